@@ -1,0 +1,27 @@
+// Builds dist/: the kernels, and the JavaScript bundled with its libraries. Bundling shortens every
+// rank's start, and makes dist/ and proto/ all that a remote host needs beside Node.
+import { readdirSync, rmSync } from 'node:fs';
+import { build } from 'esbuild';
+import { buildKernels } from './build-kernels.ts';
+
+/** Each file here is a program of its own: dist/NAME.js. */
+const programs = readdirSync('src/bin').map((name) => ({ in: `src/bin/${name}`, out: name.replace(/\.ts$/, '') }));
+
+await buildKernels();
+rmSync('dist/chunks', { recursive: true, force: true });
+await build({
+  entryPoints: [{ in: 'src/index.ts', out: 'index' }, ...programs],
+  outdir: 'dist',
+  chunkNames: 'chunks/[name]-[hash]',
+  bundle: true,
+  splitting: true,
+  format: 'esm',
+  platform: 'node',
+  target: 'node20',
+  external: ['esbuild', 'tsx', 'koffi'],
+  // Bundled CommonJS libraries still `require` Node's own modules.
+  banner: {
+    js: "import { createRequire as __createRequire } from 'node:module';\nconst require = __createRequire(import.meta.url);",
+  },
+  logLevel: 'warning',
+});

@@ -1,0 +1,12 @@
+export * from './algorithms/admm/api.ts';
+export * from './algorithms/cp/api.ts';
+export * from './algorithms/glm/api.ts';
+export * from './algorithms/pca/api.ts';
+export * from './algorithms/ridge/api.ts';
+export * from './checkpoint/api.ts';
+export { ANY_SOURCE, ANY_TAG, type Communicator, PROC_NULL } from './communicator.ts';
+export * from './data/api.ts';
+export * from './data/table-api.ts';
+export { type ErrorCode, RankwiseError } from './errors.ts';
+export * from './features/api.ts';
+export * from './linalg/api.ts';
