@@ -1,0 +1,84 @@
+// A table as the ranks hold it: each has its own rows, in blocks of columns, and all agree on the columns.
+
+/** A column of numbers. Its cells are a Float64Array with NaN for a missing cell; none is infinite. */
+export interface NumberColumn {
+  readonly kind: 'number';
+  readonly name: string;
+}
+
+/** A column of labels. Its cells are an Int32Array of indices into `levels`, with −1 for a missing cell. */
+export interface LabelColumn {
+  readonly kind: 'label';
+  readonly name: string;
+  /** The labels of all ranks, sorted numerically if all are numbers and else by code point. */
+  readonly levels: readonly string[];
+}
+
+export type Column = NumberColumn | LabelColumn;
+
+/** The code of a missing cell in a column of labels. */
+export const MISSING_LABEL = -1;
+
+/** Consecutive rows of one file. The arrays are on the kernels' heap, and valid until the next block is taken. */
+export interface TableBlock {
+  readonly rows: number;
+  /** The number of its first row among the rows of all files, from 0. It does not depend on the number of ranks. */
+  readonly firstRow: number;
+  /** The cells of each of the table's columns. Do not write to them. */
+  readonly cells: readonly (Float64Array | Int32Array)[];
+}
+
+export interface Table {
+  /** The same on every rank. */
+  readonly columns: readonly Column[];
+  /** The number of rows on this rank. */
+  readonly localRows: number;
+  /** The number of rows on all ranks. */
+  readonly totalRows: number;
+  /** What the user should know of how the files were read. The same on every rank. */
+  readonly warnings: readonly string[];
+
+  /** This rank's rows, by ascending `firstRow`. With several files, other ranks' rows lie between them. */
+  blocks(): Iterable<TableBlock>;
+  /** A last pass, which frees each block once it has been seen. */
+  drain(): Iterable<TableBlock>;
+  /** Where a row of this rank is, such as `flights.csv, line 12`. `row` counts as `firstRow` does. */
+  locate(row: number): string;
+  /** Frees the blocks. Calling it again does nothing. */
+  release(): void;
+}
+
+/** How a table's files are written. Whatever is left out is told from their content. */
+export interface TableFormat {
+  /** Whether the first row names the columns. Without a header they are named V1, V2 and so on. */
+  header?: boolean;
+  /** The character between cells. A space stands for any run of spaces and tabs. */
+  delimiter?: string;
+  /** The decimal mark. The other one may then separate thousands. */
+  decimal?: '.' | ',';
+  /** Such as `utf-8`, `utf-16le` or `windows-1251`. */
+  encoding?: string;
+  /** The number of lines above the header. */
+  skip?: number;
+  /** The spellings of a missing cell, in place of `NA`, `null` and the like. An empty cell is always missing. */
+  na?: readonly string[];
+}
+
+/** Which columns to read, and as what. A name that the files lack is an error that suggests the nearest. */
+export interface ColumnChoice {
+  /** The columns to read, in this order; by default all, in the first file's order. The rest are not parsed. */
+  columns?: readonly string[];
+  /** Columns to leave out when `columns` is not given. */
+  drop?: readonly string[];
+  /** Columns that hold labels, even if these look like numbers. */
+  labels?: readonly string[];
+  /** Columns that hold numbers: any text in them is an error. Other columns get the kind that fits their cells. */
+  numbers?: readonly string[];
+}
+
+export interface TableOptions extends TableFormat, ColumnChoice {
+  /** The most levels that a column of labels may have. */
+  maxLevels?: number;
+  /** The bytes of rows that this rank keeps in memory. The rest goes to its local disk. */
+  memory?: number;
+}
