@@ -1,0 +1,64 @@
+// Cholesky's factorization A = L·Lᵀ, without pivoting, so that dependent columns are found in their given order.
+import { denseKernel } from './dense-kernel.ts';
+import { allocate, release, Workspace } from './heap.ts';
+import { addressOf, block, type Matrix, requireShape, rowOf, transposed, zeros } from './matrix.ts';
+import { gram, gramLower } from './products.ts';
+import { halfOf, invertLower, LEAF_SIZE, solveLower, solveLowerTransposed } from './triangular.ts';
+
+export interface CholeskyOptions {
+  /** A column is dependent if earlier ones leave no more than this share of its diagonal entry. Default 0. */
+  tolerance?: number;
+}
+
+/**
+ * Replaces a row-major A, of which it reads the lower triangle, with L. Gives the columns that depend on
+ * earlier ones: none, if A is positive definite. Their columns of L are zero, and solutions are 0 there.
+ */
+export function cholesky(a: Matrix, { tolerance = 0 }: CholeskyOptions = {}): number[] {
+  const [size] = a.shape;
+  requireShape(a, size, size);
+  const floors = allocate(Float64Array, size);
+  for (let i = 0; i < size; i++) floors[i] = Math.max(0, tolerance * rowOf(a, i)[i]);
+  factor(a, floors);
+  release(floors);
+
+  const dependent: number[] = [];
+  for (let i = 0; i < size; i++) {
+    if (rowOf(a, i).fill(0, i + 1)[i] === 0) dependent.push(i);
+  }
+  return dependent;
+}
+
+function factor(a: Matrix, floors: Float64Array): void {
+  const [size] = a.shape;
+  if (size <= LEAF_SIZE) {
+    denseKernel().factorBlock(addressOf(a), 8 * a.stride[0], size, floors.byteOffset);
+    return;
+  }
+  const half = halfOf(size);
+  const leading = block(a, 0, 0, half, half);
+  const below = transposed(block(a, half, 0, size - half, half));
+  const trailing = block(a, half, half, size - half, size - half);
+  factor(leading, floors);
+  solveLower(leading, below);
+  gramLower(trailing, below, { alpha: -1, beta: 1 });
+  factor(trailing, floors.subarray(half));
+}
+
+/** B ← (L·Lᵀ)⁻¹·B. */
+export function choleskySolve(l: Matrix, b: Matrix): void {
+  solveLower(l, b);
+  solveLowerTransposed(l, b);
+}
+
+/** (L·Lᵀ)⁻¹, with zeros in the rows and columns of dependent columns. */
+export function choleskyInverse(space: Workspace, l: Matrix): Matrix {
+  const inverse = zeros(space, l.shape[0], l.shape[0]);
+  const scratch = new Workspace();
+  try {
+    gram(inverse, invertLower(scratch, l));
+  } finally {
+    scratch.release();
+  }
+  return inverse;
+}

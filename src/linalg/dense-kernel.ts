@@ -1,0 +1,30 @@
+import { lazyKernel } from './kernel.ts';
+
+/** What kernels/dense.ts exports. */
+interface DenseKernel {
+  pack(target: number, source: number, count: number, depth: number, lineStride: number, depthStride: number): void;
+  multiplyStrip(
+    c: number,
+    rowStride: number,
+    rows: number,
+    columns: number,
+    a: number,
+    b: number,
+    depth: number,
+    alpha: number,
+  ): void;
+  substitute(
+    l: number,
+    lRowStride: number,
+    lColumnStride: number,
+    size: number,
+    b: number,
+    bRowStride: number,
+    bColumnStride: number,
+    columns: number,
+    panel: number,
+  ): void;
+  factorBlock(a: number, rowStride: number, size: number, floors: number): void;
+}
+
+export const denseKernel: () => DenseKernel = lazyKernel('dense');
