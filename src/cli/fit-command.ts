@@ -38,6 +38,8 @@ export interface FitCommand<Settings = unknown, Outcome extends FitOutcome = Fit
   figures(outcome: Outcome, settings: Settings): Block[];
   /** Called only with `--out`. */
   tables(outcome: Outcome, settings: Settings): CsvTable[];
+  /** Matches every name that `tables` may give, so that a user's file of such a name is found before the fit. */
+  tableFiles?: RegExp;
 }
 
 /** What a rank is given, to fit or to predict. */

@@ -1,0 +1,76 @@
+import type { Cell, Grid, NumberStyle } from './blocks.ts';
+
+/** Smaller p-values are below what the doubles behind them can tell apart. */
+const SMALLEST_PROBABILITY = 2e-16;
+
+function grouped(digits: string): string {
+  return digits.replace(/\d{5,}(?=\.|$)/, (whole, at) =>
+    digits[at - 1] === '.' ? whole : whole.replace(/\B(?=(\d{3})+$)/g, ','),
+  );
+}
+
+function significant(value: number, digits: number): string {
+  const size = Math.abs(value);
+  if (size !== 0 && (size < 1e-4 || size >= 1e15)) return value.toExponential(digits - 1).replace(/\.?0+e/, 'e');
+  if (Number.isInteger(value) || size >= 10 ** (digits - 1)) return grouped(value.toFixed(0));
+  return grouped(String(Number(value.toPrecision(digits))));
+}
+
+/** A number as people read it, the same in every locale. */
+export function formatNumber(value: number, style?: NumberStyle): string {
+  if (Number.isNaN(value)) return '';
+  if (!Number.isFinite(value)) return value > 0 ? 'Inf' : '-Inf';
+  if (style === 'percent') return `${(100 * value).toFixed(value !== 0 && Math.abs(value) < 0.01 ? 2 : 1)}%`;
+  if (style === 'probability') return value < SMALLEST_PROBABILITY ? `<${SMALLEST_PROBABILITY}` : significant(value, 3);
+  return significant(value, style === 'precise' ? 9 : 5);
+}
+
+/** Shows control characters as escapes, so that a name from a file cannot steer a terminal or reorder a line. */
+export function printable(text: string): string {
+  return text.replace(
+    /[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+}
+
+export function formatCell(cell: Cell | undefined, style?: NumberStyle): string {
+  return typeof cell === 'number' ? formatNumber(cell, style) : printable(cell ?? '');
+}
+
+export function formatBytes(bytes: number): string {
+  const power = Math.min(4, Math.floor(Math.log10(Math.max(bytes, 1)) / 3));
+  return `${Number((bytes / 1000 ** power).toPrecision(3))} ${['B', 'kB', 'MB', 'GB', 'TB'][power]}`;
+}
+
+export function formatSeconds(seconds: number): string {
+  if (seconds < 59.5) return `${seconds.toFixed(seconds < 1 ? 2 : seconds < 10 ? 1 : 0)} s`;
+  const whole = Math.round(seconds);
+  if (whole < 3600) return `${Math.floor(whole / 60)} min ${whole % 60} s`;
+  return `${Math.floor(whole / 3600)} h ${Math.floor((whole % 3600) / 60)} min`;
+}
+
+/** `1 rank`, `2 ranks`. */
+export function counted(count: number, noun: string): string {
+  return `${formatNumber(count)} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+/** A table as text, cut to `mostRows`. */
+export interface GridText {
+  header: string[];
+  rows: string[][];
+  /** By column: whether it holds numbers, and so is aligned to the right. */
+  numeric: boolean[];
+  /** Says how many rows were cut, if any were. */
+  omission?: string;
+}
+
+export function gridText({ columns, rows }: Grid, mostRows: number): GridText {
+  const shown = rows.slice(0, mostRows);
+  const styles = columns.map((column) => (typeof column === 'string' ? undefined : column.style));
+  return {
+    header: columns.map((column) => printable(typeof column === 'string' ? column : column.name)),
+    rows: shown.map((row) => styles.map((style, column) => formatCell(row[column], style))),
+    numeric: columns.map((_, column) => shown.some((row) => typeof row[column] === 'number')),
+    omission: rows.length > mostRows ? `and ${counted(rows.length - mostRows, 'more row')}` : undefined,
+  };
+}

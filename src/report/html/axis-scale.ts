@@ -1,0 +1,66 @@
+import * as Plot from '@observablehq/plot';
+import type { Axis } from '../blocks.ts';
+import { tickText } from './drawing.ts';
+
+export interface AxisScale {
+  type: 'log' | 'linear';
+  domain: [number, number];
+  ticks: number[];
+  format(value: number): string;
+}
+
+export function isDrawable(value: number | undefined, axis: Pick<Axis, 'log'>): value is number {
+  return Number.isFinite(value) && (!axis.log || (value as number) > 0);
+}
+
+function extent(values: readonly number[], log: boolean): [number, number] {
+  const low = values.reduce((least, value) => Math.min(least, value), Number.POSITIVE_INFINITY);
+  const high = values.reduce((most, value) => Math.max(most, value), Number.NEGATIVE_INFINITY);
+  if (!(low <= high)) return log ? [1, 10] : [0, 1];
+  if (high - low > 1e-9 * Math.abs(high)) return [low, high];
+  const room = Math.abs(low) / 10 || 1;
+  return log ? [low / 2, high * 2] : [low - room, high + room];
+}
+
+/** About `count` multiples of 1, 2 or 5 times a power of ten. */
+function linearTicks(domain: [number, number], count: number): number[] {
+  const rough = (domain[1] - domain[0]) / count;
+  const power = 10 ** Math.floor(Math.log10(rough));
+  const step = power * ([1, 2, 5].find((multiple) => multiple * power * 1.4 >= rough) ?? 10);
+  const first = Math.ceil(domain[0] / step - 1e-9);
+  return Array.from({ length: Math.floor(domain[1] / step + 1e-9) - first + 1 }, (_, i) => (first + i) * step);
+}
+
+function logTicks([low, high]: [number, number], count: number): number[] {
+  const decades = Math.log10(high / low);
+  if (decades < 1) return linearTicks([low, high], count);
+  const stride = Math.ceil(decades / (count + 1));
+  const multiples = decades < 2.2 ? [1, 2, 5] : [1];
+  const ticks: number[] = [];
+  for (let power = stride * Math.floor(Math.log10(low) / stride); power <= Math.log10(high) + 1e-9; power += stride) {
+    ticks.push(...multiples.map((multiple) => Number(`${multiple}e${power}`)));
+  }
+  return ticks.filter((tick) => tick >= low * (1 - 1e-9) && tick <= high * (1 + 1e-9));
+}
+
+/** Ticks are fixed before drawing so that the margins can be made to fit their labels. */
+export function scaleFor(axis: Omit<Axis, 'label'>, values: readonly number[], count: number): AxisScale {
+  const drawable = (axis.domain ?? values).filter((value) => isDrawable(value, axis));
+  const domain = extent(drawable, axis.log === true);
+  const counting = !axis.log && !axis.domain && !axis.percent && drawable.every(Number.isInteger);
+  const ticks = (axis.log ? logTicks : linearTicks)(domain, count);
+  return {
+    type: axis.log ? 'log' : 'linear',
+    domain,
+    ticks: counting ? ticks.filter(Number.isInteger) : ticks,
+    format: axis.percent ? (value) => `${tickText(100 * value)}%` : tickText,
+  };
+}
+
+export function bottomAxis({ ticks, format }: AxisScale, label: string | null): Plot.Markish {
+  return Plot.axisX(ticks, { tickFormat: format, label, labelAnchor: 'center', labelArrow: false, tickSize: 4 });
+}
+
+export function leftAxis({ ticks, format }: AxisScale, label: string | null): Plot.Markish {
+  return Plot.axisY(ticks, { tickFormat: format, label, labelAnchor: 'center', labelArrow: false, tickSize: 4 });
+}

@@ -1,0 +1,129 @@
+import * as Plot from '@observablehq/plot';
+import type { Chart, Guide, Series } from '../blocks.ts';
+import { printable } from '../cell-text.ts';
+import { type AxisScale, bottomAxis, isDrawable, leftAxis, scaleFor } from './axis-scale.ts';
+import { BLUE, draw, GREY, HALF_WIDTH, legend, marginFor, NOTHING_TO_DRAW, PALETTE } from './drawing.ts';
+import { html, type Markup } from './markup.ts';
+
+const MOST_POINTS = 5000;
+const MOST_DOTTED = 30;
+const HEIGHT = 330;
+
+interface Point {
+  x: number;
+  y: number;
+  low?: number;
+  high?: number;
+}
+
+function pointsOf({ x, y, low, high }: Series, chart: Chart): Point[] {
+  const stride = Math.ceil(x.length / MOST_POINTS);
+  return Array.from(x, (_, i) => ({ x: x[i], y: y[i], low: low?.[i], high: high?.[i] }))
+    .filter((_, i) => i % stride === 0 || i === x.length - 1)
+    .filter((point) => isDrawable(point.x, chart.x) && isDrawable(point.y, chart.y));
+}
+
+function barWidth(points: Point[]): number {
+  const places = [...new Set(points.map(({ x }) => x))].sort((a, b) => a - b);
+  return 0.76 * (places.length > 1 ? Math.min(...places.slice(1).map((place, i) => place - places[i])) : 1);
+}
+
+function seriesMarks(mark: Series['mark'], points: Point[], color: string, chart: Chart, y: AxisScale): Plot.Markish {
+  const at = { x: 'x', y: 'y', clip: true };
+  const spans = points.filter(({ low, high }) => isDrawable(low, chart.y) && isDrawable(high, chart.y));
+  const errorBars = Plot.ruleX(spans, { x: 'x', y1: 'low', y2: 'high', stroke: color, strokeOpacity: 0.6, clip: true });
+  if (mark === 'bars') {
+    const half = barWidth(points) / 2;
+    const sides = { x1: (point: Point) => point.x - half, x2: (point: Point) => point.x + half };
+    return [Plot.rect(points, { ...sides, y1: chart.y.log ? y.domain[0] : 0, y2: 'y', fill: color }), errorBars];
+  }
+  if (mark === 'points') {
+    const total = chart.series.reduce((sum, series) => sum + (series.mark === 'points' ? series.x.length : 0), 0);
+    const [r, fillOpacity] = total > 500 ? [1.8, 0.4] : total > 50 ? [2.6, 0.65] : [3.5, 1];
+    return [errorBars, Plot.dot(points, { ...at, r, fill: color, fillOpacity })];
+  }
+  const crowded = chart.series.length > 6;
+  const curve = mark === 'steps' ? 'step-after' : 'linear';
+  const dotted = points.length === 1 || (mark === 'line' && points.length <= MOST_DOTTED && !crowded);
+  return [
+    errorBars,
+    Plot.line(points, { ...at, curve, stroke: color, strokeWidth: crowded ? 1.2 : 1.8 }),
+    dotted ? Plot.dot(points, { ...at, r: 2.8, fill: color }) : null,
+  ];
+}
+
+function guideMarks(guide: Guide, x: AxisScale, y: AxisScale): Plot.Markish {
+  const dashed = { stroke: GREY, strokeDasharray: '4 3', clip: true };
+  const label = guide.label === undefined ? [] : [printable(guide.label)];
+  const lettering = { fill: '#444', stroke: 'white', strokeWidth: 3 };
+  if ('x' in guide) {
+    const place = x.type === 'log' ? Math.log : Number;
+    const onTheRight = place(guide.x) > (place(x.domain[0]) + place(x.domain[1])) / 2;
+    const side = onTheRight ? ({ textAnchor: 'end', dx: -5 } as const) : ({ textAnchor: 'start', dx: 5 } as const);
+    return [
+      Plot.ruleX([guide.x], dashed),
+      Plot.text(label, { ...lettering, ...side, x: guide.x, frameAnchor: 'bottom', dy: -6 }),
+    ];
+  }
+  if ('y' in guide) {
+    return [
+      Plot.ruleY([guide.y], dashed),
+      Plot.text(label, { ...lettering, y: guide.y, frameAnchor: 'right', dx: -6, dy: -8 }),
+    ];
+  }
+  const ends = [Math.max(x.domain[0], y.domain[0]), Math.min(x.domain[1], y.domain[1])];
+  const near = ends[0] + 0.7 * (ends[1] - ends[0]);
+  return [
+    Plot.line(ends, { ...dashed, x: Plot.identity, y: Plot.identity }),
+    Plot.text(label, { ...lettering, x: near, y: near, textAnchor: 'start', dx: 8, dy: 8 }),
+  ];
+}
+
+/** A colour for each label, while they last. Series beyond that, or with no label beside labelled ones, are grey. */
+function colorsOf(series: Series[]): { colors: string[]; entries: { label: string; color: string }[] } {
+  const labels = [...new Set(series.flatMap(({ label }) => label ?? []))].slice(0, PALETTE.length);
+  const colors = series.map(({ label }) =>
+    labels.length === 0 ? BLUE : (PALETTE[labels.indexOf(label ?? '')] ?? GREY),
+  );
+  return { colors, entries: labels.map((label, i) => ({ label, color: PALETTE[i] })) };
+}
+
+export function drawChart(chart: Chart): Markup {
+  const { series, guides = [] } = chart;
+  const points = series.map((one) => pointsOf(one, chart));
+  if (points.every(({ length }) => length === 0)) return NOTHING_TO_DRAW;
+  const barPoints = points.filter((_, i) => series[i].mark === 'bars');
+  const xs = [...points.flat().map(({ x }) => x), ...guides.flatMap((guide) => ('x' in guide ? guide.x : []))];
+  const ys = [
+    ...points.flat().flatMap(({ y, low = y, high = y }) => [y, low, high]),
+    ...guides.flatMap((guide) => ('y' in guide ? guide.y : [])),
+    ...barPoints.map(() => 0),
+  ];
+  const x = scaleFor(chart.x, xs, 5);
+  const y = scaleFor(chart.y, ys, 5);
+  const room = Math.max(0, ...barPoints.map(barWidth)) / 2;
+  const { colors, entries } = colorsOf(series);
+  const layers = series.map(({ mark }, i) => ({ mark, points: points[i], color: colors[i] }));
+  const svg = draw(chart.title, {
+    width: HALF_WIDTH,
+    height: HEIGHT,
+    marginTop: 8,
+    marginRight: 20,
+    marginBottom: 42,
+    marginLeft: 22 + marginFor(y.ticks.map(y.format)),
+    x: { type: x.type, domain: chart.x.log ? x.domain : [x.domain[0] - room, x.domain[1] + room], inset: 8 },
+    y: { type: y.type, domain: y.domain, insetTop: 8, insetBottom: barPoints.length > 0 ? 0 : 8 },
+    marks: [
+      Plot.gridY(y.ticks),
+      Plot.frame({ stroke: '#444' }),
+      bottomAxis(x, printable(chart.x.label)),
+      leftAxis(y, printable(chart.y.label)),
+      // Grey series go underneath.
+      layers
+        .toSorted((a, b) => Number(b.color === GREY) - Number(a.color === GREY))
+        .map((layer) => seriesMarks(layer.mark, layer.points, layer.color, chart, y)),
+      guides.map((guide) => guideMarks(guide, x, y)),
+    ],
+  });
+  return html`${svg}${legend(entries)}`;
+}

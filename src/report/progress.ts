@@ -1,0 +1,102 @@
+import type { SingleBar } from 'cli-progress';
+import type { Progress } from '../algorithms/fit-controls.ts';
+import { formatNumber, formatSeconds, printable } from './cell-text.ts';
+import { colorsFor } from './colors.ts';
+
+/** Work that ends sooner shows no bar. */
+const BAR_DELAY_MS = 500;
+const FIRST_LINE_MS = 10_000;
+const LONGEST_SILENCE_MS = 300_000;
+const BAR_WIDTH = 24;
+/** A larger total is a count of bytes, which reads better as a percentage. */
+const LARGEST_COUNT = 1_000_000;
+
+interface PhaseStart {
+  at: number;
+  done: number;
+}
+
+/** What follows the bar: how far, the time left and the objective. */
+function describe({ done, total, objective }: Progress, start: PhaseStart, now: number): string {
+  const parts: string[] = [];
+  if (total && total > LARGEST_COUNT) parts.push(`${Math.min(100, Math.floor((100 * done) / total))}%`);
+  else if (total) parts.push(`${formatNumber(Math.floor(done))}/${formatNumber(total)}`);
+  else if (done > 0) parts.push(formatNumber(done));
+  if (total && done > start.done && done < total) {
+    const left = (((now - start.at) / 1000) * (total - done)) / (done - start.done);
+    // A count of iterations is a limit, and the fit may converge well before it.
+    parts.push(`${total > LARGEST_COUNT ? 'about' : 'at most'} ${formatSeconds(Math.max(1, left))} left`);
+  }
+  if (objective !== undefined) parts.push(`objective ${formatNumber(objective, 'precise')}`);
+  return parts.join(', ');
+}
+
+/** All that a job says on standard error: a bar on a terminal, or plain lines, ever rarer, in a log. */
+export class ProgressDisplay {
+  private latest?: Progress;
+  private text = '';
+  private start: PhaseStart = { at: 0, done: 0 };
+  private bar?: SingleBar;
+  private timer?: NodeJS.Timeout;
+  private stopped = false;
+
+  constructor(private readonly stream: NodeJS.WriteStream = process.stderr) {}
+
+  update(progress: Progress): void {
+    if (this.stopped) return;
+    const now = performance.now();
+    if (progress.phase !== this.latest?.phase || progress.done < this.latest.done) {
+      this.start = { at: now, done: progress.done };
+    }
+    this.latest = progress;
+    this.text = describe(progress, this.start, now);
+    if (this.timer) return;
+    if (this.stream.isTTY && process.env.TERM !== 'dumb') this.timer = setTimeout(() => this.showBar(), BAR_DELAY_MS);
+    else this.logAfter(FIRST_LINE_MS);
+  }
+
+  /** Prints a line that stays. */
+  note(message: string): void {
+    // The bar is drawn again below it at the next tick.
+    if (this.bar) this.stream.write('\r\x1b[K');
+    this.stream.write(`${message.split('\n').map(printable).join('\n')}\n`);
+  }
+
+  warn(message: string): void {
+    if (this.bar) this.stream.write('\r\x1b[K');
+    this.stream.write(`${colorsFor(this.stream).yellow('warning:')} `);
+    this.stream.write(`${message.split('\n').map(printable).join('\n')}\n`);
+  }
+
+  /** Takes the bar away for good. */
+  stop(): void {
+    this.stopped = true;
+    clearTimeout(this.timer);
+    this.bar?.stop();
+    this.bar = undefined;
+  }
+
+  private logAfter(delay: number): void {
+    this.timer = setTimeout(() => {
+      this.note([this.latest?.phase, this.text].filter(Boolean).join(': '));
+      this.logAfter(Math.min(1.5 * delay, LONGEST_SILENCE_MS));
+    }, delay);
+  }
+
+  private async showBar(): Promise<void> {
+    const { SingleBar } = (await import('cli-progress')).default;
+    if (this.stopped) return;
+    // With `linewrap` the terminal's modes are left alone, so a killed job cannot leave them changed.
+    const options = { stream: this.stream, clearOnComplete: true, linewrap: true, forceRedraw: true };
+    this.bar = new SingleBar({ ...options, format: () => this.barLine() });
+    this.bar.start(1, 0);
+  }
+
+  private barLine(): string {
+    const { phase, done, total } = this.latest as Progress;
+    const filled = total ? Math.round(BAR_WIDTH * Math.min(1, Math.max(0, done / total))) : 0;
+    const bar = total ? `${'█'.repeat(filled)}${'░'.repeat(BAR_WIDTH - filled)} ` : '';
+    const line = `${printable(phase)} ${bar}${this.text}`.slice(0, (this.stream.columns || 80) - 1);
+    return line.replace(/█+/, (part) => colorsFor(this.stream).cyan(part));
+  }
+}
