@@ -1,0 +1,46 @@
+import type { Crossovers } from '../collectives/crossovers.ts';
+import type { Ledger } from '../collectives/ledger.ts';
+import type { Endpoint } from '../comm/endpoint.ts';
+import { RankwiseError } from '../errors.ts';
+import type { Activity } from './activity.ts';
+
+/** What all the communicators of one rank share. */
+export interface RankState {
+  readonly endpoint: Endpoint;
+  readonly activity: Activity;
+  readonly ledger: Ledger;
+  readonly crossovers: Crossovers;
+}
+
+/** A communicator's ranks, as ranks of the whole job, and the name that keeps its messages apart. */
+export class Group {
+  readonly rank: number;
+  readonly size: number;
+  readonly hosts: readonly number[];
+  readonly collectiveContext: string;
+  private places: Map<number, number> | undefined;
+
+  constructor(
+    readonly state: RankState,
+    readonly context: string,
+    readonly members: readonly number[],
+  ) {
+    const { rank, hosts } = state.endpoint.setup;
+    this.rank = members.indexOf(rank);
+    this.size = members.length;
+    this.collectiveContext = `${context}!`;
+    this.hosts = members.map((member) => hosts[member]);
+  }
+
+  /** The rank in this group of a rank of the job. */
+  placeOf(member: number): number {
+    this.places ??= new Map(this.members.map((each, place) => [each, place]));
+    return this.places.get(member) as number;
+  }
+
+  /** Checks a rank that the caller gave as `role`. */
+  checked(rank: number, role: string): number {
+    if (Number.isInteger(rank) && rank >= 0 && rank < this.size) return rank;
+    throw new RankwiseError('usage', `the ${role} must be a rank from 0 to ${this.size - 1}, not ${String(rank)}`);
+  }
+}

@@ -1,0 +1,35 @@
+// Tells the in-process harness when nothing else in this process could still wake a rank. A test runner keeps
+// the event loop alive, so this looks at what is keeping it so; a launched rank has an exact test instead.
+const POLL_MS = 500;
+/** Standard streams and a test runner's channel. */
+const BYSTANDERS = new Set(['PipeWrap', 'TTYWrap', 'MessagePort']);
+
+/** `certain` is true when the process would otherwise exit. */
+type Listener = (certain: boolean) => void;
+
+const listeners = new Set<Listener>();
+let timer: NodeJS.Timeout | undefined;
+
+function poll(): void {
+  if (!process.getActiveResourcesInfo().every((resource) => BYSTANDERS.has(resource))) return;
+  for (const listener of listeners) listener(false);
+}
+
+function beforeExit(): void {
+  for (const listener of listeners) listener(true);
+}
+
+/** Calls the listener now and then while the process is quiet, until the result is called. */
+export function whenQuiet(listener: Listener): () => void {
+  if (listeners.size === 0) {
+    timer = setInterval(poll, POLL_MS).unref();
+    process.on('beforeExit', beforeExit);
+  }
+  listeners.add(listener);
+  return () => {
+    listeners.delete(listener);
+    if (listeners.size > 0) return;
+    clearInterval(timer);
+    process.off('beforeExit', beforeExit);
+  };
+}
