@@ -140,7 +140,7 @@ export class BlockStore<Meta = undefined> {
     try {
       for (let index = 0; index < this.entries.length; index++) {
         yield this.at(index);
-        this.free(this.entries[index]);
+        this.free(index);
       }
     } finally {
       this.release();
@@ -149,14 +149,17 @@ export class BlockStore<Meta = undefined> {
 
   /** Frees everything, and leaves the store empty. */
   release(): void {
-    for (const entry of this.entries.splice(0)) this.free(entry);
+    for (let index = this.entries.length - 1; index >= 0; index--) this.free(index);
+    this.entries = [];
     if (this.window) release(this.window);
     this.file?.close();
     this.window = undefined;
     this.file = undefined;
   }
 
-  private free(entry: Entry<Meta>): void {
+  /** Frees the memory of a block that will not be read again. */
+  free(index: number): void {
+    const entry = this.entries[index];
     if (entry.place === 'file') return;
     for (const allocation of entry.allocations.splice(0)) release(allocation);
     this.budget.giveBack(entry.bytes);

@@ -1,0 +1,47 @@
+// Several ranks may find faults in the input at once. They agree on the first, so that the message is the same on
+// any number of ranks. Shares are in rank order, so the first fault is that of the lowest rank.
+import type { Communicator } from '../../communicator.ts';
+import { type ErrorCode, RankwiseError } from '../../errors.ts';
+
+export interface Fault {
+  code: ErrorCode;
+  message: string;
+}
+
+/** An expected failure as plain data. Anything else is a bug, and is thrown again. */
+export function faultOf(error: unknown): Fault {
+  if (!(error instanceof RankwiseError)) throw error;
+  return { code: error.code, message: error.message };
+}
+
+/** Collective: every rank throws the lowest rank's fault, if any has one. */
+export async function throwFirstFault(comm: Communicator, fault: Fault | undefined): Promise<void> {
+  const first = (await comm.allgather(fault)).find((found) => found !== undefined);
+  if (first) throw new RankwiseError(first.code, first.message);
+}
+
+/** Collective: does local work on every rank. If it fails on any, all throw the lowest rank's error. */
+export async function onEveryRank<T>(comm: Communicator, work: () => T | Promise<T>): Promise<T> {
+  let result: T | undefined;
+  let fault: Fault | undefined;
+  try {
+    result = await work();
+  } catch (error) {
+    fault = faultOf(error);
+  }
+  await throwFirstFault(comm, fault);
+  return result as T;
+}
+
+/** Collective: rank 0 does the work, and every rank gets its result or throws its error. */
+export async function onRoot<T>(comm: Communicator, work: () => T | Promise<T>): Promise<T> {
+  let outcome: { result?: T; fault?: Fault } | undefined;
+  try {
+    if (comm.rank === 0) outcome = { result: await work() };
+  } catch (error) {
+    outcome = { fault: faultOf(error) };
+  }
+  const { result, fault } = await comm.bcast(outcome, 0);
+  if (fault) throw new RankwiseError(fault.code, fault.message);
+  return result as T;
+}

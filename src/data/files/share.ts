@@ -1,0 +1,150 @@
+// Deals text out to the ranks. The files are laid end to end and cut into equal shares of bytes, so the order of
+// the ranks is the order of the rows. A rank whose share is inside a gzip file inflates what comes before it.
+import type { Communicator } from '../../communicator.ts';
+import { RankwiseError } from '../../errors.ts';
+import { atLine, type Chunk, LineFault } from './chunk.ts';
+import { type Fault, faultOf } from './first-fault.ts';
+import { offsetAfterLines } from './head.ts';
+import { type LineRange, LineReader } from './line-reader.ts';
+import { reportReading } from './progress.ts';
+import type { Source } from './source.ts';
+
+/** A rank's part of one file. */
+export interface SharedRange extends LineRange {
+  /** The file's place among the sources. */
+  file: number;
+}
+
+/** The number of lines above each file's data: one for all files, or one each. */
+export type HeaderLines = number | readonly number[];
+
+export interface ShareOptions {
+  skipLines?: HeaderLines;
+  chunkBytes?: number;
+}
+
+function headerLinesOf(skipLines: HeaderLines, file: number): number {
+  return typeof skipLines === 'number' ? skipLines : skipLines[file];
+}
+
+/** This rank's ranges, in order, at most one per file. No message is sent. */
+export async function shareOf(
+  { rank, size }: Pick<Communicator, 'rank' | 'size'>,
+  sources: readonly Source[],
+  skipLines: HeaderLines = 0,
+): Promise<SharedRange[]> {
+  const total = sources.reduce((sum, source) => sum + source.length, 0);
+  const [from, to] = [rank, rank + 1].map((cut) => Math.ceil((total * cut) / size));
+  const ranges: SharedRange[] = [];
+  let before = 0;
+  for (const [file, source] of sources.entries()) {
+    const [start, end] = [Math.max(from - before, 0), Math.min(to - before, source.length)];
+    before += source.length;
+    if (start >= end) continue;
+    const dataStart = await offsetAfterLines(source, headerLinesOf(skipLines, file));
+    // The length may be an estimate, and the end of a gzip file must be seen to know that it is whole.
+    const last = end === source.length ? Number.POSITIVE_INFINITY : end;
+    ranges.push({ source, file, start: Math.max(start, dataStart), end: last });
+  }
+  return ranges;
+}
+
+/** The bytes of a range that lie before `position`, for progress. */
+export function bytesBefore(range: LineRange, position: number = range.end): number {
+  return Math.max(0, Math.min(position, range.end, range.source.length) - range.start);
+}
+
+/** What a rank has read of one file. */
+export interface RangeCount {
+  file: number;
+  lines: number;
+}
+
+/** A fault, on a line of the last range that a rank counted if it has a `line`. */
+export interface RangeFault extends Fault {
+  line?: number;
+}
+
+export function rangeFaultOf(error: unknown): RangeFault {
+  return { ...faultOf(error), line: error instanceof LineFault ? error.line : undefined };
+}
+
+/**
+ * Collective: the number in its file, from 1, of the first line of each of this rank's ranges. If any rank has a
+ * fault, all throw the first one instead, with its file and line.
+ */
+export async function settleLines(
+  comm: Communicator,
+  sources: readonly Source[],
+  local: { counts: RangeCount[]; fault?: RangeFault },
+  skipLines: HeaderLines = 0,
+): Promise<number[]> {
+  const nextLines = sources.map((_, file) => headerLinesOf(skipLines, file) + 1);
+  const firstLines = (await comm.allgather(local)).map(({ counts, fault }) => {
+    const firsts = counts.map(({ file }) => nextLines[file]);
+    for (const { file, lines } of counts) nextLines[file] += lines;
+    if (fault === undefined) return firsts;
+    const last = counts.length - 1;
+    if (fault.line === undefined) throw new RankwiseError(fault.code, fault.message);
+    const { path } = sources[counts[last].file];
+    throw new RankwiseError(fault.code, atLine(path, firsts[last] + fault.line, fault.message));
+  });
+  return firstLines[comm.rank];
+}
+
+/**
+ * Collective: gives `scan` this rank's lines, chunk by chunk. It may throw `chunk.faultAt(...)` or any other
+ * RankwiseError, and must start no collective. The result tells where each of this rank's ranges starts.
+ */
+export async function readShare(
+  comm: Communicator,
+  sources: readonly Source[],
+  options: ShareOptions,
+  scan: (chunk: Chunk, range: SharedRange) => void | Promise<void>,
+): Promise<(SharedRange & { firstLine: number })[]> {
+  // A fault on rank 0 is the first whatever the others find, so on hearing of one they need not read on.
+  let isHopeless = false;
+  const news = comm.rank === 0 ? undefined : comm.bcast<boolean>(undefined, 0);
+  news?.then(
+    (failed) => {
+      isHopeless = failed;
+    },
+    () => {},
+  );
+
+  const counts: RangeCount[] = [];
+  let ranges: SharedRange[] = [];
+  let fault: RangeFault | undefined;
+  try {
+    ranges = await shareOf(comm, sources, options.skipLines);
+    const total = ranges.reduce((sum, range) => sum + bytesBefore(range), 0);
+    let done = 0;
+    for (const range of ranges) {
+      const reader = new LineReader(range, { chunkBytes: options.chunkBytes });
+      try {
+        while (!isHopeless) {
+          const chunk = await reader.next();
+          if (chunk === undefined) break;
+          await scan(chunk, range);
+          reportReading(done + bytesBefore(range, reader.position), total);
+        }
+      } finally {
+        counts.push({ file: range.file, lines: reader.lines });
+        reader.close();
+      }
+      done += bytesBefore(range);
+    }
+  } catch (error) {
+    fault = rangeFaultOf(error);
+  }
+  await (news ?? comm.bcast(fault !== undefined, 0));
+  const firstLines = await settleLines(comm, sources, { counts, fault }, options.skipLines);
+  return ranges.map((range, index) => ({ ...range, firstLine: firstLines[index] }));
+}
+
+/** Collective: the number, from 0, of this rank's first row, and the rows on all ranks. */
+export async function numberRows(comm: Communicator, localRows: number): Promise<{ firstRow: number; rows: number }> {
+  const counts = await comm.allgather(localRows);
+  const sum = (values: number[]): number => values.reduce((total, count) => total + count, 0);
+  return { firstRow: sum(counts.slice(0, comm.rank)), rows: sum(counts) };
+}
