@@ -1,0 +1,84 @@
+import { RankwiseError } from '../../src/errors.ts';
+import { MAX_RANKS } from './host.ts';
+
+export interface PlacementOptions {
+  /** How many ranks to start. Default: one for each slot. */
+  ranks?: number;
+  /** How many ranks go on each host, in place of its slots. */
+  ranksPerHost?: number;
+  /** `slot` fills one host before the next; `node` deals ranks to the hosts in turn. Default: `slot`. */
+  mapBy?: 'slot' | 'node';
+  /** Allows more ranks than slots. */
+  oversubscribe?: boolean;
+}
+
+/** A host whose slots are known. */
+export interface Capacity {
+  name: string;
+  slots: number;
+  maxSlots?: number;
+}
+
+const total = (counts: number[]): number => counts.reduce((sum, count) => sum + count, 0);
+const plural = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
+
+function refuse(message: string): never {
+  throw new RankwiseError('usage', message);
+}
+
+/** How many ranks each host takes before any is oversubscribed, and how many at most. */
+function roomOn(host: Capacity, { ranksPerHost, oversubscribe }: PlacementOptions): { usual: number; most: number } {
+  const most = oversubscribe ? (host.maxSlots ?? Number.POSITIVE_INFINITY) : host.slots;
+  if (ranksPerHost === undefined) return { usual: host.slots, most };
+  if (ranksPerHost > most) {
+    const limit = oversubscribe ? `max_slots=${most}. Lower -N` : `${plural(most, 'slot')}. Add --oversubscribe`;
+    refuse(`-N asks for ${ranksPerHost} ranks on each host, but ${host.name} has ${limit}.`);
+  }
+  return { usual: ranksPerHost, most: ranksPerHost };
+}
+
+/** Raises `counts` by one host after another, up to `limits`, until they add up to `size`. */
+function deal(counts: number[], limits: number[], size: number): number[] {
+  const order: number[] = [];
+  let left = size - total(counts);
+  let open = counts.map((_, host) => host);
+  while (left > 0 && open.length > 0) {
+    open = open.filter((host) => counts[host] < limits[host]).slice(0, left);
+    for (const host of open) {
+      counts[host]++;
+      order.push(host);
+    }
+    left -= open.length;
+  }
+  return order;
+}
+
+/** For each rank, the index in `hosts` of the host that runs it. */
+export function placeRanks(hosts: Capacity[], options: PlacementOptions): number[] {
+  const room = hosts.map((host) => roomOn(host, options));
+  const usual = room.map((each) => each.usual);
+  const most = room.map((each) => each.most);
+  const size = options.ranks ?? total(usual);
+  if (size > MAX_RANKS) refuse(`A job has at most ${MAX_RANKS} ranks, not ${size}. Lower -n.`);
+  if (size > total(most)) {
+    const asked = `-n asks for ${size} ranks`;
+    const where = hosts.length === 1 ? hosts[0].name : `the ${hosts.length} hosts`;
+    if (options.ranksPerHost !== undefined)
+      refuse(`${asked}, but -N allows ${total(most)} on ${where}. Drop one flag.`);
+    if (options.oversubscribe) refuse(`${asked}, but max_slots allows ${total(most)} on ${where}. Lower -n.`);
+    refuse(`${asked}, but there is room for ${total(most)} on ${where}. Lower -n, or add --oversubscribe.`);
+  }
+
+  if (options.mapBy === 'node') {
+    const counts = hosts.map(() => 0);
+    return [...deal(counts, usual, size), ...deal(counts, most, size)];
+  }
+  let left = size;
+  const counts = usual.map((slots) => {
+    const count = Math.min(slots, left);
+    left -= count;
+    return count;
+  });
+  deal(counts, most, size);
+  return counts.flatMap((count, host) => new Array<number>(count).fill(host));
+}

@@ -1,0 +1,18 @@
+import { lstatSync, mkdirSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { join } from 'node:path';
+
+/** Where Rankwise keeps its own files for this user. */
+export function cacheFolder(): string {
+  return process.env.RANKWISE_CACHE || join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'rankwise');
+}
+
+/** Makes `folder` if need be, and throws unless it is ours and closed to other users, who could plant files in it. */
+export function ensurePrivateFolder(folder: string): string {
+  mkdirSync(folder, { recursive: true, mode: 0o700 });
+  const status = lstatSync(folder);
+  if (!status.isDirectory() || status.uid !== process.getuid?.() || (status.mode & 0o022) !== 0) {
+    throw new Error(`${folder} is not a folder that only this user can write to`);
+  }
+  return folder;
+}

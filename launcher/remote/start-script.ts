@@ -1,0 +1,47 @@
+import { MARKER } from './runtime-files.ts';
+import { shellWord } from './shell.ts';
+
+export const OLDEST_NODE = { major: 20, minor: 11 };
+
+/** Where installers put Node without telling a non-interactive shell. */
+const USUAL_PLACES = [
+  '"$HOME"/.nvm/versions/node/*/bin/node',
+  '"$HOME"/.local/share/fnm/node-versions/*/installation/bin/node',
+  '"$HOME"/.local/share/mise/installs/node/*/bin/node',
+  '"$HOME"/.asdf/installs/nodejs/*/bin/node',
+  '"$HOME"/.volta/bin/node',
+  '"$HOME"/.local/bin/node',
+  '"$HOME"/miniconda3/bin/node',
+  '"$HOME"/miniforge3/bin/node',
+  '/usr/local/bin/node',
+  '/opt/homebrew/bin/node',
+];
+
+/**
+ * The POSIX script that finds a recent Node and runs `loader` with it. It reaches `sh` on standard input, so the
+ * account's own shell, whichever it is, has nothing to mangle. The braces make `sh` read it whole before it acts.
+ */
+export function startScript(loader: string, node: string | undefined): string {
+  const { major, minor } = OLDEST_NODE;
+  const search = [
+    `for node in ${shellWord(process.execPath)} node nodejs ${USUAL_PLACES.join(' ')}; do try "$node"; done`,
+    // A login shell reads the profile, where `module load` usually is.
+    `try "$(echo 'sh -c "command -v node"' | "\${SHELL:-sh}" -l 2>/dev/null | grep '/node$' | tail -n 1)"`,
+  ];
+  const named = node?.startsWith('~/') ? `"$HOME"/${shellWord(node.slice(2))}` : shellWord(node ?? '');
+  return `{
+loader=${shellWord(loader)}
+too_old=
+try() {
+  version=$("$1" --version 2>/dev/null </dev/null) || return
+  case $version in v[0-9]*.[0-9]*.*) ;; *) return ;; esac
+  major=\${version#v}; minor=\${major#*.}
+  if [ $((\${major%%.*} * 1000 + \${minor%%.*})) -ge ${major * 1000 + minor} ]; then exec "$1" -e "$loader"; fi
+  too_old="$version at $(command -v "$1")"
+}
+${node === undefined ? search.join('\n') : `try ${named}`}
+printf '\\n%s\\n' "${MARKER}no-node $too_old"
+exit 127
+}
+`;
+}

@@ -1,0 +1,47 @@
+import { checkHostName, type Host, isThisHost, mergeHosts, parseCount } from '../hosts/host.ts';
+import { isOnPath } from '../remote/shell.ts';
+import { ifGiven, type Scheduler } from './scheduler.ts';
+
+/** Reads `host count host count …`. */
+export function parseHostCounts(text: string): Host[] {
+  const where = 'LSB_MCPU_HOSTS';
+  const words = text.trim().split(/\s+/);
+  const entries: Host[] = [];
+  for (let at = 0; at < words.length; at += 2) {
+    const name = checkHostName(words[at], where);
+    entries.push({ name, slots: parseCount(words[at + 1] ?? '', `the count after ${name}`, where) });
+  }
+  return mergeHosts(entries, where);
+}
+
+export const lsf: Scheduler = {
+  name: 'lsf',
+  title: 'LSF',
+  allocation(env) {
+    if (!env.LSB_MCPU_HOSTS) return undefined;
+    return {
+      scheduler: 'lsf',
+      hosts: parseHostCounts(env.LSB_MCPU_HOSTS),
+      isLocal: isThisHost,
+      starter: (host) => ['blaunch', host.name],
+      carriesStreams: false,
+    };
+  },
+  isInstalled: (env) => isOnPath('bsub', env),
+  directivePrefix: '#BSUB',
+  directives: ({ ranksPerNode = 1, ...job }) => [
+    `-J ${job.name}`,
+    `-o ${job.name}.%J.out`,
+    `-n ${job.nodes * ranksPerNode}`,
+    `-R "span[ptile=${ranksPerNode}]"`,
+    ...ifGiven(job.seconds, (seconds) => `-W ${Math.ceil(seconds / 60)}`),
+    ...ifGiven(job.queue, (queue) => `-q ${queue}`),
+    ...ifGiven(job.account, (account) => `-P ${account}`),
+    ...ifGiven(job.megabytes, (megabytes) => `-R "rusage[mem=${megabytes}MB]"`),
+    ...ifGiven(job.warningSeconds, () => '-Q "99"'),
+  ],
+  submitCommand: (wait) => ['bsub', ...(wait ? ['-K'] : [])],
+  jobIdPattern: /Job <(\d+)>/,
+  // The -Q directive names this status as the one that requeues.
+  requeueCommand: 'exit 99',
+};
