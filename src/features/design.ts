@@ -42,6 +42,8 @@ export interface DesignBlock {
   offset?: Float64Array;
   /** From 0 to `folds − 1`. */
   fold?: Int32Array;
+  /** Only in rows to predict for: 1 where the fit would have dropped the row for a missing cell. */
+  incomplete?: Uint8Array;
   /** Row i is row `firstRow + (rowOffsets?.[i] ?? i)` of the whole input, counted from 0. */
   firstRow: number;
   rowOffsets?: Int32Array;
