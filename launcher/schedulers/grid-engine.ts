@@ -26,8 +26,8 @@ export const gridEngine: Scheduler = {
   allocation(env) {
     const hosts = allocatedHosts(env);
     if (hosts === undefined) return undefined;
-    const starter = (host: Host): string[] => ['qrsh', '-inherit', '-V', host.name];
-    return { scheduler: 'sge', hosts, isLocal: isThisHost, starter, carriesStreams: true };
+    const starter = (host: Host): string[] => ['qrsh', '-inherit', '-nostdin', '-V', host.name];
+    return { scheduler: 'sge', hosts, isLocal: isThisHost, starter, carriesStreams: false };
   },
   isInstalled: (env) => isOnPath('qsub', env) && isOnPath('qconf', env),
   directivePrefix: '#$',

@@ -5,7 +5,7 @@ import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'nod
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { packageRoot } from '../../../src/package-root.ts';
-import { Machine, type Process } from './machine.ts';
+import { Machine, type Process, SYSTEM_PATH } from './machine.ts';
 import type { Run } from './run.ts';
 
 export interface HostPlan {
@@ -17,7 +17,6 @@ export interface HostPlan {
 }
 
 export const CLI = join(packageRoot, 'dist', 'cli.js');
-const SYSTEM_PATH = '/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin';
 
 export class Cluster {
   readonly folder = mkdtempSync(join(tmpdir(), 'rankwise-cluster-'));
@@ -123,7 +122,7 @@ export class Cluster {
     const rule = (from?: string, to?: string): string =>
       `${from ? `iifname to-${from}` : ''} ${to ? `oifname to-${to}` : ''} drop;`;
     const chain = `chain forward { type filter hook forward priority 0; ${rule(name, other)} ${rule(other, name)} }`;
-    await this.on('switch').shell(`echo 'table bridge cut-${name} { ${chain}; }' | nft -f -`);
+    await this.on('switch').shell(`nft 'table bridge cut-${name} { ${chain}; }'`);
   }
 
   async mendLink(name: string): Promise<void> {

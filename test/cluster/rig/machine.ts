@@ -4,6 +4,9 @@ import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
 import { promisify } from 'node:util';
 import { Run } from './run.ts';
 
+/** Not our own PATH: npm puts an unrelated `nft` on that. */
+export const SYSTEM_PATH = '/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin';
+
 /** A process on a machine, by the id that it has outside. */
 export interface Process {
   pid: number;
@@ -43,7 +46,7 @@ export class Machine {
     const enter = ['--target', String(this.pid), '--net', '--uts', '--mount', '--pid'];
     // The shell stays as the parent, to turn a fatal signal into the usual status.
     const inFolder = ['sh', '-c', 'cd "$0" && "$@"; exit $?', options.cwd ?? '/', ...command];
-    return new Run(spawn('nsenter', [...enter, ...inFolder], { env: options.env }));
+    return new Run(spawn('nsenter', [...enter, ...inFolder], { env: options.env ?? { PATH: SYSTEM_PATH } }));
   }
 
   /** Runs a shell script here, which must succeed. */
