@@ -18,8 +18,8 @@ export interface Operand<Work = unknown> {
 const BIGINT_OPERATIONS: Record<OperationName, (a: bigint, b: bigint) => bigint> = {
   sum: (a, b) => a + b,
   prod: (a, b) => a * b,
-  min: (a, b) => (a < b ? a : b),
-  max: (a, b) => (a > b ? a : b),
+  min: (a, b) => (a - b < 0n ? a : b),
+  max: (a, b) => (a - b > 0n ? a : b),
 };
 
 function same<T>(value: T): T {

@@ -1,0 +1,31 @@
+import { spawnSync } from 'node:child_process';
+import { join } from 'node:path';
+import { packageRoot } from '../src/package-root.ts';
+import type { Printed } from './race.ts';
+
+export const RANKWISE: readonly string[] = [process.execPath, join(packageRoot, 'dist', 'cli.js')];
+
+export interface Timed extends Printed {
+  seconds: number;
+}
+
+/** Runs a whole process. Settings that pin OpenBLAS to an older processor are dropped, since they slow the peers. */
+export function timed([executable, ...args]: readonly string[], extra: Record<string, string> = {}): Timed {
+  const { OPENBLAS_CORETYPE: _type, OPENBLAS_L2_SIZE: _size, ...env } = process.env;
+  const start = performance.now();
+  const run = spawnSync(executable, args, {
+    env: { ...env, ...extra },
+    encoding: 'utf8',
+    maxBuffer: 2 ** 30,
+    stdio: ['ignore', 'pipe', 'pipe'],
+  });
+  const seconds = (performance.now() - start) / 1000;
+  if (run.error) throw new Error(`cannot run ${executable}: ${run.error.message}; docs/performance.md lists the peers`);
+  if (run.status !== 0) throw new Error(`${[executable, ...args].join(' ')} failed:\n${run.stderr}`);
+  return { seconds, stdout: run.stdout, stderr: run.stderr };
+}
+
+export function median(values: readonly number[]): number {
+  const sorted = values.toSorted((a, b) => a - b);
+  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
+}

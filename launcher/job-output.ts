@@ -1,0 +1,55 @@
+// Writes what the ranks print to the launcher's own standard output and error.
+const NEWLINE = 10;
+
+export interface OutputOptions {
+  /** Start each line with its rank. */
+  tagged: boolean;
+  /** Asks the agents to stop or resume reading, while whatever reads our output is behind. */
+  throttle(paused: boolean): void;
+}
+
+function tag(data: Uint8Array, rank: number): Buffer {
+  // Latin-1 maps bytes to characters one to one, so any encoding comes through unchanged.
+  const text = Buffer.from(data.buffer, data.byteOffset, data.length).toString('latin1');
+  return Buffer.from(text.replace(/[^\n]*\n|[^\n]+/g, `[${rank}] $&`), 'latin1');
+}
+
+export class JobOutput {
+  /** For each stream whose last line has no end, the rank that wrote it. */
+  private readonly unfinished = new Map<NodeJS.WriteStream, number>();
+  private readonly behind = new Set<NodeJS.WriteStream>();
+
+  constructor(private readonly options: OutputOptions) {}
+
+  write(rank: number, stderr: boolean, data: Uint8Array): void {
+    const stream = stderr ? process.stderr : process.stdout;
+    if (!stream.writable) return;
+    if ((this.unfinished.get(stream) ?? rank) !== rank) stream.write('\n');
+    if (data.at(-1) === NEWLINE) this.unfinished.delete(stream);
+    else this.unfinished.set(stream, rank);
+    if (!stream.write(this.options.tagged ? tag(data, rank) : data)) this.waitFor(stream);
+  }
+
+  /** Writes lines of the launcher's own to standard error. */
+  note(text: string): void {
+    this.finish();
+    process.stderr.write(`${text}\n`);
+  }
+
+  /** Ends an unfinished line on standard error, where the launcher's last words go. */
+  finish(): void {
+    if (this.unfinished.delete(process.stderr)) process.stderr.write('\n');
+  }
+
+  private waitFor(stream: NodeJS.WriteStream): void {
+    if (this.behind.has(stream)) return;
+    this.behind.add(stream);
+    this.options.throttle(true);
+    const resume = (): void => {
+      stream.off('drain', resume).off('error', resume);
+      this.behind.delete(stream);
+      if (this.behind.size === 0) this.options.throttle(false);
+    };
+    stream.on('drain', resume).on('error', resume);
+  }
+}

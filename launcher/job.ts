@@ -1,0 +1,28 @@
+// What a launch is asked to do.
+
+export type Program =
+  | { kind: 'script'; path: string; args: string[] }
+  /** One of ours: src/bin/NAME.ts, which starts with `await joinJob()`. */
+  | { kind: 'builtin'; name: string };
+
+/** Runs in the launcher when a rank calls `callLauncher`. Arguments and results are what `structuredClone` takes. */
+export type Service = (argument: never, rank: number) => unknown;
+
+export interface Job {
+  program: Program;
+  services?: Record<string, Service>;
+  /** Asked on SIGTERM. True means that the job is saving its work and will end itself. */
+  onTerminate?: () => boolean;
+}
+
+export interface LaunchOptions {
+  /** By default, one for each core. */
+  ranks?: number;
+  oversubscribe?: boolean;
+  tagOutput?: boolean;
+  /** Print each rank's times and traffic at the end. */
+  stats?: boolean;
+  /** The file for a timeline of all ranks. */
+  trace?: string;
+  maxUnreceivedBytes?: number;
+}

@@ -1,0 +1,92 @@
+import { type ChildProcess, spawn } from 'node:child_process';
+import type { Duplex, Readable } from 'node:stream';
+import { controlWriter, readControl, type Send } from '../src/runtime/control-channel.ts';
+import type { FromRank, ToRank, Upward } from '../src/runtime/control-messages.ts';
+import { readWholeLines } from './whole-lines.ts';
+
+/** How long a rank's pipes may stay open after it, held by a process that left its group. */
+const LINGER_MS = 1000;
+
+export interface RankCommand {
+  /** The executable and its arguments. */
+  argv: string[];
+  cwd: string;
+  env: NodeJS.ProcessEnv;
+  stdin: 'inherit' | 'pipe' | 'ignore';
+}
+
+/** One rank's process, in a process group of its own, as its agent sees it. */
+export class RankProcess {
+  readonly child: ChildProcess;
+  private readonly write: Send<ToRank>;
+  private readonly outputs: Readable[];
+  /** Messages that must wait for the welcome. */
+  private early: ToRank[] | undefined = [];
+
+  /** `report` gets all that the rank says and prints, and last of all that it has exited. */
+  constructor(
+    private readonly rank: number,
+    { argv, cwd, env, stdin }: RankCommand,
+    report: (message: Upward) => void,
+  ) {
+    const child = spawn(argv[0], argv.slice(1), { cwd, env, detached: true, stdio: [stdin, 'pipe', 'pipe', 'pipe'] });
+    this.child = child;
+    child.on('error', (error) => {
+      report({
+        kind: 'failed',
+        code: 'launch',
+        message: `cannot start rank ${rank}: ${error.message}`,
+        exitStatus: 1,
+        frames: [],
+      });
+    });
+    const streams = (child.stdio ?? []).filter((stream) => stream !== null && stream !== undefined);
+    for (const stream of streams) stream.on('error', () => {});
+
+    const control = child.stdio?.[3] as Duplex | undefined;
+    this.write = control ? controlWriter(control) : () => {};
+    if (control) readControl<FromRank>(control, report);
+    this.outputs = [child.stdout, child.stderr].filter((stream) => stream !== null && stream !== undefined);
+    const flushes = this.outputs.map((stream, i) =>
+      readWholeLines(stream, (data) => report({ kind: 'output', stderr: i === 1, data })),
+    );
+
+    let lingering: NodeJS.Timeout | undefined;
+    child.on('exit', () => {
+      this.signal('SIGKILL');
+      this.throttle(false);
+      lingering = setTimeout(() => setImmediate(() => streams.map((stream) => stream.destroy())), LINGER_MS);
+    });
+    child.on('close', (status, signal) => {
+      clearTimeout(lingering);
+      for (const flush of flushes) flush();
+      report({ kind: 'exited', status: status ?? 0, signal: signal ?? '' });
+    });
+  }
+
+  send(message: ToRank): void {
+    if (message.kind === 'welcome') {
+      for (const each of [message, ...(this.early ?? [])]) this.write(each, this.rank);
+      this.early = undefined;
+    } else if (this.early) this.early.push(message);
+    else this.write(message, this.rank);
+  }
+
+  /** Stops or resumes reading what the rank prints. What a rank left behind is always read. */
+  throttle(paused: boolean): void {
+    const running = this.child.exitCode === null && this.child.signalCode === null;
+    for (const stream of this.outputs) {
+      if (paused && running) stream.pause();
+      else stream.resume();
+    }
+  }
+
+  /** Signals the rank and every process that it started. */
+  signal(name: NodeJS.Signals): void {
+    try {
+      if (this.child.pid !== undefined) process.kill(-this.child.pid, name);
+    } catch {
+      // The group has already gone.
+    }
+  }
+}

@@ -1,0 +1,29 @@
+// Ends a host's ranks if their agent dies, however it dies. A rank that is computing cannot notice that
+// itself, so a small shell waits for the end of a pipe from the agent.
+import { spawn } from 'node:child_process';
+
+const SCRIPT = `
+trap '' INT TERM HUP
+while read -r line; do groups=$line; done
+for group in $groups; do kill -s KILL -- "-$group" 2>/dev/null; done
+rm -rf -- "$1"`;
+
+export interface Reaper {
+  /** Replaces the list of process groups to end. */
+  watch(groups: Iterable<number>): void;
+  dismiss(): void;
+}
+
+/** The reaper also removes `folder`. */
+export function startReaper(folder: string): Reaper {
+  const shell = spawn('/bin/sh', ['-c', SCRIPT, 'rankwise-reaper', folder], {
+    stdio: ['pipe', 'ignore', 'ignore'],
+    detached: true,
+  });
+  shell.stdin.on('error', () => {});
+  shell.unref();
+  return {
+    watch: (groups) => shell.stdin.write(`${[...groups].join(' ')}\n`),
+    dismiss: () => shell.kill('SIGKILL'),
+  };
+}

@@ -1,0 +1,167 @@
+// Watches over a running job, and decides how it ends. The first failure is the cause; whatever the other
+// ranks report after it is an echo, and is dropped.
+import { deserialize, serialize } from 'node:v8';
+import { RankwiseError } from '../src/errors.ts';
+import type { Downward, ToRank, Upward, Usage } from '../src/runtime/control-messages.ts';
+import { failureOf } from '../src/runtime/failure.ts';
+import { stallError } from '../src/runtime/stall.ts';
+import { DeadlockWatch } from './deadlock-watch.ts';
+import type { HostLink } from './host-link.ts';
+import type { Service } from './job.ts';
+import { JobOutput } from './job-output.ts';
+import { exitError, failureError } from './rank-errors.ts';
+import { Rounds } from './rounds.ts';
+
+/** A broken link is usually the echo of a rank's death, so news of that gets this long to arrive. */
+const ECHO_MS = 3000;
+
+export interface SupervisorSetup {
+  /** For each rank, the number of its host. */
+  hosts: readonly number[];
+  /** By host number. The caller may fill it after making the supervisor, and before any message. */
+  links: readonly HostLink[];
+  services: Record<string, Service>;
+  tagOutput: boolean;
+  /** HOST:PORT at which host `from` reaches a port of host `to`. */
+  addressOf(from: number, to: number, port: number): string;
+}
+
+export class Supervisor {
+  /** Resolves when every agent has ended, with the cause if the job failed. */
+  readonly outcome: Promise<Error | undefined>;
+  /** For each rank, what it used in each call of `spmd`. */
+  readonly usage: Usage[][];
+  readonly output: JobOutput;
+  private settle: (cause: Error | undefined) => void = () => {};
+  private readonly rounds: Rounds;
+  private readonly deadlockWatch: DeadlockWatch;
+  private readonly endedHosts = new Set<number>();
+  private stopping = false;
+  private cause: Error | undefined;
+  private echoTimer: NodeJS.Timeout | undefined;
+
+  constructor(private readonly setup: SupervisorSetup) {
+    const { hosts } = setup;
+    this.outcome = new Promise((resolve) => {
+      this.settle = resolve;
+    });
+    this.usage = hosts.map(() => []);
+    this.output = new JobOutput({
+      tagged: setup.tagOutput,
+      throttle: (paused) => this.toAgents({ kind: 'throttle', paused }),
+    });
+    this.deadlockWatch = new DeadlockWatch(
+      hosts.length,
+      (wave) => hosts.map((_, rank) => this.toRank({ kind: 'probe', wave }, rank)),
+      (stalls) => this.stop(stallError(stalls)),
+    );
+    this.rounds = new Rounds(
+      hosts.length,
+      (message, rank = 0) => this.toRank(message, rank),
+      () => this.deadlockWatch.reset(),
+    );
+  }
+
+  toAgents(message: Downward): void {
+    for (const link of this.setup.links) link.send(message);
+  }
+
+  /** Ends the job, for this cause unless it is already ending. With none, it ends quietly. */
+  stop(cause?: Error): void {
+    if (this.stopping) return;
+    this.stopping = true;
+    this.cause = cause;
+    this.toAgents({ kind: 'stop' });
+  }
+
+  /** A host's agent has no ranks left, or has been given up on. */
+  hostEnded(host: number): void {
+    this.endedHosts.add(host);
+    if (this.endedHosts.size < this.setup.links.length) return;
+    clearInterval(this.echoTimer);
+    this.output.finish();
+    this.settle(this.cause);
+  }
+
+  receive(message: Upward, rank: number, host: number): void {
+    if (message.kind === 'output') this.output.write(rank, message.stderr, message.data);
+    else if (message.kind === 'ended') this.hostEnded(host);
+    else if (!this.stopping) this.follow(message, rank);
+  }
+
+  private follow(message: Upward, rank: number): void {
+    switch (message.kind) {
+      case 'joined': {
+        const missing = this.rounds.join(rank);
+        if (missing !== undefined) this.exitedEarly(missing);
+        break;
+      }
+      case 'invite':
+        this.introduce(rank, message.receiver, message.port);
+        break;
+      case 'idle':
+        this.deadlockWatch.idle(rank, message);
+        break;
+      case 'call':
+        void this.serve(message, rank);
+        break;
+      case 'done':
+        this.rounds.done(message.dests, message.counts);
+        break;
+      case 'drained':
+        this.usage[rank].push(message.usage);
+        for (const warning of message.warnings) this.output.note(`rankwise: warning: ${warning}`);
+        this.rounds.drain();
+        break;
+      case 'linkLost':
+        this.linkLost(rank, message.peer, message.cause);
+        break;
+      case 'failed':
+        this.stop(failureError(this.nameOf(rank), message));
+        break;
+      case 'exited':
+        this.rounds.exit(rank);
+        if (message.status !== 0 || message.signal !== '')
+          this.stop(exitError(this.nameOf(rank), message.status, message.signal));
+        else if (this.rounds.running) this.exitedEarly(rank);
+        break;
+    }
+  }
+
+  private toRank(message: ToRank, rank: number): void {
+    this.setup.links[this.setup.hosts[rank]].send(message, rank);
+  }
+
+  private nameOf(rank: number): string {
+    return `rank ${rank} on ${this.setup.links[this.setup.hosts[rank]].name}`;
+  }
+
+  private introduce(sender: number, receiver: number, port: number): void {
+    const { hosts, addressOf } = this.setup;
+    this.toRank(
+      { kind: 'dial', sender, address: port === 0 ? '' : addressOf(hosts[receiver], hosts[sender], port) },
+      receiver,
+    );
+  }
+
+  private async serve({ id, service, argument }: Upward & { kind: 'call' }, rank: number): Promise<void> {
+    try {
+      const result = await this.setup.services[service](deserialize(argument) as never, rank);
+      this.toRank({ kind: 'reply', id, result: serialize(result) }, rank);
+    } catch (error) {
+      this.toRank({ kind: 'reply', id, failure: failureOf(error) }, rank);
+    }
+  }
+
+  private exitedEarly(rank: number): void {
+    this.stop(new RankwiseError('failed', `${this.nameOf(rank)} ${this.rounds.describeEarlyExit(rank)}`));
+  }
+
+  private linkLost(rank: number, peer: number, cause: string): void {
+    // Outside `spmd`, connections close because ranks are exiting.
+    this.echoTimer ??= setInterval(() => {
+      if (!this.rounds.running) return;
+      this.stop(new RankwiseError('lost', `${this.nameOf(rank)} lost its link to ${this.nameOf(peer)}: ${cause}`));
+    }, ECHO_MS);
+  }
+}

@@ -1,0 +1,46 @@
+import type { Envelope } from './envelope.ts';
+import { FrameWriter } from './frames.ts';
+import { LinkedList } from './linked-list.ts';
+import type { Payload } from './payload.ts';
+
+/** Writes one frame, and calls back once it has left the process. */
+export type FrameSink = (frame: Buffer, sent: () => void) => void;
+
+/** The messages on their way to one rank. One frame is in hand at a time, which bounds the memory that they take. */
+export class Outbox {
+  private readonly queue = new LinkedList<{ writer: FrameWriter; resolve(): void }>();
+  private sink: FrameSink | undefined;
+  private writing = false;
+  private buffer = Buffer.alloc(0);
+
+  get connected(): boolean {
+    return this.sink !== undefined;
+  }
+
+  connect(sink: FrameSink): void {
+    this.sink = sink;
+    this.writeNext();
+  }
+
+  send(envelope: Envelope, { parts }: Payload): Promise<void> {
+    return new Promise((resolve) => {
+      this.queue.push({ writer: new FrameWriter(envelope, parts), resolve });
+      this.writeNext();
+    });
+  }
+
+  private writeNext(): void {
+    const writer = this.queue.first?.value.writer;
+    if (!writer || !this.sink || this.writing) return;
+    const { room } = writer;
+    if (this.buffer.length < room) this.buffer = Buffer.allocUnsafeSlow(room + 256);
+    this.writing = true;
+    this.sink(writer.next(this.buffer), this.written);
+  }
+
+  private readonly written = (): void => {
+    this.writing = false;
+    if (this.queue.first?.value.writer.finished) this.queue.shift()?.resolve();
+    this.writeNext();
+  };
+}

@@ -1,0 +1,155 @@
+import type { Socket } from 'node:net';
+import { totalmem } from 'node:os';
+import { deserialize, serialize } from 'node:v8';
+import { GrpcTransport } from '../comm/grpc-transport.ts';
+import type { Communicator } from '../communicator.ts';
+import { RankwiseError } from '../errors.ts';
+import type { Send } from './control-channel.ts';
+import type { FromRank, ToRank, Usage, Welcome } from './control-messages.ts';
+import { errorOf, failureOf } from './failure.ts';
+import { IdleWatch } from './idle-watch.ts';
+import { Rank } from './rank.ts';
+
+function defaultUnreceivedLimit(hosts: readonly number[], rank: number): number {
+  const memory = Math.min(totalmem(), process.constrainedMemory() || Infinity);
+  return memory / hosts.filter((host) => host === hosts[rank]).length / 2;
+}
+
+/** A rank that a launcher started: its side of the control protocol. */
+export class LaunchedRank {
+  readonly rank: Rank;
+  private readonly transport: GrpcTransport;
+  private readonly idleWatch: IdleWatch;
+  private running = false;
+  private wave = 0;
+  private released: (() => void) | undefined;
+  private readonly calls = new Map<number, { resolve(result: unknown): void; reject(error: Error): void }>();
+  private callCount = 0;
+  /** Keeps the process alive, and so not idle, while the launcher owes it a reply. */
+  private awaitingReply: NodeJS.Timeout | undefined;
+  private counted = { bytes: 0, messages: 0 };
+
+  constructor(
+    rank: number,
+    readonly welcome: Welcome,
+    socket: Socket,
+    private readonly send: Send<FromRank>,
+  ) {
+    const { hosts, secret, tlsKey, tlsCertificate, maxUnreceivedBytes, tracing } = welcome.setup;
+    this.transport = new GrpcTransport({
+      rank,
+      hosts,
+      secret,
+      folder: welcome.folder,
+      tls: tlsKey === '' ? undefined : { key: tlsKey, certificate: tlsCertificate },
+      invite: (receiver, port) => send({ kind: 'invite', receiver, port }),
+      onLost: (peer, cause) => send({ kind: 'linkLost', peer, cause }),
+    });
+    this.rank = new Rank({
+      rank,
+      hosts,
+      maxUnreceivedBytes: maxUnreceivedBytes || defaultUnreceivedLimit(hosts, rank),
+      tracing,
+      transport: this.transport,
+      fail: (error) => this.fail(error),
+    });
+    this.idleWatch = new IdleWatch(socket, () => this.reportIdle());
+    this.rank.onActivity = () => {
+      this.idleWatch.wake();
+      if (hosts.length > 1) void this.transport.prepare();
+    };
+  }
+
+  /** Runs the body, and returns once every rank has done so and every message has been delivered. */
+  async run<T>(body: (comm: Communicator) => T | Promise<T>): Promise<T> {
+    if (this.running)
+      throw new RankwiseError('usage', 'spmd was called while another call of it is running; await each');
+    this.running = true;
+    const stopWatching = this.idleWatch.start();
+    this.send({ kind: 'joined' });
+    const result = await this.rank.run(body).catch((error: unknown) => this.fail(error));
+
+    const { sentTo } = this.rank.endpoint;
+    this.send({ kind: 'done', dests: [...sentTo.keys()], counts: [...sentTo.values()] });
+    this.idleWatch.wake();
+    await new Promise<void>((resolve) => {
+      this.released = resolve;
+    });
+    stopWatching();
+    this.running = false;
+    return result;
+  }
+
+  /** Ends this process, and with it the job. */
+  fail(error: unknown): never {
+    const failure = failureOf(error);
+    this.send({ kind: 'failed', ...failure });
+    process.exit(failure.exitStatus);
+  }
+
+  call(service: string, argument: unknown): Promise<unknown> {
+    return new Promise((resolve, reject) => {
+      const id = this.callCount++;
+      this.send({ kind: 'call', id, service, argument: serialize(argument) });
+      this.calls.set(id, { resolve, reject });
+      this.awaitingReply ??= setInterval(() => {}, 2 ** 30);
+      this.idleWatch.wake();
+    });
+  }
+
+  receive(message: ToRank): void {
+    this.idleWatch.wake();
+    switch (message.kind) {
+      case 'dial':
+        void this.transport.dial(message.sender, message.address, this.rank.endpoint);
+        break;
+      case 'probe':
+        this.wave = message.wave;
+        break;
+      case 'drain':
+        this.drain(message.messages).catch((error: unknown) => this.fail(error));
+        break;
+      case 'release':
+        this.released?.();
+        break;
+      case 'reply':
+        this.settleCall(message);
+        break;
+    }
+  }
+
+  private settleCall({ id, result, failure }: ToRank & { kind: 'reply' }): void {
+    const call = this.calls.get(id);
+    this.calls.delete(id);
+    if (failure) call?.reject(errorOf(failure));
+    else call?.resolve(deserialize(result as Uint8Array));
+    if (this.calls.size > 0) return;
+    clearInterval(this.awaitingReply);
+    this.awaitingReply = undefined;
+  }
+
+  private async drain(messages: number): Promise<void> {
+    await this.rank.drain(messages);
+    this.send({ kind: 'drained', warnings: this.rank.leftovers(), usage: this.takeUsage() });
+  }
+
+  /** What the rank has used since it last reported. */
+  private takeUsage(): Usage {
+    const { activity, endpoint } = this.rank;
+    const before = this.counted;
+    this.counted = { bytes: endpoint.bytesSent, messages: endpoint.messagesSent };
+    return {
+      ...activity.times(),
+      start: activity.start,
+      bytesSent: endpoint.bytesSent - before.bytes,
+      messagesSent: endpoint.messagesSent - before.messages,
+      peakMemory: process.resourceUsage().maxRSS * 1024,
+      spans: activity.spans,
+    };
+  }
+
+  private reportIdle(): void {
+    const { messagesSent: sent, messagesReceived: received } = this.rank.endpoint;
+    this.send({ kind: 'idle', wave: this.wave, sent, received, stall: this.rank.stall() });
+  }
+}
