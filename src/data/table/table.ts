@@ -4,12 +4,16 @@
 export interface NumberColumn {
   readonly kind: 'number';
   readonly name: string;
+  /** The missing cells on all ranks. */
+  readonly missing: number;
 }
 
 /** A column of labels. Its cells are an Int32Array of indices into `levels`, with −1 for a missing cell. */
 export interface LabelColumn {
   readonly kind: 'label';
   readonly name: string;
+  /** The missing cells on all ranks. */
+  readonly missing: number;
   /** The labels of all ranks, sorted numerically if all are numbers and else by code point. */
   readonly levels: readonly string[];
 }

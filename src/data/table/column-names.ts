@@ -1,0 +1,59 @@
+import { distance } from 'fastest-levenshtein';
+import { RankwiseError } from '../../errors.ts';
+import { counted, shown, tidy } from './cell-text.ts';
+
+const NAMES_LISTED = 12;
+const LONGEST_COMPARED = 200;
+
+function folded(name: string): string {
+  return tidy(name).toLowerCase();
+}
+
+/** Looks up many names among the same columns: as spelt, or else in another case if just one column fits. */
+export function columnFinder(names: readonly string[]): (name: string) => number {
+  const exact = new Map(names.map((name, index) => [name, index]));
+  let loose: Map<string, number> | undefined;
+  return (name) => {
+    const index = exact.get(name) ?? exact.get(tidy(name));
+    if (index !== undefined) return index;
+    if (loose === undefined) {
+      loose = new Map();
+      for (const [place, key] of names.map(folded).entries()) loose.set(key, loose.has(key) ? -1 : place);
+    }
+    return loose.get(folded(name)) ?? -1;
+  };
+}
+
+function nearest(name: string, names: readonly string[]): string | undefined {
+  const keyOf = (text: string): string => folded(text.slice(0, LONGEST_COMPARED)).replace(/[\s_.-]/g, '');
+  const wanted = keyOf(name);
+  let best: string | undefined;
+  let least = Math.min(wanted.length, Math.max(2, Math.floor(wanted.length / 3)) + 1);
+  for (const candidate of names) {
+    const edits = distance(wanted, keyOf(candidate));
+    if (edits < least) [best, least] = [candidate, edits];
+  }
+  return best ?? names.find((candidate) => wanted.length > 2 && keyOf(candidate).includes(wanted));
+}
+
+/** The error for a name that is not among the columns of `where`, which is usually a file. */
+export function unknownColumn(name: string, names: readonly string[], where: string): RankwiseError {
+  const near = nearest(name, names);
+  const more = names.length > NAMES_LISTED ? ` and ${counted(names.length - NAMES_LISTED, 'other')}` : '';
+  let advice = `its columns are ${names.slice(0, NAMES_LISTED).map(shown).join(', ')}${more}`;
+  if (names.length > 0 && names.every((each, index) => each === `V${index + 1}`)) {
+    advice = `it has no header, so ${advice}. If it has one, pass --header, with --skip for any lines above it`;
+  } else if (near !== undefined) {
+    advice = `did you mean ${shown(near)}?`;
+  } else if (names.length === 1) {
+    advice = `its one column is ${shown(names[0])}. If it has more, pass --delimiter or --skip`;
+  }
+  return new RankwiseError('input', `${where} has no column ${shown(name)}; ${advice}`);
+}
+
+/** The index of a column, or an error that suggests the nearest name. */
+export function findColumn(name: string, names: readonly string[], where: string): number {
+  const index = columnFinder(names)(name);
+  if (index < 0) throw unknownColumn(name, names, where);
+  return index;
+}

@@ -1,0 +1,36 @@
+import { isNumber, shown } from './cell-text.ts';
+
+/** What one rank learns from the start of a file, and tells the others. */
+export interface FileLayout {
+  path: string;
+  /** None if the file is empty. */
+  names: string[];
+  /** For each name, how many more numbers than words a sample of its cells had. */
+  leanings: number[];
+  warnings: string[];
+  /** Warnings that matter only if the column of that name is read. */
+  cautions: Map<string, string>;
+}
+
+/** The numbers less the words among tidy cells, none of which is missing. */
+export function leaningOf(cells: readonly string[]): number {
+  return cells.reduce((sum, cell) => sum + (isNumber(cell) ? 1 : -1), 0);
+}
+
+/** Renames the repeats of a name as R and pandas do: `x`, `x.1`, `x.2`. */
+export function uniqueNames({ path, names, cautions }: FileLayout): void {
+  const taken = new Set(names);
+  const repeats = new Map<string, number>();
+  for (const [column, name] of names.entries()) {
+    let count = repeats.get(name);
+    if (count !== undefined) {
+      do count++;
+      while (taken.has(`${name}.${count}`));
+      names[column] = `${name}.${count}`;
+      taken.add(names[column]);
+      const caution = `${path} has several columns named ${shown(name)}; the second is read as ${shown(`${name}.1`)}`;
+      cautions.set(name, caution).set(names[column], caution);
+    }
+    repeats.set(name, count ?? 0);
+  }
+}

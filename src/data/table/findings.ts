@@ -1,0 +1,64 @@
+// What a rank notices as it reads. It counts lines from the start of its own share of each file, so a finding
+// gets its true line only once the ranks have compared their counts.
+
+export interface Finding {
+  /** The file's index among those read. */
+  file: number;
+  /** The lines or rows before it in this rank's share of the file. */
+  line: number;
+  text: string;
+}
+
+/** How often something happened, and where it first did. */
+export interface Tally {
+  count: number;
+  first?: Finding;
+}
+
+export interface Findings {
+  /** For each column of numbers, its cells that hold something else. */
+  strays: Tally[];
+  shortRows: Tally;
+  /** Cells such as `1,234` in a file that had shown no decimal mark. */
+  unclearNumbers: Tally;
+  /** Files that had shown no decimal mark, and then had a decimal comma. */
+  commaFiles: Set<number>;
+  /** The last line that is not blank in each share of delimited text. */
+  lastLines: Finding[];
+  /** The keys of JSON objects that the first lines of their file did not have. */
+  lateKeys: Map<number, Set<string>>;
+}
+
+export function noFindings(columns: number): Findings {
+  return {
+    strays: Array.from({ length: columns }, () => ({ count: 0 })),
+    shortRows: { count: 0 },
+    unclearNumbers: { count: 0 },
+    commaFiles: new Set(),
+    lastLines: [],
+    lateKeys: new Map(),
+  };
+}
+
+function sumOf(tallies: readonly Tally[]): Tally {
+  return {
+    count: tallies.reduce((sum, { count }) => sum + count, 0),
+    first: tallies.find(({ first }) => first)?.first,
+  };
+}
+
+/** The findings of all ranks, given in rank order, as one. */
+export function mergeFindings(all: readonly Findings[]): Findings {
+  const lateKeys = new Map<number, Set<string>>();
+  for (const [file, keys] of all.flatMap((findings) => [...findings.lateKeys])) {
+    lateKeys.set(file, new Set([...(lateKeys.get(file) ?? []), ...keys]));
+  }
+  return {
+    strays: all[0].strays.map((_, column) => sumOf(all.map(({ strays }) => strays[column]))),
+    shortRows: sumOf(all.map(({ shortRows }) => shortRows)),
+    unclearNumbers: sumOf(all.map(({ unclearNumbers }) => unclearNumbers)),
+    commaFiles: new Set(all.flatMap(({ commaFiles }) => [...commaFiles])),
+    lastLines: [...new Map(all.flatMap(({ lastLines }) => lastLines).map((last) => [last.file, last])).values()],
+    lateKeys,
+  };
+}

@@ -1,0 +1,50 @@
+// The formats that a table can come in: for each, how a file's layout is told and how a range of it is read.
+import { RankwiseError } from '../../errors.ts';
+import { readHead } from '../files/head.ts';
+import type { Source } from '../files/source.ts';
+import { counted } from './cell-text.ts';
+import { readDelimited } from './delimited.ts';
+import { type DelimitedLayout, delimitedLayout } from './delimited-layout.ts';
+import { type JsonLayout, jsonLayout, readJsonLines } from './json-lines.ts';
+import { MOST_COLUMNS } from './limits.ts';
+import type { ParquetLayout } from './parquet.ts';
+import type { RangeResult, RangeTask } from './range-task.ts';
+import type { TableFormat } from './table.ts';
+
+export type Layout = DelimitedLayout | JsonLayout | ParquetLayout;
+
+async function layoutByFormat(source: Source, given: TableFormat): Promise<Layout> {
+  if (source.format === 'parquet') return (await import('./parquet.ts')).parquetLayout(source);
+  if (source.format === 'json-lines') {
+    const { lines } = await readHead(source, (head) => head.some((line) => line.trim() !== ''));
+    return jsonLayout(source, lines.find((line) => line.trim() !== '') ?? '', given);
+  }
+  return delimitedLayout(source, given);
+}
+
+export async function layoutOf(source: Source, given: TableFormat): Promise<Layout> {
+  const layout = await layoutByFormat(source, given);
+  if (layout.names.length > MOST_COLUMNS) {
+    throw new RankwiseError('limit', `${source.path} has more than ${counted(MOST_COLUMNS, 'column')}`);
+  }
+  return layout;
+}
+
+/** The lines above a file's data. */
+export function headerLinesOf(layout: Layout): number {
+  return layout.format === 'delimited' ? layout.dataLine : 0;
+}
+
+export async function readRange(task: RangeTask<Layout>): Promise<RangeResult> {
+  const { layout, collector, range } = task;
+  const hasLines = layout.format === 'delimited' || layout.format === 'json-lines';
+  collector.startFile(range.file, layout.path, hasLines ? 'line' : 'row');
+  switch (layout.format) {
+    case 'delimited':
+      return readDelimited({ ...task, layout });
+    case 'json-lines':
+      return readJsonLines({ ...task, layout });
+    case 'parquet':
+      return (await import('./parquet.ts')).readParquet({ ...task, layout });
+  }
+}

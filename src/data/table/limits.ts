@@ -1,0 +1,11 @@
+// The limits of a table, as docs/input.md states them.
+
+export const MOST_COLUMNS = 200_000;
+/** For a column that is categorical only because it holds text. Past this it is taken for an id. */
+export const MOST_FOUND_LEVELS = 100_000;
+/** For a column that was named as holding labels, such as a key or a tensor's mode. */
+export const MOST_NAMED_LEVELS = 10_000_000;
+/** The characters in all the labels of one column. */
+export const MOST_LABEL_TEXT = 256 * 2 ** 20;
+/** Objects within objects in JSON. */
+export const MOST_NESTING = 32;

@@ -1,0 +1,141 @@
+// Parquet, decoded by hyparquet. Ranks share the rows evenly, and each decodes the row groups that hold its own.
+import { type AsyncBuffer, type FileMetaData, parquetMetadataAsync, parquetRead, parquetSchema } from 'hyparquet';
+import { compressors } from 'hyparquet-compressors';
+import { RankwiseError } from '../../errors.ts';
+import { fileAccess } from '../files/file-access.ts';
+import { bytesBefore } from '../files/share.ts';
+import type { Source } from '../files/source.ts';
+import { shown, tidy } from './cell-text.ts';
+import { type FileLayout, uniqueNames } from './file-layout.ts';
+import { type RangeResult, type RangeTask, rowsOfRange } from './range-task.ts';
+import { storeColumns } from './typed-cells.ts';
+
+export interface ParquetLayout extends FileLayout {
+  format: 'parquet';
+}
+
+type Field = ReturnType<typeof parquetSchema>;
+
+/** A row group is decoded in parts of at most this many cells. */
+const MOST_CELLS_AT_ONCE = 8_000_000;
+/** Runs of one value shrink to almost nothing, but a file that claims more rows than this for each byte is damaged. */
+const MOST_ROWS_PER_BYTE = 100_000;
+const TEXT_TYPES = /STRING|UTF8|ENUM|JSON|UUID|DATE|TIMESTAMP/;
+/** The column in which pandas keeps a frame's unnamed index. */
+const PANDAS_INDEX = /^__index_level_\d+__$/;
+
+function damaged(path: string, reason: string): RankwiseError {
+  return new RankwiseError(
+    'input',
+    `${path} cannot be read as Parquet (${reason}); copy it again, or export it as CSV`,
+  );
+}
+
+/** Opens the file for `use`. The library fails on damage with errors of any type, so all of them mean that. */
+async function withFile<T>(source: Source, use: (file: AsyncBuffer, metadata: FileMetaData) => Promise<T>): Promise<T> {
+  const opened = await fileAccess().open(source);
+  const file: AsyncBuffer = {
+    byteLength: source.size,
+    async slice(start, end = source.size) {
+      if (!(start >= 0 && start <= end && end <= source.size)) throw damaged(source.path, 'it points past its end');
+      const bytes = new Uint8Array(end - start);
+      if ((await opened.read(bytes, start)) < bytes.length) throw damaged(source.path, 'it ends early');
+      return bytes.buffer;
+    },
+  };
+  try {
+    const ending = Buffer.from(await file.slice(source.size - 4)).toString('latin1');
+    if (ending !== 'PAR1') throw damaged(source.path, 'it is cut short, or encrypted');
+    return await use(file, await parquetMetadataAsync(file));
+  } catch (error) {
+    throw error instanceof RankwiseError ? error : damaged(source.path, shown(String((error as Error).message)));
+  } finally {
+    opened.close();
+  }
+}
+
+function isFlat({ children, element }: Field): boolean {
+  return children.length === 0 && element.repetition_type !== 'REPEATED';
+}
+
+function fieldsOf(metadata: FileMetaData): Field[] {
+  return parquetSchema(metadata).children.filter(({ element }) => !PANDAS_INDEX.test(element.name));
+}
+
+function holdsNumbers({ element }: Field): boolean {
+  const meaning = element.logical_type?.type ?? element.converted_type ?? '';
+  if (/DECIMAL|FLOAT16/.test(meaning)) return true;
+  return /^(INT32|INT64|FLOAT|DOUBLE)$/.test(element.type ?? '') && !TEXT_TYPES.test(meaning);
+}
+
+export function parquetLayout(source: Source): Promise<ParquetLayout> {
+  return withFile(source, async (_, metadata) => {
+    const sizes = metadata.row_groups.map((group) => Number(group.num_rows));
+    const rows = sizes.reduce((sum, size) => sum + size, 0);
+    if (
+      sizes.some((size) => size < 0) ||
+      rows !== Number(metadata.num_rows) ||
+      rows > source.size * MOST_ROWS_PER_BYTE
+    ) {
+      throw damaged(source.path, 'its counts of rows do not fit');
+    }
+    const fields = fieldsOf(metadata);
+    const layout: ParquetLayout = {
+      format: 'parquet',
+      path: source.path,
+      names: fields.map(({ element }) => tidy(element.name)),
+      leanings: fields.map((field) => (holdsNumbers(field) ? 1 : -1)),
+      warnings: [],
+      cautions: new Map(),
+    };
+    uniqueNames(layout);
+    return layout;
+  });
+}
+
+/** The values of some columns from row `rowStart` up to `rowEnd`. */
+async function decode(file: AsyncBuffer, metadata: FileMetaData, columns: string[], rowStart: number, rowEnd: number) {
+  const values = new Map(columns.map((name) => [name, { cells: new Array<unknown>(rowEnd - rowStart), count: 0 }]));
+  await parquetRead({
+    ...{ file, metadata, columns, rowStart, rowEnd, compressors, useOffsetIndex: true },
+    onChunk({ columnName, columnData, rowStart: first }) {
+      const column = values.get(columnName);
+      if (column === undefined) return;
+      const end = Math.min(first + columnData.length, rowEnd);
+      for (let row = Math.max(first, rowStart); row < end; row++)
+        column.cells[row - rowStart] = columnData[row - first];
+      column.count += Math.max(0, end - Math.max(first, rowStart));
+    },
+  });
+  return [...values].map(([name, { cells, count }]): unknown[] => {
+    if (count !== cells.length) throw new Error(`column ${name} lacks rows`);
+    return cells;
+  });
+}
+
+export function readParquet({ range, picks, collector, onProgress }: RangeTask<ParquetLayout>): Promise<RangeResult> {
+  return withFile(range.source, async (file, metadata) => {
+    const all = fieldsOf(metadata);
+    const fields = picks.map((pick) => all[pick]);
+    const nested = fields.find((field) => !isFlat(field));
+    if (nested) {
+      const trouble = `column ${shown(nested.element.name)} holds lists or records, not single values`;
+      throw new RankwiseError('input', `${range.source.path}: ${trouble}; leave it out with --drop or --features`);
+    }
+    const names = fields.map(({ element }) => element.name);
+    const { first, end } = rowsOfRange(range, Number(metadata.num_rows));
+    const step = Math.ceil(MOST_CELLS_AT_ONCE / Math.max(names.length, 1));
+    let groupEnd = 0;
+    let row = first;
+    for (const group of metadata.row_groups) {
+      groupEnd += Number(group.num_rows);
+      while (row < Math.min(groupEnd, end)) {
+        const next = Math.min(groupEnd, end, row + step);
+        storeColumns(collector, await decode(file, metadata, names, row, next), next - row, row - first);
+        row = next;
+        onProgress((bytesBefore(range) * (row - first)) / (end - first));
+      }
+    }
+    return { lines: end - first, overrun: 0 };
+  });
+}

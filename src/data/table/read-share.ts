@@ -1,0 +1,94 @@
+// One pass over the files, in which each rank reads its share of the bytes.
+//
+// A rank cannot know whether its share starts within a quoted cell. It assumes not, and reads on past the end of
+// its share to finish its last row. The ranks then compare notes, and any that assumed wrongly read again without
+// the lines that the rank before has taken. Rank 0 is always right, so this ends; nearly always it ends at once.
+import type { Communicator } from '../../communicator.ts';
+import type { MemoryBudget } from '../block-store.ts';
+import { reportReading } from '../files/progress.ts';
+import { bytesBefore, type RangeCount, type RangeFault, rangeFaultOf, settleLines, shareOf } from '../files/share.ts';
+import type { Source } from '../files/source.ts';
+import type { TablePlan } from './column-plan.ts';
+import type { Finding } from './findings.ts';
+import { headerLinesOf, type Layout, readRange } from './formats.ts';
+import { RowCollector } from './row-collector.ts';
+import type { TableFormat } from './table.ts';
+
+export interface ShareJob {
+  sources: readonly Source[];
+  layouts: readonly Layout[];
+  plan: Pick<TablePlan, 'columns' | 'picks'>;
+  format: TableFormat;
+  budget: MemoryBudget;
+}
+
+interface Attempt {
+  collector: RowCollector;
+  counts: RangeCount[];
+  fault?: RangeFault;
+  skipLines: number;
+  overrun: number;
+}
+
+async function attemptShare(comm: Communicator, job: ShareJob, skipLines: number): Promise<Attempt> {
+  const { sources, layouts, plan } = job;
+  const collector = new RowCollector(plan.columns, job.format, job.budget);
+  const counts: RangeCount[] = [];
+  let overrun = skipLines;
+  try {
+    const ranges = await shareOf(comm, sources, layouts.map(headerLinesOf));
+    const total = ranges.reduce((sum, range) => sum + bytesBefore(range), 0);
+    let done = 0;
+    for (const range of ranges.filter(({ file }) => layouts[file].names.length > 0)) {
+      const count = { file: range.file, lines: 0 };
+      counts.push(count);
+      const onProgress = (bytes: number): void => reportReading(done + bytes, total);
+      const [layout, picks] = [layouts[range.file], plan.picks[range.file]];
+      ({ lines: count.lines, overrun } = await readRange({
+        range,
+        layout,
+        picks,
+        collector,
+        skipLines: overrun,
+        onProgress,
+      }));
+      done += bytesBefore(range);
+    }
+    collector.flush();
+    return { collector, counts, skipLines, overrun };
+  } catch (error) {
+    collector.discard();
+    return { collector, counts, skipLines, overrun: 0, fault: rangeFaultOf(error) };
+  }
+}
+
+/** Collective: this rank's rows, with their true lines. If any rank has a fault, all throw the first. */
+export async function readRows(comm: Communicator, job: ShareJob): Promise<RowCollector> {
+  let attempt = await attemptShare(comm, job, 0);
+  try {
+    for (;;) {
+      const { skipLines, overrun, fault } = attempt;
+      const seams = await comm.allgather({ skipLines, overrun, failed: fault !== undefined });
+      const isWrong = (rank: number): boolean => rank > 0 && seams[rank].skipLines !== seams[rank - 1].overrun;
+      const firstTrouble = seams.findIndex(({ failed }, rank) => failed || isWrong(rank));
+      if (firstTrouble < 0 || !isWrong(firstTrouble)) break;
+      if (!isWrong(comm.rank)) continue;
+      attempt.collector.discard();
+      attempt = await attemptShare(comm, job, seams[comm.rank - 1].overrun);
+    }
+    const { counts, fault, collector } = attempt;
+    const firstLines = await settleLines(comm, job.sources, { counts, fault }, job.layouts.map(headerLinesOf));
+    numberLines(collector, new Map(counts.map(({ file }, index) => [file, firstLines[index]])));
+    return collector;
+  } catch (error) {
+    attempt.collector.discard();
+    throw error;
+  }
+}
+
+function numberLines({ store, findings, blockFiles }: RowCollector, firstLines: Map<number, number>): void {
+  for (const [block, file] of blockFiles.entries()) store.metaAt(block).first += (firstLines.get(file) ?? 1) - 1;
+  const tallies = [...findings.strays, findings.shortRows, findings.unclearNumbers];
+  const found: Finding[] = [...tallies.flatMap(({ first }) => first ?? []), ...findings.lastLines];
+  for (const finding of found) finding.line += firstLines.get(finding.file) ?? 1;
+}

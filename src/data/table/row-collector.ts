@@ -1,0 +1,176 @@
+// Gathers one rank's rows into blocks. Readers of every format write straight into the block being filled.
+import { RankwiseError } from '../../errors.ts';
+import { allocate, release } from '../../linalg/heap.ts';
+import { BlockStore, type MemoryBudget } from '../block-store.ts';
+import { counted, type DecimalMark, MissingCells, shown } from './cell-text.ts';
+import { type Findings, noFindings, type Tally } from './findings.ts';
+import { MOST_LABEL_TEXT } from './limits.ts';
+import { cellKernel } from './spellings.ts';
+import type { BlockOrigin } from './stored-table.ts';
+import type { Column, TableFormat } from './table.ts';
+
+const BLOCK_BYTES = 1024 * 1024;
+const MOST_BLOCK_ROWS = 16384;
+const LEAST_BLOCK_ROWS = 64;
+/** Columns a power of two apart would compete for the same lines of cache. */
+const COLUMN_GAP = 64;
+
+export interface ColumnPlan {
+  name: string;
+  kind: Column['kind'];
+  /** Whether the caller set its kind. If not, the kind is a guess that the cells may overturn. */
+  declared: boolean;
+  mostLevels: number;
+  /** Whether each rank keeps its own levels. */
+  local: boolean;
+}
+
+export function tooManyLevels({ name, declared, mostLevels }: ColumnPlan, where: string): RankwiseError {
+  const excess = `column ${shown(name)} has more than ${counted(mostLevels, 'distinct label')}`;
+  const verdict = declared ? 'which is the limit' : 'so it looks like an id';
+  return new RankwiseError('limit', `${where}: ${excess}, ${verdict}; leave it out with --drop or --features`);
+}
+
+export class RowCollector {
+  readonly store: BlockStore<BlockOrigin>;
+  /** The index of each stored block's file. */
+  readonly blockFiles: number[] = [];
+  readonly findings: Findings;
+  readonly missing: MissingCells;
+  /** For numbers written as text in formats that have no decimal mark to detect. */
+  readonly decimal: DecimalMark;
+  /** For each column, the code of each label seen on this rank. They count from 1, since 0 is a missing cell. */
+  readonly labels: Map<string, number>[];
+  /** For each column, the missing cells in the stored blocks. */
+  readonly missingCounts: Float64Array;
+  rows = 0;
+  /** The index of the file being read. */
+  file = 0;
+  /** The columns of the block being filled, and its rows so far. They are set by `room`. */
+  cells: (Float64Array | Int32Array)[] = [];
+  filled = 0;
+
+  private readonly blockRows: number;
+  private readonly labelText: number[];
+  private space: Uint8Array | undefined;
+  private origin: BlockOrigin = { rows: 0, path: '', unit: 'line', first: 0 };
+
+  constructor(
+    readonly columns: readonly ColumnPlan[],
+    format: TableFormat,
+    budget: MemoryBudget,
+  ) {
+    this.missing = new MissingCells(format.na);
+    this.decimal = format.decimal ?? '.';
+    this.store = new BlockStore(budget);
+    this.findings = noFindings(columns.length);
+    this.labels = columns.map(() => new Map());
+    this.missingCounts = new Float64Array(columns.length);
+    this.labelText = columns.map(() => 0);
+    const rowBytes = columns.reduce((sum, { kind }) => sum + (kind === 'number' ? 8 : 4), 0);
+    const fitting = 16 * Math.floor(BLOCK_BYTES / Math.max(rowBytes, 1) / 16);
+    this.blockRows = Math.min(Math.max(fitting, LEAST_BLOCK_ROWS), MOST_BLOCK_ROWS);
+  }
+
+  startFile(file: number, path: string, unit: BlockOrigin['unit']): void {
+    this.flush();
+    this.file = file;
+    this.origin = { rows: 0, path, unit, first: 0 };
+  }
+
+  /** How many rows may be written to `cells` from `filled` on: at least one. */
+  room(): number {
+    if (this.space === undefined) {
+      const types = this.columns.map(({ kind }) => (kind === 'number' ? Float64Array : Int32Array));
+      const sizes = types.map((type) => type.BYTES_PER_ELEMENT * this.blockRows + COLUMN_GAP);
+      const space = allocate(
+        Uint8Array,
+        sizes.reduce((sum, size) => sum + size, 0),
+      );
+      let end = space.byteOffset;
+      this.cells = types.map((type, column) => {
+        end += sizes[column];
+        return new type(space.buffer as ArrayBuffer, end - sizes[column], this.blockRows);
+      });
+      this.space = space;
+    }
+    return this.blockRows - this.filled;
+  }
+
+  /** Keeps rows that have been written. Row i has `line` + `linesBefore[i]`, or else `line` + i, lines before it. */
+  advance(rows: number, line: number, linesBefore?: Int32Array): void {
+    const { origin, filled } = this;
+    if (filled === 0) origin.first = line + (linesBefore?.[0] ?? 0) + 1;
+    const shift = line + 1 - origin.first;
+    if (origin.offsets === undefined && shift + (linesBefore?.[rows - 1] ?? rows - 1) !== filled + rows - 1) {
+      origin.offsets = new Uint32Array(this.blockRows).map((_, row) => row);
+    }
+    if (origin.offsets) {
+      for (let row = 0; row < rows; row++) origin.offsets[filled + row] = shift + (linesBefore?.[row] ?? row);
+    }
+    this.filled += rows;
+    this.rows += rows;
+    if (this.filled === this.blockRows) this.flush();
+  }
+
+  /** The code of a tidy label. */
+  codeOf(column: number, label: string): number {
+    const codes = this.labels[column];
+    const known = codes.get(label);
+    if (known !== undefined) return known;
+    if (this.missing.has(label)) return 0;
+    const plan = this.columns[column];
+    if (codes.size === plan.mostLevels) throw tooManyLevels(plan, this.origin.path);
+    this.labelText[column] += label.length;
+    if (this.labelText[column] > MOST_LABEL_TEXT) {
+      const excess = `the labels of column ${shown(plan.name)} pass ${MOST_LABEL_TEXT / 2 ** 20} MiB`;
+      throw new RankwiseError('limit', `${this.origin.path}: ${excess}; leave it out with --drop or --features`);
+    }
+    codes.set(label, codes.size + 1);
+    return codes.size;
+  }
+
+  note(tally: Tally, line: number, text: string, count = 1): void {
+    tally.count += count;
+    tally.first ??= { file: this.file, line, text };
+  }
+
+  /** Stores the block being filled. */
+  flush(): void {
+    const { space, filled: rows, origin } = this;
+    if (space === undefined) return;
+    const arrays = this.cells.map((cells) => cells.subarray(0, rows));
+    const { countNaN, countZeros } = cellKernel();
+    for (const [column, cells] of arrays.entries()) {
+      if (cells instanceof Float64Array) blankOut(cells, this.missing.numbers);
+      this.missingCounts[column] += (cells instanceof Float64Array ? countNaN : countZeros)(cells.byteOffset, rows);
+    }
+    this.origin = { rows: 0, path: origin.path, unit: origin.unit, first: 0 };
+    this.space = undefined;
+    this.filled = 0;
+    const meta = { ...origin, rows, offsets: rows < this.blockRows ? origin.offsets?.slice(0, rows) : origin.offsets };
+    if (rows > 0) this.blockFiles.push(this.file);
+    if (rows === this.blockRows) {
+      this.store.adopt(arrays, meta, [space]);
+      return;
+    }
+    try {
+      if (rows > 0) this.store.append(arrays, meta);
+    } finally {
+      release(space);
+    }
+  }
+
+  /** Frees everything collected. */
+  discard(): void {
+    if (this.space) release(this.space);
+    this.space = undefined;
+    this.store.release();
+  }
+}
+
+function blankOut(cells: Float64Array, codes: readonly number[]): void {
+  for (const code of codes) {
+    for (let at = cells.indexOf(code); at >= 0; at = cells.indexOf(code, at + 1)) cells[at] = Number.NaN;
+  }
+}

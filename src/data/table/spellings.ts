@@ -1,0 +1,108 @@
+// The door to kernels/read-cells.ts.
+import { allocate, release } from '../../linalg/heap.ts';
+import { lazyKernel } from '../../linalg/kernel.ts';
+
+interface CellKernel {
+  readNumbers(bounds: number, stride: number, rows: number, mark: number, values: number, oddRows: number): number;
+  readCodes(
+    bounds: number,
+    stride: number,
+    list: number,
+    from: number,
+    to: number,
+    table: number,
+    codes: number,
+  ): number;
+  fillSlots(table: number): void;
+  countNaN(values: number, count: number): number;
+  countZeros(codes: number, count: number): number;
+  mapCodes(codes: number, count: number, map: number): void;
+}
+
+export const cellKernel = lazyKernel<CellKernel>('read-cells');
+
+/** One column of split text. */
+export interface CellRun {
+  /** The address of its first cell's bounds. */
+  bounds: number;
+  /** The bytes from one row's bounds to the next's. */
+  stride: number;
+  rows: number;
+}
+
+const FIRST_CAPACITY = 32;
+const SLOT_WORDS = 16;
+
+/** The distinct ways in which a column's cells are spelt, byte for byte, so that each is interpreted just once. */
+export class Spellings {
+  /** Laid out as the kernel's class of this name. */
+  private readonly header = allocate(Uint32Array, 6);
+  private slots = allocate(Uint32Array, FIRST_CAPACITY * SLOT_WORDS);
+  private starts = allocate(Uint32Array, FIRST_CAPACITY + 1);
+  private text = allocate(Uint8Array, FIRST_CAPACITY * 16);
+
+  constructor() {
+    this.describe();
+  }
+
+  get count(): number {
+    return this.header[0];
+  }
+
+  get textBytes(): number {
+    return this.starts[this.count];
+  }
+
+  /** Writes a code for each cell, or for those in `rowList`, to the heap at `codes`. */
+  encode({ bounds, stride, rows }: CellRun, codes: number, rowList?: Int32Array): void {
+    const count = rowList?.length ?? rows;
+    const list = rowList?.byteOffset ?? 0;
+    for (let done = 0; ; this.grow()) {
+      done = cellKernel().readCodes(bounds, stride, list, done, count, this.header.byteOffset, codes);
+      if (done === count) return;
+    }
+  }
+
+  /** The spellings from code `first` on. */
+  *from(first: number): Generator<string> {
+    const text = Buffer.from(this.text.buffer, this.text.byteOffset, this.text.length);
+    for (let code = first; code < this.count; code++)
+      yield text.toString('utf8', this.starts[code], this.starts[code + 1]);
+  }
+
+  clear(): void {
+    this.slots.fill(0);
+    this.header[0] = 0;
+  }
+
+  release(): void {
+    for (const array of [this.text, this.starts, this.slots, this.header]) release(array);
+  }
+
+  private grow(): void {
+    const capacity = this.starts.length - 1;
+    if (this.count < capacity) {
+      this.text = regrown(this.text, allocate(Uint8Array, 2 * this.text.length));
+      this.describe();
+      return;
+    }
+    this.starts = regrown(this.starts, allocate(Uint32Array, 2 * capacity + 1));
+    const slots = allocate(Uint32Array, 2 * capacity * SLOT_WORDS);
+    release(this.slots);
+    this.slots = slots;
+    this.describe();
+    cellKernel().fillSlots(this.header.byteOffset);
+  }
+
+  private describe(): void {
+    const { slots, starts, text } = this;
+    this.header.set([starts.length - 1, slots.byteOffset, starts.byteOffset, text.byteOffset, text.length], 1);
+  }
+}
+
+/** Moves a heap array's content to a larger one. */
+export function regrown<T extends Uint8Array | Uint32Array | Int32Array>(old: T, larger: T): T {
+  larger.set(old);
+  release(old);
+  return larger;
+}

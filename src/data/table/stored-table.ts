@@ -1,0 +1,56 @@
+import type { BlockStore } from '../block-store.ts';
+import type { Column, Table, TableBlock } from './table.ts';
+
+/** Where a block's rows came from. */
+export interface BlockOrigin {
+  rows: number;
+  path: string;
+  /** What the file is made of. */
+  unit: 'line' | 'row';
+  /** The number, from 1, of the first row's line or row in the file. */
+  first: number;
+  /** How far past `first` each row is, if blank or spanned lines make that differ from its index. */
+  offsets?: Uint32Array;
+}
+
+export function placeOf({ path, unit, first, offsets }: BlockOrigin, row: number): string {
+  return `${path}, ${unit} ${first + (offsets?.[row] ?? row)}`;
+}
+
+export interface TableParts {
+  columns: readonly Column[];
+  /** Each block has one array for each column. The table takes the store over. */
+  store: BlockStore<BlockOrigin>;
+  /** The rows on lower ranks. */
+  firstRow: number;
+  totalRows: number;
+  warnings: readonly string[];
+}
+
+/** The table whose rows on this rank are the store's blocks. */
+export function storedTable({ columns, store, firstRow, totalRows, warnings }: TableParts): Table {
+  const origins = Array.from({ length: store.length }, (_, index) => store.metaAt(index));
+  const starts = [firstRow];
+  for (const { rows } of origins) starts.push(starts[starts.length - 1] + rows);
+
+  function* pass(stored: ReturnType<typeof store.blocks>): Generator<TableBlock> {
+    let index = 0;
+    for (const { arrays, meta } of stored) {
+      yield { rows: meta.rows, firstRow: starts[index++], cells: arrays as TableBlock['cells'] };
+    }
+  }
+
+  return {
+    columns,
+    localRows: starts[origins.length] - firstRow,
+    totalRows,
+    warnings,
+    blocks: () => pass(store.blocks()),
+    drain: () => pass(store.drain()),
+    locate(row) {
+      const index = starts.findLastIndex((start) => start <= row);
+      return origins[index] ? placeOf(origins[index], row - starts[index]) : `row ${row + 1}`;
+    },
+    release: () => store.release(),
+  };
+}
