@@ -1,0 +1,93 @@
+// Updates of a slice of a CP factor. A slice is `bytes` long, in rows of `rowBytes`, a multiple of 16.
+
+export function addColumnSums(values: usize, bytes: usize, rowBytes: usize, sums: usize): void {
+  // Bands of rows that fit the first-level cache, so that each column's sum can stay in a register.
+  const bandBytes = max<usize>(16384 / rowBytes, 1) * rowBytes;
+  for (let band: usize = 0; band < bytes; band += bandBytes) {
+    const end = min(band + bandBytes, bytes);
+    for (let r: usize = 0; r < rowBytes; r += 16) {
+      let sum = f64x2.splat(0);
+      for (let at = band + r; at < end; at += rowBytes) sum = f64x2.add(sum, v128.load(values + at));
+      v128.store(sums + r, f64x2.add(sum, v128.load(sums + r)));
+    }
+  }
+}
+
+export function scaleColumns(values: usize, bytes: usize, rowBytes: usize, scales: usize): void {
+  for (let row = values; row < values + bytes; row += rowBytes) {
+    for (let r: usize = 0; r < rowBytes; r += 16) {
+      v128.store(row + r, f64x2.mul(v128.load(row + r), v128.load(scales + r)));
+    }
+  }
+}
+
+/**
+ * Puts `target`, kept at or above `floor`, in place of `last`, and a point further along that move in `ahead`.
+ * A rising entry goes on in a straight line, and a falling one along a hyperbola that never reaches zero.
+ * Entries that are zero in `last` stay so.
+ */
+export function extrapolate(ahead: usize, last: usize, target: usize, bytes: usize, momentum: f64, floor: f64): void {
+  const zero = f64x2.splat(0);
+  const least = f64x2.splat(floor);
+  const pace = f64x2.splat(momentum);
+  for (let at: usize = 0; at < bytes; at += 16) {
+    const before = v128.load(last + at);
+    const alive = f64x2.gt(before, zero);
+    const now = f64x2.pmax(least, v128.load(target + at));
+    const move = f64x2.mul(pace, f64x2.sub(now, before));
+    const risen = f64x2.add(now, f64x2.pmax(move, zero));
+    const further = f64x2.div(f64x2.mul(risen, now), f64x2.sub(now, f64x2.pmin(move, zero)));
+    v128.store(last + at, v128.and(now, alive));
+    v128.store(ahead + at, v128.and(f64x2.pmax(least, further), alive));
+  }
+}
+
+/**
+ * One step of Adam on the logarithms of `values`, whose gradient is values·(weight·slopes + pullWeight·pulls) − shares.
+ * It clears `shares`. `slopeStride` is 0 where every row has the same slopes. `rate` includes the correction of bias.
+ */
+export function adam(
+  values: usize,
+  means: usize,
+  squares: usize,
+  shares: usize,
+  bytes: usize,
+  rowBytes: usize,
+  slopes: usize,
+  slopeStride: usize,
+  weight: f64,
+  pulls: usize,
+  pullWeight: f64,
+  rate: f64,
+  meanDecay: f64,
+  squareDecay: f64,
+  floor: f64,
+): void {
+  const zero = f64x2.splat(0);
+  const two = f64x2.splat(2);
+  for (let row: usize = 0; row < bytes; row += rowBytes, slopes += slopeStride) {
+    for (let r: usize = 0; r < rowBytes; r += 16) {
+      const at = row + r;
+      const value = v128.load(values + at);
+      const slope = f64x2.add(
+        f64x2.mul(f64x2.splat(weight), v128.load(slopes + r)),
+        f64x2.mul(f64x2.splat(pullWeight), v128.load(pulls + at)),
+      );
+      const gradient = f64x2.sub(f64x2.mul(value, slope), v128.load(shares + at));
+      const mean = blend(v128.load(means + at), gradient, meanDecay);
+      const square = blend(v128.load(squares + at), f64x2.mul(gradient, gradient), squareDecay);
+      const wanted = f64x2.div(f64x2.mul(f64x2.splat(rate), mean), f64x2.add(f64x2.sqrt(square), f64x2.splat(1e-150)));
+      const step = f64x2.pmin(f64x2.pmax(wanted, f64x2.splat(-1)), f64x2.splat(1));
+      // (2 − s)/(2 + s) is exp(−s) to third order, and a step of −s undoes it exactly.
+      const moved = f64x2.div(f64x2.mul(value, f64x2.sub(two, step)), f64x2.add(two, step));
+      v128.store(values + at, v128.and(f64x2.pmax(f64x2.splat(floor), moved), f64x2.gt(value, zero)));
+      v128.store(means + at, mean);
+      v128.store(squares + at, square);
+      v128.store(shares + at, zero);
+    }
+  }
+}
+
+function blend(average: v128, sample: v128, decay: f64): v128 {
+  return f64x2.add(f64x2.mul(f64x2.splat(decay), average), f64x2.mul(f64x2.splat(1 - decay), sample));
+}

@@ -1,0 +1,199 @@
+// What is minimised: a loss over the dealt tensor, plus penalties. Both solvers work through this.
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { RankwiseError } from '../../errors.ts';
+import { addColumnSums, type Sweep, sweepNonzeros } from '../../linalg/cp-kernels.ts';
+import { type Matrix, matrixOf } from '../../linalg/matrix.ts';
+import type { DealtTensor } from './deal.ts';
+import type { FactorSpace, Factors } from './factors.ts';
+import { type Loss, multiplyMoments } from './loss.ts';
+import type { FactorSlice, ProximalRegulariser, Regulariser } from './regularisers/regulariser.ts';
+import type { Piece, Rotation } from './rotation.ts';
+
+/** Bytes move only while the event loop turns, so a sweep stops for it after this many nonzeros. */
+const NONZEROS_PER_TURN = 32_768;
+/** While fitting, only a mean that is as good as zero is replaced. */
+const LEAST_MEAN = 1e-200;
+/** Updates multiply, so an entry that reached 0 could never come back. They stop at this share of a column. */
+const FLOOR = 1e-14;
+
+export interface Evaluation {
+  /** The loss and the penalties. */
+  objective: number;
+  loss: number;
+  /** Of each whole factor. */
+  moments: Float64Array[];
+  /** Each component's total share of the data, which is the same in every mode. */
+  shareSums: Float64Array;
+}
+
+export class Problem {
+  /** After `evaluate`: each entry times the part of the loss's downward gradient that comes from the nonzeros. */
+  readonly shares: Factors;
+  /** After `evaluate`: the gradient of the smooth penalties. */
+  readonly pulls: Factors;
+  /** Whether the proximal regularisers are in force. */
+  constrained = false;
+  readonly lossScale: number;
+  private readonly sweeping: Sweep;
+  private readonly sums: Float64Array;
+  private readonly product: Float64Array;
+  private spare: Float64Array | undefined;
+
+  constructor(
+    readonly tensor: DealtTensor,
+    readonly factors: FactorSpace,
+    readonly rotation: Rotation,
+    readonly loss: Loss,
+    readonly regularisers: readonly Regulariser[] = [],
+  ) {
+    const { space, width, layout } = factors;
+    const modes = layout.shape.length;
+    this.shares = factors.allocate();
+    this.pulls = regularisers.some((regulariser) => 'penalty' in regulariser) ? factors.allocate() : [];
+    this.lossScale = loss.scale(tensor.totals);
+    const [planes, products] = [space.allocate(Uint32Array, 2 * modes), space.allocate(Float64Array, width)];
+    this.sweeping = { width, planes, products, poisson: loss.poisson, least: LEAST_MEAN };
+    this.sums = space.allocate(Float64Array, 2 + width + modes * loss.momentCount(width));
+    this.product = space.allocate(Float64Array, loss.momentCount(width));
+  }
+
+  /** One epoch and one small allreduce. The columns of all modes but the first must sum to 1. */
+  async evaluate(point: Factors, leastMean: number = LEAST_MEAN): Promise<Evaluation> {
+    const { factors, loss, shares, sums } = this;
+    const { comm, width, layout } = factors;
+    for (const slice of shares) slice.fill(0);
+    sums.fill(0);
+    await this.rotation.tour([point, shares], async (piece) => {
+      sums[0] += await this.sweep(point, piece, 0, 1, leastMean);
+    });
+    sums[1] = await this.penalise(point);
+
+    const count = loss.momentCount(width);
+    const shareSums = sums.subarray(2, 2 + width);
+    const moments = point.map((_, mode) => sums.subarray(2 + width + mode * count, 2 + width + (mode + 1) * count));
+    addColumnSums(factors.home(shares, layout.schedule.moving[0]), shareSums);
+    for (const mode of point.keys()) loss.measure(factors.home(point, mode), width, moments[mode]);
+    await comm.allreduceInto(sums, 'sum');
+
+    const overCells = multiplyMoments(moments, this.product).reduce((sum, term) => sum + term, 0);
+    const value = loss.value(overCells, sums[0], this.tensor.totals);
+    return { objective: value + sums[1], loss: value, moments, shareSums };
+  }
+
+  /** Adds to `shares` from a piece's nonzeros between the fractions `from` and `to` of their number. */
+  async sweep(point: Factors, piece: Piece, from: number, to: number, least: number = LEAST_MEAN): Promise<number> {
+    const { tensor, sweeping, shares } = this;
+    const runs = tensor.pieces.get(piece.id) ?? [];
+    const total = runs.reduce((sum, run) => sum + run.count, 0);
+    for (const mode of point.keys()) sweeping.planes.set([point[mode].byteOffset, shares[mode].byteOffset], 2 * mode);
+    sweeping.least = least;
+    let [first, end, sum] = [Math.round(from * total), Math.round(to * total), 0];
+    for (const { block, count } of runs) {
+      const stop = Math.min(end, count);
+      if (Math.max(first, 0) < stop) {
+        const [rows, values] = tensor.store.at(block).arrays as [Int32Array, Float64Array];
+        for (let at = Math.max(first, 0); at < stop; at += NONZEROS_PER_TURN) {
+          if (tensor.layout.halved) await nextTurn();
+          const run = values.subarray(at, Math.min(at + NONZEROS_PER_TURN, stop));
+          sum += sweepNonzeros(sweeping, rows.subarray(at * point.length), run);
+        }
+      }
+      first -= count;
+      end -= count;
+    }
+    return sum;
+  }
+
+  /** Sets `pulls`, and returns this rank's part of the penalties. */
+  async penalise(point: Factors): Promise<number> {
+    for (const slice of this.pulls) slice.fill(0);
+    let sum = 0;
+    for (const [index, regulariser] of this.regularisers.entries()) {
+      const slice = this.slice(point, regulariser.mode);
+      if ('penalty' in regulariser) sum += await regulariser.penalty(slice, this.matrix(this.pulls, regulariser.mode));
+      else if (this.constrained) sum += (await regulariser.value?.(slice)) ?? 0;
+      if (!Number.isFinite(sum)) {
+        throw new RankwiseError('usage', `regularisers[${index}] gave no finite number; return this rank's penalty`);
+      }
+    }
+    return sum;
+  }
+
+  /** The proximal regularisers that are taken once, or else those that follow every update. */
+  proximals(once: boolean): ProximalRegulariser[] {
+    return this.regularisers.filter((r): r is ProximalRegulariser => 'proximal' in r && !!r.once === once);
+  }
+
+  /** Takes proximal steps on a normalised point. An entry's step is `pace` times the one that EM would give it. */
+  async project(point: Factors, proximals: readonly ProximalRegulariser[], pace: number): Promise<void> {
+    const { factors, loss } = this;
+    const { width, components } = factors;
+    const count = loss.momentCount(width);
+    const moments = point.map((_, mode) => this.sums.subarray(mode * count, (mode + 1) * count));
+    for (const mode of point.keys()) loss.measure(factors.home(point, mode), width, moments[mode]);
+    await factors.comm.allreduceInto(this.sums, 'sum');
+    for (const regulariser of proximals) {
+      const values = factors.home(point, regulariser.mode);
+      const slopes = this.slopes(values, moments, regulariser.mode);
+      const steps = values.map((value, k) => (value > 0 ? (pace * value) / slopes[k % slopes.length] : 0));
+      const slice = this.slice(point, regulariser.mode);
+      await regulariser.proximal(slice, matrixOf(steps, slice.rows.length, components, width));
+      if (!values.every((value) => value >= 0 && value < Number.POSITIVE_INFINITY)) {
+        const name = `regularisers[${this.regularisers.indexOf(regulariser)}]`;
+        throw new RankwiseError('usage', `${name} left an entry that is negative or not finite; keep them 0 or more`);
+      }
+    }
+    await factors.normalise(point);
+  }
+
+  /** The upward part of the loss's gradient in some rows of a mode: one row for all, or one each. Valid until the next. */
+  slopes(rows: Float64Array, moments: readonly Float64Array[], mode: number): Float64Array {
+    const { space, width, layout } = this.factors;
+    return this.loss.slopes(rows, width, multiplyMoments(moments, this.product, mode), () => {
+      this.spare ??= space.allocate(Float64Array, width * Math.max(...layout.slicings.map((s) => s.capacity)));
+      return this.spare;
+    });
+  }
+
+  isPenalised(mode: number): boolean {
+    return this.regularisers.some((regulariser) => regulariser.mode === mode && 'penalty' in regulariser);
+  }
+
+  /** What a column of a mode sums to, on average. */
+  columnMass(mode: number): number {
+    return mode === 0 ? this.tensor.totals.mass / this.factors.components : 1;
+  }
+
+  floor(mode: number): number {
+    return FLOOR * this.columnMass(mode);
+  }
+
+  /** Sets the entries that only the floor holds up to 0. */
+  clearFloor(point: Factors, mode: number): void {
+    const values = this.factors.home(point, mode);
+    const least = 2 * this.floor(mode);
+    for (let k = 0; k < values.length; k++) if (values[k] < least) values[k] = 0;
+  }
+
+  slice(point: Factors, mode: number): FactorSlice {
+    const { comm, layout } = this.factors;
+    const size = layout.shape[mode];
+    const [values, rows] = [this.matrix(point, mode), layout.homeRows[mode]];
+    return { comm, values, rows, size, evenEntry: this.columnMass(mode) / size, lossScale: this.lossScale };
+  }
+
+  /** For each component, Σ entry × pull over the whole of a mode. */
+  async pullAlongColumns(point: Factors, mode: number): Promise<Float64Array> {
+    const { comm, width } = this.factors;
+    const values = this.factors.home(point, mode);
+    const sums = new Float64Array(width);
+    if (!this.isPenalised(mode)) return sums;
+    for (let k = 0; k < values.length; k++) sums[k % width] += values[k] * this.pulls[mode][k];
+    return comm.allreduceInto(sums, 'sum');
+  }
+
+  private matrix(point: Factors, mode: number): Matrix {
+    const { layout, components, width } = this.factors;
+    return matrixOf(point[mode], layout.homeRows[mode].length, components, width);
+  }
+}

@@ -1,0 +1,137 @@
+// One epoch's tour of the strata. Nonzeros stay put, and factor slices pass round the ring by point to point.
+//
+// An epoch has d^(N−1) steps. In each, a rank sends one slice to the rank below it and receives one from the rank
+// above: 1/d of a factor, with whatever the solver keeps beside it. At the end every slice is home again.
+import type { Communicator } from '../../communicator.ts';
+import type { DealtTensor } from './deal.ts';
+import type { Factors } from './factors.ts';
+import { type Layout, type Part, QUARTERS, type Span } from './layout.ts';
+
+/** What a rank can work on with the rows that it has at one moment. */
+export interface Piece {
+  id: number;
+  /** The places of those rows in each mode's slice. */
+  spans: Span[];
+  /** The share of each mode's slice that it touches: 1 or ½. */
+  extents: number[];
+  /** The number of pieces in its block. */
+  siblings: number;
+}
+
+/** A part of a slice that leaves, and the same part of the next slice, which takes its place. */
+interface Handover {
+  mode: number;
+  tag: number;
+  dest: number;
+  source: number;
+  leaving: Span;
+  arriving: Span;
+}
+
+interface Step {
+  piece: Piece;
+  /** The tags of the parts that must have arrived. */
+  needs: number[];
+  /** The parts for which this is the last piece before they move. */
+  handovers: Handover[];
+}
+
+function tagOf(mode: number, part: Part): number {
+  return 2 * mode + (part === 1 ? 1 : 0);
+}
+
+/** The work in one stratum, and the moves that lead to stratum `next`. */
+function planStratum(layout: Layout, stratum: number, next: number): Step[] {
+  const { schedule, rank, slices } = layout;
+  const here = schedule.block(stratum, rank);
+  const there = schedule.block(next, rank);
+  const pieces = layout.piecesOf(stratum);
+  const steps = pieces.map(({ id, parts }): Step => {
+    const spans = parts.map((part, mode) => layout.span(mode, here[mode], part));
+    const extents = parts.map((part) => (part === 'whole' ? 1 : 0.5));
+    return { piece: { id, spans, extents, siblings: pieces.length }, needs: [], handovers: [] };
+  });
+  for (const mode of schedule.moving) {
+    // One place, unless empty strata are being skipped.
+    const by = (there[mode] - here[mode] + slices) % slices;
+    for (const part of layout.halved ? ([0, 1] as const) : (['whole'] as const)) {
+      const users = steps.filter((_, index) => [part, 'whole'].includes(pieces[index].parts[mode]));
+      const tag = tagOf(mode, part);
+      users[0].needs.push(tag);
+      if (by === 0) continue;
+      users[users.length - 1].handovers.push({
+        mode,
+        tag,
+        dest: (rank - by + slices) % slices,
+        source: (rank + by) % slices,
+        leaving: layout.span(mode, here[mode], part),
+        arriving: layout.span(mode, there[mode], part),
+      });
+    }
+  }
+  return steps;
+}
+
+export class Rotation {
+  private readonly steps: Step[];
+
+  private constructor(
+    private readonly comm: Communicator,
+    layout: Layout,
+    private readonly width: number,
+    strata: readonly number[],
+  ) {
+    const inRing = layout.rank < layout.slices;
+    this.steps = inRing ? strata.flatMap((stratum, index) => planStratum(layout, stratum, strata[index + 1] ?? 0)) : [];
+  }
+
+  /** A tour of every stratum. */
+  static complete(comm: Communicator, layout: Layout, width: number): Rotation {
+    return new Rotation(comm, layout, width, [...Array(layout.schedule.strata).keys()]);
+  }
+
+  /** A tour that skips the strata in which no rank has a nonzero. */
+  static async ofNonzeros(comm: Communicator, { layout, pieces }: DealtTensor, width: number): Promise<Rotation> {
+    const occupied = new Uint8Array(layout.schedule.strata);
+    // Slices are at home in the first, so every tour starts there.
+    occupied[0] = 1;
+    for (const piece of pieces.keys()) occupied[Math.floor(piece / QUARTERS)] = 1;
+    await comm.allreduceInto(occupied, 'max');
+    const strata = [...occupied.keys()].filter((stratum) => occupied[stratum]);
+    return new Rotation(comm, layout, width, strata);
+  }
+
+  /** Calls `work` on each piece in turn, with the piece's rows of all of `cargo` in place. */
+  async tour(cargo: readonly Factors[], work: (piece: Piece) => Promise<void>): Promise<void> {
+    const sends: Promise<void>[] = [];
+    const arrivals = new Map<number, Promise<void>>();
+    for (const { piece, needs, handovers } of this.steps) {
+      for (const tag of needs) await arrivals.get(tag);
+      await work(piece);
+      // Neither is awaited here: the next piece is computed while they are under way.
+      for (const { mode, tag, dest, source, leaving, arriving } of handovers) {
+        if (leaving.to > leaving.from) sends.push(this.comm.send(this.pack(cargo, mode, leaving), dest, { tag }));
+        if (arriving.to === arriving.from) continue;
+        const unpack = (parcel: Float64Array): void => this.unpack(parcel, cargo, mode, arriving);
+        arrivals.set(tag, this.comm.recv<Float64Array>(source, { tag }).then(unpack));
+      }
+    }
+    await Promise.all([...sends, ...arrivals.values()]);
+  }
+
+  private pack(cargo: readonly Factors[], mode: number, { from, to }: Span): Float64Array {
+    const length = (to - from) * this.width;
+    const parcel = new Float64Array(cargo.length * length);
+    for (const [index, factors] of cargo.entries()) {
+      parcel.set(factors[mode].subarray(from * this.width, to * this.width), index * length);
+    }
+    return parcel;
+  }
+
+  private unpack(parcel: Float64Array, cargo: readonly Factors[], mode: number, { from, to }: Span): void {
+    const length = (to - from) * this.width;
+    for (const [index, factors] of cargo.entries()) {
+      factors[mode].set(parcel.subarray(index * length, (index + 1) * length), from * this.width);
+    }
+  }
+}

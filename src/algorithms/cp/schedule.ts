@@ -1,0 +1,80 @@
+// The order of the strata. With d ranks, every mode is cut into d slices. Rank i keeps slice i of the home mode, and
+// in each stratum holds slice (i + offset) mod d of every other, so no two ranks hold the same rows.
+//
+// The offsets are the base-d digits of the stratum's number in modular Gray code: from each stratum to the next,
+// and from the last to the first, one offset rises by one. So one slice moves per step, and only to a neighbour.
+
+/** A ring always has room for this many strata. */
+const FREE_STRATA = 256;
+/** Beyond those, a block must be worth its messages. */
+const LEAST_BLOCK_NONZEROS = 100;
+
+/** How many of the ranks join the ring. The others would add d^(N−1) strata of latency and next to no work. */
+export function ringSize(ranks: number, shape: readonly number[], nonzeros: number): number {
+  const affordable = (d: number): boolean =>
+    d ** (shape.length - 1) <= Math.max(FREE_STRATA, nonzeros / d / LEAST_BLOCK_NONZEROS);
+  let size = Math.min(ranks, Math.max(...shape));
+  while (!affordable(size)) size--;
+  return size;
+}
+
+export class Schedule {
+  /** The largest mode, whose rows never move. */
+  readonly home: number;
+  /** The other modes by digit, the lowest first. That one moves most often, so it is the smallest. */
+  readonly moving: readonly number[];
+  readonly strata: number;
+
+  constructor(
+    shape: readonly number[],
+    readonly slices: number,
+  ) {
+    this.home = shape.indexOf(Math.max(...shape));
+    this.moving = [...shape.keys()].filter((mode) => mode !== this.home).sort((a, b) => shape[a] - shape[b]);
+    this.strata = slices ** this.moving.length;
+  }
+
+  /** For each mode, how far ahead of its own number a rank's slice is. */
+  offsets(stratum: number): number[] {
+    const d = this.slices;
+    const offsets = new Array<number>(this.moving.length + 1).fill(0);
+    let rest = stratum;
+    for (const mode of this.moving) {
+      const higher = Math.floor(rest / d);
+      offsets[mode] = (rest - higher) % d;
+      rest = higher;
+    }
+    return offsets;
+  }
+
+  /** The slice of each mode that a rank works on. */
+  block(stratum: number, rank: number): number[] {
+    return this.offsets(stratum).map((offset) => (rank + offset) % this.slices);
+  }
+
+  /** The stratum of the block that has these slices. */
+  stratumOf(block: ArrayLike<number>): number {
+    const d = this.slices;
+    let stratum = 0;
+    let digit = 0;
+    for (let place = this.moving.length - 1; place >= 0; place--) {
+      digit = (digit + block[this.moving[place]] - block[this.home] + d) % d;
+      stratum = stratum * d + digit;
+    }
+    return stratum;
+  }
+
+  /** The mode whose slices move on after this stratum. */
+  leaving(stratum: number): number {
+    let place = 0;
+    for (let next = stratum + 1; place < this.moving.length - 1 && next % this.slices === 0; place++) {
+      next /= this.slices;
+    }
+    return this.moving[place];
+  }
+
+  /** The mode whose slices have moved just before this stratum. */
+  arriving(stratum: number): number {
+    return this.leaving((stratum + this.strata - 1) % this.strata);
+  }
+}

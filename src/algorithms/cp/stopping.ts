@@ -1,0 +1,25 @@
+// When a descent has gone far enough, judged from its objective after each step that was kept.
+
+/** Gains are averaged over this many steps, since momentum and random batches make single ones uneven. */
+const WINDOW = 5;
+/** A start is dropped if it would still be behind after this many more steps at its present rate. */
+const HORIZON = 30;
+/** An exact fit has the objective 0, so gains are never measured against less than this share of the loss's scale. */
+const LEAST_OBJECTIVE = 1e-6;
+
+/** The mean gain per step of late, or Infinity while that says little. */
+function recentGain(history: readonly number[]): number {
+  if (history.length <= 3 * WINDOW) return Number.POSITIVE_INFINITY;
+  const [earlier, middle, latest] = [2, 1, 0].map((windows) => history[history.length - 1 - windows * WINDOW]);
+  // A random start first falls to nearly one component, and lingers there. Gains are small then, but they grow.
+  return middle - latest > Math.max(earlier - middle, 0) ? Number.POSITIVE_INFINITY : (middle - latest) / WINDOW;
+}
+
+export function hasSettled(history: readonly number[], tolerance: number, lossScale: number): boolean {
+  const size = Math.max(Math.abs(history[history.length - 1]), LEAST_OBJECTIVE * lossScale);
+  return tolerance > 0 && recentGain(history) <= tolerance * size;
+}
+
+export function cannotCatchUp(history: readonly number[], leader: number): boolean {
+  return history[history.length - 1] - HORIZON * recentGain(history) > leader;
+}
