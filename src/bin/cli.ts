@@ -1,14 +1,16 @@
 #!/usr/bin/env node
 import { CommanderError } from 'commander';
 import { runProgram } from '../cli/program.ts';
+import { reasonOf } from '../data/files/system-error.ts';
 import { RankwiseError } from '../errors.ts';
 
-// A reader that has seen enough, such as `head`, is not a failure.
-for (const stream of [process.stdout, process.stderr]) {
-  stream.on('error', (error: NodeJS.ErrnoException) => {
-    if (error.code !== 'EPIPE') throw error;
-  });
-}
+// A reader that has seen enough, such as `head`, is not a failure. A full disk is.
+process.stderr.on('error', () => undefined);
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code === 'EPIPE' || process.exitCode) return;
+  console.error(`rankwise: cannot write to standard output: ${reasonOf(error)}`);
+  process.exitCode = 1;
+});
 
 try {
   await runProgram(process.argv.slice(2));

@@ -1,1 +1,2 @@
-export {};
+export type { Checkpointer } from '../algorithms/fit-controls.ts';
+export { checkpointer } from './checkpointer.ts';

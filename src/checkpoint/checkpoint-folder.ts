@@ -83,7 +83,7 @@ export class CheckpointFolder {
     return names.flatMap((name) => Number(FINISHED.exec(name)?.[1]) || []).sort((a, b) => b - a);
   }
 
-  private async findLatest({ warn }: Messages): Promise<void> {
+  private async findLatest(messages: Messages): Promise<void> {
     const numbers = await this.numbers();
     for (const number of numbers) {
       const file = this.fileOf(number);
@@ -98,10 +98,10 @@ export class CheckpointFolder {
         break;
       }
       const next = number === numbers.at(-1) ? 'starting from the beginning' : 'trying the one before it';
-      warn(`the checkpoint ${file} is damaged (its checksum does not match); ${next}`);
+      messages.warn(`the checkpoint ${file} is damaged (its checksum does not match); ${next}`);
     }
     for (const name of (await readdir(this.path)).filter((entry) => UNFINISHED.test(entry))) {
-      warn(`the last run was cut off while it wrote ${join(this.path, name)}; that checkpoint is discarded`);
+      messages.warn(`the last run was cut off while it wrote ${join(this.path, name)}; that checkpoint is discarded`);
       await rm(join(this.path, name));
     }
   }

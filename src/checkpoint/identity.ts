@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
-import { open } from 'node:fs/promises';
-import { readFully } from '../data/files/scratch-file.ts';
+import { localFiles } from '../data/files/local-files.ts';
+import type { FileEntry } from '../data/files/open-file.ts';
 
 export interface InputPrint {
   /** Only for messages: data that has moved is still the same data. */
@@ -24,26 +24,25 @@ export interface JobIdentity {
 const MOST_BYTES_DIGESTED = 2 ** 30;
 const PIECE_BYTES = 2 ** 20;
 
-/** `path` is the name that the user knows, and `location` where its bytes are. */
 export async function fingerprint(
-  files: readonly { path: string; location: string; size: number }[],
+  files: readonly FileEntry[],
   mostBytes: number = MOST_BYTES_DIGESTED,
 ): Promise<InputPrint[]> {
   const total = files.reduce((sum, { size }) => sum + size, 0);
   const stride = PIECE_BYTES * Math.max(1, Math.ceil(total / mostBytes));
   const piece = new Uint8Array(PIECE_BYTES);
   const prints: InputPrint[] = [];
-  for (const { path, location, size } of files) {
-    const file = await open(location, 'r');
+  for (const entry of files) {
+    const { path, size, mtimeMs } = entry;
+    const hash = createHash('sha256');
+    const file = await localFiles.open(entry);
     try {
-      const hash = createHash('sha256');
-      for (let at = 0; at < size; at += stride) hash.update(piece.subarray(0, readFully(file.fd, piece, at)));
-      const whole = stride === PIECE_BYTES || size <= PIECE_BYTES;
-      const modified = whole ? undefined : Math.floor((await file.stat()).mtimeMs / 1000);
-      prints.push({ path, size, digest: hash.digest('hex'), modified });
+      for (let at = 0; at < size; at += stride) hash.update(piece.subarray(0, await file.read(piece, at)));
     } finally {
-      await file.close();
+      file.close();
     }
+    const whole = stride === PIECE_BYTES || size <= PIECE_BYTES;
+    prints.push({ path, size, digest: hash.digest('hex'), modified: whole ? undefined : Math.floor(mtimeMs / 1000) });
   }
   return prints;
 }

@@ -49,7 +49,7 @@ export interface RankContext {
   files: string[];
   /** `--memory`, in bytes. */
   memory?: number;
-  /** For the readers. Fits find the same function in `controls`. */
+  /** Fits find the same function in `controls`. The readers report how far they are by themselves. */
   onProgress: NonNullable<FitControls['onProgress']>;
   /** Runs and times one phase: `reading`, `fitting` or `scoring`. Times under one name add up. */
   phase<T>(name: string, work: () => Promise<T>): Promise<T>;

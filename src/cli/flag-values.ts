@@ -50,3 +50,9 @@ export function duration(text: string): number {
   if (!Number.isFinite(seconds)) throw new InvalidArgumentError('Give a time such as 30s, 5m or 1h.');
   return seconds;
 }
+
+/** An unset shell variable gives an empty name, and a forgotten value takes the next flag as one. */
+export function folderName(text: string): string {
+  if (text === '' || text.startsWith('-')) throw new InvalidArgumentError('Give the name of a folder.');
+  return text;
+}

@@ -1,26 +1,7 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { Command } from 'commander';
-import { packageRoot } from '../package-root.ts';
+import { COMMANDS, isFit } from './command-list.ts';
 import { respellMpirunFlags } from './single-dash.ts';
-
-interface Entry {
-  /** A `fit` exports a FitCommand; the others export `declare`. A `wrapper` ends with another program's arguments. */
-  kind: 'fit' | 'plain' | 'wrapper';
-  description: string;
-}
-
-const COMMANDS: Readonly<Record<string, Entry>> = {
-  run: { kind: 'wrapper', description: 'Run a script on every rank' },
-  submit: { kind: 'wrapper', description: 'Hand a command to a batch scheduler' },
-  doctor: { kind: 'plain', description: 'Check that the hosts can run a job' },
-  glm: { kind: 'fit', description: 'Fit a logistic, Poisson or linear regression, with standard errors' },
-  ridge: { kind: 'fit', description: 'Fit a ridge regression, choosing its penalty by cross-validation' },
-  admm: { kind: 'fit', description: 'Fit a sparse classifier or the lasso by consensus ADMM' },
-  pca: { kind: 'fit', description: 'Find the principal components of a dense or sparse matrix' },
-  cp: { kind: 'fit', description: 'Factorize a tensor of counts' },
-  predict: { kind: 'plain', description: 'Apply a saved model to new rows' },
-};
+import { version } from './version.ts';
 
 const EXAMPLES = `
 Examples:
@@ -28,14 +9,10 @@ Examples:
   rankwise glm flights.csv --target 'arr_delay>=15' --features distance,carrier --out model
   rankwise predict model new-flights.csv`;
 
-export function version(): string {
-  return JSON.parse(readFileSync(join(packageRoot, 'package.json'), 'utf8')).version;
-}
-
 /** Only the command that is asked for is loaded, since start-up is part of every job's time. */
 async function load(name: string, command: Command): Promise<void> {
   const module = await import(`./commands/${name}.ts`);
-  if (COMMANDS[name].kind === 'fit') module.default.declareFlags(command);
+  if (isFit(name)) (await import('./fit-runner.ts')).declareFit(command, module.default);
   else module.declare(command);
 }
 

@@ -33,6 +33,8 @@ function describe({ done, total, objective }: Progress, start: PhaseStart, now: 
 
 /** All that a job says on standard error: a bar on a terminal, or plain lines, ever rarer, in a log. */
 export class ProgressDisplay {
+  /** Every warning so far. */
+  readonly warnings: string[] = [];
   private latest?: Progress;
   private text = '';
   private start: PhaseStart = { at: 0, done: 0 };
@@ -40,7 +42,10 @@ export class ProgressDisplay {
   private timer?: NodeJS.Timeout;
   private stopped = false;
 
-  constructor(private readonly stream: NodeJS.WriteStream = process.stderr) {}
+  constructor(
+    private readonly stream: NodeJS.WriteStream = process.stderr,
+    private readonly firstLineMs: number = FIRST_LINE_MS,
+  ) {}
 
   update(progress: Progress): void {
     if (this.stopped) return;
@@ -52,20 +57,17 @@ export class ProgressDisplay {
     this.text = describe(progress, this.start, now);
     if (this.timer) return;
     if (this.stream.isTTY && process.env.TERM !== 'dumb') this.timer = setTimeout(() => this.showBar(), BAR_DELAY_MS);
-    else this.logAfter(FIRST_LINE_MS);
+    else this.logAfter(this.firstLineMs);
   }
 
-  /** Prints a line that stays. */
-  note(message: string): void {
-    // The bar is drawn again below it at the next tick.
-    if (this.bar) this.stream.write('\r\x1b[K');
-    this.stream.write(`${message.split('\n').map(printable).join('\n')}\n`);
+  /** Prints a line that stays. The bar is drawn again below it at the next tick. */
+  note(message: string, prefix = ''): void {
+    this.stream.write(`${this.bar ? '\r\x1b[K' : ''}${prefix}${printable(message)}\n`);
   }
 
   warn(message: string): void {
-    if (this.bar) this.stream.write('\r\x1b[K');
-    this.stream.write(`${colorsFor(this.stream).yellow('warning:')} `);
-    this.stream.write(`${message.split('\n').map(printable).join('\n')}\n`);
+    this.warnings.push(message);
+    this.note(message, `${colorsFor(this.stream).yellow('warning:')} `);
   }
 
   /** Takes the bar away for good. */

@@ -1,6 +1,6 @@
 import * as Plot from '@observablehq/plot';
 import type { Axis } from '../blocks.ts';
-import { tickText } from './drawing.ts';
+import { textWidth, tickText } from './drawing.ts';
 
 export interface AxisScale {
   type: 'log' | 'linear';
@@ -57,7 +57,21 @@ export function scaleFor(axis: Omit<Axis, 'label'>, values: readonly number[], c
   };
 }
 
-export function bottomAxis({ ticks, format }: AxisScale, label: string | null): Plot.Markish {
+function widestTick({ ticks, format }: AxisScale): number {
+  return Math.max(0, ...ticks.map((tick) => textWidth(format(tick))));
+}
+
+/** Room for the half of the last tick's label that hangs over the end of the axis. */
+export function overhang(scale: AxisScale): number {
+  return Math.ceil(4 + widestTick(scale) / 2);
+}
+
+/** `length` is the axis's, in pixels: ticks are left out until their labels fit. */
+export function bottomAxis(scale: AxisScale, label: string | null, length: number): Plot.Markish {
+  const { format } = scale;
+  const stride = Math.ceil((scale.ticks.length * (widestTick(scale) + 6)) / length);
+  const zero = Math.max(0, scale.ticks.indexOf(0));
+  const ticks = scale.ticks.filter((_, i) => (i - zero) % stride === 0);
   return Plot.axisX(ticks, { tickFormat: format, label, labelAnchor: 'center', labelArrow: false, tickSize: 4 });
 }
 

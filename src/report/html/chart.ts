@@ -1,7 +1,7 @@
 import * as Plot from '@observablehq/plot';
 import type { Chart, Guide, Series } from '../blocks.ts';
 import { printable } from '../cell-text.ts';
-import { type AxisScale, bottomAxis, isDrawable, leftAxis, scaleFor } from './axis-scale.ts';
+import { type AxisScale, bottomAxis, isDrawable, leftAxis, overhang, scaleFor } from './axis-scale.ts';
 import { BLUE, draw, GREY, HALF_WIDTH, legend, marginFor, NOTHING_TO_DRAW, PALETTE } from './drawing.ts';
 import { html, type Markup } from './markup.ts';
 
@@ -104,19 +104,20 @@ export function drawChart(chart: Chart): Markup {
   const room = Math.max(0, ...barPoints.map(barWidth)) / 2;
   const { colors, entries } = colorsOf(series);
   const layers = series.map(({ mark }, i) => ({ mark, points: points[i], color: colors[i] }));
+  const marginLeft = 22 + marginFor(y.ticks.map(y.format));
   const svg = draw(chart.title, {
     width: HALF_WIDTH,
     height: HEIGHT,
     marginTop: 8,
-    marginRight: 20,
+    marginRight: overhang(x),
     marginBottom: 42,
-    marginLeft: 22 + marginFor(y.ticks.map(y.format)),
+    marginLeft,
     x: { type: x.type, domain: chart.x.log ? x.domain : [x.domain[0] - room, x.domain[1] + room], inset: 8 },
     y: { type: y.type, domain: y.domain, insetTop: 8, insetBottom: barPoints.length > 0 ? 0 : 8 },
     marks: [
       Plot.gridY(y.ticks),
       Plot.frame({ stroke: '#444' }),
-      bottomAxis(x, printable(chart.x.label)),
+      bottomAxis(x, printable(chart.x.label), HALF_WIDTH - marginLeft),
       leftAxis(y, printable(chart.y.label)),
       // Grey series go underneath.
       layers

@@ -31,9 +31,8 @@ export function draw(description: string, options: Plot.PlotOptions): Markup {
   const svg = Plot.plot({ document, className: 'plot', ...options });
   // The page's one style sheet stands in for the copy that Plot puts in each figure.
   svg.querySelector('style')?.remove();
-  svg.setAttribute('role', 'img');
-  svg.setAttribute('aria-label', printable(description));
-  return new Markup(svg.outerHTML);
+  // The description is escaped here, as linkedom leaves an ampersand in an attribute as it is.
+  return html`<svg role="img" aria-label="${printable(description)}"${new Markup(svg.outerHTML.slice('<svg'.length))}`;
 }
 
 /** A name cut to `most` characters. Its end is kept too, since that is where the levels of one column differ. */

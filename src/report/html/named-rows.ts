@@ -2,7 +2,7 @@
 import * as Plot from '@observablehq/plot';
 import type { BarPanels, Intervals } from '../blocks.ts';
 import { counted, printable } from '../cell-text.ts';
-import { bottomAxis, scaleFor } from './axis-scale.ts';
+import { type AxisScale, bottomAxis, overhang, scaleFor } from './axis-scale.ts';
 import {
   BLUE,
   draw,
@@ -27,13 +27,13 @@ export interface RankTime {
   waiting: number;
 }
 
-function rowLayout(labels: string[], width: number, axisLabel: string): Plot.PlotOptions {
+function rowLayout(labels: string[], x: AxisScale, width: number, axisLabel: string): Plot.PlotOptions {
   const marginBottom = axisLabel ? 42 : 24;
   return {
     width,
     height: 4 + marginBottom + ROW_HEIGHT * Math.max(labels.length, 2),
     marginTop: 4,
-    marginRight: 24,
+    marginRight: overhang(x),
     marginBottom,
     marginLeft: marginFor(labels),
     y: {
@@ -65,12 +65,12 @@ export function drawIntervals({ title, axis, rows }: Intervals): Markup {
   const within = (end = 0): number => Math.min(x.domain[1] + width, Math.max(x.domain[0] - width, end));
   const labels = shown.map(({ label }) => shortened(label, 40));
   const svg = draw(title, {
-    ...rowLayout(labels, FULL_WIDTH, axis),
+    ...rowLayout(labels, x, FULL_WIDTH, axis),
     x: { domain: x.domain, inset: 12 },
     marks: [
       Plot.gridY({ strokeOpacity: 0.06 }),
       Plot.frame({ stroke: '#444' }),
-      bottomAxis(x, printable(axis)),
+      bottomAxis(x, printable(axis), FULL_WIDTH - marginFor(labels)),
       Plot.ruleX([0], { stroke: GREY, strokeDasharray: '4 3' }),
       Plot.ruleY(spans, {
         y: 'row',
@@ -94,14 +94,15 @@ export function drawBarPanels({ axis, panels }: BarPanels): Markup {
   }));
   if (shown.length === 0) return NOTHING_TO_DRAW;
   const across = shown.length === 1 || shown.length === 2 || shown.length === 4 ? 2 : 3;
+  const width = across === 2 ? HALF_WIDTH : 292;
   const drawn = shown.map(({ title, labels, values }) => {
     const x = scaleFor({}, [0, ...values], across === 2 ? 4 : 2.5);
     const svg = draw(title, {
-      ...rowLayout(labels, across === 2 ? HALF_WIDTH : 292, axis),
+      ...rowLayout(labels, x, width, axis),
       x: { domain: x.domain },
       color: { type: 'identity' },
       marks: [
-        bottomAxis(x, printable(axis)),
+        bottomAxis(x, printable(axis), width - marginFor(labels)),
         Plot.barX(values, { x: Plot.identity, y: Plot.indexOf, fill: (value) => (value < 0 ? RED : BLUE) }),
         Plot.ruleX([0], { stroke: '#444' }),
         Plot.frame({ anchor: 'bottom', stroke: '#444' }),
@@ -117,14 +118,14 @@ export function drawRankTimes(ranks: readonly RankTime[]): Markup {
   const x = scaleFor({}, [0, ...rows.map(({ total }) => total)], 7);
   const stride = Math.ceil(rows.length / 32);
   const labels = rows.map(({ row }) => (row % stride === 0 ? `rank ${row}` : ''));
-  const layout = rowLayout(labels, FULL_WIDTH, 'seconds');
+  const layout = rowLayout(labels, x, FULL_WIDTH, 'seconds');
   const svg = draw('Time on each rank', {
     ...layout,
     height: 46 + ROW_HEIGHT * Math.max(2, rows.length / stride),
     y: { ...layout.y, round: false },
     x: { domain: x.domain },
     marks: [
-      bottomAxis(x, 'seconds'),
+      bottomAxis(x, 'seconds', FULL_WIDTH - marginFor(labels)),
       Plot.barX(rows, { y: 'row', x1: 0, x2: 'computing', fill: BLUE }),
       Plot.barX(rows, { y: 'row', x1: 'computing', x2: 'total', fill: '#c9cdd3' }),
       Plot.frame({ anchor: 'bottom', stroke: '#444' }),

@@ -2,7 +2,7 @@ import * as Plot from '@observablehq/plot';
 import type { Profiles } from '../blocks.ts';
 import { counted, printable } from '../cell-text.ts';
 import { bottomAxis, leftAxis, scaleFor } from './axis-scale.ts';
-import { draw, FULL_WIDTH, NOTHING_TO_DRAW, PALETTE, shortened, textWidth } from './drawing.ts';
+import { draw, FULL_WIDTH, marginFor, NOTHING_TO_DRAW, PALETTE, shortened, textWidth } from './drawing.ts';
 import { html, type Markup } from './markup.ts';
 
 const MOST_COMPONENTS = 20;
@@ -74,12 +74,12 @@ function drawPanel(
     marginTop: 16,
     marginRight: MARGIN_RIGHT,
     marginBottom: 22,
-    marginLeft: MARGIN_LEFT,
+    marginLeft: Math.max(MARGIN_LEFT, marginFor(y.ticks.map(y.format)) - 8),
     x: { domain: x.domain, axis: null, inset: 3 },
     y: { domain: y.domain },
     marks: [
       leftAxis(y, null),
-      places ? bottomAxis(x, null) : null,
+      places ? bottomAxis(x, null, width - MARGIN_LEFT) : null,
       curve
         ? [Plot.areaY(entries, { ...at, fill: color, fillOpacity: 0.15 }), Plot.line(entries, { ...at, stroke: color })]
         : [Plot.ruleX(spikes, { ...at, stroke: color, strokeWidth })],

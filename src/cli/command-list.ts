@@ -1,0 +1,21 @@
+interface Entry {
+  /** A `fit` exports a FitCommand; the others export `declare`. A `wrapper` ends with another program's arguments. */
+  kind: 'fit' | 'plain' | 'wrapper';
+  description: string;
+}
+
+export const COMMANDS: Readonly<Record<string, Entry>> = {
+  run: { kind: 'wrapper', description: 'Run a script on every rank' },
+  submit: { kind: 'wrapper', description: 'Hand a command to a batch scheduler' },
+  doctor: { kind: 'plain', description: 'Check that the hosts can run a job' },
+  glm: { kind: 'fit', description: 'Fit a logistic, Poisson or linear regression, with standard errors' },
+  ridge: { kind: 'fit', description: 'Fit a ridge regression, choosing its penalty by cross-validation' },
+  admm: { kind: 'fit', description: 'Fit a sparse classifier or the lasso by consensus ADMM' },
+  pca: { kind: 'fit', description: 'Find the principal components of a dense or sparse matrix' },
+  cp: { kind: 'fit', description: 'Factorize a tensor of counts' },
+  predict: { kind: 'plain', description: 'Apply a saved model to new rows' },
+};
+
+export function isFit(name: string): boolean {
+  return COMMANDS[name]?.kind === 'fit';
+}

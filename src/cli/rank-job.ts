@@ -1,0 +1,36 @@
+import type { OptionValues } from 'commander';
+import { launch } from '../../launcher/launch.ts';
+import { RankwiseError } from '../errors.ts';
+import type { ProgressDisplay } from '../report/progress.ts';
+import { readLaunchFlags } from './launch-flags.ts';
+import type { FitRequest, JobServices, PredictRequest } from './rank-messages.ts';
+import { serveInputs } from './served-files.ts';
+
+export interface RankJob {
+  request: FitRequest | PredictRequest;
+  display: ProgressDisplay;
+  services: object;
+  onTerminate?: () => boolean;
+}
+
+/** Starts the ranks of a built-in command where the launch flags say, and resolves to rank 0's reply, if it is no dry run. */
+export async function runRankJob<Reply>(job: RankJob, flags: OptionValues): Promise<Reply | undefined> {
+  let received: Reply | undefined;
+  const own: JobServices<Reply> = {
+    getRequest: () => job.request,
+    readRange: serveInputs(job.request.inputs),
+    showProgress: (progress) => job.display.update(progress),
+    reply: (reply) => {
+      received = reply;
+    },
+  };
+  const services = { ...job.services, ...own };
+  const { onTerminate } = job;
+  try {
+    await launch({ program: { kind: 'builtin', name: 'fit-rank' }, services, onTerminate }, readLaunchFlags(flags));
+  } finally {
+    job.display.stop();
+  }
+  if (received === undefined && !flags.dryRun) throw new RankwiseError('failed', 'the ranks ended without a result');
+  return received;
+}
