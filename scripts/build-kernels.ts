@@ -1,4 +1,5 @@
 // Compiles each kernels/NAME.ts to dist/kernels/NAME.wasm. Code that kernels share is in kernels/inline/.
+import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { STATIC_BYTES } from '../src/linalg/heap.ts';
@@ -11,6 +12,13 @@ const FLAGS =
   '-O3 --noAssert --runtime stub --enable simd,threads --importMemory --noExportMemory --sharedMemory ' +
   '--maximumMemory 65536 --use abort=';
 
+/** The compiler runs in a process of its own: under tsx, merely loading it takes ten seconds. */
+const COMPILE = `
+  import asc from 'assemblyscript/asc';
+  for (const args of JSON.parse(process.argv[1])) {
+    if ((await asc.main(args, { stdout: process.stdout, stderr: process.stderr })).error) process.exit(1);
+  }`;
+
 function sourcesIn(folder: string): string[] {
   const names = existsSync(folder) ? readdirSync(folder) : [];
   return names.filter((name) => name.endsWith('.ts')).sort();
@@ -20,6 +28,7 @@ function sourcesIn(folder: string): string[] {
 export async function buildKernels(): Promise<void> {
   mkdirSync(OUTPUT, { recursive: true });
   const shared = sourcesIn('kernels/inline').map((name) => readFileSync(`kernels/inline/${name}`, 'utf8'));
+  const stale: { args: string[]; stamp: string; digest: string }[] = [];
   for (const [slot, name] of sourcesIn('kernels').entries()) {
     const base = (slot + 1) * SLOT_BYTES;
     if (base + SLOT_BYTES > STATIC_BYTES) throw new Error('too many kernels: raise STATIC_BYTES');
@@ -31,9 +40,10 @@ export async function buildKernels(): Promise<void> {
     const stamp = `${target}.stamp`;
     if (existsSync(target) && existsSync(stamp) && readFileSync(stamp, 'utf8') === digest) continue;
 
-    const { default: asc } = await import('assemblyscript/asc');
-    const { error } = await asc.main(args, { stdout: process.stdout, stderr: process.stderr });
-    if (error) throw new Error(`kernels/${name}: ${error.message}`);
-    writeFileSync(stamp, digest);
+    stale.push({ args, stamp, digest });
   }
+  if (stale.length === 0) return;
+  const jobs = JSON.stringify(stale.map(({ args }) => args));
+  execFileSync(process.execPath, ['--liftoff-only', '--input-type=module', '-e', COMPILE, jobs], { stdio: 'inherit' });
+  for (const { stamp, digest } of stale) writeFileSync(stamp, digest);
 }
