@@ -1,0 +1,163 @@
+// Sorts entries by row across the ranks, within the memory budget: a sample sort. The rows are cut into segments of
+// about one batch of entries, and each rank is given a run of segments. Every batch is split by segment and its pieces
+// sent to their owners; then each segment's pieces become one block of compressed rows. From a file that is already
+// in row order, little moves.
+import type { Communicator } from '../../communicator.ts';
+import { Workspace } from '../../linalg/heap.ts';
+import { allocateSparseRows, entryCount, type SparseRows } from '../../linalg/sparse-rows.ts';
+import { BlockStore, type MemoryBudget } from '../block-store.ts';
+import { addressesOf, allocateEntries, type Entries, entryKernel, sliceEntries } from './entries.ts';
+import type { EntryList } from './entry-list.ts';
+
+const MOST_SEGMENT_ROWS = 2 ** 20;
+
+/** Segment s has the rows from `cuts[s]` up to `cuts[s + 1]`, and rank r the segments from `firsts[r]` up to `firsts[r + 1]`. */
+export interface Segments {
+  cuts: Int32Array;
+  firsts: number[];
+}
+
+/** Collective. `sample` holds the rows of evenly spaced entries, and a segment should have `perSegment` of those. */
+export async function planSegments(
+  comm: Communicator,
+  rows: number,
+  sample: number[],
+  perSegment: number,
+): Promise<Segments> {
+  const samples = await comm.allgather(Int32Array.from(sample));
+  const sorted = new Int32Array(samples.reduce((count, part) => count + part.length, 0));
+  let filled = 0;
+  for (const part of samples) {
+    sorted.set(part, filled);
+    filled += part.length;
+  }
+  sorted.sort();
+
+  const cuts = [0];
+  const cutAt = (row: number): void => {
+    while (cuts[cuts.length - 1] < row) cuts.push(Math.min(row, cuts[cuts.length - 1] + MOST_SEGMENT_ROWS));
+  };
+  const firsts = [0];
+  for (let rank = 0; rank < comm.size; rank++) {
+    const [from, to] = [rank, rank + 1].map((cut) => Math.floor((sorted.length * cut) / comm.size));
+    for (let place = from + perSegment; place < to; place += perSegment) cutAt(sorted[place]);
+    cutAt(rank + 1 === comm.size ? rows : (sorted[to] ?? 0));
+    firsts.push(cuts.length - 1);
+  }
+  return { cuts: Int32Array.from(cuts), firsts };
+}
+
+/** Collective: drains the list, and gives `keep` this rank's rows, block by block in order. It owns each block. */
+export async function sortIntoRows(
+  comm: Communicator,
+  list: EntryList,
+  { cuts, firsts }: Segments,
+  { columns, budget }: { columns: number; budget: MemoryBudget },
+  keep: (block: SparseRows) => void,
+): Promise<void> {
+  const [first, end] = [firsts[comm.rank], firsts[comm.rank + 1]];
+  const store = new BlockStore<number>(budget);
+  const piecesOf: number[][] = Array.from({ length: end - first }, () => []);
+  const storePieces = ({ entries, bounds }: Parcel): void => {
+    for (const [segment, pieces] of piecesOf.entries()) {
+      const [from, to] = [bounds[segment] - bounds[0], bounds[segment + 1] - bounds[0]];
+      if (from === to) continue;
+      pieces.push(store.length);
+      store.append(sliceEntries(entries, from, to), to - from);
+    }
+  };
+
+  const space = new Workspace();
+  try {
+    const rounds = await comm.allreduce(list.flush(), 'max');
+    const batches = list.drain();
+    for (let round = 0; round < rounds; round++) {
+      const { entries, bounds } = groupBySegment(space, batches.next().value ?? allocateEntries(space, 0), cuts);
+      const parcels = firsts.slice(1).map((to, rank) => ({
+        entries: sliceEntries(entries, bounds[firsts[rank]], bounds[to]),
+        bounds: bounds.slice(firsts[rank], to + 1),
+      }));
+      storePieces(parcels[comm.rank]);
+      const outgoing = parcels.map((parcel, rank) => (rank === comm.rank ? undefined : detached(parcel)));
+      space.release();
+      for (const parcel of await comm.alltoall(outgoing)) if (parcel) storePieces(parcel);
+    }
+    list.release();
+    for (const [segment, pieces] of piecesOf.entries()) {
+      keep(compress(store, pieces, cuts[first + segment], cuts[first + segment + 1], columns));
+    }
+  } finally {
+    space.release();
+    store.release();
+  }
+}
+
+/** Entries grouped by segment, with where each group starts and the last ends, counted from `bounds[0]`. */
+interface Parcel {
+  entries: Entries;
+  bounds: Int32Array;
+}
+
+/** A copy off the heap, or nothing if it is empty. */
+function detached({ entries, bounds }: Parcel): Parcel | undefined {
+  return entries[0].length === 0 ? undefined : { entries: entries.map((array) => array.slice()) as Entries, bounds };
+}
+
+function groupBySegment(space: Workspace, entries: Entries, cuts: Int32Array): Parcel {
+  const kernel = entryKernel();
+  const [rows] = entries;
+  const count = rows.length;
+  if (kernel.isAscending(rows.byteOffset, count)) return { entries, bounds: cuts.map((cut) => countBelow(rows, cut)) };
+
+  const segments = space.allocate(Int32Array, count).byteOffset;
+  kernel.findSegments(rows.byteOffset, count, space.copy(cuts).byteOffset, cuts.length, segments);
+  const bounds = space.allocate(Int32Array, cuts.length);
+  kernel.countKeys(segments, count, 0, bounds.byteOffset + 4);
+  countsToStarts(bounds);
+  const grouped = allocateEntries(space, count);
+  kernel.placeByKey(segments, count, 0, bounds.byteOffset + 4, ...addressesOf(entries), ...addressesOf(grouped));
+  return { entries: grouped, bounds };
+}
+
+function compress(
+  store: BlockStore<number>,
+  pieces: number[],
+  firstRow: number,
+  endRow: number,
+  columns: number,
+): SparseRows {
+  const kernel = entryKernel();
+  const stored = pieces.reduce((count, piece) => count + store.metaAt(piece), 0);
+  const block = allocateSparseRows(endRow - firstRow, columns, stored);
+  const [next, target] = [block.starts.byteOffset + 4, [block.indices.byteOffset, block.values.byteOffset]];
+  for (const piece of pieces)
+    kernel.countKeys(store.at(piece).arrays[0].byteOffset, store.metaAt(piece), firstRow, next);
+  countsToStarts(block.starts);
+  for (const piece of pieces) {
+    const source = addressesOf(store.at(piece).arrays as Entries);
+    kernel.placeByKey(source[0], store.metaAt(piece), firstRow, next, ...source, 0, ...target);
+    store.free(piece);
+  }
+  kernel.tidyRows(block.starts.byteOffset, block.rows, ...target);
+  const kept = entryCount(block);
+  return { ...block, indices: block.indices.subarray(0, kept), values: block.values.subarray(0, kept) };
+}
+
+/** Replaces key k's count, at k + 1, with where its entries start. Placing them then advances it to where they end. */
+function countsToStarts(tally: Int32Array): void {
+  for (let key = 1, total = 0; key < tally.length; key++) {
+    const count = tally[key];
+    tally[key] = total;
+    total += count;
+  }
+}
+
+function countBelow(ascending: Int32Array, limit: number): number {
+  let [low, high] = [0, ascending.length];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (ascending[middle] < limit) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
