@@ -1,0 +1,58 @@
+// Sums of columns, and the shifting and scaling of their values. NaN is a missing cell.
+//
+// A column's tally is four doubles: the number of values, a pivot (its first value), and the sums of the
+// differences from the pivot and of their squares.
+
+function addToTally(tally: usize, missing: usize, value: f64): void {
+  if (isNaN(value)) {
+    store<f64>(missing, load<f64>(missing) + 1);
+    return;
+  }
+  const count = load<f64>(tally);
+  if (count === 0) store<f64>(tally, value, 8);
+  const difference = value - load<f64>(tally, 8);
+  store<f64>(tally, count + 1);
+  store<f64>(tally, load<f64>(tally, 16) + difference, 16);
+  store<f64>(tally, load<f64>(tally, 24) + difference * difference, 24);
+}
+
+export function tallyEntries(indices: usize, values: usize, count: usize, tallies: usize, missing: usize): void {
+  for (let entry: usize = 0; entry < count; entry++) {
+    const column = <usize>load<u32>(indices + (entry << 2));
+    inline.always(addToTally(tallies + (column << 5), missing + (column << 3), load<f64>(values + (entry << 3))));
+  }
+}
+
+export function tallyColumn(values: usize, count: usize, tally: usize, missing: usize): void {
+  for (let row: usize = 0; row < count; row++)
+    inline.always(addToTally(tally, missing, load<f64>(values + (row << 3))));
+}
+
+/** Writes (value − shift) × factor, or `fill` for a missing cell. These three have an element per column. */
+export function centreEntries(
+  out: usize,
+  indices: usize,
+  values: usize,
+  count: usize,
+  shift: usize,
+  factor: usize,
+  fill: usize,
+): void {
+  for (let entry: usize = 0; entry < count; entry++) {
+    const at = (<usize>load<u32>(indices + (entry << 2))) << 3;
+    const value = load<f64>(values + (entry << 3));
+    const centred = isNaN(value) ? load<f64>(fill + at) : (value - load<f64>(shift + at)) * load<f64>(factor + at);
+    store<f64>(out + (entry << 3), centred);
+  }
+}
+
+/** The same for one dense column. It writes one value too many if `count` is odd. */
+export function centreColumn(out: usize, values: usize, count: usize, shift: f64, factor: f64, fill: f64): void {
+  const shifts = f64x2.splat(shift);
+  const factors = f64x2.splat(factor);
+  const fills = f64x2.splat(fill);
+  for (let at: usize = 0; at < count << 3; at += 16) {
+    const pair = v128.load(values + at);
+    v128.store(out + at, v128.bitselect(f64x2.mul(f64x2.sub(pair, shifts), factors), fills, f64x2.eq(pair, pair)));
+  }
+}

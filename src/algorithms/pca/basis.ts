@@ -1,0 +1,188 @@
+// Sets of vectors with an element per column of the data. No rank holds them whole: each has a run of the columns,
+// its share, and does the dense work on that. A set is a matrix with a row per vector and a column per column of the
+// share, so an inner product is a local product and one small allreduce.
+import type { Communicator } from '../../communicator.ts';
+import { cholesky } from '../../linalg/cholesky.ts';
+import { type Eigenpairs, symmetricEigen } from '../../linalg/eigen.ts';
+import { Workspace } from '../../linalg/heap.ts';
+import {
+  block,
+  cloneMatrix,
+  copyMatrix,
+  type Matrix,
+  matrixOf,
+  rowOf,
+  transposed,
+  zeros,
+} from '../../linalg/matrix.ts';
+import { gram, multiply } from '../../linalg/products.ts';
+import { deriveSeed, uniformAt } from '../../linalg/random.ts';
+import { invertLower } from '../../linalg/triangular.ts';
+
+/** A vector that projection shortens more than this has lost digits, and is projected again. */
+const LEAST_PIVOT = 0.02;
+/** Shortened this much a second time, it was rounding error. */
+const VANISHED_PIVOT = 1e-6;
+const CHOLESKY_SHIFT = 1e-13;
+
+/** A view of `count` rows. */
+export function rowsOf(a: Matrix, first: number, count: number): Matrix {
+  return block(a, first, 0, count, a.shape[1]);
+}
+
+/** Runs `work` with heap space that is released afterwards. */
+export async function withSpace<T>(work: (space: Workspace) => Promise<T> | T): Promise<T> {
+  const space = new Workspace();
+  try {
+    return await work(space);
+  } finally {
+    space.release();
+  }
+}
+
+/** The leading eigenpairs of a small matrix. One rank finds them, as hosts' libraries may differ in their signs. */
+export async function agreedEigen(comm: Communicator, space: Workspace, a: Matrix, count: number): Promise<Eigenpairs> {
+  const size = a.shape[0];
+  const packed = space.allocate(Float64Array, count * (size + 1));
+  const pairs = { values: packed.subarray(count * size), vectors: matrixOf(packed, count, size) };
+  if (comm.rank === 0) {
+    const { values, vectors } = symmetricEigen(space, a, count);
+    pairs.values.set(values);
+    copyMatrix(pairs.vectors, vectors);
+  }
+  await comm.bcastInto(packed, 0);
+  return { values: pairs.values.slice(), vectors: pairs.vectors };
+}
+
+/** How the columns are divided among the ranks. */
+export class ColumnShares {
+  readonly first: number;
+  readonly length: number;
+
+  constructor(
+    readonly comm: Communicator,
+    readonly columns: number,
+  ) {
+    this.first = this.start(comm.rank);
+    this.length = this.start(comm.rank + 1) - this.first;
+  }
+
+  start(rank: number): number {
+    return Math.floor((this.columns * rank) / this.comm.size);
+  }
+
+  /** Each rank's part of an array that has `width` elements per column. */
+  split<T extends Float32Array | Float64Array>(lines: T, width: number): T[] {
+    const part = (rank: number): T => lines.subarray(this.start(rank) * width, this.start(rank + 1) * width) as T;
+    return Array.from({ length: this.comm.size }, (_, rank) => part(rank));
+  }
+
+  /** Fills in the other ranks' parts of such an array. */
+  async completeLines(lines: Float32Array | Float64Array, width: number): Promise<void> {
+    if (this.comm.size === 1) return;
+    const parts = this.split(lines, width);
+    for (const [rank, part] of (await this.comm.allgather(parts[this.comm.rank])).entries()) {
+      if (rank !== this.comm.rank) parts[rank].set(part);
+    }
+  }
+
+  /** Replaces this rank's part of such an array with the sum of that part over all ranks. */
+  async sumLines(lines: Float32Array | Float64Array, width: number): Promise<void> {
+    if (this.comm.size === 1) return;
+    lines.set(await this.comm.reduceScatter(this.split(lines, width), 'sum'), this.first * width);
+  }
+
+  /** The whole vectors, one after another, on every rank. */
+  async gather(vectors: Matrix): Promise<Float64Array> {
+    const [count] = vectors.shape;
+    const own = new Float64Array(count * this.length);
+    copyMatrix(matrixOf(own, count, this.length), vectors);
+    if (this.comm.size === 1) return own;
+    const whole = new Float64Array(count * this.columns);
+    for (const [rank, part] of (await this.comm.allgather(own)).entries()) {
+      const length = part.length / count;
+      copyMatrix(
+        block(matrixOf(whole, count, this.columns), 0, this.start(rank), count, length),
+        matrixOf(part, count, length),
+      );
+    }
+    return whole;
+  }
+
+  /** A view of this rank's share of whole vectors. */
+  shareOf(whole: Float64Array): Matrix {
+    const count = whole.length / this.columns;
+    return block(matrixOf(whole, count, this.columns), 0, this.first, count, this.length);
+  }
+
+  /** Adds random numbers that depend on the column and not on the rank, each times its column's `weight`. */
+  addNoise(vectors: Matrix, seed: number, weight: (column: number) => number): void {
+    const weights = new Float64Array(this.length).map((_, j) => weight(this.first + j));
+    for (let i = 0; i < vectors.shape[0]; i++) {
+      const [vector, stream] = [rowOf(vectors, i), deriveSeed(seed, i)];
+      for (let j = 0; j < this.length; j++) vector[j] += (2 * uniformAt(stream, this.first + j) - 1) * weights[j];
+    }
+  }
+
+  /** A·Bᵀ, over all columns. */
+  async innerProducts(space: Workspace, a: Matrix, b: Matrix): Promise<Matrix> {
+    const products = zeros(space, a.shape[0], b.shape[0]);
+    if (a === b) gram(products, transposed(a));
+    else multiply(products, a, transposed(b));
+    await this.comm.allreduceInto(products.data, 'sum');
+    return products;
+  }
+
+  /** Takes from `vectors` their parts along an orthonormal basis, and gives those parts' coefficients. */
+  async project(space: Workspace, vectors: Matrix, basis: Matrix): Promise<Matrix> {
+    const coefficients = await this.innerProducts(space, vectors, basis);
+    multiply(vectors, coefficients, basis, { alpha: -1, beta: 1 });
+    return coefficients;
+  }
+
+  /**
+   * Sets `out` to orthonormal vectors that span, in order, what `vectors` add to the basis; `vectors` are overwritten.
+   * One that adds nothing gives way to a random one. This is Cholesky QR, repeated until it is well conditioned.
+   * `observe` is shown the coefficients along the basis, and the inner products of what was left.
+   */
+  async orthonormalise(
+    out: Matrix,
+    vectors: Matrix,
+    seed: number,
+    basis: Matrix = rowsOf(vectors, 0, 0),
+    observe?: (along: Matrix, left: Matrix) => void,
+  ): Promise<void> {
+    const [count] = vectors.shape;
+    await withSpace(async (space) => {
+      for (let round = 0; ; round++) {
+        const along = basis.shape[0] > 0 ? await this.project(space, vectors, basis) : zeros(space, count, 0);
+        const left = await this.innerProducts(space, vectors, vectors);
+        if (round === 0) observe?.(along, left);
+        const lower = shiftedCholesky(space, left);
+        multiply(out, invertLower(space, lower), vectors);
+        const pivots = Array.from({ length: count }, (_, i) => {
+          const squaredLength = rowOf(along, i).reduce((sum, part) => sum + part * part, left.get(i, i));
+          return squaredLength > 0 ? lower.get(i, i) / Math.sqrt(squaredLength) : 0;
+        });
+        if (pivots.every((pivot) => pivot > LEAST_PIVOT)) return;
+        if (round > 20) throw new Error('the basis could not be made orthonormal');
+        copyMatrix(vectors, out);
+        for (const [i, pivot] of pivots.entries()) {
+          if (pivot > (round === 0 ? 0 : VANISHED_PIVOT)) continue;
+          rowOf(vectors, i).fill(0);
+          this.addNoise(rowsOf(vectors, i, 1), deriveSeed(seed, round * count + i), () => 1);
+        }
+      }
+    });
+  }
+}
+
+/** The factor of inner products; where rounding has made them singular, of the same with a slightly larger diagonal. */
+function shiftedCholesky(space: Workspace, products: Matrix): Matrix {
+  const lower = cloneMatrix(space, products);
+  if (cholesky(lower, { tolerance: CHOLESKY_SHIFT }).length === 0) return lower;
+  copyMatrix(lower, products);
+  for (let i = 0; i < lower.shape[0]; i++) lower.set(i, i, lower.get(i, i) * (1 + CHOLESKY_SHIFT));
+  cholesky(lower);
+  return lower;
+}

@@ -1,0 +1,94 @@
+// The covariance solver: for few columns, one pass adds up the whole scatter matrix, and its eigenpairs are exact.
+import { RankwiseError } from '../../errors.ts';
+import type { Workspace } from '../../linalg/heap.ts';
+import {
+  block,
+  cloneMatrix,
+  type Matrix,
+  matrixOf,
+  mirrorLower,
+  rowOf,
+  transposed,
+  zeros,
+} from '../../linalg/matrix.ts';
+import { gramLower, multiply } from '../../linalg/products.ts';
+import { addSparseGram } from '../../linalg/sparse-products.ts';
+import { agreedEigen, withSpace } from './basis.ts';
+import type { ScatterProduct } from './covariance-pass.ts';
+import { jacobiEigen } from './jacobi.ts';
+import { blockWidth, mayLackRepeats } from './krylov.ts';
+import { lanczos } from './lanczos.ts';
+import { type Problem, ROUNDING_FLOOR, type Solution } from './solver.ts';
+
+/** The order of the largest square matrix that a solver forms: 1.2 GB. */
+export const MOST_ORDER = 12000;
+/** Up to this order a whole decomposition is about as quick as an iterative one. */
+export const SMALL_ORDER = 1000;
+/** Eigenvalues this far below the largest have lost half their digits, unless Jacobi's method finds them. */
+const WIDE_RANGE = 1e-7;
+const MOST_JACOBI_ORDER = 400;
+
+export async function solveByCovariance(problem: Problem): Promise<Solution> {
+  const { columns } = problem.shares;
+  if (columns > MOST_ORDER) {
+    throw new RankwiseError(
+      'limit',
+      `the covariance solver takes up to ${MOST_ORDER} columns, not ${columns}; use --solver krylov`,
+    );
+  }
+  return withSpace(async (space) => {
+    const scatter = await scatterMatrix(space, problem);
+    const isSmall = columns <= SMALL_ORDER || 8 * problem.components > columns;
+    const solution = await (isSmall ? decomposeWhole(space, problem, scatter) : decomposeByLanczos(problem, scatter));
+    return { ...solution, iterations: 1, history: [] };
+  });
+}
+
+/** Σ y·yᵀ − N·μ·μᵀ. */
+async function scatterMatrix(space: Workspace, { shares, rows, moments }: Problem): Promise<Matrix> {
+  const scatter = zeros(space, rows.columns, rows.columns);
+  for (const tile of rows.tiles()) {
+    if (tile.kind === 'sparse') addSparseGram(scatter, tile.values);
+    else gramLower(scatter, tile.values, { beta: 1 });
+  }
+  await shares.comm.allreduceInto(scatter.data, 'sum');
+  gramLower(scatter, matrixOf(rows.offset, 1, rows.columns), { alpha: -moments.rows, beta: 1 });
+  mirrorLower(scatter);
+  return scatter;
+}
+
+type Decomposition = Omit<Solution, 'iterations' | 'history'>;
+
+async function decomposeWhole(space: Workspace, problem: Problem, scatter: Matrix): Promise<Decomposition> {
+  const { shares, rows, moments, components, squares } = problem;
+  let pairs = await agreedEigen(shares.comm, space, scatter, components);
+  let floors: Float64Array | undefined;
+  if (pairs.values[components - 1] < WIDE_RANGE * pairs.values[0] && rows.columns <= MOST_JACOBI_ORDER) {
+    pairs = jacobiEigen(space, scatter, components);
+    // Each entry's rounding is in proportion to its own two columns, so each eigenvalue's is to the columns it uses.
+    const sizes = squares.map((sum, j) => Math.sqrt(sum + moments.rows * rows.offset[j] ** 2));
+    const sizeOf = (i: number): number =>
+      rowOf(pairs.vectors, i).reduce((sum, part, j) => sum + Math.abs(part) * sizes[j], 0);
+    floors = pairs.values.map((_, i) => (ROUNDING_FLOOR / 100) * sizeOf(i) ** 2);
+  }
+  const vectors = cloneMatrix(problem.space, block(pairs.vectors, 0, shares.first, components, shares.length));
+  return { values: pairs.values, vectors, floors, converged: true };
+}
+
+/** Products with the finished matrix need no pass, so they go on until the answer is as good as exact. */
+async function decomposeByLanczos(problem: Problem, scatter: Matrix): Promise<Decomposition> {
+  const { shares, components, controls } = problem;
+  const ownRows = block(scatter, shares.first, 0, shares.length, shares.columns);
+  const product: ScatterProduct = async (images, vectors) => {
+    const whole = await shares.gather(vectors);
+    await withSpace((space) =>
+      multiply(images, matrixOf(space.copy(whole), vectors.shape[0], shares.columns), transposed(ownRows)),
+    );
+  };
+  const exact = { ...problem, controls: { seed: controls.seed, tolerance: 1e-12, maxIterations: 1000 } };
+  const width = blockWidth(problem, components / 4);
+  const solution = await lanczos(exact, { width, product });
+  return mayLackRepeats(solution.values, width)
+    ? lanczos(exact, { width: blockWidth(problem, components), product })
+    : solution;
+}

@@ -1,0 +1,218 @@
+// EM for data with missing cells, which are unknowns beside the latent rows. The model is y = μ + C·x + noise, with a
+// row of C per column here, and μ is fitted too: it is the last column of W = [C, μ], and x gains a last element of 1.
+// A pass adds up the expectations of y·xᵀ, x·xᵀ and y·y, so traffic is still columns × components.
+//
+// Plain EM corrects the lengths of C's columns very slowly. So each step also fits the mean and covariance of x, and
+// folds them back into W (parameter expansion: Liu, Rubin and Wu, 1998).
+import { cholesky, choleskySolve } from '../../linalg/cholesky.ts';
+import type { Workspace } from '../../linalg/heap.ts';
+import {
+  block,
+  cloneMatrix,
+  copyMatrix,
+  type Matrix,
+  matrixOf,
+  rowOf,
+  transposed,
+  zeros,
+} from '../../linalg/matrix.ts';
+import { multiply } from '../../linalg/products.ts';
+import { allocateTable, type LineTable, linesOf, tableAsMatrix } from '../../linalg/sparse-products.ts';
+import { agreedEigen, rowsOf, withSpace } from './basis.ts';
+import { addTransposedTile, multiplyTile, TILE_ROWS } from './centred-rows.ts';
+import { solveByKrylov } from './krylov.ts';
+import { RowPosterior } from './row-posterior.ts';
+import { type ErrorEstimate, type Problem, type Solution, sumOf } from './solver.ts';
+
+/** The noise is kept above this share of the total variance, so that every row's M can be inverted. */
+const LEAST_NOISE = 1e-12;
+const SLOWEST_RATE = 0.999;
+
+interface State {
+  iterations: number;
+  history: ErrorEstimate[];
+  /** The table W, whose μ is what the mean of the observed cells lacks. */
+  w: Float64Array;
+  ss: number;
+  variances?: Float64Array;
+  /** The largest relative change of a variance in the last iteration. */
+  change?: number;
+}
+
+export interface IncompleteSolution extends Solution {
+  /** What to add to the means of the observed cells, after scaling. */
+  meanCorrection: Float64Array;
+  /** The trace of the fitted scatter matrix. */
+  totalSquares: number;
+}
+
+export async function solveWithMissingCells(problem: Problem): Promise<IncompleteSolution> {
+  const { space, shares, moments, components, controls } = problem;
+  // One dimension is left for the noise.
+  const dimensions = Math.max(1, Math.min(components, shares.columns - 1));
+  const table = allocateTable(space, shares.columns, dimensions + 1, 'double');
+  const w = tableAsMatrix(table, dimensions + 1);
+  const state = (await controls.checkpoint?.restore<State>()) ?? (await firstState(problem, w));
+  w.data.set(state.w);
+
+  for (;;) {
+    state.ss = await withSpace(async (scratch) =>
+      maximise(scratch, problem, table, await expectations(scratch, problem, table, w, state.ss)),
+    );
+    const solution = await withSpace(async (scratch) => {
+      const c = transposed(block(w, shares.first, 0, shares.length, dimensions));
+      const axes = await agreedEigen(shares.comm, scratch, await shares.innerProducts(scratch, c, c), dimensions);
+      const variances = new Float64Array(components).map((_, i) => (axes.values[i] ?? 0) + state.ss);
+      const error = noteProgress(state, variances);
+      controls.onProgress?.({ phase: 'fitting', done: state.iterations, objective: error });
+      const converged = error < controls.tolerance;
+      if (!converged && state.iterations < controls.maxIterations) return undefined;
+
+      const [unscaled, vectors] = [zeros(scratch, components, shares.length), zeros(space, components, shares.length)];
+      multiply(rowsOf(unscaled, 0, dimensions), axes.vectors, c);
+      await shares.orthonormalise(vectors, unscaled, controls.seed);
+      return {
+        // Maximum likelihood divides by N, as the scatter matrix is taken to have been.
+        values: variances.map((variance) => moments.rows * variance),
+        totalSquares: moments.rows * (sumOf(axes.values) + shares.columns * state.ss),
+        meanCorrection: new Float64Array(shares.columns).map((_, j) => w.get(j, dimensions)),
+        vectors,
+        converged,
+        iterations: state.iterations,
+        history: state.history,
+      };
+    });
+    if (solution) return solution;
+    await controls.checkpoint?.offer(() => ({ ...state, w: w.data.slice() }));
+  }
+}
+
+/** The components of the data with its missing cells at their means. */
+async function firstState(problem: Problem, w: Matrix): Promise<State> {
+  const { shares, moments, squares, controls } = problem;
+  const components = w.shape[1] - 1;
+  const brief = { seed: controls.seed, tolerance: 1e-3, maxIterations: 50 };
+  const { values, vectors } = await solveByKrylov({ ...problem, components, controls: brief });
+  const total = sumOf(squares) / moments.rows;
+  const ss = Math.max(total - sumOf(values) / moments.rows, 1e-6 * total) / Math.max(1, shares.columns - components);
+  const whole = await shares.gather(vectors);
+  for (const [i, value] of values.entries()) {
+    const length = Math.sqrt(Math.max(value / moments.rows - ss, 0.1 * ss));
+    for (let j = 0; j < shares.columns; j++) w.set(j, i, length * whole[i * shares.columns + j]);
+  }
+  return { iterations: 0, history: [], w: w.data.slice(), ss };
+}
+
+/** EM's changes shrink by a steady rate, so those still to come add up to change / (1 − rate). */
+function noteProgress(state: State, variances: Float64Array): number {
+  const { variances: before, change: lastChange } = state;
+  const floor = 1e-9 * variances[0];
+  const change = before ? Math.max(...variances.map((now, i) => Math.abs(now - before[i]) / Math.max(now, floor))) : 1;
+  const rate = state.iterations < 3 || !lastChange ? SLOWEST_RATE : Math.min(SLOWEST_RATE, change / lastChange);
+  // A change can be small once by chance, as when a variance turns round.
+  const error = Math.max(change / (1 - rate), lastChange ?? 1);
+  Object.assign(state, { variances, change });
+  state.history.push({ iteration: ++state.iterations, error });
+  return error;
+}
+
+interface Expectations {
+  /** Σ y·xᵀ, of which only this rank's share of the lines is complete. */
+  yx: LineTable;
+  xx: Matrix;
+  yy: number;
+}
+
+/** The E step: one pass. */
+async function expectations(
+  space: Workspace,
+  problem: Problem,
+  table: LineTable,
+  w: Matrix,
+  ss: number,
+): Promise<Expectations> {
+  const { shares, rows } = problem;
+  const [columns, size] = w.shape;
+  const [last, width] = [size - 1, table.width];
+  const c = block(w, 0, 0, columns, last);
+  const [yx, x, origin] = [columns, TILE_ROWS, 1].map((lines) => allocateTable(space, lines, size, 'double'));
+  const mean = space.copy(rows.offset.map((offset, j) => offset + w.get(j, last)));
+  multiply(tableAsMatrix(origin, last), matrixOf(mean, 1, columns), c, { alpha: -1 });
+
+  const posterior = new RowPosterior(c, ss);
+  const [xx, rowXx] = [zeros(space, size, size), new Float64Array(size * size)];
+  let yy = 0;
+  for (const tile of rows.shortTiles()) {
+    multiplyTile(x, tile, table, origin);
+    for (let row = 0; row < tile.rows; row++) {
+      // The tile has a missing cell at the observed mean, and so at −μ_j from the fitted one: that is taken back.
+      const line = x.data.subarray(row * width, (row + 1) * width) as Float64Array;
+      posterior.visit(tile, row);
+      for (const j of posterior.missing)
+        for (let a = 0; a < last; a++) line[a] += w.data[j * width + a] * w.data[j * width + last];
+      posterior.infer(line);
+      line.set(posterior.mean);
+      line[last] = 1;
+      secondMoments(rowXx, line, size, posterior.inverse, ss);
+      for (let at = 0; at < rowXx.length; at++) xx.data[at] += rowXx[at];
+      for (const j of posterior.missing)
+        yy += ss + addMissingCell(yx.data as Float64Array, w.data, j * width, rowXx, size);
+    }
+    addTransposedTile(yx, tile, x);
+  }
+  multiply(tableAsMatrix(yx, size), matrixOf(rows.offset, columns, 1), rowsOf(xx, last, 1), { alpha: -1, beta: 1 });
+
+  await shares.sumLines(yx.data, width);
+  await shares.comm.allreduceInto(xx.data, 'sum');
+  return { yx, xx, yy: sumOf(problem.squares) + (await shares.comm.allreduce(yy, 'sum')) };
+}
+
+/** E[x·xᵀ] of one row. */
+function secondMoments(out: Float64Array, x: Float64Array, size: number, inverse: Float64Array, ss: number): void {
+  const latent = size - 1;
+  for (let a = 0; a < size; a++) for (let b = 0; b < size; b++) out[a * size + b] = x[a] * x[b];
+  for (let a = 0; a < latent; a++) for (let b = 0; b < latent; b++) out[a * size + b] += ss * inverse[a * latent + b];
+}
+
+/** A missing cell is w·x and noise, for the line w of W at `line`. Adds its E[y·x] to that line of `yx`, and gives E[(w·x)²]. */
+function addMissingCell(yx: Float64Array, w: Float64Array, line: number, rowXx: Float64Array, size: number): number {
+  let square = 0;
+  for (let a = 0; a < size; a++) {
+    let sum = 0;
+    for (let b = 0; b < size; b++) sum += rowXx[a * size + b] * w[line + b];
+    yx[line + a] += sum;
+    square += sum * w[line + a];
+  }
+  return square;
+}
+
+/** The M step: each rank updates its share of W. Gives the new noise variance. */
+async function maximise(
+  space: Workspace,
+  { shares, moments }: Problem,
+  table: LineTable,
+  { yx, xx, yy }: Expectations,
+): Promise<number> {
+  const [size] = xx.shape;
+  const ownLines = (lines: LineTable): Matrix =>
+    tableAsMatrix(linesOf(lines, shares.first, shares.first + shares.length), size);
+  const [ownYx, factor] = [cloneMatrix(space, ownLines(yx)), cloneMatrix(space, xx)];
+  const fitted = cloneMatrix(space, ownYx);
+  cholesky(factor);
+  choleskySolve(factor, transposed(fitted));
+  const explained = await shares.comm.allreduce(sumOf(fitted.data.map((entry, at) => entry * ownYx.data[at])), 'sum');
+
+  // x = L·z + x̄ with z standard, so W·[x, 1] = W·[[L, x̄], [0, 1]]·[z, 1].
+  const last = size - 1;
+  const xMean = rowOf(xx, last).map((sum) => sum / moments.rows);
+  const spread = zeros(space, last, last);
+  for (let a = 0; a < last; a++)
+    for (let b = 0; b <= a; b++) spread.set(a, b, xx.get(a, b) / moments.rows - xMean[a] * xMean[b]);
+  cholesky(spread);
+  const expansion = zeros(space, size, size);
+  copyMatrix(block(expansion, 0, 0, last, last), spread);
+  for (let a = 0; a < size; a++) expansion.set(a, last, xMean[a]);
+  multiply(ownLines(table), fitted, expansion);
+  await shares.completeLines(table.data, table.width);
+  return Math.max(yy - explained, LEAST_NOISE * yy) / (moments.rows * shares.columns);
+}

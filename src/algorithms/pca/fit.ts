@@ -1,0 +1,120 @@
+// Principal component analysis: the directions in which centred rows vary most. One pass measures the columns, a
+// solver finds the leading eigenpairs of the covariance matrix, and every rank gets the whole model.
+import type { Communicator } from '../../communicator.ts';
+import { onEveryRank } from '../../data/files/first-fault.ts';
+import type { FitStatus } from '../fit-controls.ts';
+import { reconstructionError } from './assess.ts';
+import { withSpace } from './basis.ts';
+import { chooseSolver, type PcaSolver } from './choose-solver.ts';
+import { solveByCovariance } from './covariance.ts';
+import { openRows, type PcaData } from './data.ts';
+import { solveByEm } from './em.ts';
+import { type IncompleteSolution, solveWithMissingCells } from './em-missing.ts';
+import { solveByGram } from './gram.ts';
+import { solveByKrylov } from './krylov.ts';
+import type { PcaModel } from './model.ts';
+import type { RowSource } from './row-source.ts';
+import { type PcaOptions, setUp } from './set-up.ts';
+import { type ErrorEstimate, type Problem, ROUNDING_FLOOR, type Solution, sumOf } from './solver.ts';
+
+/** Loadings this close in size are tied for largest, since rounding must not choose between them. */
+const TIE = 1e-6;
+
+const SOLVERS: Record<PcaSolver, (problem: Problem) => Promise<Solution & Partial<IncompleteSolution>>> = {
+  covariance: solveByCovariance,
+  gram: solveByGram,
+  krylov: solveByKrylov,
+  em: (problem) => (sumOf(problem.moments.missing) > 0 ? solveWithMissingCells(problem) : solveByEm(problem)),
+};
+
+export interface PcaFit extends PcaModel, FitStatus {
+  rows: number;
+  solver: PcaSolver;
+  /** The sum of the columns' variances. */
+  totalVariance: number;
+  explainedVarianceRatio: Float64Array;
+  missingCells: number;
+  /** For `em`: ‖Y − Ŷ‖₁ / ‖Y‖₁ on a sample of the rows, or null if the sample is all zeros. */
+  reconstructionError?: number | null;
+  history: ErrorEstimate[];
+}
+
+/** Collective: the principal components of all ranks' rows together. Every rank gets the same result. */
+export async function fitPca(comm: Communicator, data: PcaData, options: PcaOptions = {}): Promise<PcaFit> {
+  let source: ReturnType<typeof openRows> | undefined;
+  try {
+    return await fitRows(comm, await onEveryRank(comm, () => (source = openRows(data))), options);
+  } finally {
+    source?.release();
+  }
+}
+
+export async function fitRows(comm: Communicator, source: RowSource, options: PcaOptions): Promise<PcaFit> {
+  const warnings: string[] = [];
+  const { fit, problem } = await withSpace(async (space) => {
+    const problem = await setUp(comm, space, source, options, warnings);
+    const solver = chooseSolver(problem, options.solver ?? 'auto');
+    return { problem, fit: { ...(await finish(problem, await SOLVERS[solver](problem), warnings)), solver } };
+  });
+  const model = { ...fit, whiten: options.whiten ?? false, infersMissing: fit.solver === 'em' };
+  if (fit.solver !== 'em') return model;
+  return {
+    ...model,
+    reconstructionError: await reconstructionError(comm, model, problem.rows.source, problem.controls.seed),
+  };
+}
+
+async function finish(
+  { shares, rows, moments, squares, components: count, controls }: Problem,
+  solution: Solution & Partial<IncompleteSolution>,
+  warnings: string[],
+): Promise<Omit<PcaFit, 'solver' | 'whiten' | 'infersMissing'>> {
+  const { columns } = shares;
+  const { values, floors, converged, iterations, history, meanCorrection } = solution;
+  const explainedVariance = values
+    .map((value, i) => (value > (floors?.[i] ?? ROUNDING_FLOOR * values[0]) ? value / (moments.rows - 1) : 0))
+    .map((variance, i, all) => (all.subarray(0, i).includes(0) ? 0 : variance));
+  const rank = explainedVariance.indexOf(0);
+  if (rank >= 0) {
+    warnings.push(
+      `the data has rank ${rank}, to within rounding, so the components after that have variance 0 and arbitrary directions` +
+        (rows.scale ? '' : '; if the columns differ hugely in size, use --scale'),
+    );
+  }
+  if (!converged) {
+    const estimate = history.at(-1)?.error.toExponential(0);
+    warnings.push(
+      `stopped after ${iterations} passes, short of the tolerance ${controls.tolerance}: ` +
+        `a variance may be off by ${estimate} of its size or more; raise --max-iterations`,
+    );
+  }
+
+  const components = await shares.gather(solution.vectors);
+  for (let i = 0; i < count; i++) makeLargestPositive(components.subarray(i * columns, (i + 1) * columns));
+  const totalVariance = (solution.totalSquares ?? sumOf(squares)) / (moments.rows - 1);
+  const correction = (j: number): number => (meanCorrection?.[j] ?? 0) * (rows.scale?.[j] ?? 1);
+  return {
+    rows: moments.rows,
+    columns,
+    components,
+    explainedVariance,
+    explainedVarianceRatio: explainedVariance.map((variance) => variance / totalVariance),
+    totalVariance,
+    noiseVariance: count < columns ? Math.max(0, totalVariance - sumOf(explainedVariance)) / (columns - count) : 0,
+    mean: moments.shift.map((shift, j) => shift + (moments.remainder[j] + correction(j))),
+    scale: rows.scale,
+    missingCells: sumOf(moments.missing),
+    converged,
+    iterations,
+    history,
+    warnings,
+  };
+}
+
+function makeLargestPositive(loadings: Float64Array): void {
+  let largest = 0;
+  for (let j = 0; j < loadings.length; j++) largest = Math.max(largest, Math.abs(loadings[j]));
+  let first = 0;
+  while (Math.abs(loadings[first]) < (1 - TIE) * largest) first++;
+  if (loadings[first] < 0) for (let j = 0; j < loadings.length; j++) loadings[j] = 0 - loadings[j];
+}

@@ -1,0 +1,110 @@
+// The Krylov solver: block Lanczos on the shared pass. It first tries what is cheapest, a narrow block and, on large
+// sparse data, products in single precision. Either can fail in a way that Lanczos does not see, so the answer is
+// checked for both, and the search is repeated without the one that failed.
+import { rowOf, zeros } from '../../linalg/matrix.ts';
+import { multiply } from '../../linalg/products.ts';
+import type { Precision } from '../../linalg/sparse-products.ts';
+import { withSpace } from './basis.ts';
+import { passOver } from './covariance-pass.ts';
+import { type LanczosState, lanczos } from './lanczos.ts';
+import { type Problem, ROUNDING_FLOOR, type Solution, sumOf } from './solver.ts';
+
+/** One cache line of single-precision numbers. Narrow blocks take more passes, but fewer vectors in all. */
+const NARROW_BLOCK = 16;
+/** With fewer entries than this, a pass is too quick for single precision to matter. */
+const FEWEST_ENTRIES_IN_SINGLE = 1e6;
+/** One cache line of doubles. */
+const PROBES = 8;
+
+interface Attempt {
+  width: number;
+  precision: Precision;
+}
+
+interface KrylovState extends Attempt {
+  search: LanczosState;
+}
+
+export async function solveByKrylov(problem: Problem): Promise<Solution> {
+  const { shares, rows, components, controls, isDense, isStreamed } = problem;
+  const saved = await controls.checkpoint?.restore<KrylovState>();
+  // A pass from disk costs so much that fewer and wider ones are better.
+  const wanted = Math.max(
+    isStreamed ? components : components / 4,
+    components / controls.maxIterations,
+    isDense ? 32 : 0,
+  );
+  let attempt: Attempt = saved ?? {
+    width: blockWidth(problem, wanted),
+    precision: !isDense && suitsSinglePrecision(problem) ? 'single' : 'double',
+  };
+  let resumed = saved?.search;
+  for (let spent = 0; ; resumed = undefined) {
+    const { width, precision } = attempt;
+    const solution = await withSpace((space) =>
+      lanczos(problem, {
+        width,
+        product: passOver(space, shares, rows, width, precision),
+        resumed,
+        spent,
+        afterStep: (snapshot) =>
+          controls.checkpoint?.offer(async () => ({ width, precision, search: await snapshot() })),
+      }),
+    );
+    if (!solution.converged) return solution;
+    if (mayLackRepeats(solution.values, width)) attempt = { width: blockWidth(problem, components), precision };
+    else if (precision === 'single' && !(await holdsInDoubles(problem, solution)))
+      attempt = { width, precision: 'double' };
+    else return solution;
+    spent = solution.iterations;
+    if (spent >= controls.maxIterations) return { ...solution, converged: false };
+  }
+}
+
+/** A width of at least `wanted`. With too few columns for a basis of several blocks, one block takes them all. */
+export function blockWidth({ shares, components }: Problem, wanted: number): number {
+  const width = NARROW_BLOCK * Math.ceil(wanted / NARROW_BLOCK);
+  return shares.columns < components + 3 * width ? shares.columns : width;
+}
+
+/** A block finds no more copies of a repeated eigenvalue than it has vectors, so that many in a row may hide more. */
+export function mayLackRepeats(values: Float64Array, width: number): boolean {
+  const isClose = (larger: number, smaller: number): boolean => larger - smaller <= 1e-3 * larger;
+  const last = values[values.length - 1];
+  return values.some(
+    (value, i) =>
+      i + width < values.length &&
+      value > ROUNDING_FLOOR * values[0] &&
+      isClose(value, values[i + width - 1]) &&
+      value - last > 1e-6 * value,
+  );
+}
+
+/** Whether the columns are alike enough in size that seven digits are likely to do. */
+function suitsSinglePrecision({ moments, rows, squares, components, controls }: Problem): boolean {
+  if (moments.entries < FEWEST_ENTRIES_IN_SINGLE || controls.tolerance < 1e-5) return false;
+  const meanSquares = moments.rows * sumOf(rows.offset.map((mean) => mean * mean));
+  const largest = squares.reduce((most, sum) => Math.max(most, sum), meanSquares);
+  const comparable = squares.reduce((count, sum) => count + Number(sum > 1e-4 * largest), 0);
+  return comparable >= components && largest > 1e-12 && largest < 1e24;
+}
+
+/** Checks the variances in one narrow pass: a sum of m components, each scaled to variance 1, must have variance m. */
+function holdsInDoubles(
+  { shares, rows, components, controls }: Problem,
+  { values, vectors }: Solution,
+): Promise<boolean> {
+  return withSpace(async (space) => {
+    const count = Math.min(PROBES, components);
+    const weights = zeros(space, count, components);
+    for (const [i, value] of values.entries())
+      weights.set(i % count, i, 1 / Math.sqrt(Math.max(value, ROUNDING_FLOOR * values[0])));
+    const [probes, images] = [zeros(space, count, shares.length), zeros(space, count, shares.length)];
+    multiply(probes, weights, vectors);
+    await passOver(space, shares, rows, count)(images, probes);
+    const variances = await shares.innerProducts(space, probes, images);
+    const errorOf = (probe: number): number =>
+      Math.abs(variances.get(probe, probe) - rowOf(weights, probe).filter((weight) => weight > 0).length);
+    return Array.from({ length: count }, (_, probe) => errorOf(probe)).every((error) => error < controls.tolerance / 2);
+  });
+}

@@ -1,0 +1,188 @@
+// Block Lanczos with full reorthogonalisation and thick restarts. Each step multiplies the newest block of an
+// orthonormal basis Q by the scatter matrix A, and adds what is new in the result to Q. The eigenpairs of the small
+// matrix T = Q·A·Qᵀ give those of A (Rayleigh–Ritz). A full basis shrinks to its best Ritz vectors, and goes on.
+
+import type { Eigenpairs } from '../../linalg/eigen.ts';
+import { heapBytesInUse, type Workspace } from '../../linalg/heap.ts';
+import { block, cloneMatrix, copyMatrix, type Matrix, mirrorLower, rowOf, zeros } from '../../linalg/matrix.ts';
+import { multiply } from '../../linalg/products.ts';
+import { deriveSeed } from '../../linalg/random.ts';
+import { agreedEigen, rowsOf, withSpace } from './basis.ts';
+import type { ScatterProduct } from './covariance-pass.ts';
+import { type ErrorEstimate, type Problem, ritzError, type Solution } from './solver.ts';
+
+/** The basis takes no more than this, nor more than the heap has left, unless it must. */
+const BASIS_BYTES = 2 ** 30;
+const HEAP_BYTES = 3.75 * 2 ** 30;
+
+/** Where a search stands, as just after a restart. */
+export interface LanczosState {
+  iterations: number;
+  history: ErrorEstimate[];
+  values: Float64Array;
+  /** The Ritz vectors of `values`, and then the next block: whole, one after another. */
+  vectors: Float64Array;
+}
+
+export interface LanczosPlan {
+  /** The vectors in a block. There must be room for `components` + 3 blocks in the columns, or one block must fill them. */
+  width: number;
+  product: ScatterProduct;
+  resumed?: LanczosState;
+  /** Passes already spent on another plan. */
+  spent?: number;
+  /** Called after each step that is not the last. */
+  afterStep?(snapshot: () => Promise<LanczosState>): Promise<void> | undefined;
+}
+
+export async function lanczos(problem: Problem, plan: LanczosPlan): Promise<Solution> {
+  const { shares, components, controls } = problem;
+  const { width, resumed } = plan;
+  const history = resumed?.history ?? [];
+  let iterations = resumed?.iterations ?? plan.spent ?? 0;
+
+  return withSpace(async (space) => {
+    const basis = new KrylovBasis(space, problem, width, await capacityFor(problem, width));
+    await basis.start(resumed);
+    let nextCheck = 2.5 * components;
+    for (;;) {
+      await basis.extend(plan.product, deriveSeed(controls.seed, ++iterations));
+      const isLast =
+        basis.size === shares.columns || (iterations >= controls.maxIterations && basis.size >= components);
+      if (isLast || basis.isFull || basis.size >= Math.max(nextCheck, components + width)) {
+        const solution = await withSpace(async (scratch) => {
+          const ritz = await basis.ritzPairs(scratch);
+          const error = basis.errorOf(ritz);
+          history.push({ iteration: iterations, error });
+          const converged = basis.size === shares.columns || error < controls.tolerance;
+          if (converged || isLast) {
+            const vectors = basis.combine(problem.space, rowsOf(ritz.vectors, 0, components));
+            return { values: ritz.values.slice(0, components), vectors, converged, iterations, history };
+          }
+          if (basis.isFull) basis.restart(ritz.values, basis.restartVectors(scratch, ritz));
+          // A step seldom gains much more than a digit, so the small eigenproblem is not solved after each.
+          nextCheck = basis.size + width * Math.min(4, Math.floor(Math.log10(error / controls.tolerance)));
+          return undefined;
+        });
+        if (solution) return solution;
+      }
+      controls.onProgress?.({ phase: 'fitting', done: iterations, objective: history.at(-1)?.error });
+      await plan.afterStep?.(() =>
+        withSpace(async (scratch) => {
+          const ritz = await basis.ritzPairs(scratch);
+          const vectors = await shares.gather(basis.restartVectors(scratch, ritz));
+          return { iterations, history, values: ritz.values, vectors };
+        }),
+      );
+    }
+  });
+}
+
+/** How many vectors the basis may hold before it restarts. */
+async function capacityFor({ shares, components }: Problem, width: number): Promise<number> {
+  if (width === shares.columns) return width;
+  const least = components + 2 * width;
+  // A restart needs room for a second copy of what it keeps.
+  const bytes = Math.min(BASIS_BYTES, HEAP_BYTES - heapBytesInUse() - 8 * shares.length * (least + 2 * width));
+  const affordable = await shares.comm.allreduce(Math.floor(bytes / 8 / Math.max(1, shares.length)), 'min');
+  const useful = Math.max(4 * components, components + 8 * width, Math.min(512, 10 * components), 256);
+  return Math.max(least, Math.min(affordable, useful, shares.columns - width));
+}
+
+class KrylovBasis {
+  /** The vectors that have been multiplied by A. The next block follows them in `q`. */
+  size = 0;
+  private readonly q: Matrix;
+  private readonly t: Matrix;
+  private readonly images: Matrix;
+  /** The inner products of the parts of the newest images that lie outside the basis. */
+  private readonly outside: Matrix;
+
+  constructor(
+    space: Workspace,
+    private readonly problem: Problem,
+    private readonly width: number,
+    private readonly capacity: number,
+  ) {
+    this.q = zeros(space, capacity + width, problem.shares.length);
+    this.t = zeros(space, capacity, capacity);
+    this.images = zeros(space, width, problem.shares.length);
+    this.outside = zeros(space, width, width);
+  }
+
+  get isFull(): boolean {
+    return this.size + this.width > this.capacity;
+  }
+
+  async start(resumed: LanczosState | undefined): Promise<void> {
+    const { shares, squares, controls } = this.problem;
+    if (resumed) return this.restart(resumed.values, shares.shareOf(resumed.vectors));
+    // Leading components lean on the columns that vary most, so the random start does too.
+    shares.addNoise(this.images, controls.seed, (column) => Math.sqrt(squares[column]));
+    await shares.orthonormalise(rowsOf(this.q, 0, this.width), this.images, deriveSeed(controls.seed, 0));
+  }
+
+  /** One pass: adds the next block to the basis and its rows to T, and finds the block after it. */
+  async extend(product: ScatterProduct, seed: number): Promise<void> {
+    const { q, width, images } = this;
+    const { shares } = this.problem;
+    await product(images, rowsOf(q, this.size, width));
+    const newRows = block(this.t, this.size, 0, width, this.size + width);
+    this.size += width;
+
+    await withSpace(async (scratch) => {
+      // Nearly all of the images lies along the last two blocks. With that gone, one sweep of the basis is enough.
+      const recent = Math.max(0, this.size - 2 * width);
+      const alongRecent = await shares.project(scratch, images, rowsOf(q, recent, this.size - recent));
+      if (this.size === shares.columns) return copyMatrix(newRows, alongRecent);
+      await shares.orthonormalise(rowsOf(q, this.size, width), images, seed, rowsOf(q, 0, this.size), (along, left) => {
+        copyMatrix(newRows, along);
+        copyMatrix(this.outside, left);
+      });
+      for (let i = 0; i < width; i++) {
+        for (const [j, part] of rowOf(alongRecent, i).entries()) rowOf(newRows, i)[recent + j] += part;
+      }
+    });
+  }
+
+  /** The wanted Ritz values and a block more, with their vectors' coordinates in the basis. */
+  ritzPairs(space: Workspace): Promise<Eigenpairs> {
+    const t = cloneMatrix(space, block(this.t, 0, 0, this.size, this.size));
+    mirrorLower(t);
+    return agreedEigen(this.problem.shares.comm, space, t, Math.min(this.size, this.problem.components + this.width));
+  }
+
+  errorOf({ values, vectors }: Eigenpairs): number {
+    const squaredResiduals = Array.from({ length: this.problem.components }, (_, i) => {
+      const last = rowOf(vectors, i).subarray(this.size - this.width);
+      return last.reduce(
+        (sum, y, j) => sum + y * rowOf(this.outside, j).reduce((dot, g, k) => dot + g * last[k], 0),
+        0,
+      );
+    });
+    return ritzError(values, squaredResiduals);
+  }
+
+  /** The vectors with these coordinates in the basis. */
+  combine(space: Workspace, coordinates: Matrix): Matrix {
+    const vectors = zeros(space, coordinates.shape[0], this.q.shape[1]);
+    multiply(vectors, coordinates, rowsOf(this.q, 0, this.size));
+    return vectors;
+  }
+
+  /** The Ritz vectors, followed by the next block. */
+  restartVectors(space: Workspace, ritz: Eigenpairs): Matrix {
+    const kept = ritz.values.length;
+    const vectors = zeros(space, kept + this.width, this.q.shape[1]);
+    multiply(rowsOf(vectors, 0, kept), ritz.vectors, rowsOf(this.q, 0, this.size));
+    copyMatrix(rowsOf(vectors, kept, this.width), rowsOf(this.q, this.size, this.width));
+    return vectors;
+  }
+
+  restart(values: Float64Array, vectors: Matrix): void {
+    copyMatrix(rowsOf(this.q, 0, vectors.shape[0]), vectors);
+    this.size = values.length;
+    this.t.data.fill(0);
+    for (const [i, value] of values.entries()) this.t.set(i, i, value);
+  }
+}

@@ -1,0 +1,139 @@
+// From rows and options to the problem that a solver is given.
+import type { Communicator } from '../../communicator.ts';
+import { RankwiseError } from '../../errors.ts';
+import type { Workspace } from '../../linalg/heap.ts';
+import { DEFAULT_SEED } from '../../linalg/random.ts';
+import type { FitControls } from '../fit-controls.ts';
+import { ColumnShares } from './basis.ts';
+import { CentredRows } from './centred-rows.ts';
+import type { PcaSolver } from './choose-solver.ts';
+import { type Moments, measureColumns, scaledSquares } from './moments.ts';
+import type { RowSource } from './row-source.ts';
+import { type Problem, sumOf } from './solver.ts';
+
+const SOLVER_NAMES = ['auto', 'em', 'krylov', 'covariance', 'gram'];
+const DEFAULT_COMPONENTS = 10;
+const DEFAULT_TOLERANCE = 1e-4;
+const DEFAULT_MAX_ITERATIONS = 1000;
+/** Every rank holds all the loadings, at 8 bytes each. */
+const MOST_LOADINGS = 2 ** 27;
+
+/** `tolerance` is the relative error allowed in each variance, 1e-4 by default. An iteration is one pass. */
+export interface PcaOptions extends FitControls {
+  /** By default 10, or as many as the data has if that is fewer. */
+  components?: number;
+  /** By default `auto`, which chooses by the shape of the data. Only `em` takes missing cells. */
+  solver?: PcaSolver | 'auto';
+  /** Divides each column by its standard deviation. */
+  scale?: boolean;
+  /** Makes the model's scores have variance 1. */
+  whiten?: boolean;
+  /** What messages call the columns. */
+  names?: readonly string[];
+}
+
+/** Collective: checks the options against the data, and measures the columns in one pass. */
+export async function setUp(
+  comm: Communicator,
+  space: Workspace,
+  local: RowSource,
+  options: PcaOptions,
+  warnings: string[],
+): Promise<Problem> {
+  checkOptions(options);
+  const { source, rowCount, firstRow, isStreamed } = await agreeOnShape(comm, local);
+  const components = componentCount(rowCount, source.columns, options.components);
+  const moments = await measureColumns(comm, source, options.names);
+  const empty = moments.missing.indexOf(rowCount);
+  if (empty >= 0) {
+    throw new RankwiseError(
+      'input',
+      `column ${options.names?.[empty] ?? empty + 1} has only missing cells; leave it out`,
+    );
+  }
+  const scale = options.scale ? deviations(moments, options.names, warnings) : undefined;
+  const squares = scaledSquares(moments, scale);
+  if (sumOf(squares) === 0)
+    throw new RankwiseError('input', 'every column is constant, so there are no components to find');
+  const { seed = DEFAULT_SEED, tolerance = DEFAULT_TOLERANCE, maxIterations = DEFAULT_MAX_ITERATIONS } = options;
+  return {
+    space,
+    shares: new ColumnShares(comm, source.columns),
+    rows: new CentredRows(space, source, moments, scale),
+    firstRow,
+    isDense: source.isDense,
+    isStreamed,
+    moments,
+    squares,
+    components,
+    controls: { seed, tolerance, maxIterations, checkpoint: options.checkpoint, onProgress: options.onProgress },
+  };
+}
+
+/** A rank with no rows may not know the columns, and takes them from the others. */
+async function agreeOnShape(
+  comm: Communicator,
+  local: RowSource,
+): Promise<{ source: RowSource; rowCount: number; firstRow: number; isStreamed: boolean }> {
+  const { columns, localRows, isDense, isSpilled } = local;
+  const all = await comm.allgather({ rank: comm.rank, columns, localRows, isDense, isSpilled });
+  const describe = (shape: (typeof all)[number]): string =>
+    `${shape.columns} ${shape.isDense ? 'dense' : 'sparse'} columns`;
+  const [first = all[0], ...others] = all.filter((shape) => shape.localRows > 0);
+  const odd = others.find((shape) => describe(shape) !== describe(first));
+  if (odd)
+    throw new RankwiseError(
+      'usage',
+      `rank ${first.rank} has ${describe(first)}, but rank ${odd.rank} has ${describe(odd)}`,
+    );
+  const rowsOf = (shapes: typeof all): number => shapes.reduce((sum, shape) => sum + shape.localRows, 0);
+  return {
+    source: localRows > 0 ? local : { columns: first.columns, isDense: first.isDense, localRows, blocks: () => [] },
+    rowCount: rowsOf(all),
+    firstRow: rowsOf(all.slice(0, comm.rank)),
+    isStreamed: all.some((shape) => shape.isSpilled),
+  };
+}
+
+function componentCount(rows: number, columns: number, asked: number | undefined): number {
+  if (rows < 2 || columns < 1) {
+    throw new RankwiseError('input', `PCA needs at least 2 rows and 1 column, and the data is ${rows} × ${columns}`);
+  }
+  const count = asked ?? Math.min(DEFAULT_COMPONENTS, rows - 1, columns);
+  const most = Math.min(rows, columns);
+  if (count > most) {
+    throw new RankwiseError(
+      'usage',
+      `${rows} rows of ${columns} columns have no ${count} components; give --components ${most} or fewer`,
+    );
+  }
+  if (count * columns > MOST_LOADINGS) {
+    throw new RankwiseError(
+      'limit',
+      `${count} components of ${columns} columns are over ${MOST_LOADINGS} loadings; use fewer --components or fewer columns`,
+    );
+  }
+  return count;
+}
+
+/** Over N − 1, so that the variances are the eigenvalues of the correlation matrix. */
+function deviations({ rows, squares, missing }: Moments, names: PcaOptions['names'], warnings: string[]): Float64Array {
+  const count = squares.reduce((sum, squared) => sum + Number(squared === 0), 0);
+  if (count > 0) {
+    const first = names?.[squares.indexOf(0)] ?? squares.indexOf(0) + 1;
+    const subject = count === 1 ? `column ${first} is` : `column ${first} and ${count - 1} more are`;
+    warnings.push(`${subject} constant, and so left unscaled`);
+  }
+  return squares.map((sum, j) => (sum > 0 ? Math.sqrt(sum / (rows - missing[j] - 1)) : 1));
+}
+
+function checkOptions({ components = 1, maxIterations = 1, tolerance = 0, solver = 'auto' }: PcaOptions): void {
+  for (const [name, count] of Object.entries({ components, maxIterations })) {
+    if (!Number.isInteger(count) || count < 1)
+      throw new RankwiseError('usage', `${name} must be a whole number from 1, not ${count}`);
+  }
+  if (!(tolerance >= 0)) throw new RankwiseError('usage', `tolerance must be 0 or more, not ${tolerance}`);
+  if (!SOLVER_NAMES.includes(solver)) {
+    throw new RankwiseError('usage', `solver must be one of ${SOLVER_NAMES.join(', ')}, not ${solver}`);
+  }
+}

@@ -1,0 +1,67 @@
+// What every solver is given and gives back. Solvers work on the scatter matrix (N − 1)·S, so their eigenvalues are
+// sums of squares.
+
+import type { Eigenpairs } from '../../linalg/eigen.ts';
+import type { Workspace } from '../../linalg/heap.ts';
+import type { FitControls } from '../fit-controls.ts';
+import type { ColumnShares } from './basis.ts';
+import type { CentredRows } from './centred-rows.ts';
+import type { Moments } from './moments.ts';
+
+/** An eigenvalue below this share of the largest cannot be told from rounding error. */
+export const ROUNDING_FLOOR = 1e-12;
+
+export interface Problem {
+  /** Lives until the fit ends. */
+  space: Workspace;
+  shares: ColumnShares;
+  rows: CentredRows;
+  /** The number of this rank's first row among all rows. */
+  firstRow: number;
+  isDense: boolean;
+  /** Whether any rank's rows come from disk. */
+  isStreamed: boolean;
+  moments: Moments;
+  /** The diagonal of the scatter matrix, after scaling. */
+  squares: Float64Array;
+  components: number;
+  controls: FitControls & Required<Pick<FitControls, 'seed' | 'tolerance' | 'maxIterations'>>;
+}
+
+/** The estimated relative error of the least accurate variance, after some passes. */
+export interface ErrorEstimate {
+  iteration: number;
+  error: number;
+}
+
+/** Its vectors are this rank's share of the columns. */
+export interface Solution extends Eigenpairs {
+  converged: boolean;
+  iterations: number;
+  history: ErrorEstimate[];
+  /** For each eigenvalue, the size below which it is rounding error, if the solver does better than `ROUNDING_FLOOR`. */
+  floors?: Float64Array;
+}
+
+export function sumOf(values: Float64Array): number {
+  let sum = 0;
+  for (let i = 0; i < values.length; i++) sum += values[i];
+  return sum;
+}
+
+/**
+ * The largest relative error of the first Ritz values, from their squared residuals r². A value is within r of an
+ * eigenvalue, and within about r²/gap where a gap parts it from those that the basis has yet to find. The last of
+ * `values` stands for those.
+ */
+export function ritzError(values: Float64Array, squaredResiduals: readonly number[]): number {
+  const floor = ROUNDING_FLOOR * values[0];
+  let worst = 0;
+  for (const [i, squared] of squaredResiduals.entries()) {
+    const residual = Math.sqrt(Math.max(0, squared));
+    if (residual <= floor / 10) continue;
+    const gap = values[i] - values[values.length - 1];
+    worst = Math.max(worst, squared / Math.max(gap, residual) / Math.max(values[i], floor));
+  }
+  return worst;
+}
