@@ -1,6 +1,6 @@
 import { BlockStore, type MemoryBudget } from '../data/block-store.ts';
 import type { TypedArray } from '../typed-array.ts';
-import type { DesignBlock } from './design.ts';
+import type { Design, DesignBlock } from './design.ts';
 
 const OPTIONAL_ARRAYS = ['target', 'weights', 'offset', 'fold', 'incomplete', 'rowOffsets'] as const;
 
@@ -31,7 +31,7 @@ export class DesignStore {
     this.rows += rows;
   }
 
-  *blocks(): Generator<DesignBlock> {
+  private *blocks(): Generator<DesignBlock> {
     for (const { arrays, meta } of this.store.blocks()) {
       const features = meta.numeric + meta.codes;
       yield {
@@ -42,6 +42,11 @@ export class DesignStore {
         ...Object.fromEntries(meta.optional.map((name, index) => [name, arrays[features + index]])),
       };
     }
+  }
+
+  /** The design whose rows on this rank are these blocks. */
+  asDesign(facts: Omit<Design, 'localRows' | 'blocks' | 'release'>): Design {
+    return { ...facts, localRows: this.rows, blocks: () => this.blocks(), release: () => this.release() };
   }
 
   release(): void {

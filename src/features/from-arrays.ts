@@ -131,15 +131,12 @@ export async function designFromArrays(
   }
 
   const terms = columns.map((_, column) => data.names?.[column] ?? `x${column + 1}`);
-  return {
+  return store.asDesign({
     terms,
     numeric: terms.map((name, term) => ({ name, term })),
     categorical: [],
     rows,
-    localRows,
     folds,
     hasMissing: (await comm.allreduce(Number(hasMissing), 'max')) > 0,
-    blocks: () => store.blocks(),
-    release: () => store.release(),
-  };
+  });
 }

@@ -55,8 +55,11 @@ async function examine(entry: FileEntry, asked: string): Promise<Source> {
   if (length === SNIFFED_BYTES) length = gzip ? await inflatedLength(stored) : entry.size;
 
   const binary = sniffBinary(head, entry.path);
-  if (binary === 'parquet' && gzip) {
-    throw new RankwiseError('input', `${entry.path} is a Parquet file inside gzip; unpack it first`);
+  if (binary && gzip) {
+    throw new RankwiseError(
+      'input',
+      `${entry.path} is ${binary === 'npy' ? 'an .npy' : 'a Parquet'} file inside gzip; unpack it first`,
+    );
   }
   if (binary) return { ...stored, gzip, format: binary, length, textStart: 0 };
 

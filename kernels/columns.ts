@@ -1,0 +1,60 @@
+// Passes over one column of a block, in which NaN is a missing number.
+
+/** The count of NaN. */
+export function countMissing(cells: usize, rows: i32): i32 {
+  const end = cells + ((<usize>rows) << 3);
+  let counts = i64x2.splat(0);
+  let p = cells;
+  for (; p + 32 <= end; p += 32) {
+    const a = v128.load(p);
+    const b = v128.load(p, 16);
+    counts = i64x2.sub(counts, i64x2.add(f64x2.ne(a, a), f64x2.ne(b, b)));
+  }
+  let count = <i32>(i64x2.extract_lane(counts, 0) + i64x2.extract_lane(counts, 1));
+  for (; p < end; p += 8) count += <i32>isNaN(load<f64>(p));
+  return count;
+}
+
+/** Updates the four doubles at `totals` with the cells that are there: their count, sum, least and greatest. */
+export function summarise(cells: usize, rows: i32, totals: usize): void {
+  const end = cells + ((<usize>rows) << 3);
+  let counts = i64x2.splat(0);
+  let sums = f64x2.splat(0);
+  let least = v128.load64_splat(totals, 16);
+  let greatest = v128.load64_splat(totals, 24);
+  for (let p = cells; p < end; p += 16) {
+    let pair = v128.load(p);
+    if (p + 16 > end) pair = f64x2.replace_lane(pair, 1, NaN);
+    const present = f64x2.eq(pair, pair);
+    counts = i64x2.sub(counts, present);
+    sums = f64x2.add(sums, v128.and(pair, present));
+    // These keep their first operand if the second is NaN.
+    least = f64x2.pmin(least, pair);
+    greatest = f64x2.pmax(greatest, pair);
+  }
+  store<f64>(totals, load<f64>(totals) + <f64>(i64x2.extract_lane(counts, 0) + i64x2.extract_lane(counts, 1)));
+  store<f64>(totals, load<f64>(totals, 8) + f64x2.extract_lane(sums, 0) + f64x2.extract_lane(sums, 1), 8);
+  store<f64>(totals, min(f64x2.extract_lane(least, 0), f64x2.extract_lane(least, 1)), 16);
+  store<f64>(totals, max(f64x2.extract_lane(greatest, 0), f64x2.extract_lane(greatest, 1)), 24);
+}
+
+/** The count of cells that are neither a nor b. */
+export function countOthers(cells: usize, rows: i32, a: f64, b: f64): i32 {
+  let count = 0;
+  for (let p = cells; p < cells + ((<usize>rows) << 3); p += 8) {
+    count += <i32>(load<f64>(p) !== a) & <i32>(load<f64>(p) !== b);
+  }
+  return count;
+}
+
+/** Writes `below`, `equal` or `above` for each cell, by how it compares with `value`. */
+export function compare(cells: usize, rows: i32, value: f64, below: f64, equal: f64, above: f64, target: usize): void {
+  const values = f64x2.splat(value);
+  const bytes = (<usize>rows) << 3;
+  // An odd last cell writes one more, into the slack that every allocation has.
+  for (let at: usize = 0; at < bytes; at += 16) {
+    const pair = v128.load(cells + at);
+    const notBelow = v128.bitselect(f64x2.splat(above), f64x2.splat(equal), f64x2.gt(pair, values));
+    v128.store(target + at, v128.bitselect(f64x2.splat(below), notBelow, f64x2.lt(pair, values)));
+  }
+}

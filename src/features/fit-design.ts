@@ -1,0 +1,144 @@
+// From a table to the design of its fitted rows. Where every row is fitted and no feature needs a change, the design
+// is a view of the table's own blocks. Otherwise each block is encoded once and freed, so the data is never held twice.
+import type { Communicator } from '../communicator.ts';
+import type { MemoryBudget } from '../data/block-store.ts';
+import { onEveryRank } from '../data/files/first-fault.ts';
+import { counted } from '../data/table/cell-text.ts';
+import type { TableBlock } from '../data/table/table.ts';
+import { RankwiseError } from '../errors.ts';
+import { DEFAULT_SEED } from '../linalg/random.ts';
+import type { ColumnUses } from './column-uses.ts';
+import type { Design, DesignBlock } from './design.ts';
+import { DesignStore } from './design-store.ts';
+import { Encoder } from './encoder.ts';
+import { learnPipeline } from './learn-pipeline.ts';
+import type { NamedTable } from './named-table.ts';
+import type { FeatureOptions } from './options.ts';
+import { layoutOf, type Pipeline } from './pipeline.ts';
+import { RowFilter, type RowRules, rowRulesOf } from './row-filter.ts';
+import { ScratchColumns, type Selection } from './scratch-columns.ts';
+import { type Survey, surveyRows } from './survey.ts';
+import { drawFolds, type FoldPlan, foldsFromColumn } from './table-folds.ts';
+import { droppedWarnings } from './warnings.ts';
+
+/** The designs of a fit. Release each of them when it is done. */
+export interface LoadedDesign {
+  train: Design;
+  /** The rows to score on, if there are test files or a holdout. */
+  test?: Design;
+  pipeline: Pipeline;
+  /** The rows of the input that are neither fitted nor held out: for want of a target, or of another cell. */
+  dropped: { target: number; missing: number };
+  warnings: string[];
+}
+
+function checkRowsAreLeft(input: NamedTable, survey: Survey, rules: RowRules): void {
+  const { fitted, heldOut } = survey;
+  if (fitted + heldOut === 0) {
+    const causes = droppedWarnings(survey.dropped, rules).join('; ');
+    throw new RankwiseError('input', `${input.name}: no row is left to fit: ${causes}`);
+  }
+  if (rules.holdout && (fitted === 0 || heldOut === 0)) {
+    const fault = `--holdout ${rules.holdout.share} of ${counted(fitted + heldOut, 'row')} leaves none`;
+    const lack = fitted === 0 ? 'to fit; lower it' : 'to score on; raise it';
+    throw new RankwiseError('input', `${input.name}: ${fault} ${lack}, or leave it out`);
+  }
+}
+
+/** One pass that encodes the fitted rows and gives them their folds. */
+class FittedPass {
+  private readonly scratch = new ScratchColumns();
+  private readonly writeFolds: ReturnType<FoldPlan['startPass']> | undefined;
+
+  constructor(
+    private readonly encoder: Encoder,
+    folds?: FoldPlan,
+  ) {
+    this.writeFolds = folds?.startPass();
+  }
+
+  *over(blocks: Iterable<TableBlock>, select?: (block: TableBlock) => Selection): Generator<DesignBlock> {
+    try {
+      for (const block of blocks) {
+        const encoded = this.encoder.encode(block, select?.(block));
+        if (this.writeFolds) {
+          this.scratch.reset();
+          encoded.fold = this.scratch.take(Int32Array, encoded.rows);
+          this.writeFolds(encoded.fold, encoded, block);
+        }
+        yield encoded;
+      }
+    } finally {
+      this.scratch.release();
+      this.encoder.release();
+    }
+  }
+}
+
+/** Collective. It takes the table over, unless it throws. */
+export async function fitDesign(
+  comm: Communicator,
+  input: NamedTable,
+  uses: ColumnUses,
+  options: FeatureOptions,
+  budget: MemoryBudget,
+): Promise<LoadedDesign> {
+  const { table } = input;
+  const { missing = 'mean', holdout: share, seed = DEFAULT_SEED } = options;
+  const rules: RowRules = {
+    ...rowRulesOf(uses.features, { ...uses, missing }),
+    holdout: share ? { share, seed } : undefined,
+  };
+  const survey = await surveyRows(comm, input, uses, rules, missing);
+  checkRowsAreLeft(input, survey, rules);
+  const { pipeline, withGaps, ...learnt } = learnPipeline(input, uses, survey, options);
+  const dropped = { target: survey.dropped.target, missing: survey.dropped.missing };
+  const warnings = [...table.warnings, ...droppedWarnings(survey.dropped, rules), ...learnt.warnings];
+
+  const newEncoder = (): Encoder => new Encoder(input, pipeline, { scoring: true, withGaps });
+  const filter = new RowFilter(input, rules);
+  let folds: FoldPlan | undefined;
+  if (uses.foldColumn !== undefined) folds = foldsFromColumn(input, survey, uses.foldColumn);
+  else if (options.folds) {
+    const pass = (): Iterable<DesignBlock> =>
+      new FittedPass(newEncoder()).over(table.blocks(), (block) => filter.split(block).fitted);
+    folds = await drawFolds(comm, survey.fitted, options, pass);
+  }
+
+  const layout = layoutOf(pipeline);
+  const keepsGaps = missing === 'keep';
+  const facts = {
+    ...layout,
+    rows: survey.fitted,
+    folds: folds?.count ?? 0,
+    hasMissing: keepsGaps && withGaps.size > 0,
+  };
+  if (survey.fitted === table.totalRows && newEncoder().isFree) {
+    const blocks = (): Iterable<DesignBlock> => new FittedPass(newEncoder(), folds).over(table.blocks());
+    const train = { ...facts, localRows: table.localRows, blocks, release: () => table.release() };
+    return { train, pipeline, dropped, warnings };
+  }
+
+  const [fitted, heldOut] = [new DesignStore(budget), new DesignStore(budget)];
+  const heldOutEncoder = new Encoder(input, pipeline, { scoring: true });
+  const select = (block: TableBlock): Selection => {
+    const parts = filter.split(block);
+    if (parts.heldOut.length > 0) heldOut.append(heldOutEncoder.encode(block, parts.heldOut));
+    return parts.fitted;
+  };
+  try {
+    await onEveryRank(comm, () => {
+      for (const encoded of new FittedPass(newEncoder(), folds).over(table.drain(), select)) fitted.append(encoded);
+    });
+  } catch (error) {
+    for (const store of [fitted, heldOut]) store.release();
+    throw error;
+  } finally {
+    heldOutEncoder.release();
+  }
+  const train = fitted.asDesign(facts);
+  if (rules.holdout === undefined) return { train, pipeline, dropped, warnings };
+  warnings.push(...(await heldOutEncoder.newLabelWarnings(comm, 'held-out row')));
+  const test = heldOut.asDesign({ ...layout, rows: survey.heldOut, folds: 0, hasMissing: keepsGaps });
+  return { train, test, pipeline, dropped, warnings };
+}

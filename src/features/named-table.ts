@@ -1,0 +1,52 @@
+import type { Table, TableBlock } from '../data/table/table.ts';
+import { RankwiseError } from '../errors.ts';
+import type { Selection } from './scratch-columns.ts';
+
+/** A table, with its columns at hand by name. */
+export class NamedTable {
+  private readonly places: Map<string, number>;
+
+  /** `name` is what messages call it. */
+  constructor(
+    readonly table: Table,
+    readonly name: string,
+  ) {
+    this.places = new Map(table.columns.map((column, place) => [column.name, place]));
+  }
+
+  /** A column's labels, or undefined if it holds numbers. */
+  levels(column: string): readonly string[] | undefined {
+    const found = this.table.columns[this.places.get(column) as number];
+    return found.kind === 'label' ? found.levels : undefined;
+  }
+
+  hasMissing(column: string): boolean {
+    return this.table.columns[this.places.get(column) as number].missing > 0;
+  }
+
+  cells(block: TableBlock, column: string): Float64Array | Int32Array {
+    return block.cells[this.places.get(column) as number];
+  }
+
+  numbers(block: TableBlock, column: string): Float64Array {
+    return this.cells(block, column) as Float64Array;
+  }
+
+  codes(block: TableBlock, column: string): Int32Array {
+    return this.cells(block, column) as Int32Array;
+  }
+
+  /** Where the selected row with this index is in the input. */
+  locate(block: TableBlock, rows: Selection, index: number): string {
+    return this.table.locate(block.firstRow + (rows?.[index] ?? index));
+  }
+
+  faultAt(block: TableBlock, rows: Selection, index: number, message: string): RankwiseError {
+    return new RankwiseError('input', `${this.locate(block, rows, index)}: ${message}`);
+  }
+}
+
+/** What messages call some files. */
+export function nameOfFiles(files: readonly string[]): string {
+  return files.length === 1 ? files[0] : `${files[0]} (with the other files)`;
+}

@@ -1,0 +1,129 @@
+// Reads the columns that a model uses, from one table or from two that are joined.
+import type { Communicator } from '../communicator.ts';
+import type { MemoryBudget } from '../data/block-store.ts';
+import { shown } from '../data/table/cell-text.ts';
+import { columnFinder, findColumn } from '../data/table/column-names.ts';
+import { readColumnNames, readTable } from '../data/table/read-table.ts';
+import type { TableFormat } from '../data/table/table.ts';
+import { RankwiseError } from '../errors.ts';
+import type { WantedColumns } from './column-uses.ts';
+import { leftJoin } from './left-join.ts';
+import { NamedTable, nameOfFiles } from './named-table.ts';
+import type { JoinOptions } from './options.ts';
+import type { JoinRule } from './pipeline.ts';
+
+const CLASH_SUFFIX = '_right';
+
+function sidesOf(key: string, leftNames: readonly string[]): { left: string; right: string } {
+  const sign = columnFinder(leftNames)(key) < 0 ? key.indexOf('=') : -1;
+  return sign < 0 ? { left: key, right: key } : { left: key.slice(0, sign), right: key.slice(sign + 1) };
+}
+
+/** Collective: the key, and the name that each column of the right table has after the join. */
+export async function planJoin(
+  comm: Communicator,
+  leftFiles: readonly string[],
+  leftNames: readonly string[],
+  { files, on: keys, allowRepeats = false }: JoinOptions,
+  format: TableFormat | undefined,
+): Promise<JoinRule> {
+  if (keys.length === 0) throw new RankwiseError('usage', '--join needs the column to join on; name it with --on');
+  const rightNames = await readColumnNames(comm, files, format);
+  const on = keys.map((key) => {
+    const { left, right } = sidesOf(key, leftNames);
+    return {
+      left: leftNames[findColumn(left, leftNames, nameOfFiles(leftFiles))],
+      right: rightNames[findColumn(right, rightNames, nameOfFiles(files))],
+    };
+  });
+  const onTheLeft = new Set(leftNames);
+  const taken = new Set([...leftNames, ...rightNames]);
+  const columns = rightNames
+    .filter((right) => on.every((key) => key.right !== right))
+    .map((right) => {
+      let name = right;
+      if (onTheLeft.has(name)) while (taken.has(name)) name += CLASH_SUFFIX;
+      taken.add(name);
+      return { name, right };
+    });
+  return { files: [...files], on, allowRepeats, columns };
+}
+
+/**
+ * Collective: the join of a fit, for other files. With no right table `given`, files that have its columns already
+ * need none, and others are joined with the fit's own.
+ */
+export async function joinAgain(
+  comm: Communicator,
+  files: readonly string[],
+  rule: JoinRule,
+  format: TableFormat | undefined,
+  given: Partial<JoinOptions> | undefined,
+  ownFiles: readonly string[] = rule.files,
+): Promise<JoinRule | undefined> {
+  const names = await readColumnNames(comm, files, format);
+  if (given?.files) {
+    const on = given.on?.length ? given.on.map((key) => sidesOf(key, names)) : rule.on;
+    return { ...rule, files: [...given.files], on };
+  }
+  const find = columnFinder(names);
+  const lacking = rule.columns.find(({ name }) => find(name) < 0);
+  if (lacking === undefined) return undefined;
+  try {
+    await readColumnNames(comm, ownFiles, format);
+  } catch (error) {
+    if (!(error instanceof RankwiseError)) throw error;
+    const lack = `${nameOfFiles(files)} has no column ${shown(lacking.name)}`;
+    throw new RankwiseError('input', `${lack}, which the fit took from ${ownFiles.join(', ')}; pass that with --join`);
+  }
+  return { ...rule, files: [...ownFiles] };
+}
+
+/** The wanted columns of one side of a join, under the names that they have there, and its keys. */
+function sideOf(wanted: WantedColumns, nameThere: (name: string) => string | undefined, keys: string[]): WantedColumns {
+  const there = (names: string[]): string[] => names.map(nameThere).filter((name) => name !== undefined);
+  const numbers = there(wanted.numbers);
+  const numericKey = keys.find((key) => numbers.includes(key));
+  if (numericKey !== undefined) {
+    throw new RankwiseError(
+      'usage',
+      `column ${shown(numericKey)} is the key of the join, so it cannot be a number too`,
+    );
+  }
+  const used = there(wanted.columns);
+  // The labels of a key that is no feature need not be known to every rank.
+  const onlyKeys = keys.filter((key) => !used.includes(key));
+  return { columns: [...used, ...onlyKeys], labels: [...there(wanted.labels), ...keys], numbers, keys: onlyKeys };
+}
+
+/** Collective. */
+export async function readColumns(
+  comm: Communicator,
+  files: readonly string[],
+  wanted: WantedColumns,
+  join: JoinRule | undefined,
+  format: TableFormat | undefined,
+  budget: MemoryBudget,
+): Promise<NamedTable> {
+  const read = async (paths: readonly string[], columns: WantedColumns): Promise<NamedTable> =>
+    new NamedTable(await readTable(comm, paths, { ...format, ...columns, budget }), nameOfFiles(paths));
+  if (join === undefined) return read(files, wanted);
+
+  const used = new Set(wanted.columns);
+  const columns = join.columns.filter(({ name }) => used.has(name));
+  const rightNames = new Map(columns.map(({ name, right }) => [name, right]));
+  const [leftKeys, rightKeys] = [join.on.map((key) => key.left), join.on.map((key) => key.right)];
+  const leftColumns = sideOf(wanted, (name) => (rightNames.has(name) ? undefined : name), leftKeys);
+  const rightColumns = sideOf(wanted, (name) => rightNames.get(name), rightKeys);
+  const left = await read(files, leftColumns);
+  let right: NamedTable | undefined;
+  try {
+    right = await read(join.files, rightColumns);
+    return new NamedTable(await leftJoin(comm, left, right, { ...join, columns }, budget), left.name);
+  } catch (error) {
+    left.table.release();
+    throw error;
+  } finally {
+    right?.table.release();
+  }
+}

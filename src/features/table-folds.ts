@@ -1,0 +1,69 @@
+// The folds of a table's fitted rows: from a column, from the rows' numbers, or class by class.
+import type { Communicator } from '../communicator.ts';
+import { counted, shown } from '../data/table/cell-text.ts';
+import type { TableBlock } from '../data/table/table.ts';
+import { RankwiseError } from '../errors.ts';
+import { DEFAULT_SEED } from '../linalg/random.ts';
+import { type DesignBlock, rowNumber } from './design.ts';
+import { levelsSeen } from './learn-pipeline.ts';
+import type { NamedTable } from './named-table.ts';
+import type { SplitOptions } from './options.ts';
+import { checkFolds, foldDealer, foldOf, MOST_FOLDS } from './splits.ts';
+import type { Survey } from './survey.ts';
+
+/** With this many fitted rows to a fold, dropping and holding out rows leaves none empty but by design. */
+const PLENTY_PER_FOLD = 100;
+
+export interface FoldPlan {
+  count: number;
+  /** Starts a pass. The result writes the folds of each block's encoded rows in turn. */
+  startPass(): (fold: Int32Array, encoded: DesignBlock, block: TableBlock) => void;
+}
+
+export function foldsFromColumn(input: NamedTable, survey: Survey, column: string): FoldPlan {
+  const names = new Map(levelsSeen(input, survey, column).map((name, fold) => [name, fold]));
+  if (names.size < 2 || names.size > MOST_FOLDS) {
+    const fault = `the fold column ${shown(column)} has ${counted(names.size, 'distinct value')}`;
+    throw new RankwiseError('input', `${input.name}: ${fault}, not 2 to ${MOST_FOLDS}; choose another, or use --folds`);
+  }
+  const folds = Int32Array.from(input.levels(column) ?? [], (name) => names.get(name) ?? 0);
+  return {
+    count: names.size,
+    startPass: () => (fold, encoded, block) => {
+      const codes = input.codes(block, column);
+      for (let row = 0; row < fold.length; row++) fold[row] = folds[codes[encoded.rowOffsets?.[row] ?? row]];
+    },
+  };
+}
+
+/** Collective. `pass` gives this rank's fitted rows, and is called only if they have to be counted. */
+export async function drawFolds(
+  comm: Communicator,
+  fittedRows: number,
+  { folds = 0, seed = DEFAULT_SEED, stratify = false }: SplitOptions,
+  pass: () => Iterable<DesignBlock>,
+): Promise<FoldPlan> {
+  checkFolds(folds, fittedRows);
+  const byNumber: FoldPlan = {
+    count: folds,
+    startPass: () => (fold, encoded) => {
+      for (let row = 0; row < fold.length; row++) fold[row] = foldOf(seed, rowNumber(encoded, row), folds);
+    },
+  };
+  if (!stratify && fittedRows >= PLENTY_PER_FOLD * folds) return byNumber;
+
+  // Few rows are numbered among themselves, like the rows of a class, so that the folds still come out even.
+  const classOf = (encoded: DesignBlock, row: number): number => Number(stratify && (encoded.target?.[row] ?? 0) > 0);
+  const counts = [0, 0];
+  for (const encoded of pass()) for (let row = 0; row < encoded.rows; row++) counts[classOf(encoded, row)]++;
+  const startDealing = await foldDealer(comm, counts, folds, seed);
+  return {
+    count: folds,
+    startPass() {
+      const deal = startDealing();
+      return (fold, encoded) => {
+        for (let row = 0; row < fold.length; row++) fold[row] = deal(classOf(encoded, row));
+      };
+    },
+  };
+}
