@@ -106,7 +106,25 @@ export function validLength(text: usize, length: usize): usize {
   return p - text;
 }
 
-/** Copies whole lines: as they are if they are UTF-8, and otherwise decoded from Windows-1252. */
+/** Whether a lone sequence is more likely two Windows-1252 characters, such as ß“ or É», than one of UTF-8. */
+function isDoubtful(p: usize): bool {
+  const lead = load<u8>(p);
+  return lead > 0xc5 && lead < 0xe0 && load<u8>(p - 1) < 0x80 && load<u8>(p + 2) < 0x80;
+}
+
+/** Copies a line that is not UTF-8 as a whole: its stray bytes decoded from Windows-1252, and the rest as it is. */
+function repairLine(line: usize, end: usize, target: usize): usize {
+  let to = target;
+  let p = line;
+  while (p < end) {
+    const length: usize = load<u8>(p) < 0x80 ? 1 : sequenceLength(p);
+    if (length === 0 || (length === 2 && p > line && isDoubtful(p))) to += decodeWindows1252(p++, 1, to);
+    else for (const last = p + length; p < last; p++) store<u8>(to++, load<u8>(p));
+  }
+  return to - target;
+}
+
+/** Copies whole lines, repairing those that are not UTF-8, and gives the new length. */
 export function repairLines(text: usize, length: usize, target: usize): usize {
   const feed = i8x16.splat(LINE_FEED);
   let to = target;
@@ -118,7 +136,7 @@ export function repairLines(text: usize, length: usize, target: usize): usize {
     if (validLength(line, bytes) === bytes) {
       memory.copy(to, line, bytes);
       to += bytes;
-    } else to += decodeWindows1252(line, bytes, to);
+    } else to += repairLine(line, line + bytes, to);
     line += bytes;
   }
   return to - target;

@@ -8,7 +8,7 @@ const PIECE_BYTES = 256 * 1024;
 
 export interface EncodedFile extends FileEntry {
   gzip: boolean;
-  /** A WHATWG name, or `auto`: UTF-8, but Windows-1252 for each line that is not valid UTF-8. */
+  /** A WHATWG name, or `auto`: UTF-8, but Windows-1252 for the bytes that are not valid UTF-8. */
   encoding: string;
 }
 

@@ -127,8 +127,7 @@ export class LineReader {
       await this.fill(offset, Math.min(wanted, MOST_LINE_BYTES + 2));
       const bytes = this.settled();
       const length =
-        endOfLine(bytes, Math.max(0, end - 1 - this.position)) ||
-        (this.ended ? bytes.length : bytes.findLastIndex(isLineEnd) + 1);
+        endOfLine(bytes, Math.max(0, end - 1 - this.position)) || (this.ended ? bytes.length : endOfLastLine(bytes));
       if (length > 0 || this.ended) return length;
       if (bytes.length > MOST_LINE_BYTES) {
         const message = `the line is longer than the limit of ${MOST_LINE_BYTES / 2 ** 20} MiB; put each row on a line`;
@@ -157,10 +156,21 @@ function isLineEnd(byte: number): boolean {
   return byte === LINE_FEED || byte === RETURN;
 }
 
+/** A Buffer searches many times faster than a plain array. */
+function searchable(bytes: Uint8Array): Buffer {
+  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
 /** The offset after the first line end at or after `from`, or 0 if there is none. */
 function endOfLine(bytes: Uint8Array, from: number): number {
-  for (let at = from; at < bytes.length; at++) {
-    if (isLineEnd(bytes[at])) return at + (bytes[at] === RETURN && bytes[at + 1] === LINE_FEED ? 2 : 1);
-  }
-  return 0;
+  if (from >= bytes.length) return 0;
+  const feed = searchable(bytes).indexOf(LINE_FEED, from);
+  const loneReturn = searchable(feed < 0 ? bytes : bytes.subarray(0, Math.max(0, feed - 1))).indexOf(RETURN, from);
+  return (loneReturn < 0 ? feed : loneReturn) + 1;
+}
+
+/** The offset after the last line end, or 0 if there is none. */
+function endOfLastLine(bytes: Uint8Array): number {
+  const afterFeed = searchable(bytes).lastIndexOf(LINE_FEED) + 1;
+  return afterFeed + searchable(bytes.subarray(afterFeed)).lastIndexOf(RETURN) + 1;
 }

@@ -97,7 +97,12 @@ async function expand(pattern: string): Promise<FileEntry[]> {
 
   const { glob } = await import('tinyglobby');
   const options = { absolute: pattern.startsWith('/'), onlyFiles: false, expandDirectories: false };
-  const matches = (await glob(pattern, options)).sort().flatMap((path) => filesAt(path));
+  // A bare * asks for what a folder holds, and so for no more than naming the folder would give.
+  const isWanted = (path: string): boolean => !/^\*+$/.test(basename(pattern)) || !NOT_DATA.test(basename(path));
+  const matches = (await glob(pattern, options))
+    .filter(isWanted)
+    .sort()
+    .flatMap((path) => filesAt(path));
   if (matches.length === 0) throw new RankwiseError('input', `no file matches ${pattern}; check the pattern`);
   return [...new Map(matches.map((file) => [file.path, file])).values()];
 }

@@ -114,6 +114,7 @@ test('a gzip file that is cut anywhere, or altered, is an error', async (t) => {
 test('encodings are detected, or taken as named', async (t) => {
   t.is(await readAll([fileOf(Buffer.from('a,b\n1,2\n', 'utf16le'))]), 'a,b\n1,2\n');
   t.is(await readAll([fileOf(Buffer.from('Zo\xeb\nZo\xc3\xab\n', 'latin1'))]), 'Zoë\nZoë\n');
+  t.is(await readAll([fileOf(Buffer.from('Zo\xc3\xab,caf\xe9,\x84Gru\xdf\x93\n', 'latin1'))]), 'Zoë,café,„Gruß“\n');
   t.is(await readAll([fileOf(Buffer.from([0xc4, 0xe0, 10]))], { encoding: 'cp1251' }), 'Да\n');
   t.is(await readAll([fileOf('é\n')], { encoding: 'latin-1' }), 'Ã©\n');
   await t.throwsAsync(readAll([fileOf('a')], { encoding: 'klingon' }), { message: /--encoding klingon is not known/ });
