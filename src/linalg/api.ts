@@ -1,1 +1,1 @@
-export {};
+export { type SparseRows, sparseRowsFrom } from './sparse-rows.ts';

@@ -8,17 +8,19 @@ import { halfOf, invertLower, LEAF_SIZE, solveLower, solveLowerTransposed } from
 export interface CholeskyOptions {
   /** A column is dependent if earlier ones leave no more than this share of its diagonal entry. Default 0. */
   tolerance?: number;
+  /** It is also dependent if they leave no more than its entry here. */
+  least?: ArrayLike<number>;
 }
 
 /**
  * Replaces a row-major A, of which it reads the lower triangle, with L. Gives the columns that depend on
  * earlier ones: none, if A is positive definite. Their columns of L are zero, and solutions are 0 there.
  */
-export function cholesky(a: Matrix, { tolerance = 0 }: CholeskyOptions = {}): number[] {
+export function cholesky(a: Matrix, { tolerance = 0, least }: CholeskyOptions = {}): number[] {
   const [size] = a.shape;
   requireShape(a, size, size);
   const floors = allocate(Float64Array, size);
-  for (let i = 0; i < size; i++) floors[i] = Math.max(0, tolerance * rowOf(a, i)[i]);
+  for (let i = 0; i < size; i++) floors[i] = Math.max(least?.[i] ?? 0, tolerance * rowOf(a, i)[i]);
   factor(a, floors);
   release(floors);
 

@@ -1,0 +1,93 @@
+// From the solution and its curvature to the coefficient table.
+import normalCdf from '@stdlib/stats-base-dists-normal-cdf';
+import normalQuantile from '@stdlib/stats-base-dists-normal-quantile';
+import type { DesignLayout } from '../../features/design.ts';
+import { Workspace } from '../../linalg/heap.ts';
+import { type Matrix, matrixOf, mirrorLower, transposed } from '../../linalg/matrix.ts';
+import { INTERCEPT } from '../linear/linear-predictor.ts';
+import { type Basis, toOwnUnits } from './basis.ts';
+import type { Curvature } from './irwls.ts';
+
+/** A line of the coefficient table. Every number is null for a term that depends on earlier ones. */
+export interface GlmTerm {
+  name: string;
+  estimate: number | null;
+  standardError: number | null;
+  /** The estimate over its standard error: `t` for the Gaussian family and `z` for the others. */
+  z?: number | null;
+  t?: number | null;
+  /** Two-sided. */
+  p: number | null;
+  /** The ends of Wald's confidence interval. */
+  low: number | null;
+  high: number | null;
+}
+
+/** The law of an estimate over its standard error. */
+export interface Reference {
+  statistic: 'z' | 't';
+  cdf(x: number): number;
+  quantile(probability: number): number;
+}
+
+export const NORMAL: Reference = {
+  statistic: 'z',
+  cdf: (x) => normalCdf(x, 0, 1),
+  quantile: (probability) => normalQuantile(probability, 0, 1),
+};
+
+/** Loaded on demand, since it is much code that the other families never need. */
+export async function student(degreesOfFreedom: number): Promise<Reference> {
+  const { default: cdf } = await import('@stdlib/stats-base-dists-t-cdf');
+  const { default: quantile } = await import('@stdlib/stats-base-dists-t-quantile');
+  return {
+    statistic: 't',
+    cdf: (x) => cdf(x, degreesOfFreedom),
+    quantile: (probability) => quantile(probability, degreesOfFreedom),
+  };
+}
+
+/** In the columns' own units, with NaN in the rows and columns of terms that have no variance to give. */
+export function covarianceOf(curvature: Curvature, layout: DesignLayout, basis: Basis, dispersion: number): Matrix {
+  const space = new Workspace();
+  const size = 1 + layout.terms.length;
+  const inverse = curvature.inverse(space).data;
+  const covariance = matrixOf(
+    inverse.map((value) => value * dispersion),
+    size,
+    size,
+  );
+  space.release();
+  toOwnUnits(covariance, layout, basis);
+  toOwnUnits(transposed(covariance), layout, basis);
+  for (const index of [...basis.aliased, ...curvature.collapsed]) {
+    for (let other = 0; other < size; other++)
+      covariance.set(Math.max(index, other), Math.min(index, other), Number.NaN);
+  }
+  mirrorLower(covariance);
+  return covariance;
+}
+
+export function tabulateTerms(
+  layout: DesignLayout,
+  estimates: Float64Array,
+  covariance: Matrix,
+  reference: Reference,
+  confidence: number,
+): GlmTerm[] {
+  const finite = (value: number): number | null => (Number.isFinite(value) ? value : null);
+  const reach = reference.quantile((1 + confidence) / 2);
+  return [INTERCEPT, ...layout.terms].map((name, i) => {
+    const error = Math.sqrt(covariance.get(i, i));
+    const ratio = estimates[i] / error;
+    return {
+      name,
+      estimate: finite(estimates[i]),
+      standardError: finite(error),
+      [reference.statistic]: finite(ratio),
+      p: finite(2 * reference.cdf(-Math.abs(ratio))),
+      low: finite(estimates[i] - reach * error),
+      high: finite(estimates[i] + reach * error),
+    };
+  });
+}

@@ -1,0 +1,53 @@
+// A fitted model on other rows.
+import type { Communicator } from '../../communicator.ts';
+import type { Design, DesignLayout } from '../../features/design.ts';
+import type { FamilyName } from '../../linalg/families.ts';
+import { checkSameTerms } from '../linear/check-design.ts';
+import { type BlockPredictor, type RegressionScores, scoreRegression, targetOf } from '../linear/errors-of-fit.ts';
+import { blockPredictor, collectRows } from '../linear/linear-predictor.ts';
+import { type ClassifierScores, scoreClassifier } from '../metrics/classifier.ts';
+import { accumulate } from './accumulate.ts';
+import { FAMILIES } from './family.ts';
+import { devianceOffset } from './likelihood.ts';
+import { checkRange, surveyTarget } from './target-survey.ts';
+
+/** The part of a fit that predicts. It is plain JSON. */
+export interface GlmModel {
+  family: FamilyName;
+  terms: readonly { name: string; estimate: number | null }[];
+}
+
+/** A target of 0 and 1 under the binomial family is scored as a class, and any other as a number. */
+export type GlmScores = { deviance: number } & (ClassifierScores | RegressionScores);
+
+/** As in R, a term that has no estimate counts as 0. */
+function coefficientsOf(model: GlmModel, layout: DesignLayout): Float64Array {
+  checkSameTerms(model, layout);
+  return Float64Array.from(model.terms, (term) => term.estimate ?? 0);
+}
+
+export function glmPredictor(model: GlmModel, layout: DesignLayout): BlockPredictor {
+  const coefficients = coefficientsOf(model, layout);
+  const { mean } = FAMILIES[model.family];
+  return (block) => blockPredictor(layout, block, coefficients).map((eta) => mean(eta));
+}
+
+/** The fitted mean or probability of each of this rank's rows. */
+export function predictGlm(model: GlmModel, design: Design): Float64Array {
+  return collectRows(design, glmPredictor(model, design));
+}
+
+/** Scores a model on the rows of all ranks. Of its figures, only the deviance heeds their weights. */
+export async function scoreGlm(comm: Communicator, model: GlmModel, design: Design): Promise<GlmScores> {
+  const problem = { design, family: model.family };
+  const survey = await surveyTarget(comm, design, model.family);
+  checkRange(survey, model.family, 'the target of the rows to score');
+  const sums = accumulate(problem, coefficientsOf(model, design));
+  const deviance = (await comm.allreduce(sums[sums.length - 1], 'sum')) + devianceOffset(problem, survey);
+
+  if (model.family === 'binomial' && survey.saturated === 0) {
+    const scored = { scores: predictGlm(model, design), labels: collectRows(design, targetOf) };
+    return { ...(await scoreClassifier(comm, scored)), deviance };
+  }
+  return { ...(await scoreRegression(comm, design, glmPredictor(model, design))), deviance };
+}

@@ -1,0 +1,107 @@
+// What IRWLS does after each pass: take Newton's step, halve the last one, or stop.
+import type { FamilyName } from '../../linalg/families.ts';
+
+/** All that the iteration carries. It does not depend on the number of ranks. */
+export interface Step {
+  status: 'running' | 'converged' | 'separated';
+  iteration: number;
+  /** Where the next pass is made. Absent at the family's starting means. */
+  coefficients?: Float64Array;
+  /** Whether the next pass sums the curvature too. If not, the last one found is used again. */
+  needsCurvature: boolean;
+  /** The last point that lowered the deviance. */
+  best?: { coefficients: Float64Array; deviance: number };
+  /** How far the last full step moved a typical predictor, through each coefficient. */
+  moves?: Float64Array;
+  /** At `best`; once converged, at `coefficients`. */
+  deviance?: number;
+}
+
+/** What a pass and its solve found. */
+export interface Newton {
+  deviance: number;
+  change: Float64Array;
+  /** The fall in deviance that the change promises. */
+  gain: number;
+  /** Whether the weights have left some term with no curvature. */
+  collapsed: boolean;
+}
+
+export interface Rules {
+  family: FamilyName;
+  tolerance: number;
+  /** See `Basis`. */
+  scales: Float64Array;
+  /** The mean prior weight, which is the unit of the deviance. */
+  unit: number;
+  /** How much of a deviance may be rounding. */
+  noise: number;
+  /** A given start whose deviance is above this is dropped for the family's own. */
+  worstStart?: number;
+  /** Whether to go on when a term has no curvature, as a level that a sample lacks has none. */
+  ignoreCollapse?: boolean;
+}
+
+export const COLD_START: Step = { status: 'running', iteration: 0, needsCurvature: true };
+
+/** A gain this small, in units of one row's deviance, from a step that is not small, is a sign of separation. */
+const IDLE_GAIN = 1e-7;
+const LEAST_DRIFT = 1e-3;
+/** With another curvature than their own, steps shrink by a steady factor. It must be this one or better. */
+const BORROWED_RATE = 0.1;
+const MOST_GAUSSIAN_STEPS = 4;
+
+function largest(moves?: Float64Array): number {
+  return moves ? moves.reduce((most, move) => Math.max(most, move), 0) : Number.POSITIVE_INFINITY;
+}
+
+/** The step to try in place of one that raised the deviance, if it did. */
+export function retreat(step: Step, deviance: number, { family, noise, worstStart }: Rules): Step | undefined {
+  const { best, coefficients } = step;
+  if (step.iteration === 0 && coefficients && worstStart !== undefined && !(deviance <= worstStart)) {
+    return { ...COLD_START, iteration: 1 };
+  }
+  if (family === 'gaussian' || !best || deviance <= best.deviance * (1 + 1e-10) + noise) return undefined;
+  const midway = coefficients?.map((value, i) => (value + best.coefficients[i]) / 2);
+  return { ...step, iteration: step.iteration + 1, coefficients: midway, needsCurvature: true };
+}
+
+export function advance(step: Step, { deviance, change, gain, collapsed }: Newton, rules: Rules): Step {
+  const { family, tolerance, scales, unit } = rules;
+  const from = step.coefficients;
+  const next: Step = {
+    status: 'running',
+    iteration: step.iteration + 1,
+    coefficients: change.map((value, i) => value + (from?.[i] ?? 0)),
+    needsCurvature: family !== 'gaussian',
+  };
+  if (!from) return next;
+
+  const moves = change.map((value, i) => Math.abs(value) * scales[i]);
+  const running: Step = { ...next, best: { coefficients: from, deviance }, moves, deviance };
+  const converged: Step = { ...running, status: 'converged', deviance: Math.max(0, deviance - gain) };
+  if (family === 'gaussian') {
+    // The first step was exact but for rounding, which the later ones take out.
+    const refined = gain <= tolerance * deviance || next.iteration >= MOST_GAUSSIAN_STEPS;
+    return tolerance > 0 && refined ? converged : running;
+  }
+  if (collapsed && !rules.ignoreCollapse) return { ...step, status: 'separated', iteration: next.iteration };
+
+  const [size, sizeBefore] = [largest(moves), largest(step.moves)];
+  // R's test, and then one that a rare level must pass too: it barely counts in the deviance of many rows.
+  const smallEnough = Math.sqrt(tolerance) / 5;
+  const settled = tolerance > 0 && gain <= tolerance * (deviance + 0.1 * unit) && size <= smallEnough;
+  if (!step.needsCurvature) {
+    const needsCurvature = size > BORROWED_RATE * sizeBefore || size * BORROWED_RATE <= 2 * smallEnough;
+    return { ...running, needsCurvature };
+  }
+  if (settled) return converged;
+  const drifting = gain <= IDLE_GAIN * unit && size > LEAST_DRIFT && size > sizeBefore / 2;
+  return drifting && tolerance > 0 ? { ...running, status: 'separated' } : running;
+}
+
+/** The coefficients that were still moving at the last step. */
+export function stillMoving({ moves = new Float64Array(0) }: Step): number[] {
+  const least = Math.max(LEAST_DRIFT, largest(moves) / 100);
+  return [...moves.keys()].filter((i) => moves[i] > least);
+}

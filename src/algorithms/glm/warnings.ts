@@ -1,0 +1,46 @@
+import { INTERCEPT } from '../linear/linear-predictor.ts';
+import { listNames } from '../linear/name-list.ts';
+import type { Problem } from './accumulate.ts';
+import { type Step, stillMoving } from './steps.ts';
+import type { TargetSurvey } from './target-survey.ts';
+
+/** What a user should know before trusting the table. `aliased` and `collapsed` number coefficients. */
+export function warningsOf(
+  { design, family }: Problem,
+  survey: TargetSurvey,
+  step: Step,
+  { aliased, collapsed }: { aliased: number[]; collapsed: number[] },
+): string[] {
+  const names = [INTERCEPT, ...design.terms];
+  const list = (indices: number[]): string => listNames(indices.map((index) => names[index]));
+  const warnings: string[] = [];
+  if (aliased.length > 0) {
+    const verbs = aliased.length === 1 ? 'it is constant or depends' : 'each is constant or depends';
+    warnings.push(`no estimate for ${list(aliased)}: ${verbs} on earlier terms`);
+  }
+  if (step.status === 'separated') {
+    const moving = [...new Set([...stillMoving(step), ...collapsed])].sort((a, b) => a - b);
+    const culprits = moving.length > 1 ? moving.filter((index) => index > 0) : moving;
+    const rows = family === 'poisson' ? "some rows' counts of 0" : "some rows' classes";
+    warnings.push(
+      `separation by ${list(culprits)}: ${rows} are predicted perfectly, so these estimates grow without bound ` +
+        'and their standard errors and p-values mean nothing; merge rare levels, drop the column, or fit with a penalty',
+    );
+  } else if (collapsed.length > 0) {
+    warnings.push(`no standard error for ${list(collapsed)}: the weights leave next to no information on them`);
+  }
+  if (step.status === 'running') {
+    warnings.push(`the fit had not converged after ${step.iteration} iterations; raise --max-iterations`);
+  }
+  if (survey.fractional > 0) {
+    warnings.push(
+      family === 'poisson'
+        ? `the count is not a whole number in ${survey.fractional} rows, so there is no AIC`
+        : `the successes or trials are not whole numbers in ${survey.fractional} rows; the AIC rounds them, as in R`,
+    );
+  }
+  if (family === 'gaussian' && survey.rows <= names.length - aliased.length) {
+    warnings.push('there are as many estimates as rows, so the fit is exact and has no standard errors');
+  }
+  return warnings;
+}

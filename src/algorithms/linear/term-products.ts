@@ -1,0 +1,57 @@
+// The cross products of a design's terms. Matrices here have the intercept first, so term t is at index t + 1.
+import type { Communicator } from '../../communicator.ts';
+import type { Design, DesignLayout } from '../../features/design.ts';
+import { type ColumnProducts, type ColumnShape, triangleStart } from '../../linalg/column-products.ts';
+import type { Workspace } from '../../linalg/heap.ts';
+import { type Matrix, rowOf } from '../../linalg/matrix.ts';
+
+const ROWS_FOR_MEDIAN = 63;
+
+export function shapeOf(layout: DesignLayout, shifts: ArrayLike<number>): ColumnShape {
+  return { shifts, levels: layout.categorical.map((feature) => feature.levels.length) };
+}
+
+/** The slots of the intercept and of each term. */
+export function slotsOf(layout: DesignLayout, products: ColumnProducts): Int32Array {
+  const slots = new Int32Array(1 + layout.terms.length);
+  for (const [column, { term }] of layout.numeric.entries()) slots[1 + term] = 1 + column;
+  for (const [column, { firstTerm, levels }] of layout.categorical.entries()) {
+    for (const level of levels.keys()) slots[1 + firstTerm + level] = products.firstSlots[column] + level;
+  }
+  return slots;
+}
+
+export function productAt(sums: Float64Array, slot: number, other: number): number {
+  return slot >= other ? sums[triangleStart(slot) + other] : sums[triangleStart(other) + slot];
+}
+
+/** Fills the lower triangle of `target` with the products of these slots. */
+export function unpack(target: Matrix, sums: Float64Array, slots: Int32Array): void {
+  for (let i = 0; i < slots.length; i++) {
+    const row = rowOf(target, i);
+    for (let j = 0; j <= i; j++) row[j] = productAt(sums, slots[i], slots[j]);
+  }
+}
+
+/** 0, 1, 2, … on the heap. */
+export function countingNumbers(space: Workspace, length: number): Int32Array {
+  const numbers = space.allocate(Int32Array, length);
+  for (let i = 0; i < length; i++) numbers[i] = i;
+  return numbers;
+}
+
+function median(values: Float64Array): number {
+  return values.sort()[values.length >> 1];
+}
+
+/**
+ * A typical value of each numeric column, and last of the target, to take squares about: the median of the
+ * ranks' first few rows. That needs no pass, and no outlier moves it.
+ */
+export async function typicalValues(comm: Communicator, design: Design): Promise<Float64Array> {
+  const [first] = design.blocks();
+  const columns = first ? [...first.numeric, first.target ?? new Float64Array(1)] : [];
+  const local = Float64Array.from(columns, (column) => median(column.slice(0, ROWS_FOR_MEDIAN)));
+  const ranks = (await comm.allgather(local)).filter((values) => values.length > 0);
+  return ranks[0].map((_, column) => median(Float64Array.from(ranks, (values) => values[column])));
+}

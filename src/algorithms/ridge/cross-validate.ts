@@ -1,0 +1,76 @@
+// Scores every α on every fold. The solves are dealt out over the ranks, and one allgather collects the errors.
+import type { Communicator } from '../../communicator.ts';
+import type { FitControls } from '../fit-controls.ts';
+import { type SquaredErrors, scoresOf } from '../linear/errors-of-fit.ts';
+import type { FoldedRows } from './folded-rows.ts';
+import type { Penalty } from './penalised-solve.ts';
+
+export interface AlphaScore {
+  alpha: number;
+  /** The mean of the folds' R², over those that have one. */
+  r2: number | null;
+  /** Over all held-out rows together. */
+  rmse: number | null;
+  /** Each fold's R²: null where its target is constant. */
+  foldR2: (number | null)[];
+}
+
+export interface CrossValidation {
+  cv: AlphaScore[];
+  alpha: number;
+  warnings: string[];
+}
+
+/** `folds` are those that have rows: two or more. */
+export async function crossValidate(
+  comm: Communicator,
+  data: FoldedRows,
+  folds: number[],
+  { alphas, components }: Penalty,
+  onProgress: FitControls['onProgress'],
+): Promise<CrossValidation> {
+  // A fold's solves share its training matrix, so a rank takes neighbours; with PCA they share nearly everything.
+  const tasks = folds.length * alphas.length;
+  const ownerOf = (place: number, index: number): number =>
+    components === undefined ? Math.floor(((place * alphas.length + index) * comm.size) / tasks) : place % comm.size;
+
+  const local: { place: number; index: number; errors: SquaredErrors }[] = [];
+  for (const [place, fold] of folds.entries()) {
+    const indices = [...alphas.keys()].filter((index) => ownerOf(place, index) === comm.rank);
+    if (indices.length === 0) continue;
+    const solutions = data.train({ alphas: indices.map((index) => alphas[index]), components }, fold);
+    for (const [i, index] of indices.entries()) local.push({ place, index, errors: data.errors(solutions[i], fold) });
+    onProgress?.({
+      phase: 'validating',
+      done: local.length,
+      total: Math.max(local.length, Math.ceil(tasks / comm.size)),
+    });
+  }
+  const table: SquaredErrors[][] = alphas.map(() => []);
+  for (const { place, index, errors } of (await comm.allgather(local)).flat()) table[index][place] = errors;
+  return choose(alphas.map((alpha, index) => scoreAlpha(alpha, table[index])));
+}
+
+function sum(values: number[]): number {
+  return values.reduce((total, value) => total + value, 0);
+}
+
+function scoreAlpha(alpha: number, folds: SquaredErrors[]): AlphaScore {
+  const foldR2 = folds.map((errors) => scoresOf(errors).r2);
+  const defined = foldR2.filter((r2) => r2 !== null);
+  const rmse = Math.sqrt(sum(folds.map(({ residual }) => residual)) / sum(folds.map(({ rows }) => rows)));
+  return { alpha, r2: defined.length > 0 ? sum(defined) / defined.length : null, rmse, foldR2 };
+}
+
+/** Of equally good values, the first given. */
+function choose(cv: AlphaScore[]): CrossValidation {
+  const merit = ({ r2, rmse }: AlphaScore): number => r2 ?? -(rmse ?? 0);
+  const { alpha, foldR2, r2 } = cv.reduce((best, score) => (merit(score) > merit(best) ? score : best));
+  const warnings: string[] = [];
+  const constant = foldR2.filter((value) => value === null).length;
+  if (constant > 0) {
+    const rule = r2 === null ? 'α is chosen by the held-out RMSE' : 'the mean R² is of the others';
+    warnings.push(`${constant} of ${foldR2.length} folds have one value of the target, and so no R²; ${rule}`);
+  }
+  return { cv, alpha, warnings };
+}

@@ -1,0 +1,79 @@
+import type { ClassifierScores } from '../../algorithms/metrics/classifier.ts';
+import type { Chart, Figure, Intervals } from '../../report/blocks.ts';
+import { residualFigures, rowsScored } from '../regression-figures.ts';
+import type { GlmOutcome, GlmResult, GlmSettings } from './glm-outcome.ts';
+
+const MOST_DRAWN = 40;
+const SCALES = { binomial: 'log odds', poisson: 'log of the mean', gaussian: 'mean' };
+
+/** Levels and numbers get a figure each: beside a level's effect, that of one mile or one dollar is a dot on 0. */
+function estimateFigures(result: GlmResult, references: string[]): Intervals[] {
+  const prefixes = references.map((reference) => reference.slice(0, reference.indexOf('=') + 1));
+  const estimates = result.terms.slice(1).flatMap(({ name, estimate, low, high, z, t }) => {
+    if (estimate === null) return [];
+    const isLevel = prefixes.some((prefix) => name.startsWith(prefix));
+    return [
+      {
+        label: name,
+        estimate,
+        low: low ?? undefined,
+        high: high ?? undefined,
+        isLevel,
+        sureness: Math.abs(z ?? t ?? 0),
+      },
+    ];
+  });
+  const figure = (levels: boolean, title: string, per: string): Intervals => {
+    const all = estimates.filter(({ isLevel }) => isLevel === levels);
+    const surest = new Set(all.toSorted((a, b) => b.sureness - a.sureness).slice(0, MOST_DRAWN));
+    const cut = all.length > MOST_DRAWN ? ` These are the ${MOST_DRAWN} of ${all.length} with the least p-values.` : '';
+    return {
+      kind: 'intervals',
+      title,
+      caption: `Estimates with ${Number((100 * result.confidence).toFixed(6))}% confidence intervals.${cut}`,
+      axis: `Change in the ${SCALES[result.family]} ${per}`,
+      rows: all
+        .filter((row) => surest.has(row))
+        .map(({ label, estimate, low, high }) => ({ label, estimate, low, high })),
+    };
+  };
+  return [figure(false, 'Numeric terms', 'per unit'), figure(true, 'Levels', 'from the reference level')].filter(
+    ({ rows }) => rows.length > 0,
+  );
+}
+
+function classifierFigures({ curves: { roc, calibration }, auc, rows }: ClassifierScores, heldOut: boolean): Chart[] {
+  if (auc === null) return [];
+  const scored = `${rows.toLocaleString('en-US')} ${rowsScored(heldOut)}`;
+  return [
+    {
+      kind: 'chart',
+      title: 'ROC curve',
+      caption: `The area under it is ${auc.toFixed(3)}, on ${scored}. Chance follows the dashed line.`,
+      x: { label: 'False positive rate', domain: [0, 1] },
+      y: { label: 'True positive rate', domain: [0, 1] },
+      series: [
+        { mark: 'line', x: roc.map((point) => point.falsePositiveRate), y: roc.map((point) => point.truePositiveRate) },
+      ],
+      guides: [{ diagonal: true }],
+    },
+    {
+      kind: 'chart',
+      title: 'Calibration',
+      caption: 'The same rows in tenths, by predicted probability. Well-calibrated tenths lie on the dashed line.',
+      x: { label: 'Mean predicted probability' },
+      y: { label: 'Share observed' },
+      series: [{ mark: 'line', x: calibration.map((bin) => bin.predicted), y: calibration.map((bin) => bin.observed) }],
+      guides: [{ diagonal: true }],
+    },
+  ];
+}
+
+export function glmFigures({ result, details }: GlmOutcome, { target }: GlmSettings): Figure[] {
+  const heldOut = result.test !== undefined;
+  return [
+    ...estimateFigures(result, details.references),
+    ...(details.classifier ? classifierFigures(details.classifier, heldOut) : []),
+    ...(details.residuals ? residualFigures(details.residuals, target, heldOut) : []),
+  ];
+}

@@ -1,0 +1,40 @@
+// What passes between the two halves of `rankwise glm`.
+import type { GlmFit } from '../../algorithms/glm/fit-glm.ts';
+import type { FittedSample, RegressionScores } from '../../algorithms/linear/errors-of-fit.ts';
+import type { ClassifierScores } from '../../algorithms/metrics/classifier.ts';
+import type { FamilyName } from '../../linalg/families.ts';
+import type { FitOutcome } from '../fit-command.ts';
+import type { SavedRegression } from '../regression-predict.ts';
+import type { TableFlags } from '../table-design.ts';
+
+export interface GlmSettings {
+  table: TableFlags;
+  target: string;
+  family: FamilyName;
+  weights?: string;
+  offset?: string;
+  confidence: number;
+}
+
+export interface GlmResult extends Omit<GlmFit, 'covariance'> {
+  /** Rows left out for a missing value. */
+  dropped: number;
+  test?: { deviance: number } & (Omit<ClassifierScores, 'curves'> | RegressionScores);
+}
+
+/** From the held-out rows if there are any, and else from the fitted ones. */
+export interface GlmDrawings {
+  classifier?: ClassifierScores;
+  residuals?: FittedSample;
+}
+
+interface GlmDetails extends GlmDrawings {
+  /** Row by row. */
+  covariance?: Float64Array;
+  /** The level of each categorical column that the others are compared with. */
+  references: string[];
+  /** The target's values that stand for 0 and 1. */
+  classes?: readonly (string | number)[];
+}
+
+export type GlmOutcome = FitOutcome<GlmResult, SavedRegression<number | null> & { family: FamilyName }, GlmDetails>;

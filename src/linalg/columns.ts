@@ -1,0 +1,28 @@
+// Arithmetic on whole columns of a table. Every array is on the heap.
+import { lazyKernel } from './kernel.ts';
+
+/** What kernels/columns.ts exports. */
+interface ColumnKernel {
+  addMultiple(sum: number, x: number, shift: number, factor: number, count: number): void;
+  shiftedDot(x: number, shift: number, y: number, count: number): number;
+  gatherNumbers(target: number, x: number, rows: number, shift: number, factors: number, count: number): void;
+  gatherPlaces(target: number, codes: number, rows: number, first: number, count: number): void;
+  widenRange(range: number, x: number, count: number): void;
+  addProductTile(tile: number, tileStride: number, a: number, b: number, stride: number, count: number): void;
+  spreadColumn(target: number, stride: number, x: number, factors: number, count: number): void;
+  addRowsByLevel(table: number, places: number, firstPlace: number, rows: number, width: number, count: number): void;
+  locateRows(target: number, triangle: number, places: number, count: number): void;
+  addPairs(addresses: number, places: number, stride: number, columns: number, weights: number, count: number): void;
+}
+
+export const columnKernel: () => ColumnKernel = lazyKernel('columns');
+
+/** sum[i] += factor·(x[start + i] − shift), for the whole of `sum`. */
+export function addMultiple(sum: Float64Array, factor: number, x: Float64Array, start = 0, shift = 0): void {
+  columnKernel().addMultiple(sum.byteOffset, x.byteOffset + 8 * start, shift, factor, sum.length);
+}
+
+/** Σ y[i]·(x[start + i] − shift), over the whole of `y`. */
+export function dot(y: Float64Array, x: Float64Array, start = 0, shift = 0): number {
+  return columnKernel().shiftedDot(x.byteOffset + 8 * start, shift, y.byteOffset, y.length);
+}
