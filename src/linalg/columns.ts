@@ -1,7 +1,7 @@
 // Arithmetic on whole columns of a table. Every array is on the heap.
 import { lazyKernel } from './kernel.ts';
 
-/** What kernels/columns.ts exports. */
+/** What kernels/column-sums.ts exports. */
 interface ColumnKernel {
   addMultiple(sum: number, x: number, shift: number, factor: number, count: number): void;
   shiftedDot(x: number, shift: number, y: number, count: number): number;
@@ -15,7 +15,7 @@ interface ColumnKernel {
   addPairs(addresses: number, places: number, stride: number, columns: number, weights: number, count: number): void;
 }
 
-export const columnKernel: () => ColumnKernel = lazyKernel('columns');
+export const columnKernel: () => ColumnKernel = lazyKernel('column-sums');
 
 /** sum[i] += factor·(x[start + i] − shift), for the whole of `sum`. */
 export function addMultiple(sum: Float64Array, factor: number, x: Float64Array, start = 0, shift = 0): void {

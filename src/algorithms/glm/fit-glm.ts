@@ -3,19 +3,21 @@ import type { NdArray } from 'ndarray';
 import type { Communicator } from '../../communicator.ts';
 import { RankwiseError } from '../../errors.ts';
 import type { Design } from '../../features/design.ts';
+import type { LocalArrays } from '../../features/from-arrays.ts';
 import type { FamilyName } from '../../linalg/families.ts';
 import { Workspace } from '../../linalg/heap.ts';
 import { matrixOf } from '../../linalg/matrix.ts';
 import { DEFAULT_SEED } from '../../linalg/random.ts';
 import type { FitControls, FitStatus } from '../fit-controls.ts';
 import { checkDesign, tooManyTerms } from '../linear/check-design.ts';
+import { withDesign } from '../linear/with-design.ts';
 import { type Basis, findBasis, inBasis, shiftsOf, toOwnUnits } from './basis.ts';
 import { FAMILIES } from './family.ts';
 import { covarianceOf, type GlmTerm, NORMAL, student, tabulateTerms } from './inference.ts';
 import { Curvature, type Iteration, iterate, sumOverRanks } from './irwls.ts';
-import { devianceOffset, minusTwiceLogLikelihood, nullDeviance } from './likelihood.ts';
+import { devianceOffset, fitNullModel, minusTwiceLogLikelihood } from './likelihood.ts';
 import { drawSample, startFromSample } from './sample-start.ts';
-import { COLD_START, type Rules, type Step } from './steps.ts';
+import { COLD_START, type Point, type Rules, type Step } from './steps.ts';
 import { checkTarget, surveyTarget, type TargetSurvey } from './target-survey.ts';
 import { warningsOf } from './warnings.ts';
 
@@ -52,12 +54,16 @@ interface State {
   step: Step;
 }
 
-const MOST_TERMS = 8000;
+export const MOST_TERMS = 8000;
 const MOST_ITERATIONS = 50;
 const TOLERANCE = 1e-8;
 
 /** Fits by IRWLS. Every rank gets the same result. */
-export async function fitGlm(comm: Communicator, design: Design, options: GlmOptions = {}): Promise<GlmFit> {
+export function fitGlm(comm: Communicator, data: Design | LocalArrays, options: GlmOptions = {}): Promise<GlmFit> {
+  return withDesign(comm, data, {}, (design) => fitDesign(comm, design, options));
+}
+
+async function fitDesign(comm: Communicator, design: Design, options: GlmOptions): Promise<GlmFit> {
   const { family = 'binomial', maxIterations = MOST_ITERATIONS, checkpoint, onProgress } = options;
   checkOptions(design, options);
   const survey = await surveyTarget(comm, design, family);
@@ -70,11 +76,11 @@ export async function fitGlm(comm: Communicator, design: Design, options: GlmOpt
     const basis = saved?.basis ?? (await chooseBasis(comm, design, sample));
     const problem = { design: inBasis(design, basis), family, shifts: shiftsOf(basis) };
     const rules = rulesOf(family, survey, basis, options.tolerance ?? TOLERANCE);
-    const baseline = await nullDeviance(comm, problem, survey, rules);
+    const baseline = await fitNullModel(comm, problem, survey, rules);
     const iteration: Iteration = {
       problem,
       curvature: new Curvature(comm, space, problem, basis.aliased),
-      rules: family === 'gaussian' ? rules : { ...rules, worstStart: 1.01 * baseline },
+      rules: { ...rules, baseline },
       maxIterations,
       devianceOffset: devianceOffset(problem, survey),
       async afterStep(step) {
@@ -88,7 +94,7 @@ export async function fitGlm(comm: Communicator, design: Design, options: GlmOpt
     else if (family === 'gaussian') start = { ...start, coefficients: new Float64Array(basis.scales.length) };
     else if (sample) start = await startFromSample(comm, inBasis(sample, basis), iteration);
     const step = await iterate(comm, start, iteration);
-    return { ...(await summarise(comm, iteration, { basis, step }, survey, options)), nullDeviance: baseline };
+    return { ...(await summarise(comm, iteration, { basis, step }, survey, options)), nullDeviance: baseline.deviance };
   } finally {
     space.release();
     sample?.release();
@@ -119,11 +125,7 @@ function rulesOf(family: FamilyName, { rows, spread }: TargetSurvey, { scales }:
 }
 
 /** Where the fit ended. Only a fit that converged already knows its deviance and curvature there. */
-async function settle(
-  comm: Communicator,
-  iteration: Iteration,
-  step: Step,
-): Promise<{ coefficients: Float64Array; deviance: number }> {
+async function settle(comm: Communicator, iteration: Iteration, step: Step): Promise<Point> {
   const { coefficients = new Float64Array(iteration.rules.scales.length), deviance } = step;
   if (step.status === 'converged' && deviance !== undefined) return { coefficients, deviance };
   const sums = await sumOverRanks(comm, iteration, { ...step, coefficients, needsCurvature: true });

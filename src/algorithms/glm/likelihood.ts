@@ -6,7 +6,7 @@ import { targetOf } from '../linear/errors-of-fit.ts';
 import { accumulate, type Problem } from './accumulate.ts';
 import { roundToEven, xLogX } from './family.ts';
 import { Curvature, iterate } from './irwls.ts';
-import { COLD_START, type Rules } from './steps.ts';
+import { COLD_START, type Point, type Rules } from './steps.ts';
 import type { TargetSurvey } from './target-survey.ts';
 
 /** What to add to the sum from the kernels to make it a deviance. */
@@ -14,19 +14,23 @@ export function devianceOffset({ family }: Problem, survey: TargetSurvey): numbe
   return family === 'binomial' ? 2 * survey.saturated : 0;
 }
 
-/** The deviance of the intercept alone. Beside an offset, that takes a fit of its own. */
-export async function nullDeviance(
+/** The intercept alone. Beside an offset, that takes a fit of its own. */
+export async function fitNullModel(
   comm: Communicator,
   whole: Problem,
   survey: TargetSurvey,
   rules: Rules,
-): Promise<number> {
+): Promise<Point> {
   const { family } = whole;
+  const point = (intercept: number, deviance: number): Point => ({
+    coefficients: new Float64Array(rules.scales.length).fill(intercept, 0, 1),
+    deviance: Math.max(0, deviance),
+  });
   if (survey.withOffset === 0) {
     const { weight, mean, squares } = survey.spread;
-    if (family === 'gaussian') return squares;
+    if (family === 'gaussian') return point(mean, squares);
     const fitted = weight * (xLogX(mean) + (family === 'binomial' ? xLogX(1 - mean) : 0));
-    return Math.max(0, 2 * (survey.saturated - fitted));
+    return point(Math.log(family === 'binomial' ? mean / (1 - mean) : mean), 2 * (survey.saturated - fitted));
   }
   const bare = mapBlocks(whole.design, (block) => ({ ...block, numeric: [], codes: [] }));
   const problem = { family, design: { ...bare, terms: [], numeric: [], categorical: [] } };
@@ -39,7 +43,7 @@ export async function nullDeviance(
       maxIterations: 200,
       devianceOffset: devianceOffset(problem, survey),
     });
-    return step.deviance ?? Number.NaN;
+    return point(step.coefficients?.[0] ?? 0, step.deviance ?? Number.NaN);
   } finally {
     space.release();
   }
@@ -50,7 +54,7 @@ export async function minusTwiceLogLikelihood(
   comm: Communicator,
   problem: Problem,
   survey: TargetSurvey,
-  { coefficients, deviance }: { coefficients: Float64Array; deviance: number },
+  { coefficients, deviance }: Point,
 ): Promise<number | null> {
   const { rows, fractional, logConstant } = survey;
   if (problem.family === 'gaussian') {

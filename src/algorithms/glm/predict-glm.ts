@@ -1,10 +1,12 @@
 // A fitted model on other rows.
 import type { Communicator } from '../../communicator.ts';
 import type { Design, DesignLayout } from '../../features/design.ts';
+import type { LocalArrays } from '../../features/from-arrays.ts';
 import type { FamilyName } from '../../linalg/families.ts';
 import { checkSameTerms } from '../linear/check-design.ts';
 import { type BlockPredictor, type RegressionScores, scoreRegression, targetOf } from '../linear/errors-of-fit.ts';
 import { blockPredictor, collectRows } from '../linear/linear-predictor.ts';
+import { arrayPredictor, namedAs, withDesign } from '../linear/with-design.ts';
 import { type ClassifierScores, scoreClassifier } from '../metrics/classifier.ts';
 import { accumulate } from './accumulate.ts';
 import { FAMILIES } from './family.ts';
@@ -21,8 +23,8 @@ export interface GlmModel {
 export type GlmScores = { deviance: number } & (ClassifierScores | RegressionScores);
 
 /** As in R, a term that has no estimate counts as 0. */
-function coefficientsOf(model: GlmModel, layout: DesignLayout): Float64Array {
-  checkSameTerms(model, layout);
+function coefficientsOf(model: GlmModel, layout?: DesignLayout): Float64Array {
+  if (layout) checkSameTerms(model, layout);
   return Float64Array.from(model.terms, (term) => term.estimate ?? 0);
 }
 
@@ -33,12 +35,17 @@ export function glmPredictor(model: GlmModel, layout: DesignLayout): BlockPredic
 }
 
 /** The fitted mean or probability of each of this rank's rows. */
-export function predictGlm(model: GlmModel, design: Design): Float64Array {
-  return collectRows(design, glmPredictor(model, design));
+export function predictGlm(model: GlmModel, data: Design | LocalArrays): Float64Array {
+  if ('blocks' in data) return collectRows(data, glmPredictor(model, data));
+  return arrayPredictor(coefficientsOf(model), data).map((eta) => FAMILIES[model.family].mean(eta));
 }
 
 /** Scores a model on the rows of all ranks. Of its figures, only the deviance heeds their weights. */
-export async function scoreGlm(comm: Communicator, model: GlmModel, design: Design): Promise<GlmScores> {
+export function scoreGlm(comm: Communicator, model: GlmModel, data: Design | LocalArrays): Promise<GlmScores> {
+  return withDesign(comm, namedAs(model, data), {}, (design) => scoreDesign(comm, model, design));
+}
+
+async function scoreDesign(comm: Communicator, model: GlmModel, design: Design): Promise<GlmScores> {
   const problem = { design, family: model.family };
   const survey = await surveyTarget(comm, design, model.family);
   checkRange(survey, model.family, 'the target of the rows to score');

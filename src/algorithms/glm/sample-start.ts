@@ -32,16 +32,19 @@ export async function drawSample(comm: Communicator, design: Design, seed: numbe
 /** The first step over all rows. `sample` is in the basis of `whole`, whose curvature is left as the sample's. */
 export async function startFromSample(comm: Communicator, sample: Design, whole: Iteration): Promise<Step> {
   const { problem, rules, curvature } = whole;
+  const share = sample.rows / problem.design.rows;
+  const baseline = rules.baseline && { ...rules.baseline, deviance: share * rules.baseline.deviance };
   const step = await iterate(comm, COLD_START, {
     problem: { ...problem, design: sample },
     curvature,
-    rules: { ...rules, tolerance: TOLERANCE, ignoreCollapse: true },
+    rules: { ...rules, baseline, tolerance: TOLERANCE, ignoreCollapse: true },
     maxIterations: MOST_ITERATIONS,
+    devianceOffset: share * (whole.devianceOffset ?? 0),
   });
   const unknown = await comm.bcast(comm.rank === 0 ? poorlyKnown(curvature, whole) : undefined);
   const { coefficients } = step;
   if (step.status === 'converged' && unknown.length === 0) {
-    curvature.scale(problem.design.rows / sample.rows);
+    curvature.scale(1 / share);
     return { ...COLD_START, coefficients, needsCurvature: false };
   }
   // A rare level may have one class in the sample. It starts from 0, but any other doubt spoils the start.

@@ -1,6 +1,11 @@
 // What IRWLS does after each pass: take Newton's step, halve the last one, or stop.
 import type { FamilyName } from '../../linalg/families.ts';
 
+export interface Point {
+  coefficients: Float64Array;
+  deviance: number;
+}
+
 /** All that the iteration carries. It does not depend on the number of ranks. */
 export interface Step {
   status: 'running' | 'converged' | 'separated';
@@ -10,7 +15,7 @@ export interface Step {
   /** Whether the next pass sums the curvature too. If not, the last one found is used again. */
   needsCurvature: boolean;
   /** The last point that lowered the deviance. */
-  best?: { coefficients: Float64Array; deviance: number };
+  best?: Point;
   /** How far the last full step moved a typical predictor, through each coefficient. */
   moves?: Float64Array;
   /** At `best`; once converged, at `coefficients`. */
@@ -36,8 +41,8 @@ export interface Rules {
   unit: number;
   /** How much of a deviance may be rounding. */
   noise: number;
-  /** A given start whose deviance is above this is dropped for the family's own. */
-  worstStart?: number;
+  /** The intercept alone. A start that is far worse than this is dropped for it. */
+  baseline?: Point;
   /** Whether to go on when a term has no curvature, as a level that a sample lacks has none. */
   ignoreCollapse?: boolean;
 }
@@ -49,6 +54,8 @@ const IDLE_GAIN = 1e-7;
 const LEAST_DRIFT = 1e-3;
 /** With another curvature than their own, steps shrink by a steady factor. It must be this one or better. */
 const BORROWED_RATE = 0.1;
+/** How many times the baseline's deviance a start may have. From an overshoot, Newton's method only crawls back. */
+const WORST_START = 2;
 const MOST_GAUSSIAN_STEPS = 4;
 
 function largest(moves?: Float64Array): number {
@@ -56,14 +63,17 @@ function largest(moves?: Float64Array): number {
 }
 
 /** The step to try in place of one that raised the deviance, if it did. */
-export function retreat(step: Step, deviance: number, { family, noise, worstStart }: Rules): Step | undefined {
+export function retreat(step: Step, deviance: number, { family, noise, baseline }: Rules): Step | undefined {
   const { best, coefficients } = step;
-  if (step.iteration === 0 && coefficients && worstStart !== undefined && !(deviance <= worstStart)) {
-    return { ...COLD_START, iteration: 1 };
+  if (family === 'gaussian' || !coefficients) return undefined;
+  const again = { ...step, iteration: step.iteration + 1, needsCurvature: true };
+  if (best) {
+    if (deviance <= best.deviance * (1 + 1e-10) + noise) return undefined;
+    return { ...again, coefficients: coefficients.map((value, i) => (value + best.coefficients[i]) / 2) };
   }
-  if (family === 'gaussian' || !best || deviance <= best.deviance * (1 + 1e-10) + noise) return undefined;
-  const midway = coefficients?.map((value, i) => (value + best.coefficients[i]) / 2);
-  return { ...step, iteration: step.iteration + 1, coefficients: midway, needsCurvature: true };
+  if (!baseline || deviance <= WORST_START * baseline.deviance + noise) return undefined;
+  // Whatever the next pass finds there stands.
+  return { ...again, coefficients: baseline.coefficients, best: { ...baseline, deviance: Number.POSITIVE_INFINITY } };
 }
 
 export function advance(step: Step, { deviance, change, gain, collapsed }: Newton, rules: Rules): Step {

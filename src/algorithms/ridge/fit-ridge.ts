@@ -3,23 +3,27 @@
 import type { Communicator } from '../../communicator.ts';
 import { RankwiseError } from '../../errors.ts';
 import type { Design } from '../../features/design.ts';
+import type { LocalArrays } from '../../features/from-arrays.ts';
 import { Workspace } from '../../linalg/heap.ts';
 import type { FitControls, FitStatus } from '../fit-controls.ts';
 import { checkDesign, tooManyTerms } from '../linear/check-design.ts';
 import { type RegressionScores, scoresOf } from '../linear/errors-of-fit.ts';
 import { INTERCEPT } from '../linear/linear-predictor.ts';
 import { listNames } from '../linear/name-list.ts';
+import { withDesign } from '../linear/with-design.ts';
 import { type AlphaScore, type CrossValidation, crossValidate } from './cross-validate.ts';
 import { sumFoldGrams } from './fold-grams.ts';
 import type { FoldedRows } from './folded-rows.ts';
 import { gatherWideRows } from './wide-rows.ts';
 
-/** The fit is direct, so of the controls it uses only `onProgress`. */
+/** The fit is direct, so of the controls it uses only `seed` and `onProgress`. */
 export interface RidgeOptions extends FitControls {
   /** The penalties to choose from, each 0 or more. By default the powers of ten from 0.01 to 10,000. */
   alpha?: number | readonly number[];
   /** Fit on this many principal components of the standardised columns. */
   pca?: number;
+  /** The folds to deal arrays into, by the seed: 5 by default, or 0 for none. A design has its own. */
+  folds?: number;
 }
 
 export interface RidgeTerm {
@@ -42,12 +46,22 @@ export interface RidgeFit extends FitStatus {
   terms: RidgeTerm[];
 }
 
+export const DEFAULT_FOLDS = 5;
 const DEFAULT_ALPHAS = [0.01, 0.1, 1, 10, 100, 1000, 10_000];
 /** Of the kernels' 4 GiB, leaving room for rows. */
 const MOST_BYTES = 3 * 2 ** 30;
 
 /** Every rank gets the same result. */
-export async function fitRidge(comm: Communicator, design: Design, options: RidgeOptions = {}): Promise<RidgeFit> {
+export function fitRidge(
+  comm: Communicator,
+  data: Design | LocalArrays,
+  options: RidgeOptions = {},
+): Promise<RidgeFit> {
+  const { folds = DEFAULT_FOLDS, seed } = options;
+  return withDesign(comm, data, { folds, seed }, (design) => fitDesign(comm, design, options));
+}
+
+async function fitDesign(comm: Communicator, design: Design, options: RidgeOptions): Promise<RidgeFit> {
   const { pca, onProgress } = options;
   const alphas = [options.alpha ?? DEFAULT_ALPHAS].flat();
   checkOptions(design, alphas, pca);

@@ -17,8 +17,8 @@ export interface GlmSettings {
 }
 
 export interface GlmResult extends Omit<GlmFit, 'covariance'> {
-  /** Rows left out for a missing value. */
-  dropped: number;
+  /** Rows left out for lack of a target, and of another value. */
+  dropped: { target: number; missing: number };
   test?: { deviance: number } & (Omit<ClassifierScores, 'curves'> | RegressionScores);
 }
 

@@ -19,8 +19,8 @@ export interface RidgeSettings {
 }
 
 interface RidgeResult extends RidgeFit {
-  /** Rows left out for a missing value. */
-  dropped: number;
+  /** Rows left out for lack of a target, and of another value. */
+  dropped: { target: number; missing: number };
   test?: RegressionScores;
 }
 
