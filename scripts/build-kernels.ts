@@ -1,12 +1,15 @@
 // Compiles each kernels/NAME.ts to dist/kernels/NAME.wasm. Code that kernels share is in kernels/inline/.
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, renameSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { STATIC_BYTES } from '../src/linalg/heap.ts';
 
 /** All kernels share one memory, so each gets a slot of its own for its constants. */
 const SLOT_BYTES = 32 * 1024;
 const OUTPUT = 'dist/kernels';
+/** Compiled kernels, named by a digest of all that went into them. */
+const CACHE = 'node_modules/.cache/rankwise-kernels';
 
 const FLAGS =
   '-O3 --noAssert --runtime stub --enable simd,threads --importMemory --noExportMemory --sharedMemory ' +
@@ -19,31 +22,37 @@ const COMPILE = `
     if ((await asc.main(args, { stdout: process.stdout, stderr: process.stderr })).error) process.exit(1);
   }`;
 
-function sourcesIn(folder: string): string[] {
-  const names = existsSync(folder) ? readdirSync(folder) : [];
-  return names.filter((name) => name.endsWith('.ts')).sort();
+/** A file's text, and that of all that it imports. */
+function sourcesOf(path: string): string[] {
+  const text = readFileSync(path, 'utf8');
+  const imports = [...text.matchAll(/from '(\.[^']*?)(?:\.ts)?'/g)];
+  return [text, ...imports.flatMap(([, name]) => sourcesOf(join(dirname(path), `${name}.ts`)))];
 }
 
-/** Builds the kernels whose source, shared code or flags have changed. */
 export async function buildKernels(): Promise<void> {
-  mkdirSync(OUTPUT, { recursive: true });
-  const shared = sourcesIn('kernels/inline').map((name) => readFileSync(`kernels/inline/${name}`, 'utf8'));
-  const stale: { args: string[]; stamp: string; digest: string }[] = [];
-  for (const [slot, name] of sourcesIn('kernels').entries()) {
-    const base = (slot + 1) * SLOT_BYTES;
-    if (base + SLOT_BYTES > STATIC_BYTES) throw new Error('too many kernels: raise STATIC_BYTES');
-    const target = `${OUTPUT}/${name.replace(/ts$/, 'wasm')}`;
-    const args = [`kernels/${name}`, '-o', target, '--memoryBase', `${base}`, ...FLAGS.split(' ')];
-    const digest = createHash('sha256')
-      .update(JSON.stringify([args, shared, readFileSync(`kernels/${name}`, 'utf8')]))
-      .digest('hex');
-    const stamp = `${target}.stamp`;
-    if (existsSync(target) && existsSync(stamp) && readFileSync(stamp, 'utf8') === digest) continue;
+  for (const folder of [OUTPUT, CACHE]) mkdirSync(folder, { recursive: true });
+  const files = readdirSync('kernels').filter((file) => file.endsWith('.ts'));
+  if ((files.length + 1) * SLOT_BYTES > STATIC_BYTES) throw new Error('too many kernels: raise STATIC_BYTES');
+  const compiler = JSON.parse(readFileSync('node_modules/assemblyscript/package.json', 'utf8')).version;
 
-    stale.push({ args, stamp, digest });
+  const kernels = files.sort().map((file, slot) => {
+    const args = [`kernels/${file}`, '--memoryBase', `${(slot + 1) * SLOT_BYTES}`, ...FLAGS.split(' ')];
+    const digest = createHash('sha256').update(JSON.stringify([compiler, args, sourcesOf(args[0])]));
+    const cached = join(CACHE, `${digest.digest('hex')}.wasm`);
+    return {
+      args,
+      cached,
+      partial: `${cached}.${process.pid}.wasm`,
+      target: join(OUTPUT, file.replace(/ts$/, 'wasm')),
+    };
+  });
+  const stale = kernels.filter(({ cached }) => !existsSync(cached));
+  if (stale.length > 0) {
+    const jobs = JSON.stringify(stale.map(({ args, partial }) => [...args, '-o', partial]));
+    execFileSync(process.execPath, ['--liftoff-only', '--input-type=module', '-e', COMPILE, jobs], {
+      stdio: 'inherit',
+    });
+    for (const { partial, cached } of stale) renameSync(partial, cached);
   }
-  if (stale.length === 0) return;
-  const jobs = JSON.stringify(stale.map(({ args }) => args));
-  execFileSync(process.execPath, ['--liftoff-only', '--input-type=module', '-e', COMPILE, jobs], { stdio: 'inherit' });
-  for (const { stamp, digest } of stale) writeFileSync(stamp, digest);
+  for (const { cached, target } of kernels) copyFileSync(cached, target);
 }
