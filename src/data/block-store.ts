@@ -2,12 +2,12 @@
 // file from which each pass reads them back.
 import { totalmem } from 'node:os';
 import { allocate, heapBytesInUse, release } from '../linalg/heap.ts';
-import { type ArrayType, bytesOf, type TypedArray, typeOf } from '../typed-array.ts';
+import type { TypedArray } from '../typed-array.ts';
+import { plainBytes, plainPieces, ReusedSpace, readArrays, type Slot, writeArrays } from './block-packing.ts';
 import { ScratchFile } from './files/scratch-file.ts';
 
 /** Blocks leave the rest of the heap's 4 GiB to the kernels' working arrays, whatever the budget. */
 const MOST_HEAP_BYTES = 2.75 * 2 ** 30;
-const ARRAY_ALIGNMENT = 16;
 
 /** Half of the memory that this process may have, divided among the ranks that share it. */
 export function defaultMemory(ranksOnHost = 1): number {
@@ -39,39 +39,38 @@ export interface StoredBlock<Meta> {
   meta: Meta;
 }
 
-interface Slot {
-  type: ArrayType;
-  length: number;
-  offset: number;
+export interface BlockStoreOptions {
+  /**
+   * Whether to store doubles with few decimals, and small 32-bit integers, in fewer bytes, where they come from the
+   * heap. Nothing is lost but the sign of a zero. Every block is then as short-lived as a spilled one.
+   */
+  pack?: boolean;
 }
 
+/** `bytes` is what the block takes of the budget, or of the file. */
 type Entry<Meta> = { meta: Meta; bytes: number } & (
   | { place: 'heap'; arrays: TypedArray[]; allocations: TypedArray[] }
+  | { place: 'packed'; slots: Slot[]; allocations: Uint8Array[] }
   | { place: 'file'; slots: Slot[]; position: number }
 );
-
-function layOut(arrays: readonly TypedArray[]): { slots: Slot[]; bytes: number } {
-  let bytes = 0;
-  const slots = arrays.map((array) => {
-    const offset = bytes;
-    bytes += Math.ceil(array.byteLength / ARRAY_ALIGNMENT) * ARRAY_ALIGNMENT;
-    return { type: typeOf(array), length: array.length, offset };
-  });
-  return { slots, bytes };
-}
-
-function viewsOf(space: Uint8Array, slots: readonly Slot[]): TypedArray[] {
-  return slots.map(({ type, length, offset }) => new type(space.buffer, space.byteOffset + offset, length));
-}
 
 /** A list of blocks, each some typed arrays and a small description that stays in memory. */
 export class BlockStore<Meta = undefined> {
   private entries: Entry<Meta>[] = [];
   private file: ScratchFile | undefined;
-  /** Where spilled blocks are read to. */
-  private window: Uint8Array | undefined;
+  private readonly pack: boolean;
+  /** For a block on its way in, one read from the file, and one unpacked. */
+  private readonly staging = new ReusedSpace();
+  private readonly window = new ReusedSpace();
+  private readonly unpacked = new ReusedSpace();
+  private lastRead: TypedArray[] = [];
 
-  constructor(readonly budget: MemoryBudget = new MemoryBudget()) {}
+  constructor(
+    readonly budget: MemoryBudget = new MemoryBudget(),
+    options: BlockStoreOptions = {},
+  ) {
+    this.pack = options.pack ?? false;
+  }
 
   get length(): number {
     return this.entries.length;
@@ -83,26 +82,18 @@ export class BlockStore<Meta = undefined> {
 
   /** Adds a copy of the arrays, which may be anywhere and may then be reused. */
   append(arrays: readonly TypedArray[], meta: Meta): void {
-    const { slots, bytes } = layOut(arrays);
-    if (!this.budget.take(bytes)) {
-      this.spill(arrays, meta);
-      return;
-    }
-    const space = allocate(Uint8Array, bytes);
-    const copies = viewsOf(space, slots);
-    for (const [index, array] of arrays.entries()) copyBytes(array, copies[index]);
-    this.entries.push({ place: 'heap', meta, bytes, arrays: copies, allocations: [space] });
+    this.entries.push(this.copyOf(arrays, meta));
   }
 
-  /** Adds arrays with no copy. The store now owns `allocations`: the results of `allocate` that they are views of. */
+  /** Adds arrays with no needless copy. The store now owns `allocations`: what `allocate` gave for them. */
   adopt(arrays: TypedArray[], meta: Meta, allocations: TypedArray[] = arrays): void {
     const bytes = allocations.reduce((sum, array) => sum + array.byteLength, 0);
-    if (this.budget.take(bytes)) {
+    if (!this.pack && this.budget.take(bytes)) {
       this.entries.push({ place: 'heap', meta, bytes, arrays, allocations });
       return;
     }
     try {
-      this.spill(arrays, meta);
+      this.append(arrays, meta);
     } finally {
       for (const allocation of allocations) release(allocation);
     }
@@ -112,22 +103,28 @@ export class BlockStore<Meta = undefined> {
     return this.entries[index].meta;
   }
 
-  /** One block. If it was spilled, it is valid until this store reads another, and changes to it are lost. */
+  /** One block. If it was spilled or packed, it is valid until this store reads another, and changes to it are lost. */
   at(index: number): StoredBlock<Meta> {
     const entry = this.entries[index];
     if (entry.place === 'heap') return { arrays: entry.arrays, meta: entry.meta };
-    if (this.window === undefined || this.window.length < entry.bytes) {
-      if (this.window) release(this.window);
-      this.window = allocate(Uint8Array, Math.ceil(entry.bytes * 1.125));
-    }
-    this.file?.read(this.window.subarray(0, entry.bytes), entry.position);
-    return { arrays: viewsOf(this.window, entry.slots), meta: entry.meta };
+    const stored = entry.place === 'file' ? this.window.take(entry.bytes) : entry.allocations[0];
+    if (entry.place === 'file') this.file?.read(stored, entry.position);
+    this.lastRead = readArrays(stored, entry.slots, this.unpacked);
+    return { arrays: this.lastRead, meta: entry.meta };
   }
 
-  /** Keeps the changes made to the arrays that `at(index)` has just given. */
+  /** Keeps the changes made to the arrays that `at(index)` has just given. They are then no longer valid. */
   save(index: number): void {
-    const entry = this.entries[index];
-    if (entry.place === 'file' && this.window) this.file?.write([this.window.subarray(0, entry.bytes)], entry.position);
+    const old = this.entries[index];
+    if (old.place === 'heap') return;
+    const staged = this.stage(this.lastRead);
+    if (old.place === 'file' && staged.stored.length <= old.bytes) {
+      this.file?.write([staged.stored], old.position);
+      old.slots = staged.slots;
+      return;
+    }
+    this.free(index);
+    this.entries[index] = this.keep(staged, old.meta);
   }
 
   /** One pass, in the order of adding. */
@@ -151,9 +148,8 @@ export class BlockStore<Meta = undefined> {
   release(): void {
     for (let index = this.entries.length - 1; index >= 0; index--) this.free(index);
     this.entries = [];
-    if (this.window) release(this.window);
+    for (const space of [this.staging, this.window, this.unpacked]) space.release();
     this.file?.close();
-    this.window = undefined;
     this.file = undefined;
   }
 
@@ -166,17 +162,36 @@ export class BlockStore<Meta = undefined> {
     entry.bytes = 0;
   }
 
-  private spill(arrays: readonly TypedArray[], meta: Meta): void {
-    const { slots, bytes } = layOut(arrays);
-    const padding = new Uint8Array(ARRAY_ALIGNMENT);
-    const pieces = arrays.flatMap((array) => [bytesOf(array), padding.subarray(0, -array.byteLength & 15)]);
+  private copyOf(arrays: readonly TypedArray[], meta: Meta): Entry<Meta> {
+    const bytes = plainBytes(arrays);
+    if (this.pack) return this.keep(this.stage(arrays), meta);
+    if (!this.budget.take(bytes)) return this.spill(plainPieces(arrays), meta);
+    const space = allocate(Uint8Array, bytes);
+    const copies = readArrays(space, writeArrays(arrays, space, false).slots, this.unpacked);
+    return { place: 'heap', meta, bytes, arrays: copies, allocations: [space] };
+  }
+
+  private stage(arrays: readonly TypedArray[]): { stored: Uint8Array; slots: Slot[] } {
+    const space = this.staging.take(plainBytes(arrays));
+    const { slots, bytes } = writeArrays(arrays, space, this.pack);
+    return { stored: space.subarray(0, bytes), slots };
+  }
+
+  /** Moves a staged block to the heap, or else to the file. */
+  private keep({ stored, slots }: { stored: Uint8Array; slots: Slot[] }, meta: Meta): Entry<Meta> {
+    const bytes = stored.length;
+    if (this.budget.take(bytes)) {
+      const space = allocate(Uint8Array, bytes);
+      space.set(stored);
+      return { place: 'packed', meta, bytes, slots, allocations: [space] };
+    }
+    return this.spill({ pieces: [stored], slots }, meta);
+  }
+
+  private spill({ pieces, slots }: { pieces: Uint8Array[]; slots: Slot[] }, meta: Meta): Entry<Meta> {
     this.file ??= new ScratchFile('the data that does not fit in --memory');
     const position = this.file.size;
     this.file.write(pieces, position);
-    this.entries.push({ place: 'file', meta, bytes, slots, position });
+    return { place: 'file', meta, bytes: this.file.size - position, slots, position };
   }
-}
-
-function copyBytes(source: TypedArray, target: TypedArray): void {
-  bytesOf(target).set(bytesOf(source));
 }

@@ -18,7 +18,7 @@ export class DesignStore {
   private readonly store: BlockStore<Shape>;
 
   constructor(budget: MemoryBudget) {
-    this.store = new BlockStore(budget);
+    this.store = new BlockStore(budget, { pack: true });
   }
 
   /** Adds a copy of a block, whose arrays need not be on the heap. */
