@@ -84,7 +84,38 @@ export function addNormalProduct32(
   v: usize,
   z: usize,
 ): void {
-  addNormalProduct<f32>(starts, indices, values, rows, lineBytes, origin, v, z);
+  if (lineBytes >= PANEL_BYTES) addNormalProduct<f32>(starts, indices, values, rows, lineBytes, origin, v, z);
+  else addHalfNormalProduct(starts, indices, values, rows, origin, v, z);
+}
+
+/** `addNormalProduct` for lines of half a panel, in single precision. */
+function addHalfNormalProduct(
+  starts: usize,
+  indices: usize,
+  values: usize,
+  rows: usize,
+  origin: usize,
+  v: usize,
+  z: usize,
+): void {
+  for (let row: usize = 0; row < rows; row++) {
+    const first = inline.always(offsetAt(starts, row));
+    const end = inline.always(offsetAt(starts, row + 1));
+    let t0 = v128.load(origin);
+    let t1 = v128.load(origin, 16);
+    for (let entry = first; entry < end; entry++) {
+      const y = inline.always(valueAt<f32>(values, entry));
+      const from = v + (inline.always(offsetAt(indices, entry)) << 5);
+      t0 = f32x4.add(t0, f32x4.mul(y, v128.load(from)));
+      t1 = f32x4.add(t1, f32x4.mul(y, v128.load(from, 16)));
+    }
+    for (let entry = first; entry < end; entry++) {
+      const y = inline.always(valueAt<f32>(values, entry));
+      const to = z + (inline.always(offsetAt(indices, entry)) << 5);
+      v128.store(to, f32x4.add(v128.load(to), f32x4.mul(y, t0)));
+      v128.store(to, f32x4.add(v128.load(to, 16), f32x4.mul(y, t1)), 16);
+    }
+  }
 }
 
 /** T += Y·V, or if `isTransposed`, V += Yᵀ·T. T has a line for each row. */

@@ -14,7 +14,7 @@ const PANEL_BYTES = 64;
 
 export type Precision = 'single' | 'double';
 
-/** A row-major matrix on the heap whose lines are padded to whole cache lines. */
+/** A row-major matrix on the heap whose lines are padded to whole cache lines, or to half of one. */
 export interface LineTable {
   data: Float32Array | Float64Array;
   /** The numbers in a line, with the padding. */
@@ -25,7 +25,7 @@ export interface LineTable {
 export function allocateTable(space: Workspace, lines: number, count: number, precision: Precision): LineTable {
   const type = precision === 'single' ? Float32Array : Float64Array;
   const lanes = PANEL_BYTES / type.BYTES_PER_ELEMENT;
-  const width = lanes * Math.ceil(count / lanes);
+  const width = precision === 'single' && count <= lanes / 2 ? lanes / 2 : lanes * Math.ceil(count / lanes);
   return { data: space.allocate<LineTable['data']>(type, lines * width), width };
 }
 

@@ -24,6 +24,8 @@ const LEAST_PIVOT = 0.02;
 /** Shortened this much a second time, it was rounding error. */
 const VANISHED_PIVOT = 1e-6;
 const CHOLESKY_SHIFT = 1e-13;
+/** Up to this many ranks, a collective in place for each part is quicker than one for all, which makes new arrays. */
+const FEW_RANKS = 4;
 
 /** A view of `count` rows. */
 export function rowsOf(a: Matrix, first: number, count: number): Matrix {
@@ -79,8 +81,11 @@ export class ColumnShares {
 
   /** Fills in the other ranks' parts of such an array. */
   async completeLines(lines: Float32Array | Float64Array, width: number): Promise<void> {
-    if (this.comm.size === 1) return;
     const parts = this.split(lines, width);
+    if (this.comm.size <= FEW_RANKS) {
+      await Promise.all(parts.map((part, root) => this.comm.bcastInto(part, root)));
+      return;
+    }
     for (const [rank, part] of (await this.comm.allgather(parts[this.comm.rank])).entries()) {
       if (rank !== this.comm.rank) parts[rank].set(part);
     }
@@ -88,24 +93,19 @@ export class ColumnShares {
 
   /** Replaces this rank's part of such an array with the sum of that part over all ranks. */
   async sumLines(lines: Float32Array | Float64Array, width: number): Promise<void> {
-    if (this.comm.size === 1) return;
-    lines.set(await this.comm.reduceScatter(this.split(lines, width), 'sum'), this.first * width);
+    const parts = this.split(lines, width);
+    if (this.comm.size <= FEW_RANKS)
+      await Promise.all(parts.map((part, root) => this.comm.reduceInto(part, 'sum', root)));
+    else parts[this.comm.rank].set(await this.comm.reduceScatter(parts, 'sum'));
   }
 
   /** The whole vectors, one after another, on every rank. */
   async gather(vectors: Matrix): Promise<Float64Array> {
     const [count] = vectors.shape;
-    const own = new Float64Array(count * this.length);
-    copyMatrix(matrixOf(own, count, this.length), vectors);
-    if (this.comm.size === 1) return own;
     const whole = new Float64Array(count * this.columns);
-    for (const [rank, part] of (await this.comm.allgather(own)).entries()) {
-      const length = part.length / count;
-      copyMatrix(
-        block(matrixOf(whole, count, this.columns), 0, this.start(rank), count, length),
-        matrixOf(part, count, length),
-      );
-    }
+    copyMatrix(this.shareOf(whole), vectors);
+    for (let i = 0; i < count; i++)
+      await this.completeLines(whole.subarray(i * this.columns, (i + 1) * this.columns), 1);
     return whole;
   }
 

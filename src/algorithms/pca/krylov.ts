@@ -9,8 +9,13 @@ import { passOver } from './covariance-pass.ts';
 import { type LanczosState, lanczos } from './lanczos.ts';
 import { type Problem, ROUNDING_FLOOR, type Solution, sumOf } from './solver.ts';
 
-/** One cache line of single-precision numbers. Narrow blocks take more passes, but fewer vectors in all. */
-const NARROW_BLOCK = 16;
+/**
+ * A pass reads and writes a line of a table for every entry, at random. The tables of about this many columns stay in
+ * cache with lines of 16 singles. With a few times more, lines of 8 take a third of the time; past that neither fits.
+ */
+const CACHED_COLUMNS = 2 ** 15;
+/** Dense products need this many vectors to be limited by arithmetic, and not by memory. */
+const DENSE_BLOCK = 32;
 /** With fewer entries than this, a pass is too quick for single precision to matter. */
 const FEWEST_ENTRIES_IN_SINGLE = 1e6;
 /** One cache line of doubles. */
@@ -26,18 +31,9 @@ interface KrylovState extends Attempt {
 }
 
 export async function solveByKrylov(problem: Problem): Promise<Solution> {
-  const { shares, rows, components, controls, isDense, isStreamed } = problem;
+  const { shares, rows, components, controls } = problem;
   const saved = await controls.checkpoint?.restore<KrylovState>();
-  // A pass from disk costs so much that fewer and wider ones are better.
-  const wanted = Math.max(
-    isStreamed ? components : components / 4,
-    components / controls.maxIterations,
-    isDense ? 32 : 0,
-  );
-  let attempt: Attempt = saved ?? {
-    width: blockWidth(problem, wanted),
-    precision: !isDense && suitsSinglePrecision(problem) ? 'single' : 'double',
-  };
+  let attempt: Attempt = saved ?? firstAttempt(problem);
   let resumed = saved?.search;
   for (let spent = 0; ; resumed = undefined) {
     const { width, precision } = attempt;
@@ -61,9 +57,20 @@ export async function solveByKrylov(problem: Problem): Promise<Solution> {
   }
 }
 
-/** A width of at least `wanted`. With too few columns for a basis of several blocks, one block takes them all. */
-export function blockWidth({ shares, components }: Problem, wanted: number): number {
-  const width = NARROW_BLOCK * Math.ceil(wanted / NARROW_BLOCK);
+/** Narrow blocks take more passes, but fewer vectors in all. */
+function firstAttempt(problem: Problem): Attempt {
+  const { shares, components, controls, isDense, isStreamed } = problem;
+  const precision = !isDense && suitsSinglePrecision(problem) ? 'single' : 'double';
+  // A pass from disk costs the same however wide it is.
+  const least = Math.max(components / (isStreamed ? 1 : 8), components / controls.maxIterations);
+  const lanes =
+    precision === 'single' && (shares.columns < CACHED_COLUMNS || shares.columns > 4 * CACHED_COLUMNS) ? 16 : 8;
+  return { width: blockWidth(problem, Math.max(least, isDense ? DENSE_BLOCK : 0), lanes), precision };
+}
+
+/** `wanted`, rounded up to whole `lanes`. With too few columns for several blocks, one block takes them all. */
+export function blockWidth({ shares, components }: Problem, wanted: number, lanes = 16): number {
+  const width = lanes * Math.ceil(wanted / lanes);
   return shares.columns < components + 3 * width ? shares.columns : width;
 }
 
