@@ -1,4 +1,5 @@
 // What a launch is asked to do.
+import type { SiteOptions } from './hosts/site.ts';
 
 export type Program =
   | { kind: 'script'; path: string; args: string[] }
@@ -15,10 +16,15 @@ export interface Job {
   onTerminate?: () => boolean;
 }
 
-export interface LaunchOptions {
-  /** By default, one for each core. */
-  ranks?: number;
-  oversubscribe?: boolean;
+export interface LaunchOptions extends SiteOptions {
+  bindToCores?: boolean;
+  /** Variables to set in every rank. */
+  env?: Record<string, string>;
+  /** The ranks' working folder, which must then exist on every host. */
+  workingFolder?: string;
+  timeoutSeconds?: number;
+  /** How many times to start again after a rank, a host or a link is lost. */
+  maxRestarts?: number;
   tagOutput?: boolean;
   /** Print each rank's times and traffic at the end. */
   stats?: boolean;

@@ -5,9 +5,7 @@ import { dirname, relative } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Message, Plugin } from 'esbuild';
 import { RankwiseError } from '../src/errors.ts';
-
-/** Each agent links this name, beside its copy of the bundle, to its own dist/. */
-export const RUNTIME_LINK = 'runtime';
+import { RUNTIME_LINK } from './agent/agent.ts';
 
 /** An import whose name is worked out at run time, or another use of the script's own place to find code. */
 const LATE_IMPORT = /\bimport\(\s*[^"\s]|\bimport\("[^"]*"\s*\+|\bimport\.meta\.resolve\b/;

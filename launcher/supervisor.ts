@@ -2,11 +2,12 @@
 // ranks report after it is an echo, and is dropped.
 import { deserialize, serialize } from 'node:v8';
 import { RankwiseError } from '../src/errors.ts';
-import type { Downward, ToRank, Upward, Usage } from '../src/runtime/control-messages.ts';
+import type { ToRank, Upward, Usage } from '../src/runtime/control-messages.ts';
 import { failureOf } from '../src/runtime/failure.ts';
 import { stallError } from '../src/runtime/stall.ts';
+import type { RankWork } from './agent/agent.ts';
 import { DeadlockWatch } from './deadlock-watch.ts';
-import type { HostLink } from './host-link.ts';
+import { hostNameOf, type Site } from './hosts/site.ts';
 import type { Service } from './job.ts';
 import { JobOutput } from './job-output.ts';
 import { exitError, failureError } from './rank-errors.ts';
@@ -15,15 +16,16 @@ import { Rounds } from './rounds.ts';
 /** A broken link is usually the echo of a rank's death, so news of that gets this long to arrive. */
 const ECHO_MS = 3000;
 
+/** After this long, agents that have not finished stopping are left to themselves. */
+const LONGEST_STOP_MS = 20_000;
+
 export interface SupervisorSetup {
-  /** For each rank, the number of its host. */
-  hosts: readonly number[];
-  /** By host number. The caller may fill it after making the supervisor, and before any message. */
-  links: readonly HostLink[];
+  site: Site;
   services: Record<string, Service>;
+  scripted: boolean;
   tagOutput: boolean;
-  /** HOST:PORT at which host `from` reaches a port of host `to`. */
-  addressOf(from: number, to: number, port: number): string;
+  /** An agent got SIGTERM from a scheduler. */
+  onTerminate(): void;
 }
 
 export class Supervisor {
@@ -35,13 +37,16 @@ export class Supervisor {
   private settle: (cause: Error | undefined) => void = () => {};
   private readonly rounds: Rounds;
   private readonly deadlockWatch: DeadlockWatch;
-  private readonly endedHosts = new Set<number>();
+  private readonly endedAgents = new Set<number>();
   private stopping = false;
   private cause: Error | undefined;
+  /** The error for a broken link, which gives way to the loss of a host that explains it. */
+  private linkFault: Error | undefined;
   private echoTimer: NodeJS.Timeout | undefined;
+  private readonly timers: NodeJS.Timeout[] = [];
 
   constructor(private readonly setup: SupervisorSetup) {
-    const { hosts } = setup;
+    const { hosts, links } = setup.site;
     this.outcome = new Promise((resolve) => {
       this.settle = resolve;
     });
@@ -60,10 +65,16 @@ export class Supervisor {
       (message, rank = 0) => this.toRank(message, rank),
       () => this.deadlockWatch.reset(),
     );
+    for (const [agent, link] of links.entries()) {
+      link.attach({
+        receive: (message, rank) => this.receive(message, rank, agent),
+        lost: (cause) => this.agentLost(agent, cause),
+      });
+    }
   }
 
-  toAgents(message: Downward): void {
-    for (const link of this.setup.links) link.send(message);
+  toAgents(message: RankWork): void {
+    for (const link of this.setup.site.links) link.send(message);
   }
 
   /** Ends the job, for this cause unless it is already ending. With none, it ends quietly. */
@@ -71,21 +82,33 @@ export class Supervisor {
     if (this.stopping) return;
     this.stopping = true;
     this.cause = cause;
+    this.timers.push(setTimeout(() => this.finish(), LONGEST_STOP_MS).unref());
     this.toAgents({ kind: 'stop' });
   }
 
-  /** A host's agent has no ranks left, or has been given up on. */
-  hostEnded(host: number): void {
-    this.endedHosts.add(host);
-    if (this.endedHosts.size < this.setup.links.length) return;
-    clearInterval(this.echoTimer);
+  private agentLost(agent: number, cause: Error): void {
+    if (this.endedAgents.has(agent)) return;
+    if (this.cause !== undefined && this.cause === this.linkFault) this.cause = cause;
+    this.stop(cause);
+    this.agentEnded(agent);
+  }
+
+  private agentEnded(agent: number): void {
+    this.endedAgents.add(agent);
+    if (this.endedAgents.size === this.setup.site.links.length) this.finish();
+  }
+
+  private finish(): void {
+    for (const timer of [this.echoTimer, ...this.timers]) clearTimeout(timer);
     this.output.finish();
     this.settle(this.cause);
   }
 
-  receive(message: Upward, rank: number, host: number): void {
+  private receive(message: Upward, rank: number, agent: number): void {
     if (message.kind === 'output') this.output.write(rank, message.stderr, message.data);
-    else if (message.kind === 'ended') this.hostEnded(host);
+    else if (message.kind === 'ended') this.agentEnded(agent);
+    else if (message.kind === 'terminated') this.setup.onTerminate();
+    else if (message.kind === 'peerLost') this.peerLost(agent, message.host);
     else if (!this.stopping) this.follow(message, rank);
   }
 
@@ -117,27 +140,28 @@ export class Supervisor {
         this.linkLost(rank, message.peer, message.cause);
         break;
       case 'failed':
-        this.stop(failureError(this.nameOf(rank), message));
+        this.stop(failureError(this.nameOf(rank), message, this.setup.scripted));
         break;
       case 'exited':
         this.rounds.exit(rank);
         if (message.status !== 0 || message.signal !== '')
-          this.stop(exitError(this.nameOf(rank), message.status, message.signal));
+          this.stop(exitError(this.nameOf(rank), message, this.setup.scripted));
         else if (this.rounds.running) this.exitedEarly(rank);
         break;
     }
   }
 
   private toRank(message: ToRank, rank: number): void {
-    this.setup.links[this.setup.hosts[rank]].send(message, rank);
+    const { links, agents } = this.setup.site;
+    links[agents[rank]].send(message, rank);
   }
 
   private nameOf(rank: number): string {
-    return `rank ${rank} on ${this.setup.links[this.setup.hosts[rank]].name}`;
+    return `rank ${rank} on ${hostNameOf(this.setup.site, rank)}`;
   }
 
   private introduce(sender: number, receiver: number, port: number): void {
-    const { hosts, addressOf } = this.setup;
+    const { hosts, addressOf } = this.setup.site;
     this.toRank(
       { kind: 'dial', sender, address: port === 0 ? '' : addressOf(hosts[receiver], hosts[sender], port) },
       receiver,
@@ -161,7 +185,18 @@ export class Supervisor {
     // Outside `spmd`, connections close because ranks are exiting.
     this.echoTimer ??= setInterval(() => {
       if (!this.rounds.running) return;
-      this.stop(new RankwiseError('lost', `${this.nameOf(rank)} lost its link to ${this.nameOf(peer)}: ${cause}`));
+      this.stopForLink(`${this.nameOf(rank)} lost its link to ${this.nameOf(peer)}: ${cause}`);
     }, ECHO_MS);
+  }
+
+  private peerLost(agent: number, host: number): void {
+    const { site } = this.setup;
+    const other = hostNameOf(site, site.hosts.indexOf(host));
+    this.stopForLink(`the link between ${site.links[agent].name} and ${other} has stopped carrying traffic`);
+  }
+
+  private stopForLink(message: string): void {
+    this.linkFault ??= new RankwiseError('lost', message);
+    this.stop(this.linkFault);
   }
 }

@@ -25,3 +25,13 @@ await build({
   },
   logLevel: 'warning',
 });
+// The loader runs on a host before any other file is there, so it shares no chunk with the rest.
+await build({
+  entryPoints: ['launcher/remote/loader.ts'],
+  outfile: 'dist/loader.cjs',
+  bundle: true,
+  minify: true,
+  platform: 'node',
+  target: 'node20',
+  logLevel: 'warning',
+});

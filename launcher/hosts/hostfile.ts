@@ -91,7 +91,7 @@ export function readHostText(file: string): string {
     }
   } catch (error) {
     const reason = (error as Error).message.replace(/^\w+: ([^,]*).*/s, '$1');
-    throw new RankwiseError('usage', `Cannot read the hostfile ${file}: ${reason}.`);
+    throw new RankwiseError('usage', `cannot read the hostfile ${file}: ${reason}.`);
   }
   if (length > MAX_FILE_BYTES) throw faultAt(file, `a hostfile is at most ${MAX_FILE_BYTES >> 20} MiB. Is it one?`);
   const bytes = buffer.subarray(0, length);

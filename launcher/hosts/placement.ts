@@ -59,7 +59,7 @@ export function placeRanks(hosts: Capacity[], options: PlacementOptions): number
   const usual = room.map((each) => each.usual);
   const most = room.map((each) => each.most);
   const size = options.ranks ?? total(usual);
-  if (size > MAX_RANKS) refuse(`A job has at most ${MAX_RANKS} ranks, not ${size}. Lower -n.`);
+  if (size > MAX_RANKS) refuse(`a job has at most ${MAX_RANKS} ranks, not ${size}. Lower -n.`);
   if (size > total(most)) {
     const asked = `-n asks for ${size} ranks`;
     const where = hosts.length === 1 ? hosts[0].name : `the ${hosts.length} hosts`;

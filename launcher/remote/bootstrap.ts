@@ -69,7 +69,7 @@ export async function bootstrap(route: Route, payload: Payload, signal: AbortSig
   const starter = new StarterProcess([...route.starter, '/bin/sh']);
   const { stdin, stdout } = starter.child;
   const failure = (problem: string): RankwiseError =>
-    new RankwiseError('launch', `Cannot start on ${route.host}: ${problem}`);
+    new RankwiseError('launch', `cannot start on ${route.host}: ${problem}`);
 
   let giveUp = (_error: unknown): void => {};
   const givenUp = new Promise<never>((_, reject) => {

@@ -7,7 +7,7 @@ export function sshStarter(host: Host): string[] {
     // Nobody could answer the prompts of many hosts at once, so a question is a failure.
     ...['-o', 'BatchMode=yes', '-o', 'ConnectTimeout=15'],
     // With these, an ssh whose launcher and link are both gone still ends.
-    ...['-o', 'ServerAliveInterval=10', '-o', 'ServerAliveCountMax=3'],
+    ...['-o', 'ServerAliveInterval=5', '-o', 'ServerAliveCountMax=3'],
     ...(host.port === undefined ? [] : ['-p', String(host.port)]),
     ...(host.user === undefined ? [] : ['-l', host.user]),
     ...['--', host.name],

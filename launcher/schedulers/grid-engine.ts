@@ -26,7 +26,7 @@ export const gridEngine: Scheduler = {
   allocation(env) {
     const hosts = allocatedHosts(env);
     if (hosts === undefined) return undefined;
-    const starter = (host: Host): string[] => ['qrsh', '-inherit', '-nostdin', '-V', host.name];
+    const starter = (host: Host): string[] => ['qrsh', '-inherit', '-nostdin', '-noshell', '-V', host.name];
     return { scheduler: 'sge', hosts, isLocal: isThisHost, starter, carriesStreams: false };
   },
   isInstalled: (env) => isOnPath('qsub', env) && isOnPath('qconf', env),

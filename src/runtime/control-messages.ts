@@ -20,6 +20,9 @@ export interface Start {
   cwd: string;
   env: Record<string, string>;
   scripted: boolean;
+  cwdRequired: boolean;
+  bindToCores: boolean;
+  socketFolder: string;
 }
 
 export interface Welcome {
@@ -52,7 +55,57 @@ export interface Failure {
   frames: string[];
 }
 
+export interface Exited {
+  status: number;
+  signal: string;
+  outOfMemory: '' | 'heap' | 'host';
+}
+
+export interface Facts {
+  hostname: string;
+  nodeVersion: string;
+  cores: number;
+  memory: number;
+  root: string;
+  stamps: string[];
+  blas: string;
+}
+
+export interface Peer {
+  host: number;
+  key: Uint8Array;
+  port: number;
+  addresses: string[];
+}
+
+export interface Route {
+  host: number;
+  address: string;
+  problem: string;
+}
+
+export interface Measured {
+  roundTripSeconds: number;
+  bytesPerSecond: number;
+}
+
+export type Question =
+  | { kind: 'survey'; paths: string[]; blas: boolean }
+  | { kind: 'listen'; key: Uint8Array; interfaces: string[] }
+  | { kind: 'connect'; peers: Peer[] }
+  | { kind: 'measure'; host: number };
+
+/** The answer to each kind of question. */
+export interface Answers {
+  survey: { kind: 'facts' } & Facts;
+  listen: { kind: 'listening'; port: number; addresses: string[]; network: string; problem: string };
+  connect: { kind: 'routes'; routes: Route[] };
+  measure: { kind: 'measured' } & Measured;
+}
+
 export type ToAgent =
+  | Question
+  | { kind: 'heartbeat' }
   | ({ kind: 'start' } & Start)
   | { kind: 'script'; bundle: string }
   | { kind: 'stdin'; data: Uint8Array }
@@ -60,8 +113,15 @@ export type ToAgent =
   | { kind: 'stop' };
 
 export type FromAgent =
+  | Answers[keyof Answers]
+  | { kind: 'calling'; agent: number }
+  | { kind: 'peerLost'; host: number }
+  | { kind: 'leaving'; reason: string }
+  | { kind: 'terminated' }
+  | { kind: 'stdinTaken' }
+  | { kind: 'heartbeat' }
   | { kind: 'output'; stderr: boolean; data: Uint8Array }
-  | { kind: 'exited'; status: number; signal: string }
+  | ({ kind: 'exited' } & Exited)
   | { kind: 'ended' };
 
 export type ToRank =

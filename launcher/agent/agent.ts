@@ -1,22 +1,24 @@
 // Looks after one host's ranks: starts them, passes on what they say and print, and ends them. It never
 // computes, so it can always answer for ranks that are busy.
 import { mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { hostname, tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { packageRoot } from '../src/package-root.ts';
-import type { Send } from '../src/runtime/control-channel.ts';
-import type { Downward, Start, Upward } from '../src/runtime/control-messages.ts';
-import { rankEnvironment } from './rank-environment.ts';
+import { packageRoot } from '../../src/package-root.ts';
+import type { Send } from '../../src/runtime/control-channel.ts';
+import type { Downward, Question, Start, Upward } from '../../src/runtime/control-messages.ts';
+import { ensurePrivateFolder } from '../remote/private-folder.ts';
+import { rankCommands } from './rank-command.ts';
 import { RankProcess } from './rank-process.ts';
 import { type Reaper, startReaper } from './reaper.ts';
-import { RUNTIME_LINK } from './script-bundle.ts';
 
+/** The agent links this name, beside its copy of a script's bundle, to its own dist/. */
+export const RUNTIME_LINK = 'runtime';
 /** Between TERM and KILL. */
 const GRACE_MS = 2000;
 /** A Unix socket's path holds about 100 bytes. */
 const LONGEST_TMPDIR = 60;
 
-function makeFolder(): string {
+export function makeFolder(): string {
   try {
     if (Buffer.byteLength(tmpdir()) <= LONGEST_TMPDIR) return mkdtempSync(join(tmpdir(), 'rankwise-'));
   } catch {
@@ -25,9 +27,12 @@ function makeFolder(): string {
   return mkdtempSync('/tmp/rankwise-');
 }
 
+/** All but the messages that only the agent of a cluster's host gets. */
+export type RankWork = Exclude<Downward, Question | { kind: 'heartbeat' }>;
+
 export class Agent {
   private readonly ranks = new Map<number, RankProcess>();
-  private job: { start: Start; folder: string; reaper: Reaper } | undefined;
+  private job: { start: Start; folder: string; folders: string[]; reaper: Reaper } | undefined;
   private killing: NodeJS.Timeout | undefined;
   private ended = false;
 
@@ -37,18 +42,17 @@ export class Agent {
     private readonly stdin: 'inherit' | 'pipe',
   ) {}
 
-  receive(message: Downward, rank: number): void {
+  receive(message: RankWork, rank: number): void {
     if (this.ended) return;
     switch (message.kind) {
       case 'start':
-        this.start(message);
+        this.attempt(() => this.start(message));
         break;
       case 'script':
-        this.welcome(message.bundle);
+        this.attempt(() => this.welcome(message.bundle));
         break;
       case 'stdin':
-        if (message.data.length > 0) this.ranks.get(0)?.child.stdin?.write(message.data);
-        else this.ranks.get(0)?.child.stdin?.end();
+        this.feed(message.data);
         break;
       case 'throttle':
         for (const rank of this.ranks.values()) rank.throttle(message.paused);
@@ -76,17 +80,30 @@ export class Agent {
     }, GRACE_MS);
   }
 
+  /** A full disk or a missing folder fails the job, and not the agent. */
+  private attempt(step: () => void): void {
+    try {
+      step();
+    } catch (error) {
+      const message = `cannot start on ${hostname()}: ${(error as Error).message}`;
+      this.send({ kind: 'failed', code: 'launch', message, exitStatus: 1, frames: [] });
+    }
+  }
+
+  /** Once rank 0 has closed its input, the launcher is not asked for more. */
+  private feed(data: Uint8Array): void {
+    const stdin = this.ranks.get(0)?.child.stdin;
+    if (data.length === 0) stdin?.end();
+    else stdin?.write(data, (error) => error || this.send({ kind: 'stdinTaken' }));
+  }
+
   private start(start: Start): void {
+    const commands = rankCommands(start, this.stdin);
     const folder = makeFolder();
-    this.job = { start, folder, reaper: startReaper(folder) };
-    const argv = [process.execPath, join(packageRoot, 'dist', `${start.program}.js`), ...start.args];
-    for (const rank of start.ranks) {
-      const env = rankEnvironment(rank, start.setup.hosts.length, start.env);
-      const stdin = rank === 0 && start.scripted ? this.stdin : 'ignore';
-      this.ranks.set(
-        rank,
-        new RankProcess(rank, { argv, cwd: start.cwd, env, stdin }, (message) => this.relay(message, rank)),
-      );
+    const folders = start.socketFolder ? [folder, ensurePrivateFolder(start.socketFolder)] : [folder];
+    this.job = { start, folder, folders, reaper: startReaper(folders) };
+    for (const [index, rank] of start.ranks.entries()) {
+      this.ranks.set(rank, new RankProcess(rank, commands[index], (message) => this.relay(message, rank)));
       this.updateReaper();
     }
     if (!start.scripted) this.welcome('');
@@ -100,7 +117,8 @@ export class Agent {
       symlinkSync(join(packageRoot, 'dist'), join(folder, RUNTIME_LINK));
       writeFileSync(bundlePath, bundle);
     }
-    for (const rank of this.ranks.values()) rank.send({ kind: 'welcome', setup: start.setup, folder, bundlePath });
+    const welcome = { setup: start.setup, folder: start.socketFolder || folder, bundlePath };
+    for (const rank of this.ranks.values()) rank.send({ kind: 'welcome', ...welcome });
   }
 
   private relay(message: Upward, rank: number): void {
@@ -119,7 +137,7 @@ export class Agent {
     if (this.ended) return;
     this.ended = true;
     clearTimeout(this.killing);
-    if (this.job) rmSync(this.job.folder, { recursive: true, force: true });
+    for (const folder of this.job?.folders ?? []) rmSync(folder, { recursive: true, force: true });
     this.job?.reaper.dismiss();
     this.send({ kind: 'ended' });
   }

@@ -6,7 +6,7 @@ const SCRIPT = `
 trap '' INT TERM HUP
 while read -r line; do groups=$line; done
 for group in $groups; do kill -s KILL -- "-$group" 2>/dev/null; done
-rm -rf -- "$1"`;
+rm -rf -- "$@"`;
 
 export interface Reaper {
   /** Replaces the list of process groups to end. */
@@ -14,9 +14,9 @@ export interface Reaper {
   dismiss(): void;
 }
 
-/** The reaper also removes `folder`. */
-export function startReaper(folder: string): Reaper {
-  const shell = spawn('/bin/sh', ['-c', SCRIPT, 'rankwise-reaper', folder], {
+/** The reaper also removes `folders`. */
+export function startReaper(folders: string[]): Reaper {
+  const shell = spawn('/bin/sh', ['-c', SCRIPT, 'rankwise-reaper', ...folders], {
     stdio: ['pipe', 'ignore', 'ignore'],
     detached: true,
   });

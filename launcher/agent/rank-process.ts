@@ -1,7 +1,8 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import type { Duplex, Readable } from 'node:stream';
-import { controlWriter, readControl, type Send } from '../src/runtime/control-channel.ts';
-import type { FromRank, ToRank, Upward } from '../src/runtime/control-messages.ts';
+import { controlWriter, readControl, type Send } from '../../src/runtime/control-channel.ts';
+import type { FromRank, ToRank, Upward } from '../../src/runtime/control-messages.ts';
+import { MemoryWatch } from './memory-watch.ts';
 import { readWholeLines } from './whole-lines.ts';
 
 /** How long a rank's pipes may stay open after it, held by a process that left its group. */
@@ -47,8 +48,11 @@ export class RankProcess {
     this.write = control ? controlWriter(control) : () => {};
     if (control) readControl<FromRank>(control, report);
     this.outputs = [child.stdout, child.stderr].filter((stream) => stream !== null && stream !== undefined);
+    const memory = new MemoryWatch(child.pid, (data) => report({ kind: 'output', stderr: true, data }));
     const flushes = this.outputs.map((stream, i) =>
-      readWholeLines(stream, (data) => report({ kind: 'output', stderr: i === 1, data })),
+      readWholeLines(stream, (data) =>
+        i === 1 ? memory.screen(data) : report({ kind: 'output', stderr: false, data }),
+      ),
     );
 
     let lingering: NodeJS.Timeout | undefined;
@@ -60,7 +64,7 @@ export class RankProcess {
     child.on('close', (status, signal) => {
       clearTimeout(lingering);
       for (const flush of flushes) flush();
-      report({ kind: 'exited', status: status ?? 0, signal: signal ?? '' });
+      report({ kind: 'exited', status: status ?? 0, signal: signal ?? '', outOfMemory: memory.verdict(signal) });
     });
   }
 

@@ -1,0 +1,54 @@
+import { statSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { join } from 'node:path';
+import { packageRoot } from '../../src/package-root.ts';
+import type { Start } from '../../src/runtime/control-messages.ts';
+import { allowedCpus } from '../hosts/cores.ts';
+import { isOnPath } from '../remote/shell.ts';
+import type { RankCommand } from './rank-process.ts';
+
+/** What a rank's environment holds unless the user has set it. */
+const DEFAULTS = {
+  // There is a rank for each core already.
+  OMP_NUM_THREADS: '1',
+  OPENBLAS_NUM_THREADS: '1',
+  MKL_NUM_THREADS: '1',
+  // Keeps glibc from handing each message's buffers back to the system, which doubles bulk speed.
+  MALLOC_MMAP_THRESHOLD_: `${32 * 2 ** 20}`,
+  MALLOC_TRIM_THRESHOLD_: `${256 * 2 ** 20}`,
+  MALLOC_TOP_PAD_: `${16 * 2 ** 20}`,
+};
+
+function isFolder(path: string): boolean {
+  try {
+    return statSync(path).isDirectory();
+  } catch {
+    return false;
+  }
+}
+
+function workingFolder({ cwd, cwdRequired }: Start): string {
+  if (isFolder(cwd)) return cwd;
+  if (cwdRequired) throw new Error(`--wdir ${cwd} is not a folder there`);
+  return isFolder(homedir()) ? homedir() : '/';
+}
+
+function cpusToBind(): number[] {
+  const cpus = allowedCpus();
+  if (cpus.length === 0 || !isOnPath('taskset')) throw new Error('--bind-to core needs Linux and its taskset command');
+  return cpus;
+}
+
+/** How to start each of this agent's ranks. `stdin` is for rank 0 of a script. */
+export function rankCommands(start: Start, stdin: RankCommand['stdin']): RankCommand[] {
+  const argv = [process.execPath, join(packageRoot, 'dist', `${start.program}.js`), ...start.args];
+  const cwd = workingFolder(start);
+  const cpus = start.bindToCores ? cpusToBind() : undefined;
+  const env = { ...DEFAULTS, ...process.env, PWD: cwd, ...start.env, RANKWISE_SIZE: `${start.setup.hosts.length}` };
+  return start.ranks.map((rank, index) => ({
+    argv: cpus ? ['taskset', '-c', `${cpus[index % cpus.length]}`, ...argv] : argv,
+    cwd,
+    env: { ...env, RANKWISE_RANK: `${rank}` },
+    stdin: rank === 0 && start.scripted ? stdin : 'ignore',
+  }));
+}

@@ -1,0 +1,99 @@
+// What `rankwise doctor` finds out. It starts agents just as a job does, and goes on past a failure.
+import { randomBytes } from 'node:crypto';
+import { rmSync, writeFileSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { RankwiseError } from '../../src/errors.ts';
+import { packageRoot } from '../../src/package-root.ts';
+import type { Facts, Measured } from '../../src/runtime/control-messages.ts';
+import type { SiteOptions } from '../hosts/site.ts';
+import type { AgentLink } from './agent-link.ts';
+import { planHosts } from './plan.ts';
+import { brokenRoutes, findRoutes } from './routes.ts';
+import { routeTo, startAgents } from './start-agents.ts';
+
+/** With more hosts than this, speed is measured only from each host to the next. */
+const MOST_FOR_ALL_PAIRS = 5;
+
+export interface HostReport extends Pick<Facts, 'nodeVersion' | 'cores' | 'memory' | 'blas'> {
+  name: string;
+  /** What started its agent. */
+  via: string;
+  slots?: number;
+  sharesFolder: boolean;
+  sharesRuntime: boolean;
+}
+
+export interface LinkReport extends Measured {
+  from: string;
+  to: string;
+  address: string;
+}
+
+export interface Checkup {
+  hosts: HostReport[];
+  links: LinkReport[];
+  /** Each says what failed and how to mend it. */
+  problems: string[];
+}
+
+function problemOf(error: unknown): string {
+  if (error instanceof RankwiseError) return error.message;
+  throw error;
+}
+
+/** A folder of the same name proves nothing, so a new file is put in this one, if it can be. */
+function markFolder(): { path: string; remove(): void } {
+  const path = resolve(`.rankwise-doctor-${randomBytes(6).toString('hex')}`);
+  try {
+    writeFileSync(path, '');
+    return { path, remove: () => rmSync(path, { force: true }) };
+  } catch {
+    return { path: resolve('.'), remove: () => {} };
+  }
+}
+
+async function checkLinks(agents: AgentLink[], options: SiteOptions, { links, problems }: Checkup): Promise<void> {
+  const routes = await findRoutes(agents, options.interfaces);
+  problems.push(...brokenRoutes(agents, routes).map(({ message }) => message));
+  // One at a time, so that no measurement slows another.
+  for (const [from, agent] of agents.entries()) {
+    for (const [to, route] of routes[from].entries()) {
+      const isChosen = agents.length <= MOST_FOR_ALL_PAIRS ? to > from : to === (from + 1) % agents.length;
+      if (!route?.address || !isChosen) continue;
+      const { roundTripSeconds, bytesPerSecond } = await agent.ask({ kind: 'measure', host: to });
+      const ends = { from: agent.name, to: agents[to].name };
+      if (bytesPerSecond > 0) links.push({ ...ends, address: route.address, roundTripSeconds, bytesPerSecond });
+      else problems.push(`${ends.from} reaches ${ends.to}, but bulk data stalls. Check that their MTUs agree.`);
+    }
+  }
+}
+
+export async function checkHosts(options: SiteOptions): Promise<Checkup> {
+  const plan = planHosts(options);
+  const checkup: Checkup = { hosts: [], links: [], problems: [] };
+  const started = await Promise.allSettled(startAgents(plan.hosts, plan, options, new AbortController().signal));
+  const mark = markFolder();
+  const surveyed = await Promise.allSettled(
+    started.map(async (start) => {
+      if (start.status === 'rejected') throw start.reason;
+      return { link: start.value, facts: await start.value.ask({ kind: 'survey', paths: [mark.path], blas: true }) };
+    }),
+  );
+  mark.remove();
+  const agents: AgentLink[] = [];
+  for (const [index, outcome] of surveyed.entries()) {
+    if (outcome.status === 'rejected') {
+      checkup.problems.push(problemOf(outcome.reason));
+      continue;
+    }
+    const host = plan.hosts[index];
+    const { nodeVersion, cores, memory, blas, stamps, root } = outcome.value.facts;
+    const via = plan.isLocal(host) ? 'local' : routeTo(host, plan.allocation, options).via;
+    const shares = { sharesFolder: stamps[0] !== '', sharesRuntime: root === packageRoot };
+    checkup.hosts.push({ name: host.name, via, slots: host.slots, nodeVersion, cores, memory, blas, ...shares });
+    agents.push(outcome.value.link);
+  }
+  await checkLinks(agents, options, checkup).catch((error) => checkup.problems.push(problemOf(error)));
+  await Promise.all(started.map((start) => start.status === 'fulfilled' && start.value.close()));
+  return checkup;
+}

@@ -1,0 +1,32 @@
+import { statSync } from 'node:fs';
+import { hostname, totalmem } from 'node:os';
+import { packageRoot } from '../../src/package-root.ts';
+import type { Facts } from '../../src/runtime/control-messages.ts';
+import { usableCores } from '../hosts/cores.ts';
+
+/** The same on two hosts when both have the file, and it is one file or a faithful copy. */
+export function stampOf(path: string): string {
+  try {
+    const status = statSync(path);
+    return status.isDirectory() ? 'folder' : `${status.size} ${Math.floor(status.mtimeMs / 1000)}`;
+  } catch {
+    return '';
+  }
+}
+
+async function findBlas(): Promise<string> {
+  const { describeSystemBlas } = await import('../../src/linalg/system-blas.ts');
+  return describeSystemBlas().library ?? '';
+}
+
+export async function gatherFacts(paths: string[], blas: boolean): Promise<Facts> {
+  return {
+    hostname: hostname(),
+    nodeVersion: process.version,
+    cores: usableCores(),
+    memory: Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY),
+    root: packageRoot,
+    stamps: paths.map(stampOf),
+    blas: blas ? await findBlas().catch(() => '') : '',
+  };
+}

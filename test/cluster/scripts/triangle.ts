@@ -1,0 +1,2 @@
+/** 0 + 1 + … + (count − 1). */
+export const triangle = (count: number): number => (count * (count - 1)) / 2;
