@@ -1,10 +1,11 @@
 // Reads one column of split text into the block being filled. The kernel takes plain numbers and labels that it
 // has seen before; any other spelling is interpreted here, once, and remembered.
 import { allocate, release } from '../../linalg/heap.ts';
+import { labelKernel, numberKernel } from './cell-kernels.ts';
 import { contentOf, numberOf } from './cell-text.ts';
 import { type ColumnMark, markShownBy } from './decimal-marks.ts';
 import type { RowCollector } from './row-collector.ts';
-import { type CellRun, cellKernel, regrown, Spellings } from './spellings.ts';
+import { type CellRun, regrown, Spellings } from './spellings.ts';
 
 /** Odd numbers, such as those with separators between thousands, seldom repeat: they are forgotten past this. */
 const MOST_ODD_SPELLINGS = 4096;
@@ -34,7 +35,7 @@ export class NumberReader implements ColumnReader {
     const { cells, filled } = this.collector;
     const target = cells[this.column].byteOffset + 8 * filled;
     const mark = this.decimal.mark.charCodeAt(0);
-    const odd = cellKernel().readNumbers(run.bounds, run.stride, run.rows, mark, target, this.scratch.byteOffset);
+    const odd = numberKernel().readNumbers(run.bounds, run.stride, run.rows, mark, target, this.scratch.byteOffset);
     if (odd > 0) this.readOdd(run, odd, lineOf);
   }
 
@@ -98,7 +99,7 @@ export class LabelReader implements ColumnReader {
     const known = this.spellings.count;
     this.spellings.encode(run, target);
     if (this.spellings.count > known) this.learn(known);
-    cellKernel().mapCodes(target, run.rows, this.codes.byteOffset);
+    labelKernel().mapCodes(target, run.rows, this.codes.byteOffset);
   }
 
   release(): void {

@@ -4,6 +4,7 @@ import { Workspace } from '../../linalg/heap.ts';
 import { MemoryBudget } from '../block-store.ts';
 import { onEveryRank } from '../files/first-fault.ts';
 import { openSources, type Source } from '../files/source.ts';
+import { labelKernel } from './cell-kernels.ts';
 import { columnFinder } from './column-names.ts';
 import { namesAsked, namesOf, planTable, type ReadOptions } from './column-plan.ts';
 import { type Findings, mergeFindings } from './findings.ts';
@@ -12,7 +13,6 @@ import { sortLevels } from './levels.ts';
 import { readRows, type ShareJob } from './read-share.ts';
 import { type RowCollector, tooManyLevels } from './row-collector.ts';
 import { addLateKeys, adornmentWarning, judgeFindings, misjudgedColumns, reviseLayouts } from './second-thoughts.ts';
-import { cellKernel } from './spellings.ts';
 import { storedTable } from './stored-table.ts';
 import { type Column, MISSING_LABEL, type Table, type TableFormat } from './table.ts';
 
@@ -92,7 +92,7 @@ function recode({ store, columns, labels }: RowCollector, levels: readonly strin
     for (let block = 0; block < store.length; block++) {
       const { arrays, meta } = store.at(block);
       for (const [index, column] of labelled.entries()) {
-        cellKernel().mapCodes(arrays[column].byteOffset, meta.rows, maps[index].byteOffset);
+        labelKernel().mapCodes(arrays[column].byteOffset, meta.rows, maps[index].byteOffset);
       }
       store.save(block);
     }

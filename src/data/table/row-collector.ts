@@ -2,10 +2,10 @@
 import { RankwiseError } from '../../errors.ts';
 import { allocate, release } from '../../linalg/heap.ts';
 import { BlockStore, type MemoryBudget } from '../block-store.ts';
+import { labelKernel, numberKernel } from './cell-kernels.ts';
 import { counted, type DecimalMark, MissingCells, shown } from './cell-text.ts';
 import { type Findings, noFindings, type Tally } from './findings.ts';
 import { MOST_LABEL_TEXT } from './limits.ts';
-import { cellKernel } from './spellings.ts';
 import type { BlockOrigin } from './stored-table.ts';
 import type { Column, TableFormat } from './table.ts';
 
@@ -140,10 +140,10 @@ export class RowCollector {
     const { space, filled: rows, origin } = this;
     if (space === undefined) return;
     const arrays = this.cells.map((cells) => cells.subarray(0, rows));
-    const { countNaN, countZeros } = cellKernel();
     for (const [column, cells] of arrays.entries()) {
       if (cells instanceof Float64Array) blankOut(cells, this.missing.numbers);
-      this.missingCounts[column] += (cells instanceof Float64Array ? countNaN : countZeros)(cells.byteOffset, rows);
+      const countMissing = cells instanceof Float64Array ? numberKernel().countNaN : labelKernel().countZeros;
+      this.missingCounts[column] += countMissing(cells.byteOffset, rows);
     }
     this.origin = { rows: 0, path: origin.path, unit: origin.unit, first: 0 };
     this.space = undefined;

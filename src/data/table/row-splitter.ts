@@ -88,9 +88,19 @@ export class RowSplitter {
 
     const isSpecial = firstOnly || cut || this.shape.delimiter === ' ';
     const plain = isSpecial ? 0 : kernel().splitPlain(start, window, delimiter, width, named, bounds);
-    const found = { bounds, shortRows: 0, linesBeforeShort: 0, stop: STOPS[0], fault: 0 };
     if (plain > 0) {
-      return { ...found, rows: plain, stride: 4 * width, bytes: this.bounds[plain * width] + 1 - start, lines: plain };
+      const bytes = this.bounds[plain * width] + 1 - start;
+      return {
+        rows: plain,
+        bounds,
+        stride: 4 * width,
+        bytes,
+        lines: plain,
+        shortRows: 0,
+        linesBeforeShort: 0,
+        stop: 'finished',
+        fault: 0,
+      };
     }
 
     const { lines, report } = this;

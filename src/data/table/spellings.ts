@@ -1,25 +1,5 @@
-// The door to kernels/read-cells.ts.
 import { allocate, release } from '../../linalg/heap.ts';
-import { lazyKernel } from '../../linalg/kernel.ts';
-
-interface CellKernel {
-  readNumbers(bounds: number, stride: number, rows: number, mark: number, values: number, oddRows: number): number;
-  readCodes(
-    bounds: number,
-    stride: number,
-    list: number,
-    from: number,
-    to: number,
-    table: number,
-    codes: number,
-  ): number;
-  fillSlots(table: number): void;
-  countNaN(values: number, count: number): number;
-  countZeros(codes: number, count: number): number;
-  mapCodes(codes: number, count: number, map: number): void;
-}
-
-export const cellKernel = lazyKernel<CellKernel>('read-cells');
+import { labelKernel } from './cell-kernels.ts';
 
 /** One column of split text. */
 export interface CellRun {
@@ -58,7 +38,7 @@ export class Spellings {
     const count = rowList?.length ?? rows;
     const list = rowList?.byteOffset ?? 0;
     for (let done = 0; ; this.grow()) {
-      done = cellKernel().readCodes(bounds, stride, list, done, count, this.header.byteOffset, codes);
+      done = labelKernel().readCodes(bounds, stride, list, done, count, this.header.byteOffset, codes);
       if (done === count) return;
     }
   }
@@ -91,7 +71,7 @@ export class Spellings {
     release(this.slots);
     this.slots = slots;
     this.describe();
-    cellKernel().fillSlots(this.header.byteOffset);
+    labelKernel().fillSlots(this.header.byteOffset);
   }
 
   private describe(): void {

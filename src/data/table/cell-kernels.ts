@@ -1,0 +1,14 @@
+// The doors to kernels/read-numbers.ts and kernels/read-labels.ts.
+import { lazyKernel } from '../../linalg/kernel.ts';
+
+export const numberKernel = lazyKernel<{
+  readNumbers(bounds: number, stride: number, rows: number, mark: number, values: number, oddRows: number): number;
+  countNaN(values: number, count: number): number;
+}>('read-numbers');
+
+export const labelKernel = lazyKernel<{
+  readCodes(bounds: number, step: number, list: number, from: number, to: number, table: number, out: number): number;
+  fillSlots(table: number): void;
+  countZeros(codes: number, count: number): number;
+  mapCodes(codes: number, count: number, map: number): void;
+}>('read-labels');
