@@ -28,9 +28,12 @@ function nearest(name: string, names: readonly string[]): string | undefined {
   const keyOf = (text: string): string => folded(text.slice(0, LONGEST_COMPARED)).replace(/[\s_.-]/g, '');
   const wanted = keyOf(name);
   let best: string | undefined;
-  let least = Math.min(wanted.length, Math.max(2, Math.floor(wanted.length / 3)) + 1);
+  let least = Math.min(wanted.length, Math.floor((wanted.length + 1) / 3) + 1);
   for (const candidate of names) {
-    const edits = distance(wanted, keyOf(candidate));
+    const key = keyOf(candidate);
+    const apart = distance(wanted, key);
+    // Two letters that changed places are one slip.
+    const edits = apart === 2 && [...key].sort().join() === [...wanted].sort().join() ? 1 : apart;
     if (edits < least) [best, least] = [candidate, edits];
   }
   return best ?? names.find((candidate) => wanted.length > 2 && keyOf(candidate).includes(wanted));

@@ -52,7 +52,12 @@ function alignedNames(header: SampleRow, body: readonly SampleRow[]): { names: s
   return { names: rowNames ? ['', ...cells] : cells, rowNames };
 }
 
-function findTable(path: string, rows: SampleRow[], given: TableFormat, delimiter: string) {
+function findTable(
+  path: string,
+  rows: SampleRow[],
+  given: TableFormat,
+  delimiter: string,
+): { first: number; header: boolean; doubtful: boolean } {
   const judge = new HeaderJudge(rows, new MissingCells(given.na));
   let first = given.skip === undefined ? judge.firstRow() : 0;
   const verdict = judge.verdictOn(first);
@@ -93,8 +98,19 @@ export async function delimitedLayout(source: Source, given: TableFormat): Promi
   const delimiter = given.delimiter ?? declared ?? chooseDelimiter(head, skip);
   const rows = sampleRows(head, delimiter, skip, SAMPLE_ROWS);
   const layout: DelimitedLayout = {
-    ...{ format: 'delimited', path, names: [], leanings: [], warnings: [], cautions: new Map() },
-    ...{ delimiter, width: 1, named: 1, dataLine: skip, places: [], marks: [], totalsAreData: false },
+    format: 'delimited',
+    path,
+    names: [],
+    leanings: [],
+    warnings: [],
+    cautions: new Map(),
+    delimiter,
+    width: 1,
+    named: 1,
+    dataLine: skip,
+    places: [],
+    marks: [],
+    totalsAreData: false,
   };
   if (rows.length === 0) return layout;
 

@@ -94,10 +94,22 @@ export function parquetLayout(source: Source): Promise<ParquetLayout> {
 }
 
 /** The values of some columns from row `rowStart` up to `rowEnd`. */
-async function decode(file: AsyncBuffer, metadata: FileMetaData, columns: string[], rowStart: number, rowEnd: number) {
+async function decode(
+  file: AsyncBuffer,
+  metadata: FileMetaData,
+  columns: string[],
+  rowStart: number,
+  rowEnd: number,
+): Promise<unknown[][]> {
   const values = new Map(columns.map((name) => [name, { cells: new Array<unknown>(rowEnd - rowStart), count: 0 }]));
   await parquetRead({
-    ...{ file, metadata, columns, rowStart, rowEnd, compressors, useOffsetIndex: true },
+    file,
+    metadata,
+    columns,
+    rowStart,
+    rowEnd,
+    compressors,
+    useOffsetIndex: true,
     onChunk({ columnName, columnData, rowStart: first }) {
       const column = values.get(columnName);
       if (column === undefined) return;

@@ -9,10 +9,12 @@ import { columnFinder } from './column-names.ts';
 import { namesAsked, namesOf, planTable, type ReadOptions } from './column-plan.ts';
 import { type Findings, mergeFindings } from './findings.ts';
 import { type Layout, layoutOf } from './formats.ts';
+import { judgeFindings } from './judge-findings.ts';
+import { garbledTextWarnings, levelWarnings } from './label-warnings.ts';
 import { sortLevels } from './levels.ts';
 import { readRows, type ShareJob } from './read-share.ts';
 import { type RowCollector, tooManyLevels } from './row-collector.ts';
-import { addLateKeys, adornmentWarning, judgeFindings, misjudgedColumns, reviseLayouts } from './second-thoughts.ts';
+import { addLateKeys, misjudgedColumns, reviseLayouts } from './second-thoughts.ts';
 import { storedTable } from './stored-table.ts';
 import { type Column, MISSING_LABEL, type Table, type TableFormat } from './table.ts';
 
@@ -101,7 +103,12 @@ function recode({ store, columns, labels }: RowCollector, levels: readonly strin
   }
 }
 
-function tableOf(comm: Communicator, layouts: readonly Layout[], pass: Pass, planWarnings: readonly string[]): Table {
+function tableOf(
+  comm: Communicator,
+  { layouts, format }: OpenTable,
+  pass: Pass,
+  planWarnings: readonly string[],
+): Table {
   const { collector, findings, levels, missing, rowCounts } = pass;
   const where = layouts.length === 1 ? layouts[0].path : `${layouts[0].path} and the other files`;
   const rowsBelow = (rank: number): number => rowCounts.slice(0, rank).reduce((sum, count) => sum + count, 0);
@@ -112,9 +119,10 @@ function tableOf(comm: Communicator, layouts: readonly Layout[], pass: Pass, pla
   const columns = collector.columns.map((plan, column): Column => {
     if (plan.kind === 'number') return { kind: 'number', name: plan.name, missing: missing[column] };
     if (levels[column].length > plan.mostLevels) throw tooManyLevels(plan, where);
-    warnings.push(...adornmentWarning(where, plan, levels[column]));
+    warnings.push(...levelWarnings(where, plan, levels[column]));
     return { kind: 'label', name: plan.name, missing: missing[column], levels: levels[column] };
   });
+  if (format.encoding === undefined) warnings.push(...garbledTextWarnings(where, collector.columns, levels));
   recode(collector, levels);
   return storedTable({ columns, store: collector.store, firstRow: rowsBelow(comm.rank), totalRows, warnings });
 }
@@ -149,7 +157,7 @@ export async function readTable(
           pass.levels,
           new Set(corrected.keys()),
         );
-        if (misjudged.length === 0) return tableOf(comm, layouts, pass, plan.warnings);
+        if (misjudged.length === 0) return tableOf(comm, open, pass, plan.warnings);
         for (const { name, kind } of misjudged) corrected.set(name, kind === 'number' ? 'label' : 'number');
       }
     } catch (error) {

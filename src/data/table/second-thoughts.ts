@@ -1,18 +1,13 @@
 // A file's first lines can mislead: a column's first text, a first decimal comma or a new key may come millions of
 // rows in. So what was assumed is checked against all the rows, and where it was wrong the files are read again.
 import type { Communicator } from '../../communicator.ts';
-import { RankwiseError } from '../../errors.ts';
-import { anyNumberOf, counted, isNumber, shown } from './cell-text.ts';
+import { isNumber } from './cell-text.ts';
 import { isTotals } from './delimited-layout.ts';
-import type { Finding, Findings } from './findings.ts';
+import type { Findings } from './findings.ts';
 import type { Layout } from './formats.ts';
+import { placeOf } from './judge-findings.ts';
 import type { ColumnPlan, RowCollector } from './row-collector.ts';
 import { sampleRows } from './sample-rows.ts';
-
-function placeOf(layouts: readonly Layout[], { file, line }: Finding): string {
-  const { path, format } = layouts[file];
-  return `${path}, ${format === 'delimited' || format === 'json-lines' ? 'line' : 'row'} ${line}`;
-}
 
 /** Adds the keys that came late to their files' names, and tells whether there were any. */
 export function addLateKeys(layouts: readonly Layout[], { lateKeys }: Findings): boolean {
@@ -45,7 +40,11 @@ export function reviseLayouts(layouts: readonly Layout[], { commaFiles, lastLine
 }
 
 /** Collective: for each column, how many more of its cells are numbers than text. Only doubtful ones are counted. */
-async function countLeanings(comm: Communicator, collector: RowCollector, doubtful: readonly number[]) {
+async function countLeanings(
+  comm: Communicator,
+  collector: RowCollector,
+  doubtful: readonly number[],
+): Promise<Float64Array> {
   const leanings = new Float64Array(collector.columns.length);
   const signs = doubtful.map((column) => [
     0,
@@ -83,58 +82,4 @@ export async function misjudgedColumns(
   return doubtful
     .filter((column) => leanings[column] > 0 !== (columns[column].kind === 'number'))
     .map((column) => columns[column]);
-}
-
-function strayError(place: string, { name, declared }: ColumnPlan, text: string, count: number): RankwiseError {
-  const others = count > 1 ? ` (and ${counted(count - 1, 'other cell')})` : '';
-  const fault = `${place}: column ${shown(name)} ${declared ? 'must hold' : 'is mostly'} numbers, but has ${shown(text)}${others}`;
-  const word = /^[\w?.-]{1,30}$/.test(text) ? text : 'VALUE';
-  const waysOut = [`if that means missing, list it in --na (--na 'NA,${word}')`];
-  if (!Number.isNaN(anyNumberOf(text)))
-    waysOut.unshift('its decimal mark is not that of the other cells, so mend it or set --decimal');
-  if (text === name) waysOut.unshift('this looks like a second header, so remove it or set --skip');
-  waysOut.push(declared ? 'or else mend the cell' : 'if the column holds labels, name it in --categorical');
-  return new RankwiseError('input', `${fault}; ${waysOut.join('; ')}`);
-}
-
-/** Throws for the first cell that could not be read, or else gives the warnings about the rows. */
-export function judgeFindings(
-  layouts: readonly Layout[],
-  columns: readonly ColumnPlan[],
-  findings: Findings,
-): string[] {
-  const [stray] = findings.strays
-    .flatMap(({ first, count }, column) => (first ? { ...first, count, column } : []))
-    .sort((a, b) => a.file - b.file || a.line - b.line);
-  if (stray) throw strayError(placeOf(layouts, stray), columns[stray.column], stray.text, stray.count);
-
-  const warnings: string[] = [];
-  const unclear = findings.unclearNumbers.first;
-  if (unclear) {
-    const layout = layouts[unclear.file];
-    const comma = `${placeOf(layouts, unclear)}: the comma in ${shown(unclear.text)}`;
-    if (layout.format === 'delimited' && layout.delimiter !== ',') {
-      const wayOut = "pass --decimal ',' for the first, or --decimal '.' for the second";
-      throw new RankwiseError('input', `${comma} may be a decimal mark or may separate thousands; ${wayOut}`);
-    }
-    warnings.push(`${comma} was taken to separate thousands; pass --decimal ',' if it is a decimal mark`);
-  }
-  const { first, count } = findings.shortRows;
-  if (first) {
-    const which = count === 1 ? 'the row is short, and was' : `the first of ${counted(count, 'short row')}, which were`;
-    warnings.push(`${placeOf(layouts, first)}: ${which} padded with missing cells`);
-  }
-  return warnings;
-}
-
-/** A number with a currency, a unit or an accountant's sign. */
-const ADORNED_NUMBER =
-  /^[-(]?\p{Sc} ?-?\d[\d.,]*\)?$|^-?\d[\d.,]*( ?[%°\p{Sc}]\p{L}?| \p{L}{1,4}|\.\d+\p{L}{1,3}|-)$|^\(\d[\d.,]*\)$/u;
-
-/** A warning for a column that is categorical only because of what stands beside its numbers. */
-export function adornmentWarning(where: string, { name, declared }: ColumnPlan, levels: readonly string[]): string[] {
-  const adorned = declared ? [] : levels.filter((level) => level.length < 40 && ADORNED_NUMBER.test(level));
-  if (2 * adorned.length <= levels.length || adorned.length < 3) return [];
-  const reading = `column ${shown(name)} was read as categorical, since cells such as ${shown(adorned[0])} are not plain numbers`;
-  return [`${where}: ${reading}; remove the units or signs, or confirm it with --categorical`];
 }

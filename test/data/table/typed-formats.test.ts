@@ -1,0 +1,74 @@
+import test from 'ava';
+import { parquetWriteBuffer } from 'hyparquet-writer';
+import { readBack, save } from './read-back.ts';
+
+test('JSON Lines: keys are columns, nested ones are flattened, and absent ones are missing', async (t) => {
+  const file = save(
+    '{"x":1,"at":{"city":"Oslo"},"ok":true}\n\n{"ok":false,"x":"2.5"}\n{"x":NaN,"at":{"city":" NA"}}\n',
+  );
+  const { names, rows, lines } = await readBack(file, {}, 3);
+  t.deepEqual(names, ['x', 'at.city', 'ok']);
+  t.deepEqual(rows, [
+    [1, 'Oslo', 'true'],
+    [2.5, null, 'false'],
+    [null, null, null],
+  ]);
+  t.deepEqual(lines, [1, 3, 4]);
+});
+
+test('JSON Lines: a key may first come far into the file', async (t) => {
+  const file = save(`${'{"x":1}\n'.repeat(20000)}{"x":2,"late":"a"}\n`);
+  t.deepEqual((await readBack(file, {}, 2)).rows.at(-1), [2, 'a']);
+  t.deepEqual((await readBack(file, { columns: ['late'] }, 2)).rows.at(-1), ['a']);
+});
+
+test('JSON Lines: ids too long for a double stay distinct', async (t) => {
+  const { rows } = await readBack(save('{"id":9007199254740993}\n{"id":9007199254740992}\n'), { labels: ['id'] });
+  t.deepEqual(rows, [['9007199254740993'], ['9007199254740992']]);
+});
+
+test('a JSON array of objects is a table, however it is laid out', async (t) => {
+  const objects = Array.from({ length: 20000 }, (_, x) => ({ x, g: x % 2 ? '}"{' : 'b' }));
+  for (const indent of [0, 2]) {
+    const { rows } = await readBack(save(JSON.stringify(objects, null, indent)), {}, 3);
+    t.is(JSON.stringify(rows), JSON.stringify(objects.map(Object.values)));
+  }
+});
+
+test('bad JSON is refused with its line', async (t) => {
+  await t.throwsAsync(readBack(save('{"x":1}\n{"x":2\n')), { message: /line 2: .* is not valid JSON/ });
+  await t.throwsAsync(readBack(save('{"x":1}\n[2]\n')), { message: /line 2: .* is not a JSON object/ });
+  await t.throwsAsync(readBack(save('[{"x":1},\n{"x":2},\n')), { message: /line 2: the file ends within/ });
+  await t.throwsAsync(readBack(save(`{"x":${'['.repeat(5000)}${']'.repeat(5000)}}\n`)), { code: 'limit' });
+});
+
+const numbers = Array.from({ length: 250 }, (_, row) => row);
+const columnData = [
+  { name: 'x', data: numbers.map((row) => (row % 9 ? row / 3 : null)), type: 'DOUBLE' },
+  { name: 'count', data: numbers.map(BigInt), type: 'INT64' },
+  { name: 'g', data: numbers.map((row) => ['a', 'é', null][row % 3]), type: 'STRING' },
+  { name: 'digits', data: numbers.map(String), type: 'STRING' },
+  { name: 'day', data: numbers.map((row) => new Date(Date.UTC(2020, 0, 1 + (row % 2)))), type: 'TIMESTAMP' },
+  { name: '__index_level_0__', data: numbers, type: 'INT32' },
+];
+const parquet = Buffer.from(parquetWriteBuffer({ columnData, rowGroupSize: 100 }));
+
+test('Parquet reads the same however ranks cut its row groups', async (t) => {
+  const file = save(parquet);
+  const expected = numbers.map((row) => [
+    columnData[0].data[row],
+    row,
+    columnData[2].data[row],
+    row,
+    `2020-01-0${1 + (row % 2)}`,
+  ]);
+  for (const ranks of [1, 2, 7]) {
+    const { rows, places } = await readBack(file, {}, ranks);
+    t.deepEqual(rows, expected);
+    t.is(places[249], `${file}, row 250`);
+  }
+});
+
+test('a cut Parquet file is refused', async (t) => {
+  await t.throwsAsync(readBack(save(parquet.subarray(0, -20))), { message: /cut short/ });
+});
