@@ -27,7 +27,7 @@ type Visit = (name: string, value: unknown) => void;
 const TO_QUOTE = /"[^"\\]*(?:\\.[^"\\]*)*"|(NaN|-?Infinity|(?<![\d.eE+-])-?\d{16,}(?![\d.eE]))/g;
 const LONG_INTEGER = /:\s*-?\d{16}/;
 const LONGEST_REPAIRED = 1024 * 1024;
-const [QUOTE, BACKSLASH, OPEN, CLOSE, NEWLINE] = Buffer.from('"\\{}\n');
+const [QUOTE, BACKSLASH, OPEN, CLOSE, OPEN_LIST, CLOSE_LIST, NEWLINE] = Buffer.from('"\\{}[]\n');
 const BETWEEN_OBJECTS = new Set(Buffer.from(' \t\n,[]'));
 
 function parseRow(text: string, line: number): object {
@@ -66,13 +66,15 @@ function takeLines(chunk: Chunk, take: TakeRow): number {
 }
 
 /** Takes the outermost objects, and gives the length of an unfinished last one. */
-function takeObjects(chunk: Chunk, take: TakeRow): number {
+function takeObjects(chunk: Chunk, take: TakeRow, lists: { open: number }): number {
   const { bytes } = chunk;
   let [depth, start, startLine, line] = [0, 0, 0, chunk.firstLine];
   for (let at = 0; at < bytes.length; at++) {
     const byte = bytes[at];
     if (byte === NEWLINE) line++;
     if (depth === 0) {
+      if (byte === OPEN_LIST) lists.open++;
+      if (byte === CLOSE_LIST) lists.open--;
       if (BETWEEN_OBJECTS.has(byte)) continue;
       if (byte !== OPEN)
         throw new LineFault(line, `${shown(chunk.text(at, at + 64))} is not a JSON object; mend or remove it`);
@@ -89,12 +91,15 @@ function takeObjects(chunk: Chunk, take: TakeRow): number {
 
 /** Takes the reader's rows while `goOn` says so after each chunk, and tells whether it reached the end. */
 async function takeRows(reader: LineReader, spread: boolean, take: TakeRow, goOn: () => boolean): Promise<boolean> {
+  const lists = { open: 0 };
   let unfinished = 0;
   for (let chunk = await reader.next(); chunk; chunk = await reader.next(unfinished)) {
-    unfinished = spread ? takeObjects(chunk, take) : takeLines(chunk, take);
+    unfinished = spread ? takeObjects(chunk, take, lists) : takeLines(chunk, take);
     if (!goOn()) return false;
   }
-  if (unfinished > 0) throw new LineFault(reader.lines - 1, 'the file ends within a JSON object; copy it again');
+  if (unfinished > 0 || lists.open > 0) {
+    throw new LineFault(reader.lines - 1, 'the file ends within a JSON object or array; copy it again');
+  }
   return true;
 }
 

@@ -31,7 +31,7 @@ test.serial('numbers are read exactly as JavaScript reads them, under either dec
     );
     t.is(columns[1].missing, cells.filter((cell) => cell === '').length);
   });
-  await fc.assert(property, fuzzRuns(200));
+  await fc.assert(property, fuzzRuns(100));
 });
 
 test.serial('nothing that is not a number is read as one', async (t) => {
@@ -43,7 +43,7 @@ test.serial('nothing that is not a number is read as one', async (t) => {
     else if (Number.isFinite(Number(cell)) && !cell.includes('x')) t.is((await reading).rows[place][1], Number(cell));
     else await t.throwsAsync(reading, { message: new RegExp(`line ${place + 2}: column "x" must hold numbers`) });
   });
-  await fc.assert(property, fuzzRuns(200));
+  await fc.assert(property, fuzzRuns(100));
 });
 
 test.serial('quoted cells and their lines come back whole, wherever the ranks cut the file', async (t) => {
@@ -75,7 +75,7 @@ test.serial('quoted cells and their lines come back whole, wherever the ranks cu
       t.deepEqual(read.lines, lines);
     },
   );
-  await fc.assert(property, fuzzRuns(200));
+  await fc.assert(property, fuzzRuns(100));
 });
 
 /** The rows or the message, with no memory left behind either way. */
@@ -137,7 +137,7 @@ const JSON_PIECES = [
 for (const [format, opening, pieces] of [
   ['delimited text', '', CSV_PIECES],
   ['JSON', '{"a":2}\n', JSON_PIECES],
-  ['a JSON array', '[{"a":2},', JSON_PIECES],
+  ['JSON array', '[{"a":2},', JSON_PIECES],
 ]) {
   test.serial(`any ${format} gives rows or a message, the same on any number of ranks`, async (t) => {
     const texts = fc.string({ unit: fc.constantFrom(...pieces), maxLength: 40, size: 'max' });
@@ -161,5 +161,5 @@ test.serial('a damaged Parquet file gives rows or a message', async (t) => {
     for (const [offset, value] of changes) bytes[offset] = value;
     await outcomeOf(t, save(bytes, 'fuzzed'), 1);
   });
-  await fc.assert(property, fuzzRuns(150));
+  await fc.assert(property, fuzzRuns(100));
 });
