@@ -1,6 +1,27 @@
-/** One step of Horner's rule. */
-function horner(sum: v128, x: v128, coefficient: f64): v128 {
-  return f64x2.add(f64x2.mul(sum, x), f64x2.splat(coefficient));
+// V8 loads a vector from memory faster than it builds a constant one.
+const CONSTANTS = memory.data<f64>([
+  1,
+  Math.SQRT1_2,
+  Math.LN2,
+  4503599627370496,
+  4503599627371519,
+  2.0 / 3,
+  2.0 / 5,
+  2.0 / 7,
+  2.0 / 9,
+  2.0 / 11,
+  2.0 / 13,
+  2.0 / 15,
+  2.0 / 17,
+]);
+
+function constant(index: usize): v128 {
+  return v128.load64_splat(CONSTANTS + 8 * index);
+}
+
+/** The terms `index` and the next of a series in z. */
+function twoTerms(z: v128, index: usize): v128 {
+  return f64x2.add(constant(index), f64x2.mul(z, constant(index + 1)));
 }
 
 /**
@@ -8,17 +29,16 @@ function horner(sum: v128, x: v128, coefficient: f64): v128 {
  * √½ and √2, log f = 2·atanh(s) for s = (f − 1)/(f + 1), whose series converges quickly.
  */
 export function logPair(x: v128): v128 {
-  const one = f64x2.splat(1);
-  const rootHalf = f64x2.splat(Math.SQRT1_2);
-  const shifted = i64x2.add(x, i64x2.sub(one, rootHalf));
+  const one = constant(0);
+  const exponent = i64x2.shr_u(i64x2.add(x, i64x2.sub(one, constant(1))), 52);
   // The exponent's bits, placed at the foot of 2^52, make 2^52 + 1023 + k.
-  const large = f64x2.splat(4503599627370496);
-  const k = f64x2.sub(v128.or(i64x2.shr_u(shifted, 52), large), f64x2.splat(4503599627371519));
-  const f = i64x2.add(v128.and(shifted, i64x2.splat(0xfffffffffffff)), rootHalf);
+  const k = f64x2.sub(v128.or(exponent, constant(3)), constant(4));
+  const f = i64x2.sub(i64x2.add(x, one), i64x2.shl(exponent, 52));
   const s = f64x2.div(f64x2.sub(f, one), f64x2.add(f, one));
   const z = f64x2.mul(s, s);
-  let series = horner(f64x2.splat(2.0 / 17), z, 2.0 / 15);
-  series = horner(horner(horner(series, z, 2.0 / 13), z, 2.0 / 11), z, 2.0 / 9);
-  series = horner(horner(horner(horner(series, z, 2.0 / 7), z, 2.0 / 5), z, 2.0 / 3), z, 2);
-  return f64x2.add(f64x2.mul(k, f64x2.splat(Math.LN2)), f64x2.mul(s, series));
+  const zz = f64x2.mul(z, z);
+  const early = f64x2.add(inline.always(twoTerms(z, 5)), f64x2.mul(zz, inline.always(twoTerms(z, 7))));
+  const late = f64x2.add(inline.always(twoTerms(z, 9)), f64x2.mul(zz, inline.always(twoTerms(z, 11))));
+  const tail = f64x2.mul(f64x2.mul(s, z), f64x2.add(early, f64x2.mul(f64x2.mul(zz, zz), late)));
+  return f64x2.add(f64x2.add(f64x2.mul(k, constant(2)), f64x2.add(s, s)), tail);
 }

@@ -9,8 +9,9 @@ import { onRoot } from '../files/first-fault.ts';
 import { readHead } from '../files/head.ts';
 import { readShare } from '../files/share.ts';
 import { openSources, type Source } from '../files/source.ts';
+import { shown } from '../table/cell-text.ts';
 import { LARGEST_VALUE, MOST_MODES, type StoredTensor, storedTensor, type TensorOptions } from './tensor.ts';
-import { AS_TABLE, describeFault, fieldsOf, isNumber, MOST_INDEX, quoted } from './tns-faults.ts';
+import { AS_TABLE, describeFault, fieldsOf, isNumber, MOST_INDEX } from './tns-faults.ts';
 
 const scanner = lazyKernel<{ scan(...pointersAndLimits: number[]): number; stoppedAt(): number }>('tns');
 
@@ -41,7 +42,7 @@ async function countModes(sources: readonly Source[], skip: number): Promise<num
     }
     if (fields.length >= 3 && isNumber(fields[0])) return fields.length - 1;
     const form = 'is not a .tns entry, which is two or more indices and a value with spaces between them';
-    const message = `${quoted(lines[at])} ${form}; pass over a heading with --skip, or, ${AS_TABLE}`;
+    const message = `${shown(lines[at])} ${form}; pass over a heading with --skip, or, ${AS_TABLE}`;
     throw new RankwiseError('input', atLine(source.path, at + 1, message));
   }
   throw new RankwiseError('input', `${sources[0].path} has no entries; give a line of indices and a value for each`);
@@ -83,10 +84,10 @@ function countFromZero(store: BlockStore, firsts: readonly number[]): void {
 /** Reads .tns files as one tensor. A mode's indices count from 1 unless one of them is 0. */
 export async function readTns(
   comm: Communicator,
-  files: readonly string[],
+  files: string | readonly string[],
   { signed = false, memory, encoding, skip = 0, chunkBytes }: TnsOptions = {},
 ): Promise<StoredTensor> {
-  const sources = await openSources(comm, files, { encoding });
+  const sources = await openSources(comm, [files].flat(), { encoding });
   const count = await onRoot(comm, () => countModes(sources, skip));
   const store = new BlockStore(new MemoryBudget(memory));
   const space = new Workspace();

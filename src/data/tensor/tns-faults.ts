@@ -1,4 +1,5 @@
 // Says what is wrong with a line of a .tns file that the scanner has refused.
+import { shown } from '../table/cell-text.ts';
 import { MOST_MODE_ROWS, valueFault } from './tensor.ts';
 
 export const MOST_INDEX = MOST_MODE_ROWS - 1;
@@ -8,10 +9,6 @@ const NUMBER = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
 
 export function isNumber(field: string): boolean {
   return field.length < 1000 && NUMBER.test(field);
-}
-
-export function quoted(text: string): string {
-  return JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}…` : text);
 }
 
 /** A line's fields, which are none if it is blank or a comment. */
@@ -25,15 +22,15 @@ export function describeFault(line: string, modes: number, signed: boolean): str
   const fields = fieldsOf(line);
   if (fields.length !== modes + 1) {
     const form = `${modes} indices and a value, as the first entry has`;
-    return `${quoted(line)} has ${fields.length} field${fields.length === 1 ? '' : 's'}; give ${form}`;
+    return `${shown(line)} has ${fields.length} field${fields.length === 1 ? '' : 's'}; give ${form}`;
   }
   for (const field of fields.slice(0, modes)) {
     const index = isNumber(field) ? Number(field) : Number.NaN;
-    if (index > MOST_INDEX) return `the index ${quoted(field)} is beyond the limit of ${MOST_INDEX}; ${AS_TABLE}`;
+    if (index > MOST_INDEX) return `the index ${shown(field)} is beyond the limit of ${MOST_INDEX}; ${AS_TABLE}`;
     if (Number.isInteger(index) && index >= 0) continue;
-    return `the index ${quoted(field)} is ${index < 0 ? 'negative' : 'not a whole number'}; correct it, or, ${AS_TABLE}`;
+    return `the index ${shown(field)} is ${index < 0 ? 'negative' : 'not a whole number'}; correct it, or, ${AS_TABLE}`;
   }
   const value = fields[modes];
   const fault = valueFault(isNumber(value) ? Number(value) : Number.NaN, signed);
-  return `the value ${quoted(value)} ${fault ?? 'cannot be read; write it as a plain number'}`;
+  return `the value ${shown(value)} ${fault ?? 'cannot be read; write it as a plain number'}`;
 }

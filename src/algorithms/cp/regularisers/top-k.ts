@@ -13,7 +13,7 @@ function byRank(a: RankedEntry, b: RankedEntry): number {
 }
 
 /** The k largest positive entries of some rows of a column. */
-function largestEntries(rows: number, entryAt: (place: number) => RankedEntry, k: number): RankedEntry[] {
+export function largestEntries(rows: number, entryAt: (place: number) => RankedEntry, k: number): RankedEntry[] {
   let kept: RankedEntry[] = [];
   let bar = Number.MIN_VALUE;
   for (let place = 0; place < rows; place++) {
@@ -26,7 +26,7 @@ function largestEntries(rows: number, entryAt: (place: number) => RankedEntry, k
 }
 
 /** Each whole column's k largest positive entries. Every rank puts forward its own k. */
-export async function topOfColumns({ comm, values, rows }: FactorSlice, k: number): Promise<RankedEntry[][]> {
+async function topOfColumns({ comm, values, rows }: FactorSlice, k: number): Promise<RankedEntry[][]> {
   const own = Array.from({ length: values.shape[1] }, (_, r) =>
     largestEntries(rows.length, (i) => ({ row: rows[i], value: values.get(i, r) }), k),
   );

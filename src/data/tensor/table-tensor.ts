@@ -1,0 +1,97 @@
+// A table as a tensor: some columns of labels are its modes, and each row adds its value, or 1, to one cell.
+import type { Communicator } from '../../communicator.ts';
+import { RankwiseError } from '../../errors.ts';
+import { BlockStore, MemoryBudget } from '../block-store.ts';
+import { onEveryRank } from '../files/first-fault.ts';
+import { counted, shown } from '../table/cell-text.ts';
+import { readTable } from '../table/read-table.ts';
+import { type LabelColumn, MISSING_LABEL, type Table, type TableBlock, type TableFormat } from '../table/table.ts';
+import { MOST_MODES, type StoredTensor, storedTensor, type TensorOptions, valueFault } from './tensor.ts';
+
+const MISSING = '(missing)';
+
+export interface TableTensorOptions extends TableFormat, TensorOptions {
+  /** The columns whose labels name a cell. */
+  modes: readonly string[];
+  /** The column that has its count. Without one, rows are counted. */
+  value?: string;
+}
+
+function checkColumns({ modes, value }: TableTensorOptions): void {
+  if (modes.length < 2 || modes.length > MOST_MODES) {
+    throw new RankwiseError('usage', `--modes needs from 2 to ${MOST_MODES} columns, such as patient,diagnosis,drug`);
+  }
+  const repeated = [...modes, value].find((name, index) => name !== undefined && modes.slice(0, index).includes(name));
+  if (repeated) throw new RankwiseError('usage', `${shown(repeated)} is named twice in --modes and --value; keep one`);
+}
+
+function labelsOf({ levels, missing }: LabelColumn): readonly string[] {
+  return missing > 0 && !levels.includes(MISSING) ? [...levels, MISSING] : levels;
+}
+
+/** A row with no value adds 0. */
+function valuesOf(table: Table, block: TableBlock, column: number, signed: boolean): Float64Array {
+  const values = new Float64Array(block.rows);
+  const cells = block.cells[column];
+  if (cells === undefined) return values.fill(1);
+  for (let row = 0; row < block.rows; row++) {
+    if (Number.isNaN(cells[row])) continue;
+    const fault = valueFault(cells[row], signed);
+    const name = table.columns[column].name;
+    if (fault)
+      throw new RankwiseError(
+        'input',
+        `${table.locate(block.firstRow + row)}: the value ${cells[row]} in column ${shown(name)} ${fault}`,
+      );
+    values[row] = cells[row];
+  }
+  return values;
+}
+
+function missingWarnings({ columns }: Table): string[] {
+  return columns
+    .filter(({ missing }) => missing > 0)
+    .map(({ kind, name, missing }) => {
+      const rows = `${shown(name)} is missing in ${counted(missing, 'row')}`;
+      return kind === 'label' ? `${rows}, which got the label ${MISSING}; see --na` : `${rows}, which were left out`;
+    });
+}
+
+/** Reads tables as one tensor. Each mode keeps its labels, in sorted order. */
+export async function readTableTensor(
+  comm: Communicator,
+  files: string | readonly string[],
+  options: TableTensorOptions,
+): Promise<StoredTensor> {
+  checkColumns(options);
+  const { modes: names, value, signed = false, memory, ...format } = options;
+  const numbers = value === undefined ? [] : [value];
+  const budget = new MemoryBudget(memory);
+  const table = await readTable(comm, files, {
+    ...format,
+    columns: [...names, ...numbers],
+    labels: names,
+    numbers,
+    budget,
+  });
+  const store = new BlockStore(budget);
+  try {
+    const modes = names.map((name, mode) => ({ name, labels: labelsOf(table.columns[mode] as LabelColumn) }));
+    const missingRows = modes.map(({ labels }) => labels.indexOf(MISSING));
+    await onEveryRank(comm, () => {
+      for (const block of table.drain()) {
+        const indices = missingRows.map((missing, mode) =>
+          missing < 0 ? block.cells[mode] : block.cells[mode].map((code) => (code === MISSING_LABEL ? missing : code)),
+        );
+        store.append([...indices, valuesOf(table, block, modes.length, signed)], undefined);
+      }
+    });
+    const shape = modes.map(({ labels }) => labels.length);
+    return storedTensor(store, { shape, modes, warnings: [...table.warnings, ...missingWarnings(table)] });
+  } catch (error) {
+    store.release();
+    throw error;
+  } finally {
+    table.release();
+  }
+}
