@@ -47,7 +47,7 @@ export interface RankContext {
   comm: Communicator;
   /** `FILE...`: files, folders or globs. */
   files: string[];
-  /** `--memory`, in bytes. */
+  /** `--memory`, or else this rank's share of half of its host's, in bytes. */
   memory?: number;
   /** Fits find the same function in `controls`. The readers report how far they are by themselves. */
   onProgress: NonNullable<FitControls['onProgress']>;

@@ -26,7 +26,7 @@ function bytesSent({ ranks }: FinishedFit): number {
 function closingLine(fit: FinishedFit): string {
   const { converged, iterations } = fit.outcome.result;
   const steps = counted(iterations, 'iteration');
-  const ending = !converged ? `Stopped short after ${steps}` : iterations > 1 ? `Converged in ${steps}` : 'Solved';
+  const ending = !converged ? `Not converged after ${steps}` : iterations > 1 ? `Converged in ${steps}` : 'Solved';
   const costs = Object.entries(fit.seconds).map(([phase, seconds]) => `${phase} ${formatSeconds(seconds)}`);
   if (fit.ranks.length > 1) costs.push(`${formatBytes(bytesSent(fit))} sent`);
   return `${ending} on ${counted(fit.ranks.length, 'rank')}: ${costs.join(', ')}.`;

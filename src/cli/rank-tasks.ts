@@ -2,12 +2,13 @@
 import type { Progress } from '../algorithms/fit-controls.ts';
 import { checkpointer } from '../checkpoint/checkpointer.ts';
 import type { Communicator } from '../communicator.ts';
+import { defaultMemory } from '../data/block-store.ts';
 import { useFileAccess } from '../data/files/file-access.ts';
 import { watchReading } from '../data/files/progress.ts';
 import { RankwiseError } from '../errors.ts';
 import type { Cell } from '../report/blocks.ts';
 import { csvCell, csvPieces } from '../report/csv.ts';
-import { callLauncher, hasService, rankTimes } from '../runtime/session.ts';
+import { callLauncher, currentSession, hasService, rankTimes } from '../runtime/session.ts';
 import type { FitMethod, PredictedRows, RankContext } from './fit-command.ts';
 import type { FitReply, FitRequest, PredictReply, PredictRequest, PrintedRows } from './rank-messages.ts';
 import { servedFiles } from './served-files.ts';
@@ -27,6 +28,11 @@ function progressSender(comm: Communicator): (progress: Progress) => void {
   };
 }
 
+function ranksOnThisHost({ rank }: Communicator): number {
+  const hosts = currentSession()?.welcome.setup.hosts ?? [];
+  return hosts.filter((host) => host === hosts[rank]).length || 1;
+}
+
 function contextFor(
   comm: Communicator,
   request: FitRequest | PredictRequest,
@@ -41,7 +47,13 @@ function contextFor(
     seconds[name] = (seconds[name] ?? 0) + (performance.now() - start) / 1000;
     return result;
   }
-  return { comm, files: request.files, memory: request.memory, onProgress, phase };
+  return {
+    comm,
+    files: request.files,
+    memory: request.memory ?? defaultMemory(ranksOnThisHost(comm)),
+    onProgress,
+    phase,
+  };
 }
 
 async function runFit(comm: Communicator, method: FitMethod, request: FitRequest): Promise<void> {

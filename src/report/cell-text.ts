@@ -3,17 +3,17 @@ import type { Cell, Grid, NumberStyle } from './blocks.ts';
 /** Smaller p-values are below what the doubles behind them can tell apart. */
 const SMALLEST_PROBABILITY = 2e-16;
 
-function grouped(digits: string): string {
-  return digits.replace(/\d{5,}(?=\.|$)/, (whole, at) =>
-    digits[at - 1] === '.' ? whole : whole.replace(/\B(?=(\d{3})+$)/g, ','),
-  );
+function grouped(number: string): string {
+  return number.replace(/\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ','));
 }
 
+/** Trailing zeros are kept on a rounded number, where they say how precise it is, and left off an exact one. */
 function significant(value: number, digits: number): string {
   const size = Math.abs(value);
   if (size !== 0 && (size < 1e-4 || size >= 1e15)) return value.toExponential(digits - 1).replace(/\.?0+e/, 'e');
   if (Number.isInteger(value) || size >= 10 ** (digits - 1)) return grouped(value.toFixed(0));
-  return grouped(String(Number(value.toPrecision(digits))));
+  const rounded = value.toPrecision(digits);
+  return grouped(Number(rounded) === value ? String(value) : rounded);
 }
 
 /** A number as people read it, the same in every locale. */
@@ -53,18 +53,37 @@ export function counted(count: number, noun: string): string {
 export interface GridText {
   header: string[];
   rows: string[][];
+  /** For each cell, what it lacks after its units' digit to line up with the longest fraction in its column. */
+  shortfalls: string[][];
   /** By column: whether it holds numbers, and so is aligned to the right. */
   numeric: boolean[];
   /** Says how many rows were cut, if any were. */
   omission?: string;
 }
 
+/** What follows the whole part of a number. */
+function tailOf(number: string): string {
+  return number.replace(/^[^.e%]*/, '');
+}
+
 export function gridText({ columns, rows }: Grid, mostRows: number): GridText {
   const shown = rows.slice(0, mostRows);
   const styles = columns.map((column) => (typeof column === 'string' ? undefined : column.style));
+  const texts = shown.map((row) => styles.map((style, column) => formatCell(row[column], style)));
+  const tails = texts.map((row, i) =>
+    row.map((text, column) =>
+      typeof shown[i][column] === 'number' && styles[column] !== 'probability' ? tailOf(text) : undefined,
+    ),
+  );
+  const longest = columns.map((_, column) =>
+    tails.reduce((most, { [column]: tail = '' }) => (tail.length > most.length ? tail : most), ''),
+  );
   return {
     header: columns.map((column) => printable(typeof column === 'string' ? column : column.name)),
-    rows: shown.map((row) => styles.map((style, column) => formatCell(row[column], style))),
+    rows: texts,
+    shortfalls: tails.map((row) =>
+      row.map((tail, column) => (tail === undefined ? '' : longest[column].slice(tail.length))),
+    ),
     numeric: columns.map((_, column) => shown.some((row) => typeof row[column] === 'number')),
     omission: rows.length > mostRows ? `and ${counted(rows.length - mostRows, 'more row')}` : undefined,
   };

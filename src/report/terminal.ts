@@ -21,7 +21,8 @@ function factLines({ entries }: Facts, colors: Colors, measure: Measure): string
 }
 
 function gridLines(grid: Grid, colors: Colors, measure: Measure): string[] {
-  const { header, rows, numeric, omission } = gridText(grid, MOST_ROWS);
+  const { header, rows: texts, shortfalls, numeric, omission } = gridText(grid, MOST_ROWS);
+  const rows = texts.map((row, i) => row.map((text, column) => text + ' '.repeat(shortfalls[i][column].length)));
   const widths = header.map((name, column) => Math.max(measure(name), ...rows.map((row) => measure(row[column]))));
   const line = (cells: string[]): string =>
     cells

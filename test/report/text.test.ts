@@ -25,7 +25,7 @@ test('numbers are shown to five digits, and whole numbers in full', (t) => {
   const values = [0, 1234, 1234567, -98765.4, 1.23456789, 0.00123456, 1.5e-7, 2e20, Number.NaN];
   t.deepEqual(
     values.map((value) => formatNumber(value)),
-    ['0', '1234', '1,234,567', '-98,765', '1.2346', '0.0012346', '1.5e-7', '2e+20', ''],
+    ['0', '1,234', '1,234,567', '-98,765', '1.2346', '0.0012346', '1.5e-7', '2e+20', ''],
   );
   t.is(formatNumber(0, 'probability'), '<2e-16');
   t.is(formatNumber(0.1234, 'percent'), '12.3%');
@@ -68,7 +68,7 @@ test('tables line up, also with wide characters, and names cannot steer the term
     ['a\x1b[2J', -20],
   ];
   const text = await renderText('Fit', [{ kind: 'table', columns: ['term', 'b'], rows }], plain);
-  t.is(text, 'Fit\n\nterm          b\n東京        1.5\na\\u001b[2J  -20\n');
+  t.is(text, 'Fit\n\nterm            b\n東京          1.5\na\\u001b[2J  -20\n');
 });
 
 test('a long table is cut, and says so', async (t) => {

@@ -1,6 +1,6 @@
 import * as Plot from '@observablehq/plot';
 import type { Axis } from '../blocks.ts';
-import { textWidth, tickText } from './drawing.ts';
+import { powerText, textWidth, tickText } from './drawing.ts';
 
 export interface AxisScale {
   type: 'log' | 'linear';
@@ -8,6 +8,8 @@ export interface AxisScale {
   ticks: number[];
   format(value: number): string;
 }
+
+const ROOM = 0.035;
 
 export function isDrawable(value: number | undefined, axis: Pick<Axis, 'log'>): value is number {
   return Number.isFinite(value) && (!axis.log || (value as number) > 0);
@@ -43,17 +45,37 @@ function logTicks([low, high]: [number, number], count: number): number[] {
   return ticks.filter((tick) => tick >= low * (1 - 1e-9) && tick <= high * (1 + 1e-9));
 }
 
+/** The domain with a little to spare at each end, so that no mark lies on the frame. */
+export function withRoom({ type, domain: [low, high] }: Pick<AxisScale, 'type' | 'domain'>): [number, number] {
+  if (type === 'log') return [low / (high / low) ** ROOM, high * (high / low) ** ROOM];
+  return [low - ROOM * (high - low), high + ROOM * (high - low)];
+}
+
 /** Ticks are fixed before drawing so that the margins can be made to fit their labels. */
-export function scaleFor(axis: Omit<Axis, 'label'>, values: readonly number[], count: number): AxisScale {
+export function scaleFor(
+  axis: Omit<Axis, 'label'>,
+  values: readonly number[],
+  count: number,
+  roomy = false,
+): AxisScale {
   const drawable = (axis.domain ?? values).filter((value) => isDrawable(value, axis));
   const domain = extent(drawable, axis.log === true);
   const counting = !axis.log && !axis.domain && !axis.percent && drawable.every(Number.isInteger);
-  const ticks = (axis.log ? logTicks : linearTicks)(domain, count);
+  const type = axis.log ? 'log' : 'linear';
+  const all = (axis.log ? logTicks : linearTicks)(roomy ? withRoom({ type, domain }) : domain, count);
+  const ticks = counting ? all.filter(Number.isInteger) : all;
+  const unit = axis.percent ? 100 : 1;
+  const step = axis.log || ticks.length < 2 ? 1 : unit * (ticks[1] - ticks[0]);
+  const decimals = Math.min(14, Math.max(0, Math.ceil(-Math.log10(step) - 1e-6)));
+  const isTiny = (tick: number): boolean => tick !== 0 && Math.abs(tick) < 1e-4;
+  const isHuge = (tick: number): boolean => Math.abs(tick) >= 1e7;
+  // One axis uses one notation.
+  const powers = axis.log && ticks.some((tick) => isTiny(tick) || isHuge(tick));
   return {
-    type: axis.log ? 'log' : 'linear',
+    type,
     domain,
-    ticks: counting ? ticks.filter(Number.isInteger) : ticks,
-    format: axis.percent ? (value) => `${tickText(100 * value)}%` : tickText,
+    ticks,
+    format: powers ? powerText : (value) => `${tickText(unit * value, decimals)}${axis.percent ? '%' : ''}`,
   };
 }
 

@@ -1,7 +1,7 @@
 import * as Plot from '@observablehq/plot';
 import type { Chart, Guide, Series } from '../blocks.ts';
 import { printable } from '../cell-text.ts';
-import { type AxisScale, bottomAxis, isDrawable, leftAxis, overhang, scaleFor } from './axis-scale.ts';
+import { type AxisScale, bottomAxis, isDrawable, leftAxis, overhang, scaleFor, withRoom } from './axis-scale.ts';
 import { BLUE, draw, GREY, HALF_WIDTH, legend, marginFor, NOTHING_TO_DRAW, PALETTE } from './drawing.ts';
 import { html, type Markup } from './markup.ts';
 
@@ -35,7 +35,7 @@ function seriesMarks(mark: Series['mark'], points: Point[], color: string, chart
   if (mark === 'bars') {
     const half = barWidth(points) / 2;
     const sides = { x1: (point: Point) => point.x - half, x2: (point: Point) => point.x + half };
-    return [Plot.rect(points, { ...sides, y1: chart.y.log ? y.domain[0] : 0, y2: 'y', fill: color }), errorBars];
+    return [Plot.rect(points, { ...sides, y1: chart.y.log ? withRoom(y)[0] : 0, y2: 'y', fill: color }), errorBars];
   }
   if (mark === 'points') {
     const total = chart.series.reduce((sum, series) => sum + (series.mark === 'points' ? series.x.length : 0), 0);
@@ -99,8 +99,8 @@ export function drawChart(chart: Chart): Markup {
     ...guides.flatMap((guide) => ('y' in guide ? guide.y : [])),
     ...barPoints.map(() => 0),
   ];
-  const x = scaleFor(chart.x, xs, 5);
-  const y = scaleFor(chart.y, ys, 5);
+  const x = scaleFor(chart.x, xs, 5, true);
+  const y = scaleFor(chart.y, ys, 5, true);
   const room = Math.max(0, ...barPoints.map(barWidth)) / 2;
   const { colors, entries } = colorsOf(series);
   const layers = series.map(({ mark }, i) => ({ mark, points: points[i], color: colors[i] }));
@@ -112,8 +112,8 @@ export function drawChart(chart: Chart): Markup {
     marginRight: overhang(x),
     marginBottom: 42,
     marginLeft,
-    x: { type: x.type, domain: chart.x.log ? x.domain : [x.domain[0] - room, x.domain[1] + room], inset: 8 },
-    y: { type: y.type, domain: y.domain, insetTop: 8, insetBottom: barPoints.length > 0 ? 0 : 8 },
+    x: { type: x.type, domain: withRoom(chart.x.log ? x : { ...x, domain: [x.domain[0] - room, x.domain[1] + room] }) },
+    y: { type: y.type, domain: [barPoints.length > 0 && y.domain[0] === 0 ? 0 : withRoom(y)[0], withRoom(y)[1]] },
     marks: [
       Plot.gridY(y.ticks),
       Plot.frame({ stroke: '#444' }),

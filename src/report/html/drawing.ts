@@ -22,6 +22,7 @@ export const GREY = '#8a9099';
 
 export const FULL_WIDTH = 920;
 export const HALF_WIDTH = 444;
+export const PANEL_GAP = 22;
 /** A generous mean width of a character of a tick label, in pixels. */
 const CHARACTER_WIDTH = 6.9;
 
@@ -45,7 +46,7 @@ export function shortened(name: string, most: number): string {
 
 export function textWidth(text: string): number {
   // Capitals run wide, and East Asian characters wider.
-  const extra = 0.25 * (text.match(/[A-Z]/g)?.length ?? 0) + (text.match(/[\u1100-\uffff]/g)?.length ?? 0);
+  const extra = 0.25 * (text.match(/[A-Z]/g)?.length ?? 0) + (text.match(/[\u2e80-\uffff]/g)?.length ?? 0);
   return CHARACTER_WIDTH * (text.length + extra);
 }
 
@@ -53,12 +54,21 @@ export function marginFor(labels: readonly string[]): number {
   return Math.ceil(14 + Math.max(0, ...labels.map(textWidth)));
 }
 
+/** Such as 2×10⁻⁵. */
+export function powerText(value: number): string {
+  const [mantissa, exponent] = Number(value.toPrecision(10)).toExponential().split(/e\+?/);
+  const raised = [...exponent].map((sign) => '⁰¹²³⁴⁵⁶⁷⁸⁹'[Number(sign)] ?? '⁻').join('');
+  return `${mantissa === '1' ? '' : `${mantissa.replace('-', '−')}×`}10${raised}`;
+}
+
 /** A tick's number in few characters. */
-export function tickText(value: number): string {
+export function tickText(value: number, decimals = 0): string {
   const size = Math.abs(value);
   const short = Number(value.toPrecision(10));
-  if (size !== 0 && (size < 1e-4 || size >= 1e7)) return short.toExponential().replace('e+', 'e').replaceAll('-', '−');
-  return (size >= 1e4 ? short.toLocaleString('en-US') : String(short)).replace('-', '−');
+  if (size !== 0 && (size < 1e-4 || size >= 1e7)) return powerText(short);
+  const digits = { minimumFractionDigits: size === 0 ? 0 : decimals, maximumFractionDigits: 14 };
+  // Four digits may be a year.
+  return (short + 0).toLocaleString('en-US', { ...digits, useGrouping: size >= 1e4 }).replace('-', '−');
 }
 
 export function legend(entries: readonly { label: string; color: string }[]): Markup {

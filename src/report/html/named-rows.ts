@@ -2,19 +2,8 @@
 import * as Plot from '@observablehq/plot';
 import type { BarPanels, Intervals } from '../blocks.ts';
 import { counted, printable } from '../cell-text.ts';
-import { type AxisScale, bottomAxis, overhang, scaleFor } from './axis-scale.ts';
-import {
-  BLUE,
-  draw,
-  FULL_WIDTH,
-  GREY,
-  HALF_WIDTH,
-  legend,
-  marginFor,
-  NOTHING_TO_DRAW,
-  RED,
-  shortened,
-} from './drawing.ts';
+import { type AxisScale, bottomAxis, overhang, scaleFor, withRoom } from './axis-scale.ts';
+import { BLUE, draw, GREY, legend, marginFor, NOTHING_TO_DRAW, PANEL_GAP, RED, shortened } from './drawing.ts';
 import { html, type Markup } from './markup.ts';
 
 const ROW_HEIGHT = 18;
@@ -50,53 +39,64 @@ function omitted(count: number, noun: string): Markup {
   return html`${count > 0 && html`<p class="note">Not drawn: ${counted(count, `more ${noun}`)}.</p>`}`;
 }
 
-export function drawIntervals({ title, axis, rows }: Intervals): Markup {
+export function drawIntervals({ title, axis, rows }: Intervals, width: number): Markup {
   const finite = rows.filter(({ estimate }) => Number.isFinite(estimate));
-  const shown = finite.slice(0, MOST_ROWS).map((entry, row) => ({ ...entry, row }));
+  const shown = finite
+    .slice(0, MOST_ROWS)
+    .map(({ label, estimate, low = Number.NaN, high = Number.NaN }, row) => ({ label, estimate, low, high, row }));
   if (shown.length === 0) return NOTHING_TO_DRAW;
-  // One barely determined term must not squeeze all the others onto the zero line, so its interval runs off the edge.
-  const reach = 4 * Math.max(...shown.map(({ estimate }) => Math.abs(estimate)));
-  const spans = shown.filter(({ low, high }) => Number.isFinite(low) && Number.isFinite(high));
-  const ends = spans
-    .flatMap(({ low = 0, high = 0 }) => [low, high])
-    .filter((end) => spans.length < 4 || Math.abs(end) <= reach);
-  const x = scaleFor({}, [0, ...ends, ...shown.map(({ estimate }) => estimate)], 7);
-  const width = x.domain[1] - x.domain[0];
-  const within = (end = 0): number => Math.min(x.domain[1] + width, Math.max(x.domain[0] - width, end));
-  const labels = shown.map(({ label }) => shortened(label, 40));
+  // A barely determined term must not squeeze all the others onto the zero line, so it may run off the axis.
+  const reach = 20 * Math.max(...shown.map(({ estimate }) => Math.abs(estimate)));
+  const vague = shown.filter(({ low, high }) => high - low > reach);
+  const scaling = 2 * vague.length < shown.length ? shown.filter((entry) => !vague.includes(entry)) : shown;
+  const x = scaleFor(
+    {},
+    [0, ...scaling.flatMap(({ estimate, low, high }) => [estimate, low, high])],
+    width / 120,
+    true,
+  );
+  const domain = withRoom(x);
+  const within = (end: number): number => Math.min(domain[1], Math.max(domain[0], end));
+  const spans = shown.filter(({ low, high }) => low <= high);
+  const labels = shown.map(({ label }) => shortened(label, Math.floor(width / 20)));
   const svg = draw(title, {
-    ...rowLayout(labels, x, FULL_WIDTH, axis),
-    x: { domain: x.domain, inset: 12 },
+    ...rowLayout(labels, x, width, axis),
+    x: { domain },
     marks: [
       Plot.gridY({ strokeOpacity: 0.06 }),
       Plot.frame({ stroke: '#444' }),
-      bottomAxis(x, printable(axis), FULL_WIDTH - marginFor(labels)),
+      bottomAxis(x, printable(axis), width - marginFor(labels)),
       Plot.ruleX([0], { stroke: GREY, strokeDasharray: '4 3' }),
-      Plot.ruleY(spans, {
-        y: 'row',
-        x1: ({ low }) => within(low),
-        x2: ({ high }) => within(high),
-        stroke: BLUE,
-        strokeWidth: 1.6,
-        clip: true,
-      }),
-      Plot.dot(shown, { y: 'row', x: 'estimate', r: 3.2, fill: BLUE }),
+      spans.length > 0
+        ? Plot.ruleY(spans, {
+            y: 'row',
+            x1: ({ low }) => within(low),
+            x2: ({ high }) => within(high),
+            stroke: BLUE,
+            strokeWidth: 1.6,
+          })
+        : Plot.ruleY(shown, { y: 'row', x: 'estimate', stroke: BLUE, strokeOpacity: 0.35 }),
+      Plot.dot(
+        shown.filter(({ estimate }) => within(estimate) === estimate),
+        { y: 'row', x: 'estimate', r: 3.2, fill: BLUE },
+      ),
     ],
   });
-  return html`${svg}${omitted(finite.length - shown.length, 'term')}`;
+  const offAxis = scaling === shown ? '' : vague.map(({ label }) => printable(label)).join(', ');
+  return html`${svg}${offAxis && html`<p class="note">Too uncertain for this axis: ${offAxis}.</p>`}${omitted(finite.length - shown.length, 'term')}`;
 }
 
-export function drawBarPanels({ axis, panels }: BarPanels): Markup {
+export function drawBarPanels({ axis, panels }: BarPanels, figureWidth: number): Markup {
   const shown = panels.slice(0, MOST_PANELS).map(({ title, labels, values }) => ({
     title,
     labels: labels.slice(0, MOST_BARS).map((label) => shortened(label, 22)),
     values: Array.from(values).slice(0, MOST_BARS),
   }));
   if (shown.length === 0) return NOTHING_TO_DRAW;
-  const across = shown.length === 1 || shown.length === 2 || shown.length === 4 ? 2 : 3;
-  const width = across === 2 ? HALF_WIDTH : 292;
+  const across = shown.length === 4 ? 2 : Math.min(shown.length, 3);
+  const width = Math.floor((figureWidth - PANEL_GAP * (across - 1)) / across);
   const drawn = shown.map(({ title, labels, values }) => {
-    const x = scaleFor({}, [0, ...values], across === 2 ? 4 : 2.5);
+    const x = scaleFor({}, [0, ...values], width / 115);
     const svg = draw(title, {
       ...rowLayout(labels, x, width, axis),
       x: { domain: x.domain },
@@ -113,19 +113,19 @@ export function drawBarPanels({ axis, panels }: BarPanels): Markup {
   return html`<div class="panels" style="--across:${across}">${drawn}</div>${omitted(panels.length - shown.length, 'panel')}`;
 }
 
-export function drawRankTimes(ranks: readonly RankTime[]): Markup {
+export function drawRankTimes(ranks: readonly RankTime[], width: number): Markup {
   const rows = ranks.map(({ computing, waiting }, row) => ({ row, computing, total: computing + waiting }));
-  const x = scaleFor({}, [0, ...rows.map(({ total }) => total)], 7);
+  const x = scaleFor({}, [0, ...rows.map(({ total }) => total)], width / 120);
   const stride = Math.ceil(rows.length / 32);
   const labels = rows.map(({ row }) => (row % stride === 0 ? `rank ${row}` : ''));
-  const layout = rowLayout(labels, x, FULL_WIDTH, 'seconds');
+  const layout = rowLayout(labels, x, width, 'Seconds');
   const svg = draw('Time on each rank', {
     ...layout,
     height: 46 + ROW_HEIGHT * Math.max(2, rows.length / stride),
     y: { ...layout.y, round: false },
     x: { domain: x.domain },
     marks: [
-      bottomAxis(x, 'seconds', FULL_WIDTH - marginFor(labels)),
+      bottomAxis(x, 'Seconds', width - marginFor(labels)),
       Plot.barX(rows, { y: 'row', x1: 0, x2: 'computing', fill: BLUE }),
       Plot.barX(rows, { y: 'row', x1: 'computing', x2: 'total', fill: '#c9cdd3' }),
       Plot.frame({ anchor: 'bottom', stroke: '#444' }),

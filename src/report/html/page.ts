@@ -1,15 +1,18 @@
 // report.html: static SVG and no script, so that it opens offline and prints as it looks.
-import type { Block, Facts, Figure, Grid } from '../blocks.ts';
-import { formatCell, gridText, printable } from '../cell-text.ts';
+import type { Block, Figure, TextBlock } from '../blocks.ts';
+import { printable } from '../cell-text.ts';
 import { drawChart } from './chart.ts';
+import { FULL_WIDTH, HALF_WIDTH } from './drawing.ts';
 import { html, Markup } from './markup.ts';
 import { drawBarPanels, drawIntervals, drawRankTimes, type RankTime } from './named-rows.ts';
 import { drawProfiles } from './profiles.ts';
 import { STYLE } from './style.ts';
+import { tableSection } from './tables.ts';
 
-const MOST_ROWS = 200;
-/** A table with longer lines than this, in characters, takes the width of the page. */
-const LONGEST_NARROW_LINE = 58;
+const RANK_TIMES = {
+  title: 'Time on each rank',
+  caption: 'Long waits on some ranks mean unevenly shared work; on all of them, that messages set the pace.',
+};
 
 export interface Report {
   title: string;
@@ -21,64 +24,69 @@ export interface Report {
   footer: string;
 }
 
-function section(title: string | undefined, wide: boolean, table: Markup, notes: (string | undefined)[] = []): Markup {
-  return html`<section class="${wide ? 'wide' : ''}">${title && html`<h2>${printable(title)}</h2>`}
-<div class="scroll"><table>${table}</table></div>
-${notes.map((note) => note && html`<p class="note">${printable(note)}</p>`)}</section>\n`;
+function isText(block: Block): block is TextBlock {
+  return block.kind === 'facts' || block.kind === 'table';
 }
 
-function factsSection({ title, entries }: Facts): Markup {
-  const rows = entries
-    .filter(([, value]) => value !== undefined)
-    .map(
-      ([name, value, style]) =>
-        html`<tr><th scope="row">${printable(name)}</th><td>${formatCell(value, style) || '–'}</td></tr>`,
-    );
-  return html`${rows.length > 0 && section(title ?? 'Summary', false, html`<tbody>${rows}</tbody>`)}`;
-}
+/** Figures are two to a row. One that can have any width is wide, unless it fills the gap beside a chart. */
+class FigureGrid {
+  private count = 0;
+  private hasGap = false;
 
-function gridSection(grid: Grid): Markup {
-  const { header, rows, numeric, omission } = gridText(grid, MOST_ROWS);
-  const kind = (column: number): string => (numeric[column] ? 'number' : 'text');
-  const head = header.map((name, column) => html`<th scope="col" class="${kind(column)}">${name}</th>`);
-  const body = rows.map(
-    (row) => html`<tr>${row.map((cell, column) => html`<td class="${kind(column)}">${cell}</td>`)}</tr>\n`,
-  );
-  const lengths = header.map((name, column) => 3 + Math.max(name.length, ...rows.map((row) => row[column].length)));
-  const wide = rows.length > 16 || lengths.reduce((sum, length) => sum + length, 0) > LONGEST_NARROW_LINE;
-  const notes = [omission && `… ${omission}: see the CSV files.`, grid.caption];
-  return section(grid.title, wide, html`<thead><tr>${head}</tr></thead><tbody>${body}</tbody>`, notes);
-}
+  add(figure: Figure): Markup {
+    switch (figure.kind) {
+      case 'chart':
+        return this.place(figure, HALF_WIDTH, drawChart(figure));
+      case 'intervals':
+        return this.fill(figure, (width) => drawIntervals(figure, width));
+      case 'bars':
+        if (figure.panels.length === 1) return this.fill(figure, (width) => drawBarPanels(figure, width));
+        return this.place(figure, FULL_WIDTH, drawBarPanels(figure, FULL_WIDTH));
+      case 'profiles':
+        return this.place(figure, FULL_WIDTH, drawProfiles(figure));
+    }
+  }
 
-function drawFigure(figure: Figure): Markup {
-  switch (figure.kind) {
-    case 'chart':
-      return drawChart(figure);
-    case 'intervals':
-      return drawIntervals(figure);
-    case 'bars':
-      return drawBarPanels(figure);
-    case 'profiles':
-      return drawProfiles(figure);
+  fill(titled: Pick<Figure, 'title' | 'caption'>, drawAt: (width: number) => Markup): Markup {
+    const width = this.hasGap ? HALF_WIDTH : FULL_WIDTH;
+    return this.place(titled, width, drawAt(width));
+  }
+
+  /** Something of the page's width comes next. */
+  endRow(): void {
+    this.hasGap = false;
+  }
+
+  private place({ title, caption = '' }: Pick<Figure, 'title' | 'caption'>, width: number, drawing: Markup): Markup {
+    this.hasGap = width === HALF_WIDTH && !this.hasGap;
+    return html`<figure class="${width === FULL_WIDTH ? 'wide' : 'narrow'}">${drawing}
+<figcaption><b>Figure ${++this.count}. ${printable(title)}.</b> ${printable(caption)}</figcaption></figure>\n`;
   }
 }
 
-export function renderPage({ title, command, warnings, blocks, ranks, footer }: Report): string {
-  let figureCount = 0;
-  const framed = (drawing: Markup, wide: boolean, heading: string, caption = ''): Markup =>
-    html`<figure class="${wide ? 'wide' : ''}">${drawing}
-<figcaption><b>Figure ${++figureCount}. ${printable(heading)}.</b> ${printable(caption)}</figcaption></figure>\n`;
-  const body = blocks.map((block) => {
-    if (block.kind === 'facts') return factsSection(block);
-    if (block.kind === 'table') return gridSection(block);
-    return framed(drawFigure(block), block.kind !== 'chart', block.title, block.caption);
+function pageBody(blocks: Block[], ranks: RankTime[]): Markup[] {
+  const figures = new FigureGrid();
+  const parts: Markup[] = [];
+  let tables: Markup[] = [];
+  blocks.forEach((block, i) => {
+    if (!isText(block)) {
+      parts.push(figures.add(block));
+      return;
+    }
+    tables.push(tableSection(block));
+    if (i + 1 < blocks.length && isText(blocks[i + 1])) return;
+    parts.push(html`<div class="wide tables">${tables}</div>`);
+    tables = [];
+    figures.endRow();
   });
-  const times = framed(
-    drawRankTimes(ranks),
-    true,
-    'Time on each rank',
-    'Long waits on some ranks mean that the work is unevenly shared; on all of them, that messages set the pace.',
-  );
+  return [...parts, figures.fill(RANK_TIMES, (width) => drawRankTimes(ranks, width))];
+}
+
+export function renderPage({ title, command, warnings, blocks, ranks, footer }: Report): string {
+  // A line may break between the words of the command, but not at a hyphen.
+  const words = printable(command)
+    .split(' ')
+    .map((word) => html`<span>${word}</span> `);
   return html`<!doctype html>
 <html lang="en">
 <head>
@@ -89,10 +97,10 @@ export function renderPage({ title, command, warnings, blocks, ranks, footer }: 
 <style>${new Markup(STYLE)}</style>
 </head>
 <body>
-<header><h1>${printable(title)}</h1><code>${printable(command)}</code>
+<header><h1>${printable(title)}</h1><code>${words}</code>
 ${warnings.length > 0 && html`<ul class="warnings">${warnings.map((warning) => html`<li>${printable(warning)}</li>`)}</ul>`}</header>
 <main>
-${body}${times}</main>
+${pageBody(blocks, ranks)}</main>
 <footer>${footer}</footer>
 </body>
 </html>

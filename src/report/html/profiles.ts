@@ -2,14 +2,13 @@ import * as Plot from '@observablehq/plot';
 import type { Profiles } from '../blocks.ts';
 import { counted, printable } from '../cell-text.ts';
 import { bottomAxis, leftAxis, scaleFor } from './axis-scale.ts';
-import { draw, FULL_WIDTH, marginFor, NOTHING_TO_DRAW, PALETTE, shortened, textWidth } from './drawing.ts';
+import { draw, FULL_WIDTH, marginFor, NOTHING_TO_DRAW, PALETTE, PANEL_GAP, shortened, textWidth } from './drawing.ts';
 import { html, type Markup } from './markup.ts';
 
 const MOST_COMPONENTS = 20;
 const MOST_ACROSS = 4;
 /** About one to a pixel. */
 const MOST_SPIKES = 300;
-const GAP = 22;
 const MARGIN_LEFT = 46;
 const MARGIN_RIGHT = 14;
 
@@ -93,7 +92,7 @@ function drawPanel(
 export function drawProfiles({ components, modes }: Profiles): Markup {
   if (components.length === 0 || modes.length === 0) return NOTHING_TO_DRAW;
   const across = Math.min(modes.length, MOST_ACROSS);
-  const width = Math.floor((FULL_WIDTH - GAP * (across - 1)) / across);
+  const width = Math.floor((FULL_WIDTH - PANEL_GAP * (across - 1)) / across);
   const places = modes.map(({ labels }) => numericPlaces(labels));
   const rows = components.slice(0, MOST_COMPONENTS).map((component, r) => {
     const panels = modes.map(({ name, labels, values }, m) => {

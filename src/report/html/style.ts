@@ -1,25 +1,31 @@
 export const STYLE = `
 :root { color-scheme: light; }
 body { margin: 0 auto; padding: 40px 24px 56px; max-width: 920px; background: #fff; color: #1b1e23;
-  font: 15px/1.45 "Helvetica Neue", Helvetica, Arial, system-ui, sans-serif; overflow-wrap: break-word; }
+  font: 15px/1.45 "Helvetica Neue", Helvetica, Arial, "Liberation Sans", system-ui, sans-serif; overflow-wrap: break-word; }
 h1 { margin: 0 0 6px; font-size: 26px; line-height: 1.2; }
 h2 { margin: 0 0 8px; font-size: 15px; }
 h4 { margin: 0; font-size: 13px; }
 header { margin-bottom: 28px; }
-code { font: 12.5px/1.5 ui-monospace, Menlo, Consolas, monospace; color: #50565f; white-space: pre-wrap; }
+code { font: 12.5px/1.5 ui-monospace, Menlo, Consolas, monospace; color: #50565f; }
+code span { display: inline-block; max-width: 100%; }
 main { display: grid; grid-template-columns: repeat(2, minmax(0, 1fr)); gap: 36px 32px; }
 main > * { margin: 0; }
 .wide { grid-column: 1 / -1; }
 .warnings { margin: 16px 0 0; padding: 8px 14px 8px 30px; border-left: 3px solid #e69f00; background: #fdf6e7; }
+.tables { columns: 2; column-gap: 32px; margin-bottom: -28px; }
+.tables section { padding-bottom: 28px; }
+.tables .narrow { break-inside: avoid; }
+.tables .wide { column-span: all; }
 .scroll { overflow-x: auto; }
-table { border-collapse: collapse; border-block: 1.5px solid #1b1e23; font-size: 13.5px; font-variant-numeric: tabular-nums; }
-section:not(.wide) table { width: 100%; }
-th, td { padding: 3px 12px; text-align: left; vertical-align: top; }
+table { width: 100%; border-collapse: collapse; border-block: 1.5px solid #1b1e23; font-size: 13.5px; font-variant-numeric: tabular-nums; }
+th, td { padding: 3px 9px; text-align: left; vertical-align: top; }
 tr > :first-child { padding-left: 2px; }
 tr > :last-child { padding-right: 2px; }
 thead th { border-bottom: 1px solid #1b1e23; }
 tbody th { font-weight: normal; color: #50565f; }
 .number { text-align: right; white-space: nowrap; }
+.number::after { content: attr(data-pad); visibility: hidden; }
+.fact { text-align: right; }
 figcaption, .note, footer { margin: 8px 0 0; font-size: 13px; color: #50565f; }
 figcaption b { color: #1b1e23; }
 footer { margin-top: 40px; }
@@ -32,7 +38,7 @@ footer { margin-top: 40px; }
 .profile { margin-bottom: 8px; }
 .profile .plot { font-size: 11px; }
 .mode { margin: -2px 0 0 32px; font-size: 12px; text-align: center; }
-@media screen and (max-width: 680px) { main, .panels { grid-template-columns: minmax(0, 1fr); } }
+@media screen and (max-width: 680px) { main, .panels { grid-template-columns: minmax(0, 1fr); } .tables { columns: 1; } }
 @media print { body { padding: 0; } figure:not(.wide), .profile, .panels > *, tr { break-inside: avoid; }
   .legend i { print-color-adjust: exact; } }
 `;

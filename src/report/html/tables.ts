@@ -1,0 +1,49 @@
+import type { Facts, Grid, TextBlock } from '../blocks.ts';
+import { formatCell, gridText, printable } from '../cell-text.ts';
+import { html, type Markup } from './markup.ts';
+
+const MOST_ROWS = 200;
+/** A table with longer lines than this, in characters, takes the width of the page. */
+const LONGEST_NARROW_LINE = 60;
+
+function section(title: string | undefined, wide: boolean, table: Markup, notes: (string | undefined)[] = []): Markup {
+  return html`<section class="${wide ? 'wide' : 'narrow'}">${title && html`<h2>${printable(title)}</h2>`}
+<div class="scroll"><table>${table}</table></div>
+${notes.map((note) => note && html`<p class="note">${printable(note)}</p>`)}</section>\n`;
+}
+
+function withMinusSigns(number: string): string {
+  return number.replaceAll('-', '−');
+}
+
+function factsSection({ title, entries }: Facts): Markup {
+  const rows = entries.flatMap(([name, value, style]) => {
+    if (value === undefined) return [];
+    const text = formatCell(value, style) || '–';
+    return html`<tr><th scope="row">${printable(name)}</th><td class="fact">${typeof value === 'number' ? withMinusSigns(text) : text}</td></tr>`;
+  });
+  return html`${rows.length > 0 && section(title ?? 'Summary', false, html`<tbody>${rows}</tbody>`)}`;
+}
+
+function gridSection(grid: Grid): Markup {
+  const { header, rows, shortfalls, numeric, omission } = gridText(grid, MOST_ROWS);
+  const head = header.map(
+    (name, column) => html`<th scope="col" class="${numeric[column] ? 'number' : 'text'}">${name}</th>`,
+  );
+  const cell = (text: string, row: number, column: number): Markup => {
+    if (!numeric[column]) return html`<td>${text}</td>`;
+    const shown = typeof grid.rows[row][column] === 'number' ? withMinusSigns(text) : text;
+    return html`<td class="number" data-pad="${withMinusSigns(shortfalls[row][column])}">${shown}</td>`;
+  };
+  const body = rows.map((texts, row) => html`<tr>${texts.map((text, column) => cell(text, row, column))}</tr>\n`);
+  const lengths = header.map((name, column) =>
+    Math.max(name.length, ...rows.map((texts, row) => texts[column].length + shortfalls[row][column].length)),
+  );
+  const wide = lengths.reduce((sum, length) => sum + length + 3, 0) > LONGEST_NARROW_LINE;
+  const notes = [omission && `… ${omission}: see the CSV files.`, grid.caption];
+  return section(grid.title, wide, html`<thead><tr>${head}</tr></thead><tbody>${body}</tbody>`, notes);
+}
+
+export function tableSection(block: TextBlock): Markup {
+  return block.kind === 'facts' ? factsSection(block) : gridSection(block);
+}
