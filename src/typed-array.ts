@@ -52,3 +52,12 @@ export function bytesOf(array: TypedArray, start = 0, end: number = array.byteLe
 export function copyInto(target: TypedArray, source: TypedArray): void {
   (target as Float64Array).set(source as Float64Array);
 }
+
+/**
+ * Copies bytes over as many others, which they must not overlap. To or from the kernels' shared memory, `set`
+ * goes byte by byte unless both ends are aligned alike; filling with a pattern of the whole length is a memcpy.
+ */
+export function copyBytes(target: Uint8Array, source: Uint8Array): void {
+  if (source.length < 256) target.set(source);
+  else Buffer.prototype.fill.call(target, source, 0, source.length);
+}

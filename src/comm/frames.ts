@@ -1,6 +1,6 @@
 // The Frame of proto/rank.proto. Frames are written and read by hand, so that a chunk of an array is copied
 // once on each side and a short message costs next to nothing; a test holds this code to the .proto file.
-import { ARRAY_TYPES, bytesOf, type TypedArray } from '../typed-array.ts';
+import { ARRAY_TYPES, bytesOf, copyBytes, type TypedArray } from '../typed-array.ts';
 import type { Inbox } from './endpoint.ts';
 import { bytesIn, type Envelope } from './envelope.ts';
 import type { Arrival } from './mailbox.ts';
@@ -167,7 +167,7 @@ export class FrameWriter {
     const start = cursor.openField(DATA);
     for (const end = start + Math.min(CHUNK_BYTES, this.walker.remaining); cursor.at < end; ) {
       const bytes = this.walker.next(end - cursor.at);
-      buffer.set(bytes, cursor.at);
+      copyBytes(bytesOf(buffer, cursor.at), bytes);
       cursor.at += bytes.length;
     }
     cursor.closeField(start);
@@ -207,7 +207,8 @@ export class FrameReader {
     }
     while (cursor.at < frame.length) {
       const bytes = walker.next(frame.length - cursor.at);
-      cursor.at += frame.copy(bytes, 0, cursor.at, cursor.at + bytes.length);
+      copyBytes(bytes, bytesOf(frame, cursor.at, cursor.at + bytes.length));
+      cursor.at += bytes.length;
     }
     if (walker.remaining > 0) return;
     this.current = undefined;

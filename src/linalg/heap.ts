@@ -6,12 +6,15 @@
 // unless it was allocated for that caller alone.
 import { RankwiseError } from '../errors.ts';
 import { type ArrayType, copyInto, type TypedArray, typeOf } from '../typed-array.ts';
+import { adviseHugePages } from './huge-pages.ts';
 
 /** The start of the memory holds the kernels' constants. */
 export const STATIC_BYTES = 2 * 1024 * 1024;
 
 const PAGE_BYTES = 65536;
 const MOST_PAGES = 65536;
+/** Past 16 MiB, huge pages repay the time that it takes to ask for them. */
+const HUGE_FROM_PAGES = 256;
 const ALIGNMENT = 64;
 /** SIMD loops may read this far past the end of an array. */
 const SLACK_BYTES = 64;
@@ -41,8 +44,10 @@ function growTo(end: number): void {
   const pages = heapMemory().buffer.byteLength / PAGE_BYTES;
   const needed = Math.ceil(end / PAGE_BYTES);
   if (needed <= pages) return;
+  const grown = Math.max(needed, Math.min(2 * pages, MOST_PAGES));
+  if (pages <= HUGE_FROM_PAGES && grown > HUGE_FROM_PAGES) adviseHugePages(heapMemory(), MOST_PAGES * PAGE_BYTES);
   try {
-    heapMemory().grow(Math.max(needed, Math.min(2 * pages, MOST_PAGES)) - pages);
+    heapMemory().grow(grown - pages);
   } catch {
     const size = (end / 2 ** 30).toFixed(1);
     throw new RankwiseError(
@@ -72,7 +77,7 @@ export function allocate<T extends TypedArray>(type: ArrayType<T>, length: numbe
   const start = reserve(bytes);
   const { buffer } = heapMemory();
   buffers.add(buffer);
-  if (start < untouched) new Uint8Array(buffer, start, Math.min(bytes, untouched - start)).fill(0);
+  if (start < untouched) new Float64Array(buffer, start, Math.min(bytes, untouched - start) / 8).fill(0);
   untouched = Math.max(untouched, start + bytes);
   sizes.set(start, bytes);
   inUse += bytes;
