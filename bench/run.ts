@@ -1,34 +1,44 @@
-// npm run bench -- [NAME...] [--scale 1] [--repeats 3]
+// npm run bench -- [NAME...] [--scale 1] [--repeats 3] [--chart FILE]
 // Runs every race, or those named, checks the answers, and prints each ratio.
-import { mkdirSync, readdirSync } from 'node:fs';
-import { join } from 'node:path';
+import { writeFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
-import type { Race } from './race.ts';
+import { METHODS, prepareHeat } from './heats.ts';
+import { raceMessages } from './messages.ts';
+import { formatRatio, type Outcome, outcomeTable, ratioOf } from './outcome.ts';
 import { median, RANKWISE, timed } from './timed.ts';
 
-const { values, positionals } = parseArgs({
-  allowPositionals: true,
-  options: { scale: { type: 'string', default: '1' }, repeats: { type: 'string', default: '3' } },
-});
-const scale = Number(values.scale);
-const all = readdirSync(join(import.meta.dirname, 'races'))
-  .filter((name) => /^[a-z]+\.ts$/.test(name))
-  .map((name) => name.slice(0, -3));
-
-for (const name of positionals.length > 0 ? positionals : all) {
-  const race: Race = (await import(`./races/${name}.ts`)).default;
-  const folder = join(import.meta.dirname, 'data', `${name}-${scale}`);
-  mkdirSync(folder, { recursive: true });
-  const heat = await race.prepare(folder, scale);
+async function raceMethod(name: string, scale: number, repeats: number): Promise<Outcome> {
+  const { race, heat } = await prepareHeat(name, scale);
+  console.error(`${name}: ${race.workload}; against ${race.peer}`);
   const ours: number[] = [];
   const theirs: number[] = [];
   let agreement = '';
-  for (let repeat = 0; repeat < Number(values.repeats); repeat++) {
+  // The two take turns, so that a change in the machine's load falls on both.
+  for (let repeat = 0; repeat < repeats; repeat++) {
     const run = timed([...RANKWISE, ...heat.rankwise, '-n', '2', '--json']);
     const peer = timed(heat.peer);
     agreement = await heat.compare(JSON.parse(run.stdout), peer);
     ours.push(run.seconds);
     theirs.push(peer.seconds);
   }
-  console.log(`${name}: ${median(ours).toFixed(2)} s, peer ${median(theirs).toFixed(2)} s; ${agreement}`);
+  const { peer, mustReach, aim } = race;
+  return { name, peer, seconds: median(ours), peerSeconds: median(theirs), mustReach, aim, agreement };
 }
+
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: {
+    scale: { type: 'string', default: '1' },
+    repeats: { type: 'string', default: '3' },
+    chart: { type: 'string' },
+  },
+});
+const repeats = Number(values.repeats);
+const outcomes: Outcome[] = [];
+for (const name of positionals.length > 0 ? positionals : [...METHODS, 'messages']) {
+  const results = name === 'messages' ? raceMessages(repeats) : [await raceMethod(name, Number(values.scale), repeats)];
+  for (const outcome of results) console.error(`  ${outcome.name}: ${formatRatio(ratioOf(outcome))}`);
+  outcomes.push(...results);
+}
+console.log(outcomeTable(outcomes));
+if (values.chart) writeFileSync(values.chart, (await import('./chart.ts')).drawOutcomes(outcomes));
