@@ -46,6 +46,7 @@ export function pullFrom(setup: LinkSetup, sender: number, address: string, inbo
   const client = new Client(target, inBackground(credentials), {
     ...CHANNEL_OPTIONS,
     'grpc.max_receive_message_length': -1,
+    'grpc.use_local_subchannel_pool': 1,
     'grpc.default_authority': TLS_NAME,
     'grpc.ssl_target_name_override': TLS_NAME,
     'grpc-node.flow_control_window': WINDOW_BYTES,

@@ -5,7 +5,7 @@ import { deliverByCopy, type Transport } from '../comm/endpoint.ts';
 import type { Envelope } from '../comm/envelope.ts';
 import type { Communicator } from '../communicator.ts';
 import { RankwiseError } from '../errors.ts';
-import { whenQuiet } from './quiet-process.ts';
+import { keepLooking, whenQuiet } from './quiet-process.ts';
 import { Rank } from './rank.ts';
 import { stallError } from './stall.ts';
 
@@ -50,12 +50,14 @@ function watchForDeadlock(ranks: Rank[], fail: (error: Error) => void): () => vo
   for (const rank of ranks) {
     rank.onActivity = () => {
       looks = 0;
+      keepLooking();
     };
   }
   return whenQuiet((certain) => {
     const stalls = ranks.map((rank) => rank.stall());
-    if (!certain && !stalls.every((stall) => stall.returned || stall.waits.length > 0)) return;
+    if (!certain && !stalls.every((stall) => stall.returned || stall.waits.length > 0)) return false;
     if (certain || ++looks >= QUIET_LOOKS) fail(stallError(stalls));
+    return true;
   });
 }
 
@@ -69,29 +71,23 @@ export async function simulate<T>(
   if (hosts.length !== size)
     throw new RankwiseError('usage', `hosts must have one entry for each of the ${size} ranks`);
 
-  let stopWatching = (): void => {};
-  try {
-    return await new Promise<T[]>((resolve, reject) => {
-      const fail = (error: Error): void => {
-        options.onFailure?.(error);
-        reject(error);
-      };
-      const ranks: Rank[] = [];
-      for (let rank = 0; rank < size; rank++) {
-        const transport = copyingTransport(rank, ranks, options.onMessage);
-        ranks.push(new Rank({ rank, hosts, maxUnreceivedBytes, crossovers, transport, fail }));
-      }
-      stopWatching = watchForDeadlock(ranks, fail);
-      Promise.all(ranks.map((rank) => rank.run(body)))
-        .then((results) => {
-          for (const warning of ranks.flatMap((rank) => rank.leftovers())) (options.onWarning ?? warn)(warning);
-          resolve(results);
-        })
-        .catch(reject);
-    });
-  } finally {
-    stopWatching();
+  let reject: (error: Error) => void;
+  const failure = new Promise<never>((_, rejectFailure) => {
+    reject = rejectFailure;
+  });
+  const fail = (error: Error): void => {
+    options.onFailure?.(error);
+    reject(error);
+  };
+  const ranks: Rank[] = [];
+  for (let rank = 0; rank < size; rank++) {
+    const transport = copyingTransport(rank, ranks, options.onMessage);
+    ranks.push(new Rank({ rank, hosts, maxUnreceivedBytes, crossovers, transport, fail }));
   }
+  const stopWatching = watchForDeadlock(ranks, fail);
+  const results = await Promise.race([failure, Promise.all(ranks.map((rank) => rank.run(body)))]).finally(stopWatching);
+  for (const warning of ranks.flatMap((rank) => rank.leftovers())) (options.onWarning ?? warn)(warning);
+  return results;
 }
 
 /**

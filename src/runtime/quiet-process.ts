@@ -4,25 +4,31 @@ const POLL_MS = 500;
 /** Standard streams and a test runner's channel. */
 const BYSTANDERS = new Set(['PipeWrap', 'TTYWrap', 'MessagePort']);
 
-/** `certain` is true when the process would otherwise exit. */
-type Listener = (certain: boolean) => void;
+/** `certain` is true when the process would otherwise exit. Gives whether it wants another look. */
+type Listener = (certain: boolean) => boolean;
 
 const listeners = new Set<Listener>();
 let timer: NodeJS.Timeout | undefined;
 
 function poll(): void {
-  if (!process.getActiveResourcesInfo().every((resource) => BYSTANDERS.has(resource))) return;
-  for (const listener of listeners) listener(false);
+  timer?.unref();
+  const quiet = process.getActiveResourcesInfo().every((resource) => BYSTANDERS.has(resource));
+  if (!quiet || [...listeners].map((listener) => listener(false)).includes(true)) keepLooking();
 }
 
 function beforeExit(): void {
   for (const listener of listeners) listener(true);
 }
 
+/** Keeps the process alive until the next look, since a test runner fails a test as soon as the event loop empties. */
+export function keepLooking(): void {
+  timer?.ref();
+}
+
 /** Calls the listener now and then while the process is quiet, until the result is called. */
 export function whenQuiet(listener: Listener): () => void {
   if (listeners.size === 0) {
-    timer = setInterval(poll, POLL_MS).unref();
+    timer = setInterval(poll, POLL_MS);
     process.on('beforeExit', beforeExit);
   }
   listeners.add(listener);
