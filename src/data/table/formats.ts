@@ -7,14 +7,16 @@ import { readDelimited } from './delimited.ts';
 import { type DelimitedLayout, delimitedLayout } from './delimited-layout.ts';
 import { type JsonLayout, jsonLayout, readJsonLines } from './json-lines.ts';
 import { MOST_COLUMNS } from './limits.ts';
+import type { NpyLayout } from './npy.ts';
 import type { ParquetLayout } from './parquet.ts';
 import type { RangeResult, RangeTask } from './range-task.ts';
 import type { TableFormat } from './table.ts';
 
-export type Layout = DelimitedLayout | JsonLayout | ParquetLayout;
+export type Layout = DelimitedLayout | JsonLayout | NpyLayout | ParquetLayout;
 
 async function layoutByFormat(source: Source, given: TableFormat): Promise<Layout> {
   if (source.format === 'parquet') return (await import('./parquet.ts')).parquetLayout(source);
+  if (source.format === 'npy') return (await import('./npy.ts')).npyLayout(source);
   if (source.format === 'json-lines') {
     const { lines } = await readHead(source, (head) => head.some((line) => line.trim() !== ''));
     return jsonLayout(source, lines.find((line) => line.trim() !== '') ?? '', given);
@@ -44,6 +46,8 @@ export async function readRange(task: RangeTask<Layout>): Promise<RangeResult> {
       return readDelimited({ ...task, layout });
     case 'json-lines':
       return readJsonLines({ ...task, layout });
+    case 'npy':
+      return (await import('./npy.ts')).readNpy({ ...task, layout });
     case 'parquet':
       return (await import('./parquet.ts')).readParquet({ ...task, layout });
   }

@@ -54,7 +54,7 @@ async function attemptShare(comm: Communicator, job: ShareJob, skipLines: number
       }));
       done += bytesBefore(range);
     }
-    collector.flush();
+    collector.finish();
     return { collector, counts, skipLines, overrun };
   } catch (error) {
     collector.discard();

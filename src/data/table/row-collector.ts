@@ -1,4 +1,4 @@
-// Gathers one rank's rows into blocks. Readers of every format write straight into the block being filled.
+// Gathers one rank's rows into blocks. Readers of every format write straight into the one being filled.
 import { RankwiseError } from '../../errors.ts';
 import { allocate, release } from '../../linalg/heap.ts';
 import { BlockStore, type MemoryBudget } from '../block-store.ts';
@@ -9,7 +9,8 @@ import { MOST_LABEL_TEXT } from './limits.ts';
 import type { BlockOrigin } from './stored-table.ts';
 import type { Column, TableFormat } from './table.ts';
 
-const BLOCK_BYTES = 1024 * 1024;
+/** A block is filled, packed and unpacked within the processor's cache. */
+const BLOCK_BYTES = 512 * 1024;
 const MOST_BLOCK_ROWS = 16384;
 const LEAST_BLOCK_ROWS = 64;
 /** Columns a power of two apart would compete for the same lines of cache. */
@@ -62,7 +63,7 @@ export class RowCollector {
   ) {
     this.missing = new MissingCells(format.na);
     this.decimal = format.decimal ?? '.';
-    this.store = new BlockStore(budget);
+    this.store = new BlockStore(budget, { pack: true });
     this.findings = noFindings(columns.length);
     this.labels = columns.map(() => new Map());
     this.missingCounts = new Float64Array(columns.length);
@@ -135,37 +136,36 @@ export class RowCollector {
     tally.first ??= { file: this.file, line, text };
   }
 
-  /** Stores the block being filled. */
-  flush(): void {
-    const { space, filled: rows, origin } = this;
-    if (space === undefined) return;
-    const arrays = this.cells.map((cells) => cells.subarray(0, rows));
+  /** Stores the last rows. */
+  finish(): void {
+    this.flush();
+    this.releaseCells();
+  }
+
+  /** Frees everything collected. */
+  discard(): void {
+    this.releaseCells();
+    this.store.release();
+  }
+
+  private flush(): void {
+    const { filled: rows, origin } = this;
+    if (rows === 0) return;
+    const arrays = rows < this.blockRows ? this.cells.map((cells) => cells.subarray(0, rows)) : this.cells;
     for (const [column, cells] of arrays.entries()) {
       if (cells instanceof Float64Array) blankOut(cells, this.missing.numbers);
       const countMissing = cells instanceof Float64Array ? numberKernel().countNaN : labelKernel().countZeros;
       this.missingCounts[column] += countMissing(cells.byteOffset, rows);
     }
-    this.origin = { rows: 0, path: origin.path, unit: origin.unit, first: 0 };
-    this.space = undefined;
+    this.store.append(arrays, { ...origin, rows, offsets: origin.offsets?.slice(0, rows) });
+    this.blockFiles.push(this.file);
+    origin.offsets = undefined;
     this.filled = 0;
-    const meta = { ...origin, rows, offsets: rows < this.blockRows ? origin.offsets?.slice(0, rows) : origin.offsets };
-    if (rows > 0) this.blockFiles.push(this.file);
-    if (rows === this.blockRows) {
-      this.store.adopt(arrays, meta, [space]);
-      return;
-    }
-    try {
-      if (rows > 0) this.store.append(arrays, meta);
-    } finally {
-      release(space);
-    }
   }
 
-  /** Frees everything collected. */
-  discard(): void {
+  private releaseCells(): void {
     if (this.space) release(this.space);
     this.space = undefined;
-    this.store.release();
   }
 }
 

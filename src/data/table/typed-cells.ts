@@ -51,6 +51,11 @@ export function storeColumns(
     const { cells, filled } = collector;
     for (const [column, values] of columns.entries()) {
       const target = cells[column];
+      if (values instanceof Float64Array && target instanceof Float64Array) {
+        const run = values.subarray(done, done + count);
+        target.set(run, filled);
+        if (!run.includes(Number.POSITIVE_INFINITY) && !run.includes(Number.NEGATIVE_INFINITY)) continue;
+      }
       for (let row = 0; row < count; row++)
         target[filled + row] = cellOf(collector, column, values[done + row], line + done + row);
     }
