@@ -5,6 +5,7 @@ import { dirname, relative } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Message, Plugin } from 'esbuild';
 import { RankwiseError } from '../src/errors.ts';
+import { packageRoot } from '../src/package-root.ts';
 import { RUNTIME_LINK } from './agent/agent.ts';
 
 /** An import whose name is worked out at run time, or another use of the script's own place to find code. */
@@ -21,6 +22,11 @@ function linkPackages(inline: boolean): Plugin {
     name: 'link-packages',
     setup(build) {
       build.onResolve({ filter: /^rankwise$/ }, () => ({ path: `./${RUNTIME_LINK}/index.js`, external: true }));
+      // Matrices are ndarrays, so a lone script gets ours if it has none of its own.
+      build.onResolve({ filter: /^ndarray$/ }, async ({ path, kind, resolveDir, pluginData }) => {
+        if (pluginData || (await build.resolve(path, { kind, resolveDir, pluginData: true })).path) return undefined;
+        return build.resolve(path, { kind, resolveDir: packageRoot, pluginData: true });
+      });
       if (inline) return;
       build.onResolve({ filter: /^[^./]/ }, async ({ path, kind, resolveDir, pluginData }) => {
         if (pluginData || path.startsWith('node:')) return undefined;

@@ -1,15 +1,16 @@
 // Builds dist/: the kernels, and the JavaScript bundled with its libraries. Bundling shortens every
 // rank's start, and makes dist/ and proto/ all that a remote host needs beside Node.
-import { readdirSync, rmSync } from 'node:fs';
+import { readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 import { buildKernels } from './build-kernels.ts';
+import { thirdPartyNotices } from './licenses.ts';
 
 /** Each file here is a program of its own: dist/NAME.js. */
 const programs = readdirSync('src/bin').map((name) => ({ in: `src/bin/${name}`, out: name.replace(/\.ts$/, '') }));
 
 await buildKernels();
 rmSync('dist/chunks', { recursive: true, force: true });
-await build({
+const { metafile } = await build({
   entryPoints: [{ in: 'src/index.ts', out: 'index' }, ...programs],
   outdir: 'dist',
   chunkNames: 'chunks/[name]-[hash]',
@@ -18,7 +19,8 @@ await build({
   format: 'esm',
   platform: 'node',
   target: 'node20',
-  external: ['esbuild', 'tsx', 'koffi'],
+  external: ['esbuild', 'koffi'],
+  metafile: true,
   // Bundled CommonJS libraries still `require` Node's own modules.
   banner: {
     js: "import { createRequire as __createRequire } from 'node:module';\nconst require = __createRequire(import.meta.url);",
@@ -35,3 +37,4 @@ await build({
   target: 'node20',
   logLevel: 'warning',
 });
+writeFileSync('dist/third-party-licenses.txt', thirdPartyNotices(Object.keys(metafile.inputs)));

@@ -64,6 +64,14 @@ test.serial('a script has its own path, arguments, imports and packages, in any 
   ]);
 });
 
+test.serial('a lone script can make ndarrays, and they arrive as such', async (t) => {
+  const body = `
+    const { default: ndarray } = await import('ndarray');
+    const total = await comm.allreduce(ndarray(Float64Array.of(1, 2, 3, 4), [2, 2]), 'sum');
+    assert.equal((await comm.shift(total)).get(1, 0), 6);`;
+  t.deepEqual(await runBody(t, 2, body), CLEAN);
+});
+
 test.serial('a script may choose its imports at run time', async (t) => {
   const folder = folderWith(t, {
     'main.ts': `
