@@ -1,10 +1,11 @@
 // Columns as narrow integers. A number with few decimals is stored as a count of its last decimal place, and only
 // where unpacking gives back the same double. The least integer of each width stands for NaN.
-// Every function may write up to 32 bytes past the end of its target.
+// Every function may write up to 56 bytes past the end of its target.
 
 /** Adding it leaves a double's nearest integer in the low bits. */
 const ROUNDER: f64 = 6755399441055744;
 const MOST_DECIMALS = 9;
+const HAS_MISSING = 8;
 
 /** 1 / scale is high + low, where high has so few bits that its product with any 32-bit integer is exact. */
 function highPart(scale: f64): f64 {
@@ -15,6 +16,34 @@ function lowPart(scale: f64): f64 {
   return (1 - highPart(scale) * scale) / scale;
 }
 
+/** Whether the cells that `scaleToIntegers` last took had a NaN. */
+let sawMissing = false;
+
+/** The short way for the commonest column: writes small whole numbers and gives a bound on their size, or else −1. */
+function copyIntegers(cells: usize, rows: i32, target: usize): f64 {
+  const rounder = f64x2.splat(ROUNDER);
+  let sizes = i32x4.splat(0);
+  let row: usize = 0;
+  for (; row + 4 <= <usize>rows; row += 4) {
+    const a = v128.load(cells + 8 * row);
+    const b = v128.load(cells + 8 * row, 16);
+    const four = i32x4.shuffle(f64x2.add(a, rounder), f64x2.add(b, rounder), 0, 2, 4, 6);
+    v128.store(target + 4 * row, four);
+    const backA = f64x2.convert_low_i32x4_s(four);
+    const backB = f64x2.convert_low_i32x4_s(i32x4.shuffle(four, four, 2, 3, 2, 3));
+    if (v128.any_true(v128.or(f64x2.ne(backA, a), f64x2.ne(backB, b)))) return -1;
+    sizes = v128.or(sizes, i32x4.abs(four));
+  }
+  const rest = scaleToIntegers(cells + 8 * row, rows - <i32>row, 1, target + 4 * row);
+  return rest < 0 ? rest : max(rest, boundOf(sizes));
+}
+
+/** A bound on some sizes that is past 127, 32767 or 2³¹ − 1 only if one of them is. */
+function boundOf(combinedBits: v128): f64 {
+  const bits = i64x2.extract_lane(combinedBits, 0) | i64x2.extract_lane(combinedBits, 1);
+  return <f64>(<u32>(bits | (bits >>> 32)));
+}
+
 /** Writes cells × scale as 32-bit integers, and gives their greatest size, or −1 if one is not whole. */
 function scaleToIntegers(cells: usize, rows: i32, scale: f64, target: usize): f64 {
   const scales = f64x2.splat(scale);
@@ -23,6 +52,7 @@ function scaleToIntegers(cells: usize, rows: i32, scale: f64, target: usize): f6
   const rounder = f64x2.splat(ROUNDER);
   const missing = i32x4.splat(i32.MIN_VALUE);
   let greatest = f64x2.splat(0);
+  let anyAbsent = f64x2.splat(0);
   for (let row = 0; row < rows; row += 2) {
     const at = cells + ((<usize>row) << 3);
     const pair = row + 1 < rows ? v128.load(at) : v128.load64_splat(at);
@@ -32,9 +62,11 @@ function scaleToIntegers(cells: usize, rows: i32, scale: f64, target: usize): f6
     const back = f64x2.add(f64x2.mul(whole, high), f64x2.mul(whole, low));
     if (i64x2.bitmask(v128.or(f64x2.eq(back, pair), absent)) !== 3) return -1;
     greatest = f64x2.pmax(greatest, f64x2.abs(whole));
+    anyAbsent = v128.or(anyAbsent, absent);
     const integers = v128.bitselect(missing, shifted, absent);
     v128.store64_lane(target + ((<usize>row) << 2), i32x4.shuffle(integers, integers, 0, 2, 0, 2), 0);
   }
+  sawMissing = v128.any_true(anyAbsent);
   return max(f64x2.extract_lane(greatest, 0), f64x2.extract_lane(greatest, 1));
 }
 
@@ -52,13 +84,14 @@ function narrow(integers: usize, rows: i32, greatest: f64, target: usize): i32 {
   return greatest > 127 ? 2 : 1;
 }
 
-/** Gives the bytes per cell plus 16 times the decimals, or 0 if the doubles cannot be packed. */
+/** Gives the bytes per cell, plus 8 if one is NaN, plus 16 times the decimals, or 0 if the doubles cannot be packed. */
 export function packDoubles(cells: usize, rows: i32, target: usize): i32 {
   let scale: f64 = 1;
   for (let decimals = 0; decimals <= MOST_DECIMALS; decimals++, scale *= 10) {
-    const greatest = scaleToIntegers(cells, rows, scale, target);
+    let greatest = decimals === 0 ? copyIntegers(cells, rows, target) : -1;
+    if (greatest < 0) greatest = scaleToIntegers(cells, rows, scale, target);
     if (greatest > i32.MAX_VALUE) break;
-    if (greatest >= 0) return narrow(target, rows, greatest, target) + 16 * decimals;
+    if (greatest >= 0) return narrow(target, rows, greatest, target) + (sawMissing ? HAS_MISSING : 0) + 16 * decimals;
   }
   return 0;
 }
@@ -69,36 +102,61 @@ export function packIntegers(cells: usize, rows: i32, target: usize): i32 {
   let row = 0;
   for (; row + 4 <= rows; row += 4) sizes = v128.or(sizes, i32x4.abs(v128.load(cells + ((<usize>row) << 2))));
   for (; row < rows; row++) sizes = v128.or(sizes, i32x4.abs(v128.load32_splat(cells + ((<usize>row) << 2))));
-  const bits = i64x2.extract_lane(sizes, 0) | i64x2.extract_lane(sizes, 1);
-  return narrow(cells, rows, <f64>(<u32>(bits | (bits >>> 32))), target);
+  return narrow(cells, rows, boundOf(sizes), target);
 }
 
-function fourIntegers(packed: usize, row: usize, width: i32): v128 {
-  if (width === 4) return v128.load(packed + 4 * row);
-  if (width === 2) return v128.load16x4_s(packed + 2 * row);
-  return i32x4.extend_low_i16x8_s(v128.load8x8_s(packed + row));
+function fourIntegers(at: usize, width: i32): v128 {
+  if (width === 4) return v128.load(at);
+  if (width === 2) return v128.load16x4_s(at);
+  return i32x4.extend_low_i16x8_s(v128.load8x8_s(at));
 }
 
 export function unpackIntegers(packed: usize, rows: i32, width: i32, target: usize): void {
-  for (let row: usize = 0; row < <usize>rows; row += 4) {
-    v128.store(target + 4 * row, inline.always(fourIntegers(packed, row, width)));
+  const end = target + ((<usize>rows) << 2);
+  let from = packed;
+  for (let to = target; to < end; to += 32, from += 8 * width) {
+    v128.store(to, inline.always(fourIntegers(from, width)));
+    v128.store(to, inline.always(fourIntegers(from + 4 * width, width)), 16);
+  }
+}
+
+/** It is inlined for each width, so that the loops do not branch on that. */
+function unpackWidth(packed: usize, rows: i32, width: i32, scale: f64, target: usize): void {
+  const high = f64x2.splat(highPart(scale));
+  const low = f64x2.splat(lowPart(scale));
+  const end = target + ((<usize>rows) << 3);
+  let from = packed;
+  if (scale === 1) {
+    for (let to = target; to < end; to += 64, from += 8 * width) {
+      v128.store(to, f64x2.convert_low_i32x4_s(inline.always(fourIntegers(from, width))));
+      v128.store(to, f64x2.convert_low_i32x4_s(inline.always(fourIntegers(from + 2 * width, width))), 16);
+      v128.store(to, f64x2.convert_low_i32x4_s(inline.always(fourIntegers(from + 4 * width, width))), 32);
+      v128.store(to, f64x2.convert_low_i32x4_s(inline.always(fourIntegers(from + 6 * width, width))), 48);
+    }
+    return;
+  }
+  for (let to = target; to < end; to += 32, from += 4 * width) {
+    const a = f64x2.convert_low_i32x4_s(inline.always(fourIntegers(from, width)));
+    const b = f64x2.convert_low_i32x4_s(inline.always(fourIntegers(from + 2 * width, width)));
+    v128.store(to, f64x2.add(f64x2.mul(a, high), f64x2.mul(a, low)));
+    v128.store(to, f64x2.add(f64x2.mul(b, high), f64x2.mul(b, low)), 16);
   }
 }
 
 /** `form` is what `packDoubles` gave. */
 export function unpackDoubles(packed: usize, rows: i32, form: i32, target: usize): void {
-  const width = form & 15;
+  const width = form & 7;
   let scale: f64 = 1;
   for (let decimals = form >> 4; decimals > 0; decimals--) scale *= 10;
-  const high = f64x2.splat(highPart(scale));
-  const low = f64x2.splat(lowPart(scale));
-  const missing = f64x2.splat(<f64>(-1 << (8 * width - 1)));
-  for (let row: usize = 0; row < <usize>rows; row += 4) {
-    const four = inline.always(fourIntegers(packed, row, width));
-    const a = f64x2.convert_low_i32x4_s(four);
-    const b = f64x2.convert_low_i32x4_s(i32x4.shuffle(four, four, 2, 3, 2, 3));
+  if (width === 1) inline.always(unpackWidth(packed, rows, 1, scale, target));
+  else if (width === 2) inline.always(unpackWidth(packed, rows, 2, scale, target));
+  else inline.always(unpackWidth(packed, rows, 4, scale, target));
+  if ((form & HAS_MISSING) === 0) return;
+
+  const least = <f64>(-1 << (8 * width - 1));
+  const missing = f64x2.splat(least * highPart(scale) + least * lowPart(scale));
+  for (let at = target; at < target + ((<usize>rows) << 3); at += 16) {
     // A true comparison is all ones, which is a NaN.
-    v128.store(target + 8 * row, v128.or(f64x2.add(f64x2.mul(a, high), f64x2.mul(a, low)), f64x2.eq(a, missing)));
-    v128.store(target + 8 * row, v128.or(f64x2.add(f64x2.mul(b, high), f64x2.mul(b, low)), f64x2.eq(b, missing)), 16);
+    v128.store(at, v128.or(v128.load(at), f64x2.eq(v128.load(at), missing)));
   }
 }

@@ -20,7 +20,7 @@ export interface Slot {
   type: ArrayType;
   length: number;
   offset: number;
-  /** 0 if it is stored as it is, or else its bytes per cell plus 16 times its decimals. */
+  /** 0 if it is stored as it is, or else the kernel's word for how. Its low three bits are the bytes per cell. */
   form: number;
 }
 
@@ -68,7 +68,7 @@ export function writeArrays(
       if (array instanceof Int32Array) form = kernel().packIntegers(array.byteOffset, length, to);
     }
     if (form === 0) target.set(bytesOf(array), offset);
-    bytes += aligned(form === 0 ? array.byteLength : length * (form & 15));
+    bytes += aligned(form === 0 ? array.byteLength : length * (form & 7));
     return { type, length, offset, form };
   });
   return { slots, bytes };
