@@ -1,20 +1,25 @@
 // Parquet, decoded by hyparquet. Ranks share the rows evenly, and each decodes the row groups that hold its own.
-import { type AsyncBuffer, type FileMetaData, parquetMetadataAsync, parquetRead, parquetSchema } from 'hyparquet';
-import { compressors } from 'hyparquet-compressors';
+import {
+  type AsyncBuffer,
+  type FileMetaData,
+  parquetMetadataAsync,
+  parquetSchema,
+  type RowGroup,
+  type SchemaTree,
+} from 'hyparquet';
 import { RankwiseError } from '../../errors.ts';
 import { fileAccess } from '../files/file-access.ts';
 import { bytesBefore } from '../files/share.ts';
 import type { Source } from '../files/source.ts';
 import { shown, tidy } from './cell-text.ts';
 import { type FileLayout, uniqueNames } from './file-layout.ts';
+import { type ColumnChunk, decodeChunk } from './parquet-chunk.ts';
 import { type RangeResult, type RangeTask, rowsOfRange } from './range-task.ts';
 import { storeColumns } from './typed-cells.ts';
 
 export interface ParquetLayout extends FileLayout {
   format: 'parquet';
 }
-
-type Field = ReturnType<typeof parquetSchema>;
 
 /** A row group is decoded in parts of at most this many cells. */
 const MOST_CELLS_AT_ONCE = 8_000_000;
@@ -54,15 +59,15 @@ async function withFile<T>(source: Source, use: (file: AsyncBuffer, metadata: Fi
   }
 }
 
-function isFlat({ children, element }: Field): boolean {
+function isFlat({ children, element }: SchemaTree): boolean {
   return children.length === 0 && element.repetition_type !== 'REPEATED';
 }
 
-function fieldsOf(metadata: FileMetaData): Field[] {
+function fieldsOf(metadata: FileMetaData): SchemaTree[] {
   return parquetSchema(metadata).children.filter(({ element }) => !PANDAS_INDEX.test(element.name));
 }
 
-function holdsNumbers({ element }: Field): boolean {
+function holdsNumbers({ element }: SchemaTree): boolean {
   const meaning = element.logical_type?.type ?? element.converted_type ?? '';
   if (/DECIMAL|FLOAT16/.test(meaning)) return true;
   return /^(INT32|INT64|FLOAT|DOUBLE)$/.test(element.type ?? '') && !TEXT_TYPES.test(meaning);
@@ -93,35 +98,12 @@ export function parquetLayout(source: Source): Promise<ParquetLayout> {
   });
 }
 
-/** The values of some columns from row `rowStart` up to `rowEnd`. */
-async function decode(
-  file: AsyncBuffer,
-  metadata: FileMetaData,
-  columns: string[],
-  rowStart: number,
-  rowEnd: number,
-): Promise<unknown[][]> {
-  const values = new Map(columns.map((name) => [name, { cells: new Array<unknown>(rowEnd - rowStart), count: 0 }]));
-  await parquetRead({
-    file,
-    metadata,
-    columns,
-    rowStart,
-    rowEnd,
-    compressors,
-    useOffsetIndex: true,
-    onChunk({ columnName, columnData, rowStart: first }) {
-      const column = values.get(columnName);
-      if (column === undefined) return;
-      const end = Math.min(first + columnData.length, rowEnd);
-      for (let row = Math.max(first, rowStart); row < end; row++)
-        column.cells[row - rowStart] = columnData[row - first];
-      column.count += Math.max(0, end - Math.max(first, rowStart));
-    },
-  });
-  return [...values].map(([name, { cells, count }]): unknown[] => {
-    if (count !== cells.length) throw new Error(`column ${name} lacks rows`);
-    return cells;
+function chunksOf(group: RowGroup, root: SchemaTree, fields: readonly SchemaTree[]): ColumnChunk[] {
+  const byName = new Map(group.columns.map(({ meta_data }) => [meta_data?.path_in_schema[0], meta_data]));
+  return fields.map((field) => {
+    const metadata = byName.get(field.element.name);
+    if (metadata === undefined) throw new Error('a row group lacks a column');
+    return { schemaPath: [root, field], metadata, rows: Number(group.num_rows) };
   });
 }
 
@@ -134,16 +116,20 @@ export function readParquet({ range, picks, collector, onProgress }: RangeTask<P
       const trouble = `column ${shown(nested.element.name)} holds lists or records, not single values`;
       throw new RankwiseError('input', `${range.source.path}: ${trouble}; leave it out with --drop or --features`);
     }
-    const names = fields.map(({ element }) => element.name);
+    const root = parquetSchema(metadata);
     const { first, end } = rowsOfRange(range, Number(metadata.num_rows));
-    const step = Math.ceil(MOST_CELLS_AT_ONCE / Math.max(names.length, 1));
+    const step = Math.ceil(MOST_CELLS_AT_ONCE / Math.max(fields.length, 1));
     let groupEnd = 0;
     let row = first;
     for (const group of metadata.row_groups) {
+      const groupStart = groupEnd;
       groupEnd += Number(group.num_rows);
       while (row < Math.min(groupEnd, end)) {
         const next = Math.min(groupEnd, end, row + step);
-        storeColumns(collector, await decode(file, metadata, names, row, next), next - row, row - first);
+        const columns: unknown[][] = [];
+        for (const chunk of chunksOf(group, root, fields))
+          columns.push(await decodeChunk(file, chunk, row - groupStart, next - groupStart));
+        storeColumns(collector, columns, next - row, row - first);
         row = next;
         onProgress((bytesBefore(range) * (row - first)) / (end - first));
       }

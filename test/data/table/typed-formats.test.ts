@@ -51,7 +51,7 @@ const columnData = [
   { name: 'day', data: numbers.map((row) => new Date(Date.UTC(2020, 0, 1 + (row % 2)))), type: 'TIMESTAMP' },
   { name: '__index_level_0__', data: numbers, type: 'INT32' },
 ];
-const parquet = Buffer.from(parquetWriteBuffer({ columnData, rowGroupSize: 100 }));
+const parquet = Buffer.from(parquetWriteBuffer({ columnData, rowGroupSize: 100, pageSize: 128 }));
 
 test('Parquet reads the same however ranks cut its row groups', async (t) => {
   const file = save(parquet);
@@ -71,4 +71,19 @@ test('Parquet reads the same however ranks cut its row groups', async (t) => {
 
 test('a cut Parquet file is refused', async (t) => {
   await t.throwsAsync(readBack(save(parquet.subarray(0, -20))), { message: /cut short/ });
+});
+
+test('a Parquet page whose header ends early is refused', async (t) => {
+  for (let offset = 5; offset < 20; offset++) {
+    const outcome = await readBack(save(Buffer.from(parquet).fill(0, offset, offset + 1))).catch((error) => error);
+    t.true(outcome.totalRows === 250 || outcome.name === 'RankwiseError');
+  }
+});
+
+test('a .npy array is a table of V1, V2 and so on, with no infinite cell', async (t) => {
+  const header = "{'descr': '<f8', 'fortran_order': False, 'shape': (3, 2), }".padEnd(117);
+  const opening = Buffer.from(`\x93NUMPY\x01\x00\x76\x00${header}\n`, 'latin1');
+  const file = save(Buffer.concat([opening, Buffer.from(Float64Array.of(1, 2, Number.NaN, 4, 5.5, 1 / 0).buffer)]));
+  t.deepEqual((await readBack(file, { columns: ['V1'] }, 2)).rows, [[1], [null], [5.5]]);
+  await t.throwsAsync(readBack(file, {}, 2), { message: /row 3: column "V2".*"Infinity"/ });
 });
