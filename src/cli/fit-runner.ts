@@ -51,7 +51,6 @@ async function runFit(invocation: Invocation): Promise<void> {
   const reply = await withCheckpoints(flags, identify, display, (hooks) =>
     runRankJob<FitReply>({ request, display, ...hooks }, flags),
   );
-  if (!reply) return;
 
   const { result } = reply.outcome;
   const warnings = [...display.warnings, ...result.warnings];

@@ -13,8 +13,8 @@ export interface RankJob {
   onTerminate?: () => boolean;
 }
 
-/** Starts the ranks of a built-in command where the launch flags say, and resolves to rank 0's reply, if it is no dry run. */
-export async function runRankJob<Reply>(job: RankJob, flags: OptionValues): Promise<Reply | undefined> {
+/** Starts the ranks of a built-in command where the launch flags say, and resolves to rank 0's reply. */
+export async function runRankJob<Reply>(job: RankJob, flags: OptionValues): Promise<Reply> {
   let received: Reply | undefined;
   const own: JobServices<Reply> = {
     getRequest: () => job.request,
@@ -31,6 +31,6 @@ export async function runRankJob<Reply>(job: RankJob, flags: OptionValues): Prom
   } finally {
     job.display.stop();
   }
-  if (received === undefined && !flags.dryRun) throw new RankwiseError('failed', 'the ranks ended without a result');
+  if (received === undefined) throw new RankwiseError('failed', 'the ranks ended without a result');
   return received;
 }

@@ -57,6 +57,8 @@ export interface GridText {
   shortfalls: string[][];
   /** By column: whether it holds numbers, and so is aligned to the right. */
   numeric: boolean[];
+  /** By column: whether it starts a new pair of label and number, and so stands further from the one before. */
+  apart: boolean[];
   /** Says how many rows were cut, if any were. */
   omission?: string;
 }
@@ -78,13 +80,16 @@ export function gridText({ columns, rows }: Grid, mostRows: number): GridText {
   const longest = columns.map((_, column) =>
     tails.reduce((most, { [column]: tail = '' }) => (tail.length > most.length ? tail : most), ''),
   );
+  const header = columns.map((column) => printable(typeof column === 'string' ? column : column.name));
+  const numeric = columns.map((_, column) => shown.some((row) => typeof row[column] === 'number'));
   return {
-    header: columns.map((column) => printable(typeof column === 'string' ? column : column.name)),
+    header,
     rows: texts,
     shortfalls: tails.map((row) =>
       row.map((tail, column) => (tail === undefined ? '' : longest[column].slice(tail.length))),
     ),
-    numeric: columns.map((_, column) => shown.some((row) => typeof row[column] === 'number')),
+    numeric,
+    apart: header.map((name, column) => name !== '' && !numeric[column] && numeric[column - 1] === true),
     omission: rows.length > mostRows ? `and ${counted(rows.length - mostRows, 'more row')}` : undefined,
   };
 }

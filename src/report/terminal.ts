@@ -21,12 +21,12 @@ function factLines({ entries }: Facts, colors: Colors, measure: Measure): string
 }
 
 function gridLines(grid: Grid, colors: Colors, measure: Measure): string[] {
-  const { header, rows: texts, shortfalls, numeric, omission } = gridText(grid, MOST_ROWS);
+  const { header, rows: texts, shortfalls, numeric, apart, omission } = gridText(grid, MOST_ROWS);
   const rows = texts.map((row, i) => row.map((text, column) => text + ' '.repeat(shortfalls[i][column].length)));
   const widths = header.map((name, column) => Math.max(measure(name), ...rows.map((row) => measure(row[column]))));
   const line = (cells: string[]): string =>
     cells
-      .map((cell, column) => padded(cell, widths[column], measure, numeric[column]))
+      .map((cell, column) => (apart[column] ? '  ' : '') + padded(cell, widths[column], measure, numeric[column]))
       .join('  ')
       .trimEnd();
   const notes = [omission && `… ${omission}: see --json or --out`, grid.caption && printable(grid.caption)];

@@ -17,7 +17,7 @@ const FITS = {
   glm: [exampleTable(400), '--target late --features x,group', (result) => result.deviance],
   admm: [exampleTable(400), '--target late --features x,group --l1 1', (result) => result.objective],
   pca: [WIDE, '--components 2 --solver em', (result) => result.explainedVariance[1]],
-  cp: [COUNTS, '--components 2', (result) => result.weights[0]],
+  cp: [COUNTS, '--components 2 --starts 1', (result) => result.weights[0]],
 };
 
 for (const [method, [data, flags, answerOf]] of Object.entries(FITS)) {

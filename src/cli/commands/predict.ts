@@ -60,7 +60,6 @@ async function predict(
   };
   try {
     const reply = await runRankJob<PredictReply>({ request, display, services }, flags);
-    if (!reply) return;
     await output.finish();
     for (const warning of reply.warnings) display.warn(warning);
   } catch (error) {

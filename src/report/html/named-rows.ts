@@ -95,20 +95,23 @@ export function drawBarPanels({ axis, panels }: BarPanels, figureWidth: number):
   if (shown.length === 0) return NOTHING_TO_DRAW;
   const across = shown.length === 4 ? 2 : Math.min(shown.length, 3);
   const width = Math.floor((figureWidth - PANEL_GAP * (across - 1)) / across);
+  // The panels share a scale and a margin, so that their bars can be compared.
+  const x = scaleFor({}, [0, ...shown.flatMap(({ values }) => values)], width / 80);
+  const marginLeft = marginFor(shown.flatMap(({ labels }) => labels));
   const drawn = shown.map(({ title, labels, values }) => {
-    const x = scaleFor({}, [0, ...values], width / 115);
     const svg = draw(title, {
       ...rowLayout(labels, x, width, axis),
+      marginLeft,
       x: { domain: x.domain },
       color: { type: 'identity' },
       marks: [
-        bottomAxis(x, printable(axis), width - marginFor(labels)),
+        bottomAxis(x, printable(axis), width - marginLeft),
         Plot.barX(values, { x: Plot.identity, y: Plot.indexOf, fill: (value) => (value < 0 ? RED : BLUE) }),
         Plot.ruleX([0], { stroke: '#444' }),
         Plot.frame({ anchor: 'bottom', stroke: '#444' }),
       ],
     });
-    return html`<div><h4>${printable(title)}</h4>${svg}</div>`;
+    return html`<div><h4 style="padding-left:${Math.round((100 * (marginLeft - overhang(x))) / width)}%">${printable(title)}</h4>${svg}</div>`;
   });
   return html`<div class="panels" style="--across:${across}">${drawn}</div>${omitted(panels.length - shown.length, 'panel')}`;
 }

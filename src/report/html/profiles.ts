@@ -9,6 +9,7 @@ const MOST_COMPONENTS = 20;
 const MOST_ACROSS = 4;
 /** About one to a pixel. */
 const MOST_SPIKES = 300;
+const MOST_NAMED = 30;
 const MARGIN_LEFT = 46;
 const MARGIN_RIGHT = 14;
 
@@ -39,15 +40,29 @@ function thinned(entries: Entry[]): Entry[] {
   return kept;
 }
 
-/** The highest entry's name, on whichever side of its spike has more room. */
-function peakLabel(entries: Entry[], count: number, width: number): Plot.Markish {
+/** The highest entry's name: above its spike, or as near as the panel's edges allow. */
+function peakLabel(entries: Entry[], count: number, length: number): Plot.Markish {
   const peak = entries.reduce((best, entry) => (entry.value > best.value ? entry : best));
   if (!(peak.value > 0)) return null;
-  const share = (peak.place + 0.5) / count;
-  const room = Math.max(share, 1 - share) * (width - MARGIN_LEFT - MARGIN_RIGHT);
-  const text = shortened(peak.label, Math.max(6, Math.floor((peak.label.length * room) / textWidth(peak.label))));
-  const side = share > 0.5 ? ({ textAnchor: 'end', dx: 3 } as const) : ({ textAnchor: 'start', dx: -3 } as const);
-  return Plot.text([peak], { x: 'place', y: 'value', text: () => text, dy: -8, fill: '#222', ...side });
+  const text = shortened(peak.label, Math.max(6, Math.floor((peak.label.length * length) / textWidth(peak.label))));
+  const half = (count * textWidth(text)) / (2.2 * length);
+  const x = Math.min(count - 0.5 - half, Math.max(half - 0.5, peak.place));
+  return Plot.text([text], { x, y: peak.value, dy: -8, fill: '#222' });
+}
+
+/** An axis that names every spike, if they fit once the words that all start with are left off. */
+function namingAxis(labels: string[], length: number): Plot.Markish {
+  if (labels.length > MOST_NAMED) return null;
+  const stem = /^.*[ _]/.exec(labels[0])?.[0] ?? '';
+  const shared = labels.length > 1 && labels.every((label) => label.startsWith(stem));
+  const names = labels.map((label) => printable(shared ? label.slice(stem.length) : label));
+  if (names.some((name) => textWidth(name) > length / labels.length - 1)) return null;
+  return Plot.axisX([...names.keys()], {
+    tickFormat: (place) => names[place],
+    tickSize: 0,
+    tickPadding: 7,
+    label: null,
+  });
 }
 
 function drawPanel(
@@ -61,15 +76,17 @@ function drawPanel(
   const all = labels.map((label, i) => ({ label, place: places?.[i] ?? i, value: values[i] }));
   const entries = thinned(all.filter(({ value }) => Number.isFinite(value)).sort((a, b) => a.place - b.place));
   if (entries.length === 0) return NOTHING_TO_DRAW;
-  const x = scaleFor(places ? {} : { domain: [-0.5, labels.length - 0.5] }, places ?? [], 3.5);
-  const y = scaleFor({}, [0, ...entries.map(({ value }) => value)], 2);
+  const x = scaleFor(places ? {} : { domain: [-0.5, labels.length - 0.5] }, places ?? [], 5);
+  const y = scaleFor({}, [0, ...entries.map(({ value }) => value)], 3);
   const at = { x: 'place', y: 'value' };
-  const strokeWidth = Math.min(14, Math.max(1, (0.6 * (width - MARGIN_LEFT - MARGIN_RIGHT)) / labels.length));
+  const length = width - MARGIN_LEFT - MARGIN_RIGHT;
+  const strokeWidth = Math.min(14, Math.max(1, (0.6 * length) / labels.length));
+  const names = places ? bottomAxis(x, null, length) : namingAxis(labels, length);
   const spikes = entries.filter(({ value }) => Math.abs(value) > 1e-3 * (y.domain[1] - y.domain[0]));
   const curve = places && labels.length <= MOST_SPIKES;
   return draw(title, {
     width,
-    height: 112,
+    height: 122,
     marginTop: 16,
     marginRight: MARGIN_RIGHT,
     marginBottom: 22,
@@ -78,11 +95,11 @@ function drawPanel(
     y: { domain: y.domain },
     marks: [
       leftAxis(y, null),
-      places ? bottomAxis(x, null, width - MARGIN_LEFT) : null,
+      names,
       curve
         ? [Plot.areaY(entries, { ...at, fill: color, fillOpacity: 0.15 }), Plot.line(entries, { ...at, stroke: color })]
         : [Plot.ruleX(spikes, { ...at, stroke: color, strokeWidth })],
-      places ? null : peakLabel(entries, labels.length, width),
+      names ? null : peakLabel(entries, labels.length, length),
       Plot.ruleY([0], { stroke: '#444' }),
       Plot.frame({ anchor: 'left', stroke: '#444' }),
     ],

@@ -25,6 +25,8 @@ thead th { border-bottom: 1px solid #1b1e23; }
 tbody th { font-weight: normal; color: #50565f; }
 .number { text-align: right; white-space: nowrap; }
 .number::after { content: attr(data-pad); visibility: hidden; }
+.tables .apart { padding-left: 20px; }
+.tables .wide .apart { padding-left: min(72px, 7vw); }
 .fact { text-align: right; }
 figcaption, .note, footer { margin: 8px 0 0; font-size: 13px; color: #50565f; }
 figcaption b { color: #1b1e23; }

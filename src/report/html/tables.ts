@@ -26,12 +26,11 @@ function factsSection({ title, entries }: Facts): Markup {
 }
 
 function gridSection(grid: Grid): Markup {
-  const { header, rows, shortfalls, numeric, omission } = gridText(grid, MOST_ROWS);
-  const head = header.map(
-    (name, column) => html`<th scope="col" class="${numeric[column] ? 'number' : 'text'}">${name}</th>`,
-  );
+  const { header, rows, shortfalls, numeric, apart, omission } = gridText(grid, MOST_ROWS);
+  const kinds = header.map((_, column) => (numeric[column] ? 'number' : apart[column] ? 'apart' : 'text'));
+  const head = header.map((name, column) => html`<th scope="col" class="${kinds[column]}">${name}</th>`);
   const cell = (text: string, row: number, column: number): Markup => {
-    if (!numeric[column]) return html`<td>${text}</td>`;
+    if (!numeric[column]) return html`<td class="${kinds[column]}">${text}</td>`;
     const shown = typeof grid.rows[row][column] === 'number' ? withMinusSigns(text) : text;
     return html`<td class="number" data-pad="${withMinusSigns(shortfalls[row][column])}">${shown}</td>`;
   };
