@@ -1,0 +1,148 @@
+// Scans LIBSVM lines, `label [qid:n] index:value ... [# comment]`, into compressed rows.
+// src/data/libsvm/scanner.ts holds the same fault codes, and the layout of the report.
+import { parsedNumber, parsedUnsigned, parseNumber, parseUnsigned } from './inline/number';
+
+const TAB = 9;
+const LINE_FEED = 10;
+const SPACE = 32;
+const HASH = 35;
+const COLON = 58;
+/** `qid:` */
+const QUERY = 0x3a646971;
+
+const BAD_LABEL = 1;
+const BAD_ENTRY = 2;
+const INDEX_TOO_LARGE = 3;
+const REPEATED_INDEX = 4;
+
+let report: usize = 0;
+
+function isBlank(byte: u32): bool {
+  return byte === SPACE || byte === TAB;
+}
+
+function endsWord(byte: u32): bool {
+  return byte === SPACE || byte === LINE_FEED || byte === TAB || byte === HASH;
+}
+
+function skipBlanks(p: usize): usize {
+  while (isBlank(load<u8>(p))) p++;
+  return p;
+}
+
+function fail(fault: i32, p: usize): i32 {
+  store<u32>(report, <u32>p, 16);
+  return fault;
+}
+
+/** Shell sort of a row's entries by index. Returns the place of an index that repeats, or −1. */
+function sortEntries(indices: usize, values: usize, count: i32): i32 {
+  for (let gap = count; gap > 1; ) {
+    gap = gap < 5 ? 1 : <i32>((<i64>gap * 5 - 1) / 11);
+    for (let next = gap; next < count; next++) {
+      const index = load<i32>(indices + 4 * next);
+      const value = load<f64>(values + 8 * next);
+      let at = next;
+      for (; at >= gap && load<i32>(indices + 4 * (at - gap)) > index; at -= gap) {
+        store<i32>(indices + 4 * at, load<i32>(indices + 4 * (at - gap)));
+        store<f64>(values + 8 * at, load<f64>(values + 8 * (at - gap)));
+      }
+      store<i32>(indices + 4 * at, index);
+      store<f64>(values + 8 * at, value);
+    }
+  }
+  for (let at = 1; at < count; at++) if (load<i32>(indices + 4 * at) === load<i32>(indices + 4 * at - 4)) return at;
+  return -1;
+}
+
+/**
+ * Stores each index less `base`. Indices outside `lowest` to `highest` are left out if `drops`, and are otherwise
+ * faults. Unless it `needsLabels`, a label may be absent or be anything, and is then NaN. Returns 0 or a fault.
+ */
+export function scan(
+  p: usize,
+  end: usize,
+  starts: usize,
+  indices: usize,
+  values: usize,
+  labels: usize,
+  base: i32,
+  lowest: i32,
+  highest: i32,
+  drops: bool,
+  needsLabels: bool,
+  out: usize,
+): i32 {
+  report = out;
+  const span = <u64>(<i64>highest - lowest + 1);
+  let rows: usize = 0;
+  let entries: usize = 0;
+  let least = i32.MAX_VALUE;
+  let most = -1;
+  let droppedZeros = 0;
+  for (; p < end; p++) {
+    p = skipBlanks(p);
+    const line = p;
+    if (!endsWord(load<u8>(p))) {
+      let after = parseNumber(p);
+      let label = parsedNumber;
+      if (after === p || !endsWord(load<u8>(after)) || !isFinite(label)) {
+        if (needsLabels) return fail(BAD_LABEL, p);
+        label = NaN;
+        for (after = p; !endsWord(load<u8>(after)) && load<u8>(after) !== COLON; ) after++;
+        if (load<u8>(after) === COLON) after = p;
+      }
+      p = skipBlanks(after);
+      if (load<u32>(p) === QUERY) while (!endsWord(load<u8>(p))) p++;
+
+      const first = entries;
+      let previous = -1;
+      let isSorted = true;
+      while (true) {
+        const colon = inline.always(parseUnsigned(p));
+        if (colon === p) {
+          if (isBlank(load<u8>(p))) {
+            p++;
+            continue;
+          }
+          if (endsWord(load<u8>(p))) break;
+          return fail(BAD_ENTRY, p);
+        }
+        const index = parsedUnsigned;
+        if (load<u8>(colon) !== COLON) return fail(BAD_ENTRY, p);
+        const next = inline.always(parseNumber(colon + 1));
+        const value = parsedNumber;
+        const following = <u32>load<u8>(next);
+        if (next === colon + 1 || !inline.always(endsWord(following)) || !isFinite(value)) return fail(BAD_ENTRY, p);
+        if (index - <u64>lowest < span) {
+          if (<i32>index <= previous) isSorted = false;
+          previous = <i32>index;
+          store<i32>(indices + (entries << 2), previous - base);
+          store<f64>(values + (entries << 3), value);
+          entries++;
+        } else if (!drops) return fail(INDEX_TOO_LARGE, p);
+        else if (index === 0) droppedZeros++;
+        p = next + <usize>(following === SPACE);
+      }
+
+      const row = indices + (first << 2);
+      const repeat = isSorted ? -1 : sortEntries(row, values + (first << 3), <i32>(entries - first));
+      if (repeat >= 0) {
+        store<i32>(out, load<i32>(row + 4 * repeat) + base, 20);
+        return fail(REPEATED_INDEX, line);
+      }
+      if (entries > first) {
+        least = min(least, load<i32>(row) + base);
+        most = max(most, load<i32>(indices + (entries << 2) - 4) + base);
+      }
+      store<f64>(labels + (rows << 3), label);
+      store<i32>(starts + (++rows << 2), <i32>entries);
+    }
+    while (load<u8>(p) !== LINE_FEED) p++;
+  }
+  store<i32>(out, <i32>rows);
+  store<i32>(out, least, 4);
+  store<i32>(out, most, 8);
+  store<i32>(out, droppedZeros, 12);
+  return 0;
+}

@@ -1,0 +1,47 @@
+import type { SparseBlocks } from '../linalg/sparse-blocks.ts';
+import type { SparseRows } from '../linalg/sparse-rows.ts';
+import { BlockStore, type MemoryBudget } from './block-store.ts';
+
+/** A rank's sparse rows, within its memory budget or spilled. */
+export class SparseStore implements SparseBlocks {
+  rows = 0;
+  private readonly store: BlockStore;
+
+  constructor(
+    budget: MemoryBudget,
+    public columns = 0,
+  ) {
+    this.store = new BlockStore(budget);
+  }
+
+  /** Adds a copy of a block. */
+  append({ rows, starts, indices, values }: Omit<SparseRows, 'columns'>): void {
+    if (rows === 0) return;
+    const entries = starts[rows];
+    this.store.append(
+      [starts.subarray(0, rows + 1), indices.subarray(0, entries), values.subarray(0, entries)],
+      undefined,
+    );
+    this.rows += rows;
+  }
+
+  *blocks(): Generator<SparseRows> {
+    for (const { arrays } of this.store.blocks()) {
+      const [starts, indices, values] = arrays as [Int32Array, Int32Array, Float64Array];
+      yield { rows: starts.length - 1, columns: this.columns, starts, indices, values };
+    }
+  }
+
+  /** Adds `offset` to every index. */
+  renumber(offset: number): void {
+    for (let block = 0; block < this.store.length; block++) {
+      const indices = this.store.at(block).arrays[1] as Int32Array;
+      for (let entry = 0; entry < indices.length; entry++) indices[entry] += offset;
+      this.store.save(block);
+    }
+  }
+
+  release(): void {
+    this.store.release();
+  }
+}
