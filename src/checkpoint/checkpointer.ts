@@ -3,7 +3,7 @@ import type { Checkpointer } from '../algorithms/fit-controls.ts';
 import type { Communicator } from '../communicator.ts';
 import { RankwiseError } from '../errors.ts';
 import { callLauncher, hasService } from '../runtime/session.ts';
-import { type Resumption, type SaveRequest, TERMINATED_STATUS } from './keeper.ts';
+import { type Resumption, type SaveRequest, TERMINATED_STATUS } from './services.ts';
 import { decodeState, encodeState } from './state-bytes.ts';
 
 /** Quick steps do not each pay for asking the launcher whether it got a signal. */

@@ -3,34 +3,12 @@ import { reasonOf } from '../data/files/system-error.ts';
 import { RankwiseError } from '../errors.ts';
 import { CheckpointFolder, type Messages } from './checkpoint-folder.ts';
 import type { JobIdentity } from './identity.ts';
-
-/** 128 + SIGTERM. */
-export const TERMINATED_STATUS = 143;
+import { type CheckpointServices, type Resumption, type SaveRequest, TERMINATED_STATUS } from './services.ts';
 
 export interface CheckpointSettings {
   folder: string;
   everySeconds: number;
 }
-
-export interface Resumption {
-  everySeconds: number;
-  steps: number;
-  state?: Uint8Array;
-}
-
-export interface SaveRequest {
-  state: Uint8Array;
-  steps: number;
-  /** Whether the job ends after this. */
-  last: boolean;
-}
-
-/** What rank 0 calls. */
-export type CheckpointServices = {
-  restoreCheckpoint(): Resumption;
-  isTerminating(): boolean;
-  saveCheckpoint(request: SaveRequest): Promise<void>;
-};
 
 /** What a job needs in order to keep checkpoints. */
 export interface CheckpointHooks {

@@ -5,7 +5,7 @@ import { ProgressDisplay } from '../report/progress.ts';
 import { withCheckpoints } from './checkpoint-flags.ts';
 import type { FitCommand } from './fit-command.ts';
 import { addFittingFlags, addRunningFlags, describeFlags, inputsIn } from './fit-flags.ts';
-import { type FinishedFit, printFit, saveFit } from './fit-results.ts';
+import type { FinishedFit } from './fit-results.ts';
 import { addLaunchFlags } from './launch-flags.ts';
 import { runRankJob } from './rank-job.ts';
 import type { FitReply, FitRequest } from './rank-messages.ts';
@@ -52,6 +52,7 @@ async function runFit(invocation: Invocation): Promise<void> {
     runRankJob<FitReply>({ request, display, ...hooks }, flags),
   );
 
+  const { printFit, saveFit } = await import('./fit-results.ts');
   const { result } = reply.outcome;
   const warnings = [...display.warnings, ...result.warnings];
   const fit: FinishedFit = { ...reply, method, command, settings: request.settings, warnings };

@@ -7,6 +7,7 @@ import { colorsFor } from './colors.ts';
 const BAR_DELAY_MS = 500;
 const FIRST_LINE_MS = 10_000;
 const LONGEST_SILENCE_MS = 300_000;
+const SAVE_CURSOR = '\x1b7';
 const BAR_WIDTH = 24;
 /** A larger total is a count of bytes, which reads better as a percentage. */
 const LARGEST_COUNT = 1_000_000;
@@ -74,6 +75,8 @@ export class ProgressDisplay {
   stop(): void {
     this.stopped = true;
     clearTimeout(this.timer);
+    // The library clears the line that the bar began on, which may hold a note by now, so it is told of this one.
+    if (this.bar) this.stream.write(SAVE_CURSOR);
     this.bar?.stop();
     this.bar = undefined;
   }
@@ -91,6 +94,8 @@ export class ProgressDisplay {
     // With `linewrap` the terminal's modes are left alone, so a killed job cannot leave them changed.
     const options = { stream: this.stream, clearOnComplete: true, linewrap: true, forceRedraw: true };
     this.bar = new SingleBar({ ...options, format: () => this.barLine() });
+    // What others print then starts at the left, in place of the bar.
+    this.bar.on('redraw-post', () => this.stream.write('\r'));
     this.bar.start(1, 0);
   }
 

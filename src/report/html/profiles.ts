@@ -106,7 +106,17 @@ function drawPanel(
   });
 }
 
-export function drawProfiles({ components, modes }: Profiles): Markup {
+/** A short mode with `Region 2` before `Region 10`. */
+function inReadingOrder(mode: Profiles['modes'][number]): Profiles['modes'][number] {
+  const { name, labels, values } = mode;
+  if (labels.length > MOST_NAMED) return mode;
+  const order = [...labels.keys()].sort((a, b) => labels[a].localeCompare(labels[b], 'en', { numeric: true }));
+  return { name, labels: order.map((i) => labels[i]), values: values.map((column) => order.map((i) => column[i])) };
+}
+
+export function drawProfiles(profiles: Profiles): Markup {
+  const { components } = profiles;
+  const modes = profiles.modes.map(inReadingOrder);
   if (components.length === 0 || modes.length === 0) return NOTHING_TO_DRAW;
   const across = Math.min(modes.length, MOST_ACROSS);
   const width = Math.floor((FULL_WIDTH - PANEL_GAP * (across - 1)) / across);
