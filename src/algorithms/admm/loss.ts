@@ -1,0 +1,133 @@
+/**
+ * What one row pays for its score x·w + b. It must be convex in the score, and never negative.
+ * For `classes`, y is −1 or 1.
+ */
+export interface Loss {
+  name: string;
+  target: 'classes' | 'numbers';
+  value(y: number, score: number): number;
+  /** The derivative in the score. At a kink, any slope between those on its two sides. */
+  gradient(y: number, score: number): number;
+  /** The second derivative. Leave it out if the loss has kinks. */
+  curvature?(y: number, score: number): number;
+  /**
+   * The slope s with s = gradient(y, score − reach·s): the loss's proximal step, which is found by search if this
+   * is left out. `guess` is the row's previous slope.
+   */
+  proximalSlope?(y: number, score: number, reach: number, guess: number): number;
+  /** The chance of the positive class, if the score stands for one. */
+  probability?(score: number): number;
+}
+
+export type LossName = 'logistic' | 'squared' | 'hinge';
+
+const MOST_SEARCH_STEPS = 100;
+
+function sigmoid(score: number): number {
+  return 1 / (1 + Math.exp(-score));
+}
+
+/** Solves margin = start + reach·σ(−margin) by Newton's method within a bracket, and gives σ(−margin). */
+function logisticStep(start: number, reach: number, guess: number): number {
+  let low = start;
+  let high = start + reach;
+  let margin = start + reach * guess;
+  for (let step = 1; step < MOST_SEARCH_STEPS; step++) {
+    const wrong = sigmoid(-margin);
+    const curvature = wrong * (1 - wrong);
+    const change = (start + reach * wrong - margin) / (1 + reach * curvature);
+    // Over so short a step σ is as good as straight, and most rows need only this one exponential.
+    if (Math.abs(change) < 0.05) return wrong - curvature * change;
+    if (change < 0) high = margin;
+    else low = margin;
+    margin += change;
+    if (!(margin > low && margin < high) || step % 3 === 0) margin = (low + high) / 2;
+  }
+  return sigmoid(-margin);
+}
+
+export const LOSSES: Record<LossName, Loss> = {
+  logistic: {
+    name: 'logistic',
+    target: 'classes',
+    value: (y, score) => Math.max(0, -y * score) + Math.log1p(Math.exp(-Math.abs(score))),
+    gradient: (y, score) => -y * sigmoid(-y * score),
+    curvature(_, score) {
+      const odds = Math.exp(-Math.abs(score));
+      return odds / ((1 + odds) * (1 + odds));
+    },
+    proximalSlope: (y, score, reach, guess) => -y * logisticStep(y * score, reach, -y * guess),
+    probability: sigmoid,
+  },
+  squared: {
+    name: 'squared',
+    target: 'numbers',
+    value: (y, score) => ((y - score) * (y - score)) / 2,
+    gradient: (y, score) => score - y,
+    curvature: () => 1,
+    proximalSlope: (y, score, reach) => (score - y) / (1 + reach),
+  },
+  hinge: {
+    name: 'hinge',
+    target: 'classes',
+    value: (y, score) => Math.max(0, 1 - y * score),
+    gradient: (y, score) => (y * score < 1 ? -y : 0),
+    proximalSlope: (y, score, reach) => -y * Math.min(1, Math.max(0, (1 - y * score) / reach)),
+  },
+};
+
+/** `proximalSlope` for any loss. The root of s − gradient(y, score − reach·s) lies between a guess and its gradient. */
+export function searchSlope(loss: Loss, y: number, score: number, reach: number, guess: number): number {
+  let slope = guess;
+  let low = Number.NEGATIVE_INFINITY;
+  let high = Number.POSITIVE_INFINITY;
+  for (let step = 1; step < MOST_SEARCH_STEPS; step++) {
+    const at = score - reach * slope;
+    const gradient = loss.gradient(y, at);
+    low = Math.max(low, Math.min(slope, gradient));
+    high = Math.min(high, Math.max(slope, gradient));
+    if (!(high - low > 1e-9 * Math.max(Math.abs(low), Math.abs(high))) && Number.isFinite(high - low)) break;
+    const newton = slope + (gradient - slope) / (1 + reach * (loss.curvature?.(y, at) ?? 0));
+    if (newton !== slope && newton >= low && newton <= high && (step === 1 || (loss.curvature && step % 3 !== 0))) {
+      slope = newton;
+    } else {
+      // Halving in asinh is plain halving near 0, and gets back from a huge gradient in a few steps.
+      const [from, to] = [low, high].map((end) => Math.asinh(Math.min(Math.max(end, -1e300), 1e300)));
+      slope = Math.sinh((from + to) / 2);
+    }
+  }
+  return (low + high) / 2;
+}
+
+/** The curvature of a loss, or for one with kinks that of a blurred copy. `scale` is a large change of score. */
+export function curvatureOf(loss: Loss, y: number, score: number, scale: number): number {
+  if (loss.curvature) return loss.curvature(y, score);
+  const narrow = loss.gradient(y, score + K.n * scale) - loss.gradient(y, score - K.n * scale);
+  const wide = loss.gradient(y, score + K.w * scale) - loss.gradient(y, score - K.w * scale);
+  return (narrow / K.n + wide / K.w) / (4 * scale);
+}
+export const K: any = {
+  n: 0.15,
+  w: 0.7,
+  theta: 1.7,
+  floor: 0.03,
+  kap: 6,
+  boost: 100,
+  edge: 0.9,
+  after: 2,
+  kapb: 0,
+  kap2: 0.5,
+  inner: 3,
+  maxin: 10,
+  run: 1,
+  rho: 1,
+  adapt: 0.5,
+  bal: 0,
+  bias: 0.85,
+  grow: 0.6,
+  every: 25,
+  Rf: 0.05,
+  back: 0.6,
+  first: 2,
+  irls: 3,
+};

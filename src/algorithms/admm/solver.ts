@@ -1,0 +1,201 @@
+// Runs rounds until the objective is close enough to the best, for one penalty after another.
+import type { Communicator } from '../../communicator.ts';
+import { RankwiseError } from '../../errors.ts';
+import { Workspace } from '../../linalg/heap.ts';
+import { RowWalker } from '../../linalg/row-walker.ts';
+import { type CoordinatePlan, planCoordinates } from './coordinates.ts';
+import { K } from './loss.ts';
+import { fitNullModel, type NullModel } from './null-model.ts';
+import { interceptOnly, type LinearModel, type Penalty, type Problem, scoresOf } from './problem.ts';
+import { Rounds, type Standing } from './rounds.ts';
+
+/** Below this share of the objective with no features, what is left is rounding. */
+const NEGLIGIBLE = 1e-12;
+/** The bound costs a loss per row, so it waits until a round gains less than this many tolerances. */
+const BOUND_WITHIN = 100;
+
+/** One round: the objective at its z, and its residuals, measured in the metric over ρ. */
+export interface AdmmRound extends Standing {
+  round: number;
+}
+
+/** Where a solve stands. It does not depend on the number of ranks, so it is also what a checkpoint holds. */
+export interface Solution {
+  model: LinearModel;
+  objective: number;
+  /** How far the objective may be above the best, as a share of it. */
+  gap: number;
+  converged: boolean;
+  /** Whether it has no penalty and classifies every row without loss. */
+  separated: boolean;
+  rho: number;
+  history: AdmmRound[];
+}
+
+export interface SolverSettings {
+  tolerance: number;
+  maxIterations: number;
+  seed: number;
+  /** Fixes ρ. */
+  rho?: number;
+}
+
+export interface SolveHooks {
+  /** A solution to go on from. */
+  resume?: Solution;
+  onRound?(round: AdmmRound, snapshot: () => Solution): void | Promise<void>;
+}
+
+export class Solver {
+  /** Where the next solve starts. */
+  private previous: Solution;
+  /** The duals that go with `previous`, unless that came from a checkpoint. */
+  private duals: Float64Array | undefined;
+
+  private constructor(
+    private readonly comm: Communicator,
+    private readonly problem: Problem,
+    private readonly settings: SolverSettings,
+    private readonly base: NullModel,
+    private readonly plan: CoordinatePlan,
+  ) {
+    const { intercept, objective } = base;
+    const rho = settings.rho ?? K.rho;
+    this.previous = {
+      model: interceptOnly(intercept),
+      objective,
+      gap: 0,
+      converged: true,
+      separated: false,
+      rho,
+      history: [],
+    };
+    this.duals = K.warm ? base.duals.slice() : new Float64Array(problem.y.length);
+  }
+
+  static async create(comm: Communicator, problem: Problem, settings: SolverSettings): Promise<Solver> {
+    const plan = await planCoordinates(comm, problem, settings.rho !== undefined);
+    return new Solver(comm, problem, settings, await fitNullModel(comm, problem), plan);
+  }
+
+  /** An l1 at which every weight is zero: for a smooth loss, the least. */
+  async largestL1(): Promise<number> {
+    const space = new Workspace();
+    try {
+      const { first } = this.plan;
+      const own = new RowWalker(space, first).sumRows(this.problem.matrix.blocks(), this.base.duals);
+      const pull = await this.comm.allreduce(own, 'sum');
+      return pull.reduce((most, value, j) => (j > 0 ? Math.max(most, Math.abs(value) / first.units[j]) : most), 0);
+    } finally {
+      space.release();
+    }
+  }
+
+  /** Takes a solution that was found earlier as the next start. */
+  skipTo(solution: Solution): void {
+    this.previous = solution;
+    this.duals = undefined;
+  }
+
+  /** Solves for one penalty, starting from the last solution. */
+  async solve(penalty: Penalty, hooks: SolveHooks = {}): Promise<Solution> {
+    if (this.base.objective === 0) return this.previous;
+    if (hooks.resume) this.skipTo(hooks.resume);
+    const history = [...(hooks.resume?.history ?? [])];
+    const { maxIterations } = this.settings;
+    const { first, later } = this.plan;
+    const stages = later
+      ? [
+          { coordinates: first, until: Math.min(later.round, maxIterations) },
+          { coordinates: later.coordinates, until: maxIterations },
+        ]
+      : [{ coordinates: first, until: maxIterations }];
+
+    for (const { coordinates, until } of stages) {
+      if (history.length >= until) continue;
+      const space = new Workspace();
+      try {
+        const { model: start, objective, rho } = this.previous;
+        const { problem, base, settings } = this;
+        this.duals ??= dualsAt(problem, start);
+        const isPlain = settings.rho !== undefined;
+        const setup = {
+          problem,
+          base,
+          penalty,
+          coordinates,
+          duals: this.duals,
+          start,
+          objective,
+          rho,
+          isPlain,
+          seed: settings.seed,
+        };
+        this.previous = await this.run(await Rounds.start(this.comm, space, setup), penalty, history, until, hooks);
+      } finally {
+        space.release();
+      }
+      if (this.previous.converged && this.settings.tolerance > 0) break;
+    }
+    return this.previous;
+  }
+
+  private async run(
+    rounds: Rounds,
+    { l1, l2 }: Penalty,
+    history: AdmmRound[],
+    until: number,
+    hooks: SolveHooks,
+  ): Promise<Solution> {
+    const { base, problem } = this;
+    const { tolerance } = this.settings;
+    const canSeparate = l1 === 0 && l2 === 0 && problem.loss.target === 'classes';
+    const verdict = (): Pick<Solution, 'gap' | 'converged' | 'separated'> => {
+      const { objective, lowerBound } = rounds;
+      // No loss is negative, so 0 is a bound too.
+      const gap = Math.max(0, objective - Math.max(lowerBound, 0)) / Math.max(objective, NEGLIGIBLE * base.objective);
+      const separated = canSeparate && objective < (1e-3 * base.objective) / Math.max(base.weight, 1e3);
+      return { gap, separated, converged: tolerance > 0 && (gap <= tolerance || separated) };
+    };
+    const snapshot = (): Solution => ({
+      ...verdict(),
+      model: rounds.model,
+      objective: rounds.objective,
+      rho: rounds.rho,
+      history,
+    });
+
+    let { objective: before } = await rounds.next(false);
+    let isSettling = false;
+    while (history.length < until) {
+      const standing = await rounds.next(isSettling || history.length + 1 === until);
+      if (Number.isNaN(standing.objective)) {
+        throw new RankwiseError(
+          'input',
+          `the ${problem.loss.name} loss gave NaN in round ${history.length + 1}; check the loss and the data's range`,
+        );
+      }
+      isSettling ||= Math.abs(before - standing.objective) <= BOUND_WITHIN * tolerance * standing.objective;
+      before = standing.objective;
+      history.push({ round: history.length + 1, ...standing });
+      await hooks.onRound?.(history[history.length - 1], snapshot);
+      if (K.v && this.comm.rank === 0 && history.length % K.v === 0)
+        console.log(
+          history.length,
+          standing.objective,
+          verdict().gap.toExponential(1),
+          rounds.rho.toPrecision(2),
+          rounds.model.columns.length,
+        );
+      if (verdict().converged) break;
+    }
+    return snapshot();
+  }
+}
+
+/** The duals that would go with a model if it were the solution. */
+function dualsAt({ matrix, y, weights, loss }: Problem, model: LinearModel): Float64Array {
+  return scoresOf(matrix, model).map((score, row) =>
+    weights[row] === 0 ? 0 : -weights[row] * loss.gradient(y[row], score),
+  );
+}

@@ -1,0 +1,89 @@
+// From the rows and the options to the problems that are solved: one, or one for each class against the rest.
+import type { Communicator } from '../../communicator.ts';
+import { RankwiseError } from '../../errors.ts';
+import type { StoredData } from './admm-data.ts';
+import { classFactors, classOfRows, countClasses, dealFolds, type Folds } from './classes.ts';
+import type { Loss } from './loss.ts';
+import { type AdmmOptions, lossNamed } from './options.ts';
+import type { Problem } from './problem.ts';
+
+const THRESHOLD_FOLDS = 5;
+
+export interface Task {
+  loss: Loss;
+  /** The rows of all ranks that have weight. */
+  rows: number;
+  classes?: number[];
+  /** How many problems there are. */
+  problems: number;
+  problem(index: number): Problem;
+  folds?: Folds;
+  /** What is added to the intercept for a known base rate. */
+  interceptCorrection?: number;
+  warnings: string[];
+}
+
+/** King and Zeng's prior correction: from the log odds of the sample, as it is weighted, to the population's. */
+function priorCorrection(baseRate: number, [negative, positive]: number[]): number {
+  return Math.log(baseRate / (1 - baseRate)) - Math.log(positive / negative);
+}
+
+export async function prepareTask(
+  comm: Communicator,
+  data: StoredData,
+  options: AdmmOptions,
+  seed: number,
+): Promise<Task> {
+  const { standardize = false, baseRate, threshold } = options;
+  const loss = lossNamed(options.loss);
+  const { x: matrix, y } = data;
+  const rows = await comm.allreduce(
+    data.weights.reduce((count, weight) => count + Number(weight > 0), 0),
+    'sum',
+  );
+  if (rows === 0) throw new RankwiseError('input', 'there are no rows to fit');
+  if (loss.target === 'numbers') {
+    const folds = await dealFolds(comm, data, { count: 1, ofRow: new Int32Array(y.length) }, options.folds, seed);
+    const problem = { matrix, y, weights: data.weights, loss, standardize };
+    return { loss, rows, problems: 1, problem: () => problem, folds, warnings: [] };
+  }
+
+  const counts = await countClasses(comm, data);
+  const classes = counts.map(({ label }) => label);
+  if (classes.length > 2 && (baseRate !== undefined || threshold !== undefined)) {
+    const flag = baseRate === undefined ? '--threshold' : '--base-rate';
+    throw new RankwiseError('usage', `${flag} needs two classes, but there are ${classes.length}`);
+  }
+  const ofRow = classOfRows(y, classes);
+  const factors = classFactors(counts, options.classWeight);
+  const weights = data.weights.map((weight, row) => (weight > 0 ? weight * factors[ofRow[row]] : 0));
+  const foldCount = options.folds ?? (threshold === 'auto' ? Math.min(THRESHOLD_FOLDS, rows) : undefined);
+  const folds = await dealFolds(comm, data, { count: classes.length, ofRow }, foldCount, seed);
+
+  const warnings: string[] = [];
+  if (classes.length > 20 && rows < 10 * classes.length) {
+    warnings.push(
+      `there are ${classes.length} classes in only ${rows} rows; if the labels are amounts, use --loss squared`,
+    );
+  }
+  const fewest = Math.min(...counts.map((count) => count.rows));
+  if (folds && fewest < folds.count) {
+    warnings.push(
+      `the smallest class has fewer rows (${fewest}) than there are folds (${folds.count}), so some folds lack it`,
+    );
+  }
+  const classWeights = counts.map(({ weight }, place) => weight * factors[place]);
+  return {
+    loss,
+    rows,
+    classes,
+    folds,
+    warnings,
+    problems: classes.length === 2 ? 1 : classes.length,
+    problem(index) {
+      const positive = classes.length === 2 ? 1 : index;
+      return { matrix, y: y.map((_, row) => (ofRow[row] === positive ? 1 : -1)), weights, loss, standardize };
+    },
+    interceptCorrection: baseRate === undefined ? undefined : priorCorrection(baseRate, classWeights),
+  };
+}

@@ -1,0 +1,185 @@
+// Reads the files of `rankwise admm`, LIBSVM or tables, into one form.
+import { type AdmmData, storeDesign } from '../../algorithms/admm/admm-data.ts';
+import type { Communicator } from '../../communicator.ts';
+import { MemoryBudget } from '../../data/block-store.ts';
+import { onRoot } from '../../data/files/first-fault.ts';
+import { readHead } from '../../data/files/head.ts';
+import { openSources, type Source } from '../../data/files/source.ts';
+import { readFeatureNames } from '../../data/libsvm/feature-names.ts';
+import { type LibsvmData, scanLibsvm } from '../../data/libsvm/read-libsvm.ts';
+import { RankwiseError } from '../../errors.ts';
+import { isHeldOut } from '../../features/splits.ts';
+import type { FitContext } from '../fit-command.ts';
+import { designOptionsOf } from '../table-design.ts';
+import type { AdmmSettings, AdmmTerm, Label, SavedAdmm } from './admm-outcome.ts';
+
+export interface AdmmInput {
+  train: AdmmData;
+  test?: AdmmData;
+  columns: number;
+  reading: Pick<SavedAdmm, 'libsvm' | 'pipeline'>;
+  nameOf(column: number): Pick<AdmmTerm, 'name' | 'index'>;
+  /** How the input spells a value of y. */
+  labelOf(y: number): Label;
+  warnings: string[];
+}
+
+type Releasable = { release(): void };
+
+/** Collective. A LIBSVM file whose first rows have only labels is sniffed as a table of one column. */
+export function requireLibsvm(comm: Communicator, sources: readonly Source[], why: string): Promise<void> {
+  return onRoot(comm, async () => {
+    for (const source of sources.filter(({ format }) => format !== 'libsvm')) {
+      const lines = source.format === 'delimited' ? (await readHead(source)).lines : undefined;
+      const first = lines?.map((line) => line.replace(/#.*/s, '').trim()).find((line) => line !== '') ?? '';
+      const couldBe = lines && (first.includes(':') || Number.isFinite(Number(first)));
+      if (!couldBe) throw new RankwiseError('input', `${source.path} is not a LIBSVM file, ${why}`);
+    }
+  });
+}
+
+async function splitByHoldout(
+  comm: Communicator,
+  data: LibsvmData,
+  seed: number,
+  share: number,
+): Promise<[AdmmData, AdmmData]> {
+  const held = data.y.map((_, row) => Number(isHeldOut(seed, data.firstRow + row, share)));
+  const count = await comm.allreduce(
+    held.reduce((sum, one) => sum + one, 0),
+    'sum',
+  );
+  if (count === 0 || count === data.rows) {
+    const [fault, wayOut] = count === 0 ? ['none', 'larger'] : ['all', 'smaller'];
+    throw new RankwiseError(
+      'input',
+      `--holdout ${share} sets aside ${fault} of the ${data.rows} rows; use a ${wayOut} share`,
+    );
+  }
+  return [
+    { ...data, weights: held.map((one) => 1 - one) },
+    { ...data, weights: held },
+  ];
+}
+
+async function fromLibsvm(
+  context: FitContext,
+  settings: AdmmSettings,
+  sources: Source[],
+  held: Releasable[],
+): Promise<AdmmInput> {
+  const { comm, testFiles, holdout, controls } = context;
+  const { encoding, ...tableFlags } = settings.table;
+  const [stray] = [...Object.keys(tableFlags), ...(settings.weights === undefined ? [] : ['weights'])];
+  if (stray !== undefined) {
+    const flag = `--${stray.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`;
+    const { path } = sources.find(({ format }) => format === 'libsvm') ?? sources[0];
+    throw new RankwiseError('usage', `${flag} is for tables, but ${path} is a LIBSVM file; leave it out`);
+  }
+  await requireLibsvm(comm, sources, 'but others are; fit one kind at a time');
+  const namesFile = settings.names;
+  const names = namesFile === undefined ? undefined : await onRoot(comm, () => readFeatureNames(namesFile, encoding));
+  const testSources = testFiles && (await openSources(comm, testFiles, { encoding }));
+  if (testSources) await requireLibsvm(comm, testSources, 'but the training data is; give --test the same kind');
+
+  const budget = new MemoryBudget(context.memory);
+  const data = await scanLibsvm(comm, sources, budget);
+  held.push(data);
+  const { base, columns } = data;
+  if (names && names.length < columns) {
+    const need = `the indices run from ${base} to ${base + columns - 1}; give one name to a line for each`;
+    throw new RankwiseError('input', `${namesFile} has ${names.length} names, but ${need}`);
+  }
+  const testData = testSources && (await scanLibsvm(comm, testSources, budget, { like: data }));
+  if (testData) held.push(testData);
+  const [train, test] =
+    holdout === undefined ? [data, testData] : await splitByHoldout(comm, data, controls.seed, holdout);
+  return {
+    train,
+    test,
+    columns,
+    reading: { libsvm: { base, columns } },
+    nameOf: (column) =>
+      names ? { name: names[column] || `${column + base}`, index: column + base } : { name: `${column + base}` },
+    labelOf: (y) => y,
+    warnings: [...data.warnings, ...(testData?.warnings ?? [])],
+  };
+}
+
+async function fromTables(
+  context: FitContext,
+  settings: AdmmSettings,
+  path: string,
+  held: Releasable[],
+): Promise<AdmmInput> {
+  const { table, options, weights } = settings;
+  if (table.target === undefined) {
+    const libsvm = 'A LIBSVM file would need none, and has lines such as "+1 3:0.5 7:1"';
+    throw new RankwiseError(
+      'usage',
+      `${path} is a table, so admm needs --target, to name the column to predict. ${libsvm}`,
+    );
+  }
+  if (settings.names !== undefined) {
+    throw new RankwiseError(
+      'usage',
+      `--names is for LIBSVM files, but ${path} is a table, whose header names its columns`,
+    );
+  }
+  const { loadDesign } = await import('../../features/load-design.ts');
+  const targetKind = options.loss === 'squared' ? 'number' : 'class';
+  const loaded = await loadDesign(
+    context.comm,
+    context.files,
+    designOptionsOf(context, table, { targetKind, weights }),
+  );
+  const { pipeline, warnings } = loaded;
+  const { terms } = loaded.train;
+  const budget = new MemoryBudget(context.memory);
+  try {
+    const [train, test] = [loaded.train, loaded.test].map((design) => {
+      const stored = design && storeDesign(design, budget);
+      if (stored) held.push(stored);
+      return stored;
+    });
+    const { classes, comparison } = pipeline.target ?? {};
+    return {
+      train: train as AdmmData,
+      test,
+      warnings,
+      columns: terms.length,
+      reading: { pipeline },
+      nameOf: (column) => ({ name: terms[column] }),
+      labelOf: (y) => (comparison ? y : (classes?.[y] ?? y)),
+    };
+  } finally {
+    loaded.train.release();
+    loaded.test?.release();
+  }
+}
+
+/** Collective: reads the input, and lends it to `work`. */
+export async function withInput<T>(
+  context: FitContext,
+  settings: AdmmSettings,
+  work: (input: AdmmInput) => Promise<T>,
+): Promise<T> {
+  const held: Releasable[] = [];
+  try {
+    const input = await context.phase('reading', async () => {
+      const sources = await openSources(context.comm, context.files, { encoding: settings.table.encoding });
+      const matrix = sources.find(({ format }) => format === 'matrix-market');
+      if (matrix)
+        throw new RankwiseError(
+          'input',
+          `${matrix.path} is a Matrix Market file, which has no labels; give admm LIBSVM or a table`,
+        );
+      return sources.some(({ format }) => format === 'libsvm')
+        ? fromLibsvm(context, settings, sources, held)
+        : fromTables(context, settings, sources[0].path, held);
+    });
+    return await work(input);
+  } finally {
+    for (const data of held) data.release();
+  }
+}

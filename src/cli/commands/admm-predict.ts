@@ -1,0 +1,101 @@
+// `rankwise predict` for admm: a probability, score or prediction for each row, and its class if it has one.
+import type { AdmmMatrix } from '../../algorithms/admm/admm-data.ts';
+import { LOSSES } from '../../algorithms/admm/loss.ts';
+import { predictAdmm } from '../../algorithms/admm/predict-admm.ts';
+import type { LinearModel } from '../../algorithms/admm/problem.ts';
+import { MemoryBudget } from '../../data/block-store.ts';
+import { openSources } from '../../data/files/source.ts';
+import { scanLibsvm } from '../../data/libsvm/read-libsvm.ts';
+import { HIGHEST_INDEX } from '../../data/libsvm/scanner.ts';
+import { RankwiseError } from '../../errors.ts';
+import { checkPipeline, layoutOf, type Pipeline } from '../../features/pipeline.ts';
+import { sparseBlocks } from '../../features/sparse-blocks.ts';
+import type { Cell } from '../../report/blocks.ts';
+import type { PredictContext } from '../fit-command.ts';
+import { tableFormatOf } from '../table-design.ts';
+import { requireLibsvm } from './admm-input.ts';
+import type { SavedAdmm } from './admm-outcome.ts';
+
+function isLinearModel(model: LinearModel, width: number): boolean {
+  const { intercept, columns, weights } = model ?? {};
+  if (!(Number.isFinite(intercept) && columns instanceof Int32Array && weights instanceof Float64Array)) return false;
+  return (
+    columns.length === weights.length && weights.every(Number.isFinite) && columns.every((j) => j >= 0 && j < width)
+  );
+}
+
+function checkModel({ loss, classes, labels, threshold, models, libsvm, pipeline }: SavedAdmm): void {
+  if (!libsvm) checkPipeline(pipeline as Pipeline);
+  const width = libsvm ? libsvm.columns : layoutOf(pipeline as Pipeline).terms.length;
+  const classCount =
+    Array.isArray(classes) && Array.isArray(labels) && labels.length === classes.length ? classes.length : 0;
+  const isWhole =
+    Object.hasOwn(LOSSES, loss) &&
+    (LOSSES[loss].target === 'classes' ? classCount >= 2 : classes === undefined) &&
+    (classCount !== 2 || Number.isFinite(threshold)) &&
+    (!libsvm ||
+      ([0, 1].includes(libsvm.base) && Number.isInteger(width) && width >= 0 && width <= HIGHEST_INDEX + 1)) &&
+    Array.isArray(models) &&
+    models.length === (classCount > 2 ? classCount : 1) &&
+    models.every((model) => isLinearModel(model, width));
+  if (!isWhole) throw new RankwiseError('input', "the model's weights are damaged; fit the model again");
+}
+
+export function predictionColumns(model: SavedAdmm): string[] {
+  checkModel(model);
+  const { labels, loss } = model;
+  const value = LOSSES[loss].probability ? 'probability' : 'score';
+  if (!labels) return ['prediction'];
+  return [value, 'class', ...(labels.length > 2 ? labels.map((label) => `${value}(${label})`) : [])];
+}
+
+/** With more than two classes the first cell is the value of the class that is predicted. */
+function cellsOf(model: SavedAdmm, x: AdmmMatrix): (row: number, column: number) => Cell {
+  const { values, labels: predicted } = predictAdmm(model, x);
+  const places = new Map(model.classes?.map((label, place) => [label, place]));
+  return (row, column) => {
+    const place = predicted ? (places.get(predicted[row]) ?? 0) : 0;
+    if (column === 0) return values[values.length > 1 ? place : 0][row];
+    return column === 1 ? (model.labels?.[place] ?? null) : values[column - 2][row];
+  };
+}
+
+async function predictTables(context: PredictContext, model: SavedAdmm, pipeline: Pipeline): Promise<string[]> {
+  const { comm, files, flags, memory, phase, print } = context;
+  const { applyPipeline } = await import('../../features/apply-pipeline.ts');
+  const join = flags.join === undefined ? undefined : { files: [flags.join] };
+  const options = { format: tableFormatOf(flags), memory, join };
+  const { design, warnings } = await phase('reading', () => applyPipeline(comm, pipeline, files, options));
+  try {
+    let firstRow = (await comm.exscan(design.localRows, 'sum')) ?? 0;
+    for (const { matrix, block } of sparseBlocks(design)) {
+      const cell = cellsOf(model, matrix);
+      await print({
+        firstRow,
+        rowCount: block.rows,
+        cell: (row, column) => (block.incomplete?.[row] ? null : cell(row, column)),
+      });
+      firstRow += block.rows;
+    }
+    return warnings;
+  } finally {
+    design.release();
+  }
+}
+
+export async function printAdmmPredictions(context: PredictContext, model: SavedAdmm): Promise<string[]> {
+  checkModel(model);
+  if (!model.libsvm) return predictTables(context, model, model.pipeline as Pipeline);
+  const { comm, files, flags, memory, phase, print } = context;
+  const data = await phase('reading', async () => {
+    const sources = await openSources(comm, files, { encoding: flags.encoding });
+    await requireLibsvm(comm, sources, 'but the model was fitted to one; give it the same kind');
+    return scanLibsvm(comm, sources, new MemoryBudget(memory), { like: model.libsvm, labelsOptional: true });
+  });
+  try {
+    if (data.x.rows > 0) await print({ firstRow: data.firstRow, rowCount: data.x.rows, cell: cellsOf(model, data.x) });
+    return data.warnings;
+  } finally {
+    data.release();
+  }
+}

@@ -1,0 +1,138 @@
+import { InvalidArgumentError, Option } from 'commander';
+import { checkOptions } from '../../algorithms/admm/options.ts';
+import { RankwiseError } from '../../errors.ts';
+import type { Cell, CsvTable } from '../../report/blocks.ts';
+import type { FitCommand } from '../fit-command.ts';
+import {
+  anyNumber,
+  type FlagParser,
+  fraction,
+  listOf,
+  nonNegativeNumber,
+  positiveNumber,
+  wholeNumber,
+} from '../flag-values.ts';
+import { readTableFlags } from '../table-design.ts';
+import { addTableFlags } from '../table-flags.ts';
+import { admmFigures } from './admm-figures.ts';
+import type { AdmmOutcome, AdmmSettings, AdmmTerm } from './admm-outcome.ts';
+import { admmSummary } from './admm-summary.ts';
+
+const MODEL_NAMES = { logistic: 'Logistic regression', squared: 'Least squares', hinge: 'Support vector machine' };
+
+function autoOr<T>(parse: FlagParser<T>): FlagParser<T | 'auto'> {
+  return (text) => (text === 'auto' ? text : parse(text));
+}
+
+function classWeights(text: string): AdmmSettings['classWeight'] {
+  if (text === 'balanced') return text;
+  try {
+    if (!text.includes('=')) return positiveNumber(text);
+    return listOf((pair): [string, number] => {
+      const [, label = '', weight = ''] = /^(.+)=([^=]*)$/.exec(pair) ?? [];
+      return [label.trim(), positiveNumber(weight)];
+    })(text);
+  } catch {
+    throw new InvalidArgumentError(
+      'Give balanced, a weight for the positive class such as 10, or pairs such as 1=10,2=3.',
+    );
+  }
+}
+
+function tables({ result, details }: AdmmOutcome): CsvTable[] {
+  const byClass = (result.classes?.length ?? 0) > 2 ? (['class'] as const) : [];
+  const fields = [
+    ...byClass,
+    'name',
+    ...(result.terms.some((term) => 'index' in term) ? (['index'] as const) : []),
+    'estimate',
+  ] as const;
+  const heads = fields.map((field) => (field === 'name' ? 'term' : field));
+  const cellsOf = (term: AdmmTerm): Cell[] => fields.map((field) => term[field] ?? null);
+  const roundFields = [...byClass, 'round', 'objective', 'primalResidual', 'dualResidual', 'rho'] as const;
+  const files: CsvTable[] = [
+    { file: 'terms.csv', columns: heads, rows: result.terms.map(cellsOf) },
+    {
+      file: 'rounds.csv',
+      columns: [...roundFields],
+      rows: result.history.map((round) => roundFields.map((field) => round[field] ?? null)),
+    },
+  ];
+  const { path } = result;
+  if (path) {
+    files.push({
+      file: 'path.csv',
+      columns: ['l1', 'objective', 'nonzeros', 'iterations', 'heldOutLoss', 'standardError'],
+      rows: path.map(({ l1, objective, nonzeros, iterations, heldOut }) => [
+        l1,
+        objective,
+        nonzeros,
+        iterations,
+        heldOut?.loss ?? null,
+        heldOut?.standardError ?? null,
+      ]),
+    });
+  }
+  if (path && details.pathTerms) {
+    const rows = details.pathTerms.flatMap((terms, step) => terms.map((term) => [path[step].l1, ...cellsOf(term)]));
+    files.push({ file: 'path-terms.csv', columns: ['l1', ...heads], rows });
+  }
+  return files;
+}
+
+const admm: FitCommand<AdmmSettings, AdmmOutcome> = {
+  examples: [
+    'rankwise admm train.libsvm --l1 1 --test test.libsvm --names words.txt',
+    'rankwise admm houses.csv --target price --loss squared --standardize --l1 auto --folds 5 --out model',
+    'rankwise admm claims.csv --target fraud --l2 1 --threshold auto --holdout 0.3',
+  ],
+
+  title({ result: { loss, l1, l2 } }, { table: { target } }) {
+    const penalty =
+      l1 > 0 ? (l2 > 0 ? 'L1 and L2 penalties' : 'an L1 penalty') : l2 > 0 ? 'an L2 penalty' : 'no penalty';
+    return `${MODEL_NAMES[loss]}${target === undefined ? '' : ` for ${target}`} with ${penalty}`;
+  },
+
+  declareFlags(command) {
+    const loss = new Option('--loss <name>', 'what each row pays').choices(Object.keys(MODEL_NAMES));
+    command
+      .addOption(loss.default('logistic'))
+      .option(
+        '--l1 <values>',
+        'the weight of Σ|w|, against the summed loss; a,b,c or auto for a path (default: 0)',
+        autoOr(listOf(nonNegativeNumber)),
+      )
+      .option('--l2 <value>', 'the weight of Σw²/2 (default: 0)', nonNegativeNumber)
+      .option('--folds <count>', 'pick from the path by cross-validation', wholeNumber(2, 1000))
+      .option('--standardize', 'penalise as if every column had a deviation of 1')
+      .option('--class-weight <weights>', "balanced, the positive class's weight, or LABEL=WEIGHT,...", classWeights)
+      .option('--base-rate <share>', "the population's share of positives, to correct the intercept to", fraction)
+      .option(
+        '--threshold <value>',
+        'the least probability or score that is positive; auto for the best F1 on folds',
+        autoOr(anyNumber),
+      )
+      .option('--rho <value>', "fix ρ and run the paper's plain iteration", positiveNumber)
+      .option('--names <file>', "LIBSVM features' names, one to a line")
+      .option('--weights <column>', "a table's column of row weights");
+    addTableFlags(command, { target: true });
+  },
+
+  readFlags(flags) {
+    const { loss, l1, l2, folds, standardize, baseRate, threshold, rho, classWeight, names, weights } = flags;
+    const options = { loss, l1, l2, folds, standardize, baseRate, threshold, rho };
+    checkOptions({ ...options, classWeight: classWeight && 'balanced' });
+    const table = readTableFlags(flags);
+    if (folds !== undefined && table.foldColumn !== undefined) {
+      throw new RankwiseError('usage', '--folds and --fold-column both make folds; give one of them');
+    }
+    return { options, classWeight, names, weights, table };
+  },
+
+  summary: admmSummary,
+  figures: admmFigures,
+  tableFiles: /^(terms|rounds|path|path-terms)\.csv$/,
+  tables,
+};
+
+export default admm;

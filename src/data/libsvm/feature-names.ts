@@ -1,0 +1,19 @@
+import { RankwiseError } from '../../errors.ts';
+import { readHead } from '../files/head.ts';
+import { findSources } from '../files/source.ts';
+import { tidy } from '../table/cell-text.ts';
+
+const MOST_BYTES = 512 * 2 ** 20;
+
+/** The lines of a file that names the columns in order. A blank line leaves its column without a name. */
+export async function readFeatureNames(path: string, encoding?: string): Promise<string[]> {
+  const sources = await findSources([path], { encoding });
+  const [source] = sources;
+  if (sources.length > 1 || source.format === 'parquet' || source.format === 'npy' || source.format === 'libsvm') {
+    throw new RankwiseError('input', `${path} is no list of names; give one text file with a name on each line`);
+  }
+  if (source.length > MOST_BYTES)
+    throw new RankwiseError('limit', `${path} is over 512 MiB, too long for a list of names`);
+  const { lines } = await readHead(source, () => false);
+  return lines.map(tidy);
+}
