@@ -9,6 +9,17 @@ import { differences, type JobIdentity } from './identity.ts';
 
 const FINISHED = /^checkpoint-(\d{1,15})\.rankwise$/;
 const UNFINISHED = /^checkpoint-\d+\.rankwise\.partial$/;
+const NO_ROOM = ['ENOSPC', 'EDQUOT'];
+
+async function writeWhole(path: string, pieces: (string | Uint8Array)[]): Promise<void> {
+  const partial = `${path}.partial`;
+  try {
+    await writeDurably(partial, pieces);
+    await rename(partial, path);
+  } finally {
+    await rm(partial, { force: true });
+  }
+}
 
 export interface Messages {
   note(message: string): void;
@@ -55,18 +66,22 @@ export class CheckpointFolder {
     }
     const checkpoint = { job: this.job, savedAt: new Date().toISOString(), steps, state };
     const number = (numbers[0] ?? 0) + 1;
-    const partial = `${this.fileOf(number)}.partial`;
+    const spent = numbers.filter((older) => older !== this.latestNumber);
+    const removeSpent = (): Promise<unknown> =>
+      Promise.all(spent.map((older) => rm(this.fileOf(older), { force: true })));
+    const pieces = encodeCheckpoint(checkpoint);
     try {
-      await writeDurably(partial, encodeCheckpoint(checkpoint));
-      await rename(partial, this.fileOf(number));
-    } finally {
-      await rm(partial, { force: true });
+      await writeWhole(this.fileOf(number), pieces);
+    } catch (error) {
+      // Room for two checkpoints is enough, if the older one goes first.
+      if (spent.length === 0 || !NO_ROOM.includes((error as NodeJS.ErrnoException).code ?? '')) throw error;
+      await removeSpent();
+      await writeWhole(this.fileOf(number), pieces);
     }
     await syncFolder(this.path);
-    const spent = numbers.filter((older) => older !== this.latestNumber);
     this.latest = checkpoint;
     this.latestNumber = number;
-    for (const older of spent) await rm(this.fileOf(older), { force: true });
+    await removeSpent();
   }
 
   close(): void {

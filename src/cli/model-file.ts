@@ -59,12 +59,25 @@ function fromJson(value: unknown): unknown {
   );
 }
 
-function checksumOf(method: string, modelVersion: number, modelJson: string): string {
-  return createHash('sha256').update(`${method} ${modelVersion} `).update(modelJson).digest('hex');
+function checksumOf(method: string, modelVersion: number, json: string): string {
+  return createHash('sha256').update(`${method} ${modelVersion} `).update(json).digest('hex');
+}
+
+function modelJson(model: unknown): string {
+  try {
+    return JSON.stringify(model ?? null, toJson);
+  } catch (error) {
+    if (!(error instanceof RangeError) && (error as NodeJS.ErrnoException).code !== 'ERR_STRING_TOO_LONG') throw error;
+    throw new RankwiseError(
+      'limit',
+      `the model is too large for ${MODEL_FILE}, which holds 512 MiB, or about 50 million numbers; ` +
+        'fit fewer components, or call the fit from a script and save its arrays',
+    );
+  }
 }
 
 export function encodeModel({ method, modelVersion, model }: SavedModel, files: Manifest): string[] {
-  const json = JSON.stringify(model ?? null, toJson);
+  const json = modelJson(model);
   const checksum = checksumOf(method, modelVersion, json);
   const head = JSON.stringify(
     { format: FORMAT, version: FORMAT_VERSION, method, modelVersion, files, checksum },

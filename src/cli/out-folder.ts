@@ -1,6 +1,6 @@
 // --out, whole or not at all. The files are first written into a hidden draft folder. Renaming that folder is the
 // commit: to DIR itself if DIR is new, or else to DIR/.rankwise-ready, from where they move into place. If the
-// process dies during those moves, whoever opens DIR next finishes them.
+// process is killed during those moves, the next fit into DIR finishes them.
 import { createHash } from 'node:crypto';
 import * as fs from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
@@ -16,6 +16,7 @@ const READY = '.rankwise-ready';
 const OBSOLETE = '.obsolete';
 /** A draft this old was left by a job that was killed. */
 const ABANDONED_MS = 3_600_000;
+const ENDING_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
 /** Each file's text, in pieces, by name. */
 export type OutFiles = Record<string, Iterable<string>>;
@@ -49,7 +50,7 @@ async function earlierFiles(folder: string): Promise<{ ours: string[]; edited: s
 }
 
 /** It is synchronous, so that no signal handler runs between the moves. */
-export function finishInterruptedSave(folder: string): void {
+function finishInterruptedSave(folder: string): void {
   const ready = join(folder, READY);
   if (!fs.existsSync(ready)) return;
   try {
@@ -127,9 +128,27 @@ async function commitInto(folder: string, draft: string): Promise<void> {
   await syncFolder(folder);
 }
 
+/** Until the result is called, a signal first runs `tidy`, and then ends the process as it would have. */
+function beforeSignals(tidy: () => void): () => void {
+  const cancel = (): void => {
+    for (const signal of ENDING_SIGNALS) process.off(signal, onSignal);
+  };
+  const onSignal = (signal: NodeJS.Signals): void => {
+    tidy();
+    cancel();
+    process.kill(process.pid, signal);
+  };
+  for (const signal of ENDING_SIGNALS) process.on(signal, onSignal);
+  return cancel;
+}
+
 /** Writes model.json and `files`. An earlier model there is replaced, and every other file is left as it is. */
 export async function writeOutFolder(folder: string, model: SavedModel, files: OutFiles): Promise<void> {
   let draft: string | undefined;
+  const discardDraft = (): void => {
+    if (draft) fs.rmSync(draft, { recursive: true, force: true, maxRetries: 2 });
+  };
+  const cancel = beforeSignals(discardDraft);
   try {
     draft = makeDraft(folder);
     await writeDraft(draft, model, files);
@@ -140,6 +159,7 @@ export async function writeOutFolder(folder: string, model: SavedModel, files: O
   } catch (error) {
     throw failure(folder, error);
   } finally {
-    if (draft) fs.rmSync(draft, { recursive: true, force: true });
+    discardDraft();
+    cancel();
   }
 }
