@@ -26,6 +26,9 @@ export interface TablePlan {
 /** The first file's names. JSON leaves out what is missing, so there the other files' keys count too. */
 export function namesOf(layouts: readonly Layout[]): string[] {
   const named = layouts.filter((layout) => layout.names.length > 0);
+  if (named.length === 0) {
+    throw new RankwiseError('input', `${layouts[0].path} has no rows and no header; check the file and --skip`);
+  }
   if (named.some((layout) => layout.format !== 'json-lines')) return named[0].names;
   return [...new Set(named.flatMap((layout) => layout.names))];
 }
@@ -57,8 +60,6 @@ function unreadColumns(layout: Layout, names: readonly string[], firstPath: stri
 export function planTable(layouts: readonly Layout[], options: ReadOptions): TablePlan {
   const names = namesOf(layouts);
   const { path } = layouts.find((layout) => layout.names.length > 0) ?? layouts[0];
-  if (names.length === 0)
-    throw new RankwiseError('input', `${path} has no rows and no header; check the file and --skip`);
   const find = columnFinder(names);
   const indexOf = (name: string): number => {
     if (find(name) < 0) throw unknownColumn(name, names, path);

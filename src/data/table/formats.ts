@@ -5,6 +5,7 @@ import type { Source } from '../files/source.ts';
 import { counted } from './cell-text.ts';
 import { readDelimited } from './delimited.ts';
 import { type DelimitedLayout, delimitedLayout } from './delimited-layout.ts';
+import type { FileLayout } from './file-layout.ts';
 import { type JsonLayout, jsonLayout, readJsonLines } from './json-lines.ts';
 import { MOST_COLUMNS } from './limits.ts';
 import type { NpyLayout } from './npy.ts';
@@ -12,9 +13,11 @@ import type { ParquetLayout } from './parquet.ts';
 import type { RangeResult, RangeTask } from './range-task.ts';
 import type { TableFormat } from './table.ts';
 
-export type Layout = DelimitedLayout | JsonLayout | NpyLayout | ParquetLayout;
+/** Of a file that ranks read in ranges. */
+export type RangeLayout = DelimitedLayout | JsonLayout | NpyLayout | ParquetLayout;
+export type Layout = RangeLayout | (FileLayout & { format: 'sparse' });
 
-async function layoutByFormat(source: Source, given: TableFormat): Promise<Layout> {
+async function layoutByFormat(source: Source, given: TableFormat): Promise<RangeLayout> {
   if (source.format === 'parquet') return (await import('./parquet.ts')).parquetLayout(source);
   if (source.format === 'npy') return (await import('./npy.ts')).npyLayout(source);
   if (source.format === 'json-lines') {
@@ -24,7 +27,7 @@ async function layoutByFormat(source: Source, given: TableFormat): Promise<Layou
   return delimitedLayout(source, given);
 }
 
-export async function layoutOf(source: Source, given: TableFormat): Promise<Layout> {
+export async function layoutOf(source: Source, given: TableFormat): Promise<RangeLayout> {
   const layout = await layoutByFormat(source, given);
   if (layout.names.length > MOST_COLUMNS) {
     throw new RankwiseError('limit', `${source.path} has more than ${counted(MOST_COLUMNS, 'column')}`);
@@ -37,7 +40,7 @@ export function headerLinesOf(layout: Layout): number {
   return layout.format === 'delimited' ? layout.dataLine : 0;
 }
 
-export async function readRange(task: RangeTask<Layout>): Promise<RangeResult> {
+export async function readRange(task: RangeTask<RangeLayout>): Promise<RangeResult> {
   const { layout, collector, range } = task;
   const hasLines = layout.format === 'delimited' || layout.format === 'json-lines';
   collector.startFile(range.file, layout.path, hasLines ? 'line' : 'row');

@@ -10,13 +10,13 @@ import { bytesBefore, type RangeCount, type RangeFault, rangeFaultOf, settleLine
 import type { Source } from '../files/source.ts';
 import type { TablePlan } from './column-plan.ts';
 import type { Finding } from './findings.ts';
-import { headerLinesOf, type Layout, readRange } from './formats.ts';
+import { headerLinesOf, type RangeLayout, readRange } from './formats.ts';
 import { RowCollector } from './row-collector.ts';
 import type { TableFormat } from './table.ts';
 
-export interface ShareJob {
+interface ShareJob {
   sources: readonly Source[];
-  layouts: readonly Layout[];
+  layouts: readonly RangeLayout[];
   plan: Pick<TablePlan, 'columns' | 'picks'>;
   format: TableFormat;
   budget: MemoryBudget;

@@ -87,3 +87,19 @@ test('a .npy array is a table of V1, V2 and so on, with no infinite cell', async
   t.deepEqual((await readBack(file, { columns: ['V1'] }, 2)).rows, [[1], [null], [5.5]]);
   await t.throwsAsync(readBack(file, {}, 2), { message: /row 3: column "V2".*"Infinity"/ });
 });
+
+test('LIBSVM is a table of its label and its indices, and an index that it lacks is zero', async (t) => {
+  const file = save('+1 1:0.5 3:2\n-1 2:4\n+1 3:1\n');
+  const { names, rows, places } = await readBack(file, {}, 2);
+  t.deepEqual(names, ['label', '1', '2', '3']);
+  t.deepEqual(rows.map(String), ['1,0.5,0,2', '-1,0,4,0', '1,0,0,1']);
+  t.is(places[2], `${file}, row 3`);
+  t.deepEqual((await readBack(file, { columns: ['9', '3'] })).rows.map(String), ['0,2', '0,0', '0,1']);
+  await t.throwsAsync(readBack(save('1 1:1 20000:1\n')), { code: 'limit', message: /--features, or use admm or pca/ });
+});
+
+test('Matrix Market is a table of V1, V2 and so on, which does not mix with other formats', async (t) => {
+  const file = save('%%MatrixMarket matrix coordinate real general\n3 2 2\n3 1 7\n1 2 0.5\n');
+  t.deepEqual((await readBack(file, { columns: ['V2', 'V1'] }, 2)).rows.map(String), ['0.5,0', '0,0', '0,7']);
+  await t.throwsAsync(readBack([save('V1,V2\n1,2\n'), file]), { message: /different formats/ });
+});

@@ -1,0 +1,88 @@
+// From the rows that each rank has collected on its own to one table, with the same levels on every rank.
+import type { Communicator } from '../../communicator.ts';
+import { RankwiseError } from '../../errors.ts';
+import { Workspace } from '../../linalg/heap.ts';
+import { labelKernel } from './cell-kernels.ts';
+import { type Findings, mergeFindings } from './findings.ts';
+import { judgeFindings } from './judge-findings.ts';
+import { garbledTextWarnings, levelWarnings } from './label-warnings.ts';
+import { sortLevels } from './levels.ts';
+import type { OpenTable } from './open-table.ts';
+import { type RowCollector, tooManyLevels } from './row-collector.ts';
+import { storedTable } from './stored-table.ts';
+import { type Column, MISSING_LABEL, type Table } from './table.ts';
+
+interface Pass {
+  collector: RowCollector;
+  /** These are of all ranks. */
+  findings: Findings;
+  levels: string[][];
+  missing: number[];
+  rowCounts: number[];
+}
+
+/** Collective. */
+export async function compareRows(comm: Communicator, collector: RowCollector): Promise<Pass> {
+  const { findings, rows, columns, missingCounts } = collector;
+  const own = collector.labels.map((codes) => [...codes.keys()]);
+  const labels = own.map((list, column) => (columns[column].local ? [] : list));
+  const all = await comm.allgather({ findings, rows, labels, missingCounts });
+  return {
+    collector,
+    findings: mergeFindings(all.map((each) => each.findings)),
+    levels: columns.map(({ local }, column) =>
+      local ? own[column] : sortLevels(new Set(all.flatMap((each) => each.labels[column]))),
+    ),
+    missing: columns.map((_, column) => all.reduce((sum, each) => sum + each.missingCounts[column], 0)),
+    rowCounts: all.map((each) => each.rows),
+  };
+}
+
+/** Replaces this rank's own codes by indices into the levels of all ranks. */
+function recode({ store, columns, labels }: RowCollector, levels: readonly string[][]): void {
+  const labelled = [...columns.keys()].filter((column) => columns[column].kind === 'label');
+  if (labelled.length === 0) return;
+  const space = new Workspace();
+  try {
+    const maps = labelled.map((column) => {
+      const map = space.allocate(Int32Array, labels[column].size + 1);
+      for (const [index, level] of levels[column].entries()) map[labels[column].get(level) ?? 0] = index;
+      map[0] = MISSING_LABEL;
+      return map;
+    });
+    for (let block = 0; block < store.length; block++) {
+      const { arrays, meta } = store.at(block);
+      for (const [index, column] of labelled.entries()) {
+        labelKernel().mapCodes(arrays[column].byteOffset, meta.rows, maps[index].byteOffset);
+      }
+      store.save(block);
+    }
+  } finally {
+    space.release();
+  }
+}
+
+/** Checks what was found in the rows, and hands their blocks over to the table. */
+export function tableOf(
+  comm: Communicator,
+  { layouts, format }: OpenTable,
+  pass: Pass,
+  planWarnings: readonly string[],
+): Table {
+  const { collector, findings, levels, missing, rowCounts } = pass;
+  const where = layouts.length === 1 ? layouts[0].path : `${layouts[0].path} and the other files`;
+  const rowsBelow = (rank: number): number => rowCounts.slice(0, rank).reduce((sum, count) => sum + count, 0);
+  const totalRows = rowsBelow(comm.size);
+  if (totalRows === 0) throw new RankwiseError('input', `${where}: there are no rows of data, only names of columns`);
+
+  const warnings = [...planWarnings, ...judgeFindings(layouts, collector.columns, findings)];
+  const columns = collector.columns.map((plan, column): Column => {
+    if (plan.kind === 'number') return { kind: 'number', name: plan.name, missing: missing[column] };
+    if (levels[column].length > plan.mostLevels) throw tooManyLevels(plan, where);
+    warnings.push(...levelWarnings(where, plan, levels[column]));
+    return { kind: 'label', name: plan.name, missing: missing[column], levels: levels[column] };
+  });
+  if (format.encoding === undefined) warnings.push(...garbledTextWarnings(where, collector.columns, levels));
+  recode(collector, levels);
+  return storedTable({ columns, store: collector.store, firstRow: rowsBelow(comm.rank), totalRows, warnings });
+}

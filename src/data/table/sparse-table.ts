@@ -1,0 +1,105 @@
+// LIBSVM and Matrix Market as tables, for the methods that want dense columns. Their own readers share out the
+// rows, and the columns in use are then written out with their zeros.
+import type { Communicator } from '../../communicator.ts';
+import { RankwiseError } from '../../errors.ts';
+import type { SparseRows } from '../../linalg/sparse-rows.ts';
+import type { MemoryBudget } from '../block-store.ts';
+import { onEveryRank } from '../files/first-fault.ts';
+import type { Source } from '../files/source.ts';
+import { scanLibsvm } from '../libsvm/read-libsvm.ts';
+import { readMatrixSources } from '../matrix-market/read-matrix-market.ts';
+import { counted } from './cell-text.ts';
+import { namesAsked, type ReadOptions, type TablePlan } from './column-plan.ts';
+import type { Layout } from './formats.ts';
+import { MOST_COLUMNS, MOST_SPARSE_COLUMNS } from './limits.ts';
+import { RowCollector } from './row-collector.ts';
+import { storeColumns } from './typed-cells.ts';
+
+const BATCH_ROWS = 256;
+
+interface SparseData {
+  columns: number;
+  nameOf(column: number): string;
+  /** LIBSVM's, one for each local row. They are the table's first column. */
+  labels?: Float64Array;
+  firstRow: number;
+  warnings: string[];
+  blocks(): Iterable<SparseRows>;
+  release(): void;
+}
+
+async function readSparse(comm: Communicator, sources: readonly Source[], budget: MemoryBudget): Promise<SparseData> {
+  const other = sources.find(({ format }) => format !== sources[0].format);
+  if (other) {
+    const clash = `${sources[0].path} and ${other.path} are of different formats, and one is sparse`;
+    throw new RankwiseError('input', `${clash}; give files of one format`);
+  }
+  if (sources[0].format === 'matrix-market') {
+    const matrix = await readMatrixSources(comm, sources, budget);
+    return { ...matrix, nameOf: (column) => `V${column + 1}`, warnings: [] };
+  }
+  const data = await scanLibsvm(comm, sources, budget, { labelsOptional: true });
+  return { ...data, nameOf: (column) => `${column + data.base}`, labels: data.y, blocks: () => data.x.blocks() };
+}
+
+function tooWide(path: string, columns: number, most: number): RankwiseError {
+  const excess = `${path} is sparse, and ${counted(columns, 'column')} are too many to read with their zeros`;
+  const wayOut = most === MOST_COLUMNS ? '' : 'choose some with --features, or ';
+  return new RankwiseError('limit', `${excess} (the limit is ${counted(most, 'column')}); ${wayOut}use admm or pca`);
+}
+
+function densify(data: SparseData, picks: readonly number[], collector: RowCollector): void {
+  const columns = picks.map(() => new Float64Array(BATCH_ROWS));
+  const targets = new Map(picks.map((pick, column) => [pick - (data.labels ? 1 : 0), columns[column]]));
+  let done = 0;
+  for (const { rows, starts, indices, values } of data.blocks()) {
+    for (let first = 0; first < rows; first += BATCH_ROWS) {
+      const count = Math.min(BATCH_ROWS, rows - first);
+      for (const column of columns) column.fill(0);
+      if (data.labels) targets.get(-1)?.set(data.labels.subarray(done, done + count));
+      for (let row = 0; row < count; row++) {
+        for (let entry = starts[first + row]; entry < starts[first + row + 1]; entry++) {
+          const target = targets.get(indices[entry]);
+          if (target) target[row] = values[entry];
+        }
+      }
+      storeColumns(collector, columns, count, data.firstRow + done);
+      done += count;
+    }
+  }
+}
+
+/** Collective. */
+export async function openSparse(
+  comm: Communicator,
+  sources: readonly Source[],
+  options: ReadOptions,
+  budget: MemoryBudget,
+): Promise<{ layouts: Layout[]; collect(plan: Pick<TablePlan, 'columns' | 'picks'>): Promise<RowCollector>; release(): void }> {
+  const data = await readSparse(comm, sources, budget);
+  const path = sources[0].path + (sources.length > 1 ? ' and the other files' : '');
+  if (data.columns > MOST_COLUMNS) {
+    data.release();
+    throw tooWide(path, data.columns, MOST_COLUMNS);
+  }
+  const own = Array.from({ length: data.columns }, (_, column) => data.nameOf(column));
+  // LIBSVM does not state its width, so an index that it never mentions is a column of zeros.
+  const names = data.labels ? [...new Set(['label', ...own, ...namesAsked(options).filter((name) => /^\d+$/.test(name))])] : own;
+  const layout: Layout = { format: 'sparse', path, names, leanings: [], warnings: data.warnings, cautions: new Map() };
+
+  const collect = ({ columns, picks }: Pick<TablePlan, 'columns' | 'picks'>): Promise<RowCollector> =>
+    onEveryRank(comm, () => {
+      if (columns.length > MOST_SPARSE_COLUMNS) throw tooWide(path, columns.length, MOST_SPARSE_COLUMNS);
+      const collector = new RowCollector(columns, options, budget);
+      try {
+        collector.startFile(0, path, 'row');
+        densify(data, picks[0], collector);
+        collector.finish();
+        return collector;
+      } catch (error) {
+        collector.discard();
+        throw error;
+      }
+    });
+  return { layouts: [layout], collect, release: data.release };
+}
