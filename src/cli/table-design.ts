@@ -1,4 +1,5 @@
 // From the values of the flags in table-flags.ts to the options of the readers. Ranks load this, and not commander.
+import { checkFormat } from '../data/table/check-format.ts';
 import type { TableFormat } from '../data/table/table.ts';
 import { RankwiseError } from '../errors.ts';
 import type { DesignOptions, MissingRule } from '../features/options.ts';
@@ -24,7 +25,9 @@ function given<T extends object>(values: T): T {
 
 /** The values of the flags that `addTableFormatFlags` declares, and no others. */
 export function tableFormatOf({ header, delimiter, decimal, encoding, skip, na }: TableFormat): TableFormat {
-  return given({ header, delimiter, decimal, encoding, skip, na });
+  const format = given({ header, delimiter, decimal, encoding, skip, na });
+  checkFormat(format);
+  return format;
 }
 
 /** The table flags among a command's, checked against each other. */

@@ -1,22 +1,15 @@
 // The flags that say how to read a table and which of its columns to fit. table-design.ts acts on their values.
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { wholeNumber } from './flag-values.ts';
+import { type FlagParser, wholeNumber } from './flag-values.ts';
 
 const DELIMITER_NAMES = new Map(
   Object.entries({ tab: '\t', '\\t': '\t', comma: ',', semicolon: ';', pipe: '|', space: ' ', whitespace: ' ' }),
 );
-const DECIMAL_NAMES = new Map(Object.entries({ '.': '.', point: '.', ',': ',', comma: ',' }));
+const DECIMAL_NAMES = new Map(Object.entries({ point: '.', dot: '.', comma: ',' }));
 
-function delimiter(text: string): string {
-  const character = DELIMITER_NAMES.get(text.toLowerCase()) ?? text;
-  if (/^[^"\d\n\r\0\x80-\uffff]$/.test(character)) return character;
-  throw new InvalidArgumentError("Give one ASCII character that is no digit or quote, such as ';', or tab or space.");
-}
-
-function decimalMark(text: string): string {
-  const mark = DECIMAL_NAMES.get(text.toLowerCase());
-  if (mark === undefined) throw new InvalidArgumentError("Give '.' or ','.");
-  return mark;
+/** A character, or its name. */
+function character(names: ReadonlyMap<string, string>): FlagParser<string> {
+  return (text) => names.get(text.toLowerCase()) ?? text;
 }
 
 /** `a,b,c`, where a part in double quotes may hold commas. */
@@ -50,8 +43,8 @@ export function addTableFormatFlags(command: Command): void {
   };
   add('--header', 'the first row names the columns');
   add('--no-header', 'the first row is data; the columns are V1, V2, ...');
-  add('--delimiter <char>', "between cells, such as ';', tab or space", delimiter);
-  add('--decimal <mark>', "the decimal mark, '.' or ','", decimalMark);
+  add('--delimiter <char>', "between cells, such as ';', tab or space", character(DELIMITER_NAMES));
+  add('--decimal <mark>', "the decimal mark, '.' or ','", character(DECIMAL_NAMES));
   add('--encoding <name>', 'such as utf-8, windows-1251 or shift_jis');
   add('--skip <lines>', 'the number of lines above the header', wholeNumber(0));
   add('--na <a,b>', 'what a missing cell says, in place of NA, N/A, NaN, null, ...', (text, earlier: string[] = []) => [

@@ -2,6 +2,7 @@ import type { Communicator } from '../../communicator.ts';
 import { MemoryBudget } from '../block-store.ts';
 import { onEveryRank } from '../files/first-fault.ts';
 import { openSources, type Source } from '../files/source.ts';
+import { checkFormat } from './check-format.ts';
 import type { ReadOptions, TablePlan } from './column-plan.ts';
 import { type Layout, layoutOf, type RangeLayout } from './formats.ts';
 import { readRows } from './read-share.ts';
@@ -18,7 +19,11 @@ export interface OpenTable {
 }
 
 /** Collective: the ranks share out the files to look at. */
-async function agreeOnLayouts(comm: Communicator, sources: readonly Source[], format: TableFormat): Promise<RangeLayout[]> {
+async function agreeOnLayouts(
+  comm: Communicator,
+  sources: readonly Source[],
+  format: TableFormat,
+): Promise<RangeLayout[]> {
   const [from, to] = [comm.rank, comm.rank + 1].map((cut) => Math.ceil((sources.length * cut) / comm.size));
   const own = await onEveryRank(comm, async () => {
     const layouts: RangeLayout[] = [];
@@ -29,7 +34,12 @@ async function agreeOnLayouts(comm: Communicator, sources: readonly Source[], fo
 }
 
 /** Collective. */
-export async function openTable(comm: Communicator, files: readonly string[], options: ReadOptions): Promise<OpenTable> {
+export async function openTable(
+  comm: Communicator,
+  files: readonly string[],
+  options: ReadOptions,
+): Promise<OpenTable> {
+  checkFormat(options);
   const budget = options.budget ?? new MemoryBudget(options.memory);
   const sources = await openSources(comm, files, { encoding: options.encoding });
   if (sources.some((source) => source.format === 'libsvm' || source.format === 'matrix-market')) {
@@ -37,5 +47,10 @@ export async function openTable(comm: Communicator, files: readonly string[], op
     return { format: options, ...(await openSparse(comm, sources, options, budget)) };
   }
   const layouts = await agreeOnLayouts(comm, sources, options);
-  return { layouts, format: options, collect: (plan) => readRows(comm, { sources, layouts, plan, format: options, budget }), release() {} };
+  return {
+    layouts,
+    format: options,
+    collect: (plan) => readRows(comm, { sources, layouts, plan, format: options, budget }),
+    release() {},
+  };
 }

@@ -47,7 +47,11 @@ async function readUntilSettled(comm: Communicator, open: OpenTable, options: Re
  * Collective: reads files, folders or globs as one table, of which each rank gets a share of the rows. The format
  * of each file is told from its content, and columns are matched by name across the files.
  */
-export async function readTable(comm: Communicator, files: string | readonly string[], options: ReadOptions = {}): Promise<Table> {
+export async function readTable(
+  comm: Communicator,
+  files: string | readonly string[],
+  options: ReadOptions = {},
+): Promise<Table> {
   const open = await openTable(comm, [files].flat(), options);
   try {
     const find = columnFinder(namesOf(open.layouts));
@@ -59,7 +63,11 @@ export async function readTable(comm: Communicator, files: string | readonly str
 }
 
 /** Collective: the names of the columns that `readTable` would give. JSON and sparse files are read through for them. */
-export async function readColumnNames(comm: Communicator, files: string | readonly string[], format: TableFormat = {}): Promise<string[]> {
+export async function readColumnNames(
+  comm: Communicator,
+  files: string | readonly string[],
+  format: TableFormat = {},
+): Promise<string[]> {
   const open = await openTable(comm, [files].flat(), format);
   try {
     await learnAllKeys(comm, open);

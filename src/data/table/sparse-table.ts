@@ -75,7 +75,11 @@ export async function openSparse(
   sources: readonly Source[],
   options: ReadOptions,
   budget: MemoryBudget,
-): Promise<{ layouts: Layout[]; collect(plan: Pick<TablePlan, 'columns' | 'picks'>): Promise<RowCollector>; release(): void }> {
+): Promise<{
+  layouts: Layout[];
+  collect(plan: Pick<TablePlan, 'columns' | 'picks'>): Promise<RowCollector>;
+  release(): void;
+}> {
   const data = await readSparse(comm, sources, budget);
   const path = sources[0].path + (sources.length > 1 ? ' and the other files' : '');
   if (data.columns > MOST_COLUMNS) {
@@ -84,7 +88,9 @@ export async function openSparse(
   }
   const own = Array.from({ length: data.columns }, (_, column) => data.nameOf(column));
   // LIBSVM does not state its width, so an index that it never mentions is a column of zeros.
-  const names = data.labels ? [...new Set(['label', ...own, ...namesAsked(options).filter((name) => /^\d+$/.test(name))])] : own;
+  const names = data.labels
+    ? [...new Set(['label', ...own, ...namesAsked(options).filter((name) => /^\d+$/.test(name))])]
+    : own;
   const layout: Layout = { format: 'sparse', path, names, leanings: [], warnings: data.warnings, cautions: new Map() };
 
   const collect = ({ columns, picks }: Pick<TablePlan, 'columns' | 'picks'>): Promise<RowCollector> =>

@@ -1,0 +1,33 @@
+import test from 'ava';
+import { Command } from 'commander';
+import { readTableFlags } from '../../src/cli/table-design.ts';
+import { addTableFlags } from '../../src/cli/table-flags.ts';
+
+function flagsOf(...words) {
+  const command = new Command().exitOverride().configureOutput({ writeErr() {} });
+  addTableFlags(command, { target: true });
+  return readTableFlags(command.parse(words, { from: 'user' }).opts());
+}
+
+test('with no flags, everything is left to be detected', (t) => {
+  t.deepEqual(flagsOf(), {});
+  t.deepEqual([flagsOf('--header'), flagsOf('--no-header')], [{ header: true }, { header: false }]);
+});
+
+test('lists add up, and quotes protect a comma', (t) => {
+  t.deepEqual(flagsOf('--drop', 'a, "b, c"', '--drop', 'd').drop, ['a', 'b, c', 'd']);
+  t.deepEqual(flagsOf('--na', '').na, []);
+  t.deepEqual(flagsOf('--ordinal', 'a=<=5,>5', '--ordinal', 'b=x,y').ordinal, { a: ['<=5', '>5'], b: ['x', 'y'] });
+});
+
+test('characters may be given by name', (t) => {
+  t.deepEqual(flagsOf('--delimiter', 'tab', '--decimal', 'comma'), { delimiter: '\t', decimal: ',' });
+});
+
+test('flags that cannot work are refused', (t) => {
+  t.throws(() => flagsOf('--delimiter', '::'), { message: /"::" cannot be the --delimiter/ });
+  t.throws(() => flagsOf('--decimal', ';'), { message: /--decimal/ });
+  t.throws(() => flagsOf('--ordinal', 'a=x,x'), { message: /each once/ });
+  t.throws(() => flagsOf('--join', 'b.csv'), { message: /needs --on/ });
+  t.throws(() => flagsOf('--on', 'key'), { message: /needs --join/ });
+});
