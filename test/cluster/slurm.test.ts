@@ -1,0 +1,110 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import ava from 'ava';
+import { fitsGroups, installScripts, leftovers, pidsOf, sortedLines, writeGroups } from './rig/checks.ts';
+import type { Cluster } from './rig/cluster.ts';
+import { until } from './rig/run.ts';
+import { startSlurm } from './rig/slurm.ts';
+import { chainAnswer } from './scripts/chain-step.ts';
+
+const test = ava.serial;
+let cluster: Cluster;
+
+const shell = (line) => cluster.run(['sh', '-c', line]).finished;
+const ranksOn = (...hosts) => hosts.map((host, rank) => `${rank}/${hosts.length} on ${host} right`);
+
+function logOf(job) {
+  try {
+    return readFileSync(join(cluster.work, `slurm-${job.trim()}.out`), 'utf8');
+  } catch {
+    return '';
+  }
+}
+
+ava.before(async () => {
+  cluster = await startSlurm();
+  installScripts(cluster);
+});
+ava.after.always(() => cluster?.stop());
+ava.afterEach(async (t) => t.deepEqual(await leftovers(cluster), []));
+
+test('submit --wait runs a script on every core of the allocation, without SSH', async (t) => {
+  const { status, stdout } = await shell(
+    'rankwise submit --nodes 2 --time 10m --queue main --memory 2G --wait run sum.ts',
+  );
+  t.is(status, 0);
+  t.deepEqual(sortedLines(logOf(stdout)), ranksOn('n1', 'n1', 'n2', 'n2'));
+  t.throws(() => readFileSync(join(cluster.folder, 'ssh.log')), { code: 'ENOENT' });
+});
+
+test("submit passes on Slurm's refusal, and with --wait the job's status", async (t) => {
+  t.regex((await shell('rankwise submit --queue none run sum.ts')).stderr, /Slurm did not take the job: .*partition/);
+  writeFileSync(join(cluster.work, 'fails.mjs'), 'process.exit(7)');
+  t.is((await shell('rankwise submit -N 1 --wait run fails.mjs')).status, 7);
+});
+
+test('a fit runs inside salloc, from the login node', async (t) => {
+  const { stdout, stderr } = await cluster.run(['salloc', '-N2', '-n3', 'rankwise', ...writeGroups(cluster)]).finished;
+  t.true(fitsGroups(stdout), stderr);
+});
+
+test('the tasks of srun are the ranks of one job', async (t) => {
+  t.deepEqual(
+    sortedLines((await shell('srun -N2 -n4 -m cyclic rankwise run sum.ts')).stdout),
+    ranksOn('n1', 'n2', 'n1', 'n2'),
+  );
+  const fit = await cluster.run(['srun', '-N1', '-n2', 'rankwise', ...writeGroups(cluster), '--out', 'model']).finished;
+  t.true(fitsGroups(fit.stdout), fit.stderr);
+  t.is((await shell('srun -n1 -w n2 rankwise run sum.ts')).stdout, '0/1 on n2 right\n');
+});
+
+test('a mistake under srun is said once, and ends every task', async (t) => {
+  const { status, stderr } = await shell('srun -N2 -n2 rankwise glm missing.csv --target y');
+  t.is(status, 1);
+  t.is(stderr.match(/rankwise: .*/g).length, 1);
+  t.regex(stderr, /missing.csv/);
+});
+
+test('tasks that bypass the launcher are told so, and do not each run as rank 0 of 1', async (t) => {
+  const index = JSON.stringify(join(process.cwd(), 'dist/index.js'));
+  writeFileSync(join(cluster.work, 'plain.mjs'), `await (await import(${index})).spmd(() => console.log('alone'))`);
+  const { stdout, stderr } = await shell(`srun -n2 ${process.execPath} plain.mjs`);
+  t.is(stdout, '');
+  t.regex(stderr, /srun rankwise run/);
+});
+
+test('a killed rank, agent or launcher ends the job on both nodes', async (t) => {
+  for (const [role, host, message] of [
+    ['rank', 'n2', /rank 1 on n2 was killed by SIGKILL/],
+    ['agent', 'n2', /lost host n2/],
+    ['launcher', 'head', /Relinquishing/],
+  ]) {
+    const job = cluster.run('salloc -N2 -n2 rankwise run busy.ts'.split(' '));
+    await job.printed('busy', 2);
+    process.kill(pidsOf(cluster, role, [host])[0], 'SIGKILL');
+    t.deepEqual(await leftovers(cluster), []);
+    t.regex((await job.finished).stderr, message);
+  }
+});
+
+test('a job that Slurm ends saves first, and one that is warned requeues itself and finishes', async (t) => {
+  const submit =
+    'rankwise submit --nodes 2 -N 1 --time 1h --requeue run --checkpoint state --checkpoint-every 1h chain.ts 30 go';
+  const first = (await shell(submit)).stdout.trim();
+  await until('the last step', () => logOf(first).includes('nearly done'));
+  // As at the time limit, this sends SIGTERM to every process of the job.
+  await shell(`scancel ${first}`);
+  await until('the save', () => logOf(first).includes('saved a checkpoint'), 30).catch(() => t.fail(logOf(first)));
+  t.deepEqual(await leftovers(cluster), []);
+
+  const second = (await shell(submit)).stdout.trim();
+  await until('the resumption', () => logOf(second).includes('from step 29'));
+  // This is the signal that the script asks for ahead of its limit.
+  await shell(`scancel --batch --signal=USR1 ${second}`);
+  await until('the requeue', async () => (await shell(`squeue -h -j ${second} -o %T`)).stdout === 'PENDING\n');
+  writeFileSync(join(cluster.work, 'go'), '');
+  await shell(`scontrol update JobId=${second} StartTime=now`);
+  await until('the answer', () => logOf(second).includes('answer'), 180);
+  t.true(logOf(second).includes(chainAnswer(30)));
+  t.is(logOf(second).match(/from step 29/g).length, 2);
+});
