@@ -17,6 +17,8 @@ const DEFAULTS = {
   MALLOC_MMAP_THRESHOLD_: `${32 * 2 ** 20}`,
   MALLOC_TRIM_THRESHOLD_: `${256 * 2 ** 20}`,
   MALLOC_TOP_PAD_: `${16 * 2 ** 20}`,
+  // Large arrays get huge pages, and so fewer page faults.
+  GLIBC_TUNABLES: 'glibc.malloc.hugetlb=1',
 };
 
 function isFolder(path: string): boolean {

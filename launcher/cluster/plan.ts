@@ -1,13 +1,13 @@
 // Which hosts a job may use, from its flags and from the scheduler's job that it is in.
 import { hostname } from 'node:os';
 import { RankwiseError } from '../../src/errors.ts';
+import { detectTask } from '../../src/runtime/task.ts';
 import { usableCores } from '../hosts/cores.ts';
 import { type Host, isThisHost, sameHostName } from '../hosts/host.ts';
 import { parseHostList, readHostfile } from '../hosts/hostfile.ts';
 import type { SiteOptions } from '../hosts/site.ts';
 import { detectAllocation } from '../schedulers/detect.ts';
 import type { Allocation } from '../schedulers/scheduler.ts';
-import { detectTask } from '../schedulers/task.ts';
 
 export interface Plan {
   hosts: Host[];

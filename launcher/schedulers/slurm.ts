@@ -1,8 +1,8 @@
+import { isSlurmStep } from '../../src/runtime/task.ts';
 import { faultAt, parseCount } from '../hosts/host.ts';
 import { isOnPath } from '../remote/shell.ts';
 import { expandCounts, expandNodeList } from './node-list.ts';
 import { type Allocation, clockTime, ifGiven, type Scheduler } from './scheduler.ts';
-import { isSlurmStep } from './task.ts';
 
 function countsOf(env: NodeJS.ProcessEnv, variable: string, nodes: number): number[] | undefined {
   const list = env[variable];

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import test from 'ava';
 import { detectAllocation } from '../../launcher/schedulers/detect.ts';
 import { expandCounts, expandNodeList } from '../../launcher/schedulers/node-list.ts';
-import { detectTask } from '../../launcher/schedulers/task.ts';
+import { detectTask } from '../../src/runtime/task.ts';
 
 const slotsOf = (env) => detectAllocation(env).hosts.map(({ name, slots }) => `${name}:${slots}`);
 
