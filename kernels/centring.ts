@@ -24,8 +24,29 @@ export function tallyEntries(indices: usize, values: usize, count: usize, tallie
 }
 
 export function tallyColumn(values: usize, count: usize, tally: usize, missing: usize): void {
-  for (let row: usize = 0; row < count; row++)
-    inline.always(addToTally(tally, missing, load<f64>(values + (row << 3))));
+  let at = values;
+  const end = values + (count << 3);
+  for (; at < end && load<f64>(tally) === 0; at += 8) addToTally(tally, missing, load<f64>(at));
+
+  const pivots = v128.load64_splat(tally, 8);
+  const first = at;
+  let present = i64x2.splat(0);
+  let sums = f64x2.splat(0);
+  let squares = f64x2.splat(0);
+  for (; at + 16 <= end; at += 16) {
+    const pair = v128.load(at);
+    const isPresent = f64x2.eq(pair, pair);
+    const differences = v128.and(f64x2.sub(pair, pivots), isPresent);
+    present = i64x2.sub(present, isPresent);
+    sums = f64x2.add(sums, differences);
+    squares = f64x2.add(squares, f64x2.mul(differences, differences));
+  }
+  const found = <f64>(i64x2.extract_lane(present, 0) + i64x2.extract_lane(present, 1));
+  store<f64>(missing, load<f64>(missing) + <f64>((at - first) >> 3) - found);
+  store<f64>(tally, load<f64>(tally) + found);
+  store<f64>(tally, load<f64>(tally, 16) + f64x2.extract_lane(sums, 0) + f64x2.extract_lane(sums, 1), 16);
+  store<f64>(tally, load<f64>(tally, 24) + f64x2.extract_lane(squares, 0) + f64x2.extract_lane(squares, 1), 24);
+  if (at < end) addToTally(tally, missing, load<f64>(at));
 }
 
 /** Writes (value − shift) × factor, or `fill` for a missing cell. These three have an element per column. */

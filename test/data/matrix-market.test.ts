@@ -32,7 +32,7 @@ async function read(texts, { ranks = 2, memory = undefined, batch = undefined, e
     try {
       const matrix = await readMatrixSources(comm, await openSources(comm, paths), new MemoryBudget(memory), batch);
       const rows = [];
-      for (const block of matrix.blocks()) {
+      for (const block of matrix.x.blocks()) {
         checkSparseRows(block);
         rows.push(...expand(block));
       }

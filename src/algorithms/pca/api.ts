@@ -1,7 +1,7 @@
 export {
+  type MatrixMarketData,
   type MatrixMarketOptions,
   readMatrixMarket,
-  type SparseMatrix,
 } from '../../data/matrix-market/read-matrix-market.ts';
 export type { PcaSolver } from './choose-solver.ts';
 export type { PcaData } from './data.ts';

@@ -1,26 +1,27 @@
 // The forms in which a script may bring its rows.
 import type { NdArray } from 'ndarray';
-import type { SparseMatrix } from '../../data/matrix-market/read-matrix-market.ts';
 import { RankwiseError } from '../../errors.ts';
 import type { Design } from '../../features/design.ts';
 import { sparseBlocks } from '../../features/sparse-blocks.ts';
+import { isOnHeap } from '../../linalg/heap.ts';
+import type { SparseBlocks } from '../../linalg/sparse-blocks.ts';
 import { checkSparseRows, type SparseRows, sliceSparseRows } from '../../linalg/sparse-rows.ts';
 import { type RowSource, StoredRows } from './row-source.ts';
 
 const BLOCK_ENTRIES = 2 ** 19;
 
 /**
- * One rank's rows: a two-dimensional ndarray or a list of rows, in which NaN is a missing cell; sparse rows; or what
- * `readMatrixMarket` or `loadDesign` gives.
+ * One rank's rows: a two-dimensional ndarray or a list of rows, in which NaN is a missing cell; sparse rows; the `x` of
+ * `readMatrixMarket` or `readLibsvm`; or a design.
  */
-export type PcaData = NdArray | readonly ArrayLike<number>[] | SparseRows | SparseMatrix | Design;
+export type PcaData = NdArray | readonly ArrayLike<number>[] | SparseRows | SparseBlocks | Design;
 
 /** The rows as blocks. Releasing the result frees only the copies that were made. */
 export function openRows(data: PcaData): RowSource & { release(): void } {
   if (Array.isArray(data)) return storeList(data);
   if (typeof data === 'object' && data !== null) {
     if ('terms' in data) return { ...designRows(data), release: () => {} };
-    if ('blocks' in data) return { ...sparseMatrixRows(data), release: () => {} };
+    if ('blocks' in data) return { ...sparseRows(data), release: () => {} };
     if ('starts' in data) return storeSparse(data);
     if ('shape' in data && data.shape.length === 2)
       return storeDense(data.shape[0], data.shape[1], (i, j) => data.get(i, j));
@@ -31,11 +32,21 @@ export function openRows(data: PcaData): RowSource & { release(): void } {
   );
 }
 
-export function sparseMatrixRows(
-  matrix: Pick<SparseMatrix, 'columns' | 'localRows' | 'isSpilled' | 'blocks'>,
-): RowSource {
-  const { columns, localRows, isSpilled } = matrix;
-  return { columns, localRows, isSpilled, isDense: false, blocks: () => matrix.blocks() };
+export function sparseRows(matrix: SparseBlocks & { isSpilled?: boolean }): RowSource {
+  const { columns, rows, isSpilled } = matrix;
+  return {
+    columns,
+    localRows: rows,
+    isSpilled,
+    isDense: false,
+    *blocks() {
+      for (const block of matrix.blocks()) {
+        if ([block.starts, block.indices, block.values].every(isOnHeap)) yield block;
+        else
+          throw new RankwiseError('usage', 'blocks must come from a reader; give rows of your own as one SparseRows');
+      }
+    },
+  };
 }
 
 /** With any one-hot column, the rows are sparse. */

@@ -6,22 +6,12 @@
 // folds them back into W (parameter expansion: Liu, Rubin and Wu, 1998).
 import { cholesky, choleskySolve } from '../../linalg/cholesky.ts';
 import type { Workspace } from '../../linalg/heap.ts';
-import {
-  block,
-  cloneMatrix,
-  copyMatrix,
-  type Matrix,
-  matrixOf,
-  rowOf,
-  transposed,
-  zeros,
-} from '../../linalg/matrix.ts';
+import { block, cloneMatrix, copyMatrix, type Matrix, rowOf, transposed, zeros } from '../../linalg/matrix.ts';
 import { multiply } from '../../linalg/products.ts';
 import { allocateTable, type LineTable, linesOf, tableAsMatrix } from '../../linalg/sparse-products.ts';
 import { agreedEigen, rowsOf, withSpace } from './basis.ts';
-import { addTransposedTile, multiplyTile, TILE_ROWS } from './centred-rows.ts';
+import { type Expectations, expectations } from './expectations.ts';
 import { solveByKrylov } from './krylov.ts';
-import { RowPosterior } from './row-posterior.ts';
 import { type ErrorEstimate, type Problem, type Solution, sumOf } from './solver.ts';
 
 /** The noise is kept above this share of the total variance, so that every row's M can be inverted. */
@@ -57,7 +47,7 @@ export async function solveWithMissingCells(problem: Problem): Promise<Incomplet
 
   for (;;) {
     state.ss = await withSpace(async (scratch) =>
-      maximise(scratch, problem, table, await expectations(scratch, problem, table, w, state.ss)),
+      maximise(scratch, problem, table, await expectations(scratch, problem, table, dimensions, state.ss)),
     );
     const solution = await withSpace(async (scratch) => {
       const c = transposed(block(w, shares.first, 0, shares.length, dimensions));
@@ -114,76 +104,6 @@ function noteProgress(state: State, variances: Float64Array): number {
   Object.assign(state, { variances, change });
   state.history.push({ iteration: ++state.iterations, error });
   return error;
-}
-
-interface Expectations {
-  /** Σ y·xᵀ, of which only this rank's share of the lines is complete. */
-  yx: LineTable;
-  xx: Matrix;
-  yy: number;
-}
-
-/** The E step: one pass. */
-async function expectations(
-  space: Workspace,
-  problem: Problem,
-  table: LineTable,
-  w: Matrix,
-  ss: number,
-): Promise<Expectations> {
-  const { shares, rows } = problem;
-  const [columns, size] = w.shape;
-  const [last, width] = [size - 1, table.width];
-  const c = block(w, 0, 0, columns, last);
-  const [yx, x, origin] = [columns, TILE_ROWS, 1].map((lines) => allocateTable(space, lines, size, 'double'));
-  const mean = space.copy(rows.offset.map((offset, j) => offset + w.get(j, last)));
-  multiply(tableAsMatrix(origin, last), matrixOf(mean, 1, columns), c, { alpha: -1 });
-
-  const posterior = new RowPosterior(c, ss);
-  const [xx, rowXx] = [zeros(space, size, size), new Float64Array(size * size)];
-  let yy = 0;
-  for (const tile of rows.shortTiles()) {
-    multiplyTile(x, tile, table, origin);
-    for (let row = 0; row < tile.rows; row++) {
-      // The tile has a missing cell at the observed mean, and so at −μ_j from the fitted one: that is taken back.
-      const line = x.data.subarray(row * width, (row + 1) * width) as Float64Array;
-      posterior.visit(tile, row);
-      for (const j of posterior.missing)
-        for (let a = 0; a < last; a++) line[a] += w.data[j * width + a] * w.data[j * width + last];
-      posterior.infer(line);
-      line.set(posterior.mean);
-      line[last] = 1;
-      secondMoments(rowXx, line, size, posterior.inverse, ss);
-      for (let at = 0; at < rowXx.length; at++) xx.data[at] += rowXx[at];
-      for (const j of posterior.missing)
-        yy += ss + addMissingCell(yx.data as Float64Array, w.data, j * width, rowXx, size);
-    }
-    addTransposedTile(yx, tile, x);
-  }
-  multiply(tableAsMatrix(yx, size), matrixOf(rows.offset, columns, 1), rowsOf(xx, last, 1), { alpha: -1, beta: 1 });
-
-  await shares.sumLines(yx.data, width);
-  await shares.comm.allreduceInto(xx.data, 'sum');
-  return { yx, xx, yy: sumOf(problem.squares) + (await shares.comm.allreduce(yy, 'sum')) };
-}
-
-/** E[x·xᵀ] of one row. */
-function secondMoments(out: Float64Array, x: Float64Array, size: number, inverse: Float64Array, ss: number): void {
-  const latent = size - 1;
-  for (let a = 0; a < size; a++) for (let b = 0; b < size; b++) out[a * size + b] = x[a] * x[b];
-  for (let a = 0; a < latent; a++) for (let b = 0; b < latent; b++) out[a * size + b] += ss * inverse[a * latent + b];
-}
-
-/** A missing cell is w·x and noise, for the line w of W at `line`. Adds its E[y·x] to that line of `yx`, and gives E[(w·x)²]. */
-function addMissingCell(yx: Float64Array, w: Float64Array, line: number, rowXx: Float64Array, size: number): number {
-  let square = 0;
-  for (let a = 0; a < size; a++) {
-    let sum = 0;
-    for (let b = 0; b < size; b++) sum += rowXx[a * size + b] * w[line + b];
-    yx[line + a] += sum;
-    square += sum * w[line + a];
-  }
-  return square;
 }
 
 /** The M step: each rank updates its share of W. Gives the new noise variance. */

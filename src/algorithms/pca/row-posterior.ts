@@ -12,6 +12,7 @@ export class RowPosterior {
   readonly mean: Float64Array;
   /** M⁻¹ for the current row. */
   inverse: Float64Array;
+  private lastMissing: number[] = [];
   private readonly size: number;
   private readonly wholeM: Float64Array;
   private readonly wholeInverse: Float64Array;
@@ -41,13 +42,13 @@ export class RowPosterior {
     visitRawRow(tile, row, this.noteIfMissing);
   }
 
-  /** Sets `mean` and `inverse`, from Σ c_j·(y_j − μ_j). */
-  infer(evidence: Float64Array): void {
+  /** Sets `mean` and `inverse`, from the Σ c_j·(y_j − μ_j) that starts at `evidence[first]`. */
+  infer(evidence: Float64Array, first = 0): void {
     const { size, mean } = this;
-    this.inverse = this.missing.length === 0 ? this.wholeInverse : invert(this.observedM(), size);
+    this.inverse = this.missing.length === 0 ? this.wholeInverse : this.observedInverse();
     for (let a = 0; a < size; a++) {
       let sum = 0;
-      for (let b = 0; b < size; b++) sum += this.inverse[a * size + b] * evidence[b];
+      for (let b = 0; b < size; b++) sum += this.inverse[a * size + b] * evidence[first + b];
       mean[a] = sum;
     }
   }
@@ -56,15 +57,18 @@ export class RowPosterior {
     if (Number.isNaN(value)) this.missing.push(column);
   };
 
-  private observedM(): Float64Array {
-    const { size, scratch: m } = this;
+  /** Rows tend to lack the same columns, so the last inverse is kept. */
+  private observedInverse(): Float64Array {
+    const { size, scratch: m, missing, lastMissing } = this;
+    if (missing.length === lastMissing.length && missing.every((column, i) => column === lastMissing[i])) return m;
+    this.lastMissing = missing.slice();
     const { data, offset, stride } = this.loadings;
     m.set(this.wholeM);
     for (const column of this.missing) {
       const c = offset + column * stride[0];
       for (let a = 0; a < size; a++) for (let b = 0; b < size; b++) m[a * size + b] -= data[c + a] * data[c + b];
     }
-    return m;
+    return invert(m, size);
   }
 }
 

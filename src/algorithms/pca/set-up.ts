@@ -15,6 +15,7 @@ const SOLVER_NAMES = ['auto', 'em', 'krylov', 'covariance', 'gram'];
 const DEFAULT_COMPONENTS = 10;
 const DEFAULT_TOLERANCE = 1e-4;
 const DEFAULT_MAX_ITERATIONS = 1000;
+const MOST_COLUMNS = 2 ** 24;
 /** Every rank holds all the loadings, at 8 bytes each. */
 const MOST_LOADINGS = 2 ** 27;
 
@@ -105,6 +106,12 @@ function componentCount(rows: number, columns: number, asked: number | undefined
     throw new RankwiseError(
       'usage',
       `${rows} rows of ${columns} columns have no ${count} components; give --components ${most} or fewer`,
+    );
+  }
+  if (columns > MOST_COLUMNS) {
+    throw new RankwiseError(
+      'limit',
+      `the data has ${columns} columns, and PCA takes up to ${MOST_COLUMNS}; leave out the rarest`,
     );
   }
   if (count * columns > MOST_LOADINGS) {

@@ -11,6 +11,9 @@ import type { Moments } from './moments.ts';
 /** An eigenvalue below this share of the largest cannot be told from rounding error. */
 export const ROUNDING_FLOOR = 1e-12;
 
+/** The estimate of `ritzError` is about right and no bound, so it is given a margin. */
+const MARGIN = 2;
+
 export interface Problem {
   /** Lives until the fit ends. */
   space: Workspace;
@@ -63,5 +66,5 @@ export function ritzError(values: Float64Array, squaredResiduals: readonly numbe
     const gap = values[i] - values[values.length - 1];
     worst = Math.max(worst, squared / Math.max(gap, residual) / Math.max(values[i], floor));
   }
-  return worst;
+  return MARGIN * worst;
 }

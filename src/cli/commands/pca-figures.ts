@@ -15,17 +15,17 @@ function shareLabel({ explainedVarianceRatio }: PcaResult, index: number): strin
 function varianceCharts({ explainedVarianceRatio: shares, test }: PcaResult): Chart[] {
   const x = shares.map((_, i) => i + 1);
   const curves = (of: (ratios: Float64Array) => Float64Array): Series[] => [
-    { mark: 'line', x, y: of(shares), label: test && 'fitted rows' },
-    ...(test ? [{ mark: 'line' as const, x, y: of(test.explainedVarianceRatio), label: 'test rows' }] : []),
+    { mark: 'line', x, y: of(shares), label: test && 'Fitted rows' },
+    ...(test ? [{ mark: 'line' as const, x, y: of(test.explainedVarianceRatio), label: 'Test rows' }] : []),
   ];
   return [
     {
       kind: 'chart',
       title: 'Scree plot',
       caption: 'Components past the bend of the curve add little each.',
-      x: { label: 'component' },
+      x: { label: 'Component' },
       y: {
-        label: 'share of the variance',
+        label: 'Share of the variance',
         percent: true,
         domain: [0, 1.05 * Math.max(shares[0], ...(test?.explainedVarianceRatio ?? []))],
       },
@@ -35,8 +35,8 @@ function varianceCharts({ explainedVarianceRatio: shares, test }: PcaResult): Ch
       kind: 'chart',
       title: 'Variance explained',
       caption: 'The share of the variance that the first components hold together.',
-      x: { label: 'components' },
-      y: { label: 'share of the variance', percent: true, domain: [0, 1] },
+      x: { label: 'Components' },
+      y: { label: 'Share of the variance', percent: true, domain: [0, 1] },
       series: curves(cumulativeShares),
     },
   ];
@@ -48,7 +48,7 @@ function loadingPanels(result: PcaResult): BarPanels {
     kind: 'bars',
     title: 'Largest loadings',
     caption: 'The columns that weigh most in each of the first components. All loadings are in loadings.csv.',
-    axis: 'loading',
+    axis: 'Loading',
     panels: shown.map((loadings, i) => ({
       title: shareLabel(result, i),
       labels: loadings.map(({ name }) => name),
@@ -79,8 +79,8 @@ export function pcaFigures({ result, details: { history, scores = [] } }: PcaOut
     kind: 'chart',
     title: 'Convergence',
     caption: 'The estimated relative error of the least accurate variance.',
-    x: { label: 'pass' },
-    y: { label: 'error', log: true },
+    x: { label: 'Pass' },
+    y: { label: 'Error', log: true },
     series: [{ mark: 'line', x: history.map(({ iteration }) => iteration), y: history.map(({ error }) => error) }],
   };
   return [

@@ -1,5 +1,5 @@
 // Reads the files of `rankwise pca`: Matrix Market and LIBSVM as sparse rows, and anything else as a table.
-import { designRows, sparseMatrixRows } from '../../algorithms/pca/data.ts';
+import { designRows, sparseRows } from '../../algorithms/pca/data.ts';
 import { type RowSource, selectRows } from '../../algorithms/pca/row-source.ts';
 import type { Communicator } from '../../communicator.ts';
 import { MemoryBudget } from '../../data/block-store.ts';
@@ -52,6 +52,15 @@ async function readSparse(
       `${path} is a table, but the model's columns have no names; give Matrix Market or LIBSVM files`,
     );
   }
+  const stranger = sources.find(({ format }) => format !== sources[0].format);
+  if (stranger)
+    throw new RankwiseError('input', `${stranger.path} is not in the format of ${path}; name files of one format`);
+  if (sources[0].format === 'libsvm') {
+    const { scanLibsvm } = await import('../../data/libsvm/read-libsvm.ts');
+    const like = fitted && { columns: fitted.columns, base: fitted.firstIndex };
+    const { x, base, warnings, release } = await scanLibsvm(comm, sources, budget, { like, labelsOptional: true });
+    return { rows: sparseRows(x), firstIndex: base, warnings, release };
+  }
   const matrix = await readMatrixSources(comm, sources, budget);
   if (fitted && matrix.columns !== fitted.columns) {
     throw new RankwiseError(
@@ -59,7 +68,7 @@ async function readSparse(
       `${path} has ${matrix.columns} columns, but the fitted rows have ${fitted.columns}; write both with the same columns`,
     );
   }
-  return { rows: sparseMatrixRows(matrix), firstIndex: 1, warnings: [], release: matrix.release };
+  return { rows: sparseRows(matrix.x), firstIndex: 1, warnings: [], release: matrix.release };
 }
 
 export async function readInput(context: FitContext, { table, options }: PcaSettings): Promise<PcaInput> {

@@ -47,12 +47,13 @@ function componentGrid(result: PcaResult): Grid {
   const cumulative = cumulativeShares(result.explainedVarianceRatio);
   return {
     kind: 'table',
+    title: 'Components',
     columns: [
       '',
-      'variance',
-      { name: 'share', style: 'percent' },
-      { name: 'total', style: 'percent' },
-      'largest loadings',
+      'Variance',
+      { name: 'Share', style: 'percent' },
+      { name: 'Total', style: 'percent' },
+      'Largest loadings',
     ],
     rows: Array.from(result.explainedVariance, (variance, i) => [
       componentName(i),
@@ -69,15 +70,15 @@ function summary({ result }: PcaOutcome): TextBlock[] {
     {
       kind: 'facts',
       entries: [
-        ['rows', result.rows],
-        ['columns', result.columns],
-        ['missing cells', result.missingCells || undefined],
-        ['solver', result.solver],
-        ['total variance', result.totalVariance],
-        ['noise variance', result.solver === 'em' ? result.noiseVariance : undefined],
-        ['reconstruction error (1-norm, sampled)', result.reconstructionError],
-        ['test rows', result.test?.rows],
-        ['test variance explained', result.test?.r2, 'percent'],
+        ['Rows', result.rows],
+        ['Columns', result.columns],
+        ['Missing cells', result.missingCells || undefined],
+        ['Solver', result.solver],
+        ['Total variance', result.totalVariance],
+        ['Noise variance', result.solver === 'em' && result.noiseVariance > 0 ? result.noiseVariance : undefined],
+        ['Reconstruction error (1-norm, sampled)', result.reconstructionError],
+        ['Test rows', result.test?.rows],
+        ['Test variance explained', result.test?.r2, 'percent'],
       ],
     },
     componentGrid(result),

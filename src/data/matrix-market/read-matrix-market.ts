@@ -2,11 +2,12 @@
 // any order, are then sorted so that every rank has a run of whole rows. Repeated entries add up.
 import type { Communicator } from '../../communicator.ts';
 import { RankwiseError } from '../../errors.ts';
-import type { SparseRows } from '../../linalg/sparse-rows.ts';
-import { BlockStore, MemoryBudget } from '../block-store.ts';
+import type { SparseBlocks } from '../../linalg/sparse-blocks.ts';
+import { MemoryBudget } from '../block-store.ts';
 import { onRoot } from '../files/first-fault.ts';
 import { readShare } from '../files/share.ts';
 import { openSources, type Source } from '../files/source.ts';
+import { SparseStore } from '../sparse-store.ts';
 import { EntryList } from './entry-list.ts';
 import { type MatrixHeader, MOST_ROWS, readHeader } from './header.ts';
 import { addImpliedEntries } from './implied-entries.ts';
@@ -25,29 +26,25 @@ export interface MatrixMarketOptions {
   encoding?: string;
 }
 
-/** One rank's run of a sparse matrix's rows. The ranks' runs are in rank order. */
-export interface SparseMatrix {
-  /** The rows on all ranks together. */
-  readonly rows: number;
-  readonly columns: number;
-  readonly localRows: number;
-  /** The number of this rank's first row, from 0. */
-  readonly firstRow: number;
-  /** Whether some of the local rows are on disk. */
-  readonly isSpilled: boolean;
-  /** One pass over the local rows, in order. A block is valid until the next one is asked for. */
-  blocks(): Iterable<SparseRows>;
-  /** Frees the memory and the temporary file. */
+/** One rank's rows. Rank order is row order. */
+export interface MatrixMarketData {
+  x: SparseBlocks;
+  /** The rows on all ranks. */
+  rows: number;
+  columns: number;
+  /** The number, from 0, of this rank's first row. */
+  firstRow: number;
+  /** Frees the memory and the spill file. */
   release(): void;
 }
 
 /** Collective: reads Matrix Market files, plain or gzipped. Several files are stacked, each below the last. */
 export async function readMatrixMarket(
   comm: Communicator,
-  files: readonly string[],
+  files: string | readonly string[],
   options: MatrixMarketOptions = {},
-): Promise<SparseMatrix> {
-  return readMatrixSources(comm, await openSources(comm, files, options), new MemoryBudget(options.memory));
+): Promise<MatrixMarketData> {
+  return readMatrixSources(comm, await openSources(comm, [files].flat(), options), new MemoryBudget(options.memory));
 }
 
 /** `batchSize` is how many entries are handled at a time. By default it grows with the data. */
@@ -56,7 +53,7 @@ export async function readMatrixSources(
   sources: readonly Source[],
   budget: MemoryBudget,
   batchSize?: number,
-): Promise<SparseMatrix> {
+): Promise<MatrixMarketData> {
   const headers = await onRoot(comm, () => readHeaders(sources));
   const { columns } = headers[0];
   const perRank = headers.reduce((sum, { entries, mirror }) => sum + (mirror ? 2 : 1) * entries, 0) / comm.size;
@@ -70,7 +67,7 @@ export async function readMatrixSources(
     if (rowsAbove > 0) for (let entry = 0; entry < entryRows.length; entry++) entryRows[entry] += rowsAbove;
     for (let entry = 0; entry < entryRows.length; entry += spacing) sample.push(entryRows[entry]);
   });
-  const store = new BlockStore(budget);
+  const store = new SparseStore(budget, columns);
   try {
     let rows = 0;
     for (const [file, header] of headers.entries()) {
@@ -88,24 +85,9 @@ export async function readMatrixSources(
     }
 
     const segments = await planSegments(comm, rows, sample, SAMPLES_PER_BATCH);
-    await sortIntoRows(comm, list, segments, { columns, budget }, ({ starts, indices, values }) =>
-      store.adopt([starts, indices, values], undefined),
-    );
-    const [firstRow, endRow] = [comm.rank, comm.rank + 1].map((rank) => segments.cuts[segments.firsts[rank]]);
-    return {
-      rows,
-      columns,
-      firstRow,
-      localRows: endRow - firstRow,
-      isSpilled: store.spilledBytes > 0,
-      *blocks(): Generator<SparseRows> {
-        for (const { arrays } of store.blocks()) {
-          const [starts, indices, values] = arrays as [Int32Array, Int32Array, Float64Array];
-          yield { rows: starts.length - 1, columns, starts, indices, values };
-        }
-      },
-      release: () => store.release(),
-    };
+    await sortIntoRows(comm, list, segments, store, budget);
+    const firstRow = segments.cuts[segments.firsts[comm.rank]];
+    return { x: store, rows, columns, firstRow, release: () => store.release() };
   } catch (error) {
     store.release();
     throw error;

@@ -4,8 +4,9 @@
 // in row order, little moves.
 import type { Communicator } from '../../communicator.ts';
 import { Workspace } from '../../linalg/heap.ts';
-import { allocateSparseRows, entryCount, type SparseRows } from '../../linalg/sparse-rows.ts';
+import type { SparseRows } from '../../linalg/sparse-rows.ts';
 import { BlockStore, type MemoryBudget } from '../block-store.ts';
+import type { SparseStore } from '../sparse-store.ts';
 import { addressesOf, allocateEntries, type Entries, entryKernel, sliceEntries } from './entries.ts';
 import type { EntryList } from './entry-list.ts';
 
@@ -47,13 +48,13 @@ export async function planSegments(
   return { cuts: Int32Array.from(cuts), firsts };
 }
 
-/** Collective: drains the list, and gives `keep` this rank's rows, block by block in order. It owns each block. */
+/** Collective: drains the list, and appends this rank's rows to `rows`. */
 export async function sortIntoRows(
   comm: Communicator,
   list: EntryList,
   { cuts, firsts }: Segments,
-  { columns, budget }: { columns: number; budget: MemoryBudget },
-  keep: (block: SparseRows) => void,
+  rows: SparseStore,
+  budget: MemoryBudget,
 ): Promise<void> {
   const [first, end] = [firsts[comm.rank], firsts[comm.rank + 1]];
   const store = new BlockStore<number>(budget);
@@ -84,7 +85,8 @@ export async function sortIntoRows(
     }
     list.release();
     for (const [segment, pieces] of piecesOf.entries()) {
-      keep(compress(store, pieces, cuts[first + segment], cuts[first + segment + 1], columns));
+      rows.append(compress(space, store, pieces, cuts[first + segment], cuts[first + segment + 1]));
+      space.release();
     }
   } finally {
     space.release();
@@ -120,15 +122,20 @@ function groupBySegment(space: Workspace, entries: Entries, cuts: Int32Array): P
 }
 
 function compress(
+  space: Workspace,
   store: BlockStore<number>,
   pieces: number[],
   firstRow: number,
   endRow: number,
-  columns: number,
-): SparseRows {
+): Omit<SparseRows, 'columns'> {
   const kernel = entryKernel();
   const stored = pieces.reduce((count, piece) => count + store.metaAt(piece), 0);
-  const block = allocateSparseRows(endRow - firstRow, columns, stored);
+  const block = {
+    rows: endRow - firstRow,
+    starts: space.allocate(Int32Array, endRow - firstRow + 1),
+    indices: space.allocate(Int32Array, stored),
+    values: space.allocate(Float64Array, stored),
+  };
   const [next, target] = [block.starts.byteOffset + 4, [block.indices.byteOffset, block.values.byteOffset]];
   for (const piece of pieces)
     kernel.countKeys(store.at(piece).arrays[0].byteOffset, store.metaAt(piece), firstRow, next);
@@ -139,8 +146,7 @@ function compress(
     store.free(piece);
   }
   kernel.tidyRows(block.starts.byteOffset, block.rows, ...target);
-  const kept = entryCount(block);
-  return { ...block, indices: block.indices.subarray(0, kept), values: block.values.subarray(0, kept) };
+  return block;
 }
 
 /** Replaces key k's count, at k + 1, with where its entries start. Placing them then advances it to where they end. */

@@ -19,15 +19,15 @@ async function bytesPerPass(solver, counts, ranks = 3) {
 }
 
 for (const solver of ['em', 'krylov']) {
-  test(`${solver} sends columns × vectors numbers a pass, whatever the rows and the ranks`, async (t) => {
+  test.serial(`${solver} sends columns × vectors numbers a pass, whatever the rows and the ranks`, async (t) => {
     const few = await bytesPerPass(solver, wordCounts(500, 3000, 6));
     t.is(await bytesPerPass(solver, wordCounts(20000, 3000, 6)), few);
-    const table = 3000 * 16 * 8;
+    const table = 3000 * { em: 16, krylov: 8 }[solver] * 8;
     t.true(few > table && few < 1.5 * table);
     t.true((await bytesPerPass(solver, wordCounts(500, 3000, 6), 8)) < 2.3 * table);
   });
 
-  test(`${solver} says when it stops short, and runs every pass at tolerance 0`, async (t) => {
+  test.serial(`${solver} says when it stops short, and runs every pass at tolerance 0`, async (t) => {
     const counts = denseOf(wordCounts(300, 200, 6));
     for (const maxIterations of [1, 30]) {
       const fit = await fitOn(2, counts, { solver, components: 20, maxIterations, tolerance: 0 }, { sparse: true });
@@ -57,7 +57,7 @@ const resumable = {
 };
 
 for (const [name, { data, options }] of Object.entries(resumable)) {
-  test(`${name} resumes from any pass on another number of ranks`, async (t) => {
+  test.serial(`${name} resumes from any pass on another number of ranks`, async (t) => {
     const rows = data();
     const states = [];
     const [whole] = await runInProcess(3, (comm) => {
@@ -86,7 +86,7 @@ for (const [name, { data, options }] of Object.entries(resumable)) {
   });
 }
 
-test('the smart guess saves passes over all the rows', async (t) => {
+test.serial('the smart guess saves passes over all the rows', async (t) => {
   const counts = wordCounts(40000, 300, 6);
   const [guessed, exact] = await Promise.all(
     ['em', 'covariance'].map(
@@ -101,7 +101,7 @@ test('the smart guess saves passes over all the rows', async (t) => {
   t.true(guessed.history[0].error < cold.history[0].error / 2);
 });
 
-test('the reconstruction error is the 1-norm of what the components miss, over that of the rows', async (t) => {
+test.serial('the reconstruction error is the 1-norm of what the components miss, over that of the rows', async (t) => {
   const counts = denseOf(wordCounts(200, 40, 6));
   const fit = await fitOn(3, counts, { solver: 'em', components: 3 }, { sparse: true });
   let [missed, size] = [0, 0];
@@ -122,7 +122,7 @@ test('the reconstruction error is the 1-norm of what the components miss, over t
   t.true(worstError([fit.reconstructionError], [missed / size]) < 1e-10);
 });
 
-test('with missing cells, em recovers the variances and the noise that filling with means loses', async (t) => {
+test.serial('with missing cells, em recovers the variances and the noise that filling with means loses', async (t) => {
   const { whole, holed } = incomplete(3000, 0.3);
   const truth = await fitOn(1, whole, { components: 2 });
   const fit = await fitOn(3, holed, { components: 2 });
@@ -136,7 +136,7 @@ test('with missing cells, em recovers the variances and the noise that filling w
   t.true(dot(misses, misses) / 3000 < 0.15);
 });
 
-test('with one column missing in some rows, em gives the closed-form maximum of the likelihood', async (t) => {
+test.serial('with one column missing in some rows, em gives the closed-form maximum of the likelihood', async (t) => {
   // Anderson (1957): x's moments come from all rows, and y's follow from its regression on x in the complete ones.
   const x = range(60).map((i) => normalAt(1, i));
   const y = x.map((value, i) => (value > 0.5 ? Number.NaN : 5 + 2 * value + normalAt(2, i)));
