@@ -46,8 +46,8 @@ export function extrapolate(
   updates().extrapolate(ahead.byteOffset, last.byteOffset, target.byteOffset, last.byteLength, momentum, floor);
 }
 
-export const MEAN_DECAY = 0.9;
-export const SQUARE_DECAY = 0.999;
+const MEAN_DECAY = 0.9;
+const SQUARE_DECAY = 0.99;
 
 /** The gradient in the logarithms of `values` is values·(weight·slopes + pullWeight·pulls) − shares. */
 export interface AdamStep extends Record<'values' | 'means' | 'squares' | 'shares' | 'pulls', Float64Array> {

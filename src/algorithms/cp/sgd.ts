@@ -2,7 +2,8 @@
 //
 // Steps are taken in the logarithms of the entries, which keeps these positive and makes one rate suit them all.
 // Adam's averages travel with their slices. A second tour then finds the objective, and an epoch that raised it is
-// undone and tried again at half the rate.
+// undone and tried again at half the rate. The rate is also halved when gains dry up, since the batches of an epoch
+// lead round a loop whose distance from the optimum is in proportion to it.
 import { adamStep } from '../../linalg/cp-kernels.ts';
 import type { Factors } from './factors.ts';
 import type { Problem } from './problem.ts';
@@ -10,9 +11,10 @@ import { type Piece, Rotation } from './rotation.ts';
 import type { Descent, Solver } from './solver.ts';
 
 export const DEFAULT_RATE = 0.1;
+/** A multiple of the most pieces that a block has. */
 const BATCHES_PER_BLOCK = 4;
-/** With few blocks, each is cut finer, so that an epoch takes at least this many steps. */
-const LEAST_BATCHES = 16;
+/** An epoch that gains less than this many times the tolerance has done what its rate can do. */
+const SLOW_GAIN = 10;
 /** The rate may fall to this share of the first. */
 const LEAST_PACE = 2 ** -10;
 
@@ -22,17 +24,16 @@ export class SgdSolver implements Solver {
   private readonly moments: Float64Array[];
   /** A block with no nonzeros still owes its part of Σm, so no stratum is skipped. */
   private readonly rotation: Rotation;
-  private readonly batches: number;
 
   constructor(
     private readonly problem: Problem,
     private readonly rate: number,
+    private readonly tolerance: number,
   ) {
     const { comm, layout, width, space } = problem.factors;
     this.trial = problem.factors.allocate();
     this.moments = layout.shape.map(() => space.allocate(Float64Array, problem.loss.momentCount(width)));
     this.rotation = Rotation.complete(comm, layout, width);
-    this.batches = BATCHES_PER_BLOCK * Math.ceil(LEAST_BATCHES / BATCHES_PER_BLOCK / layout.schedule.strata);
   }
 
   async begin(descent: Descent): Promise<void> {
@@ -52,13 +53,14 @@ export class SgdSolver implements Solver {
 
     const counts = trial.map(() => descent.streak);
     await this.rotation.tour(cargo, (piece) => this.descend(descent, piece, counts));
-    descent.streak += factors.layout.schedule.strata * this.batches;
+    descent.streak += factors.layout.schedule.strata * BATCHES_PER_BLOCK;
 
     await factors.normalise(trial, true);
     const proximals = problem.constrained ? problem.proximals(false) : [];
     if (proximals.length > 0) await problem.project(trial, proximals, descent.pace);
     const { objective } = await problem.evaluate(trial);
     if (objective <= descent.objective) {
+      if (descent.objective - objective < SLOW_GAIN * this.tolerance * objective) descent.pace /= 2;
       factors.copy(descent.best, trial);
       descent.objective = objective;
       return 'moved';
@@ -74,7 +76,7 @@ export class SgdSolver implements Solver {
     const { width, layout } = problem.factors;
     const part = (all: Factors, mode: number): Float64Array =>
       all[mode].subarray(piece.spans[mode].from * width, piece.spans[mode].to * width);
-    const batches = this.batches / piece.siblings;
+    const batches = BATCHES_PER_BLOCK / piece.siblings;
     const penalised = problem.pulls.length > 0;
     for (let batch = 0; batch < batches; batch++) {
       await problem.sweep(trial, piece, batch / batches, (batch + 1) / batches);
@@ -91,7 +93,7 @@ export class SgdSolver implements Solver {
           slopes: problem.slopes(values, moments, mode),
           weight: 1 / batches,
           pulls: penalised ? part(problem.pulls, mode) : values,
-          pullWeight: penalised ? 1 / (layout.schedule.strata * this.batches * extent) : 0,
+          pullWeight: penalised ? 1 / (layout.schedule.strata * BATCHES_PER_BLOCK * extent) : 0,
           rate: this.rate * pace,
           count: Math.ceil(counts[mode]),
           floor: problem.floor(mode),

@@ -9,7 +9,7 @@ import type { Descent, Solver } from './solver.ts';
 import { cannotCatchUp, hasSettled } from './stopping.ts';
 
 /** Starts are compared at this many times the tolerance. */
-const SCREENING = 10;
+const SCREENING = 100;
 
 export interface SearchOptions extends Pick<FitControls, 'onProgress' | 'checkpoint'> {
   starts: number;
@@ -72,7 +72,7 @@ export class Search {
       const run = this.challenger;
       await this.constrain(run);
       const { leader } = this;
-      const isBehind = (): boolean => tolerance > 0 && !!leader && cannotCatchUp(run.history, leader.objective);
+      const isBehind = (): boolean => tolerance > 0 && !!leader && cannotCatchUp(run.history, leader.history);
       await this.advance(run, () => this.hasConverged(run, SCREENING * tolerance) || isBehind());
       this.finished.push({ objective: run.objective, iterations: run.iterations });
       [this.leader, this.spare] = leader && leader.objective <= run.objective ? [leader, run] : [run, leader];

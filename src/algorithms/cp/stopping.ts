@@ -3,7 +3,7 @@
 /** Gains are averaged over this many steps, since momentum and random batches make single ones uneven. */
 const WINDOW = 5;
 /** A start is dropped if it would still be behind after this many more steps at its present rate. */
-const HORIZON = 30;
+const HORIZON = 100;
 /** An exact fit has the objective 0, so gains are never measured against less than this share of the loss's scale. */
 const LEAST_OBJECTIVE = 1e-6;
 
@@ -20,6 +20,9 @@ export function hasSettled(history: readonly number[], tolerance: number, lossSc
   return tolerance > 0 && recentGain(history) <= tolerance * size;
 }
 
-export function cannotCatchUp(history: readonly number[], leader: number): boolean {
-  return history[history.length - 1] - HORIZON * recentGain(history) > leader;
+/** Whether a start is behind where the leader was at its age, and too slow to reach where the leader is now. */
+export function cannotCatchUp(history: readonly number[], leader: readonly number[]): boolean {
+  const latest = history[history.length - 1];
+  const isBehind = latest > leader[Math.min(history.length, leader.length) - 1];
+  return isBehind && latest - HORIZON * recentGain(history) > leader[leader.length - 1];
 }
