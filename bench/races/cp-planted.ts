@@ -73,11 +73,9 @@ export function shareOf(
   return { shape: tensor.shape, indices, values: tensor.values.filter(isMine) };
 }
 
-/** The tensor as a .tns file. */
-export function tnsText({ indices, values }: Omit<Planted, 'columns'>): string {
-  return Array.from(values, (value, entry) => `${indices.map((rows) => rows[entry] + 1).join(' ')} ${value}\n`).join(
-    '',
-  );
+/** The lines of the tensor's .tns file. */
+export function* tnsLines({ indices, values }: Omit<Planted, 'columns'>): Generator<string> {
+  for (const [entry, value] of values.entries()) yield `${indices.map((rows) => rows[entry] + 1).join(' ')} ${value}`;
 }
 
 function cosine(column: Float64Array, factor: Matrix, r: number): number {

@@ -1,12 +1,12 @@
 export { readTns, type TnsOptions } from '../../data/tensor/read-tns.ts';
 export { readTableTensor, type TableTensorOptions } from '../../data/tensor/table-tensor.ts';
 export type { Nonzeros, SparseTensor, StoredTensor, TensorMode, TensorOptions } from '../../data/tensor/tensor.ts';
-export type { CpClassifier } from './classifier.ts';
 export { type CpFit, fitCp } from './fit.ts';
 export { type CpModel, cpLoadings } from './loadings.ts';
 export type { CpLoss } from './loss.ts';
 export type { CpOptions } from './options.ts';
 export { angularPenalty } from './regularisers/angular.ts';
+export type { CpClassifier } from './regularisers/classifier.ts';
 export { l2Penalty } from './regularisers/l2.ts';
 export type { FactorSlice, ProximalRegulariser, Regulariser, SmoothRegulariser } from './regularisers/regulariser.ts';
 export { simplexProjection } from './regularisers/simplex.ts';

@@ -67,7 +67,8 @@ function warningsOf({ factors, tensor }: Problem, options: FullOptions, converge
 async function solve(problem: Problem, options: FullOptions): Promise<CpFit> {
   const { nonzeros, negatives } = problem.tensor.totals;
   if (nonzeros === negatives) throw new RankwiseError('input', 'the tensor has no positive value, so nothing to fit');
-  const solver = options.solver === 'em' ? new EmSolver(problem) : new SgdSolver(problem, options.rate, options.tolerance);
+  const solver =
+    options.solver === 'em' ? new EmSolver(problem) : new SgdSolver(problem, options.rate, options.tolerance);
   const { winner, converged, starts } = await new Search(problem, solver, options).run();
 
   const { best, objective, history, iterations } = winner;

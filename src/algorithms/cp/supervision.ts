@@ -1,12 +1,12 @@
 // An outcome for the first mode's entities: checking it, and scoring the fit on it.
 import { RankwiseError } from '../../errors.ts';
 import { type ClassifierScores, scoreClassifier } from '../metrics/classifier.ts';
-import { type CpClassifier, fitClassifier, logOdds, probabilityOf } from './classifier.ts';
 import type { Factors } from './factors.ts';
 import { refitFirstMode } from './loadings.ts';
 import type { Problem } from './problem.ts';
+import { type CpClassifier, fitClassifier, logOdds, probabilityOf } from './regularisers/classifier.ts';
 
-export const DEFAULT_SUPERVISION = 0.1;
+export const DEFAULT_SUPERVISION = 0.3;
 
 /** Each list is the same on every rank, with an entry for each row of the first mode: 1, 0, or NaN for none. */
 export interface CpSupervision {

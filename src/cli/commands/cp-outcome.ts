@@ -1,8 +1,9 @@
 // What passes between the two halves of `rankwise cp`.
-import type { CpClassifier } from '../../algorithms/cp/classifier.ts';
+
 import type { CpFit } from '../../algorithms/cp/fit.ts';
 import type { CpLoss } from '../../algorithms/cp/loss.ts';
 import type { CpOptions } from '../../algorithms/cp/options.ts';
+import type { CpClassifier } from '../../algorithms/cp/regularisers/classifier.ts';
 import type { ClassifierScores } from '../../algorithms/metrics/classifier.ts';
 import type { ClassifierCurves } from '../../algorithms/metrics/curves.ts';
 import type { TableFormat } from '../../data/table/table.ts';

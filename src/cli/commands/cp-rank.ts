@@ -1,7 +1,7 @@
-import { logOdds, probabilityOf } from '../../algorithms/cp/classifier.ts';
 import { type CpFit, fitCp } from '../../algorithms/cp/fit.ts';
 import { gatherLoadings } from '../../algorithms/cp/loadings.ts';
 import type { CpLoss } from '../../algorithms/cp/loss.ts';
+import { logOdds, probabilityOf } from '../../algorithms/cp/regularisers/classifier.ts';
 import { largestEntries } from '../../algorithms/cp/regularisers/top-k.ts';
 import type { ClassifierScores } from '../../algorithms/metrics/classifier.ts';
 import type { TableFormat } from '../../data/table/table.ts';

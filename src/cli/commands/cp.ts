@@ -75,7 +75,7 @@ const command: FitCommand<CpSettings, CpOutcome> = {
     `${loss === 'poisson' ? 'Poisson' : 'Least-squares'} CP factorization of ${(columns.modes ?? result.shape).join(' × ')}`,
   examples: [
     'rankwise cp counts.tns --components 10 --out model',
-    'rankwise cp visits.csv --modes patient,diagnosis,drug --value count --components 10 --angular 0.5',
+    'rankwise cp visits.csv --modes patient,diagnosis,drug --value count --components 10 --angular 1',
     'rankwise cp visits.csv --modes patient,diagnosis,drug --top-k diagnosis=20,drug=40 --labels died.csv',
   ],
   declareFlags(command) {
@@ -91,7 +91,7 @@ const command: FitCommand<CpSettings, CpOutcome> = {
       .option('--rate <number>', 'the first rate of --solver sgd (default: 0.1)', positiveNumber)
       .option('--top <count>', 'labels to list for each component and mode', wholeNumber(1, 1000), 5);
     const regularisers = [
-      new Option('--angular <strength>', 'make components differ, in all modes but the first; try 0.5').argParser(
+      new Option('--angular <strength>', 'make components differ, in all modes but the first; try 1').argParser(
         perMode(nonNegativeNumber),
       ),
       new Option('--angular-threshold <cosine>', 'let cosines up to this go free (default: 0)').argParser(
@@ -112,7 +112,7 @@ const command: FitCommand<CpSettings, CpOutcome> = {
     const outcomes = [
       new Option('--labels <file>', "a table of the first mode's labels, each with 1 or 0"),
       new Option('--outcome <column>', "that table's column of outcomes, if it has several"),
-      new Option('--supervision <strength>', 'of the logistic term (default: 0.1); 0 only scores').argParser(
+      new Option('--supervision <strength>', 'of the logistic term (default: 0.3); 0 only scores').argParser(
         nonNegativeNumber,
       ),
     ];

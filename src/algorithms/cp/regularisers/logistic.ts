@@ -1,4 +1,4 @@
-import { type ClassifierFit, fitClassifier, logOdds, probabilityOf } from '../classifier.ts';
+import { type ClassifierFit, fitClassifier, logOdds, probabilityOf } from './classifier.ts';
 import { requireStrength, type SmoothRegulariser } from './regulariser.ts';
 
 /**

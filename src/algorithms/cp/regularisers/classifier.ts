@@ -1,9 +1,9 @@
 // Logistic regression of an outcome on the first mode's rows. It minimises Σ −log P(y | a) + ½‖θ‖² over the rows
 // whose outcome is known, where θ holds the coefficients of rows measured in units of an even entry.
-import { cholesky, choleskySolve } from '../../linalg/cholesky.ts';
-import { Workspace } from '../../linalg/heap.ts';
-import { type Matrix, matrixOf } from '../../linalg/matrix.ts';
-import type { FactorSlice } from './regularisers/regulariser.ts';
+import { cholesky, choleskySolve } from '../../../linalg/cholesky.ts';
+import { Workspace } from '../../../linalg/heap.ts';
+import { type Matrix, matrixOf } from '../../../linalg/matrix.ts';
+import type { FactorSlice } from './regulariser.ts';
 
 const MOST_STEPS = 100;
 /** Newton's method stops when it expects to gain less than this share of the objective. */
