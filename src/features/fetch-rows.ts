@@ -16,6 +16,16 @@ export function placeAmong(values: ArrayLike<number>, value: number): number {
   return low;
 }
 
+export function concatenateRows(lists: readonly Float64Array[]): Float64Array {
+  const all = new Float64Array(lists.reduce((sum, rows) => sum + rows.length, 0));
+  let end = 0;
+  for (const rows of lists) {
+    all.set(rows, end);
+    end += rows.length;
+  }
+  return all;
+}
+
 export class RowFetcher {
   /** `firstRows` holds the number of each rank's first row, and last the count of all rows. */
   private constructor(

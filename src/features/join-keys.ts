@@ -1,18 +1,14 @@
 // The keys of one rank's rows, each distinct one under a small number.
 import { counted, shown } from '../data/table/cell-text.ts';
+import { MOST_NAMED_LEVELS } from '../data/table/limits.ts';
 import type { TableBlock } from '../data/table/table.ts';
 import { RankwiseError } from '../errors.ts';
 import type { NamedTable } from './named-table.ts';
 
 /** No label holds it. */
 const SEPARATOR = '\0';
-/** A JavaScript Map holds 2²⁴ entries. */
-const MOST_KEYS = 16_000_000;
-
-export function checkKeyCount(keys: number, where: string): void {
-  if (keys <= MOST_KEYS) return;
-  throw new RankwiseError('limit', `${where}: one rank has over ${counted(MOST_KEYS, 'key')} to join; use more ranks`);
-}
+/** As many as a column may have labels. A JavaScript Map holds 2²⁴ entries. */
+const MOST_KEYS = MOST_NAMED_LEVELS;
 
 export function shownKey(key: string): string {
   return key.split(SEPARATOR).map(shown).join(', ');
@@ -52,7 +48,10 @@ export class LocalKeys {
   }
 
   private add(key: string): number {
-    checkKeyCount(this.keys.length + 1, this.input.name);
+    if (this.keys.length === MOST_KEYS) {
+      const excess = `one rank has over ${counted(MOST_KEYS, 'key')} to join`;
+      throw new RankwiseError('limit', `${this.input.name}: ${excess}; use more ranks`);
+    }
     return this.keys.push(key) - 1;
   }
 }

@@ -3,7 +3,9 @@
 import type { Communicator } from '../communicator.ts';
 import { onEveryRank } from '../data/files/first-fault.ts';
 import { RankwiseError } from '../errors.ts';
-import { checkKeyCount, LocalKeys, shownKey } from './join-keys.ts';
+import { concatenateRows } from './fetch-rows.ts';
+import { LocalKeys, shownKey } from './join-keys.ts';
+import { concatenateKeys, dealKeys, KeyDirectory, type KeyList, keyAt } from './key-lists.ts';
 import type { NamedTable } from './named-table.ts';
 
 /** Key k matches the right rows `rows[starts[k]]` up to `rows[starts[k + 1]]`, which ascend. */
@@ -18,49 +20,43 @@ interface Repeat {
   second: number;
 }
 
-type Directory = Map<string, number | number[]>;
-
-/** By the FNV-1a hash. */
-function homeOf(key: string, ranks: number): number {
-  let hash = 0x811c9dc5;
-  for (let at = 0; at < key.length; at++) hash = Math.imul(hash ^ key.charCodeAt(at), 0x01000193);
-  return (hash >>> 8) % ranks;
+/** The right rows whose keys have their home on this rank, in order. */
+interface Register {
+  keys: KeyList;
+  rows: Float64Array;
+  directory: KeyDirectory;
 }
 
-function listsFor<T>(comm: Communicator): T[][] {
-  return Array.from({ length: comm.size }, () => []);
-}
-
-/** Collective: the right rows of the keys whose home is this rank, and the first row among them that repeats a key. */
-async function register(comm: Communicator, right: NamedTable, columns: readonly string[]) {
+/** Collective. */
+async function register(comm: Communicator, right: NamedTable, columns: readonly string[]): Promise<Register> {
   const local = new LocalKeys(right, columns);
-  const [keys, rows] = [listsFor<string>(comm), listsFor<number>(comm)];
+  const rowKeys: string[] = [];
+  const rowNumbers: number[] = [];
   await onEveryRank(comm, () => {
     for (const block of right.table.blocks()) {
-      for (const [row, number] of local.numbersOf(block).entries()) {
-        if (number < 0) continue;
-        const home = homeOf(local.keys[number], comm.size);
-        keys[home].push(local.keys[number]);
-        rows[home].push(block.firstRow + row);
+      const numbers = local.numbersOf(block);
+      for (let row = 0; row < block.rows; row++) {
+        if (numbers[row] < 0) continue;
+        rowKeys.push(local.keys[numbers[row]]);
+        rowNumbers.push(block.firstRow + row);
       }
     }
   });
-  const arrivals = await comm.alltoall(keys.map((list, home) => ({ keys: list, rows: Float64Array.from(rows[home]) })));
+  const { lists, homes } = dealKeys(rowKeys, comm.size);
+  const parts = lists.map((keys) => ({ keys, rows: new Float64Array(keys.hashes.length) }));
+  const filled = new Int32Array(comm.size);
+  for (let index = 0; index < homes.length; index++)
+    parts[homes[index]].rows[filled[homes[index]]++] = rowNumbers[index];
 
-  const directory: Directory = new Map();
-  let repeat: Repeat | undefined;
-  await onEveryRank(comm, () => {
-    for (const arrival of arrivals) {
-      for (const [index, key] of arrival.keys.entries()) {
-        const [row, known] = [arrival.rows[index], directory.get(key)];
-        if (typeof known === 'number') repeat ??= { key, first: known, second: row };
-        if (Array.isArray(known)) known.push(row);
-        else directory.set(key, known === undefined ? row : [known, row]);
-        checkKeyCount(directory.size, right.name);
-      }
-    }
-  });
-  return { directory, repeat };
+  const arrivals = await comm.alltoall(parts);
+  const keys = concatenateKeys(arrivals.map((arrival) => arrival.keys));
+  return { keys, rows: concatenateRows(arrivals.map((arrival) => arrival.rows)), directory: new KeyDirectory(keys) };
+}
+
+function firstRepeat({ keys, rows, directory: { next } }: Register): Repeat | undefined {
+  let first = -1;
+  for (let key = 0; key < next.length; key++) if (next[key] >= 0 && (first < 0 || next[key] < next[first])) first = key;
+  return first < 0 ? undefined : { key: keyAt(keys, first), first: rows[first], second: rows[next[first]] };
 }
 
 /** Collective: throws for the first row of the right table that repeats a key, if there is one. */
@@ -82,16 +78,14 @@ async function refuseRepeats(comm: Communicator, right: NamedTable, own: Repeat 
   );
 }
 
-function answer(directory: Directory, keys: readonly string[]): Matches {
-  const starts = new Float64Array(keys.length + 1);
-  const rows: number[] = [];
-  for (const [index, key] of keys.entries()) {
-    const found = directory.get(key) ?? [];
-    if (typeof found === 'number') rows.push(found);
-    else for (const row of found) rows.push(row);
-    starts[index + 1] = rows.length;
+function answer({ directory, rows }: Register, keys: KeyList): Matches {
+  const starts = new Float64Array(keys.starts.length);
+  const found: number[] = [];
+  for (let key = 0; key < keys.hashes.length; key++) {
+    for (let at = directory.find(keys, key); at >= 0; at = directory.next[at]) found.push(rows[at]);
+    starts[key + 1] = found.length;
   }
-  return { starts, rows: Float64Array.from(rows) };
+  return { starts, rows: new Float64Array(found) };
 }
 
 /** Collective: the matches of this rank's left keys. */
@@ -102,19 +96,18 @@ export async function findMatches(
   rightColumns: readonly string[],
   allowRepeats: boolean,
 ): Promise<Matches> {
-  const { directory, repeat } = await register(comm, right, rightColumns);
-  if (!allowRepeats) await refuseRepeats(comm, right, repeat);
+  const registered = await register(comm, right, rightColumns);
+  if (!allowRepeats) await refuseRepeats(comm, right, firstRepeat(registered));
 
-  const homes = Int32Array.from(leftKeys, (key) => homeOf(key, comm.size));
-  const questions = listsFor<string>(comm);
-  for (const [number, key] of leftKeys.entries()) questions[homes[number]].push(key);
-  const answers = await comm.alltoall((await comm.alltoall(questions)).map((keys) => answer(directory, keys)));
+  const { lists, homes } = dealKeys(leftKeys, comm.size);
+  const answers = await comm.alltoall((await comm.alltoall(lists)).map((keys) => answer(registered, keys)));
 
   const starts = new Float64Array(leftKeys.length + 1);
   const rows = new Float64Array(answers.reduce((sum, found) => sum + found.rows.length, 0));
   const answered = new Int32Array(comm.size);
-  for (const [number, home] of homes.entries()) {
-    const [found, index] = [answers[home], answered[home]++];
+  for (let number = 0; number < homes.length; number++) {
+    const found = answers[homes[number]];
+    const index = answered[homes[number]]++;
     let end = starts[number];
     for (let at = found.starts[index]; at < found.starts[index + 1]; at++) rows[end++] = found.rows[at];
     starts[number + 1] = end;

@@ -6,7 +6,7 @@ import { onEveryRank } from '../data/files/first-fault.ts';
 import { counted, shown } from '../data/table/cell-text.ts';
 import type { Table, TableBlock } from '../data/table/table.ts';
 import { RankwiseError } from '../errors.ts';
-import { type Cells, placeAmong, RowFetcher } from './fetch-rows.ts';
+import { type Cells, concatenateRows, placeAmong, RowFetcher } from './fetch-rows.ts';
 import { LocalKeys, shownKey } from './join-keys.ts';
 import { findMatches, type Matches } from './join-matches.ts';
 import { type JoinedColumn, type JoinedOrigin, joinedTable } from './joined-table.ts';
@@ -42,10 +42,10 @@ function* piecesOf(block: TableBlock, keys: Int32Array, { starts, rows }: Matche
     const origin = {
       firstRow: block.firstRow,
       rows: places.length,
-      places: isWhole ? undefined : Int32Array.from(places),
+      places: isWhole ? undefined : new Int32Array(places),
     };
     const leftCells = block.cells.map((cells) => (origin.places ? gathered(cells, origin.places) : cells.slice()));
-    return { origin, leftCells, rightRows: Float64Array.from(rightRows) };
+    return { origin, leftCells, rightRows: new Float64Array(rightRows) };
   };
   for (let row = 0; row < block.rows; row++) {
     let at = keys[row] < 0 ? 0 : starts[keys[row]];
@@ -63,12 +63,7 @@ function* piecesOf(block: TableBlock, keys: Int32Array, { starts, rows }: Matche
 }
 
 function distinctRows(pieces: readonly Piece[]): Float64Array {
-  const all = new Float64Array(pieces.reduce((sum, { origin }) => sum + origin.rows, 0));
-  let end = 0;
-  for (const { rightRows } of pieces) {
-    all.set(rightRows, end);
-    end += rightRows.length;
-  }
+  const all = concatenateRows(pieces.map(({ rightRows }) => rightRows));
   return all.sort().filter((row, index) => row !== NO_MATCH && row !== all[index - 1]);
 }
 
@@ -157,7 +152,7 @@ export async function leftJoin(
       const fetched = await fetcher.fetch(rows);
       await onEveryRank(comm, () => {
         for (const { origin, leftCells, rightRows } of round) {
-          const places = Int32Array.from(rightRows, (row) => placeAmong(rows, row));
+          const places = new Int32Array(origin.rows).map((_, row) => placeAmong(rows, rightRows[row]));
           store.append([...leftCells, ...fetched.map((cells) => gathered(cells, places))], origin);
         }
       });

@@ -1,5 +1,6 @@
 import test from 'ava';
 import fc from 'fast-check';
+import { dealKeys, KeyDirectory } from '../../src/features/key-lists.ts';
 import { loadDesign } from '../../src/features/load-design.ts';
 import { heapBytesInUse } from '../../src/linalg/heap.ts';
 import { runInProcess } from '../../src/runtime/in-process.ts';
@@ -109,4 +110,16 @@ test.serial('a repeated key, or keys that never match, are errors', async (t) =>
       { message: /the key "1", .* are like "01"/ },
     );
   }
+});
+
+test('keys with the same hash are told apart', (t) => {
+  // These two collide under 32-bit FNV-1a.
+  const [list] = dealKeys(['costarring', 'liquid', 'costarring'], 1).lists;
+  t.is(list.hashes[0], list.hashes[1]);
+  const directory = new KeyDirectory(list);
+  t.deepEqual(
+    [0, 1, 2].map((key) => directory.find(list, key)),
+    [0, 1, 0],
+  );
+  t.deepEqual([...directory.next], [2, -1, -1]);
 });
