@@ -1,5 +1,5 @@
-// Learns the two classes of a target from the fitted rows.
-import { shown } from '../data/table/cell-text.ts';
+// Learns the classes of a target from the fitted rows.
+import { counted, shown } from '../data/table/cell-text.ts';
 import { RankwiseError } from '../errors.ts';
 import { countOthers } from '../linalg/column-passes.ts';
 import type { NamedTable } from './named-table.ts';
@@ -13,52 +13,78 @@ export interface Sighting {
 }
 
 export interface TargetValues {
-  /** The first three distinct values, at most. */
+  /** The distinct values in order of first sight, up to one more than the target may have. */
   distinct: Sighting[];
   /** The first value that is no proportion, looked for only where proportions are allowed. */
   outside?: Sighting;
 }
 
-export function noteValues(seen: TargetValues, target: Float64Array, rows: Rows, allowsProportions: boolean): void {
+const MOST_CLASSES = 1000;
+
+export function hasClasses(rule: TargetRule | undefined): rule is TargetRule & { kind: 'class' | 'classes' } {
+  return rule?.kind === 'class' || rule?.kind === 'classes';
+}
+
+function mostClasses({ kind }: TargetRule): number {
+  return kind === 'class' ? 2 : MOST_CLASSES;
+}
+
+export function noteValues(
+  seen: TargetValues,
+  rule: TargetRule,
+  target: Float64Array,
+  rows: Rows,
+  weighted: boolean,
+): void {
+  const { distinct } = seen;
   const sighting = (index: number): Sighting => ({
     value: target[index],
     place: rows.input.locate(rows.block, rows.selection, index),
   });
-  while (seen.distinct.length < 3) {
-    const [a = Number.NaN, b = Number.NaN] = seen.distinct.map(({ value }) => value);
-    if (countOthers(target, a, b) === 0) break;
-    seen.distinct.push(sighting(target.findIndex((value) => value !== a && value !== b)));
+  if (distinct.length < 2 || countOthers(target, distinct[0].value, distinct[1].value) > 0) {
+    const known = new Set(distinct.map(({ value }) => value));
+    for (let index = 0; index < target.length && known.size <= mostClasses(rule); index++) {
+      if (known.has(target[index])) continue;
+      known.add(target[index]);
+      distinct.push(sighting(index));
+    }
   }
-  const outside = allowsProportions && !seen.outside ? target.findIndex((value) => value < 0 || value > 1) : -1;
+  const outside = weighted && !seen.outside ? target.findIndex((value) => value < 0 || value > 1) : -1;
   if (outside >= 0) seen.outside = sighting(outside);
 }
 
 export function mergeValues(lower: TargetValues, higher: TargetValues): TargetValues {
-  const fresh = higher.distinct.filter(({ value }) => lower.distinct.every((known) => known.value !== value));
-  return { distinct: [...lower.distinct, ...fresh].slice(0, 3), outside: lower.outside ?? higher.outside };
+  const known = new Set(lower.distinct.map(({ value }) => value));
+  const distinct = [...lower.distinct, ...higher.distinct.filter(({ value }) => !known.has(value))];
+  return { distinct: distinct.slice(0, MOST_CLASSES + 1), outside: lower.outside ?? higher.outside };
 }
 
-/** The rule with its classes, or an error if the fitted rows do not have just two. */
+function tooManyClasses(rule: TargetRule, seen: TargetValues, labels: readonly string[] | undefined): RankwiseError {
+  const values = seen.distinct.slice(0, 3).map(({ value }) => value);
+  const { value, place } = (!labels && seen.outside) || seen.distinct[2];
+  const allowed = rule.kind === 'class' ? 'two classes' : `at most ${counted(MOST_CLASSES, 'label')} or whole numbers`;
+  const spelt = values.map((each) => (labels ? shown(labels[each]) : each)).join(', ');
+  const fault = `the target ${shown(rule.name)} must have ${allowed}, but holds ${spelt} and perhaps more`;
+  const example = labels ? `${rule.column}==${labels[value]}` : `${rule.column}>=${Math.max(...values)}`;
+  const asNumber = rule.kind === 'class' ? '--family gaussian or poisson' : '--loss squared';
+  const wayOut = `make it a comparison, such as --target '${example}'${labels ? '' : `, or fit it as a number with ${asNumber}`}`;
+  return new RankwiseError('input', `${place}: ${fault}; ${wayOut}`);
+}
+
+/** The rule with its classes, or an error if the fitted rows have too few or too many. */
 export function withClasses(rule: TargetRule, seen: TargetValues, input: NamedTable, weighted: boolean): TargetRule {
   const labels = rule.comparison ? undefined : (rule.order ?? input.levels(rule.column));
-  const spelt = (value: number): string => (labels ? shown(labels[value]) : String(value));
-  const values = seen.distinct.map(({ value }) => value);
-  const target = `the target ${shown(rule.name)}`;
+  const values = seen.distinct.map(({ value }) => value).sort((a, b) => a - b);
   if (values.length < 2) {
-    const always = rule.comparison ? (values[0] ? 'true' : 'false') : spelt(values[0]);
+    const only = labels ? shown(labels[values[0]]) : values[0];
+    const always = rule.comparison ? values[0] === 1 : only;
     const wayOut = rule.comparison ? 'compare with another value' : 'choose another --target';
-    const fault = `${target} has only one class: it is ${always} in every row that is fitted`;
+    const fault = `the target ${shown(rule.name)} has only one class: it is ${always} in every row that is fitted`;
     throw new RankwiseError('input', `${input.name}: ${fault}; ${wayOut}`);
   }
-  if (rule.comparison) return rule;
-  if (weighted && !labels && !seen.outside && values.some((value) => value > 0 && value < 1)) return rule;
-  if (values.length > 2) {
-    const { value, place } = (!labels && seen.outside) || seen.distinct[2];
-    const fault = `${target} must have two classes, but holds ${values.map(spelt).join(', ')} and perhaps more`;
-    const example = labels ? `${rule.column}==${labels[value]}` : `${rule.column}>=${Math.max(...values)}`;
-    const other = labels ? '' : ', or fit it as a number (--family gaussian or poisson, --loss squared)';
-    throw new RankwiseError('input', `${place}: ${fault}; make it a comparison, such as --target '${example}'${other}`);
-  }
-  const [low, high] = values.sort((a, b) => a - b);
-  return { ...rule, classes: labels ? [labels[low], labels[high]] : [low, high] };
+  const hasFractions = !values.every(Number.isInteger);
+  const areProportions = rule.kind === 'class' && weighted && hasFractions && !seen.outside;
+  if (rule.comparison || areProportions) return rule;
+  if (values.length > (hasFractions ? 2 : mostClasses(rule))) throw tooManyClasses(rule, seen, labels);
+  return { ...rule, classes: labels ? values.map((code) => labels[code]) : values };
 }

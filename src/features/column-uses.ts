@@ -133,7 +133,7 @@ function wanted(columns: (string | undefined)[], labels: (string | undefined)[],
 function kindOfTarget({ comparison, order, classes, kind }: TargetRule): 'label' | 'number' | undefined {
   if (order) return 'label';
   if (classes) return typeof classes[0] === 'string' ? 'label' : 'number';
-  if (comparison === undefined) return kind === 'class' ? undefined : 'number';
+  if (comparison === undefined) return kind === 'class' || kind === 'classes' ? undefined : 'number';
   if (Number.isNaN(anyNumberOf(comparison.value))) return 'label';
   return comparison.operator === '==' || comparison.operator === '!=' ? undefined : 'number';
 }

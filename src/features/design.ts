@@ -36,7 +36,7 @@ export interface DesignBlock {
   numeric: Float64Array[];
   /** One per categorical feature. −1 is all zeros: the reference, or a level that the fitted rows lack. */
   codes: Int32Array[];
-  /** 0 or 1 if the target is a class. */
+  /** If the target is a class, its place among the classes: 0 or 1 where there are two. */
   target?: Float64Array;
   weights?: Float64Array;
   offset?: Float64Array;

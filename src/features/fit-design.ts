@@ -102,7 +102,7 @@ export async function fitDesign(
   else if (options.folds) {
     const pass = (): Iterable<DesignBlock> =>
       new FittedPass(newEncoder()).over(table.blocks(), (block) => filter.split(block).fitted);
-    folds = await drawFolds(comm, survey.fitted, options, pass);
+    folds = await drawFolds(comm, survey.fitted, pipeline.target?.classes?.length ?? 2, options, pass);
   }
 
   const layout = layoutOf(pipeline);

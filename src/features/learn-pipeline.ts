@@ -2,7 +2,7 @@
 import { counted, shown } from '../data/table/cell-text.ts';
 import { sortLevels } from '../data/table/levels.ts';
 import { RankwiseError } from '../errors.ts';
-import { withClasses } from './classes.ts';
+import { hasClasses, withClasses } from './classes.ts';
 import type { ColumnUses } from './column-uses.ts';
 import type { NamedTable } from './named-table.ts';
 import type { FeatureOptions, MissingRule } from './options.ts';
@@ -98,7 +98,7 @@ export function learnPipeline(input: NamedTable, uses: ColumnUses, survey: Surve
 
   const { weights, offset } = uses;
   let { target } = uses;
-  if (target?.kind === 'class') target = withClasses(target, survey.target, input, weights !== undefined);
+  if (hasClasses(target)) target = withClasses(target, survey.target, input, weights !== undefined);
   const pipeline: Pipeline = {
     version: PIPELINE_VERSION,
     features,

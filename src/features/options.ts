@@ -5,9 +5,10 @@ export type MissingRule = 'drop' | 'zero' | 'mean' | 'keep';
 
 /**
  * What a target must hold. A `class` is one of two values, of which the later in order becomes 1; where rows have
- * weights it may also be a proportion. A `count` is not negative.
+ * weights it may also be a proportion. `classes` are up to 1,000 labels or whole numbers, which become 0, 1, 2 and
+ * so on. A `count` is not negative.
  */
-export type TargetKind = 'class' | 'count' | 'number';
+export type TargetKind = 'class' | 'classes' | 'count' | 'number';
 
 /** A left outer join. A right column whose name the left table has is called `NAME_right`. */
 export interface JoinOptions {

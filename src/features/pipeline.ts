@@ -23,8 +23,8 @@ export interface TargetRule {
   comparison?: { operator: Operator; value: string };
   /** The column's labels in order, if it is ordinal. */
   order?: string[];
-  /** The column's values that became 0 and 1. */
-  classes?: [string, string] | [number, number];
+  /** The column's values that became 0, 1 and so on. */
+  classes?: string[] | number[];
 }
 
 export interface OffsetRule {

@@ -4,7 +4,7 @@ import { onEveryRank } from '../data/files/first-fault.ts';
 import { shown } from '../data/table/cell-text.ts';
 import { addToTotals, EMPTY_TOTALS } from '../linalg/column-passes.ts';
 import { Workspace } from '../linalg/heap.ts';
-import { mergeValues, noteValues, type TargetValues } from './classes.ts';
+import { hasClasses, mergeValues, noteValues, type TargetValues } from './classes.ts';
 import type { ColumnUses } from './column-uses.ts';
 import type { NamedTable } from './named-table.ts';
 import type { MissingRule } from './options.ts';
@@ -105,7 +105,8 @@ function surveyLocally(input: NamedTable, uses: ColumnUses, rules: RowRules, mis
       found.fitted += selection?.length ?? block.rows;
       found.heldOut += heldOut.length;
       const target = readTarget?.(rows);
-      if (target && uses.target?.kind === 'class') noteValues(found.target, target, rows, uses.weights !== undefined);
+      if (target && hasClasses(uses.target))
+        noteValues(found.target, uses.target, target, rows, uses.weights !== undefined);
       if (uses.weights !== undefined) readWeights(uses.weights, rows);
       if (uses.offset) readOffset(uses.offset, rows);
       checkLabels(rows);

@@ -40,6 +40,7 @@ export function foldsFromColumn(input: NamedTable, survey: Survey, column: strin
 export async function drawFolds(
   comm: Communicator,
   fittedRows: number,
+  classes: number,
   { folds = 0, seed = DEFAULT_SEED, stratify = false }: SplitOptions,
   pass: () => Iterable<DesignBlock>,
 ): Promise<FoldPlan> {
@@ -53,8 +54,9 @@ export async function drawFolds(
   if (!stratify && fittedRows >= PLENTY_PER_FOLD * folds) return byNumber;
 
   // Few rows are numbered among themselves, like the rows of a class, so that the folds still come out even.
-  const classOf = (encoded: DesignBlock, row: number): number => Number(stratify && (encoded.target?.[row] ?? 0) > 0);
-  const counts = [0, 0];
+  const classOf = (encoded: DesignBlock, row: number): number =>
+    stratify ? Math.min(Math.max(Math.ceil(encoded.target?.[row] ?? 0), 0), classes - 1) : 0;
+  const counts = new Array<number>(classes).fill(0);
   for (const encoded of pass()) for (let row = 0; row < encoded.rows; row++) counts[classOf(encoded, row)]++;
   const startDealing = await foldDealer(comm, counts, folds, seed);
   return {

@@ -31,7 +31,7 @@ export function notListed(column: string, label: string): string {
 /** A label's value as a target: NaN if it has none, and its code while the classes are yet to be learnt. */
 function valueOfLabel({ comparison, order, classes }: TargetRule, label: string, code: number): number {
   if (order && !order.includes(label)) return Number.NaN;
-  if (classes) return label === classes[0] ? 0 : label === classes[1] ? 1 : Number.NaN;
+  if (classes) return (classes as string[]).includes(label) ? (classes as string[]).indexOf(label) : Number.NaN;
   if (comparison === undefined) return order ? order.indexOf(label) : code;
   const { operator, value } = comparison;
   if (order) return OUTCOMES[operator][1 + Math.sign(order.indexOf(label) - order.indexOf(value))];
@@ -39,9 +39,10 @@ function valueOfLabel({ comparison, order, classes }: TargetRule, label: string,
 }
 
 function notAClass({ column, classes = [0, 1] }: TargetRule, value: string | number): string {
-  const [given, first, second] = [value, ...classes].map((each) => shown(String(each)));
+  const [given, first, second] = [value, classes[0], classes[1]].map((each) => shown(String(each)));
+  const more = classes.length > 2 ? `, and ${classes.length - 2} more` : '';
   const wayOut = `correct it, or name the class of interest, as in --target '${column}==${classes[1]}'`;
-  return `the target ${shown(column)} is ${given}, but its classes are ${first} and ${second}; ${wayOut}`;
+  return `the target ${shown(column)} is ${given}, but the fitted rows' classes are ${first} and ${second}${more}; ${wayOut}`;
 }
 
 /** Reads the target of rows that have one. It throws for a value that the rule does not allow. */
@@ -69,12 +70,17 @@ function numericTarget(rule: TargetRule, { input, block, selection, scratch }: R
   };
   if (rule.comparison) return compared(rule.comparison.operator, anyNumberOf(rule.comparison.value));
   if (rule.classes) {
-    const [first, second] = rule.classes as [number, number];
-    if (countOthers(cells, first, second) > 0) {
-      const index = cells.findIndex((cell) => cell !== first && cell !== second);
-      throw input.faultAt(block, selection, index, notAClass(rule, cells[index]));
+    const classes = rule.classes as number[];
+    const [first, second] = classes;
+    if (countOthers(cells, first, second) === 0) return first === 0 && second === 1 ? cells : compared('==', second);
+    const places = new Map(classes.map((value, place) => [value, place]));
+    const target = scratch.take(Float64Array, cells.length);
+    for (let row = 0; row < cells.length; row++) {
+      const place = places.get(cells[row]);
+      if (place === undefined) throw input.faultAt(block, selection, row, notAClass(rule, cells[row]));
+      target[row] = place;
     }
-    return first === 0 && second === 1 ? cells : compared('==', second);
+    return target;
   }
   const negative = rule.kind === 'count' ? firstBelow(cells, 0) : -1;
   if (negative < 0) return cells;

@@ -71,6 +71,34 @@ test.serial('a target can be a comparison, or any two values', async (t) => {
   t.deepEqual(await targets('pay==>50K', odd), [1, 0, 0]);
 });
 
+test.serial('many classes are numbered in order, and each is spread over the folds', async (t) => {
+  const rows = Array.from(
+    { length: 18 },
+    (_, row) => `${['b', 'c', 'a'][row % 3]},${[10, 20, -5][row % 3]},${row / 4}`,
+  );
+  const file = fileOf(`word,number,x\n${rows.join('\n')}\n`);
+  const options = { targetKind: 'classes', features: [], folds: 3, stratify: true };
+  for (const [target, classes] of [
+    ['word', ['a', 'b', 'c']],
+    ['number', [-5, 10, 20]],
+  ]) {
+    const { pipeline, train } = await load(file, { ...options, target });
+    t.deepEqual(pipeline.target.classes, classes);
+    t.deepEqual(
+      column(train, 'target'),
+      rows.map((_, row) => (row + 1) % 3),
+    );
+    t.deepEqual(
+      column(
+        train.filter(({ fold }) => fold === 0),
+        'target',
+      ).sort(),
+      [0, 0, 1, 1, 2, 2],
+    );
+  }
+  await t.throwsAsync(load(file, { ...options, target: 'x' }), { message: /holds 0, 0.25, 0.5 .* --loss squared/ });
+});
+
 test.serial('weights and offsets go with their rows, and weighted classes may be proportions', async (t) => {
   const file = fileOf('x,n,years,y\n1,4,1,0.25\n2,,2,0\n3,2,3,1\n');
   const { terms, train } = await load(file, { target: 'y', targetKind: 'class', weights: 'n', offset: 'log(years)' });
@@ -142,7 +170,7 @@ const refusals = [
   [
     fileOf('x,y\n1,0\n2,1\n'),
     { target: 'y', targetKind: 'class', test: [signed] },
-    /line 4: .* its classes are "0" and "1"/,
+    /line 4: .* classes are "0" and "1"/,
   ],
   [fileOf('x,z,y\n1,,0\n2,,1\n'), { target: 'y', missing: 'drop' }, /no row is left to fit: .*2 rows of "z"/],
   [fileOf(`name,y\n${lines.map((_, row) => `p${row},1`).join('\n')}`), { target: 'y' }, /"name" .* looks like an id/],

@@ -1,6 +1,7 @@
 // The files of this host: names, folders, globs and pipes.
 import { closeSync, createReadStream, openSync, readdirSync, realpathSync, type Stats, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import { closest, distance } from 'fastest-levenshtein';
 import { RankwiseError } from '../../errors.ts';
 import type { FileAccess, FileEntry, OpenFile } from './open-file.ts';
 import { readFully, ScratchFile } from './scratch-file.ts';
@@ -63,11 +64,10 @@ function filesAt(path: string, visited = new Set<string>()): FileEntry[] {
   return names.sort().flatMap((name) => filesAt(join(path, name), visited));
 }
 
-async function noSuchFile(path: string): Promise<RankwiseError> {
+function noSuchFile(path: string): RankwiseError {
   if (/^[a-z][a-z0-9+]*:\/\//i.test(path)) {
     return new RankwiseError('input', `${path} is a web address, not a file; download it first`);
   }
-  const { closest, distance } = await import('fastest-levenshtein');
   const name = basename(path);
   let hint = 'check the path';
   try {
@@ -93,7 +93,7 @@ async function expand(pattern: string): Promise<FileEntry[]> {
     return files;
   }
   if (stats) throw new RankwiseError('input', `${pattern} is a device or a socket; name a file, a folder or a pipe`);
-  if (!GLOB_SYNTAX.test(pattern)) throw await noSuchFile(pattern);
+  if (!GLOB_SYNTAX.test(pattern)) throw noSuchFile(pattern);
 
   const { glob } = await import('tinyglobby');
   const options = { absolute: pattern.startsWith('/'), onlyFiles: false, expandDirectories: false };
