@@ -7,9 +7,14 @@ import type { Workspace } from '../../linalg/heap.ts';
 import { deriveSeed } from '../../linalg/random.ts';
 import { type Metric, RowWalker } from '../../linalg/row-walker.ts';
 import type { Coordinates } from './coordinates.ts';
-import { curvatureOf, K, LOSSES, searchSlope } from './loss.ts';
+import { curvatureOf, LOSSES, searchSlope } from './loss.ts';
 import { squaredDistance } from './metric.ts';
 import { type LinearModel, type Problem, scoresOf } from './problem.ts';
+
+const MOST_PASSES = 10;
+/** Steps at right angles add up to their effort; this much more means that they zigzag. */
+const WASTED_EFFORT = 3;
+const LONGEST_RUN = 16;
 
 /** What a pass over the rows adds up. */
 export interface PassTotals {
@@ -78,17 +83,14 @@ export class LocalProblem {
     for (let place = 0; place < x.length; place++) x[place] += relaxation * (z[place] - x[place]);
   }
 
-  /** Passes are repeated while their steps mostly undo each other. The dual objective is worked out only if wanted. */
-  solve(z: Float64Array, wantsDual: boolean): PassTotals {
+  /** Makes `passes` passes, and more while their steps mostly undo each other. */
+  solve(z: Float64Array, passes: number, wantsDual: boolean): PassTotals {
     const start = this.x.slice();
     this.walker.z.set(z);
     let totals = this.pass(true, wantsDual);
     const { loss } = totals;
-    for (
-      let pass = 1;
-      pass < K.maxin && totals.effort > K.inner * squaredDistance(this.metric, this.x, start);
-      pass++
-    ) {
+    for (let done = 1; done < MOST_PASSES; done++) {
+      if (done >= passes && totals.effort <= WASTED_EFFORT * squaredDistance(this.metric, this.x, start)) break;
       totals = this.pass(false, wantsDual);
     }
     return { ...totals, loss };
@@ -140,7 +142,7 @@ export class LocalProblem {
     if (this.order.length < rows) this.order = new Int32Array(rows);
     const order = this.order.subarray(0, rows);
     for (let row = 0; row < rows; row++) order[row] = row;
-    const run = K.run;
+    const run = Math.min(1 + (rows >> 6), LONGEST_RUN);
     for (let last = Math.floor(rows / run) - 1; last > 0; last--) {
       this.random = (Math.imul(this.random, 1664525) + 1013904223) | 0;
       const other = Math.floor(((this.random >>> 0) / 2 ** 32) * (last + 1));

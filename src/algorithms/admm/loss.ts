@@ -22,6 +22,8 @@ export interface Loss {
 export type LossName = 'logistic' | 'squared' | 'hinge';
 
 const MOST_SEARCH_STEPS = 100;
+const NARROW_BLUR = 0.15;
+const WIDE_BLUR = 0.7;
 
 function sigmoid(score: number): number {
   return 1 / (1 + Math.exp(-score));
@@ -102,32 +104,7 @@ export function searchSlope(loss: Loss, y: number, score: number, reach: number,
 /** The curvature of a loss, or for one with kinks that of a blurred copy. `scale` is a large change of score. */
 export function curvatureOf(loss: Loss, y: number, score: number, scale: number): number {
   if (loss.curvature) return loss.curvature(y, score);
-  const narrow = loss.gradient(y, score + K.n * scale) - loss.gradient(y, score - K.n * scale);
-  const wide = loss.gradient(y, score + K.w * scale) - loss.gradient(y, score - K.w * scale);
-  return (narrow / K.n + wide / K.w) / (4 * scale);
+  const narrow = loss.gradient(y, score + NARROW_BLUR * scale) - loss.gradient(y, score - NARROW_BLUR * scale);
+  const wide = loss.gradient(y, score + WIDE_BLUR * scale) - loss.gradient(y, score - WIDE_BLUR * scale);
+  return (narrow / NARROW_BLUR + wide / WIDE_BLUR) / (4 * scale);
 }
-export const K: any = {
-  n: 0.15,
-  w: 0.7,
-  theta: 1.7,
-  floor: 0.03,
-  kap: 6,
-  boost: 100,
-  edge: 0.9,
-  after: 2,
-  kapb: 0,
-  kap2: 0.5,
-  inner: 3,
-  maxin: 10,
-  run: 1,
-  rho: 1,
-  adapt: 0.5,
-  bal: 0,
-  bias: 0.85,
-  grow: 0.6,
-  every: 25,
-  Rf: 0.05,
-  back: 0.6,
-  first: 2,
-  irls: 3,
-};

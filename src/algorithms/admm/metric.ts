@@ -3,11 +3,17 @@
 import type { Communicator } from '../../communicator.ts';
 import type { Metric } from '../../linalg/row-walker.ts';
 import type { Coordinates } from './coordinates.ts';
-import { K } from './loss.ts';
 import type { PlacePenalties } from './problem.ts';
 
 /** Keeps the coupled block invertible when columns depend on each other, or a rank has few rows. */
 const RIDGE = 1e-10;
+/** A weight that moves a row's score by less than this share of the scores' scale counts as near zero. */
+const SMALL_EFFECT = 1 / 3;
+/** The coupled block fits the loss well, so it needs only this share of the l1 penalty's stiffness. */
+const COUPLED_SHARE = 0.2;
+/** A zero weight whose pull is below this share of l1 is held, by a metric this many times as large. */
+const HELD_BELOW = 0.9;
+const HELD_STIFFNESS = 100;
 
 export interface Metrics {
   own: Metric;
@@ -58,13 +64,13 @@ export function plainMetrics(rho: number, places: number, ranks: number): Metric
 }
 
 /**
- * What the penalty adds to an uncoupled place. ADMM is quickest with a metric between the curvatures of the loss and
+ * What the penalty adds to a place. ADMM is quickest with a metric between the curvatures of the loss and
  * of the penalty: their geometric mean for l2, and l1/|w|, as in reweighted least squares, for l1.
  */
 function stiffnessOf({ coordinates, penalty, scoreScale, z }: Situation, place: number, curvature: number): number {
   const perWeight = coordinates.scales[place] / scoreScale;
-  const lasso = (K.kap * penalty.l1[place] * perWeight) / (1 + K.irls * Math.abs(z[place]) * perWeight);
-  return lasso + K.kap2 * Math.sqrt(penalty.l2[place] * curvature);
+  const lasso = (2 * penalty.l1[place] * perWeight) / (SMALL_EFFECT + Math.abs(z[place]) * perWeight);
+  return lasso + Math.sqrt(penalty.l2[place] * curvature) / 2;
 }
 
 /** Collective: turns each rank's curvature into its metric, in place, and adds them up. */
@@ -81,7 +87,7 @@ export async function agreeOnMetrics(comm: Communicator, own: Metric, situation:
   const holders = sums.subarray(places, 2 * places);
 
   for (let place = 0; place < coupled; place++) {
-    const ridge = RIDGE * total.diagonal[place] + (place && K.kapb ? K.kapb * stiffnessOf(situation, place, 0) : 0);
+    const ridge = RIDGE * total.diagonal[place] + COUPLED_SHARE * stiffnessOf(situation, place, 0);
     own.block[place * (coupled + 1)] += ridge / comm.size;
     total.block[place * (coupled + 1)] += ridge;
   }
@@ -92,8 +98,8 @@ export async function agreeOnMetrics(comm: Communicator, own: Metric, situation:
     let added = stiffnessOf(situation, place, total.diagonal[place]);
     natural[place] = rho * (total.diagonal[place] + added);
     // The working set: a weight that is 0 with room to spare is held there, so no rank overfits its rows with it.
-    if (pull && z[place] === 0 && Math.abs(pull[place]) < K.edge * penalty.l1[place]) {
-      added += (K.boost - 1) * (total.diagonal[place] + added);
+    if (pull && z[place] === 0 && Math.abs(pull[place]) < HELD_BELOW * penalty.l1[place]) {
+      added += (HELD_STIFFNESS - 1) * (total.diagonal[place] + added);
     }
     if (own.diagonal[place] > 0) own.diagonal[place] = rho * (own.diagonal[place] + added / holders[place]);
     total.diagonal[place] = rho * (total.diagonal[place] + added);

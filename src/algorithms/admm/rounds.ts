@@ -4,12 +4,15 @@ import type { Communicator } from '../../communicator.ts';
 import type { Workspace } from '../../linalg/heap.ts';
 import { type Coordinates, modelAt, penaltiesAt, pointOf } from './coordinates.ts';
 import { LocalProblem } from './local-problem.ts';
-import { K } from './loss.ts';
-import { agreeOnMetrics, plainMetrics, squaredDistance } from './metric.ts';
+import { agreeOnMetrics, type Metrics, plainMetrics, squaredDistance } from './metric.ts';
 import type { NullModel } from './null-model.ts';
+import { Pace } from './pace.ts';
 import { interceptOnly, type LinearModel, type Penalty, type Problem } from './problem.ts';
 import { SharedModel } from './shared-model.ts';
 import { Trail } from './stopping.ts';
+
+/** The curvature that every row gets besides its own, as a share of what the mean loss suggests. */
+const CURVATURE_FLOOR = { smooth: 0.03, kinked: 0.15 };
 
 export interface RoundsSetup {
   problem: Problem;
@@ -45,7 +48,10 @@ export class Rounds {
   private best: Float64Array;
   private readonly trail: Trail;
   private done = 0;
-  private nextRefit: number = K.first;
+  private readonly pace: Pace;
+  /** The round after which the metric was last fitted. */
+  private fitted = 0;
+  private nextRefit = 2;
   /** z and this rank's pull when the metric was last fitted. */
   private anchor!: { z: Float64Array; pull: Float64Array };
   /** The last round's ‖x − z‖² on this rank and ‖z − z_old‖², in the metric, and its ρ. */
@@ -59,6 +65,7 @@ export class Rounds {
     private readonly shared: SharedModel,
   ) {
     this.rho = setup.rho;
+    this.pace = new Pace(!setup.isPlain);
     this.objective = Number.POSITIVE_INFINITY;
     this.best = shared.z.slice();
     this.trail = new Trail(pointOf(setup.coordinates, interceptOnly(setup.base.intercept)), shared.z);
@@ -82,11 +89,11 @@ export class Rounds {
   }
 
   async next(wantsBound: boolean): Promise<Standing> {
-    const { local, shared, message, last } = this;
+    const { local, shared, message, last, pace } = this;
     const { z } = shared;
     const isRefitDue = ++this.done === this.nextRefit && !this.setup.isPlain;
 
-    const totals = local.solve(z, wantsBound);
+    const totals = local.solve(z, pace.passes, wantsBound);
     message.set(local.pull);
     message.set(
       [totals.loss, totals.dual, last.apart, isRefitDue ? local.pullChangeSince(this.anchor.pull) : 0],
@@ -95,15 +102,14 @@ export class Rounds {
     await this.comm.allreduceInto(message, 'sum');
     const [loss, dual, apart, pullChange] = message.subarray(z.length);
 
+    pace.observe(apart, this.done - this.fitted > 2);
     const objective = loss + shared.penaltyValue();
     const old = z.slice();
     if (objective < this.objective) [this.objective, this.best] = [objective, old];
     shared.update(message);
 
     this.trail.note(this.done, z);
-    this.lowerBound = wantsBound
-      ? shared.lowerBound(dual, this.trail.radius(shared.metric, z))
-      : Number.NEGATIVE_INFINITY;
+    this.lowerBound = wantsBound ? shared.lowerBound(dual, this.radius()) : Number.NEGATIVE_INFINITY;
     this.last = {
       apart: squaredDistance(local.metric, local.x, z),
       moved: squaredDistance(shared.metric, old, z),
@@ -111,9 +117,8 @@ export class Rounds {
     };
     if (isRefitDue) await this.adapt(pullChange);
     else {
-      const relaxation = this.setup.isPlain ? 1 : K.theta;
-      local.follow(z, relaxation);
-      shared.relax(relaxation);
+      local.follow(z, pace.relaxation);
+      shared.relax(pace.relaxation);
     }
     return {
       objective,
@@ -123,33 +128,39 @@ export class Rounds {
     };
   }
 
+  private radius(): number {
+    const { problem, base } = this.setup;
+    const leastShift = problem.loss.curvature ? 0 : base.scoreScale / 2;
+    return this.trail.radius(this.shared.metric, this.shared.z, this.best, leastShift);
+  }
+
   /** Moves ρ halfway, in logarithms, to where the multipliers and z would have travelled equally far. */
   private async adapt(pullChange: number): Promise<void> {
     const { shared, done } = this;
-    const balance = K.bias * Math.sqrt(pullChange / squaredDistance(shared.metric, shared.z, this.anchor.z));
-    if (balance > 0 && Number.isFinite(balance)) this.rho *= Math.min(Math.max(balance ** K.adapt, 0.1), 10);
+    const balance = Math.sqrt(pullChange / squaredDistance(shared.metric, shared.z, this.anchor.z));
+    if (balance > 0 && Number.isFinite(balance)) this.rho *= Math.min(Math.max(Math.sqrt(balance), 0.1), 10);
     this.rho = Math.min(Math.max(this.rho, 1e-6), 1e6);
-    this.nextRefit = done + Math.max(2, Math.min(Math.round(done * K.grow), Math.max(K.every, done >> 3)));
+    // Ever more seldom, since ADMM converges in any metric that it is left in.
+    this.nextRefit = done + Math.max(2, Math.min(Math.round(0.6 * done), Math.max(25, done >> 3)));
     await this.fitMetric(true);
   }
 
   private async fitMetric(isPullKnown: boolean): Promise<void> {
     const { comm, local, shared, rho } = this;
-    const { coordinates, base, isPlain } = this.setup;
+    const { problem, coordinates, base, isPlain } = this.setup;
     const { z, penalty } = shared;
     const { scoreScale } = base;
-    // The best z, not the latest: where the latest has overshot, the loss is flat and the next step would be wilder.
-    const meanLoss = Math.min(this.objective, this.setup.objective) / base.weight;
-    const metrics = isPlain
-      ? plainMetrics(rho, z.length, comm.size)
-      : await agreeOnMetrics(comm, local.curvatureAt(this.model, scoreScale, (K.floor * meanLoss) / scoreScale ** 2), {
-          rho,
-          coordinates,
-          penalty,
-          scoreScale,
-          z,
-          pull: isPullKnown ? shared.pull : undefined,
-        });
+    let metrics: Metrics;
+    if (isPlain) metrics = plainMetrics(rho, z.length, comm.size);
+    else {
+      const meanLoss = Math.min(this.objective, this.setup.objective) / base.weight;
+      const floor = problem.loss.curvature ? CURVATURE_FLOOR.smooth : CURVATURE_FLOOR.kinked;
+      // The best z, not the latest: where that has overshot, the loss is flat and the next step would be wilder.
+      const curvature = local.curvatureAt(this.model, scoreScale, (floor * meanLoss) / scoreScale ** 2);
+      const pull = isPullKnown ? shared.pull : undefined;
+      metrics = await agreeOnMetrics(comm, curvature, { rho, coordinates, penalty, scoreScale, z, pull });
+    }
+    this.fitted = this.done;
     local.restart(metrics.own, z);
     shared.restart(metrics.total, metrics.natural);
     this.anchor = { z: z.slice(), pull: local.pull.slice() };

@@ -4,7 +4,6 @@ import { RankwiseError } from '../../errors.ts';
 import { Workspace } from '../../linalg/heap.ts';
 import { RowWalker } from '../../linalg/row-walker.ts';
 import { type CoordinatePlan, planCoordinates } from './coordinates.ts';
-import { K } from './loss.ts';
 import { fitNullModel, type NullModel } from './null-model.ts';
 import { interceptOnly, type LinearModel, type Penalty, type Problem, scoresOf } from './problem.ts';
 import { Rounds, type Standing } from './rounds.ts';
@@ -60,7 +59,7 @@ export class Solver {
     private readonly plan: CoordinatePlan,
   ) {
     const { intercept, objective } = base;
-    const rho = settings.rho ?? K.rho;
+    const rho = settings.rho ?? 1;
     this.previous = {
       model: interceptOnly(intercept),
       objective,
@@ -70,7 +69,7 @@ export class Solver {
       rho,
       history: [],
     };
-    this.duals = K.warm ? base.duals.slice() : new Float64Array(problem.y.length);
+    this.duals = new Float64Array(problem.y.length);
   }
 
   static async create(comm: Communicator, problem: Problem, settings: SolverSettings): Promise<Solver> {
@@ -179,14 +178,6 @@ export class Solver {
       before = standing.objective;
       history.push({ round: history.length + 1, ...standing });
       await hooks.onRound?.(history[history.length - 1], snapshot);
-      if (K.v && this.comm.rank === 0 && history.length % K.v === 0)
-        console.log(
-          history.length,
-          standing.objective,
-          verdict().gap.toExponential(1),
-          rounds.rho.toPrecision(2),
-          rounds.model.columns.length,
-        );
       if (verdict().converged) break;
     }
     return snapshot();

@@ -1,8 +1,12 @@
 // When to stop. The duals give a lower bound on the objective of every model within some radius of z; see
 // `SharedModel.lowerBound`. Without the radius there would be no bound for a fit with no penalty.
 import type { Metric } from '../../linalg/row-walker.ts';
-import { K } from './loss.ts';
 import { squaredDistance } from './metric.ts';
+
+/** The rounds after this share of them count as recent. */
+const RECENT_FROM = 0.6;
+/** As a share of the length of z. It guards against directions in which z has not yet been seen to move. */
+const LEAST_RADIUS = 0.05;
 
 /** Bounds the way that z has yet to go by the way that it has come. */
 export class Trail {
@@ -21,12 +25,16 @@ export class Trail {
   note(round: number, z: Float64Array): void {
     const { marks } = this;
     if (round >= 1.2 * marks[marks.length - 1].round) marks.push({ round, z: z.slice() });
-    while (marks.length > 1 && marks[1].round <= K.back * round) marks.shift();
+    while (marks.length > 1 && marks[1].round <= RECENT_FROM * round) marks.shift();
   }
 
-  /** As far as z has moved in the later part of the rounds, and at least a share of its whole length. */
-  radius(metric: Metric, z: Float64Array): number {
-    const recent = Math.sqrt(squaredDistance(metric, z, this.marks[0].z));
-    return Math.max(recent, K.Rf * Math.sqrt(squaredDistance(metric, z, this.origin)));
+  /**
+   * As far as z has moved in the recent rounds, and at least a share of its whole length, beyond the best z so far.
+   * A loss with kinks can slope gently for a long way, so its radius covers a shift of every score by `leastShift`.
+   */
+  radius(metric: Metric, z: Float64Array, best: Float64Array, leastShift: number): number {
+    const distanceTo = (other: Float64Array): number => Math.sqrt(squaredDistance(metric, z, other));
+    const least = Math.max(LEAST_RADIUS * distanceTo(this.origin), leastShift * Math.sqrt(metric.block[0]));
+    return distanceTo(best) + Math.max(distanceTo(this.marks[0].z), least);
   }
 }
