@@ -26,8 +26,9 @@ function findAmong(known: Host[], host: Host, refusal: string): Host {
 }
 
 /** As with mpirun, `-H` beside a hostfile picks from it. */
-function listedHosts({ hostList, hostfile }: SiteOptions): Host[] | undefined {
-  const named = hostList === undefined ? undefined : parseHostList(hostList);
+function listedHosts({ hostList, hostfile, ranksPerHost }: SiteOptions): Host[] | undefined {
+  // With MPICH's `-hosts a,b -ppn 4` it is the second flag that gives the count.
+  const named = hostList === undefined ? undefined : parseHostList(hostList, ranksPerHost === undefined);
   if (hostfile === undefined) return named;
   const inFile = hostfiles.get(hostfile) ?? readHostfile(hostfile);
   hostfiles.set(hostfile, inFile);

@@ -70,9 +70,11 @@ export function parseHostfile(text: string, file: string): Host[] {
   return mergeHosts(entries, file);
 }
 
-/** Reads the value of `-H`: `a,b` is one slot on each, and `a:4` is four. */
-export function parseHostList(list: string): Host[] {
-  const entries = list.split(',').map((entry) => ({ slots: 1, ...parseEntry(entry.trim(), '--host') }));
+/** Reads the value of `-H`: `a:4` is four slots, and `a,b` is one on each, unless `bareIsOne` is false. */
+export function parseHostList(list: string, bareIsOne = true): Host[] {
+  const entries = list
+    .split(',')
+    .map((entry) => ({ ...(bareIsOne && { slots: 1 }), ...parseEntry(entry.trim(), '--host') }));
   return mergeHosts(entries, '--host');
 }
 

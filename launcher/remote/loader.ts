@@ -8,6 +8,8 @@ import { cacheFolder, ensurePrivateFolder } from './private-folder.ts';
 import { holdsRuntime, MARKER, type Manifest, unpackRuntime } from './runtime-files.ts';
 
 const KEEP_UNUSED_MS = 60 * 24 * 3600 * 1000;
+/** With the link cut, nothing else would ever end this process. */
+const SILENCE_MS = 20_000;
 
 function say(words: string): void {
   process.stdout.write(`\n${MARKER}${words}\n`);
@@ -18,9 +20,12 @@ function ask(request: string): Promise<Buffer> {
   return new Promise((resolve) => {
     let received = Buffer.alloc(0);
     const onEnd = (): never => process.exit(1);
+    const silence = setTimeout(onEnd, SILENCE_MS);
     const onData = (chunk: Buffer): void => {
+      silence.refresh();
       received = Buffer.concat([received, chunk]);
       if (received.length < 4 || received.length < 4 + received.readUInt32LE(0)) return;
+      clearTimeout(silence);
       process.stdin.off('data', onData).off('end', onEnd).pause();
       resolve(received.subarray(4));
     };

@@ -27,6 +27,8 @@ export interface Resources {
   megabytes?: number;
   /** Grid Engine's parallel environment. */
   parallelEnvironment?: string;
+  /** The job restarts itself on the nodes that remain, so the scheduler should not end it when one fails. */
+  outlivesNodes?: boolean;
   /** The job is warned this long before its time limit, and may put itself back in the queue. */
   warningSeconds?: number;
 }

@@ -4,6 +4,15 @@ import { isOnPath } from '../remote/shell.ts';
 import { expandCounts, expandNodeList } from './node-list.ts';
 import { type Allocation, clockTime, ifGiven, type Scheduler } from './scheduler.ts';
 
+/** These would shape the agent's step, which must be one plain task with all of the job's CPUs on its node. */
+const STEP_SETTINGS = [
+  'SLURM_NTASKS_PER_NODE',
+  'SLURM_CPUS_PER_TASK',
+  'SRUN_CPUS_PER_TASK',
+  'SLURM_TRES_PER_TASK',
+  'SLURM_LABELIO',
+];
+
 function countsOf(env: NodeJS.ProcessEnv, variable: string, nodes: number): number[] | undefined {
   const list = env[variable];
   if (!list) return undefined;
@@ -28,10 +37,10 @@ function allocation(env: NodeJS.ProcessEnv): Allocation | undefined {
     hosts,
     isLocal: (host) => names.length === 1 && host.name === env.SLURMD_NODENAME,
     starter: (host) => [
-      // These are variables, not flags, since an older srun ignores a variable that it does not know.
-      ...['env', '-u', 'SLURM_NTASKS_PER_NODE', '-u', 'SLURM_TRES_PER_TASK', 'SLURM_OVERLAP=1', 'srun'],
+      ...['env', ...STEP_SETTINGS.flatMap((name) => ['-u', name])],
+      // A variable and not a flag, since an older srun ignores a variable that it does not know.
+      ...['SLURM_OVERLAP=1', 'srun'],
       ...['--nodes=1', '--ntasks=1', `--nodelist=${host.name}`, '--job-name=rankwise'],
-      ...ifGiven(cpus?.[names.indexOf(host.name)], (count) => `--cpus-per-task=${count}`),
       ...['--cpu-bind=none', '--mpi=none', '--export=ALL', '--unbuffered', '--quiet', '--chdir=/'],
     ],
     carriesStreams: true,
@@ -52,6 +61,7 @@ export const slurm: Scheduler = {
     ...ifGiven(job.queue, (queue) => `--partition=${queue}`),
     ...ifGiven(job.account, (account) => `--account=${account}`),
     ...ifGiven(job.megabytes, (megabytes) => `--mem=${megabytes}M`),
+    ...(job.outlivesNodes ? ['--no-kill'] : []),
     ...ifGiven(job.warningSeconds, (seconds) => `--signal=B:USR1@${seconds}`),
     ...(job.warningSeconds === undefined ? [] : ['--requeue', '--open-mode=append']),
   ],

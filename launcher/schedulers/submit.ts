@@ -8,7 +8,7 @@ export function chooseScheduler(name: SchedulerName | undefined): Scheduler {
   if (scheduler) return scheduler;
   throw new RankwiseError(
     'launch',
-    'None of sbatch, qsub and bsub is on the PATH. Submit from a login node, or print the script with ' +
+    'none of sbatch, qsub and bsub is on the PATH. Submit from a login node, or print the script with ' +
       '--dry-run --scheduler slurm|pbs|sge|lsf.',
   );
 }

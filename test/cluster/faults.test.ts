@@ -50,6 +50,17 @@ for (const [fault, inject, status, message] of [
   });
 }
 
+test('output that is not read for a long time arrives whole in the end', async (t) => {
+  const { cluster, job } = await startJob(t, 'chatter.ts', 'start', 2);
+  job.child.stdout.pause();
+  await sleep(PROMISED_SECONDS * 1000);
+  t.is(pidsOf(cluster, 'rank').length, 2);
+  job.child.stdout.resume();
+  const { status, stdout } = await job.finished;
+  t.is(status, 0);
+  t.is(stdout.match(/^(0{999}|1{999})$/gm).length, 2 * 20_000);
+});
+
 test('a rank that is silent for longer than any timer is not taken for dead', async (t) => {
   const { cluster, job } = await startJob(t, 'busy.ts go', 'busy', 2);
   signal(cluster, 'rank', 'b', 'SIGSTOP');

@@ -26,6 +26,12 @@ ava.before(async () => {
     { name: 'stuck', setup: `echo 'read answer; cat >/dev/null' >$HOME/.bashrc` },
   ]);
   installScripts(cluster);
+  // The hosts can neither resolve the head's name nor open a connection to it.
+  await cluster
+    .on('head')
+    .shell(
+      "nft 'table inet wall { chain in { type filter hook input priority 0; iifname eth0 tcp flags syn / syn,ack drop; }; }'",
+    );
 });
 ava.after.always(() => cluster?.stop());
 ava.afterEach(async (t) => t.deepEqual(await leftovers(cluster), []));
@@ -33,12 +39,12 @@ ava.afterEach(async (t) => t.deepEqual(await leftovers(cluster), []));
 const run = (words) => cluster.rankwise(words.split(' ')).finished;
 
 test('a script runs on hosts with a banner, a hidden Node and no shared folder, one connection each', async (t) => {
-  writeFileSync(join(cluster.work, 'hosts'), 'a slots=2\nroot@b port=22 slots=1\nbare:1\nlocalhost:1\n');
+  writeFileSync(join(cluster.work, 'hosts'), 'a slots=2\nroot@b port=22 slots=1\nbare:1\n');
   const { status, stdout, stderr } = await run('run -machinefile hosts sum.ts');
   t.deepEqual({ status, stderr }, { status: 0, stderr: '' });
   t.deepEqual(
     sortedLines(stdout),
-    ['a', 'a', 'b', 'bare', 'head'].map((host, rank) => `${rank}/5 on ${host} right`),
+    ['a', 'a', 'b', 'bare'].map((host, rank) => `${rank}/4 on ${host} right`),
   );
   t.is(sortedLines(readFileSync(join(cluster.folder, 'ssh.log'), 'utf8')).length, 3);
 });
@@ -52,6 +58,12 @@ test('the runtime is sent once, only where it is missing, and again if it is dam
   t.false(readdirSync(cluster.home('a')).includes('.cache'));
   writeFileSync(agent, 'damaged');
   t.is((await run('run -H bare sum.ts')).stdout, '0/1 on bare right\n');
+});
+
+test('the launching host takes ranks too, if the others can reach it', async (t) => {
+  t.regex((await run('run -H localhost,a sum.ts')).stderr, /a cannot reach head \(.*no answer/);
+  await cluster.on('head').shell('nft delete table inet wall');
+  t.deepEqual(sortedLines((await run('run -H localhost,a sum.ts')).stdout), ['0/2 on head right', '1/2 on a right']);
 });
 
 test('a bare host gets a rank for each core that it may use', async (t) => {

@@ -46,6 +46,7 @@ test('--dry-run shows the placement and starts nothing', (t) => {
   );
   t.is(status, 0);
   t.regex(stdout, /^localhost: ranks 0,3\n.*\nb.invalid: rank 1\n {2}ssh .* -l me -- b.invalid\nc.invalid: rank 2\n/);
+  t.regex(run(t, '--dry-run -hosts a.invalid,b.invalid -ppn 4').stdout, /b.invalid: ranks 4-7/);
   const slurm = { SLURM_JOB_NODELIST: 'n[1-2]', SLURM_JOB_CPUS_PER_NODE: '4(x2)' };
   t.regex(run(t, '--dry-run -ppn 2', '', slurm).stdout, /n2: ranks 2-3\n.*srun .*--nodelist=n2/);
   t.regex(run(t, '--dry-run -H n3', '', slurm).stderr, /n3 is not one of this batch job's hosts/);

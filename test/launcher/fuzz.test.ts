@@ -20,7 +20,7 @@ const text = fc.oneof(
 
 const parsers = {
   hostfiles: (input) => parseHostfile(input, 'f'),
-  '-H': parseHostList,
+  '-H': (input) => parseHostList(input),
   PE_HOSTFILE: (input) => parsePeHostfile(input, 'f'),
   LSB_MCPU_HOSTS: parseHostCounts,
   'node lists': (input) => expandNodeList(input, 'v').map((name) => ({ name })),

@@ -52,7 +52,7 @@ test("a refusal is passed on in the scheduler's words", (t) => {
 });
 
 test('mistakes are caught before the job waits in a queue', (t) => {
-  t.regex(submit(t, ['run', 'a.ts']).stderr, /None of sbatch, qsub and bsub/);
+  t.regex(submit(t, ['run', 'a.ts']).stderr, /none of sbatch, qsub and bsub/);
   t.regex(submit(t, ['a.ts']).stderr, /rankwise submit run a.ts/);
   t.regex(submit(t, ['--time', '1:30', 'run', 'a.ts']).stderr, /01:30:00/);
   t.regex(submit(t, ['--requeue', 'run', 'a.ts']).stderr, /--checkpoint DIR/);

@@ -42,13 +42,15 @@ function timeLimit(text: string): number {
   return limit;
 }
 
+const hasFlag = (words: string[], flag: string): boolean => words.some((word) => word.split('=')[0] === flag);
+
 function checkCommand(words: string[], flags: SubmitFlags, program: Command | null): void {
   const known = program?.commands.map((each) => each.name()).filter((name) => name !== 'submit') ?? [];
   if (!known.includes(words[0])) {
     const hint = /\.m?[jt]s$/.test(words[0]) ? `Write: rankwise submit run ${words[0]}` : `Use ${known.join(', ')}.`;
     throw new RankwiseError('usage', `${words[0]} is not a command of rankwise. ${hint}`);
   }
-  if (flags.requeue && !words.some((word) => /^--checkpoint(=|$)/.test(word))) {
+  if (flags.requeue && !hasFlag(words, '--checkpoint')) {
     throw new RankwiseError('usage', `--requeue would start again from nothing. Give ${words[0]} --checkpoint DIR.`);
   }
 }
@@ -65,6 +67,7 @@ async function submit(words: string[], flags: SubmitFlags, command: Command): Pr
     account: flags.account,
     megabytes: flags.memory === undefined ? undefined : Math.ceil(flags.memory / 2 ** 20),
     parallelEnvironment: flags.pe,
+    outlivesNodes: hasFlag(words, '--max-restarts'),
     warningSeconds: flags.requeue ? Math.ceil(flags.saveTime) : undefined,
     directives: flags.directive ?? [],
     folder: process.cwd(),

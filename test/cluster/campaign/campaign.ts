@@ -104,6 +104,8 @@ class Lane {
       if (!blow) continue;
       const secondsToEnd = result === 'ended' ? (Date.now() - blow.at) / 1000 : undefined;
       await fault.undo?.(target);
+      // A fault that came as the job was exiting hit nothing, and does not count.
+      if (result === 'finished' && fault.effect !== 'harmless') continue;
       return { fault: fault.name, workload: workload.name, result, secondsToEnd };
     }
   }
