@@ -1,7 +1,7 @@
-// Broadcast for long messages, after van de Geijn. The array is cut into p pieces, which are scattered
-// down a binomial tree and then passed round a ring. The root sends under 2n bytes, not n·lg p.
+// Broadcast for long messages, after van de Geijn. The array is cut into p pieces, which are scattered down a
+// binomial tree and then allgathered in Bruck's pattern. The root sends under 2n bytes, not n·lg p.
 //
-// Cost: (⌈lg p⌉ + p − 1)·α + 2·n·β·(p − 1)/p
+// Cost: 2·⌈lg p⌉·α + 2·n·β·(p − 1)/p
 import type { TypedArray } from '../typed-array.ts';
 import { placeInTree } from './binomial-tree.ts';
 import { piecesOf, type Team } from './team.ts';
@@ -15,15 +15,14 @@ export async function bcastScatterAllgather(team: Team, array: TypedArray): Prom
   if (parent !== undefined) await team.recvInto(pieces(rank, end), parent);
   await Promise.all(children.toReversed().map((child) => team.send(pieces(child.rank, child.end), child.rank)));
 
-  // A rank is not sent the pieces that the scatter already gave it: those of its subtree.
-  const next = (rank + 1) % size;
-  const nextEnd = placeInTree(next, size).end;
-  for (let step = 0; step < size - 1; step++) {
-    const outgoing = (rank - step + size) % size;
-    const incoming = (outgoing - 1 + size) % size;
-    await Promise.all([
-      (outgoing < next || outgoing >= nextEnd) && team.send(pieces(outgoing, outgoing + 1), next),
-      (incoming < rank || incoming >= end) && team.recvInto(pieces(incoming, incoming + 1), (rank - 1 + size) % size),
-    ]);
+  // Each rank doubles the run of pieces that starts with its own. A run that wraps round travels in two parts.
+  const run = (first: number, count: number): TypedArray[] =>
+    first + count <= size ? [pieces(first, first + count)] : [pieces(first, size), pieces(0, first + count - size)];
+  for (let step = 1; step < size; step *= 2) {
+    const count = Math.min(step, size - step);
+    const [to, from] = [(rank - step + size) % size, (rank + step) % size];
+    const sends = to === 0 ? [] : run(rank, count).map((part) => team.send(part, to));
+    const receives = rank === 0 ? [] : run(from, count).map((part) => team.recvInto(part, from));
+    await Promise.all([...sends, ...receives]);
   }
 }

@@ -1,0 +1,33 @@
+import { RANKWISE, timed } from './timed.ts';
+
+/** The fields of `--json` that say what a fit cost. */
+export interface FitCosts {
+  iterations: number;
+  seconds: Record<string, number>;
+  ranks: { computing: number; waiting: number; bytesSent: number }[];
+}
+
+export interface FitFigures extends FitCosts {
+  /** Of the whole process. */
+  wall: number;
+  /** The most that a rank spent computing. */
+  computing: number;
+  /** Of the largest rank, in bytes. */
+  peakMemory: number;
+}
+
+const UNITS = ['B', 'KiB', 'MiB', 'GiB'];
+
+/** The quickest of some runs of a fit on this host. */
+export function measureFit(args: readonly string[], ranks: number, repeats = 1): FitFigures {
+  const runs = Array.from({ length: repeats }, () =>
+    timed([...RANKWISE, ...args, '-n', `${ranks}`, '--json', '--stats']),
+  );
+  const [run] = runs.sort((a, b) => a.seconds - b.seconds);
+  const costs: FitCosts = JSON.parse(run.stdout);
+  const peaks = [...run.stderr.matchAll(/([\d.]+) (\w*B)$/gm)].map(
+    ([, amount, unit]) => Number(amount) * 1024 ** UNITS.indexOf(unit),
+  );
+  const computing = Math.max(...costs.ranks.map((rank) => rank.computing));
+  return { ...costs, wall: run.seconds, computing, peakMemory: Math.max(...peaks) };
+}
