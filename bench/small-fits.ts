@@ -14,7 +14,8 @@ import {
 import { uniformAt } from '../src/linalg/random.ts';
 
 const ROWS = 40;
-const FIXED = { maxIterations: 3, tolerance: 0 };
+export const SMALL_FIT_ITERATIONS = 3;
+const FIXED = { maxIterations: SMALL_FIT_ITERATIONS, tolerance: 0 };
 
 function draws(comm: Communicator, purpose: number, length: number): Float64Array {
   return Float64Array.from({ length }, (_, i) => uniformAt(purpose, comm.rank * length + i));
