@@ -77,7 +77,7 @@ async function finish(
   const rank = explainedVariance.indexOf(0);
   if (rank >= 0) {
     warnings.push(
-      `the data has rank ${rank}, to within rounding, so the components after that have variance 0 and arbitrary directions` +
+      `the data has rank ${rank}, to within rounding, so later components have variance 0 and any direction` +
         (rows.scale ? '' : '; if the columns differ hugely in size, use --scale'),
     );
   }

@@ -23,7 +23,7 @@ import { type Problem, type Solution, sumOf } from './solver.ts';
 /** About how many entries a rank receives at a time. */
 const BAND_ENTRIES = 2 ** 22;
 
-/** One rank's rows of some columns, column by column. Sparse ones have `starts`, and each entry's row among all rows. */
+/** One rank's rows of some columns, column by column. Sparse ones have `starts`, and each entry's row number. */
 interface Band {
   values: Float64Array;
   starts?: Int32Array;

@@ -25,7 +25,7 @@ export interface LanczosState {
 }
 
 export interface LanczosPlan {
-  /** The vectors in a block. There must be room for `components` + 3 blocks in the columns, or one block must fill them. */
+  /** The vectors in a block. See `blockWidth` for the widths that work. */
   width: number;
   product: ScatterProduct;
   resumed?: LanczosState;

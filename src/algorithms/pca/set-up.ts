@@ -117,7 +117,7 @@ function componentCount(rows: number, columns: number, asked: number | undefined
   if (count * columns > MOST_LOADINGS) {
     throw new RankwiseError(
       'limit',
-      `${count} components of ${columns} columns are over ${MOST_LOADINGS} loadings; use fewer --components or fewer columns`,
+      `${count} components of ${columns} columns are over ${MOST_LOADINGS} loadings; use fewer of either`,
     );
   }
   return count;

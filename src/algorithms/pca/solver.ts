@@ -42,7 +42,7 @@ export interface Solution extends Eigenpairs {
   converged: boolean;
   iterations: number;
   history: ErrorEstimate[];
-  /** For each eigenvalue, the size below which it is rounding error, if the solver does better than `ROUNDING_FLOOR`. */
+  /** For each eigenvalue, the size below which it is rounding error, where that beats `ROUNDING_FLOOR`. */
   floors?: Float64Array;
 }
 

@@ -65,7 +65,7 @@ async function readSparse(
   if (fitted && matrix.columns !== fitted.columns) {
     throw new RankwiseError(
       'input',
-      `${path} has ${matrix.columns} columns, but the fitted rows have ${fitted.columns}; write both with the same columns`,
+      `${path} has ${matrix.columns} columns, but the fitted rows have ${fitted.columns}; give both the same`,
     );
   }
   return { rows: sparseRows(matrix.x), firstIndex: 1, warnings: [], release: matrix.release };

@@ -82,8 +82,9 @@ function parseBanner(line: string, refuse: Refuse): MatrixKind {
   if (object === 'matrix' && isLayout && FIELDS.includes(field) && mirror !== undefined)
     return { layout, hasValues, mirror };
   return refuse(
-    `the banner ${quoted(line.trim())} is not understood; after %%MatrixMarket write matrix, then coordinate or array, ` +
-      'then real, integer or (for coordinate) pattern, then general, symmetric or skew-symmetric',
+    `the banner ${quoted(line.trim())} is not understood; after %%MatrixMarket write matrix, ` +
+      'then coordinate or array, then real, integer or (for coordinate) pattern, ' +
+      'then general, symmetric or skew-symmetric',
   );
 }
 

@@ -4,7 +4,7 @@ import { RankwiseError } from '../../errors.ts';
 import type { EntryList } from './entry-list.ts';
 import type { MatrixHeader } from './header.ts';
 
-/** Collective: moves a file's entries as they were `listed` to `all`, with the implied ones, and rows raised by `firstRow`. */
+/** Collective: moves a file's `listed` entries to `all`, with the implied ones, and from row `firstRow` on. */
 export async function addImpliedEntries(
   comm: Communicator,
   file: { path: string; header: MatrixHeader; firstRow: number },

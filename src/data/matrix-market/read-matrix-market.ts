@@ -4,6 +4,7 @@ import type { Communicator } from '../../communicator.ts';
 import { RankwiseError } from '../../errors.ts';
 import type { SparseBlocks } from '../../linalg/sparse-blocks.ts';
 import { MemoryBudget } from '../block-store.ts';
+import { atLine } from '../files/chunk.ts';
 import { onRoot } from '../files/first-fault.ts';
 import { readShare } from '../files/share.ts';
 import { openSources, type Source } from '../files/source.ts';
@@ -120,9 +121,10 @@ async function scanFile(comm: Communicator, source: Source, header: MatrixHeader
   await readShare(comm, [source], { skipLines: header.sizeLine }, (chunk) => scanLines(chunk, header, list));
   const found = await comm.allreduce(list.count - before, 'sum');
   if (found === header.entries) return;
-  const wayOut = found < header.entries ? 'the file may be cut short; fetch it again, or correct' : 'correct';
+  const wayOut =
+    found < header.entries ? 'the file may be cut short; fetch it again, or correct this line' : 'correct this line';
   throw new RankwiseError(
     'input',
-    `${source.path}, line ${header.sizeLine}: ${header.entries} entries are declared, but ${found} follow; ${wayOut} this line`,
+    atLine(source.path, header.sizeLine, `${header.entries} entries are declared, but ${found} follow; ${wayOut}`),
   );
 }

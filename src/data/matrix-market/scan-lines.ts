@@ -33,7 +33,8 @@ function readLine(line: string, header: MatrixHeader, entry: Entries): string | 
   const fields = fieldsOf(line.replace(/%.*/, ''));
   const wanted = [...(header.layout === 'coordinate' ? ['row', 'column'] : []), ...(header.hasValues ? ['value'] : [])];
   if (fields.length !== wanted.length) {
-    return `expected "${wanted.join(' ')}" as the banner says, but found ${quoted(line.trim())}; correct one or the other`;
+    const expected = `expected "${wanted.join(' ')}" as the banner says`;
+    return `${expected}, but found ${quoted(line.trim())}; correct one or the other`;
   }
   entry[2][0] = 1;
   for (const [place, role] of wanted.entries()) {

@@ -12,7 +12,7 @@ import type { EntryList } from './entry-list.ts';
 
 const MOST_SEGMENT_ROWS = 2 ** 20;
 
-/** Segment s has the rows from `cuts[s]` up to `cuts[s + 1]`, and rank r the segments from `firsts[r]` up to `firsts[r + 1]`. */
+/** Segment s starts at row `cuts[s]`, and rank r's run at segment `firsts[r]`. Each list closes with the end. */
 export interface Segments {
   cuts: Int32Array;
   firsts: number[];
