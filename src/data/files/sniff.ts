@@ -84,14 +84,15 @@ export function sniffEncoding(head: Buffer, path: string, asked: string): string
   const zeros = [0, 0];
   for (const [index, byte] of sample.entries()) if (byte === 0) zeros[index % 2]++;
   const [most, least] = [Math.max(...zeros), Math.min(...zeros)];
-  if (most > sample.length / 8 && least < most / 8) return zeros[1] === most ? 'utf-16le' : 'utf-16be';
+  if (most > Math.max(1, sample.length / 8) && least < most / 8) return zeros[1] === most ? 'utf-16le' : 'utf-16be';
   return 'auto';
 }
 
 /** The format of text, of which `head` is the start. */
 export function sniffText(head: Buffer, path: string): FileFormat {
-  if (head.subarray(0, 1024).includes(0)) {
-    throw refusal(path, 'not text, Parquet or .npy: it holds zero bytes', `${EXPORT}, or name its --encoding`);
+  // A few control bytes are damage to a text file, which is reported with its line.
+  if (head.subarray(0, 1024).filter((byte) => byte < 9).length > 4) {
+    throw refusal(path, 'not text, Parquet or .npy: it holds binary data', `${EXPORT}, or name its --encoding`);
   }
   const text = head.toString().trimStart();
   if (/^%%?MatrixMarket\s/i.test(text)) return 'matrix-market';

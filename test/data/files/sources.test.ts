@@ -63,9 +63,11 @@ test('files of other kinds are named for what they are', async (t) => {
     ['PK\x03\x04\x14\0', /Excel workbook.*save the sheet as CSV/],
     ['BZh91AY&SY', /bzip2/],
     ['<!DOCTYPE html><html>', /a web page/],
-    ['\x7fELF\x02\x01\x01\0\0\0\0', /holds zero bytes/],
+    ['\x7fELF\x02\x01\x01\0\0\0\0', /holds binary data/],
   ];
   for (const [bytes, message] of kinds) await t.throwsAsync(findSources([fileOf(bytes)]), { message });
+  const [damaged] = await findSources([fileOf('a\nb\0\n')]);
+  await t.throwsAsync(readHead(damaged), { message: /line 2: a zero byte/ });
 });
 
 test('all ranks report the first fault, with its file and line', async (t) => {
