@@ -4,6 +4,10 @@ function total(pair: v128): f64 {
   return f64x2.extract_lane(pair, 0) + f64x2.extract_lane(pair, 1);
 }
 
+function multiple(x: usize, shift: f64, factor: f64): v128 {
+  return f64x2.mul(f64x2.splat(factor), f64x2.sub(v128.load(x), f64x2.splat(shift)));
+}
+
 /** sum += factor·(x − shift) */
 export function addMultiple(sum: usize, x: usize, shift: f64, factor: f64, count: i32): void {
   const shifts = f64x2.splat(shift);
@@ -17,6 +21,42 @@ export function addMultiple(sum: usize, x: usize, shift: f64, factor: f64, count
     v128.store(sum + at, f64x2.add(v128.load(sum + at, 16), second), 16);
   }
   for (; at < end; at += 8) store<f64>(sum + at, load<f64>(sum + at) + factor * (load<f64>(x + at) - shift));
+}
+
+/** The same for four columns at once, whose reads from memory then overlap. */
+export function addFourMultiples(
+  sum: usize,
+  count: i32,
+  x0: usize,
+  shift0: f64,
+  factor0: f64,
+  x1: usize,
+  shift1: f64,
+  factor1: f64,
+  x2: usize,
+  shift2: f64,
+  factor2: f64,
+  x3: usize,
+  shift3: f64,
+  factor3: f64,
+): void {
+  const end: usize = (count & ~1) * 8;
+  for (let at: usize = 0; at < end; at += 16) {
+    const first = f64x2.add(
+      inline.always(multiple(x0 + at, shift0, factor0)),
+      inline.always(multiple(x1 + at, shift1, factor1)),
+    );
+    const second = f64x2.add(
+      inline.always(multiple(x2 + at, shift2, factor2)),
+      inline.always(multiple(x3 + at, shift3, factor3)),
+    );
+    v128.store(sum + at, f64x2.add(v128.load(sum + at), f64x2.add(first, second)));
+  }
+  if (count & 1) {
+    const first = f64x2.add(multiple(x0 + end, shift0, factor0), multiple(x1 + end, shift1, factor1));
+    const second = f64x2.add(multiple(x2 + end, shift2, factor2), multiple(x3 + end, shift3, factor3));
+    store<f64>(sum + end, load<f64>(sum + end) + f64x2.extract_lane(f64x2.add(first, second), 0));
+  }
 }
 
 /** Σ (x − shift)·y */
@@ -45,6 +85,15 @@ export function gatherNumbers(target: usize, x: usize, rows: usize, shift: f64, 
   if (count) store<f64>(target, (load<f64>(x + load<i32>(rows) * 8) - shift) * load<f64>(factors));
 }
 
+/** target = x[rows], for elements of 4 or 8 bytes. */
+export function gather(target: usize, x: usize, elementBytes: i32, rows: usize, count: i32): void {
+  for (let i = 0; i < count; i++) {
+    const row = load<i32>(rows + i * 4);
+    if (elementBytes === 8) store<u64>(target + i * 8, load<u64>(x + row * 8));
+    else store<u32>(target + i * 4, load<u32>(x + row * 4));
+  }
+}
+
 /** target = 8·(codes[rows] + first): the place, in bytes, of each row's level within a row of sums. */
 export function gatherPlaces(target: usize, codes: usize, rows: usize, first: i32, count: i32): void {
   for (let i = 0; i < count; i++) {
@@ -52,56 +101,60 @@ export function gatherPlaces(target: usize, codes: usize, rows: usize, first: i3
   }
 }
 
-/** Lowers range[0] to the least x, and range[1] to the least −x. */
+/** Lowers range[0] to the least x, and range[1] to the least −x. `count` is at least 1. */
 export function widenRange(range: usize, x: usize, count: i32): void {
-  let least = v128.load(range);
-  for (let i = 0; i < count; i++) {
-    const value = load<f64>(x + i * 8);
-    least = f64x2.pmin(least, f64x2(value, -value));
+  let least = v128.load64_splat(x + (count - 1) * 8);
+  let most = least;
+  for (const end = x + (count & ~1) * 8; x < end; x += 16) {
+    least = f64x2.pmin(least, v128.load(x));
+    most = f64x2.pmax(most, v128.load(x));
   }
-  v128.store(range, least);
+  const low = min(f64x2.extract_lane(least, 0), f64x2.extract_lane(least, 1));
+  const high = max(f64x2.extract_lane(most, 0), f64x2.extract_lane(most, 1));
+  v128.store(range, f64x2.pmin(v128.load(range), f64x2(low, -high)));
 }
 
-function addThree(row: usize, first: v128, second: v128, third: v128): void {
+function addFour(row: usize, first: v128, second: v128, third: v128, fourth: v128): void {
   store<f64>(row, load<f64>(row) + total(first));
   store<f64>(row, load<f64>(row, 8) + total(second), 8);
   store<f64>(row, load<f64>(row, 16) + total(third), 16);
+  store<f64>(row, load<f64>(row, 24) + total(fourth), 24);
 }
 
-/** Adds to a 3 × 3 tile the products of three columns from `a` with three from `b`. `count` is even. */
+/**
+ * Adds to a 2 × 4 tile the products of two columns from `a` with four from `b`. `count` is even.
+ * A larger tile would not fit in the 15 registers that V8 has for it on x86-64.
+ */
 export function addProductTile(tile: usize, tileStride: i32, a: usize, b: usize, stride: i32, count: i32): void {
   let s00 = f64x2.splat(0);
   let s01 = s00;
   let s02 = s00;
+  let s03 = s00;
   let s10 = s00;
   let s11 = s00;
   let s12 = s00;
-  let s20 = s00;
-  let s21 = s00;
-  let s22 = s00;
+  let s13 = s00;
   const end = a + count * 8;
   do {
-    const b0 = v128.load(b);
-    const b1 = v128.load(b + stride);
-    const b2 = v128.load(b + 2 * stride);
-    let pair = v128.load(a);
-    s00 = f64x2.add(s00, f64x2.mul(pair, b0));
-    s01 = f64x2.add(s01, f64x2.mul(pair, b1));
-    s02 = f64x2.add(s02, f64x2.mul(pair, b2));
-    pair = v128.load(a + stride);
-    s10 = f64x2.add(s10, f64x2.mul(pair, b0));
-    s11 = f64x2.add(s11, f64x2.mul(pair, b1));
-    s12 = f64x2.add(s12, f64x2.mul(pair, b2));
-    pair = v128.load(a + 2 * stride);
-    s20 = f64x2.add(s20, f64x2.mul(pair, b0));
-    s21 = f64x2.add(s21, f64x2.mul(pair, b1));
-    s22 = f64x2.add(s22, f64x2.mul(pair, b2));
+    const upper = v128.load(a);
+    const lower = v128.load(a + stride);
+    let pair = v128.load(b);
+    s00 = f64x2.add(s00, f64x2.mul(pair, upper));
+    s10 = f64x2.add(s10, f64x2.mul(pair, lower));
+    pair = v128.load(b + stride);
+    s01 = f64x2.add(s01, f64x2.mul(pair, upper));
+    s11 = f64x2.add(s11, f64x2.mul(pair, lower));
+    pair = v128.load(b + 2 * stride);
+    s02 = f64x2.add(s02, f64x2.mul(pair, upper));
+    s12 = f64x2.add(s12, f64x2.mul(pair, lower));
+    pair = v128.load(b + 3 * stride);
+    s03 = f64x2.add(s03, f64x2.mul(pair, upper));
+    s13 = f64x2.add(s13, f64x2.mul(pair, lower));
     a += 16;
     b += 16;
   } while (a < end);
-  inline.always(addThree(tile, s00, s01, s02));
-  inline.always(addThree(tile + tileStride, s10, s11, s12));
-  inline.always(addThree(tile + 2 * tileStride, s20, s21, s22));
+  inline.always(addFour(tile, s00, s01, s02, s03));
+  inline.always(addFour(tile + tileStride, s10, s11, s12, s13));
 }
 
 /** One column of a row-major matrix: target[i·stride] = x[i]·factors[i]. */

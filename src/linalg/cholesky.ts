@@ -3,6 +3,7 @@ import { denseKernel } from './dense-kernel.ts';
 import { allocate, release, Workspace } from './heap.ts';
 import { addressOf, block, type Matrix, requireShape, rowOf, transposed, zeros } from './matrix.ts';
 import { gram, gramLower } from './products.ts';
+import { systemCholesky } from './system-routines.ts';
 import { halfOf, invertLower, LEAF_SIZE, solveLower, solveLowerTransposed } from './triangular.ts';
 
 export interface CholeskyOptions {
@@ -21,8 +22,11 @@ export function cholesky(a: Matrix, { tolerance = 0, least }: CholeskyOptions = 
   requireShape(a, size, size);
   const floors = allocate(Float64Array, size);
   for (let i = 0; i < size; i++) floors[i] = Math.max(least?.[i] ?? 0, tolerance * rowOf(a, i)[i]);
-  factor(a, floors);
-  release(floors);
+  try {
+    if (!systemCholesky(a, floors)) factor(a, floors);
+  } finally {
+    release(floors);
+  }
 
   const dependent: number[] = [];
   for (let i = 0; i < size; i++) {

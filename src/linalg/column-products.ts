@@ -67,13 +67,12 @@ export class ColumnProducts {
 
     // Not powers of two, at which the batch's columns would compete for the same cache sets.
     this.capacity = levels.length > 1 && this.width <= MOST_UNPACKED ? 2056 : 504;
-    const tiled = 3 * Math.ceil(this.width / 3);
-    this.batch = zeros(space, tiled, this.capacity);
-    this.numericSums = zeros(space, tiled, tiled);
+    const padded = 4 * Math.ceil(this.width / 4);
+    this.batch = zeros(space, padded, this.capacity);
+    this.numericSums = zeros(space, padded, padded);
     this.weights = space.allocate(Float64Array, this.capacity);
     this.places = space.allocate(Int32Array, levels.length * this.capacity);
     this.addresses = space.allocate(Int32Array, this.capacity);
-    const padded = 4 * Math.ceil(this.width / 4);
     this.byRows = zeros(space, levels.length > 0 ? this.capacity : 0, padded);
     this.byLevel = zeros(space, 1 + Math.max(0, ...levels), padded);
   }
@@ -151,8 +150,8 @@ export class ColumnProducts {
     const { addProductTile } = columnKernel();
     const [sums, sumStride] = [addressOf(numericSums), 8 * numericSums.stride[0]];
     const [columns, stride] = [addressOf(batch), 8 * this.capacity];
-    for (let i = 0; i < width; i += 3) {
-      for (let j = 0; j <= i; j += 3) {
+    for (let i = 0; i < width; i += 2) {
+      for (let j = 0; j <= i; j += 4) {
         const tile = sums + i * sumStride + 8 * j;
         addProductTile(tile, sumStride, columns + i * stride, columns + j * stride, stride, count + (count % 2));
       }

@@ -11,6 +11,7 @@ export interface SystemBlas {
   dgemm: Routine;
   dsyrk: Routine;
   dtrsm: Routine;
+  dpotrf?: Routine;
   dsyevr?: Routine;
 }
 
@@ -127,7 +128,7 @@ function bind(name: string, library: Library): SystemBlas {
   blas.dgemm('N', 'N', [1], [1], [1], [1], [2], [1], [3], [1], [0], product, [1]);
   if (product[0] !== 6) throw new Error('its dgemm gives a wrong product');
   try {
-    return { ...blas, dsyevr: routine('dsyevr', 'cccididdiidwddiwdiwiw') };
+    return { ...blas, dpotrf: routine('dpotrf', 'cidiw'), dsyevr: routine('dsyevr', 'cccididdiidwddiwdiwiw') };
   } catch {
     return blas;
   }

@@ -1,7 +1,7 @@
 // Calls to the system's BLAS and LAPACK, on heap memory with no copy. Each gives false, having done nothing,
 // if there is no library, the work is too small for it, or a view's strides are not ones that it takes.
 // Fortran is column-major, so it sees each row-major matrix as its transpose.
-import { type Matrix, mirrorLower, rowOf } from './matrix.ts';
+import { type Matrix, mirrorLower, rowOf, transposed } from './matrix.ts';
 import { systemBlasFor } from './system-blas.ts';
 
 interface Operand {
@@ -60,14 +60,35 @@ export function systemSolve(t: Matrix, b: Matrix, triangle: 'lower' | 'upper'): 
   return true;
 }
 
+/** Cholesky's factor of a row-major A in its lower triangle, if every pivot is above its floor. */
+export function systemCholesky(a: Matrix, floors: Float64Array): boolean {
+  const [size] = a.shape;
+  // It takes a third of this many operations, but in the kernels they are slower ones than a product's.
+  const dpotrf = systemBlasFor(size ** 3)?.dpotrf;
+  const operand = operandOf(a);
+  if (!dpotrf || !operand || floors.includes(Number.POSITIVE_INFINITY)) return false;
+  const diagonal = keepInOtherTriangle(a);
+  const status = new Int32Array(2);
+  dpotrf('U', [size], operand.data, operand.lead, status);
+  if (status[0] === 0 && floors.every((floor, i) => a.get(i, i) ** 2 > floor)) return true;
+  mirrorLower(transposed(a));
+  for (let i = 0; i < size; i++) a.set(i, i, diagonal[i]);
+  return false;
+}
+
+/** LAPACK overwrites one triangle, even when it fails. The other and the diagonal given here can restore it. */
+function keepInOtherTriangle(a: Matrix): Float64Array {
+  mirrorLower(a);
+  return Float64Array.from({ length: a.shape[0] }, (_, i) => a.get(i, i));
+}
+
 /** The largest eigenpairs of a contiguous A, which it overwrites if it succeeds. */
 export function systemEigen(a: Matrix, values: Float64Array, vectors: Matrix): boolean {
   const [count, size] = vectors.shape;
   // The kernels keep up with LAPACK for longer here than in products.
   const dsyevr = systemBlasFor(size * size * count)?.dsyevr;
   if (!dsyevr) return false;
-  const diagonal = Float64Array.from({ length: size }, (_, i) => a.get(i, i));
-  mirrorLower(a);
+  const diagonal = keepInOtherTriangle(a);
 
   const ascending = new Float64Array(size);
   const [found, status] = [new Int32Array(2), new Int32Array(2)];

@@ -160,6 +160,11 @@ withBlas('the system BLAS and the kernels agree, whichever way the operands are 
       into(copy(), (b) => solveLower(l, b));
       into(copy(), (b) => solveLowerTransposed(l, b));
     }
+    into(cloneMatrix(space, spd), (c) => t.deepEqual(cholesky(c), []));
+    into(cloneMatrix(space, spd), (c) => {
+      c.set(400, 400, 0);
+      t.deepEqual(cholesky(c), [400]);
+    });
     const { values, vectors } = symmetricEigen(space, spd, size - 5);
     return [...made, tabulate(size - 5, size, (i, j) => values[i] * Math.abs(vectors.get(i, j)))];
   });

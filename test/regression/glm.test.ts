@@ -10,14 +10,19 @@ import { near, onRanks, readColumns } from './designs.ts';
 const columns = readColumns('glm-rows.csv');
 const expected = readColumns('glm-expected.tsv', '\t');
 
-const fit = async (ranks, data, model, options) =>
+const fitOn = async (ranks, data, model, options) =>
   (await onRanks(ranks, data, model, (comm, design) => fitGlm(comm, design, options)))[0];
 
 for (const [index, name] of expected.name.entries()) {
   const field = (column) => (expected[column][index] === 'NA' ? undefined : expected[column][index]);
   const numbers = (column) => field(column).split(',').map(Number);
   test.serial(`glm agrees with R: ${name}`, async (t) => {
-    const model = { features: field('features').split(','), target: field('target'), weights: field('weights'), offset: field('offset') };
+    const model = {
+      features: field('features').split(','),
+      target: field('target'),
+      weights: field('weights'),
+      offset: field('offset'),
+    };
     for (const ranks of [1, 3]) {
       const before = heapBytesInUse();
       const results = await onRanks(ranks, columns, model, async (comm, design) => {
@@ -54,25 +59,45 @@ for (const [index, name] of expected.name.entries()) {
 
 test.serial('separation is named, and the other terms keep their limits', async (t) => {
   const onLevel = (level, name, value) => columns[name].map((y, i) => (columns.g[i] === level ? value : y));
-  const data = { ...columns, quasi: onLevel('r', 'hit', 1), none: onLevel('r', 'count', 0), first: onLevel('p', 'hit', 0) };
-  for (const [target, family] of [['quasi', 'binomial'], ['none', 'poisson']]) {
-    const result = await fit(2, data, { features: ['a', 'g'], target }, { family });
+  const data = {
+    ...columns,
+    quasi: onLevel('r', 'hit', 1),
+    none: onLevel('r', 'count', 0),
+    first: onLevel('p', 'hit', 0),
+  };
+  for (const [target, family] of [
+    ['quasi', 'binomial'],
+    ['none', 'poisson'],
+  ]) {
+    const result = await fitOn(2, data, { features: ['a', 'g'], target }, { family });
     t.regex(result.warnings.join(), /^separation by g=r:/);
-    t.false(result.converged);
-    const rest = await fit(1, data, { features: ['a', 'g'], target, weights: 'gated' }, { family });
+    t.deepEqual(result.separated, ['g=r']);
+    const rest = await fitOn(1, data, { features: ['a', 'g'], target, weights: 'gated' }, { family });
     near(t, result.terms[1].estimate, rest.terms[1].estimate, 1e-6);
     near(t, result.terms[1].standardError, rest.terms[1].standardError, 1e-5);
   }
-  t.regex((await fit(1, data, { features: ['a', 'g'], target: 'first' })).warnings[0], /by g=q, g=r, g=s:/);
-  const complete = await fit(3, { ...columns, sign: columns.b.map((b) => +(b > 250)) }, { features: ['b'], target: 'sign' });
+  t.regex((await fitOn(1, data, { features: ['a', 'g'], target: 'first' })).warnings[0], /by g=q, g=r, g=s:/);
+  const complete = await fitOn(
+    3,
+    { ...columns, sign: columns.b.map((b) => +(b > 250)) },
+    { features: ['b'], target: 'sign' },
+  );
   t.regex(complete.warnings[0], /^separation by b:/);
   t.true(complete.deviance < 1e-6);
 });
 
 test.serial('a target that the family cannot fit is refused by name', async (t) => {
-  const data = { x: [1, 2, 3], ones: [1, 1, 1], zeros: [0, 0, 0], signed: [1, -2, 0], mixed: [0, 1, 1], skip: [0, 1, 1], vast: [1e200, 0, -1e200] };
+  const data = {
+    x: [1, 2, 3],
+    ones: [1, 1, 1],
+    zeros: [0, 0, 0],
+    signed: [1, -2, 0],
+    mixed: [0, 1, 1],
+    skip: [0, 1, 1],
+    vast: [1e200, 0, -1e200],
+  };
   const refuses = (model, options, message) =>
-    t.throwsAsync(fit(2, data, { features: ['x'], ...model }, { targetName: 'y', ...options }), { message });
+    t.throwsAsync(fitOn(2, data, { features: ['x'], ...model }, { targetName: 'y', ...options }), { message });
   await refuses({ target: 'ones' }, {}, /y has only one class/);
   await refuses({ target: 'mixed', weights: 'skip' }, {}, /only one class/);
   await refuses({ target: 'mixed', weights: 'zeros' }, {}, /weight 0/);
@@ -85,10 +110,16 @@ test.serial('a target that the family cannot fit is refused by name', async (t) 
 
 test.serial('an exact fit has estimates but no errors, and more terms than rows are aliased', async (t) => {
   const data = { x: [1, 2, 4], z: [1, 0, 0], extra: [5, 1, 7], y: [13, 5, 9] };
-  const result = await fit(2, data, { features: ['x', 'z', 'extra'], target: 'y' }, { family: 'gaussian' });
+  const result = await fitOn(2, data, { features: ['x', 'z', 'extra'], target: 'y' }, { family: 'gaussian' });
   for (const [i, estimate] of [1, 2, 10].entries()) near(t, result.terms[i].estimate, estimate, 1e-12);
   t.like(result, { dispersion: null, terms: [{ standardError: null, p: null }] });
   t.is(result.terms[3].estimate, null);
+});
+
+test.serial('a target among the terms, and a column of one level, are pointed out', async (t) => {
+  const data = { ...columns, place: columns.a.map(() => 'here') };
+  const { warnings } = await fitOn(1, data, { features: ['a', 'b', 'place'], target: 'total' }, { family: 'gaussian' });
+  t.regex(warnings.join(), /no term for place.*give the target exactly/);
 });
 
 test.serial('a stopped fit warns, and resumes on other ranks to the same answer', async (t) => {
@@ -100,16 +131,16 @@ test.serial('a stopped fit warns, and resumes on other ranks to the same answer'
       saved = structuredClone(snapshot());
     },
   };
-  const whole = await fit(1, columns, model);
-  const stopped = await fit(1, columns, model, { maxIterations: 2, checkpoint });
+  const whole = await fitOn(1, columns, model);
+  const stopped = await fitOn(1, columns, model, { maxIterations: 2, checkpoint });
   t.like(stopped, { converged: false, iterations: 2 });
   t.regex(stopped.warnings[0], /--max-iterations/);
   const seen = [];
-  const resumed = await fit(3, columns, model, { checkpoint, onProgress: ({ done }) => seen.push(done) });
+  const resumed = await fitOn(3, columns, model, { checkpoint, onProgress: ({ done }) => seen.push(done) });
   t.is(seen[0], 3);
   t.is(resumed.iterations, whole.iterations);
   for (const [i, term] of whole.terms.entries()) near(t, resumed.terms[i].estimate, term.estimate, 1e-8);
-  t.is((await fit(1, columns, model, { tolerance: 0, maxIterations: 14 })).iterations, 14);
+  t.is((await fitOn(1, columns, model, { tolerance: 0, maxIterations: 14 })).iterations, 14);
 });
 
 /** At the maximum, the residuals are orthogonal to every column. */
@@ -134,18 +165,29 @@ async function fitAndScore(ranks, data, model, options) {
 }
 
 test.serial('a fit to heavy-tailed rows solves the likelihood equations or reports separation', async (t) => {
-  const property = fc.asyncProperty(fc.nat(), fc.integer({ min: 8, max: 90 }), fc.boolean(), async (seed, length, counts) => {
-    const draw = (purpose, value) => Array.from({ length }, (_, i) => value(10 * i + purpose, i));
-    const x = draw(0, (at) => normalAt(seed, at) ** 3);
-    const z = draw(1, (at) => Math.exp(2 * normalAt(seed, at)));
-    const g = draw(2, (at) => 'aabc'[Math.floor(4 * uniformAt(seed + 1, at))]);
-    const y = draw(3, (at, i) => (counts ? Math.floor(Math.exp(3 * normalAt(seed, at))) : +(x[i] > normalAt(seed, at))));
-    [y[0], y[1]] = [0, 1];
-    const model = { features: ['x', 'g', 'z'], target: 'y' };
-    const { result, score } = await fitAndScore(2, { x, z, g, y }, model, { family: counts ? 'poisson' : 'binomial' });
-    if (result.converged) t.true(score < 1e-6 * (1 + Math.max(...y)) * Math.max(...z), `${score}`);
-    else t.regex(result.warnings.join(), /separation by \S/);
-  });
+  const property = fc.asyncProperty(
+    fc.nat(),
+    fc.integer({ min: 8, max: 90 }),
+    fc.boolean(),
+    async (seed, length, counts) => {
+      const draw = (purpose, value) => Array.from({ length }, (_, i) => value(10 * i + purpose, i));
+      const x = draw(0, (at) => normalAt(seed, at) ** 3);
+      const z = draw(1, (at) => Math.exp(2 * normalAt(seed, at)));
+      const g = draw(2, (at) => 'aabc'[Math.floor(4 * uniformAt(seed + 1, at))]);
+      const y = draw(3, (at, i) =>
+        counts ? Math.floor(Math.exp(3 * normalAt(seed, at))) : +(x[i] > normalAt(seed, at)),
+      );
+      [y[0], y[1]] = [0, 1];
+      const model = { features: ['x', 'g', 'z'], target: 'y' };
+      const { result, score } = await fitAndScore(2, { x, z, g, y }, model, {
+        family: counts ? 'poisson' : 'binomial',
+      });
+      t.true(result.converged);
+      if (!result.warnings.join().includes('separation'))
+        t.true(score < 1e-6 * (1 + Math.max(...y)) * Math.max(...z), `${score}`);
+      else t.regex(result.warnings.join(), /separation by \S/);
+    },
+  );
   await fc.assert(property, { seed: 3, numRuns: Number(process.env.FUZZ_RUNS ?? 60) });
 });
 

@@ -9,7 +9,7 @@ import { RankwiseError } from '../../errors.ts';
 import type { Design, DesignLayout } from '../../features/design.ts';
 import { cholesky } from '../../linalg/cholesky.ts';
 import { ColumnProducts } from '../../linalg/column-products.ts';
-import { addMultiple } from '../../linalg/columns.ts';
+import { addCombination } from '../../linalg/columns.ts';
 import { Workspace } from '../../linalg/heap.ts';
 import { block, cloneMatrix, type Matrix, transposed, zeros } from '../../linalg/matrix.ts';
 import { solveLowerTransposed } from '../../linalg/triangular.ts';
@@ -44,7 +44,7 @@ export function inBasis(design: Design, { centres, blends }: Basis): Design {
     const numeric = [...rows.numeric];
     for (const [column, blend] of blends) {
       numeric[column] = space.allocate(Float64Array, rows.rows);
-      for (const [k, factor] of blend.entries()) addMultiple(numeric[column], factor, rows.numeric[k], 0, centres[k]);
+      addCombination(numeric[column], blend, rows.numeric, 0, centres);
     }
     return { ...rows, numeric };
   });

@@ -19,7 +19,7 @@ import { devianceOffset, fitNullModel, minusTwiceLogLikelihood } from './likelih
 import { drawSample, startFromSample } from './sample-start.ts';
 import { COLD_START, type Point, type Rules, type Step } from './steps.ts';
 import { checkTarget, surveyTarget, type TargetSurvey } from './target-survey.ts';
-import { warningsOf } from './warnings.ts';
+import { separating, warningsOf } from './warnings.ts';
 
 export interface GlmOptions extends FitControls {
   /** By default `binomial`. */
@@ -36,6 +36,8 @@ export interface GlmFit extends FitStatus {
   rows: number;
   /** The intercept, then the design's terms, in the columns' own units. */
   terms: GlmTerm[];
+  /** The terms whose estimates grow without bound, because they predict some rows perfectly. */
+  separated: string[];
   /** Of the estimates, in the order of `terms`. It is NaN for a term that has no standard error. */
   covariance: NdArray<Float64Array>;
   confidence: number;
@@ -154,17 +156,20 @@ async function summarise(
   const dispersion = !isGaussian ? 1 : freedom > 0 ? end.deviance / freedom : null;
   const covariance = covarianceOf(curvature, design, basis, dispersion ?? Number.NaN);
   const reference = isGaussian ? await student(freedom) : NORMAL;
+  const terms = tabulateTerms(design, estimates, covariance, reference, confidence);
   return comm.bcast({
     family,
     rows: survey.rows,
-    terms: tabulateTerms(design, estimates, covariance, reference, confidence),
+    terms,
+    separated: separating(step, curvature.collapsed).map((index) => terms[index].name),
     covariance,
     confidence,
     deviance: end.deviance,
     residualDegreesOfFreedom: freedom,
     aic: likelihood === null ? null : likelihood + 2 * (parameters + (isGaussian ? 1 : 0)),
     dispersion,
-    converged: step.status === 'converged',
+    // Under separation the deviance has reached its limit, which R too counts as converging.
+    converged: step.status !== 'running',
     iterations: step.iteration,
     warnings: warningsOf(problem, survey, step, { aliased: basis.aliased, collapsed: curvature.collapsed }),
   });

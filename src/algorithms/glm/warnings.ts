@@ -4,6 +4,16 @@ import type { Problem } from './accumulate.ts';
 import { type Step, stillMoving } from './steps.ts';
 import type { TargetSurvey } from './target-survey.ts';
 
+/** A residual sum of squares below this share of the total is rounding. */
+const EXACT = 1e-24;
+
+/** The coefficients that grow without bound. The intercept is named only if it does so alone. */
+export function separating(step: Step, collapsed: number[]): number[] {
+  if (step.status !== 'separated') return [];
+  const moving = [...new Set([...stillMoving(step), ...collapsed])].sort((a, b) => a - b);
+  return moving.length > 1 ? moving.filter((index) => index > 0) : moving;
+}
+
 /** What a user should know before trusting the table. `aliased` and `collapsed` number coefficients. */
 export function warningsOf(
   { design, family }: Problem,
@@ -18,12 +28,12 @@ export function warningsOf(
     const verbs = aliased.length === 1 ? 'it is constant or depends' : 'each is constant or depends';
     warnings.push(`no estimate for ${list(aliased)}: ${verbs} on earlier terms`);
   }
+  const single = design.categorical.filter(({ levels }) => levels.length === 0).map(({ name }) => name);
+  if (single.length > 0) warnings.push(`no term for ${listNames(single)}: the fitted rows have only one level`);
   if (step.status === 'separated') {
-    const moving = [...new Set([...stillMoving(step), ...collapsed])].sort((a, b) => a - b);
-    const culprits = moving.length > 1 ? moving.filter((index) => index > 0) : moving;
     const rows = family === 'poisson' ? "some rows' counts of 0" : "some rows' classes";
     warnings.push(
-      `separation by ${list(culprits)}: ${rows} are predicted perfectly, so these estimates grow without bound ` +
+      `separation by ${list(separating(step, collapsed))}: ${rows} are predicted perfectly, so these estimates grow without bound ` +
         'and their standard errors and p-values mean nothing; merge rare levels, drop the column, or fit with a penalty',
     );
   } else if (collapsed.length > 0) {
@@ -41,6 +51,8 @@ export function warningsOf(
   }
   if (family === 'gaussian' && survey.rows <= names.length - aliased.length) {
     warnings.push('there are as many estimates as rows, so the fit is exact and has no standard errors');
+  } else if (family === 'gaussian' && (step.deviance ?? 1) <= EXACT * survey.spread.squares) {
+    warnings.push('the terms give the target exactly, so the standard errors and p-values are only rounding');
   }
   return warnings;
 }

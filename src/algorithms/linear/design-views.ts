@@ -1,7 +1,8 @@
 // Designs made from another: the same rows seen differently, or a sample of them.
 import type { Communicator } from '../../communicator.ts';
 import { type Design, type DesignBlock, type DesignLayout, rowNumber } from '../../features/design.ts';
-import { Workspace } from '../../linalg/heap.ts';
+import { gather } from '../../linalg/columns.ts';
+import { allocate, release, Workspace } from '../../linalg/heap.ts';
 import { uniformAt } from '../../linalg/random.ts';
 import { typeOf } from '../../typed-array.ts';
 
@@ -33,47 +34,87 @@ export interface SampleOptions {
   runLength: number;
 }
 
-/** A copy in memory of some rows, chosen by the seed and by their numbers in the input. Release it after use. */
+/** A sample's rows are packed into blocks of about this many cells. */
+const BLOCK_CELLS = 2 ** 17;
+
+/**
+ * A copy in memory of some rows, chosen by the seed and by their numbers in the input, which the copy does not
+ * keep. Release it after use.
+ */
 export async function sampleRows(comm: Communicator, design: Design, options: SampleOptions): Promise<Design> {
   const space = new Workspace();
   const blocks: DesignBlock[] = [];
+  const capacity = Math.ceil(BLOCK_CELLS / (1 + design.numeric.length + design.categorical.length));
+  let localRows = 0;
   for (const block of design.blocks()) {
-    const chosen = chooseRows(block, options.rows / design.rows, options);
-    if (chosen.length > 0) blocks.push(copyRows(space, block, chosen));
+    const room = allocate(Int32Array, block.rows);
+    let chosen = chooseRows(room, block, options.rows / design.rows, options);
+    while (chosen.length > 0) {
+      if (localRows % capacity === 0) blocks.push(emptyLike(space, block, capacity));
+      const count = Math.min(chosen.length, capacity - (localRows % capacity));
+      appendRows(blocks[blocks.length - 1], block, chosen.subarray(0, count));
+      chosen = chosen.subarray(count);
+      localRows += count;
+    }
+    release(room);
   }
-  const localRows = blocks.reduce((sum, block) => sum + block.rows, 0);
+  const filled = blocks.map((block) => mapColumns(block, (column) => column.subarray(0, block.rows)));
   const rows = await comm.allreduce(localRows, 'sum');
-  const release = (): void => space.release();
-  return { ...layoutOf(design), rows, localRows, folds: 0, hasMissing: false, blocks: () => blocks, release };
+  return {
+    ...layoutOf(design),
+    rows,
+    localRows,
+    folds: 0,
+    hasMissing: false,
+    blocks: () => filled,
+    release: () => space.release(),
+  };
 }
 
-function chooseRows(block: DesignBlock, share: number, { seed, runLength }: SampleOptions): Int32Array {
-  const chosen: number[] = [];
+function chooseRows(
+  room: Int32Array,
+  block: DesignBlock,
+  share: number,
+  { seed, runLength }: SampleOptions,
+): Int32Array {
+  let count = 0;
   for (let row = 0; row < block.rows; ) {
     const run = Math.floor(rowNumber(block, row) / runLength);
     const next = (run + 1) * runLength;
     let end = Math.min(block.rows, row + next - rowNumber(block, row));
     while (rowNumber(block, end - 1) >= next) end--;
-    if (uniformAt(seed, run) < share) while (row < end) chosen.push(row++);
+    if (uniformAt(seed, run) < share) while (row < end) room[count++] = row++;
     row = end;
   }
-  return Int32Array.from(chosen);
+  return room.subarray(0, count);
 }
 
-function copyRows(space: Workspace, block: DesignBlock, chosen: Int32Array): DesignBlock {
-  const pick = <T extends Float64Array | Int32Array>(column: T): T => {
-    const copy = space.allocate(typeOf(column), chosen.length);
-    for (let i = 0; i < chosen.length; i++) copy[i] = column[chosen[i]];
-    return copy;
-  };
+type Column = Float64Array | Int32Array;
+
+function columnsOf({ numeric, codes, target, weights, offset }: DesignBlock): Column[] {
+  return [...numeric, ...codes, target, weights, offset].filter((column) => column !== undefined);
+}
+
+function mapColumns(block: DesignBlock, change: (column: Column) => Column): DesignBlock {
+  const each = <T extends Column>(column: T): T => change(column) as T;
+  const [target, weights, offset] = [block.target, block.weights, block.offset].map((column) => column && each(column));
   return {
-    rows: chosen.length,
-    numeric: block.numeric.map(pick),
-    codes: block.codes.map(pick),
-    target: block.target && pick(block.target),
-    weights: block.weights && pick(block.weights),
-    offset: block.offset && pick(block.offset),
-    firstRow: block.firstRow,
-    rowOffsets: block.rowOffsets ? pick(block.rowOffsets) : space.copy(chosen),
+    rows: block.rows,
+    firstRow: 0,
+    numeric: block.numeric.map(each),
+    codes: block.codes.map(each),
+    target,
+    weights,
+    offset,
   };
+}
+
+function emptyLike(space: Workspace, block: DesignBlock, capacity: number): DesignBlock {
+  return { ...mapColumns(block, (column) => space.allocate(typeOf(column), capacity)), rows: 0 };
+}
+
+function appendRows(target: DesignBlock, source: DesignBlock, rows: Int32Array): void {
+  const from = columnsOf(source);
+  for (const [index, column] of columnsOf(target).entries()) gather(column, target.rows, from[index], rows);
+  target.rows += rows.length;
 }

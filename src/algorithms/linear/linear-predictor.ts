@@ -1,5 +1,5 @@
 import type { Design, DesignBlock, DesignLayout } from '../../features/design.ts';
-import { addMultiple } from '../../linalg/columns.ts';
+import { addCombination, addMultiple } from '../../linalg/columns.ts';
 import { Workspace } from '../../linalg/heap.ts';
 
 export const INTERCEPT = '(intercept)';
@@ -21,10 +21,8 @@ export function fillPredictor(
 ): void {
   eta.fill(coefficients[0]);
   if (block.offset) addMultiple(eta, 1, block.offset, start);
-  for (let column = 0; column < layout.numeric.length; column++) {
-    const coefficient = coefficients[1 + layout.numeric[column].term];
-    if (coefficient !== 0) addMultiple(eta, coefficient, block.numeric[column], start, shifts?.[column]);
-  }
+  const factors = layout.numeric.map(({ term }) => coefficients[1 + term]);
+  addCombination(eta, factors, block.numeric, start, shifts);
   for (const [column, { firstTerm }] of layout.categorical.entries()) {
     const codes = block.codes[column];
     for (let i = 0; i < eta.length; i++) {

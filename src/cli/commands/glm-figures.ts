@@ -6,23 +6,17 @@ import type { GlmOutcome, GlmResult, GlmSettings } from './glm-outcome.ts';
 const MOST_DRAWN = 40;
 const SCALES = { binomial: 'log odds', poisson: 'log of the mean', gaussian: 'mean' };
 
-/** Levels and numbers get a figure each: beside a level's effect, that of one mile or one dollar is a dot on 0. */
-function estimateFigures(result: GlmResult, references: string[]): Intervals[] {
-  const prefixes = references.map((reference) => reference.slice(0, reference.indexOf('=') + 1));
-  const estimates = result.terms.slice(1).flatMap(({ name, estimate, low, high, z, t }) => {
-    if (estimate === null) return [];
-    const isLevel = prefixes.some((prefix) => name.startsWith(prefix));
-    return [
-      {
-        label: name,
-        estimate,
-        low: low ?? undefined,
-        high: high ?? undefined,
-        isLevel,
-        sureness: Math.abs(z ?? t ?? 0),
-      },
-    ];
+/** Numeric terms are drawn per standard deviation, since beside a year's effect that of one dollar is a dot on 0. */
+function estimateFigures(result: GlmResult, deviations: (number | null)[]): Intervals[] {
+  const separated = new Set(result.separated);
+  const estimates = result.terms.slice(1).flatMap(({ name, estimate, low, high, z, t }, term) => {
+    if (estimate === null || separated.has(name)) return [];
+    const scale = deviations[term] ?? 1;
+    const interval = low === null || high === null ? {} : { low: low * scale, high: high * scale };
+    const row = { label: name, estimate: estimate * scale, ...interval };
+    return [{ row, isLevel: deviations[term] === null, sureness: Math.abs(z ?? t ?? 0) }];
   });
+  const omitted = separated.size > 0 ? ' Terms that separate the rows are left out.' : '';
   const figure = (levels: boolean, title: string, per: string): Intervals => {
     const all = estimates.filter(({ isLevel }) => isLevel === levels);
     const surest = new Set(all.toSorted((a, b) => b.sureness - a.sureness).slice(0, MOST_DRAWN));
@@ -30,16 +24,15 @@ function estimateFigures(result: GlmResult, references: string[]): Intervals[] {
     return {
       kind: 'intervals',
       title,
-      caption: `Estimates with ${Number((100 * result.confidence).toFixed(6))}% confidence intervals.${cut}`,
+      caption: `Estimates with ${Number((100 * result.confidence).toFixed(6))}% confidence intervals.${cut}${omitted}`,
       axis: `Change in the ${SCALES[result.family]} ${per}`,
-      rows: all
-        .filter((row) => surest.has(row))
-        .map(({ label, estimate, low, high }) => ({ label, estimate, low, high })),
+      rows: all.filter((each) => surest.has(each)).map(({ row }) => row),
     };
   };
-  return [figure(false, 'Numeric terms', 'per unit'), figure(true, 'Levels', 'from the reference level')].filter(
-    ({ rows }) => rows.length > 0,
-  );
+  return [
+    figure(false, 'Numeric terms', 'per standard deviation'),
+    figure(true, 'Levels', 'from the reference level'),
+  ].filter(({ rows }) => rows.length > 0);
 }
 
 function classifierFigures({ curves: { roc, calibration }, auc, rows }: ClassifierScores, heldOut: boolean): Chart[] {
@@ -72,7 +65,7 @@ function classifierFigures({ curves: { roc, calibration }, auc, rows }: Classifi
 export function glmFigures({ result, details }: GlmOutcome, { target }: GlmSettings): Figure[] {
   const heldOut = result.test !== undefined;
   return [
-    ...estimateFigures(result, details.references),
+    ...estimateFigures(result, details.deviations ?? []),
     ...(details.classifier ? classifierFigures(details.classifier, heldOut) : []),
     ...(details.residuals ? residualFigures(details.residuals, target, heldOut) : []),
   ];

@@ -29,6 +29,8 @@ export interface GlmDrawings {
 }
 
 interface GlmDetails extends GlmDrawings {
+  /** For each term after the intercept, its standard deviation, or null if it is a level. */
+  deviations?: (number | null)[];
   /** Row by row. */
   covariance?: Float64Array;
   /** The level of each categorical column that the others are compared with. */

@@ -5,6 +5,7 @@ import { sampleRows } from '../../algorithms/linear/design-views.ts';
 import { sampleFitted } from '../../algorithms/linear/errors-of-fit.ts';
 import type { Design } from '../../features/design.ts';
 import { loadDesign } from '../../features/load-design.ts';
+import { termMoments } from '../../features/moments.ts';
 import type { TargetKind } from '../../features/options.ts';
 import type { FamilyName } from '../../linalg/families.ts';
 import type { FitContext, FitMethod } from '../fit-command.ts';
@@ -34,6 +35,12 @@ async function draw(
   }
   if (scores && 'curves' in scores) return { classifier: scores };
   return { residuals: await sampleFitted(comm, rows, glmPredictor(fit, rows), seed) };
+}
+
+async function deviationsOf({ comm }: FitContext, design: Design): Promise<(number | null)[]> {
+  const { deviation } = await termMoments(comm, design);
+  const numeric = new Set(design.numeric.map(({ term }) => term));
+  return Array.from(deviation, (value, term) => (numeric.has(term) ? value : null));
 }
 
 function withoutCurves(scores: GlmScores): GlmOutcome['result']['test'] {
@@ -69,6 +76,7 @@ const glm: FitMethod<GlmSettings, GlmOutcome> = {
         model: { family, pipeline, terms: fit.terms.map(({ name, estimate }) => ({ name, estimate })) },
         details: {
           ...drawings,
+          deviations: saving ? await phase('scoring', () => deviationsOf(context, train)) : undefined,
           covariance: saving ? covariance.data : undefined,
           references: train.categorical.map(({ name, reference }) => `${name}=${reference}`),
           classes: pipeline.target?.classes,

@@ -24,6 +24,7 @@ function statisticOf({ family }: GlmResult): 'z' | 't' {
 
 function coefficientTable({ result, details }: GlmOutcome): Grid {
   const statistic = statisticOf(result);
+  const separated = new Set(result.separated);
   const stars = ({ p }: GlmTerm): string => STARS.find(([below]) => p !== null && p < below)?.[1] ?? '';
   const references = details.references.length > 0 ? ` Levels are compared with ${details.references.join(', ')}.` : '';
   return {
@@ -39,7 +40,7 @@ function coefficientTable({ result, details }: GlmOutcome): Grid {
       '',
     ],
     rows: result.terms.map((term) => {
-      const note = term.estimate === null ? 'aliased' : stars(term);
+      const note = term.estimate === null ? 'aliased' : separated.has(term.name) ? 'separated' : stars(term);
       return [term.name, term.estimate, term.standardError, term[statistic] ?? null, term.p, note];
     }),
   };

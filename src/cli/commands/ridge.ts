@@ -93,7 +93,6 @@ function validationCurve({ cv, alpha }: RidgeResult): Chart {
 
 function figures({ result, details }: RidgeOutcome, { target }: RidgeSettings): Figure[] {
   return [
-    ...(result.cv.length > 1 ? [validationCurve(result)] : []),
     {
       kind: 'intervals',
       title: 'Largest terms',
@@ -101,6 +100,7 @@ function figures({ result, details }: RidgeOutcome, { target }: RidgeSettings): 
       axis: `Change in ${target} per standard deviation`,
       rows: largestTerms(result).map((term) => ({ label: term.name, estimate: term.standardized ?? 0 })),
     },
+    ...(result.cv.length > 1 ? [validationCurve(result)] : []),
     ...(details.residuals ? residualFigures(details.residuals, target, result.test !== undefined) : []),
   ];
 }
