@@ -76,7 +76,10 @@ test.serial('separation is named, and the other terms keep their limits', async 
     near(t, result.terms[1].estimate, rest.terms[1].estimate, 1e-6);
     near(t, result.terms[1].standardError, rest.terms[1].standardError, 1e-5);
   }
-  t.regex((await fitOn(1, data, { features: ['a', 'g'], target: 'first' })).warnings[0], /by g=q, g=r, g=s:/);
+  t.regex(
+    (await fitOn(1, data, { features: ['a', 'g'], target: 'first' })).warnings[0],
+    /by the reference level g=p \(with 3 terms of g\):/,
+  );
   const complete = await fitOn(
     3,
     { ...columns, sign: columns.b.map((b) => +(b > 250)) },

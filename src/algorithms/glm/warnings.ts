@@ -1,3 +1,4 @@
+import type { DesignLayout } from '../../features/design.ts';
 import { INTERCEPT } from '../linear/linear-predictor.ts';
 import { listNames } from '../linear/name-list.ts';
 import type { Problem } from './accumulate.ts';
@@ -12,6 +13,21 @@ export function separating(step: Step, collapsed: number[]): number[] {
   if (step.status !== 'separated') return [];
   const moving = [...new Set([...stillMoving(step), ...collapsed])].sort((a, b) => a - b);
   return moving.length > 1 ? moving.filter((index) => index > 0) : moving;
+}
+
+/** Where a reference level is separated, most other levels of its column run off, so it is named in their place. */
+function culprits({ terms, numeric, categorical }: DesignLayout, step: Step, collapsed: number[]): string[] {
+  const separated = separating(step, collapsed);
+  const byLevelsAlone = stillMoving(step).includes(0) && !numeric.some(({ term }) => separated.includes(1 + term));
+  const unnamed = new Set(separated);
+  const references: string[] = [];
+  for (const { name, firstTerm, levels, reference } of categorical) {
+    const own = separated.filter((index) => index > firstTerm && index <= firstTerm + levels.length);
+    if (!byLevelsAlone || own.length < Math.max(2, levels.length / 2) || reference === undefined) continue;
+    references.push(`the reference level ${name}=${reference} (with ${own.length} terms of ${name})`);
+    for (const index of own) unnamed.delete(index);
+  }
+  return [...references, ...[...unnamed].map((index) => (index === 0 ? INTERCEPT : terms[index - 1]))];
 }
 
 /** What a user should know before trusting the table. `aliased` and `collapsed` number coefficients. */
@@ -33,7 +49,7 @@ export function warningsOf(
   if (step.status === 'separated') {
     const rows = family === 'poisson' ? "some rows' counts of 0" : "some rows' classes";
     warnings.push(
-      `separation by ${list(separating(step, collapsed))}: ${rows} are predicted perfectly, so these estimates grow without bound ` +
+      `separation by ${listNames(culprits(design, step, collapsed))}: ${rows} are predicted perfectly, so these estimates grow without bound ` +
         'and their standard errors and p-values mean nothing; merge rare levels, drop the column, or fit with a penalty',
     );
   } else if (collapsed.length > 0) {
