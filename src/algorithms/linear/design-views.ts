@@ -36,6 +36,7 @@ export interface SampleOptions {
 
 /** A sample's rows are packed into blocks of about this many cells. */
 const BLOCK_CELLS = 2 ** 17;
+const LEAST_BLOCK_ROWS = 64;
 
 /**
  * A copy in memory of some rows, chosen by the seed and by their numbers in the input, which the copy does not
@@ -44,7 +45,8 @@ const BLOCK_CELLS = 2 ** 17;
 export async function sampleRows(comm: Communicator, design: Design, options: SampleOptions): Promise<Design> {
   const space = new Workspace();
   const blocks: DesignBlock[] = [];
-  const capacity = Math.ceil(BLOCK_CELLS / (1 + design.numeric.length + design.categorical.length));
+  const columns = 1 + design.numeric.length + design.categorical.length;
+  const capacity = Math.max(LEAST_BLOCK_ROWS, Math.ceil(BLOCK_CELLS / columns));
   let localRows = 0;
   for (const block of design.blocks()) {
     const room = allocate(Int32Array, block.rows);
