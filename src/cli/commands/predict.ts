@@ -71,7 +71,7 @@ export function declare(command: Command): void {
   command
     .argument('<dir>', 'the folder that a fit wrote with --out')
     .argument('<file...>', 'files, folders or globs; columns are matched by name')
-    .option('--join <file>', 'the table to join, if the model was fitted with --join');
+    .option('--join <file>', 'the table to join, in place of the one that the model was fitted with');
   addTableFormatFlags(command);
   const reading = [...command.options];
   addMemoryFlag(command);

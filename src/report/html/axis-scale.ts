@@ -79,6 +79,12 @@ export function scaleFor(
   };
 }
 
+/** Where a value lies along an axis, from 0 to 1. */
+export function shareOf(value: number, { type, domain }: AxisScale): number {
+  const place = type === 'log' ? Math.log : Number;
+  return (place(value) - place(domain[0])) / (place(domain[1]) - place(domain[0]));
+}
+
 function widestTick({ ticks, format }: AxisScale): number {
   return Math.max(0, ...ticks.map((tick) => textWidth(format(tick))));
 }
@@ -91,7 +97,8 @@ export function overhang(scale: AxisScale): number {
 /** `length` is the axis's, in pixels: ticks are left out until their labels fit. */
 export function bottomAxis(scale: AxisScale, label: string | null, length: number): Plot.Markish {
   const { format } = scale;
-  const stride = Math.ceil((scale.ticks.length * (widestTick(scale) + 6)) / length);
+  const gaps = scale.ticks.slice(1).map((tick, i) => shareOf(tick, scale) - shareOf(scale.ticks[i], scale));
+  const stride = Math.ceil(widestTick(scale) / (0.88 * length * Math.min(1, ...gaps))) || 1;
   const zero = Math.max(0, scale.ticks.indexOf(0));
   const ticks = scale.ticks.filter((_, i) => (i - zero) % stride === 0);
   return Plot.axisX(ticks, { tickFormat: format, label, labelAnchor: 'center', labelArrow: false, tickSize: 4 });

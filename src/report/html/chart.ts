@@ -1,7 +1,16 @@
 import * as Plot from '@observablehq/plot';
 import type { Chart, Guide, Series } from '../blocks.ts';
 import { printable } from '../cell-text.ts';
-import { type AxisScale, bottomAxis, isDrawable, leftAxis, overhang, scaleFor, withRoom } from './axis-scale.ts';
+import {
+  type AxisScale,
+  bottomAxis,
+  isDrawable,
+  leftAxis,
+  overhang,
+  scaleFor,
+  shareOf,
+  withRoom,
+} from './axis-scale.ts';
 import { BLUE, draw, GREY, HALF_WIDTH, legend, marginFor, NOTHING_TO_DRAW, PALETTE } from './drawing.ts';
 import { html, type Markup } from './markup.ts';
 
@@ -52,23 +61,30 @@ function seriesMarks(mark: Series['mark'], points: Point[], color: string, chart
   ];
 }
 
-function guideMarks(guide: Guide, x: AxisScale, y: AxisScale): Plot.Markish {
+/** A guide's label goes at whichever of its ends is further from the data. */
+function guideMarks(guide: Guide, x: AxisScale, y: AxisScale, points: Point[]): Plot.Markish {
   const dashed = { stroke: GREY, strokeDasharray: '4 3', clip: true };
   const label = guide.label === undefined ? [] : [printable(guide.label)];
   const lettering = { fill: '#444', stroke: 'white', strokeWidth: 3 };
+  const clearance = (across: number, up: number): number =>
+    points.reduce(
+      (least, point) => Math.min(least, Math.hypot(shareOf(point.x, x) - across, shareOf(point.y, y) - up)),
+      2,
+    );
   if ('x' in guide) {
-    const place = x.type === 'log' ? Math.log : Number;
-    const onTheRight = place(guide.x) > (place(x.domain[0]) + place(x.domain[1])) / 2;
-    const side = onTheRight ? ({ textAnchor: 'end', dx: -5 } as const) : ({ textAnchor: 'start', dx: 5 } as const);
-    return [
-      Plot.ruleX([guide.x], dashed),
-      Plot.text(label, { ...lettering, ...side, x: guide.x, frameAnchor: 'bottom', dy: -6 }),
-    ];
+    const across = shareOf(guide.x, x);
+    const side = across > 0.5 ? ({ textAnchor: 'end', dx: -5 } as const) : ({ textAnchor: 'start', dx: 5 } as const);
+    const isLow = clearance(across, 0) > clearance(across, 1);
+    const end = isLow ? ({ frameAnchor: 'bottom', dy: -6 } as const) : ({ frameAnchor: 'top', dy: 6 } as const);
+    return [Plot.ruleX([guide.x], dashed), Plot.text(label, { ...lettering, ...side, ...end, x: guide.x })];
   }
   if ('y' in guide) {
+    const up = shareOf(guide.y, y);
+    const isLeft = clearance(0, up) > clearance(1, up);
+    const end = isLeft ? ({ frameAnchor: 'left', dx: 6 } as const) : ({ frameAnchor: 'right', dx: -6 } as const);
     return [
       Plot.ruleY([guide.y], dashed),
-      Plot.text(label, { ...lettering, y: guide.y, frameAnchor: 'right', dx: -6, dy: -8 }),
+      Plot.text(label, { ...lettering, ...end, y: guide.y, dy: up > 0.9 ? 9 : -8 }),
     ];
   }
   const ends = [Math.max(x.domain[0], y.domain[0]), Math.min(x.domain[1], y.domain[1])];
@@ -79,13 +95,19 @@ function guideMarks(guide: Guide, x: AxisScale, y: AxisScale): Plot.Markish {
   ];
 }
 
-/** A colour for each label, while they last. Series beyond that, or with no label beside labelled ones, are grey. */
+/** A colour for each label, while they last. Unlabelled series are the subject, unless labelled ones are like them. */
 function colorsOf(series: Series[]): { colors: string[]; entries: { label: string; color: string }[] } {
-  const labels = [...new Set(series.flatMap(({ label }) => label ?? []))].slice(0, PALETTE.length);
-  const colors = series.map(({ label }) =>
-    labels.length === 0 ? BLUE : (PALETTE[labels.indexOf(label ?? '')] ?? GREY),
+  const plain = series.filter(({ label }) => label === undefined);
+  const isBackdrop = series.some(
+    ({ label, mark }) => label !== undefined && plain.some((other) => other.mark === mark),
   );
-  return { colors, entries: labels.map((label, i) => ({ label, color: PALETTE[i] })) };
+  const palette = plain.length > 0 && !isBackdrop ? PALETTE.slice(1) : PALETTE;
+  const labels = [...new Set(series.flatMap(({ label }) => label ?? []))].slice(0, palette.length);
+  const colors = series.map(({ label }) => {
+    if (label === undefined) return isBackdrop ? GREY : BLUE;
+    return palette[labels.indexOf(label)] ?? GREY;
+  });
+  return { colors, entries: labels.map((label, i) => ({ label, color: palette[i] })) };
 }
 
 export function drawChart(chart: Chart): Markup {
@@ -102,6 +124,7 @@ export function drawChart(chart: Chart): Markup {
   const x = scaleFor(chart.x, xs, 5, true);
   const y = scaleFor(chart.y, ys, 5, true);
   const room = Math.max(0, ...barPoints.map(barWidth)) / 2;
+  if (!chart.x.log) x.domain = [x.domain[0] - room, x.domain[1] + room];
   const { colors, entries } = colorsOf(series);
   const layers = series.map(({ mark }, i) => ({ mark, points: points[i], color: colors[i] }));
   const marginLeft = 22 + marginFor(y.ticks.map(y.format));
@@ -112,7 +135,7 @@ export function drawChart(chart: Chart): Markup {
     marginRight: overhang(x),
     marginBottom: 42,
     marginLeft,
-    x: { type: x.type, domain: withRoom(chart.x.log ? x : { ...x, domain: [x.domain[0] - room, x.domain[1] + room] }) },
+    x: { type: x.type, domain: withRoom(x) },
     y: { type: y.type, domain: [barPoints.length > 0 && y.domain[0] === 0 ? 0 : withRoom(y)[0], withRoom(y)[1]] },
     marks: [
       Plot.gridY(y.ticks),
@@ -123,7 +146,7 @@ export function drawChart(chart: Chart): Markup {
       layers
         .toSorted((a, b) => Number(b.color === GREY) - Number(a.color === GREY))
         .map((layer) => seriesMarks(layer.mark, layer.points, layer.color, chart, y)),
-      guides.map((guide) => guideMarks(guide, x, y)),
+      guides.map((guide) => guideMarks(guide, x, y, points.flat())),
     ],
   });
   return html`${svg}${legend(entries)}`;

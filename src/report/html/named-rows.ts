@@ -52,7 +52,7 @@ export function drawIntervals({ title, axis, rows }: Intervals, width: number): 
   const x = scaleFor(
     {},
     [0, ...scaling.flatMap(({ estimate, low, high }) => [estimate, low, high])],
-    width / 120,
+    3 + width / 230,
     true,
   );
   const domain = withRoom(x);
@@ -106,6 +106,7 @@ export function drawBarPanels({ axis, panels }: BarPanels, figureWidth: number):
       color: { type: 'identity' },
       marks: [
         bottomAxis(x, printable(axis), width - marginLeft),
+        Plot.gridY({ strokeOpacity: 0.06 }),
         Plot.barX(values, { x: Plot.identity, y: Plot.indexOf, fill: (value) => (value < 0 ? RED : BLUE) }),
         Plot.ruleX([0], { stroke: '#444' }),
         Plot.frame({ anchor: 'bottom', stroke: '#444' }),

@@ -7,7 +7,7 @@ import { html, Markup } from './markup.ts';
 import { drawBarPanels, drawIntervals, drawRankTimes, type RankTime } from './named-rows.ts';
 import { drawProfiles } from './profiles.ts';
 import { STYLE } from './style.ts';
-import { tableSection } from './tables.ts';
+import { tableSections } from './tables.ts';
 
 const RANK_TIMES = {
   title: 'Time on each rank',
@@ -67,15 +67,15 @@ class FigureGrid {
 function pageBody(blocks: Block[], ranks: RankTime[]): Markup[] {
   const figures = new FigureGrid();
   const parts: Markup[] = [];
-  let tables: Markup[] = [];
+  let tables: TextBlock[] = [];
   blocks.forEach((block, i) => {
     if (!isText(block)) {
       parts.push(figures.add(block));
       return;
     }
-    tables.push(tableSection(block));
+    tables.push(block);
     if (i + 1 < blocks.length && isText(blocks[i + 1])) return;
-    parts.push(html`<div class="wide tables">${tables}</div>`);
+    parts.push(tableSections(tables));
     tables = [];
     figures.endRow();
   });
