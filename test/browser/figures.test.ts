@@ -71,3 +71,12 @@ test('the page fits a phone', async (t) => {
   const { page } = await show(t, everyBlock('a_rather_long_name_of_a_column=and_its_level', [1, 2]), 'A fit', 380);
   t.is(await page.evaluate(() => document.documentElement.scrollWidth), 380);
 });
+
+test('every tick of a logarithmic axis has its label', async (t) => {
+  const series = [{ mark: 'line', x: [1, 30], y: [1, 2] }];
+  const { page } = await show(t, [
+    { kind: 'chart', title: 'Path', x: { label: 'x', log: true }, y: { label: 'y' }, series },
+  ]);
+  const labels = page.locator('[aria-label="x-axis tick label"]').first().locator('text');
+  t.deepEqual(await labels.allTextContents(), ['1', '2', '5', '10', '20']);
+});

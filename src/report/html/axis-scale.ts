@@ -101,9 +101,10 @@ export function bottomAxis(scale: AxisScale, label: string | null, length: numbe
   const stride = Math.ceil(widestTick(scale) / (0.88 * length * Math.min(1, ...gaps))) || 1;
   const zero = Math.max(0, scale.ticks.indexOf(0));
   const ticks = scale.ticks.filter((_, i) => (i - zero) % stride === 0);
-  return Plot.axisX(ticks, { tickFormat: format, label, labelAnchor: 'center', labelArrow: false, tickSize: 4 });
+  return Plot.axisX(ticks, { text: format, label, labelAnchor: 'center', labelArrow: false, tickSize: 4 });
 }
 
+/** The format is given as `text`, since Plot blanks some labels of a logarithmic axis that has a `tickFormat`. */
 export function leftAxis({ ticks, format }: AxisScale, label: string | null): Plot.Markish {
-  return Plot.axisY(ticks, { tickFormat: format, label, labelAnchor: 'center', labelArrow: false, tickSize: 4 });
+  return Plot.axisY(ticks, { text: format, label, labelAnchor: 'center', labelArrow: false, tickSize: 4 });
 }
