@@ -94,11 +94,13 @@ export function overhang(scale: AxisScale): number {
   return Math.ceil(4 + widestTick(scale) / 2);
 }
 
-/** `length` is the axis's, in pixels: ticks are left out until their labels fit. */
+/** `length` is in pixels, from the axis's start to the figure's edge: ticks are left out until their labels fit. */
 export function bottomAxis(scale: AxisScale, label: string | null, length: number): Plot.Markish {
   const { format } = scale;
   const gaps = scale.ticks.slice(1).map((tick, i) => shareOf(tick, scale) - shareOf(scale.ticks[i], scale));
-  const stride = Math.ceil(widestTick(scale) / (0.88 * length * Math.min(1, ...gaps))) || 1;
+  const stride = Math.ceil(
+    (widestTick(scale) + 2) / (((length - overhang(scale)) / (1 + 2 * ROOM)) * Math.min(1, ...gaps)),
+  );
   const zero = Math.max(0, scale.ticks.indexOf(0));
   const ticks = scale.ticks.filter((_, i) => (i - zero) % stride === 0);
   return Plot.axisX(ticks, { text: format, label, labelAnchor: 'center', labelArrow: false, tickSize: 4 });

@@ -79,9 +79,10 @@ function drawPanel(
   const x = scaleFor(places ? {} : { domain: [-0.5, labels.length - 0.5] }, places ?? [], 5);
   const y = scaleFor({}, [0, ...entries.map(({ value }) => value)], 3);
   const at = { x: 'place', y: 'value' };
-  const length = width - MARGIN_LEFT - MARGIN_RIGHT;
+  const marginLeft = Math.max(MARGIN_LEFT, marginFor(y.ticks.map(y.format)) - 8);
+  const length = width - marginLeft - MARGIN_RIGHT;
   const strokeWidth = Math.min(14, Math.max(1, (0.6 * length) / labels.length));
-  const names = places ? bottomAxis(x, null, length) : namingAxis(labels, length);
+  const names = places ? bottomAxis(x, null, width - marginLeft) : namingAxis(labels, length);
   const spikes = entries.filter(({ value }) => Math.abs(value) > 1e-3 * (y.domain[1] - y.domain[0]));
   const curve = places && labels.length <= MOST_SPIKES;
   return draw(title, {
@@ -90,7 +91,7 @@ function drawPanel(
     marginTop: 16,
     marginRight: MARGIN_RIGHT,
     marginBottom: 22,
-    marginLeft: Math.max(MARGIN_LEFT, marginFor(y.ticks.map(y.format)) - 8),
+    marginLeft,
     x: { domain: x.domain, axis: null, inset: 3 },
     y: { domain: y.domain },
     marks: [
