@@ -13,6 +13,8 @@ export class SharedModel {
   /** D = Σ Pᵢ·(xᵢ − z). It follows from the changes in G, so the xᵢ never travel. */
   private readonly discord: Float64Array;
   private coupled = 0;
+  /** How far the intercept can go within a radius of 1. */
+  private interceptReach = 0;
   private natural!: Float64Array;
   private lasso!: CoupledLasso;
   private factor!: SubsetCholesky;
@@ -35,6 +37,7 @@ export class SharedModel {
     this.lasso = new CoupledLasso(metric.block, this.coupled, this.penalty, this.z);
     this.factor = new SubsetCholesky(metric.block, this.coupled);
     for (let place = 0; place < this.coupled; place++) this.factor.add(place);
+    this.interceptReach = Math.sqrt(this.factor.solveLower(new Float64Array(this.coupled).fill(1, 0, 1)));
   }
 
   /** z ← argmin penalty(w) + Σ ½‖w − xᵢ − uᵢ‖² in Pᵢ. Afterwards G + D is a subgradient of the penalty at z. */
@@ -79,7 +82,6 @@ export class SharedModel {
    */
   lowerBound(rowsDual: number, radius: number): number {
     const { z, pull, discord, coupled } = this;
-    const { block } = this.metric;
     const { l1, l2 } = this.penalty;
     let work = pull[0] * z[0];
     let excess = 0;
@@ -92,7 +94,7 @@ export class SharedModel {
     }
     const nearby = rowsDual - work + this.penaltyValue() - radius * Math.sqrt(residual);
     // With an l2 penalty any duals are feasible for the weights, and only the intercept needs the radius.
-    const intercept = pull[0] * z[0] + (radius * Math.abs(pull[0])) / Math.sqrt(block[0]);
+    const intercept = pull[0] * z[0] + radius * Math.abs(pull[0]) * this.interceptReach;
     return Math.max(nearby, rowsDual - excess - intercept);
   }
 }

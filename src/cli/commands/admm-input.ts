@@ -127,7 +127,7 @@ async function fromTables(
     );
   }
   const { loadDesign } = await import('../../features/load-design.ts');
-  const targetKind = options.loss === 'squared' ? 'number' : 'class';
+  const targetKind = options.loss === 'squared' ? 'number' : 'classes';
   const loaded = await loadDesign(
     context.comm,
     context.files,
