@@ -5,7 +5,7 @@ import { applyPipeline } from '../features/apply-pipeline.ts';
 import type { DesignLayout } from '../features/design.ts';
 import { checkPipeline, layoutOf, type Pipeline } from '../features/pipeline.ts';
 import type { PredictContext } from './fit-command.ts';
-import { tableFormatOf } from './table-design.ts';
+import { applyOptionsOf } from './predict-options.ts';
 
 /** What both models save: the intercept's estimate, then one for each term that the pipeline makes. */
 export interface SavedRegression<Estimate> {
@@ -30,8 +30,7 @@ export async function printPredictions(
     throw damagedModel();
   const predict = predictorFor(layout);
 
-  const join = flags.join === undefined ? undefined : { files: [flags.join] };
-  const options = { format: tableFormatOf(flags), memory, join };
+  const options = applyOptionsOf({ flags, memory });
   const { design, warnings } = await phase('reading', () => applyPipeline(comm, pipeline, files, options));
   try {
     let firstRow = (await comm.exscan(design.localRows, 'sum')) ?? 0;

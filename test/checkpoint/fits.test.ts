@@ -21,7 +21,7 @@ const FITS = {
 };
 
 for (const [method, [data, flags, answerOf]] of Object.entries(FITS)) {
-  test(`${method} goes on from a checkpoint, on another number of ranks, to the same answer`, async (t) => {
+  test.serial(`${method} goes on from a checkpoint, on another number of ranks, to the same answer`, async (t) => {
     const folder = scratchFolder(t);
     const file = method === 'cp' ? 'data.tns' : 'data.csv';
     writeFileSync(join(folder, file), data);

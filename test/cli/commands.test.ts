@@ -13,7 +13,7 @@ function folderWithData(t, rows = 200) {
   return folder;
 }
 
-test("every command's help has an example", async (t) => {
+test.serial("every command's help has an example", async (t) => {
   for (const name of Object.keys(COMMANDS)) {
     const { status, stdout } = await rankwise('.', [name, '--help']);
     t.is(status, 0, name);
@@ -21,7 +21,7 @@ test("every command's help has an example", async (t) => {
   }
 });
 
-test('mistakes get one message, with a suggestion and no stack trace', async (t) => {
+test.serial('mistakes get one message, with a suggestion and no stack trace', async (t) => {
   const folder = folderWithData(t);
   const cases = [
     [['gml'], /unknown command.*Did you mean glm/s],
@@ -40,7 +40,7 @@ test('mistakes get one message, with a suggestion and no stack trace', async (t)
   }
 });
 
-test('--json is one object with the costs, and input may be piped to several ranks', async (t) => {
+test.serial('--json is one object with the costs, and input may be piped to several ranks', async (t) => {
   const line =
     'cat data.csv | rankwise glm - -np 2 --oversubscribe --target late --features x --max-iterations 1 --json';
   const { stdout, stderr } = await shell(folderWithData(t), line);
@@ -51,7 +51,7 @@ test('--json is one object with the costs, and input may be piped to several ran
   t.true(result.bytesSent > 0 && result.seconds.reading > 0 && result.seconds.fitting > 0);
 });
 
-test('predict gives every row in order, over several files and ranks, and minds no closed pipe', async (t) => {
+test.serial('predict gives every row in order, over several files and ranks, and minds no closed pipe', async (t) => {
   const folder = folderWithData(t);
   const fit = await rankwise(folder, [...LINEAR, ...ranks(1), '--out', 'model']);
   t.regex(fit.stdout, /group=b +10[. ]/);
@@ -69,7 +69,7 @@ test('predict gives every row in order, over several files and ranks, and minds 
   t.like(await rankwise(folder, ['predict', 'model', 'lacking.csv', ...ranks(1)]), { status: 1, stdout: '' });
 });
 
-test('a failed fit or a failed save leaves the earlier model as it was', async (t) => {
+test.serial('a failed fit or a failed save leaves the earlier model as it was', async (t) => {
   const folder = folderWithData(t);
   const snapshot = () => readdirSync(join(folder, 'model')).map((name) => readFileSync(join(folder, 'model', name)));
   await rankwise(folder, [...LINEAR, ...ranks(1), '--out', 'model']);
@@ -85,7 +85,7 @@ test('a failed fit or a failed save leaves the earlier model as it was', async (
   t.false(existsSync(join(folder, 'other')));
 });
 
-test('a checkpoint from other options or data is refused, saying what differs', async (t) => {
+test.serial('a checkpoint from other options or data is refused, saying what differs', async (t) => {
   const folder = folderWithData(t);
   const run = (...flags) => rankwise(folder, [...LOGISTIC, ...ranks(1), '--checkpoint', 'state', ...flags]);
   t.is((await run()).status, 0);
@@ -94,4 +94,35 @@ test('a checkpoint from other options or data is refused, saying what differs', 
   const { status, stderr } = await run();
   t.is(status, 1);
   t.regex(stderr, /the data in data.csv has changed/);
+});
+
+test.serial('predict joins another table, on another key', async (t) => {
+  const folder = folderWithData(t);
+  writeFileSync(join(folder, 'groups.csv'), 'group,bonus\na,0\nb,10\n');
+  const flags = [
+    '--family',
+    'gaussian',
+    '--target',
+    'y',
+    '--features',
+    'x,bonus',
+    '--join',
+    'groups.csv',
+    '--on',
+    'group',
+  ];
+  await rankwise(folder, ['glm', 'data.csv', ...flags, ...ranks(1), '--out', 'model']);
+  writeFileSync(join(folder, 'new.csv'), 'x,team\n1,c\n');
+  writeFileSync(join(folder, 'teams.csv'), 'team,bonus\nc,100\n');
+  const { stdout } = await rankwise(folder, [
+    'predict',
+    'model',
+    'new.csv',
+    '--join',
+    'teams.csv',
+    '--on',
+    'team',
+    ...ranks(1),
+  ]);
+  t.true(Math.abs(Number(stdout.split('\n')[1]) - 105) < 1e-6, stdout);
 });

@@ -11,7 +11,7 @@ import { PredictionOutput } from '../prediction-output.ts';
 import { runRankJob } from '../rank-job.ts';
 import type { PredictReply, PredictRequest, PrintedRows } from '../rank-messages.ts';
 import { listInputs } from '../served-files.ts';
-import { addTableFormatFlags } from '../table-flags.ts';
+import { addTableFormatFlags, columnList } from '../table-flags.ts';
 
 const EXAMPLES = `
 Examples:
@@ -33,6 +33,7 @@ async function predict(
   flags: OptionValues,
   reading: readonly Option[],
 ): Promise<void> {
+  if (flags.on && !flags.join) throw new RankwiseError('usage', '--on needs --join, to name the other table');
   const modelPath = modelPathIn(folder);
   const { method, model, modelVersion } = await readModel(modelPath);
   if (!isFit(method))
@@ -71,7 +72,8 @@ export function declare(command: Command): void {
   command
     .argument('<dir>', 'the folder that a fit wrote with --out')
     .argument('<file...>', 'files, folders or globs; columns are matched by name')
-    .option('--join <file>', 'the table to join, in place of the one that the model was fitted with');
+    .option('--join <file>', 'the table to join, in place of the one that the model was fitted with')
+    .option('--on <key>', 'the columns to join on, if they are not those of the fit', columnList);
   addTableFormatFlags(command);
   const reading = [...command.options];
   addMemoryFlag(command);
