@@ -1,0 +1,148 @@
+import test from 'ava';
+import { Workspace } from '../../../src/linalg/heap.ts';
+import { RowWalker } from '../../../src/linalg/row-walker.ts';
+import { multiplyBlocks, summariseColumns } from '../../../src/linalg/sparse-blocks.ts';
+import { holdSparseRows, sparseRowsFrom } from '../../../src/linalg/sparse-rows.ts';
+import { SubsetCholesky } from '../../../src/linalg/subset-cholesky.ts';
+import { planted, range, sum } from './problems.ts';
+
+const { x: rows } = planted(3, 40, 9, 0.6);
+const dot = (a, b) => sum(Array.from(a, (cell, j) => cell * b[j]));
+
+function close(t, actual, wanted) {
+  t.is(actual.length, wanted.length);
+  t.true(
+    wanted.every((value, at) => Math.abs(actual[at] - value) < 1e-9),
+    `${actual} against ${wanted}`,
+  );
+}
+
+function stored(t) {
+  const space = new Workspace();
+  t.teardown(() => space.release());
+  const blocks = [rows.slice(0, 15), rows.slice(15)].map((part) => holdSparseRows(space, sparseRowsFrom(part)));
+  return { space, matrix: { rows: 40, columns: 9, blocks: () => blocks } };
+}
+
+test('products and column sums match plain loops', (t) => {
+  const { space, matrix } = stored(t);
+  close(
+    t,
+    multiplyBlocks(matrix, [1, 8, 30], [2, -3, 5]),
+    rows.map((row) => 2 * row[1] - 3 * row[8]),
+  );
+  const summary = summariseColumns(matrix, space.copy(Float64Array.from(rows, (_, row) => row % 2)));
+  const columns = range(9).map((j) => rows.filter((_, row) => row % 2).map((row) => row[j]));
+  close(
+    t,
+    summary.counts,
+    columns.map((cells) => cells.filter((cell) => cell !== 0).length),
+  );
+  close(t, summary.sums, columns.map(sum));
+  close(
+    t,
+    summary.squares,
+    columns.map((cells) => dot(cells, cells)),
+  );
+});
+
+for (const [dense, coupled] of [
+  [1, 1],
+  [4, 1],
+  [5, 4],
+  [4, 3],
+  [9, 9],
+]) {
+  test(`a walk with ${dense} dense and ${coupled} coupled places matches plain loops`, (t) => {
+    const { space, matrix } = stored(t);
+    // Column 6 has no place.
+    const columns = Int32Array.of(0, 3, 0, 8, 1, 2, 7, 5, 4);
+    const shifts = Float64Array.from(range(dense), (place) => (place % 2) * 0.5);
+    const vectors = rows.map((row) =>
+      range(9).map((place) => (place ? row[columns[place]] - (shifts[place] ?? 0) : 1)),
+    );
+    const weights = Float64Array.from(rows, (_, row) => 1 + (row % 3));
+    const walker = new RowWalker(space, { width: 9, columns, shifts, coupled });
+    close(
+      t,
+      walker.sumRows(matrix.blocks(), weights),
+      range(9).map((j) =>
+        dot(
+          weights,
+          vectors.map((a) => a[j]),
+        ),
+      ),
+    );
+
+    const metric = walker.sumOuterProducts(matrix.blocks(), weights);
+    const entry = (i, j) =>
+      i === j || Math.max(i, j) < coupled
+        ? dot(
+            weights,
+            vectors.map((a) => a[i] * a[j]),
+          )
+        : 0;
+    close(
+      t,
+      metric.diagonal,
+      range(9).map((j) => entry(j, j)),
+    );
+    close(
+      t,
+      metric.block,
+      range(coupled).flatMap((i) => range(coupled).map((j) => entry(i, j))),
+    );
+
+    const [x, z] = [range(9).map(Math.sin), range(9).map(Math.cos)];
+    walker.useMetric(metric);
+    walker.x.set(x);
+    walker.z.set(z);
+    let reach = 0;
+    walker.walk(() => {
+      walker.enter(matrix.blocks()[1]);
+      walker.measure(2);
+      reach = walker.aim();
+      walker.move(2, 3);
+    });
+    const a = vectors[17];
+    const moved = x.map((old, j) => walker.x[j] - old);
+    close(t, [walker.products[0], walker.products[1], 3 * reach], [dot(a, x), dot(a, z), dot(a, moved)]);
+    close(
+      t,
+      range(9).map((i) =>
+        dot(
+          moved,
+          range(9).map((j) => entry(i, j)),
+        ),
+      ),
+      a.map((cell) => 3 * cell),
+    );
+    close(
+      t,
+      walker.pull,
+      a.map((cell) => 3 * cell),
+    );
+  });
+}
+
+test('a Cholesky factor follows its subset through additions and removals', (t) => {
+  const gram = range(9).map((i) => range(9).map((j) => sum(rows.map((row) => row[i] * row[j]))));
+  const factor = new SubsetCholesky(Float64Array.from(gram.flat()), 9);
+  for (const member of [4, 0, 7, 2, 8]) factor.add(member);
+  factor.remove(1);
+  factor.add(5);
+  factor.remove(0);
+  t.deepEqual(factor.members, [7, 2, 8, 5]);
+  const solution = Float64Array.of(1, 2, 3, 4);
+  factor.solve(solution);
+  close(
+    t,
+    factor.members.map((i) =>
+      dot(
+        solution,
+        factor.members.map((j) => gram[i][j]),
+      ),
+    ),
+    [1, 2, 3, 4],
+  );
+});
