@@ -1,7 +1,5 @@
 // How a file of delimited text is written, as told from its first lines and the user's flags.
 import { RankwiseError } from '../../errors.ts';
-import { readHead } from '../files/head.ts';
-import type { Source } from '../files/source.ts';
 import { isNumber, MissingCells, shown } from './cell-text.ts';
 import { type ColumnMark, chooseMarks, markShownBy } from './decimal-marks.ts';
 import { type FileLayout, leaningOf, uniqueNames } from './file-layout.ts';
@@ -10,8 +8,7 @@ import type { RowShape } from './row-splitter.ts';
 import { chooseDelimiter, type SampleRow, sampleRows, typicalWidth } from './sample-rows.ts';
 import type { TableFormat } from './table.ts';
 
-const SAMPLE_ROWS = 150;
-const SAMPLE_CHARACTERS = 48 * 1024;
+export const SAMPLE_ROWS = 150;
 /** Kinds are only a first guess, so a wide table spends no more cells than this on them. */
 const CELLS_FOR_KINDS = 4000;
 
@@ -79,20 +76,8 @@ function findTable(
   return { first, header: given.header ?? header, doubtful: doubtful && given.header === undefined };
 }
 
-/** The file's first lines: enough of them to get past its titles and into its rows. */
-async function headOf(source: Source, skip = 0): Promise<string> {
-  const isEnough = (lines: readonly string[]): boolean => {
-    const filled = lines.slice(skip).filter((line) => /[^\s,;]/.test(line));
-    const length = filled.reduce((sum, line) => sum + line.length, 0);
-    return filled.length >= SAMPLE_ROWS || (filled.length >= 4 && length > SAMPLE_CHARACTERS);
-  };
-  const { lines } = await readHead(source, isEnough);
-  return `${lines.join('\n')}\n`;
-}
-
-export async function delimitedLayout(source: Source, given: TableFormat): Promise<DelimitedLayout> {
-  const { path } = source;
-  const head = await headOf(source, given.skip);
+/** `head` is the file's first whole lines. */
+export function delimitedLayout(path: string, head: string, given: TableFormat): DelimitedLayout {
   const declared = given.skip === undefined ? /^"?sep=([^\w"\n])"?[,;\t]*\n/i.exec(head)?.[1] : undefined;
   const skip = given.skip ?? (declared ? 1 : 0);
   const delimiter = given.delimiter ?? declared ?? chooseDelimiter(head, skip);

@@ -4,9 +4,9 @@ import { readHead } from '../files/head.ts';
 import type { Source } from '../files/source.ts';
 import { counted } from './cell-text.ts';
 import { readDelimited } from './delimited.ts';
-import { type DelimitedLayout, delimitedLayout } from './delimited-layout.ts';
+import { type DelimitedLayout, delimitedLayout, SAMPLE_ROWS } from './delimited-layout.ts';
 import type { FileLayout } from './file-layout.ts';
-import { type JsonLayout, jsonLayout, readJsonLines } from './json-lines.ts';
+import { isJsonRow, type JsonLayout, jsonLayout, readJsonLines } from './json-lines.ts';
 import { MOST_COLUMNS } from './limits.ts';
 import type { NpyLayout } from './npy.ts';
 import type { ParquetLayout } from './parquet.ts';
@@ -17,14 +17,25 @@ import type { TableFormat } from './table.ts';
 export type RangeLayout = DelimitedLayout | JsonLayout | NpyLayout | ParquetLayout;
 export type Layout = RangeLayout | (FileLayout & { format: 'sparse' });
 
+const SAMPLE_CHARACTERS = 48 * 1024;
+
+/** The file's first lines: enough of them to get past its titles and into its rows. */
+async function headOf(source: Source, skip = 0): Promise<string[]> {
+  const isEnough = (lines: readonly string[]): boolean => {
+    const filled = lines.slice(skip).filter((line) => /[^\s,;]/.test(line));
+    const length = filled.reduce((sum, line) => sum + line.length, 0);
+    return filled.length >= SAMPLE_ROWS || (filled.length >= 4 && length > SAMPLE_CHARACTERS);
+  };
+  return (await readHead(source, isEnough)).lines;
+}
+
 async function layoutByFormat(source: Source, given: TableFormat): Promise<RangeLayout> {
   if (source.format === 'parquet') return (await import('./parquet.ts')).parquetLayout(source);
   if (source.format === 'npy') return (await import('./npy.ts')).npyLayout(source);
-  if (source.format === 'json-lines') {
-    const { lines } = await readHead(source, (head) => head.some((line) => line.trim() !== ''));
-    return jsonLayout(source, lines.find((line) => line.trim() !== '') ?? '', given);
-  }
-  return delimitedLayout(source, given);
+  const lines = await headOf(source, given.skip);
+  const firstRow = lines.find(isJsonRow) ?? '';
+  if (source.format === 'json-lines' || /^\s*\{\s*"/.test(firstRow)) return jsonLayout(source, firstRow, given);
+  return delimitedLayout(source.path, `${lines.join('\n')}\n`, given);
 }
 
 export async function layoutOf(source: Source, given: TableFormat): Promise<RangeLayout> {

@@ -37,7 +37,8 @@ function parseRow(text: string, line: number): object {
     const quoted = (match: string, bare?: string): string => (bare === 'NaN' ? 'null' : bare ? `"${bare}"` : match);
     row = JSON.parse(needsQuotes && text.length < LONGEST_REPAIRED ? text.replace(TO_QUOTE, quoted) : text);
   } catch {
-    throw new LineFault(line, `${shown(text.trim())} is not valid JSON; mend or remove it`);
+    const otherwise = /[^\t -~]/.test(text) ? ', or name its --encoding if that is not UTF-8' : '';
+    throw new LineFault(line, `${shown(text.trim())} is not valid JSON; mend or remove it${otherwise}`);
   }
   if (typeof row === 'object' && row !== null && !Array.isArray(row)) return row;
   throw new LineFault(line, `${shown(text.trim())} is not a JSON object; write each row as {"column": value, ...}`);
@@ -59,9 +60,14 @@ function visitCells(row: object, line: number, visit: Visit, prefix = ''): void 
   }
 }
 
+/** Whether a line is neither blank, nor a comment, nor a code fence. */
+export function isJsonRow(line: string): boolean {
+  return !/^\s*($|#|\/\/|```)/.test(line);
+}
+
 function takeLines(chunk: Chunk, take: TakeRow): number {
   for (const [index, text] of chunk.text().split('\n').entries())
-    if (text.trim() !== '') take(text, chunk.firstLine + index);
+    if (isJsonRow(text)) take(text, chunk.firstLine + index);
   return 0;
 }
 

@@ -15,6 +15,7 @@ function strayError(
   { name, declared }: ColumnPlan,
   stray: Finding,
   count: number,
+  sharesLine: boolean,
 ): RankwiseError {
   const { text, file, line } = stray;
   const place = placeOf(layouts, stray);
@@ -25,7 +26,7 @@ function strayError(
   if (!Number.isNaN(anyNumberOf(text)))
     waysOut.unshift('its decimal mark is not that of the other cells, so mend it or set --decimal');
   if (text === name) waysOut.unshift('this looks like a second header, so remove it or set --skip');
-  else if (count === 1 && line > 1 && line === headerLinesOf(layouts[file]) + 1)
+  else if (count === 1 && sharesLine && line === headerLinesOf(layouts[file]) + 1)
     waysOut.unshift('if this line holds units, remove it');
   waysOut.push(declared ? 'or else mend the cell' : 'if the column holds labels, name it in --categorical');
   return new RankwiseError('input', `${fault}; ${waysOut.join('; ')}`);
@@ -37,10 +38,10 @@ export function judgeFindings(
   columns: readonly ColumnPlan[],
   findings: Findings,
 ): string[] {
-  const [stray] = findings.strays
+  const [stray, next] = findings.strays
     .flatMap(({ first, count }, column) => (first ? { ...first, count, column } : []))
     .sort((a, b) => a.file - b.file || a.line - b.line);
-  if (stray) throw strayError(layouts, columns[stray.column], stray, stray.count);
+  if (stray) throw strayError(layouts, columns[stray.column], stray, stray.count, stray.line === next?.line);
 
   const warnings: string[] = [];
   const unclear = findings.unclearNumbers.first;

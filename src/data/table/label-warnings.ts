@@ -16,7 +16,7 @@ const ADORNED_NUMBERS = [
 const RARE_SIGNS = '‚ƒ„†‡ˆ‰‹˜›\\x80-\\x9f';
 /** What other encodings look like when read as Windows-1252: runs of accents, or a sign within a word. */
 const GARBLED = new RegExp(
-  `[\\xa1-\\xff${RARE_SIGNS}]{4}|[ÂÃ][\\xa1-\\xbf${RARE_SIGNS}]|\\p{L}[³¹¼¾¿¥£${RARE_SIGNS}]\\p{L}`,
+  `[\\xa1-\\xff${RARE_SIGNS}]{4}|[¢¤¦¨¬®¯¶¸¼½¾][^ -~]|[ÂÃ][\\xa1-\\xbf${RARE_SIGNS}]|\\p{L}[³¹¼¾¿¥£${RARE_SIGNS}]\\p{L}`,
   'u',
 );
 

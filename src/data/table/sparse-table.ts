@@ -36,7 +36,7 @@ async function readSparse(comm: Communicator, sources: readonly Source[], budget
   }
   if (sources[0].format === 'matrix-market') {
     const matrix = await readMatrixSources(comm, sources, budget);
-    return { ...matrix, nameOf: (column) => `V${column + 1}`, warnings: [] };
+    return { ...matrix, nameOf: (column) => `V${column + 1}`, warnings: [], blocks: () => matrix.x.blocks() };
   }
   const data = await scanLibsvm(comm, sources, budget, { labelsOptional: true });
   return { ...data, nameOf: (column) => `${column + data.base}`, labels: data.y, blocks: () => data.x.blocks() };

@@ -103,3 +103,9 @@ test('Matrix Market is a table of V1, V2 and so on, which does not mix with othe
   t.deepEqual((await readBack(file, { columns: ['V2', 'V1'] }, 2)).rows.map(String), ['0.5,0', '0,0', '0,7']);
   await t.throwsAsync(readBack([save('V1,V2\n1,2\n'), file]), { message: /different formats/ });
 });
+
+test('JSON Lines may have comments, or a code fence around it', async (t) => {
+  for (const content of ['// notes\n{"x":1}\n# more\n{"x":2}\n', '```json\n{"x":1}\n{"x":2}\n```\n']) {
+    t.deepEqual((await readBack(save(content), {}, 2)).rows, [[1], [2]]);
+  }
+});
