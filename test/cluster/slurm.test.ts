@@ -108,3 +108,19 @@ test('a job that Slurm ends saves first, and one that is warned requeues itself 
   t.true(logOf(second).includes(chainAnswer(30)));
   t.is(logOf(second).match(/from step 29/g).length, 2);
 });
+
+// These come last, since Slurm is slow to trust a node again.
+for (const [fault, inject, message] of [
+  ['Ctrl-C', () => process.kill(pidsOf(cluster, 'launcher')[0], 'SIGINT'), /stopped by SIGINT/],
+  ['a cut link', () => cluster.cutLink('n2'), /rankwise: .*n2/],
+  ['a dead node', () => cluster.on('n2').powerOff(), /rankwise: .*n2/],
+]) {
+  test(`${fault} ends a Slurm job within 30 s`, async (t) => {
+    const job = cluster.run('salloc -N2 -n2 rankwise run busy.ts'.split(' '));
+    await job.printed('busy', 2);
+    await inject();
+    t.deepEqual(await leftovers(cluster), []);
+    t.regex((await job.finished).stderr, message);
+    await cluster.mendLink('n2');
+  });
+}
