@@ -2,7 +2,7 @@
 import type { Checkpointer } from '../algorithms/fit-controls.ts';
 import type { Communicator } from '../communicator.ts';
 import { RankwiseError } from '../errors.ts';
-import { callLauncher, hasService } from '../runtime/session.ts';
+import { callLauncher, currentSession, hasService } from '../runtime/session.ts';
 import { type Resumption, type SaveRequest, TERMINATED_STATUS } from './services.ts';
 import { decodeState, encodeState } from './state-bytes.ts';
 
@@ -84,5 +84,12 @@ class LauncherCheckpointer implements Checkpointer {
  * nothing. Use it in a loop of your own, or pass it to a fit as `checkpoint`. `comm` holds all ranks of the job.
  */
 export function checkpointer(comm: Communicator): Checkpointer {
+  const jobSize = currentSession()?.welcome.setup.hosts.length ?? comm.size;
+  if (comm.size !== jobSize) {
+    throw new RankwiseError(
+      'usage',
+      `a job keeps one state, so checkpointer() takes all ${jobSize} ranks, not a group of ${comm.size}`,
+    );
+  }
   return hasService('saveCheckpoint') ? new LauncherCheckpointer(comm) : UNSAVED;
 }

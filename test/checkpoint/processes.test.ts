@@ -91,3 +91,10 @@ test.serial('the example counts the primes, with no checkpoint, with one, and fr
     t.is((await rankwise(folder, ['run', ...flags, ...example])).stdout, '78498 primes below 1000000\n');
   }
 });
+
+test.serial("groups of ranks cannot take the job's one state for their own", async (t) => {
+  const script = join(packageRoot, 'test/checkpoint/scripts/halves.mjs');
+  const { status, stderr } = await rankwise(scratchFolder(t), ['run', ...ranks(2), '--checkpoint', 'state', script]);
+  t.is(status, 1);
+  t.regex(stderr, /takes all 2 ranks, not a group of 1/);
+});
