@@ -24,15 +24,17 @@ interface Pass {
 /** Collective. */
 export async function compareRows(comm: Communicator, collector: RowCollector): Promise<Pass> {
   const { findings, rows, columns, missingCounts } = collector;
-  const own = collector.labels.map((codes) => [...codes.keys()]);
-  const labels = own.map((list, column) => (columns[column].local ? [] : list));
-  const all = await comm.allgather({ findings, rows, labels, missingCounts });
+  const labelsOf = (column: number): string[] => [...collector.labels[column].keys()];
+  const shared = [...columns.keys()].filter((column) => columns[column].kind === 'label' && !columns[column].local);
+  const all = await comm.allgather({ findings, rows, labels: shared.map(labelsOf), missingCounts });
+  const levels = columns.map(({ local }, column) => (local ? labelsOf(column) : []));
+  for (const [index, column] of shared.entries()) {
+    levels[column] = sortLevels(new Set(all.flatMap(({ labels }) => labels[index])));
+  }
   return {
     collector,
     findings: mergeFindings(all.map((each) => each.findings)),
-    levels: columns.map(({ local }, column) =>
-      local ? own[column] : sortLevels(new Set(all.flatMap((each) => each.labels[column]))),
-    ),
+    levels,
     missing: columns.map((_, column) => all.reduce((sum, each) => sum + each.missingCounts[column], 0)),
     rowCounts: all.map((each) => each.rows),
   };

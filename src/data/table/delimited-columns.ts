@@ -46,7 +46,7 @@ export class NumberReader implements ColumnReader {
   private readOdd(run: CellRun, count: number, lineOf: (row: number) => number): void {
     const { collector } = this;
     const cells = collector.cells[this.column];
-    const strays = collector.findings.strays[this.column];
+    const strays = collector.straysOf(this.column);
     const rows = this.scratch.subarray(0, count);
     const codes = this.scratch.subarray(count, 2 * count);
     this.spellings ??= new Spellings();
@@ -78,7 +78,7 @@ export class NumberReader implements ColumnReader {
     }
     const value = numberOf(text, decimal.mark);
     if (!Number.isNaN(value)) return value;
-    collector.note(findings.strays[this.column], line, text, 0);
+    collector.note(collector.straysOf(this.column), line, text, 0);
     return STRAY;
   }
 }

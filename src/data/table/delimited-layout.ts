@@ -97,7 +97,16 @@ export function delimitedLayout(path: string, head: string, given: TableFormat):
     marks: [],
     totalsAreData: false,
   };
-  if (rows.length === 0) return layout;
+  if (rows.length === 0) {
+    const opening = head
+      .split('\n')
+      .findIndex((line, index) => index >= skip && /[^\s",;|]/.test(line) && head.includes('"'));
+    if (opening < 0) return { ...layout, warnings: [`${path} has no rows and no header`] };
+    throw new RankwiseError(
+      'input',
+      `${path}, line ${opening + 1}: a quote in this row is never closed; close it, or set --skip`,
+    );
+  }
 
   const { first, header, doubtful } = findTable(path, rows, given, delimiter);
   const top = rows[first];

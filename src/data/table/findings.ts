@@ -16,8 +16,8 @@ export interface Tally {
 }
 
 export interface Findings {
-  /** For each column of numbers, its cells that hold something else. */
-  strays: Tally[];
+  /** By column, for those of numbers that have any: the cells that hold something else. */
+  strays: Map<number, Tally>;
   shortRows: Tally;
   /** Cells such as `1,234` in a file that had shown no decimal mark. */
   unclearNumbers: Tally;
@@ -29,9 +29,9 @@ export interface Findings {
   lateKeys: Map<number, Set<string>>;
 }
 
-export function noFindings(columns: number): Findings {
+export function noFindings(): Findings {
   return {
-    strays: Array.from({ length: columns }, () => ({ count: 0 })),
+    strays: new Map(),
     shortRows: { count: 0 },
     unclearNumbers: { count: 0 },
     commaFiles: new Set(),
@@ -53,8 +53,12 @@ export function mergeFindings(all: readonly Findings[]): Findings {
   for (const [file, keys] of all.flatMap((findings) => [...findings.lateKeys])) {
     lateKeys.set(file, new Set([...(lateKeys.get(file) ?? []), ...keys]));
   }
+  const strays = new Map<number, Tally>();
+  for (const [column, tally] of all.flatMap((findings) => [...findings.strays])) {
+    strays.set(column, sumOf([strays.get(column) ?? { count: 0 }, tally]));
+  }
   return {
-    strays: all[0].strays.map((_, column) => sumOf(all.map(({ strays }) => strays[column]))),
+    strays,
     shortRows: sumOf(all.map(({ shortRows }) => shortRows)),
     unclearNumbers: sumOf(all.map(({ unclearNumbers }) => unclearNumbers)),
     commaFiles: new Set(all.flatMap(({ commaFiles }) => [...commaFiles])),

@@ -91,6 +91,8 @@ export class HeaderJudge {
       return row.afterBlank && between.every(({ cells }) => cells.length !== row.cells.length);
     }
     if (between.every(({ filled }) => filled < row.filled)) return true;
+    const isProse = ({ cells, filled }: SampleRow): boolean => cells.length !== this.width && filled !== row.filled;
+    if (row.cells.length === this.width && row.filled === this.width && between.every(isProse)) return true;
     const repeats = row.cells.join() === this.rows[first].cells.join();
     return (
       row.afterBlank && !repeats && between.every(({ cells, filled }) => filled <= 2 || cells.length !== this.width)

@@ -38,9 +38,9 @@ export function judgeFindings(
   columns: readonly ColumnPlan[],
   findings: Findings,
 ): string[] {
-  const [stray, next] = findings.strays
-    .flatMap(({ first, count }, column) => (first ? { ...first, count, column } : []))
-    .sort((a, b) => a.file - b.file || a.line - b.line);
+  const [stray, next] = [...findings.strays]
+    .flatMap(([column, { first, count }]) => (first ? { ...first, count, column } : []))
+    .sort((a, b) => a.file - b.file || a.line - b.line || a.column - b.column);
   if (stray) throw strayError(layouts, columns[stray.column], stray, stray.count, stray.line === next?.line);
 
   const warnings: string[] = [];

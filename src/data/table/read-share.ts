@@ -88,7 +88,7 @@ export async function readRows(comm: Communicator, job: ShareJob): Promise<RowCo
 
 function numberLines({ store, findings, blockFiles }: RowCollector, firstLines: Map<number, number>): void {
   for (const [block, file] of blockFiles.entries()) store.metaAt(block).first += (firstLines.get(file) ?? 1) - 1;
-  const tallies = [...findings.strays, findings.shortRows, findings.unclearNumbers];
+  const tallies = [...findings.strays.values(), findings.shortRows, findings.unclearNumbers];
   const found: Finding[] = [...tallies.flatMap(({ first }) => first ?? []), ...findings.lastLines];
   for (const finding of found) finding.line += firstLines.get(finding.file) ?? 1;
 }

@@ -6,9 +6,12 @@ import { type OpenTable, openTable } from './open-table.ts';
 import { addLateKeys, misjudgedColumns, reviseLayouts } from './second-thoughts.ts';
 import type { Column, Table, TableFormat } from './table.ts';
 
+function lacksKeys({ layouts }: OpenTable): boolean {
+  return layouts.some((layout) => layout.format === 'json-lines' && !layout.complete);
+}
+
 /** Collective: reads JSON files through just to learn all of their keys. */
 async function learnAllKeys(comm: Communicator, { layouts, collect }: OpenTable): Promise<void> {
-  if (layouts.every((layout) => layout.format !== 'json-lines' || layout.complete)) return;
   const collector = await collect({ columns: [], picks: layouts.map(() => []) });
   collector.discard();
   addLateKeys(layouts, (await compareRows(comm, collector)).findings);
@@ -54,8 +57,10 @@ export async function readTable(
 ): Promise<Table> {
   const open = await openTable(comm, [files].flat(), options);
   try {
-    const find = columnFinder(namesOf(open.layouts));
-    if (namesAsked(options).some((name) => find(name) < 0)) await learnAllKeys(comm, open);
+    if (lacksKeys(open)) {
+      const find = columnFinder(namesOf(open.layouts));
+      if (namesAsked(options).some((name) => find(name) < 0)) await learnAllKeys(comm, open);
+    }
     return await readUntilSettled(comm, open, options);
   } finally {
     open.release();
@@ -70,7 +75,7 @@ export async function readColumnNames(
 ): Promise<string[]> {
   const open = await openTable(comm, [files].flat(), format);
   try {
-    await learnAllKeys(comm, open);
+    if (lacksKeys(open)) await learnAllKeys(comm, open);
     return namesOf(open.layouts);
   } finally {
     open.release();

@@ -64,8 +64,9 @@ export class RowCollector {
     this.missing = new MissingCells(format.na);
     this.decimal = format.decimal ?? '.';
     this.store = new BlockStore(budget, { pack: true });
-    this.findings = noFindings(columns.length);
-    this.labels = columns.map(() => new Map());
+    this.findings = noFindings();
+    const none = new Map<string, number>();
+    this.labels = columns.map(({ kind }) => (kind === 'label' ? new Map() : none));
     this.missingCounts = new Float64Array(columns.length);
     this.labelText = columns.map(() => 0);
     const rowBytes = columns.reduce((sum, { kind }) => sum + (kind === 'number' ? 8 : 4), 0);
@@ -129,6 +130,12 @@ export class RowCollector {
     }
     codes.set(label, codes.size + 1);
     return codes.size;
+  }
+
+  straysOf(column: number): Tally {
+    const tally = this.findings.strays.get(column) ?? { count: 0 };
+    this.findings.strays.set(column, tally);
+    return tally;
   }
 
   note(tally: Tally, line: number, text: string, count = 1): void {

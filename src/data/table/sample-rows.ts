@@ -15,6 +15,8 @@ export interface SampleRow {
 const DELIMITERS = ['\t', ';', '|', ','];
 const ROWS_TO_CHOOSE = 120;
 const CELLS_TO_JUDGE = 8;
+/** A sample of a wide table ends early, once it has both this many cells and this many rows. */
+const [ENOUGH_CELLS, ENOUGH_ROWS] = [2000, 40];
 
 /** The rows of `text` that are not blank, past its first `skip` lines. A row that a quote leaves open ends them. */
 export function sampleRows(text: string, delimiter: string, skip: number, most: number): SampleRow[] {
@@ -23,6 +25,7 @@ export function sampleRows(text: string, delimiter: string, skip: number, most: 
   const rows: SampleRow[] = [];
   let at = 0;
   let line = 0;
+  let filled = 0;
   for (; line < skip && at < text.length; line++) at = text.indexOf('\n', at) + 1 || text.length;
 
   for (let afterBlank = false; at < text.length && rows.length < most; ) {
@@ -42,6 +45,8 @@ export function sampleRows(text: string, delimiter: string, skip: number, most: 
     row.filled = row.cells.filter((cell) => cell !== '').length;
     afterBlank = row.filled === 0;
     if (!afterBlank) rows.push(row);
+    filled += row.filled;
+    if (filled > ENOUGH_CELLS && rows.length >= ENOUGH_ROWS) break;
   }
   return rows;
 }
@@ -79,7 +84,7 @@ export function chooseDelimiter(text: string, skip: number): string {
 
   const spaced = sampleRows(text, ' ', skip, ROWS_TO_CHOOSE);
   const { width, evenness, numbers } = fitOf(spaced);
-  const headed = spaced.slice(0, 1).some(({ cells }) => cells.length > 1 || spaced.length > 5);
+  const headed = spaced.slice(0, 1).some(({ cells }) => cells.length > 1 || (width > 2 && spaced.length > 5));
   if (width > 1 && numbers > 0 && evenness >= 0.7 && headed) return ' ';
   return fits.find((fit) => fit.opensWide)?.delimiter ?? ',';
 }

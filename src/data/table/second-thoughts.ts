@@ -60,7 +60,7 @@ async function countLeanings(
       leanings[column] += sum;
     }
   }
-  for (const column of doubtful) leanings[column] -= collector.findings.strays[column].count;
+  for (const column of doubtful) leanings[column] -= collector.findings.strays.get(column)?.count ?? 0;
   return comm.allreduceInto(leanings, 'sum');
 }
 
@@ -75,7 +75,9 @@ export async function misjudgedColumns(
   const { columns } = collector;
   const doubtful = [...columns.keys()].filter((column) => {
     const { declared, name } = columns[column];
-    return !declared && !corrected.has(name) && (strays[column].count > 0 || levels[column].some(isNumber));
+    return (
+      !declared && !corrected.has(name) && (strays.get(column)?.first !== undefined || levels[column].some(isNumber))
+    );
   });
   if (doubtful.length === 0) return [];
   const leanings = await countLeanings(comm, collector, doubtful);

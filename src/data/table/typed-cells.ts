@@ -35,7 +35,7 @@ export function cellOf(collector: RowCollector, column: number, value: unknown, 
   const text = textOf(value);
   if (collector.missing.has(text)) return Number.NaN;
   const number = numberOf(text, collector.decimal);
-  if (Number.isNaN(number)) collector.note(collector.findings.strays[column], line, text);
+  if (Number.isNaN(number)) collector.note(collector.straysOf(column), line, text);
   return number;
 }
 

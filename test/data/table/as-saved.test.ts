@@ -54,6 +54,10 @@ const QUIETLY = {
 
 const WITH_A_WARNING = {
   'under a title': [`Sales, by city\n\n${clean}`, /line 3: the table starts here.*--skip/],
+  'under a title with many commas': [
+    `Sales, prices, units, and outcomes, by city\n${clean}`,
+    /line 2: the table starts here/,
+  ],
   'under a padded title': [`Sales,,,\n,,,\n${clean}`, /line 3: the table starts here/],
   'under export details': [`Source,Shop\nRows,5\n${clean}`, /line 3: the table starts here/],
   'under the names of groups': [`Where,Money,,Outcome\n${clean}`, /line 2: the table starts here/],
@@ -90,6 +94,8 @@ const HEADERS = {
   "pandas' default names are a header": ['0,1,2\n0.5,0.1,0.7\n0.3,0.9,0.2\n', ['0', '1', '2'], 2],
   'text over text is a header': ['who,what\nAda,tea\nBo,tea\n', ['who', 'what'], 2],
   'one column has a header': ['town\nNew York\nSan Jose\nRome\n', ['town'], 3],
+  'one column may hold spaces and digits': [`area\n${'Region 1\nRegion 2\n'.repeat(4)}`, ['area'], 8],
+  'a last run of rows named Total is data': [`g,x\n${'a,1\n'.repeat(400)}Total,1\nTotal,2\n`, ['g', 'x'], 402],
   'an unnamed index is a column': [',x\n0,5\n1,3\n', ['V1', 'x'], 2],
   'repeated names are numbered': ['x,x,x.1\n5,1,3\n', ['x', 'x.2', 'x.1'], 1],
   'a header is kept over rows that are mostly short': ['a,b,c,d\n1,2\n3,4\n5,6\n7,8,9,1\n', ['a', 'b', 'c', 'd'], 4],

@@ -79,6 +79,7 @@ const REFUSED = {
   'a long row': ['a,b\n1,2\n3,4\n5,6,7\n8,9\n', /line 4: the row goes on with "7" after the table's 2 columns/],
   'a cell in place of a trailing comma': [`a,b,\n${repeated(200, () => '1,2,')}3,4,5\n`, /line 202: the row goes on/],
   'a quote that never closes': ['a,b\n1,x\n2,"y\n3,z\n4,z\n', /line 3: the quote .* is never closed/],
+  'a quote that never closes in the header': ['\n"a,b\n1,2\n', /line 2: .*quote.* is never closed/],
   'a quote that swallows rows': ['a,b\n1,x\n2,"y\n3,z\n4,"z"\n', /line 3: the quote .* runs over later lines/],
   'an infinite number': ['a,b\n1,2\n3,4\n5,1e999\n', /line 4: column "b".*"1e999"/],
   'a second header': ['a,b\n1,2\n3,4\na,b\n5,6\n', /line 4: .*a second header/],
