@@ -90,7 +90,16 @@ export async function checkHosts(options: SiteOptions): Promise<Checkup> {
     const { nodeVersion, cores, memory, blas, stamps, root } = outcome.value.facts;
     const via = plan.isLocal(host) ? 'local' : routeTo(host, plan.allocation, options).via;
     const shares = { sharesFolder: stamps[0] !== '', sharesRuntime: root === packageRoot };
-    checkup.hosts.push({ name: host.name, via, slots: host.slots, nodeVersion, cores, memory, blas, ...shares });
+    checkup.hosts.push({
+      name: outcome.value.link.name,
+      via,
+      slots: host.slots,
+      nodeVersion,
+      cores,
+      memory,
+      blas,
+      ...shares,
+    });
     agents.push(outcome.value.link);
   }
   await checkLinks(agents, options, checkup).catch((error) => checkup.problems.push(problemOf(error)));

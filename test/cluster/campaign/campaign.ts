@@ -150,11 +150,14 @@ export interface CampaignOptions {
   seed: number;
   /** How many clusters work at once. Much of a trial is spent waiting on a silent link. */
   lanes: number;
-  onTrial?(trial: Trial): void;
+  /** No fault is started after this long. */
+  minutes?: number;
+  onTrial?(trial: Trial, findings: Findings): void;
 }
 
-export async function runCampaign({ faults, seed, lanes, onTrial }: CampaignOptions): Promise<Findings> {
+export async function runCampaign({ faults, seed, lanes, minutes, onTrial }: CampaignOptions): Promise<Findings> {
   const findings: Findings = { trials: [], answersChecked: 0, checkpointsChecked: 0, violations: [] };
+  const deadline = Date.now() + 60_000 * (minutes ?? Number.POSITIVE_INFINITY);
   const runLane = async (index: number): Promise<void> => {
     const cluster = await Cluster.start(HOSTS.map((name) => ({ name, unshared: name === 'c' })));
     try {
@@ -162,12 +165,12 @@ export async function runCampaign({ faults, seed, lanes, onTrial }: CampaignOpti
       const lane = new Lane(cluster, workloads, deriveSeed(seed, index), findings);
       // A clean run of each shows how long it takes, and so when the faults may fall.
       for (const _ of workloads) await lane.finish();
-      for (let turn = index; turn < faults; turn += lanes) {
+      for (let turn = index; turn < faults && Date.now() < deadline; turn += lanes) {
         // Every kind comes once in each round, and the rounds are shifted so that lanes share the slow kinds.
         const kind = (turn + Math.floor(turn / FAULTS.length) + seed) % FAULTS.length;
         const trial = await lane.strike(FAULTS[kind], turn);
         findings.trials.push(trial);
-        onTrial?.(trial);
+        onTrial?.(trial, findings);
       }
       await lane.finish();
     } finally {

@@ -1,4 +1,4 @@
-// node --import tsx test/cluster/campaign/main.ts [--faults 200] [--seed 1] [--lanes 3]
+// node --import tsx test/cluster/campaign/main.ts [--faults 200] [--seed 1] [--lanes 3] [--minutes LIMIT]
 // Runs the fault campaign, as root, and prints the table of docs/faults.md.
 import { parseArgs } from 'node:util';
 import { runCampaign, type Trial } from './campaign.ts';
@@ -9,14 +9,16 @@ const { values } = parseArgs({
     faults: { type: 'string', default: '200' },
     seed: { type: 'string', default: '1' },
     lanes: { type: 'string', default: '3' },
+    minutes: { type: 'string', default: 'Infinity' },
   },
 });
-let count = 0;
 const { trials, answersChecked, checkpointsChecked, violations } = await runCampaign({
   faults: Number(values.faults),
   seed: Number(values.seed),
   lanes: Number(values.lanes),
-  onTrial: ({ fault, workload, result }) => console.error(`${++count}. ${workload}: ${fault}: ${result}`),
+  minutes: Number(values.minutes),
+  onTrial: ({ fault, workload, result }, { trials, violations }) =>
+    console.error(`${trials.length}. ${workload}: ${fault}: ${result}; ${violations.length} violations so far`),
 });
 
 function row(name: string, own: Trial[]): string {

@@ -14,7 +14,7 @@ export interface Workload {
 
 const CHAIN_STEPS = 100;
 /** The fit is stopped far from convergence, so a step that is lost or repeated shows in its objective. */
-const FIT = 'cp counts.tns --components 6 --starts 1 --tolerance 0 --max-iterations 150 --json'.split(' ');
+const FIT = 'cp counts.tns --components 6 --starts 1 --tolerance 0 --max-iterations 80 --json'.split(' ');
 
 export async function prepareWorkloads(cluster: Cluster): Promise<Workload[]> {
   installScripts(cluster);

@@ -22,7 +22,11 @@ export class Cluster {
   readonly folder = mkdtempSync(join(tmpdir(), 'rankwise-cluster-'));
   /** The folder in which commands start. Its name is one that a careless shell would mangle. */
   readonly work = join(this.folder, "it's $hared work");
-  readonly env: NodeJS.ProcessEnv = { PATH: `${this.folder}/bin:${SYSTEM_PATH}`, HOME: this.home('head') };
+  readonly env: NodeJS.ProcessEnv = {
+    PATH: `${this.folder}/bin:${SYSTEM_PATH}`,
+    HOME: this.home('head'),
+    TMPDIR: this.folder,
+  };
   private readonly machines = new Map<string, Machine>();
   private readonly names: string[];
 
@@ -32,11 +36,16 @@ export class Cluster {
 
   static async start(plans: HostPlan[]): Promise<Cluster> {
     const cluster = new Cluster(plans);
-    cluster.writeFiles();
-    cluster.machines.set('switch', await Machine.boot('switch'));
-    await cluster.on('switch').shell('ip link add lan type bridge; ip link set lan up');
-    await Promise.all(cluster.names.map((name) => cluster.boot(name)));
-    return cluster;
+    try {
+      cluster.writeFiles();
+      cluster.machines.set('switch', await Machine.boot('switch'));
+      await cluster.on('switch').shell('ip link add lan type bridge; ip link set lan up');
+      await Promise.all(cluster.names.map((name) => cluster.boot(name)));
+      return cluster;
+    } catch (error) {
+      await cluster.stop();
+      throw error;
+    }
   }
 
   on(name: string): Machine {
@@ -92,7 +101,7 @@ export class Cluster {
     await this.mendLink(name);
     const sshd = [
       `/usr/sbin/sshd -f /dev/null -h ${this.folder}/host-key -o AuthorizedKeysFile=${this.folder}/user-key.pub`,
-      '-o StrictModes=no -o UsePAM=no -o PidFile=none -o MaxStartups=100 -o "SetEnv=HOME=$HOME"',
+      '-o StrictModes=no -o UsePAM=no -o PidFile=none -o MaxStartups=100 -o "SetEnv=HOME=$HOME TMPDIR=$TMPDIR"',
     ];
     const script = [
       'ip link add docker0 type veth peer container; ip address add 172.17.0.1/16 dev docker0',
@@ -104,7 +113,13 @@ export class Cluster {
       plan ? sshd.join(' ') : '',
       plan ? 'until ss -Hltn | grep -q :22; do sleep 0.05; done' : '',
     ];
-    const env = { PATH: SYSTEM_PATH, HOME: this.home(name), PROJECT: packageRoot, WORK: this.work };
+    const env = {
+      PATH: SYSTEM_PATH,
+      HOME: this.home(name),
+      TMPDIR: this.folder,
+      PROJECT: packageRoot,
+      WORK: this.work,
+    };
     await machine.shell(script.join('\n'), env);
   }
 
