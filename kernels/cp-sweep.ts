@@ -123,16 +123,33 @@ function sweepWide(
   }
 }
 
-/** Σ x·log m, or Σ x·m, over the run that was swept last. */
-function agreement(values: usize, bytes: usize, poisson: bool): f64 {
+/** Σ x·m over the run that was swept last. */
+function dotModels(values: usize, bytes: usize): f64 {
+  let sum: f64 = 0;
+  for (let at: usize = 0; at < bytes; at += 8) sum += load<f64>(values + at) * load<f64>(models + at);
+  return sum;
+}
+
+/** Σ x·log m over that run. Most counts of a sparse tensor are 1, and their means share one logarithm. */
+function dotLogModels(values: usize, bytes: usize): f64 {
+  const one = f64x2.splat(1);
   let sum = f64x2.splat(0);
+  let ones: i64 = 0;
+  let mantissas = one;
+  let exponents = i64x2.splat(0);
   for (let at: usize = 0; at < bytes; at += 16) {
     const whole = at + 8 < bytes;
     const x = whole ? v128.load(values + at) : v128.load64_zero(values + at);
     const model = whole ? v128.load(models + at) : v128.load64_splat(models + at);
-    sum = f64x2.add(sum, f64x2.mul(x, poisson ? inline.always(logPair(model)) : model));
+    if (i64x2.bitmask(f64x2.eq(x, one)) === 3) {
+      mantissas = f64x2.mul(mantissas, v128.or(i64x2.shr_u(i64x2.shl(model, 12), 12), one));
+      exponents = i64x2.add(exponents, i64x2.shr_u(model, 52));
+      ones += 2;
+    } else sum = f64x2.add(sum, f64x2.mul(x, inline.always(logPair(model))));
   }
-  return f64x2.extract_lane(sum, 0) + f64x2.extract_lane(sum, 1);
+  sum = f64x2.add(sum, logPair(mantissas));
+  const power = i64x2.extract_lane(exponents, 0) + i64x2.extract_lane(exponents, 1) - 1023 * ones;
+  return f64x2.extract_lane(sum, 0) + f64x2.extract_lane(sum, 1) + <f64>power * Math.LN2;
 }
 
 /** Returns Σ x·log m for the Poisson loss and Σ x·m for the squared. `products` has room for one row. */
@@ -159,7 +176,7 @@ export function sweep(
     else if (pairs === 7) inline.always(sweepNarrow(7, modes, planes, rows, values, bytes, poisson, least));
     else if (pairs === 8) inline.always(sweepNarrow(8, modes, planes, rows, values, bytes, poisson, least));
     else sweepWide(<usize>pairs * 16, modes, planes, rows, values, bytes, poisson, least, products);
-    total += agreement(values, bytes, poisson);
+    total += poisson ? dotLogModels(values, bytes) : dotModels(values, bytes);
   }
   return total;
 }

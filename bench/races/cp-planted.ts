@@ -103,3 +103,21 @@ export function factorMatch({ columns }: Planted, factors: readonly Matrix[]): n
   }
   return sum / components.length;
 }
+
+/**
+ * Six components, and an outcome that follows the weakest, which a fit of four would leave out. Three entities in
+ * ten are held out.
+ */
+export function plantOutcome(
+  seed: number,
+  entities: number,
+): { tensor: Planted; train: Float64Array; test: Float64Array } {
+  const shape = [entities, 40, 50];
+  const tensor = plant({ shape, weights: [3, 3, 3, 3, 3, 2], nonzeros: 40 * entities, spread: [1, 1.2, 1.2], seed });
+  const draws = deriveSeed(seed, shape.length + 1);
+  const outcomes = tensor.columns[0][5].map(
+    (loading, row) => +(uniformAt(draws, row) < 1 / (1 + Math.E / loading ** 3)),
+  );
+  const part = (isHeld: boolean): Float64Array => outcomes.map((y, row) => (row % 10 >= 7 === isHeld ? y : Number.NaN));
+  return { tensor, train: part(false), test: part(true) };
+}

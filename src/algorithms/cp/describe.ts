@@ -15,6 +15,8 @@ export interface CpMeasures {
   relativeError?: number;
   /** The mean cosine between two components' columns, over every mode but the first; null for one component. */
   overlap: number | null;
+  /** With the Poisson loss and a proximal regulariser, the share of the counts in cells where every component is 0. */
+  unexplained?: number;
 }
 
 /** Clears the entries at the floor and sorts the components, in place. Returns their weights. */
@@ -56,7 +58,11 @@ export async function measure(problem: Problem, point: Factors): Promise<CpMeasu
   const { tensor, factors, rotation } = problem;
   const { loss } = await problem.evaluate(point, LEAST_REPORTED_MEAN);
   const overlap = await overlapOf(problem, point);
-  if (problem.loss.poisson) return { kl: loss, overlap };
+  if (problem.loss.poisson) {
+    if (!problem.constrained) return { kl: loss, overlap };
+    const explained = (await problem.evaluate(point)).shareSums.reduce((sum, share) => sum + share, 0);
+    return { kl: loss, overlap, unexplained: Math.max(0, 1 - explained / tensor.totals.mass) };
+  }
   const relativeError = Math.sqrt(Math.max(loss, 0) / problem.lossScale);
   if (tensor.totals.negatives > 0) return { kl: null, relativeError, overlap };
   const asCounts = new Problem(tensor, factors, rotation, LOSSES.poisson);

@@ -78,7 +78,7 @@ export class EmSolver implements Solver {
     }
     await factors.normalise(trial);
     if (proximals.length === 0) return;
-    await problem.project(trial, proximals, descent.pace);
+    await problem.project(trial, descent.best, proximals, descent.pace);
     factors.copy(plain, trial);
   }
 

@@ -124,18 +124,18 @@ export class Problem {
     return this.regularisers.filter((r): r is ProximalRegulariser => 'proximal' in r && !!r.once === once);
   }
 
-  /** Takes proximal steps on a normalised point. An entry's step is `pace` times the one that EM would give it. */
-  async project(point: Factors, proximals: readonly ProximalRegulariser[], pace: number): Promise<void> {
+  /** Takes proximal steps on a normalised point. An entry's step is `pace` times the one that EM takes at `from`. */
+  async project(point: Factors, from: Factors, proximals: readonly ProximalRegulariser[], pace: number): Promise<void> {
     const { factors, loss } = this;
     const { width, components } = factors;
     const count = loss.momentCount(width);
     const moments = point.map((_, mode) => this.sums.subarray(mode * count, (mode + 1) * count));
-    for (const mode of point.keys()) loss.measure(factors.home(point, mode), width, moments[mode]);
+    for (const mode of point.keys()) loss.measure(factors.home(from, mode), width, moments[mode]);
     await factors.comm.allreduceInto(this.sums, 'sum');
     for (const regulariser of proximals) {
-      const values = factors.home(point, regulariser.mode);
-      const slopes = this.slopes(values, moments, regulariser.mode);
-      const steps = values.map((value, k) => (value > 0 ? (pace * value) / slopes[k % slopes.length] : 0));
+      const [values, before] = [point, from].map((all) => factors.home(all, regulariser.mode));
+      const slopes = this.slopes(before, moments, regulariser.mode);
+      const steps = before.map((value, k) => (value > 0 ? (pace * value) / slopes[k % slopes.length] : 0));
       const slice = this.slice(point, regulariser.mode);
       await regulariser.proximal(slice, matrixOf(steps, slice.rows.length, components, width));
       if (!values.every((value) => value >= 0 && value < Number.POSITIVE_INFINITY)) {

@@ -57,7 +57,7 @@ export class SgdSolver implements Solver {
 
     await factors.normalise(trial, true);
     const proximals = problem.constrained ? problem.proximals(false) : [];
-    if (proximals.length > 0) await problem.project(trial, proximals, descent.pace);
+    if (proximals.length > 0) await problem.project(trial, descent.best, proximals, descent.pace);
     const { objective } = await problem.evaluate(trial);
     if (objective <= descent.objective) {
       if (descent.objective - objective < SLOW_GAIN * this.tolerance * objective) descent.pace /= 2;

@@ -110,7 +110,7 @@ export class Search {
     if (run.constrained || proximals.length === 0) return;
     const isSettled = (): boolean => this.hasConverged(run, SCREENING * options.tolerance);
     await this.advance(run, isSettled, Math.floor(options.maxIterations / 2));
-    await problem.project(run.best, proximals, 1);
+    await problem.project(run.best, run.best, proximals, 1);
     problem.constrained = true;
     await this.solver.begin(run);
     Object.assign(run, { constrained: true, stalled: false, history: [run.objective] });

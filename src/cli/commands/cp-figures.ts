@@ -15,6 +15,7 @@ function facts({ result, details }: CpOutcome): Facts {
       ['Nonzeros', nonzeros],
       ['Starts', starts.length],
       ['KL divergence', kl ?? undefined],
+      ['Counts outside every component', result.unexplained, 'percent'],
       ['Relative error', relativeError],
       ['Overlap', overlap ?? undefined],
       [`AUC ${of}, ${formatNumber(train?.rows ?? 0)} in training`, train?.auc],

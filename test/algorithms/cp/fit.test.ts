@@ -1,0 +1,162 @@
+import test from 'ava';
+import fc from 'fast-check';
+import { factorMatch, plant, shareOf } from '../../../bench/races/cp-planted.ts';
+import { fitCp } from '../../../src/algorithms/cp/fit.ts';
+import { cpLoadings } from '../../../src/algorithms/cp/loadings.ts';
+import { topK } from '../../../src/algorithms/cp/regularisers/top-k.ts';
+import { cannotCatchUp, hasSettled } from '../../../src/algorithms/cp/stopping.ts';
+import { BlockStore, MemoryBudget } from '../../../src/data/block-store.ts';
+import { storedTensor } from '../../../src/data/tensor/tensor.ts';
+import { heapBytesInUse } from '../../../src/linalg/heap.ts';
+import { runInProcess } from '../../../src/runtime/in-process.ts';
+import { cellsOf, columnOf, divergence, fitOn, near, planted, sumOverCells, tensorOf } from './tensors.ts';
+
+for (const solver of ['em', 'sgd']) {
+  for (const ranks of [1, 2, 3, 4]) {
+    test.serial(`${solver} recovers planted components on ${ranks} ranks`, async (t) => {
+      const fit = await fitOn(ranks, planted, { components: 3, solver, starts: 2, tolerance: 1e-5 });
+      t.true(factorMatch(planted, fit.factors) > 0.95);
+      t.true(fit.converged);
+      near(t, fit.kl, divergence(planted, fit), 1e-9);
+    });
+  }
+}
+
+test.serial('one component is the product of the margins, for any shape and number of ranks', async (t) => {
+  const tensors = fc.array(fc.integer({ min: 1, max: 4 }), { minLength: 2, maxLength: 6 }).chain((shape) => {
+    const entry = fc.tuple(...shape.map((size) => fc.nat(size - 1)), fc.integer({ min: 1, max: 9 }));
+    return fc.array(entry, { minLength: 1, maxLength: 30 }).map((entries) => tensorOf(shape, entries));
+  });
+  const property = fc.asyncProperty(tensors, fc.integer({ min: 1, max: 6 }), async (tensor, ranks) => {
+    const fit = await fitOn(ranks, tensor, { components: 1, starts: 1, maxIterations: 1 });
+    const total = tensor.values.reduce((sum, x) => sum + x);
+    near(t, fit.weights[0], total, 1e-9);
+    for (const [mode, rows] of tensor.indices.entries()) {
+      for (const [row, share] of columnOf(fit.factors[mode], 0).entries()) {
+        near(t, share, tensor.values.reduce((sum, x, k) => sum + (rows[k] === row ? x : 0), 0) / total, 1e-9);
+      }
+    }
+    t.is(fit.nonzeros, new Set(Array.from(tensor.values, (_, k) => `${tensor.indices.map((rows) => rows[k])}`)).size);
+    near(t, fit.kl, divergence(tensor, fit), 1e-9);
+  });
+  await fc.assert(property, { seed: 1, numRuns: 40 });
+});
+
+test.serial('EM gives the same answer on any number of ranks, and never goes uphill', async (t) => {
+  const options = { components: 5, starts: 2, maxIterations: 30 };
+  const [one, five] = [await fitOn(1, planted, options), await fitOn(5, planted, options)];
+  for (const [r, weight] of one.weights.entries()) near(t, five.weights[r], weight, 1e-8);
+  t.true(one.history.every((value, step) => step === 0 || value <= one.history[step - 1] + 1e-9));
+});
+
+test.serial('blocks that are cut in halves, dealt in waves and spilled give the same answer', async (t) => {
+  const base = plant({ shape: [300, 50, 60], weights: [1, 1], nonzeros: 70_000, spread: 0.7, seed: 1 });
+  const options = { components: 2, starts: 1, maxIterations: 5 };
+  const before = heapBytesInUse();
+  const [[em, sgd]] = await runInProcess(2, async (comm) => {
+    const store = new BlockStore(new MemoryBudget(200_000));
+    // Each rank has every cell, with half of its count.
+    store.append([...base.indices, base.values.map((x) => x / 2)], undefined);
+    const tensor = storedTensor(store, { shape: base.shape, modes: [], warnings: [] });
+    const last = { ...options, solver: 'sgd', maxIterations: 25, releaseTensor: true };
+    return [await fitCp(comm, tensor, options), await fitCp(comm, tensor, last)];
+  });
+  t.is(heapBytesInUse(), before);
+  t.is(em.nonzeros, 70_000);
+  near(t, em.kl, (await fitOn(1, base, options)).kl, 1e-10);
+  t.true(factorMatch(base, sgd.factors) > 0.95);
+});
+
+for (const solver of ['em', 'sgd']) {
+  test.serial(`${solver} fits real values by least squares`, async (t) => {
+    const shape = [9, 8, 7];
+    const signal = ([i, j, k]) => (i % 3) * j * (k < 4 ? 1 : 0) + i * (j % 2) * k;
+    const noise = (index) => 0.3 * Math.sin(index * index);
+    const tensor = tensorOf(
+      shape,
+      cellsOf(shape).map((cell, index) => [...cell, signal(cell) + noise(index)]),
+    );
+    const fit = await fitOn(2, tensor, { components: 2, loss: 'squared', solver, starts: 2 });
+    const squares = sumOverCells(tensor, fit, (x, m) => (x - m) ** 2);
+    near(t, fit.relativeError, Math.sqrt(squares / sumOverCells(tensor, fit, (x) => x * x)), 1e-9);
+    t.true(squares < 1.05 * cellsOf(shape).reduce((sum, _, index) => sum + noise(index) ** 2, 0));
+    t.is(fit.kl, null);
+  });
+}
+
+test.serial('the best start is the one that is kept', async (t) => {
+  const fit = await fitOn(1, planted, { components: 6, starts: 6 });
+  const objectives = fit.starts.map(({ objective }) => objective);
+  t.is(new Set(objectives).size, 6);
+  t.true(fit.objective <= Math.min(...objectives));
+});
+
+test.serial('tolerance 0 runs every iteration, and stopping short is a warning', async (t) => {
+  const fit = await fitOn(1, planted, { components: 2, starts: 2, tolerance: 0, maxIterations: 150 });
+  t.deepEqual([fit.converged, ...fit.starts.map(({ iterations }) => iterations)], [false, 150, 150]);
+  t.regex(fit.warnings[0], /--max-iterations/);
+});
+
+test('the flat stretch after a random start is neither convergence nor a lost cause', (t) => {
+  const lingering = Array.from({ length: 20 }, (_, step) => 1000 - 1e-6 * 1.2 ** step);
+  const finishing = Array.from({ length: 20 }, (_, step) => 1000 + 1e-3 * 0.8 ** step);
+  t.deepEqual([hasSettled(lingering, 1e-6, 1), cannotCatchUp(lingering, [900])], [false, false]);
+  t.deepEqual([hasSettled(finishing, 1e-6, 1), cannotCatchUp(finishing, [900])], [true, true]);
+});
+
+test.serial('a fit resumes from any checkpoint, on another number of ranks, to the same answer', async (t) => {
+  const options = { components: 3, starts: 2, regularisers: [topK(1, 12)] };
+  const states = [];
+  const recording = ({ rank }) => ({
+    restore: async () => undefined,
+    async offer(snapshot) {
+      const state = structuredClone(await snapshot());
+      if (rank === 0) states.push(state);
+    },
+  });
+  const whole = await fitOn(2, planted, (comm) => ({ ...options, checkpoint: recording(comm) }));
+  for (const share of [0.05, 0.4, 0.6, 0.99]) {
+    const at = Math.floor(share * states.length);
+    let offers = 0;
+    const checkpoint = { restore: async () => structuredClone(states[at]), offer: async () => void offers++ };
+    const resumed = await fitOn(3, planted, { ...options, checkpoint });
+    near(t, resumed.kl, whole.kl, 1e-9);
+    t.true(offers / 3 < states.length - at + 20);
+  }
+});
+
+test.serial('the loadings of fitted entities are their rows of the first factor', async (t) => {
+  const fit = await fitOn(1, planted, { components: 3, starts: 2, tolerance: 1e-11 });
+  const [, loadings] = await runInProcess(2, (comm) => cpLoadings(comm, shareOf(planted, comm), fit));
+  for (const [i, r] of cellsOf([40, 3])) near(t, loadings.get(i, r), fit.factors[0].get(i, r) * fit.weights[r], 5e-3);
+});
+
+test.serial("it works on a sub-communicator, and leaves the caller's messages alone", async (t) => {
+  const results = await runInProcess(4, async (world) => {
+    const comm = await world.split(world.rank % 2);
+    await comm.send('mine', 1 - comm.rank, { tag: 2 });
+    const { kl } = await fitCp(comm, shareOf(planted, comm), { components: 2, starts: 1, maxIterations: 3 });
+    return [kl, await comm.recv(1 - comm.rank, { tag: 2 })];
+  });
+  t.deepEqual(results[1], [results[0][0], 'mine']);
+});
+
+test.serial('unfit tensors and options are refused by name', async (t) => {
+  const refuses = (entries, options, message, shape = [2, 2]) =>
+    t.throwsAsync(fitOn(2, tensorOf(shape, entries), { components: 1, ...options }), { message });
+  await refuses(
+    [
+      [0, 0, 1],
+      [1, 1, -2],
+    ],
+    {},
+    /-2, is negative.*rank 1/,
+  );
+  await refuses([[0, 0, Number.NaN]], { loss: 'squared' }, /not a finite number/);
+  await refuses([[0, 2, 1]], {}, /indices\[1\]\[0\] is 2, not one of 0 to 1/);
+  await refuses([[0, 0, 0]], {}, /no positive value/);
+  await refuses([[0, 1]], {}, /from 2 to 32 modes/, [2]);
+  await refuses([[0, 0, 1]], { components: 0 }, /components is 0/);
+  await refuses([[0, 0, 1]], { components: 100 }, /limit/, [9e7, 2]);
+  await refuses([[0, 0, 1]], { regularisers: [topK(2, 1)] }, /mode is 2; give one of 0 to 1/);
+});

@@ -1,0 +1,49 @@
+// Small tensors, and the definitions of CP written out cell by cell to check fits against.
+import { plant, shareOf } from '../../../bench/races/cp-planted.ts';
+import { fitCp } from '../../../src/algorithms/cp/fit.ts';
+import { runInProcess } from '../../../src/runtime/in-process.ts';
+
+export const planted = plant({ shape: [40, 25, 30], weights: [3, 2, 1], nonzeros: 3000, spread: 1.5, seed: 3 });
+
+export async function fitOn(ranks, tensor, options) {
+  const fits = await runInProcess(ranks, (comm) =>
+    fitCp(comm, shareOf(tensor, comm), typeof options === 'function' ? options(comm) : options),
+  );
+  return fits[0];
+}
+
+/** Every cell's coordinates, the last mode fastest. */
+export function cellsOf(shape) {
+  return shape.reduce((cells, size) => cells.flatMap((cell) => [...Array(size).keys()].map((i) => [...cell, i])), [[]]);
+}
+
+export function tensorOf(shape, entries) {
+  const indices = shape.map((_, mode) => Int32Array.from(entries, (entry) => entry[mode]));
+  return { shape, indices, values: Float64Array.from(entries, (entry) => entry.at(-1)) };
+}
+
+export function modelAt({ weights, factors }, cell) {
+  return weights.reduce((sum, weight, r) => sum + cell.reduce((p, i, mode) => p * factors[mode].get(i, r), weight), 0);
+}
+
+/** The sum over all cells of `term(x, m)`. */
+export function sumOverCells({ shape, indices, values }, fit, term) {
+  const counts = new Map();
+  for (const [k, value] of values.entries()) {
+    const key = `${indices.map((rows) => rows[k])}`;
+    counts.set(key, (counts.get(key) ?? 0) + value);
+  }
+  return cellsOf(shape).reduce((sum, cell) => sum + term(counts.get(`${cell}`) ?? 0, modelAt(fit, cell)), 0);
+}
+
+export function divergence(tensor, fit) {
+  return sumOverCells(tensor, fit, (x, m) => m - x + (x > 0 ? x * Math.log(x / Math.max(m, 1e-10)) : 0));
+}
+
+export function columnOf(factor, r) {
+  return Array.from({ length: factor.shape[0] }, (_, i) => factor.get(i, r));
+}
+
+export function near(t, actual, expected, tolerance) {
+  t.true(Math.abs(actual - expected) <= tolerance * Math.max(1, Math.abs(expected)), `${actual} is not ${expected}`);
+}
