@@ -147,7 +147,7 @@ function dotLogModels(values: usize, bytes: usize): f64 {
       ones += 2;
     } else sum = f64x2.add(sum, f64x2.mul(x, inline.always(logPair(model))));
   }
-  sum = f64x2.add(sum, logPair(mantissas));
+  sum = f64x2.add(sum, inline.always(logPair(mantissas)));
   const power = i64x2.extract_lane(exponents, 0) + i64x2.extract_lane(exponents, 1) - 1023 * ones;
   return f64x2.extract_lane(sum, 0) + f64x2.extract_lane(sum, 1) + <f64>power * Math.LN2;
 }

@@ -91,3 +91,41 @@ export function adam(
 function blend(average: v128, sample: v128, decay: f64): v128 {
   return f64x2.add(f64x2.mul(f64x2.splat(decay), average), f64x2.mul(f64x2.splat(1 - decay), sample));
 }
+
+/**
+ * Rounds of coordinate descent on ½ aᵀGa − aᵀb for each row a of `values`, over a ≥ floor, where b is the row's
+ * shares over its values. Zeros stay so. `residuals` has room for one row.
+ */
+export function descendRows(
+  values: usize,
+  shares: usize,
+  bytes: usize,
+  rowBytes: usize,
+  gram: usize,
+  residuals: usize,
+  rounds: i32,
+  floor: f64,
+): void {
+  for (let row = values; row < values + bytes; row += rowBytes, shares += rowBytes) {
+    for (let r: usize = 0; r < rowBytes; r += 16) {
+      v128.store(residuals + r, f64x2.div(v128.load(shares + r), v128.load(row + r)));
+    }
+    for (let r: usize = 0; r < rowBytes; r += 8) subtract(residuals, gram + (r / 8) * rowBytes, rowBytes, load<f64>(row + r));
+    for (let round = 0; round < rounds; round++) {
+      for (let r: usize = 0; r < rowBytes; r += 8) {
+        const value = load<f64>(row + r);
+        const column = gram + (r / 8) * rowBytes;
+        if (value === 0 || load<f64>(column + r) === 0) continue;
+        const moved = max(floor, value + load<f64>(residuals + r) / load<f64>(column + r));
+        store<f64>(row + r, moved);
+        if (moved !== value) subtract(residuals, column, rowBytes, moved - value);
+      }
+    }
+  }
+}
+
+function subtract(target: usize, source: usize, bytes: usize, times: f64): void {
+  for (let at: usize = 0; at < bytes; at += 16) {
+    v128.store(target + at, f64x2.sub(v128.load(target + at), f64x2.mul(f64x2.splat(times), v128.load(source + at))));
+  }
+}

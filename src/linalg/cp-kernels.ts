@@ -4,7 +4,7 @@ import { lazyKernel } from './kernel.ts';
 type Kernel<Result = void> = (...pointersAndSizes: number[]) => Result;
 
 const sweeps = lazyKernel<{ sweep: Kernel<number> }>('cp-sweep');
-const updates = lazyKernel<Record<'addColumnSums' | 'scaleColumns' | 'extrapolate' | 'adam', Kernel>>('cp-update');
+const updates = lazyKernel<Record<'addColumnSums' | 'scaleColumns' | 'extrapolate' | 'adam' | 'descendRows', Kernel>>('cp-update');
 
 export interface Sweep {
   width: number;
@@ -82,4 +82,17 @@ export function adamStep(step: AdamStep): void {
     SQUARE_DECAY,
     step.floor,
   );
+}
+
+/**
+ * Moves each row a of `values` toward the minimum of ½ aᵀGa − aᵀb over a ≥ floor, where b is its shares over its
+ * values. Zeros stay zeros. `residuals` is room for one row.
+ */
+export function descendRows(
+  { values, shares, gram, residuals }: Record<'values' | 'shares' | 'gram' | 'residuals', Float64Array>,
+  rounds: number,
+  floor: number,
+): void {
+  const rows = [values.byteOffset, shares.byteOffset, values.byteLength, residuals.byteLength];
+  updates().descendRows(...rows, gram.byteOffset, residuals.byteOffset, rounds, floor);
 }

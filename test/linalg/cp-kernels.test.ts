@@ -1,5 +1,5 @@
 import test from 'ava';
-import { adamStep, addColumnSums, extrapolate, scaleColumns, sweepNonzeros } from '../../src/linalg/cp-kernels.ts';
+import { adamStep, addColumnSums, descendRows, extrapolate, scaleColumns, sweepNonzeros } from '../../src/linalg/cp-kernels.ts';
 import { Workspace } from '../../src/linalg/heap.ts';
 import { uniformAt } from '../../src/linalg/random.ts';
 
@@ -82,4 +82,11 @@ test("a step follows Adam's rule in the logarithms", (t) => {
     adamStep({ values, means, squares, shares, pulls, slopes, ...settings });
     t.true(agree(values, expected) && shares.every((share) => share === 0));
   }
+});
+
+test('coordinate descent solves small non-negative least-squares problems', (t) => {
+  const [values, gram] = [space.copy(Float64Array.of(3, 3, 1, 2, 5, 0)), space.copy(Float64Array.of(2, 1, 1, 2))];
+  const shares = space.copy(values.map((value, k) => value * [4, 5, 4, -1, 4, 5][k]));
+  descendRows({ values, shares, gram, residuals: random(2) }, 60, 1e-30);
+  t.true(agree(values, [1, 2, 2, 1e-30, 2, 0]));
 });

@@ -7,6 +7,7 @@
 // With the squared loss or a penalty, each entry is multiplied by the downward part of its gradient over the upward
 // part, which is the same rule. It may then overshoot, so a step that goes uphill is taken again, shorter.
 import { extrapolate } from '../../linalg/cp-kernels.ts';
+import { AlternatingSolver } from './alternating.ts';
 import type { Factors } from './factors.ts';
 import { multiplyMoments } from './loss.ts';
 import type { Evaluation, Problem } from './problem.ts';
@@ -16,12 +17,17 @@ const LEAST_PACE = 1e-9;
 /** A rise of this share of the loss's scale is rounding. */
 const ROUNDING = 1e-14;
 
+/** The solver with no rate to tune. `free` lists the modes that are fitted; by default all. */
+export function wholeEpochSolver(problem: Problem, free: readonly number[] = [...problem.shares.keys()]): Solver {
+  const isPlain = problem.regularisers.length === problem.proximals(true).length;
+  return !problem.loss.poisson && isPlain ? new AlternatingSolver(problem, free) : new EmSolver(problem, free);
+}
+
 /** It keeps the point to try next, and the plain update from which momentum led there. */
-export class EmSolver implements Solver {
-  /** `free` lists the modes that are fitted; by default all. */
+class EmSolver implements Solver {
   constructor(
     private readonly problem: Problem,
-    private readonly free: readonly number[] = [...problem.shares.keys()],
+    private readonly free: readonly number[],
   ) {}
 
   async begin(descent: Descent): Promise<void> {

@@ -9,7 +9,7 @@ import { RankwiseError } from '../../errors.ts';
 import { type Matrix, matrixOf } from '../../linalg/matrix.ts';
 import type { FitStatus } from '../fit-controls.ts';
 import { type CpMeasures, measure, tidy } from './describe.ts';
-import { EmSolver } from './em.ts';
+import { wholeEpochSolver } from './em.ts';
 import type { Factors } from './factors.ts';
 import type { CpLoss } from './loss.ts';
 import { type CpOptions, completeOptions, type FullOptions } from './options.ts';
@@ -68,7 +68,7 @@ async function solve(problem: Problem, options: FullOptions): Promise<CpFit> {
   const { nonzeros, negatives } = problem.tensor.totals;
   if (nonzeros === negatives) throw new RankwiseError('input', 'the tensor has no positive value, so nothing to fit');
   const solver =
-    options.solver === 'em' ? new EmSolver(problem) : new SgdSolver(problem, options.rate, options.tolerance);
+    options.solver === 'em' ? wholeEpochSolver(problem) : new SgdSolver(problem, options.rate, options.tolerance);
   const { winner, converged, starts } = await new Search(problem, solver, options).run();
 
   const { best, objective, history, iterations } = winner;

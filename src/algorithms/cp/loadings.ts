@@ -3,7 +3,7 @@ import type { Communicator } from '../../communicator.ts';
 import type { SparseTensor, StoredTensor } from '../../data/tensor/tensor.ts';
 import { RankwiseError } from '../../errors.ts';
 import { type Matrix, matrixOf } from '../../linalg/matrix.ts';
-import { EmSolver } from './em.ts';
+import { wholeEpochSolver } from './em.ts';
 import type { Factors } from './factors.ts';
 import type { CpLoss } from './loss.ts';
 import { Problem } from './problem.ts';
@@ -17,7 +17,7 @@ const MOST_ITERATIONS = 2000;
 /** A new point with the other modes of `point`, and the first mode that fits best without any regulariser. */
 export async function refitFirstMode({ tensor, factors, rotation, loss }: Problem, point: Factors): Promise<Factors> {
   const problem = new Problem(tensor, factors, rotation, loss);
-  const solver = new EmSolver(problem, [0]);
+  const solver = wholeEpochSolver(problem, [0]);
   const kept: Descent['kept'] = [factors.allocate(), factors.allocate()];
   const descent: Descent = { best: factors.allocate(), kept, objective: 0, pace: 1, streak: 0 };
   factors.copy(descent.best, point);

@@ -57,7 +57,7 @@ export class Problem {
     this.product = space.allocate(Float64Array, loss.momentCount(width));
   }
 
-  /** One epoch and one small allreduce. The columns of all modes but the first must sum to 1. */
+  /** One epoch and one small allreduce. For penalties, the columns of all modes but the first must sum to 1. */
   async evaluate(point: Factors, leastMean: number = LEAST_MEAN): Promise<Evaluation> {
     const { factors, loss, shares, sums } = this;
     const { comm, width, layout } = factors;

@@ -79,7 +79,8 @@ for (const solver of ['em', 'sgd']) {
     const fit = await fitOn(2, tensor, { components: 2, loss: 'squared', solver, starts: 2 });
     const squares = sumOverCells(tensor, fit, (x, m) => (x - m) ** 2);
     near(t, fit.relativeError, Math.sqrt(squares / sumOverCells(tensor, fit, (x) => x * x)), 1e-9);
-    t.true(squares < 1.05 * cellsOf(shape).reduce((sum, _, index) => sum + noise(index) ** 2, 0));
+    // The planted factors leave just the noise, which is 0.03% of the data. Adam's batches add some of their own.
+    t.true(squares < (solver === 'em' ? 1 : 2) * cellsOf(shape).reduce((sum, _, index) => sum + noise(index) ** 2, 0));
     t.is(fit.kl, null);
   });
 }

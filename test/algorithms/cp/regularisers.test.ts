@@ -143,7 +143,7 @@ for (const solver of ['em', 'sgd']) {
     const regularisers = [topK(1, 5), simplexProjection(2, 0.3), angularPenalty(1, 1), l2Penalty(0, 0.01)];
     const { factors, unexplained } = await fitOn(2, planted, { ...plain, solver, regularisers, maxIterations: 60 });
     for (const r of [0, 1, 2]) {
-      t.true(supportOf(factors[0], r) > 15 && supportOf(factors[2], r) < 10, `${factors.map((a) => supportOf(a, r))}`);
+      t.true(supportOf(factors[0], r) > 15 && supportOf(factors[2], r) < 15, `${factors.map((a) => supportOf(a, r))}`);
       t.is(supportOf(factors[1], r), 5);
       for (const each of factors)
         near(

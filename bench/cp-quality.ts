@@ -1,0 +1,40 @@
+// node --import tsx bench/cp-quality.ts
+// Measures, on planted data, how well cp recovers the components and what the logistic term does for the AUC.
+import { type CpFit, fitCp } from '../src/algorithms/cp/fit.ts';
+import type { CpOptions } from '../src/algorithms/cp/options.ts';
+import { runInProcess } from '../src/runtime/in-process.ts';
+import { factorMatch, type Planted, plant, plantOutcome, shareOf } from './races/cp-planted.ts';
+
+const SEEDS = [1, 2, 3, 4, 5];
+
+async function fit(ranks: number, tensor: Planted, options: CpOptions): Promise<CpFit> {
+  return (await runInProcess(ranks, (comm) => fitCp(comm, shareOf(tensor, comm), options)))[0];
+}
+
+async function overSeeds(measure: (seed: number) => Promise<number>): Promise<string> {
+  const values: number[] = [];
+  for (const seed of SEEDS) values.push(await measure(seed));
+  const mean = values.reduce((sum, value) => sum + value) / values.length;
+  return `${mean.toFixed(3)} (${Math.min(...values).toFixed(3)} to ${Math.max(...values).toFixed(3)})`;
+}
+
+for (const solver of ['em', 'sgd'] as const) {
+  for (const ranks of [1, 2, 3, 4]) {
+    const match = await overSeeds(async (seed) => {
+      const tensor = plant({ shape: [200, 60, 80], weights: [3, 2, 2, 1, 1], nonzeros: 15_000, spread: 1.5, seed });
+      return factorMatch(tensor, (await fit(ranks, tensor, { components: 5, solver })).factors);
+    });
+    console.log(`factor match, ${solver} on ${ranks}: ${match}`);
+  }
+}
+
+for (const components of [4, 6]) {
+  for (const strength of [0, 0.3, 1]) {
+    const auc = await overSeeds(async (seed) => {
+      const { tensor, train, test } = plantOutcome(seed, 1000);
+      const options = { components, starts: 2, supervision: { train, test, strength } };
+      return (await fit(1, tensor, options)).test?.auc ?? Number.NaN;
+    });
+    console.log(`held-out AUC, ${components} components, supervision ${strength}: ${auc}`);
+  }
+}

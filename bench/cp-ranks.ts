@@ -1,0 +1,14 @@
+// node --import tsx bench/cp-ranks.ts [RANKS...]
+// What each rank sends and holds as ranks are added, on the tensor of the cp race. Nothing here is timed.
+import { join } from 'node:path';
+import { prepareHeat } from './heats.ts';
+import { RANKWISE, timed } from './timed.ts';
+
+const { heat } = await prepareHeat('cp', 1);
+const [, file] = heat.rankwise;
+console.log('| Ranks | Sent to read and deal | Sent per epoch | Nonzeros and factors held | Peak process memory |');
+console.log('| --- | --- | --- | --- | --- |');
+for (const ranks of process.argv.length > 2 ? process.argv.slice(2) : ['1', '2', '4', '8']) {
+  const script = join(import.meta.dirname, 'cp-ranks-rank.ts');
+  console.log(timed([...RANKWISE, 'run', '-n', ranks, '--oversubscribe', script, file]).stdout.trim());
+}
