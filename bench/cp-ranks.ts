@@ -6,7 +6,7 @@ import { RANKWISE, timed } from './timed.ts';
 
 const { heat } = await prepareHeat('cp', 1);
 const [, file] = heat.rankwise;
-console.log('| Ranks | Sent to read and deal | Sent per epoch | Nonzeros and factors held | Peak process memory |');
+console.log('| Ranks | Sent to read and deal | Sent per epoch | Peak memory | Of which beyond an idle rank |');
 console.log('| --- | --- | --- | --- | --- |');
 for (const ranks of process.argv.length > 2 ? process.argv.slice(2) : ['1', '2', '4', '8']) {
   const script = join(import.meta.dirname, 'cp-ranks-rank.ts');

@@ -6,8 +6,8 @@ import { fitCp, type ProximalRegulariser, type SmoothRegulariser, spmd } from 'r
 const [SHOPS, GOODS, WEEKS] = [30, 8, 52];
 const ICE_CREAM = 0;
 
-/** Prior knowledge: keeps one row of a mode out of all components but the first. */
-function onlyInFirstComponent(mode: number, row: number, strength: number): SmoothRegulariser {
+/** Prior knowledge: keeps one row of a mode out of all components but one. */
+function inOneComponent(mode: number, row: number, strength: number): SmoothRegulariser {
   return {
     mode,
     penalty({ values, rows, lossScale }, gradient) {
@@ -51,7 +51,7 @@ await spmd(async (comm) => {
     values.push(sales(shop, good, week));
   }
   const tensor = { shape: [SHOPS, GOODS, WEEKS], indices, values };
-  const regularisers = [onlyInFirstComponent(1, ICE_CREAM, 1), dropFaint(2, 0.1)];
+  const regularisers = [inOneComponent(1, ICE_CREAM, 2000), dropFaint(2, 0.1)];
   const { weights, factors } = await fitCp(comm, tensor, { components: 2, regularisers });
   if (comm.rank !== 0) return;
   for (const r of weights.keys()) {

@@ -110,7 +110,8 @@ export function descendRows(
     for (let r: usize = 0; r < rowBytes; r += 16) {
       v128.store(residuals + r, f64x2.div(v128.load(shares + r), v128.load(row + r)));
     }
-    for (let r: usize = 0; r < rowBytes; r += 8) subtract(residuals, gram + (r / 8) * rowBytes, rowBytes, load<f64>(row + r));
+    for (let r: usize = 0; r < rowBytes; r += 8)
+      subtract(residuals, gram + (r / 8) * rowBytes, rowBytes, load<f64>(row + r));
     for (let round = 0; round < rounds; round++) {
       for (let r: usize = 0; r < rowBytes; r += 8) {
         const value = load<f64>(row + r);

@@ -6,7 +6,7 @@ import { plant, tnsLines } from './cp-planted.ts';
 const [COMPONENTS, STARTS] = ['10', '5'];
 
 /** A tensor of the shape of the paper's MIMIC-III one, with `scale` times its patients and nonzeros. */
-export function raceTensor(folder: string, scale: number): string {
+function raceTensor(folder: string, scale: number): string {
   const shape = [Math.round(38_159 * scale), 234, 511];
   const planting = { shape, weights: Array(Number(COMPONENTS)).fill(1), nonzeros: 1e6 * scale, spread: 2, seed: 1 };
   return generateOnce(join(folder, 'counts.tns'), () => tnsLines(plant(planting)));

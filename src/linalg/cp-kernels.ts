@@ -4,7 +4,8 @@ import { lazyKernel } from './kernel.ts';
 type Kernel<Result = void> = (...pointersAndSizes: number[]) => Result;
 
 const sweeps = lazyKernel<{ sweep: Kernel<number> }>('cp-sweep');
-const updates = lazyKernel<Record<'addColumnSums' | 'scaleColumns' | 'extrapolate' | 'adam' | 'descendRows', Kernel>>('cp-update');
+const updates =
+  lazyKernel<Record<'addColumnSums' | 'scaleColumns' | 'extrapolate' | 'adam' | 'descendRows', Kernel>>('cp-update');
 
 export interface Sweep {
   width: number;

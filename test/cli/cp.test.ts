@@ -16,13 +16,30 @@ const rounded = (csv) => csv.trim().replace(/\d+\.\d+(e-\d+)?/g, (number) => Str
 test.serial('cp fits a table, saves its factors, and gives loadings for new patients', async (t) => {
   const folder = scratchFolder(t);
   writeFileSync(join(folder, 'visits.csv'), visits());
-  writeFileSync(join(folder, 'died.csv'), `patient,died\n${[...Array(20).keys()].map((p) => `p${p},${p % 2}\n`).join('')}`);
-  const flags = '--modes patient,diagnosis,drug --value n --components 2 --top-k drug=2 --labels died.csv --holdout 0.4';
-  const fit = await rankwise(folder, ['cp', 'visits.csv', ...flags.split(' '), '--supervision', '0', '--out', 'm', '--json', ...ranks(2)]);
+  writeFileSync(
+    join(folder, 'died.csv'),
+    `patient,died\n${[...Array(20).keys()].map((p) => `p${p},${p % 2}\n`).join('')}`,
+  );
+  const flags =
+    '--modes patient,diagnosis,drug --value n --components 2 --top-k drug=2 --labels died.csv --holdout 0.4';
+  const fit = await rankwise(folder, [
+    'cp',
+    'visits.csv',
+    ...flags.split(' '),
+    '--supervision',
+    '0',
+    '--out',
+    'm',
+    '--json',
+    ...ranks(2),
+  ]);
   const result = JSON.parse(fit.stdout);
   t.like(result, { shape: [20, 3, 3], nonzeros: 40, overlap: 0, converged: true, test: { auc: 1 } });
   t.deepEqual(result.weights.map(Math.round), [80, 40]);
-  t.deepEqual(result.components[1].top[1].map(({ label }) => label), ['a', 'b']);
+  t.deepEqual(
+    result.components[1].top[1].map(({ label }) => label),
+    ['a', 'b'],
+  );
   const drugs = rounded(readFileSync(join(folder, 'm', 'factor-3.csv'), 'utf8'));
   t.is(drugs, "drug,component 1,component 2\n'=z,0.5,0\nx,0,1\ny,0.5,0");
 

@@ -1,5 +1,12 @@
 import test from 'ava';
-import { adamStep, addColumnSums, descendRows, extrapolate, scaleColumns, sweepNonzeros } from '../../src/linalg/cp-kernels.ts';
+import {
+  adamStep,
+  addColumnSums,
+  descendRows,
+  extrapolate,
+  scaleColumns,
+  sweepNonzeros,
+} from '../../src/linalg/cp-kernels.ts';
 import { Workspace } from '../../src/linalg/heap.ts';
 import { uniformAt } from '../../src/linalg/random.ts';
 

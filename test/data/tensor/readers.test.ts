@@ -54,9 +54,15 @@ test.serial('any .tns file reads back as written, on any number of ranks', async
   const property = fc.asyncProperty(tensors, style, fc.integer({ min: 1, max: 4 }), async (entries, how, ranks) => {
     const text = `# a tensor\n${entries.map((entry) => entry.join(how.gap)).join(how.end)}`;
     const tensor = await read(how.pack(text), { chunkBytes: 256, memory: how.memory }, ranks);
-    t.deepEqual(tensor.entries, entries.map((entry) => [...entry.slice(0, -1).map(String), entry.at(-1)]));
+    t.deepEqual(
+      tensor.entries,
+      entries.map((entry) => [...entry.slice(0, -1).map(String), entry.at(-1)]),
+    );
     const columns = tensor.shape.map((_, mode) => entries.map((entry) => entry[mode]));
-    t.deepEqual(tensor.shape, columns.map((rows) => Math.max(...rows) + (rows.includes(0) ? 1 : 0)));
+    t.deepEqual(
+      tensor.shape,
+      columns.map((rows) => Math.max(...rows) + (rows.includes(0) ? 1 : 0)),
+    );
   });
   await fc.assert(property, { seed: 1, numRuns: numRuns / 2 });
 });
@@ -95,7 +101,11 @@ test.serial('damaged text gives a tensor or a clear error', async (t) => {
     const text = changes.reduce((all, [at, part]) => all.slice(0, at) + part + all.slice(at + 1), whole);
     const outcome = await read(text, isTable ? { modes: ['a', 'b'], value: 'n' } : {}).catch((error) => error);
     if (outcome instanceof Error) t.true(outcome instanceof RankwiseError && outcome.code !== 'deadlock', text);
-    else t.true(outcome.entries.every((entry) => entry.at(-1) >= 0 && entry.every((x) => x !== undefined)), text);
+    else
+      t.true(
+        outcome.entries.every((entry) => entry.at(-1) >= 0 && entry.every((x) => x !== undefined)),
+        text,
+      );
   });
   await fc.assert(property, { seed: 2, numRuns });
 });
@@ -103,9 +113,16 @@ test.serial('damaged text gives a tensor or a clear error', async (t) => {
 test.serial('a table keeps its labels as spelt, and counts its rows unless it has a value', async (t) => {
   const text = 'code,n,drug\n038,2,"a, b"\n38,NA,c\n038,5,\n';
   const counted = await read(text, { modes: ['drug', 'code'] });
-  t.deepEqual(counted.entries, [['a, b', '038', 1], ['c', '38', 1], ['(missing)', '038', 1]]);
+  t.deepEqual(counted.entries, [
+    ['a, b', '038', 1],
+    ['c', '38', 1],
+    ['(missing)', '038', 1],
+  ]);
   const valued = await read(text, { modes: ['drug', 'code'], value: 'n' });
-  t.deepEqual(valued.entries.map((entry) => entry[2]), [2, 0, 5]);
+  t.deepEqual(
+    valued.entries.map((entry) => entry[2]),
+    [2, 0, 5],
+  );
   t.regex(valued.warnings.join(), /"drug" is missing in 1 row.*"n" is missing in 1 row/);
   const negative = read(`${text}7,-4,c\n`, { modes: ['drug', 'code'], value: 'n' });
   await t.throwsAsync(negative, { message: /line 5: the value -4 in column "n" is negative/ });
