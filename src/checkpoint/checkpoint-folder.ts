@@ -108,6 +108,13 @@ export class CheckpointFolder {
       }
       if (decoded.kind === 'whole') {
         this.requireSameJob(decoded.checkpoint.job);
+        const { maxIterations } = decoded.checkpoint.job;
+        if (maxIterations !== this.job.maxIterations) {
+          messages.note(
+            `--max-iterations was ${maxIterations ?? 'the default'} in the last run; ` +
+              'any start, fold or point of a path that it finished under that limit is kept as it is',
+          );
+        }
         this.latest = decoded.checkpoint;
         this.latestNumber = number;
         break;

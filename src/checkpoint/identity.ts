@@ -18,6 +18,8 @@ export interface JobIdentity {
   /** Each option that bears on the answer, by its flag. */
   options: Record<string, string>;
   inputs: InputPrint[];
+  /** The one thing here that may differ, so that a fit which stopped short can go on. */
+  maxIterations?: number;
 }
 
 /** More data than this is sampled, so that a job does not wait for one process to read it all. */

@@ -46,7 +46,13 @@ async function runFit(invocation: Invocation): Promise<void> {
   const identify = async (): Promise<JobIdentity> => {
     const { fingerprint } = await import('../checkpoint/identity.ts');
     const entries = [...request.inputs.values()].flat();
-    return { command: method, options: describeFlags(deciding, flags), inputs: await fingerprint(entries) };
+    const { maxIterations } = request.controls;
+    return {
+      command: method,
+      options: describeFlags(deciding, flags),
+      inputs: await fingerprint(entries),
+      maxIterations,
+    };
   };
   const reply = await withCheckpoints(flags, identify, display, (hooks) =>
     runRankJob<FitReply>({ request, display, ...hooks }, flags),

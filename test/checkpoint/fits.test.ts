@@ -36,7 +36,7 @@ for (const [method, [data, flags, answerOf]] of Object.entries(FITS)) {
     const resumed = await run(3, '--checkpoint state');
     t.false(begun.converged);
     t.notRegex(begun.stderr, /resuming/);
-    t.regex(resumed.stderr, /resuming/);
+    t.regex(resumed.stderr, /--max-iterations was 2 .*\nresuming/);
     t.true(resumed.converged);
     t.true(Math.abs(answerOf(resumed) / answerOf(whole) - 1) < 2e-4, `${answerOf(resumed)} and ${answerOf(whole)}`);
   });
