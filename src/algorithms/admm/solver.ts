@@ -3,7 +3,8 @@ import type { Communicator } from '../../communicator.ts';
 import { RankwiseError } from '../../errors.ts';
 import { Workspace } from '../../linalg/heap.ts';
 import { RowWalker } from '../../linalg/row-walker.ts';
-import { type CoordinatePlan, planCoordinates } from './coordinates.ts';
+import { surveyColumns } from './column-survey.ts';
+import { Coupling } from './coupling.ts';
 import { fitNullModel, type NullModel } from './null-model.ts';
 import { interceptOnly, type LinearModel, type Penalty, type Problem, scoresOf } from './problem.ts';
 import { Rounds, type Standing } from './rounds.ts';
@@ -56,7 +57,7 @@ export class Solver {
     private readonly problem: Problem,
     private readonly settings: SolverSettings,
     private readonly base: NullModel,
-    private readonly plan: CoordinatePlan,
+    private readonly coupling: Coupling,
   ) {
     const { intercept, objective } = base;
     const rho = settings.rho ?? 1;
@@ -73,18 +74,21 @@ export class Solver {
   }
 
   static async create(comm: Communicator, problem: Problem, settings: SolverSettings): Promise<Solver> {
-    const plan = await planCoordinates(comm, problem, settings.rho !== undefined);
-    return new Solver(comm, problem, settings, await fitNullModel(comm, problem), plan);
+    const coupling = new Coupling(problem, await surveyColumns(comm, problem));
+    return new Solver(comm, problem, settings, await fitNullModel(comm, problem), coupling);
   }
 
   /** An l1 at which every weight is zero: for a smooth loss, the least. */
   async largestL1(): Promise<number> {
     const space = new Workspace();
     try {
-      const { first } = this.plan;
-      const own = new RowWalker(space, first).sumRows(this.problem.matrix.blocks(), this.base.duals);
+      const coordinates = this.coupling.coordinatesFor([]);
+      const own = new RowWalker(space, coordinates).sumRows(this.problem.matrix.blocks(), this.base.duals);
       const pull = await this.comm.allreduce(own, 'sum');
-      return pull.reduce((most, value, j) => (j > 0 ? Math.max(most, Math.abs(value) / first.units[j]) : most), 0);
+      return pull.reduce(
+        (most, value, j) => (j > 0 ? Math.max(most, Math.abs(value) / coordinates.units[j]) : most),
+        0,
+      );
     } finally {
       space.release();
     }
@@ -100,54 +104,48 @@ export class Solver {
   async solve(penalty: Penalty, hooks: SolveHooks = {}): Promise<Solution> {
     if (this.base.objective === 0) return this.previous;
     if (hooks.resume) this.skipTo(hooks.resume);
+    if (hooks.resume?.converged) return hooks.resume;
     const history = [...(hooks.resume?.history ?? [])];
-    const { maxIterations } = this.settings;
-    const { first, later } = this.plan;
-    const stages = later
-      ? [
-          { coordinates: first, until: Math.min(later.round, maxIterations) },
-          { coordinates: later.coordinates, until: maxIterations },
-        ]
-      : [{ coordinates: first, until: maxIterations }];
+    const { comm, problem, base, coupling } = this;
+    const { maxIterations, seed } = this.settings;
+    const isPlain = this.settings.rho !== undefined;
+    const choose = (model: LinearModel): number[] =>
+      coupling.choose(history.length, penalty.l1 > 0 ? model : undefined);
 
-    for (const { coordinates, until } of stages) {
-      if (history.length >= until) continue;
+    while (history.length < maxIterations) {
+      const { model: start, objective, rho } = this.previous;
+      const coupled = choose(start);
+      const coordinates = isPlain ? coupling.plain() : coupling.coordinatesFor(coupled);
+      this.duals ??= dualsAt(problem, start);
+      const setup = { problem, base, penalty, coordinates, duals: this.duals, start, objective, rho, isPlain, seed };
+      let review = coupling.nextReview(history.length);
+      const isOutgrown = (rounds: Rounds): boolean => {
+        if (isPlain || history.length < review) return false;
+        review = coupling.nextReview(review);
+        const present = new Set(coupled);
+        return choose(rounds.model).some((position) => !present.has(position));
+      };
       const space = new Workspace();
       try {
-        const { model: start, objective, rho } = this.previous;
-        const { problem, base, settings } = this;
-        this.duals ??= dualsAt(problem, start);
-        const isPlain = settings.rho !== undefined;
-        const setup = {
-          problem,
-          base,
-          penalty,
-          coordinates,
-          duals: this.duals,
-          start,
-          objective,
-          rho,
-          isPlain,
-          seed: settings.seed,
-        };
-        this.previous = await this.run(await Rounds.start(this.comm, space, setup), penalty, history, until, hooks);
+        this.previous = await this.run(await Rounds.start(comm, space, setup), penalty, history, isOutgrown, hooks);
       } finally {
         space.release();
       }
-      if (this.previous.converged && this.settings.tolerance > 0) break;
+      if (this.previous.converged) break;
     }
     return this.previous;
   }
 
+  /** Runs rounds in one set of coordinates, until they converge, run out or call for other coordinates. */
   private async run(
     rounds: Rounds,
     { l1, l2 }: Penalty,
     history: AdmmRound[],
-    until: number,
+    isOutgrown: (rounds: Rounds) => boolean,
     hooks: SolveHooks,
   ): Promise<Solution> {
     const { base, problem } = this;
-    const { tolerance } = this.settings;
+    const { tolerance, maxIterations } = this.settings;
     const canSeparate = l1 === 0 && l2 === 0 && problem.loss.target === 'classes';
     const verdict = (): Pick<Solution, 'gap' | 'converged' | 'separated'> => {
       const { objective, lowerBound } = rounds;
@@ -166,8 +164,8 @@ export class Solver {
 
     let { objective: before } = await rounds.next(false);
     let isSettling = false;
-    while (history.length < until) {
-      const standing = await rounds.next(isSettling || history.length + 1 === until);
+    while (history.length < maxIterations) {
+      const standing = await rounds.next(isSettling || history.length + 1 === maxIterations);
       if (Number.isNaN(standing.objective)) {
         throw new RankwiseError(
           'input',
@@ -178,7 +176,7 @@ export class Solver {
       before = standing.objective;
       history.push({ round: history.length + 1, ...standing });
       await hooks.onRound?.(history[history.length - 1], snapshot);
-      if (verdict().converged) break;
+      if (verdict().converged || isOutgrown(rounds)) break;
     }
     return snapshot();
   }

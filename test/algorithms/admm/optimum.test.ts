@@ -81,9 +81,9 @@ test.serial('any shape, penalty and number of ranks reaches what coordinate desc
 });
 
 test.serial('many near-twin columns, coupled only after some rounds, end at the closed form', async (t) => {
-  const { x, y } = planted(5, 500, 320, 0.05);
+  const { x, y } = planted(5, 500, 240, 0.05);
   const data = { x: x.map((row) => row.map((cell, j) => (j % 2 ? row[j - 1] + 0.01 * cell : cell))), y };
-  const size = 321;
+  const size = 241;
   const [gram, moments] = [new Float64Array(size * size), new Float64Array(size)];
   for (const [at, row] of data.x.entries()) {
     const cells = [...[...row, 1].entries()].filter(([, cell]) => cell !== 0);

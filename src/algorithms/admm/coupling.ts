@@ -1,0 +1,76 @@
+// Which columns the metric couples. Correlation among them then costs no rounds, but each round costs more, so a fit
+// starts with what is cheap and couples more once the rounds so far have cost about what a few coupled ones would.
+import type { Columns } from './column-survey.ts';
+import { arrange, type Coordinates } from './coordinates.ts';
+import type { LinearModel, Problem } from './problem.ts';
+
+const MOST_COUPLED = 1024;
+/** Up to this many columns, all may be coupled. Of more, those filled in this share of the rows. */
+const FEW_COLUMNS = 400;
+const FREQUENT = 0.25;
+/** Coupling k columns costs k multiplications for each of their entries. An uncoupled round takes as long as these. */
+const PRODUCTS_PER_ENTRY = 16;
+const PRODUCTS_PER_ROUND = 1e6;
+/** So many multiplications in a round take no time that a user would notice. */
+const FEW_PRODUCTS = 1e7;
+const FIRST_REVIEW = 30;
+
+export class Coupling {
+  private readonly entries: number;
+  /** The columns that are likely to be correlated, as positions in the survey. */
+  private readonly suspects: number[];
+  /** The columns that are centred even when they are not coupled. */
+  private readonly centred: number[];
+  /** In text the frequent columns are a small part of each row, and sit near 0: gathering them gains nothing. */
+  private readonly isTextLike: boolean;
+
+  constructor(
+    private readonly problem: Problem,
+    private readonly survey: Columns,
+  ) {
+    const { rows, varying, counts, sums, squares } = survey;
+    const frequent = varying.filter((position) => counts[position] >= FREQUENT * rows);
+    const isOffCentre = (position: number): boolean => sums[position] ** 2 > 0.9 * rows * squares[position];
+    this.entries = this.entriesOf(varying);
+    this.suspects = varying.length <= FEW_COLUMNS ? varying : frequent;
+    this.isTextLike =
+      varying.length > FEW_COLUMNS && this.entriesOf(frequent) < this.entries / 3 && !frequent.some(isOffCentre);
+    this.centred = this.isTextLike ? [] : frequent;
+  }
+
+  /** The columns as they are, as in the paper. */
+  plain(): Coordinates {
+    return arrange(this.problem, this.survey, [], 0);
+  }
+
+  /** The first round after `round` at which to choose again. */
+  nextReview(round: number): number {
+    return Math.max(FIRST_REVIEW, Math.ceil(1.6 * round));
+  }
+
+  /** The columns to couple after `round` rounds. With an l1 penalty, the `sparse` model's own matter most. */
+  choose(round: number, sparse?: LinearModel): number[] {
+    const { rows, columns, varying } = this.survey;
+    const uncoupled = PRODUCTS_PER_ENTRY * this.entries + PRODUCTS_PER_ROUND;
+    const allowance = Math.max(FEW_PRODUCTS, uncoupled * Math.max(this.isTextLike ? 0 : 3, round / 8));
+    const isAffordable = (positions: number[]): boolean =>
+      positions.length <= MOST_COUPLED &&
+      positions.length * this.entriesOf(positions) + positions.length ** 3 <= allowance;
+
+    // With more columns than rows their full metric is singular, and leaves the lasso free to wander.
+    const isWide = sparse !== undefined && this.suspects.length > rows;
+    const suspects = !isWide && isAffordable(this.suspects) ? this.suspects : [];
+    if (!sparse || sparse.columns.length === 0 || (this.isTextLike && round === 0)) return suspects;
+    const wanted = new Set([...sparse.columns, ...suspects.map((position) => columns[position])]);
+    const withModel = varying.filter((position) => wanted.has(columns[position]));
+    return isAffordable(withModel) ? withModel : suspects;
+  }
+
+  coordinatesFor(coupled: number[]): Coordinates {
+    return arrange(this.problem, this.survey, [...new Set([...coupled, ...this.centred])], coupled.length);
+  }
+
+  private entriesOf(positions: number[]): number {
+    return positions.reduce((sum, position) => sum + this.survey.counts[position], 0);
+  }
+}
