@@ -32,12 +32,11 @@ export function openRows(data: PcaData): RowSource & { release(): void } {
   );
 }
 
-export function sparseRows(matrix: SparseBlocks & { isSpilled?: boolean }): RowSource {
-  const { columns, rows, isSpilled } = matrix;
+export function sparseRows(matrix: SparseBlocks): RowSource {
+  const { columns, rows } = matrix;
   return {
     columns,
     localRows: rows,
-    isSpilled,
     isDense: false,
     *blocks() {
       for (const block of matrix.blocks()) {

@@ -17,8 +17,6 @@ export interface RowSource {
   readonly localRows: number;
   /** A source's blocks are all dense or all sparse. */
   readonly isDense: boolean;
-  /** Whether some of the rows come from disk. */
-  readonly isSpilled?: boolean;
   /** One pass, in order. A block is valid until the next is asked for. */
   blocks(): Iterable<RowBlock>;
 }
@@ -38,10 +36,6 @@ export class StoredRows implements RowSource {
     budget: MemoryBudget = new MemoryBudget(),
   ) {
     this.store = new BlockStore(budget);
-  }
-
-  get isSpilled(): boolean {
-    return this.store.spilledBytes > 0;
   }
 
   /** The block may be anywhere in memory. */

@@ -1,7 +1,7 @@
 // From rows and options to the problem that a solver is given.
 import type { Communicator } from '../../communicator.ts';
 import { RankwiseError } from '../../errors.ts';
-import type { Workspace } from '../../linalg/heap.ts';
+import { heapBytesInUse, type Workspace } from '../../linalg/heap.ts';
 import { DEFAULT_SEED } from '../../linalg/random.ts';
 import type { FitControls } from '../fit-controls.ts';
 import { ColumnShares } from './basis.ts';
@@ -42,7 +42,7 @@ export async function setUp(
   warnings: string[],
 ): Promise<Problem> {
   checkOptions(options);
-  const { source, rowCount, firstRow, isStreamed } = await agreeOnShape(comm, local);
+  const { source, rowCount, firstRow, heapBytes } = await agreeOnShape(comm, local);
   const components = componentCount(rowCount, source.columns, options.components);
   const moments = await measureColumns(comm, source, options.names);
   const empty = moments.missing.indexOf(rowCount);
@@ -63,7 +63,8 @@ export async function setUp(
     rows: new CentredRows(space, source, moments, scale),
     firstRow,
     isDense: source.isDense,
-    isStreamed,
+    // An entry takes at least 4 bytes, so what the heaps are too small to be holding must be on disk.
+    isStreamed: 4 * moments.entries > heapBytes,
     moments,
     squares,
     components,
@@ -75,9 +76,9 @@ export async function setUp(
 async function agreeOnShape(
   comm: Communicator,
   local: RowSource,
-): Promise<{ source: RowSource; rowCount: number; firstRow: number; isStreamed: boolean }> {
-  const { columns, localRows, isDense, isSpilled } = local;
-  const all = await comm.allgather({ rank: comm.rank, columns, localRows, isDense, isSpilled });
+): Promise<{ source: RowSource; rowCount: number; firstRow: number; heapBytes: number }> {
+  const { columns, localRows, isDense } = local;
+  const all = await comm.allgather({ rank: comm.rank, columns, localRows, isDense, heapBytes: heapBytesInUse() });
   const describe = (shape: (typeof all)[number]): string =>
     `${shape.columns} ${shape.isDense ? 'dense' : 'sparse'} columns`;
   const [first = all[0], ...others] = all.filter((shape) => shape.localRows > 0);
@@ -92,7 +93,7 @@ async function agreeOnShape(
     source: localRows > 0 ? local : { columns: first.columns, isDense: first.isDense, localRows, blocks: () => [] },
     rowCount: rowsOf(all),
     firstRow: rowsOf(all.slice(0, comm.rank)),
-    isStreamed: all.some((shape) => shape.isSpilled),
+    heapBytes: all.reduce((sum, shape) => sum + shape.heapBytes, 0),
   };
 }
 

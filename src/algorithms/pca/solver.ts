@@ -22,7 +22,7 @@ export interface Problem {
   /** The number of this rank's first row among all rows. */
   firstRow: number;
   isDense: boolean;
-  /** Whether any rank's rows come from disk. */
+  /** Whether most of the rows come from disk. */
   isStreamed: boolean;
   moments: Moments;
   /** The diagonal of the scatter matrix, after scaling. */

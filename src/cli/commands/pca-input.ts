@@ -10,7 +10,8 @@ import { readMatrixSources } from '../../data/matrix-market/read-matrix-market.t
 import { RankwiseError } from '../../errors.ts';
 import { isHeldOut } from '../../features/splits.ts';
 import type { FitContext, PredictContext } from '../fit-command.ts';
-import { designOptionsOf, tableFormatOf } from '../table-design.ts';
+import { applyOptionsOf } from '../predict-options.ts';
+import { designOptionsOf } from '../table-design.ts';
 import type { ColumnOrigin, PcaSettings, SavedPca } from './pca-outcome.ts';
 
 export interface PcaInput {
@@ -125,16 +126,15 @@ export async function readRowsToScore(
   { comm, files, flags, memory }: PredictContext,
   { origin, columns }: SavedPca,
 ): Promise<{ rows: RowSource; warnings: string[]; isDropped?: Uint8Array }> {
-  const format = tableFormatOf(flags);
+  const options = applyOptionsOf({ flags, memory });
   if (origin.kind === 'sparse') {
-    return readSparse(comm, await openSources(comm, files, format), new MemoryBudget(memory), {
+    return readSparse(comm, await openSources(comm, files, options.format), new MemoryBudget(memory), {
       columns,
       firstIndex: origin.firstIndex,
     });
   }
   const { applyPipeline } = await import('../../features/apply-pipeline.ts');
-  const join = flags.join === undefined ? undefined : { files: [flags.join] };
-  const { design, warnings } = await applyPipeline(comm, origin.pipeline, files, { format, memory, join });
+  const { design, warnings } = await applyPipeline(comm, origin.pipeline, files, options);
   if (origin.pipeline.missing !== 'drop') return { rows: designRows(design), warnings };
   const isDropped = new Uint8Array(design.localRows);
   let row = 0;
