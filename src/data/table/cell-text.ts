@@ -1,4 +1,5 @@
 // What the text of a cell means: a missing value, a number or a label.
+import { LONGEST_LABEL } from './limits.ts';
 
 export type DecimalMark = '.' | ',';
 
@@ -58,6 +59,8 @@ export function closingQuote(text: string, opening: number): number {
 /** The tidy content of a cell of delimited text, which may be quoted. */
 export function contentOf(cell: string): string {
   const text = tidy(cell);
+  // Even with its quotes undoubled, this is too long to be a label or a number.
+  if (text.length > 2 * LONGEST_LABEL + 2) return text;
   if (text[0] !== '"' || closingQuote(text, 0) < 0 || !text.endsWith('"')) return text;
   return tidy(text.slice(1, -1).replaceAll('""', '"'));
 }

@@ -2,8 +2,9 @@
 import { RankwiseError } from '../../errors.ts';
 import { isNumber, MissingCells, shown } from './cell-text.ts';
 import { type ColumnMark, chooseMarks, markShownBy } from './decimal-marks.ts';
-import { type FileLayout, leaningOf, uniqueNames } from './file-layout.ts';
+import { type FileLayout, leaningOf, tooManyColumns, uniqueNames } from './file-layout.ts';
 import { HeaderJudge } from './header-row.ts';
+import { MOST_COLUMNS } from './limits.ts';
 import type { RowShape } from './row-splitter.ts';
 import { chooseDelimiter, type SampleRow, sampleRows, typicalWidth } from './sample-rows.ts';
 import type { TableFormat } from './table.ts';
@@ -108,6 +109,7 @@ export function delimitedLayout(path: string, head: string, given: TableFormat):
     );
   }
 
+  if (rows.some(({ cells }) => cells.length > MOST_COLUMNS)) throw tooManyColumns(path);
   const { first, header, doubtful } = findTable(path, rows, given, delimiter);
   const top = rows[first];
   const body = rows.slice(header ? first + 1 : first);

@@ -1,4 +1,6 @@
-import { isNumber, shown } from './cell-text.ts';
+import { RankwiseError } from '../../errors.ts';
+import { counted, isNumber, shown } from './cell-text.ts';
+import { MOST_COLUMNS } from './limits.ts';
 
 /** What one rank learns from the start of a file, and tells the others. */
 export interface FileLayout {
@@ -10,6 +12,14 @@ export interface FileLayout {
   warnings: string[];
   /** Warnings that matter only if the column of that name is read. */
   cautions: Map<string, string>;
+}
+
+export function tooManyColumns(path: string): RankwiseError {
+  const wayOut = 'check that its rows end in line ends, or save fewer columns';
+  return new RankwiseError(
+    'limit',
+    `${path} has more than ${counted(MOST_COLUMNS, 'column')}, which is the limit; ${wayOut}`,
+  );
 }
 
 /** The numbers less the words among tidy cells, none of which is missing. */

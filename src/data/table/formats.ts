@@ -5,9 +5,9 @@ import type { Source } from '../files/source.ts';
 import { counted } from './cell-text.ts';
 import { readDelimited } from './delimited.ts';
 import { type DelimitedLayout, delimitedLayout, SAMPLE_ROWS } from './delimited-layout.ts';
-import type { FileLayout } from './file-layout.ts';
+import { type FileLayout, tooManyColumns } from './file-layout.ts';
 import { isJsonRow, type JsonLayout, jsonLayout, readJsonLines } from './json-lines.ts';
-import { MOST_COLUMNS } from './limits.ts';
+import { MOST_COLUMNS, MOST_HEAD_LINES } from './limits.ts';
 import type { NpyLayout } from './npy.ts';
 import type { ParquetLayout } from './parquet.ts';
 import type { RangeResult, RangeTask } from './range-task.ts';
@@ -21,12 +21,20 @@ const SAMPLE_CHARACTERS = 48 * 1024;
 
 /** The file's first lines: enough of them to get past its titles and into its rows. */
 async function headOf(source: Source, skip = 0): Promise<string[]> {
-  const isEnough = (lines: readonly string[]): boolean => {
-    const filled = lines.slice(skip).filter((line) => /[^\s,;]/.test(line));
-    const length = filled.reduce((sum, line) => sum + line.length, 0);
-    return filled.length >= SAMPLE_ROWS || (filled.length >= 4 && length > SAMPLE_CHARACTERS);
-  };
-  return (await readHead(source, isEnough)).lines;
+  let [seen, filled, length] = [skip, 0, 0];
+  const { lines, complete } = await readHead(source, (head) => {
+    for (; seen < head.length; seen++) {
+      if (!/[^\s,;]/.test(head[seen])) continue;
+      filled++;
+      length += head[seen].length;
+    }
+    return filled >= SAMPLE_ROWS || (filled >= 4 && length > SAMPLE_CHARACTERS) || seen - skip > MOST_HEAD_LINES;
+  });
+  if (complete || filled > 0) return lines;
+  throw new RankwiseError(
+    'limit',
+    `${source.path} opens with over ${counted(MOST_HEAD_LINES, 'line')} that are blank; pass --skip`,
+  );
 }
 
 async function layoutByFormat(source: Source, given: TableFormat): Promise<RangeLayout> {
@@ -40,9 +48,7 @@ async function layoutByFormat(source: Source, given: TableFormat): Promise<Range
 
 export async function layoutOf(source: Source, given: TableFormat): Promise<RangeLayout> {
   const layout = await layoutByFormat(source, given);
-  if (layout.names.length > MOST_COLUMNS) {
-    throw new RankwiseError('limit', `${source.path} has more than ${counted(MOST_COLUMNS, 'column')}`);
-  }
+  if (layout.names.length > MOST_COLUMNS) throw tooManyColumns(source.path);
   return layout;
 }
 

@@ -5,7 +5,7 @@ import { BlockStore, type MemoryBudget } from '../block-store.ts';
 import { labelKernel, numberKernel } from './cell-kernels.ts';
 import { counted, type DecimalMark, MissingCells, shown } from './cell-text.ts';
 import { type Findings, noFindings, type Tally } from './findings.ts';
-import { MOST_LABEL_TEXT } from './limits.ts';
+import { LONGEST_LABEL, MOST_LABEL_TEXT } from './limits.ts';
 import type { BlockOrigin } from './stored-table.ts';
 import type { Column, TableFormat } from './table.ts';
 
@@ -124,8 +124,11 @@ export class RowCollector {
     const plan = this.columns[column];
     if (codes.size === plan.mostLevels) throw tooManyLevels(plan, this.origin.path);
     this.labelText[column] += label.length;
-    if (this.labelText[column] > MOST_LABEL_TEXT) {
-      const excess = `the labels of column ${shown(plan.name)} pass ${MOST_LABEL_TEXT / 2 ** 20} MiB`;
+    if (label.length > LONGEST_LABEL || this.labelText[column] > MOST_LABEL_TEXT) {
+      const excess =
+        label.length > LONGEST_LABEL
+          ? `column ${shown(plan.name)} has a label of over ${counted(LONGEST_LABEL, 'character')}`
+          : `the labels of column ${shown(plan.name)} pass ${MOST_LABEL_TEXT / 2 ** 20} MiB`;
       throw new RankwiseError('limit', `${this.origin.path}: ${excess}; leave it out with --drop or --features`);
     }
     codes.set(label, codes.size + 1);

@@ -1,5 +1,6 @@
 // The first rows of delimited text as strings, from which its layout is told. It follows kernels/split-rows.ts.
 import { closingQuote, contentOf, isNumber } from './cell-text.ts';
+import { MOST_COLUMNS } from './limits.ts';
 
 export interface SampleRow {
   /** The lines before it, and those up to its end. */
@@ -15,6 +16,7 @@ export interface SampleRow {
 const DELIMITERS = ['\t', ';', '|', ','];
 const ROWS_TO_CHOOSE = 120;
 const CELLS_TO_JUDGE = 8;
+const LONGEST_CELL = 4096;
 /** A sample of a wide table ends early, once it has both this many cells and this many rows. */
 const [ENOUGH_CELLS, ENOUGH_ROWS] = [2000, 40];
 
@@ -39,7 +41,9 @@ export function sampleRows(text: string, delimiter: string, skip: number, most: 
         line += text.slice(start, at).split('\n').length - 1;
       }
       while (at < text.length && !ends.includes(text[at])) at++;
-      if (delimiter !== ' ' || at > start) row.cells.push(contentOf(text.slice(start, at)));
+      if (delimiter !== ' ' || at > start)
+        row.cells.push(contentOf(text.slice(start, Math.min(at, start + LONGEST_CELL))));
+      if (row.cells.length > MOST_COLUMNS) at = text.length;
     } while (at < text.length && text[at++] !== '\n');
     row.linesThrough = ++line;
     row.filled = row.cells.filter((cell) => cell !== '').length;

@@ -85,6 +85,8 @@ const REFUSED = {
   'a second header': ['a,b\n1,2\n3,4\na,b\n5,6\n', /line 4: .*a second header/],
   'a header alone': ['a,b\n', /no rows of data/],
   'blank lines alone': ['\n \n', /no rows/],
+  'a long run of blank lines above the table': [`${'\n'.repeat(300000)}a,b\n1,2\n`, /100,000 lines.*--skip/],
+  'a huge label': [`a,b\n1,${'x'.repeat(2 ** 20 + 1)}\n`, /"b" has a label of over/],
   'a cut gzip file': [gzipSync(`a,b\n${repeated(50000, (row) => `${row},1`)}`).subarray(0, 90000), /cut short/],
   'a row of too many columns': [repeated(2, () => '1,'.repeat(200001)), /more than 200,000 columns/],
 };
