@@ -118,6 +118,7 @@ const pca: FitCommand<PcaSettings, PcaOutcome> = {
   readFlags,
   summary,
   figures: pcaFigures,
+  tableFiles: /^(variance|loadings|columns)\.csv$/,
   tables,
 };
 
