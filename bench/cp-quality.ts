@@ -7,7 +7,7 @@ import { factorMatch, type Planted, plant, plantOutcome, shareOf } from './races
 
 const SEEDS = [1, 2, 3, 4, 5];
 
-async function fit(ranks: number, tensor: Planted, options: CpOptions): Promise<CpFit> {
+async function fitOn(ranks: number, tensor: Planted, options: CpOptions): Promise<CpFit> {
   return (await runInProcess(ranks, (comm) => fitCp(comm, shareOf(tensor, comm), options)))[0];
 }
 
@@ -22,7 +22,7 @@ for (const solver of ['em', 'sgd'] as const) {
   for (const ranks of [1, 2, 3, 4]) {
     const match = await overSeeds(async (seed) => {
       const tensor = plant({ shape: [200, 60, 80], weights: [3, 2, 2, 1, 1], nonzeros: 15_000, spread: 1.5, seed });
-      return factorMatch(tensor, (await fit(ranks, tensor, { components: 5, solver })).factors);
+      return factorMatch(tensor, (await fitOn(ranks, tensor, { components: 5, solver })).factors);
     });
     console.log(`factor match, ${solver} on ${ranks}: ${match}`);
   }
@@ -33,7 +33,7 @@ for (const components of [4, 6]) {
     const auc = await overSeeds(async (seed) => {
       const { tensor, train, test } = plantOutcome(seed, 1000);
       const options = { components, starts: 2, supervision: { train, test, strength } };
-      return (await fit(1, tensor, options)).test?.auc ?? Number.NaN;
+      return (await fitOn(1, tensor, options)).test?.auc ?? Number.NaN;
     });
     console.log(`held-out AUC, ${components} components, supervision ${strength}: ${auc}`);
   }

@@ -51,7 +51,7 @@ await spmd(async (comm) => {
     values.push(sales(shop, good, week));
   }
   const tensor = { shape: [SHOPS, GOODS, WEEKS], indices, values };
-  const regularisers = [inOneComponent(1, ICE_CREAM, 2000), dropFaint(2, 0.1)];
+  const regularisers = [inOneComponent(1, ICE_CREAM, 2000), dropFaint(2, 0.5)];
   const { weights, factors } = await fitCp(comm, tensor, { components: 2, regularisers });
   if (comm.rank !== 0) return;
   for (const r of weights.keys()) {

@@ -72,7 +72,15 @@ function planStratum(layout: Layout, stratum: number, next: number): Step[] {
   return steps;
 }
 
+/** Each tag's buffer is used again, since a fresh one for every message would keep the garbage collector busy. */
+function parcelIn(buffers: Float64Array[], tag: number, length: number): Float64Array {
+  if (!(buffers[tag]?.length >= length)) buffers[tag] = new Float64Array(length);
+  return buffers[tag].subarray(0, length);
+}
+
 export class Rotation {
+  private readonly outgoing: Float64Array[] = [];
+  private readonly incoming: Float64Array[] = [];
   private readonly steps: Step[];
 
   private constructor(
@@ -103,35 +111,38 @@ export class Rotation {
 
   /** Calls `work` on each piece in turn, with the piece's rows of all of `cargo` in place. */
   async tour(cargo: readonly Factors[], work: (piece: Piece) => Promise<void>): Promise<void> {
-    const sends: Promise<void>[] = [];
+    const departures = new Map<number, Promise<void>>();
     const arrivals = new Map<number, Promise<void>>();
     for (const { piece, needs, handovers } of this.steps) {
       for (const tag of needs) await arrivals.get(tag);
       await work(piece);
-      // Neither is awaited here: the next piece is computed while they are under way.
-      for (const { mode, tag, dest, source, leaving, arriving } of handovers) {
-        if (leaving.to > leaving.from) sends.push(this.comm.send(this.pack(cargo, mode, leaving), dest, { tag }));
-        if (arriving.to === arriving.from) continue;
-        const unpack = (parcel: Float64Array): void => this.unpack(parcel, cargo, mode, arriving);
-        arrivals.set(tag, this.comm.recv<Float64Array>(source, { tag }).then(unpack));
+      for (const handover of handovers) {
+        await departures.get(handover.tag);
+        // Neither is awaited here: the next piece is computed while they are under way.
+        departures.set(handover.tag, this.send(cargo, handover));
+        arrivals.set(handover.tag, this.receive(cargo, handover));
       }
     }
-    await Promise.all([...sends, ...arrivals.values()]);
+    await Promise.all([...departures.values(), ...arrivals.values()]);
   }
 
-  private pack(cargo: readonly Factors[], mode: number, { from, to }: Span): Float64Array {
-    const length = (to - from) * this.width;
-    const parcel = new Float64Array(cargo.length * length);
+  private async send(cargo: readonly Factors[], { mode, tag, dest, leaving }: Handover): Promise<void> {
+    const length = (leaving.to - leaving.from) * this.width;
+    if (length === 0) return;
+    const parcel = parcelIn(this.outgoing, tag, cargo.length * length);
     for (const [index, factors] of cargo.entries()) {
-      parcel.set(factors[mode].subarray(from * this.width, to * this.width), index * length);
+      parcel.set(factors[mode].subarray(leaving.from * this.width, leaving.to * this.width), index * length);
     }
-    return parcel;
+    await this.comm.send(parcel, dest, { tag });
   }
 
-  private unpack(parcel: Float64Array, cargo: readonly Factors[], mode: number, { from, to }: Span): void {
-    const length = (to - from) * this.width;
+  private async receive(cargo: readonly Factors[], { mode, tag, source, arriving }: Handover): Promise<void> {
+    const length = (arriving.to - arriving.from) * this.width;
+    if (length === 0) return;
+    const parcel = parcelIn(this.incoming, tag, cargo.length * length);
+    await this.comm.recvInto(parcel, source, { tag });
     for (const [index, factors] of cargo.entries()) {
-      factors[mode].set(parcel.subarray(index * length, (index + 1) * length), from * this.width);
+      factors[mode].set(parcel.subarray(index * length, (index + 1) * length), arriving.from * this.width);
     }
   }
 }

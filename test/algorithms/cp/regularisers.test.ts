@@ -190,3 +190,31 @@ test.serial('the logistic term raises the held-out AUC, and held-out outcomes ne
   t.deepEqual([flipped.weights, flipped.classifier], [supervised.weights, supervised.classifier]);
   near(t, flipped.test.auc, 1 - supervised.test.auc, 1e-12);
 });
+
+test.serial('every solver and regulariser copes with more ranks and components than rows', async (t) => {
+  const tensor = tensorOf(
+    [3, 2, 1],
+    [
+      [0, 0, 0, 2],
+      [1, 1, 0, 5],
+      [2, 0, 0, 1],
+    ],
+  );
+  const all = [angularPenalty(1, 0.1), l2Penalty(0, 0.01), simplexProjection(1, 0.9), topK(0, 2)];
+  for (const [solver, loss, regularised] of cellsOf([2, 2, 2])) {
+    const fit = await fitOn(4, tensor, {
+      ...{
+        components: 3,
+        starts: 1,
+        maxIterations: 30,
+        solver: ['em', 'sgd'][solver],
+        loss: ['poisson', 'squared'][loss],
+      },
+      ...(regularised ? { regularisers: all, supervision: { train: [1, 0, 1] } } : {}),
+    });
+    t.true(
+      [fit.kl, fit.overlap, ...fit.weights, ...fit.factors.flatMap(({ data }) => [...data])].every(Number.isFinite),
+    );
+    t.regex(fit.warnings.join(), /only 3 of the 4 ranks/);
+  }
+});
