@@ -37,6 +37,15 @@ export interface StoredData extends StoredMatrix {
   foldOfRow?: Int32Array;
 }
 
+/** The values of the rows that have weight. */
+export function whereWeighted(values: Float64Array, weights: Float64Array): Float64Array {
+  if (!weights.includes(0)) return values;
+  const kept = new Float64Array(values.length);
+  let count = 0;
+  for (let row = 0; row < values.length; row++) if (weights[row] > 0) kept[count++] = values[row];
+  return kept.subarray(0, count);
+}
+
 function refuse(fault: string): never {
   throw new RankwiseError('usage', fault);
 }

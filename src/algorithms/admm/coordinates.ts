@@ -45,12 +45,14 @@ export function modelAt({ columns, shifts }: Layout, point: Float64Array): Linea
   for (let place = 1; place < shifts.length; place++) intercept -= shifts[place] * point[place];
   const places: number[] = [];
   for (let place = 1; place < columns.length; place++) if (point[place] !== 0) places.push(place);
-  places.sort((a, b) => columns[a] - columns[b]);
-  return {
-    intercept,
-    columns: Int32Array.from(places, (place) => columns[place]),
-    weights: Float64Array.from(places, (place) => point[place]),
-  };
+  // The sparse places are in the order of their columns already.
+  if (shifts.length > 1) places.sort((a, b) => columns[a] - columns[b]);
+  const model = { intercept, columns: new Int32Array(places.length), weights: new Float64Array(places.length) };
+  for (let at = 0; at < places.length; at++) {
+    model.columns[at] = columns[places[at]];
+    model.weights[at] = point[places[at]];
+  }
+  return model;
 }
 
 export function pointOf({ columns, shifts }: Layout, model: LinearModel): Float64Array {

@@ -4,7 +4,7 @@ import type { Design } from '../../features/design.ts';
 import { DEFAULT_SEED } from '../../linalg/random.ts';
 import type { FitStatus } from '../fit-controls.ts';
 import { bestThreshold } from '../metrics/classifier.ts';
-import { type AdmmData, withData } from './admm-data.ts';
+import { type AdmmData, whereWeighted, withData } from './admm-data.ts';
 import type { Folds } from './classes.ts';
 import {
   type HeldOutLoss,
@@ -114,15 +114,11 @@ function thresholdFromFolds(
   models: LinearModel[],
 ): Promise<number | undefined> {
   const problem = task.problem(0);
-  const isFitted = (_: number, row: number): boolean => problem.weights[row] > 0;
-  const scores = outOfFoldScores(
-    problem,
-    folds,
-    models.map((model) => corrected(model, task)),
-  ).filter(isFitted);
+  const correctedModels = models.map((model) => corrected(model, task));
+  const scores = whereWeighted(outOfFoldScores(problem, folds, correctedModels), problem.weights);
   return bestThreshold(comm, {
     scores: scores.map((score) => task.loss.probability?.(score) ?? score),
-    labels: problem.y.filter(isFitted),
+    labels: whereWeighted(problem.y, problem.weights),
   });
 }
 

@@ -29,6 +29,8 @@ export interface PassTotals {
 export class LocalProblem {
   metric!: Metric;
   private readonly walker: RowWalker;
+  /** x before a round's passes, and scratch space between rounds. */
+  private readonly start: Float64Array;
   private order = new Int32Array(0);
   private random: number;
 
@@ -42,6 +44,7 @@ export class LocalProblem {
   ) {
     this.random = deriveSeed(seed, 0);
     this.walker = new RowWalker(space, coordinates);
+    this.start = new Float64Array(this.x.length);
     this.walker.pull.set(this.walker.sumRows(problem.matrix.blocks(), duals));
   }
 
@@ -56,7 +59,9 @@ export class LocalProblem {
 
   /** How far g has gone from an earlier value, squared, in the inverse of the metric. */
   pullChangeSince(earlier: Float64Array): number {
-    return this.walker.squaredInverseLength(earlier.map((old, place) => this.pull[place] - old));
+    const { pull, start: change } = this;
+    for (let place = 0; place < pull.length; place++) change[place] = pull[place] - earlier[place];
+    return this.walker.squaredInverseLength(change);
   }
 
   /** The Hessian of the rows' loss at a model, as far as a metric holds it. No row counts as quite flat. */
@@ -85,7 +90,8 @@ export class LocalProblem {
 
   /** Makes `passes` passes, and more while their steps mostly undo each other. */
   solve(z: Float64Array, passes: number, wantsDual: boolean): PassTotals {
-    const start = this.x.slice();
+    const { start } = this;
+    start.set(this.x);
     this.walker.z.set(z);
     let totals = this.pass(true, wantsDual);
     const { loss } = totals;
@@ -142,7 +148,7 @@ export class LocalProblem {
     if (this.order.length < rows) this.order = new Int32Array(rows);
     const order = this.order.subarray(0, rows);
     for (let row = 0; row < rows; row++) order[row] = row;
-    const run = Math.min(1 + (rows >> 6), LONGEST_RUN);
+    const run = Math.min(1 + (rows >> 5), LONGEST_RUN);
     for (let last = Math.floor(rows / run) - 1; last > 0; last--) {
       this.random = (Math.imul(this.random, 1664525) + 1013904223) | 0;
       const other = Math.floor(((this.random >>> 0) / 2 ** 32) * (last + 1));

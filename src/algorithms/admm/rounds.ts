@@ -45,7 +45,9 @@ export class Rounds {
   /** From the last round, if it was asked for one. */
   lowerBound = Number.NEGATIVE_INFINITY;
 
-  private best: Float64Array;
+  private readonly best: Float64Array;
+  /** z before the last update. */
+  private readonly old: Float64Array;
   private readonly trail: Trail;
   private done = 0;
   private readonly pace: Pace;
@@ -68,6 +70,7 @@ export class Rounds {
     this.pace = new Pace(!setup.isPlain);
     this.objective = Number.POSITIVE_INFINITY;
     this.best = shared.z.slice();
+    this.old = shared.z.slice();
     this.trail = new Trail(pointOf(setup.coordinates, interceptOnly(setup.base.intercept)), shared.z);
     this.last = { apart: 0, moved: 0, rho: setup.rho };
     this.message = new Float64Array(shared.z.length + 4);
@@ -89,7 +92,7 @@ export class Rounds {
   }
 
   async next(wantsBound: boolean): Promise<Standing> {
-    const { local, shared, message, last, pace } = this;
+    const { local, shared, message, last, pace, old } = this;
     const { z } = shared;
     const isRefitDue = ++this.done === this.nextRefit && !this.setup.isPlain;
 
@@ -104,8 +107,11 @@ export class Rounds {
 
     pace.observe(apart, this.done - this.fitted > 2);
     const objective = loss + shared.penaltyValue();
-    const old = z.slice();
-    if (objective < this.objective) [this.objective, this.best] = [objective, old];
+    old.set(z);
+    if (objective < this.objective) {
+      this.objective = objective;
+      this.best.set(z);
+    }
     shared.update(message);
 
     this.trail.note(this.done, z);

@@ -3,7 +3,7 @@ import { RankwiseError } from '../../errors.ts';
 import type { Design } from '../../features/design.ts';
 import { type RegressionScores, scoresOf } from '../linear/errors-of-fit.ts';
 import { type ClassifierScores, type PrecisionRecall, ratio, scoreClassifier } from '../metrics/classifier.ts';
-import { type AdmmData, withData } from './admm-data.ts';
+import { type AdmmData, whereWeighted, withData } from './admm-data.ts';
 import { classOfRows } from './classes.ts';
 import { lossNamed } from './options.ts';
 import { type AdmmModel, predictAdmm } from './predict-admm.ts';
@@ -89,7 +89,7 @@ async function scoreClasses(
 /** Collective: scores a model on the rows of all ranks. Rows of weight 0 are left out, and each other counts once. */
 export function scoreAdmm(comm: Communicator, model: AdmmModel, data: AdmmData | Design): Promise<AdmmScores> {
   return withData(comm, data, undefined, async ({ x, y: all, weights }) => {
-    const kept = (values: Float64Array): Float64Array => values.filter((_, row) => weights[row] > 0);
+    const kept = (values: Float64Array): Float64Array => whereWeighted(values, weights);
     const predictions = predictAdmm(model, x);
     const [y, values] = [kept(all), predictions.values.map(kept)];
     const { classes, threshold } = model;
