@@ -1,7 +1,6 @@
 import { RankwiseError } from '../../errors.ts';
 import { readHead } from '../files/head.ts';
 import { findSources } from '../files/source.ts';
-import { tidy } from '../table/cell-text.ts';
 
 const MOST_BYTES = 512 * 2 ** 20;
 
@@ -15,5 +14,5 @@ export async function readFeatureNames(path: string, encoding?: string): Promise
   if (source.length > MOST_BYTES)
     throw new RankwiseError('limit', `${path} is over 512 MiB, too long for a list of names`);
   const { lines } = await readHead(source, () => false);
-  return lines.map(tidy);
+  return lines.map((line) => line.trim());
 }

@@ -5,8 +5,8 @@ import type { SparseBlocks } from '../../linalg/sparse-blocks.ts';
 import { MemoryBudget } from '../block-store.ts';
 import { numberRows, readShare } from '../files/share.ts';
 import { openSources, type Source } from '../files/source.ts';
+import { counted } from '../files/wording.ts';
 import { SparseStore } from '../sparse-store.ts';
-import { counted } from '../table/cell-text.ts';
 import { LibsvmScanner } from './scanner.ts';
 
 /** How indices become columns: column j, from 0, is the index j + `base`. */
