@@ -25,7 +25,7 @@ export function failureError(who: string, failure: Failure, scripted: boolean): 
     return outOfMemory(who, message, waysToUseLess(scripted) + capped + place, exitStatus);
   }
   // Our own errors about the input or the whole job say all that there is to say. The rest need a place.
-  const selfContained = code === 'stopped' || (code !== '' && code !== 'limit' && frames.length === 0);
+  const selfContained = code === 'stopped' || (code !== '' && frames.length === 0);
   const text = selfContained ? message : [`${who} failed: ${message}`, ...frames].join('\n');
   return new RankwiseError((code || 'failed') as ErrorCode, text, exitStatus);
 }

@@ -30,7 +30,12 @@ export class RankProcess {
     { argv, cwd, env, stdin }: RankCommand,
     report: (message: Upward) => void,
   ) {
-    const child = spawn(argv[0], argv.slice(1), { cwd, env, detached: true, stdio: [stdin, 'pipe', 'pipe', 'pipe'] });
+    const child = spawn(argv[0], argv.slice(1), {
+      cwd,
+      env,
+      detached: true,
+      stdio: [stdin, 'pipe', 'pipe', 'pipe', 'pipe'],
+    });
     this.child = child;
     child.on('error', (error) => {
       report({
@@ -44,9 +49,10 @@ export class RankProcess {
     const streams = (child.stdio ?? []).filter((stream) => stream !== null && stream !== undefined);
     for (const stream of streams) stream.on('error', () => {});
 
-    const control = child.stdio?.[3] as Duplex | undefined;
-    this.write = control ? controlWriter(control) : () => {};
-    if (control) readControl<FromRank>(control, report);
+    // One pipe each way: a write to a rank that has exited destroys its pipe, with whatever was still unread.
+    const [toRank, fromRank] = (child.stdio ?? []).slice(3) as (Duplex | undefined)[];
+    this.write = toRank ? controlWriter(toRank) : () => {};
+    if (fromRank) readControl<FromRank>(fromRank, report);
     this.outputs = [child.stdout, child.stderr].filter((stream) => stream !== null && stream !== undefined);
     const memory = new MemoryWatch(child.pid, (data) => report({ kind: 'output', stderr: true, data }));
     const flushes = this.outputs.map((stream, i) =>

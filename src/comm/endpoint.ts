@@ -41,7 +41,7 @@ export class Endpoint implements Inbox {
   onArrival: (() => void) | undefined;
 
   constructor(readonly setup: EndpointSetup) {
-    this.mailbox = new Mailbox(setup.maxUnreceivedBytes);
+    this.mailbox = new Mailbox(setup.rank, setup.maxUnreceivedBytes);
   }
 
   send(dest: number, label: Label, payload: Payload): Promise<void> {

@@ -64,7 +64,10 @@ export class Mailbox {
   private probes: { pattern: Pattern; resolve(arrival: Arrival): void }[] = [];
   private usesWildcards = false;
 
-  constructor(private readonly limitBytes: number) {}
+  constructor(
+    private readonly rank: number,
+    private readonly limitBytes: number,
+  ) {}
 
   /** Starts a message. The caller fills the parts of the result, then calls `close`. */
   open(source: number, envelope: Envelope): Arrival {
@@ -149,7 +152,7 @@ export class Mailbox {
     const limit = tooMany ? `${MOST_MESSAGES} messages` : formatBytes(this.limitBytes);
     throw new RankwiseError(
       'limit',
-      `unreceived messages passed the limit of ${limit} (the latest is from rank ${source}: ${latest}); ` +
+      `rank ${this.rank}'s unreceived messages passed the limit of ${limit} (the latest is from rank ${source}: ${latest}); ` +
         `receive them sooner, or ${tooMany ? 'send fewer and larger ones' : 'raise --max-unreceived'}`,
     );
   }

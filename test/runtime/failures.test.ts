@@ -95,10 +95,19 @@ test.serial('computing, timers, child processes and background work are no deadl
   t.deepEqual(await runBody(t, 2, body), { status: 0, stdout: '', stderr: '' });
 });
 
+test.serial('an error too long for a pipe’s buffer arrives whole', async (t) => {
+  const { stderr } = await runBody(
+    t,
+    2,
+    "if (comm.rank === 1) throw new Error('x'.repeat(2e6)); await comm.barrier();",
+  );
+  t.is(stderr.match(/x{9,}/)[0].length, 2e6);
+});
+
 test.serial('a flood of unreceived messages is an error that names the flag', async (t) => {
   const body = 'if (comm.rank === 0) for (;;) await comm.send(new Uint8Array(1e5), 1); else await comm.barrier();';
   const { stderr } = await runBody(t, 2, body, ['--max-unreceived', '4M']);
-  t.regex(stderr, /rank 1 on \S+ failed: unreceived messages passed the limit of 4 MiB.*--max-unreceived\n$/);
+  t.regex(stderr, /rank 1's unreceived messages passed the limit of 4 MiB.*--max-unreceived\n$/);
 });
 
 for (const signal of ['SIGINT', 'SIGKILL']) {
