@@ -3,7 +3,7 @@ import type { Communicator } from '../communicator.ts';
 import type { MemoryBudget } from '../data/block-store.ts';
 import { shown } from '../data/table/cell-text.ts';
 import { columnFinder, findColumn } from '../data/table/column-names.ts';
-import { readColumnNames, readTable } from '../data/table/read-table.ts';
+import { readColumnNames, scanTable } from '../data/table/read-table.ts';
 import type { TableFormat } from '../data/table/table.ts';
 import { RankwiseError } from '../errors.ts';
 import type { WantedColumns } from './column-uses.ts';
@@ -106,7 +106,7 @@ export async function readColumns(
   budget: MemoryBudget,
 ): Promise<NamedTable> {
   const read = async (paths: readonly string[], columns: WantedColumns): Promise<NamedTable> =>
-    new NamedTable(await readTable(comm, paths, { ...format, ...columns, budget }), nameOfFiles(paths));
+    new NamedTable(await scanTable(comm, paths, { ...format, ...columns, budget }), nameOfFiles(paths));
   if (join === undefined) return read(files, wanted);
 
   const used = new Set(wanted.columns);

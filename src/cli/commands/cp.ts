@@ -124,6 +124,7 @@ const command: FitCommand<CpSettings, CpOutcome> = {
   summary,
   figures,
   tables,
+  tableFiles: /^(factor-\d+|weights)\.csv$/,
 };
 
 export default command;

@@ -4,7 +4,7 @@ import { columnFinder } from './column-names.ts';
 import { namesAsked, namesOf, planTable, type ReadOptions } from './column-plan.ts';
 import { type OpenTable, openTable } from './open-table.ts';
 import { addLateKeys, misjudgedColumns, reviseLayouts } from './second-thoughts.ts';
-import type { Column, Table, TableFormat } from './table.ts';
+import type { Column, Table, TableFormat, TableOptions } from './table.ts';
 
 function lacksKeys({ layouts }: OpenTable): boolean {
   return layouts.some((layout) => layout.format === 'json-lines' && !layout.complete);
@@ -50,10 +50,19 @@ async function readUntilSettled(comm: Communicator, open: OpenTable, options: Re
  * Collective: reads files, folders or globs as one table, of which each rank gets a share of the rows. The format
  * of each file is told from its content, and columns are matched by name across the files.
  */
-export async function readTable(
+export function readTable(
   comm: Communicator,
   files: string | readonly string[],
-  options: ReadOptions = {},
+  options: TableOptions = {},
+): Promise<Table> {
+  return scanTable(comm, files, options);
+}
+
+/** `readTable`, with the options that are not public. */
+export async function scanTable(
+  comm: Communicator,
+  files: string | readonly string[],
+  options: ReadOptions,
 ): Promise<Table> {
   const open = await openTable(comm, [files].flat(), options);
   try {

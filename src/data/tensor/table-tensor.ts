@@ -4,7 +4,7 @@ import { RankwiseError } from '../../errors.ts';
 import { BlockStore, MemoryBudget } from '../block-store.ts';
 import { onEveryRank } from '../files/first-fault.ts';
 import { counted, shown } from '../table/cell-text.ts';
-import { readTable } from '../table/read-table.ts';
+import { scanTable } from '../table/read-table.ts';
 import { type LabelColumn, MISSING_LABEL, type Table, type TableBlock, type TableFormat } from '../table/table.ts';
 import { MOST_MODES, type StoredTensor, storedTensor, type TensorOptions, valueFault } from './tensor.ts';
 
@@ -67,7 +67,7 @@ export async function readTableTensor(
   const { modes: names, value, signed = false, memory, ...format } = options;
   const numbers = value === undefined ? [] : [value];
   const budget = new MemoryBudget(memory);
-  const table = await readTable(comm, files, {
+  const table = await scanTable(comm, files, {
     ...format,
     columns: [...names, ...numbers],
     labels: names,
