@@ -1,10 +1,11 @@
 // One finished fit as a summary, as JSON and as the files of --out.
 import { formatBytes } from '../byte-size.ts';
-import { counted, formatSeconds } from '../report/cell-text.ts';
+import { formatSeconds } from '../report/cell-text.ts';
 import { colorsFor } from '../report/colors.ts';
 import { csvText } from '../report/csv.ts';
 import { renderText } from '../report/terminal.ts';
 import { isTypedArray } from '../typed-array.ts';
+import { counted } from '../wording.ts';
 import type { FitCommand } from './fit-command.ts';
 import type { FitReply } from './rank-messages.ts';
 import { writeOutput } from './standard-output.ts';

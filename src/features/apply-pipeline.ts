@@ -2,10 +2,10 @@
 import type { Communicator } from '../communicator.ts';
 import { MemoryBudget } from '../data/block-store.ts';
 import { onEveryRank } from '../data/files/first-fault.ts';
-import { counted } from '../data/table/cell-text.ts';
 import type { TableBlock } from '../data/table/table.ts';
 import { RankwiseError } from '../errors.ts';
 import { countMissing } from '../linalg/column-passes.ts';
+import { counted } from '../wording.ts';
 import { columnsToApply } from './column-uses.ts';
 import type { Design, DesignBlock } from './design.ts';
 import { DesignStore } from './design-store.ts';

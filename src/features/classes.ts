@@ -1,7 +1,8 @@
 // Learns the classes of a target from the fitted rows.
-import { counted, shown } from '../data/table/cell-text.ts';
+
 import { RankwiseError } from '../errors.ts';
 import { countOthers } from '../linalg/column-passes.ts';
+import { counted, shown } from '../wording.ts';
 import type { NamedTable } from './named-table.ts';
 import type { TargetRule } from './pipeline.ts';
 import type { Rows } from './target.ts';

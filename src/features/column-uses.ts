@@ -1,7 +1,8 @@
 // Which columns a fit uses and for what, from its options and the columns' names alone.
-import { anyNumberOf, shown, tidy } from '../data/table/cell-text.ts';
+import { anyNumberOf, tidy } from '../data/table/cell-text.ts';
 import { columnFinder, unknownColumn } from '../data/table/column-names.ts';
 import { RankwiseError } from '../errors.ts';
+import { shown } from '../wording.ts';
 import type { FeatureOptions } from './options.ts';
 import type { OffsetRule, Operator, Pipeline, TargetRule } from './pipeline.ts';
 

@@ -1,8 +1,8 @@
 // Applies a pipeline to a table's blocks. A column that needs no change is passed on as it is.
 import type { Communicator } from '../communicator.ts';
-import { counted, shown } from '../data/table/cell-text.ts';
 import type { TableBlock } from '../data/table/table.ts';
 import { countMissing } from '../linalg/column-passes.ts';
+import { counted, shown } from '../wording.ts';
 import type { DesignBlock } from './design.ts';
 import type { NamedTable } from './named-table.ts';
 import { type FeatureRule, MISSING_LEVEL, type Pipeline } from './pipeline.ts';

@@ -3,10 +3,10 @@
 import type { Communicator } from '../communicator.ts';
 import type { MemoryBudget } from '../data/block-store.ts';
 import { onEveryRank } from '../data/files/first-fault.ts';
-import { counted } from '../data/table/cell-text.ts';
 import type { TableBlock } from '../data/table/table.ts';
 import { RankwiseError } from '../errors.ts';
 import { DEFAULT_SEED } from '../linalg/random.ts';
+import { counted } from '../wording.ts';
 import type { ColumnUses } from './column-uses.ts';
 import type { Design, DesignBlock } from './design.ts';
 import { DesignStore } from './design-store.ts';

@@ -1,8 +1,9 @@
 // The keys of one rank's rows, each distinct one under a small number.
-import { counted, shown } from '../data/table/cell-text.ts';
+
 import { MOST_NAMED_LEVELS } from '../data/table/limits.ts';
 import type { TableBlock } from '../data/table/table.ts';
 import { RankwiseError } from '../errors.ts';
+import { counted, shown } from '../wording.ts';
 import type { NamedTable } from './named-table.ts';
 
 /** No label holds it. */

@@ -1,7 +1,8 @@
 // From the survey of the fitted rows to their levels, fills and classes.
-import { counted, shown } from '../data/table/cell-text.ts';
+
 import { sortLevels } from '../data/table/levels.ts';
 import { RankwiseError } from '../errors.ts';
+import { counted, shown } from '../wording.ts';
 import { hasClasses, withClasses } from './classes.ts';
 import type { ColumnUses } from './column-uses.ts';
 import type { NamedTable } from './named-table.ts';

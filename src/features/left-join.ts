@@ -3,9 +3,9 @@
 import type { Communicator } from '../communicator.ts';
 import { BlockStore, type MemoryBudget } from '../data/block-store.ts';
 import { onEveryRank } from '../data/files/first-fault.ts';
-import { counted, shown } from '../data/table/cell-text.ts';
 import type { Table, TableBlock } from '../data/table/table.ts';
 import { RankwiseError } from '../errors.ts';
+import { counted, shown } from '../wording.ts';
 import { type Cells, concatenateRows, placeAmong, RowFetcher } from './fetch-rows.ts';
 import { LocalKeys, shownKey } from './join-keys.ts';
 import { findMatches, type Matches } from './join-matches.ts';

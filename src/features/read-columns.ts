@@ -1,11 +1,11 @@
 // Reads the columns that a model uses, from one table or from two that are joined.
 import type { Communicator } from '../communicator.ts';
 import type { MemoryBudget } from '../data/block-store.ts';
-import { shown } from '../data/table/cell-text.ts';
 import { columnFinder, findColumn } from '../data/table/column-names.ts';
 import { readColumnNames, scanTable } from '../data/table/read-table.ts';
 import type { TableFormat } from '../data/table/table.ts';
 import { RankwiseError } from '../errors.ts';
+import { shown } from '../wording.ts';
 import type { WantedColumns } from './column-uses.ts';
 import { leftJoin } from './left-join.ts';
 import { NamedTable, nameOfFiles } from './named-table.ts';

@@ -1,9 +1,9 @@
 // One pass over the table that gathers, from the fitted rows alone, all that a pipeline is made from.
 import type { Communicator } from '../communicator.ts';
 import { onEveryRank } from '../data/files/first-fault.ts';
-import { shown } from '../data/table/cell-text.ts';
 import { addToTotals, EMPTY_TOTALS } from '../linalg/column-passes.ts';
 import { Workspace } from '../linalg/heap.ts';
+import { shown } from '../wording.ts';
 import { hasClasses, mergeValues, noteValues, type TargetValues } from './classes.ts';
 import type { ColumnUses } from './column-uses.ts';
 import type { NamedTable } from './named-table.ts';

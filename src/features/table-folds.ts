@@ -1,9 +1,9 @@
 // The folds of a table's fitted rows: from a column, from the rows' numbers, or class by class.
 import type { Communicator } from '../communicator.ts';
-import { counted, shown } from '../data/table/cell-text.ts';
 import type { TableBlock } from '../data/table/table.ts';
 import { RankwiseError } from '../errors.ts';
 import { DEFAULT_SEED } from '../linalg/random.ts';
+import { counted, shown } from '../wording.ts';
 import { type DesignBlock, rowNumber } from './design.ts';
 import { levelsSeen } from './learn-pipeline.ts';
 import type { NamedTable } from './named-table.ts';

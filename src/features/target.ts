@@ -1,7 +1,8 @@
 // The target, the weights and the offset: what each row must have, and how it becomes a number.
-import { anyNumberOf, shown } from '../data/table/cell-text.ts';
+import { anyNumberOf } from '../data/table/cell-text.ts';
 import type { TableBlock } from '../data/table/table.ts';
 import { compareCells, countMissing, countOthers, type Outcomes } from '../linalg/column-passes.ts';
+import { shown } from '../wording.ts';
 import type { NamedTable } from './named-table.ts';
 import type { OffsetRule, Operator, TargetRule } from './pipeline.ts';
 import type { ScratchColumns, Selection } from './scratch-columns.ts';

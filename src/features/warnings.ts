@@ -1,5 +1,5 @@
 // What the user is told of missing cells.
-import { counted, shown } from '../data/table/cell-text.ts';
+import { counted, shown } from '../wording.ts';
 import type { Dropped, RowRules } from './row-filter.ts';
 
 const LISTED = 5;

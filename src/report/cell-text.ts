@@ -1,11 +1,8 @@
+import { counted, grouped, printable } from '../wording.ts';
 import type { Cell, Grid, NumberStyle } from './blocks.ts';
 
 /** Smaller p-values are below what the doubles behind them can tell apart. */
 const SMALLEST_PROBABILITY = 2e-16;
-
-function grouped(number: string): string {
-  return number.replace(/\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ','));
-}
 
 /** Trailing zeros are kept on a rounded number, where they say how precise it is, and left off an exact one. */
 function significant(value: number, digits: number): string {
@@ -25,14 +22,6 @@ export function formatNumber(value: number, style?: NumberStyle): string {
   return significant(value, style === 'precise' ? 9 : 5);
 }
 
-/** Shows control characters as escapes, so that a name from a file cannot steer a terminal or reorder a line. */
-export function printable(text: string): string {
-  return text.replace(
-    /[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu,
-    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
-  );
-}
-
 export function formatCell(cell: Cell | undefined, style?: NumberStyle): string {
   return typeof cell === 'number' ? formatNumber(cell, style) : printable(cell ?? '');
 }
@@ -42,11 +31,6 @@ export function formatSeconds(seconds: number): string {
   const whole = Math.round(seconds);
   if (whole < 3600) return `${Math.floor(whole / 60)} min ${whole % 60} s`;
   return `${Math.floor(whole / 3600)} h ${Math.floor((whole % 3600) / 60)} min`;
-}
-
-/** `1 rank`, `2 ranks`. */
-export function counted(count: number, noun: string): string {
-  return `${formatNumber(count)} ${noun}${count === 1 ? '' : 's'}`;
 }
 
 /** A table as text, cut to `mostRows`. */

@@ -1,6 +1,7 @@
 import type { SingleBar } from 'cli-progress';
 import type { Progress } from '../algorithms/fit-controls.ts';
-import { formatNumber, formatSeconds, printable } from './cell-text.ts';
+import { printable } from '../wording.ts';
+import { formatNumber, formatSeconds } from './cell-text.ts';
 import { colorsFor } from './colors.ts';
 
 /** Work that ends sooner shows no bar. */

@@ -1,5 +1,6 @@
+import { printable } from '../wording.ts';
 import type { Facts, Grid, TextBlock } from './blocks.ts';
-import { formatCell, gridText, printable } from './cell-text.ts';
+import { formatCell, gridText } from './cell-text.ts';
 import type { Colors } from './colors.ts';
 
 const MOST_ROWS = 60;

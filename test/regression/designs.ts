@@ -6,7 +6,10 @@ import { runInProcess } from '../../src/runtime/in-process.ts';
 export const sample = (name) => new URL(`samples/${name}`, import.meta.url).pathname;
 
 export function readColumns(name, delimiter = ',') {
-  const [header, ...rows] = readFileSync(sample(name), 'utf8').trim().split('\n').map((line) => line.split(delimiter));
+  const [header, ...rows] = readFileSync(sample(name), 'utf8')
+    .trim()
+    .split('\n')
+    .map((line) => line.split(delimiter));
   const parse = (cell) => (Number.isNaN(Number(cell)) ? cell : Number(cell));
   return Object.fromEntries(header.map((column, j) => [column, rows.map((row) => parse(row[j]))]));
 }

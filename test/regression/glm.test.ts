@@ -1,7 +1,7 @@
 import test from 'ava';
 import fc from 'fast-check';
 import ndarray from 'ndarray';
-import { fitGlm, predictGlm, scoreGlm } from '../../src/algorithms/glm/api.ts';
+import { fitGlm, predictGlm, scoreGlm } from '../../src/index.ts';
 import { heapBytesInUse } from '../../src/linalg/heap.ts';
 import { normalAt, uniformAt } from '../../src/linalg/random.ts';
 import { runInProcess } from '../../src/runtime/in-process.ts';

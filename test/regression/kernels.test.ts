@@ -24,7 +24,11 @@ const PLAIN = {
 
 for (const [family, plain] of Object.entries(PLAIN)) {
   test.serial(`the ${family} kernel matches Math.exp and Math.log`, (t) => {
-    const row = fc.tuple(fc.oneof(fc.integer({ min: -5e6, max: 5e6 }), fc.integer({ min: -5e8, max: 5e8 })), fc.nat(50), fc.nat(3));
+    const row = fc.tuple(
+      fc.oneof(fc.integer({ min: -5e6, max: 5e6 }), fc.integer({ min: -5e8, max: 5e8 })),
+      fc.nat(50),
+      fc.nat(3),
+    );
     const property = fc.property(fc.array(row, { minLength: 1 }), (rows) => {
       const column = (value) => filled(Float64Array, rows.length, (i) => value(rows[i]));
       const predictor = column(([eta]) => eta / 1e6);
@@ -54,7 +58,9 @@ test.serial('column products match those of the rows written out', (t) => {
   for (const { rows, width, levels } of shapes) {
     const shifts = Array.from({ length: width }, (_, j) => j / 7);
     const numeric = shifts.map((_, j) => filled(Float64Array, rows, (i) => normalAt(j, i)));
-    const codes = levels.map((count, j) => filled(Int32Array, rows, (i) => Math.floor(uniformAt(j, i) * (count + 1)) - 1));
+    const codes = levels.map((count, j) =>
+      filled(Int32Array, rows, (i) => Math.floor(uniformAt(j, i) * (count + 1)) - 1),
+    );
     const order = filled(Int32Array, rows, (i) => rows - 1 - i);
     const weights = filled(Float64Array, rows, (i) => i % 4);
     const products = new ColumnProducts(space, { shifts, levels });
@@ -66,7 +72,9 @@ test.serial('column products match those of the rows written out', (t) => {
     const terms = [
       [0, () => 1],
       ...numeric.map((x, j) => [1 + j, (row) => x[row] - shifts[j]]),
-      ...levels.flatMap((length, j) => Array.from({ length }, (_, c) => [products.firstSlots[j] + c, (row) => +(codes[j][row] === c)])),
+      ...levels.flatMap((length, j) =>
+        Array.from({ length }, (_, c) => [products.firstSlots[j] + c, (row) => +(codes[j][row] === c)]),
+      ),
     ].map(([slot, value]) => ({ slot, values: Float64Array.from(order, value) }));
     let worst = 0;
     for (const [i, a] of terms.entries()) {

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import test from 'ava';
 import fc from 'fast-check';
 import ndarray from 'ndarray';
-import { fitRidge, predictRidge, scoreRidge } from '../../src/algorithms/ridge/api.ts';
+import { fitRidge, predictRidge, scoreRidge } from '../../src/index.ts';
 import { heapBytesInUse } from '../../src/linalg/heap.ts';
 import { normalAt } from '../../src/linalg/random.ts';
 import { runInProcess } from '../../src/runtime/in-process.ts';

@@ -4,8 +4,8 @@ import type { Communicator } from '../../communicator.ts';
 import { MemoryBudget } from '../../data/block-store.ts';
 import { onRoot } from '../../data/files/first-fault.ts';
 import { readHead } from '../../data/files/head.ts';
+import { readNames } from '../../data/files/names.ts';
 import { openSources, type Source } from '../../data/files/source.ts';
-import { readFeatureNames } from '../../data/libsvm/feature-names.ts';
 import { type LibsvmData, scanLibsvm } from '../../data/libsvm/read-libsvm.ts';
 import { RankwiseError } from '../../errors.ts';
 import { isHeldOut } from '../../features/splits.ts';
@@ -78,7 +78,7 @@ async function fromLibsvm(
   }
   await requireLibsvm(comm, sources, 'but others are; fit one kind at a time');
   const namesFile = settings.names;
-  const names = namesFile === undefined ? undefined : await onRoot(comm, () => readFeatureNames(namesFile, encoding));
+  const names = namesFile === undefined ? undefined : await onRoot(comm, () => readNames(namesFile, encoding));
   const testSources = testFiles && (await openSources(comm, testFiles, { encoding }));
   if (testSources) await requireLibsvm(comm, testSources, 'but the training data is; give --test the same kind');
 

@@ -12,7 +12,7 @@ import { checkPipeline, layoutOf, type Pipeline } from '../../features/pipeline.
 import { sparseBlocks } from '../../features/sparse-blocks.ts';
 import type { Cell } from '../../report/blocks.ts';
 import type { PredictContext } from '../fit-command.ts';
-import { tableFormatOf } from '../table-design.ts';
+import { applyOptionsOf } from '../predict-options.ts';
 import { requireLibsvm } from './admm-input.ts';
 import type { SavedAdmm } from './admm-outcome.ts';
 
@@ -63,8 +63,7 @@ function cellsOf(model: SavedAdmm, x: AdmmMatrix): (row: number, column: number)
 async function predictTables(context: PredictContext, model: SavedAdmm, pipeline: Pipeline): Promise<string[]> {
   const { comm, files, flags, memory, phase, print } = context;
   const { applyPipeline } = await import('../../features/apply-pipeline.ts');
-  const join = flags.join === undefined ? undefined : { files: [flags.join] };
-  const options = { format: tableFormatOf(flags), memory, join };
+  const options = applyOptionsOf({ flags, memory });
   const { design, warnings } = await phase('reading', () => applyPipeline(comm, pipeline, files, options));
   try {
     let firstRow = (await comm.exscan(design.localRows, 'sum')) ?? 0;

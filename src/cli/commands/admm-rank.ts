@@ -8,9 +8,9 @@ import { type AdmmScores, scoreAdmm } from '../../algorithms/admm/score-admm.ts'
 import type { FittedSample } from '../../algorithms/linear/errors-of-fit.ts';
 import type { Communicator } from '../../communicator.ts';
 import { numberRows } from '../../data/files/share.ts';
-import { shown } from '../../data/table/cell-text.ts';
 import { RankwiseError } from '../../errors.ts';
 import { uniformAt } from '../../linalg/random.ts';
+import { shown } from '../../wording.ts';
 import type { FitMethod } from '../fit-command.ts';
 import { type AdmmInput, withInput } from './admm-input.ts';
 import type { AdmmDetails, AdmmFigures, AdmmOutcome, AdmmSettings, AdmmTerm, Label } from './admm-outcome.ts';

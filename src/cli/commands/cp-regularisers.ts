@@ -5,10 +5,10 @@ import type { Regulariser } from '../../algorithms/cp/regularisers/regulariser.t
 import { simplexProjection } from '../../algorithms/cp/regularisers/simplex.ts';
 import { topK } from '../../algorithms/cp/regularisers/top-k.ts';
 import type { CpSupervision } from '../../algorithms/cp/supervision.ts';
-import { shown } from '../../data/table/cell-text.ts';
 import type { StoredTensor } from '../../data/tensor/tensor.ts';
 import { RankwiseError } from '../../errors.ts';
 import { isHeldOut } from '../../features/splits.ts';
+import { shown } from '../../wording.ts';
 import type { FitContext } from '../fit-command.ts';
 import type { CpSettings, ModeAmount } from './cp-outcome.ts';
 

@@ -2,9 +2,9 @@ import type { Command, OptionValues } from 'commander';
 import { type Checkup, checkHosts, type HostReport } from '../../../launcher/cluster/checkup.ts';
 import { formatBytes } from '../../byte-size.ts';
 import type { Grid } from '../../report/blocks.ts';
-import { counted } from '../../report/cell-text.ts';
 import { colorsFor } from '../../report/colors.ts';
 import { renderText } from '../../report/terminal.ts';
+import { counted } from '../../wording.ts';
 import { addHostFlags, readLaunchFlags } from '../launch-flags.ts';
 
 function hostTable(hosts: HostReport[]): Grid {

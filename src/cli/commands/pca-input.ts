@@ -4,8 +4,8 @@ import { type RowSource, selectRows } from '../../algorithms/pca/row-source.ts';
 import type { Communicator } from '../../communicator.ts';
 import { MemoryBudget } from '../../data/block-store.ts';
 import { onRoot } from '../../data/files/first-fault.ts';
-import { readHead } from '../../data/files/head.ts';
-import { findSources, openSources, type Source } from '../../data/files/source.ts';
+import { readNames } from '../../data/files/names.ts';
+import { openSources, type Source } from '../../data/files/source.ts';
 import { readMatrixSources } from '../../data/matrix-market/read-matrix-market.ts';
 import { RankwiseError } from '../../errors.ts';
 import { isHeldOut } from '../../features/splits.ts';
@@ -146,23 +146,19 @@ export async function readRowsToScore(
 }
 
 /** The lines of `--names`, which must be one for each column. */
-export function readNames(
+export function readColumnLabels(
   comm: Communicator,
   file: string,
   columns: number,
   encoding: string | undefined,
 ): Promise<string[]> {
   return onRoot(comm, async () => {
-    const [source] = await findSources([file], { encoding });
-    const names = (await readHead(source, (lines) => lines.length > 2 * columns + 1000)).lines.map((line) =>
-      line.trim(),
-    );
+    const names = await readNames(file, encoding);
     while (names.length > columns && names.at(-1) === '') names.pop();
     if (names.length === columns) return names;
-    const found = names.length > 2 * columns + 1000 ? `over ${2 * columns}` : names.length;
     throw new RankwiseError(
       'input',
-      `${file} has ${found} lines, but the data has ${columns} columns; give one name to a line, with no header`,
+      `${file} has ${names.length} lines, but the data has ${columns} columns; give one name to a line, with no header`,
     );
   });
 }

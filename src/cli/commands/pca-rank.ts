@@ -3,7 +3,7 @@ import { fitRows } from '../../algorithms/pca/fit.ts';
 import { type PcaModel, scoreTiles } from '../../algorithms/pca/model.ts';
 import { numberRows } from '../../data/files/share.ts';
 import type { FitContext, FitMethod, PredictContext } from '../fit-command.ts';
-import { readInput, readNames, readRowsToScore } from './pca-input.ts';
+import { readColumnLabels, readInput, readRowsToScore } from './pca-input.ts';
 import { componentName, type PcaOutcome, type PcaResult, type PcaSettings, type SavedPca } from './pca-outcome.ts';
 
 const TOP_LOADINGS = 10;
@@ -32,7 +32,8 @@ async function fit(context: FitContext, settings: PcaSettings): Promise<PcaOutco
   const { comm, controls, saving, phase } = context;
   const { train, test, origin, terms, warnings } = await phase('reading', () => readInput(context, settings));
   const { namesFile, table } = settings;
-  const names = namesFile === undefined ? terms : await readNames(comm, namesFile, train.columns, table.encoding);
+  const names =
+    namesFile === undefined ? terms : await readColumnLabels(comm, namesFile, train.columns, table.encoding);
   const nameOf = (column: number): string =>
     names?.[column] ?? `${column + (origin.kind === 'sparse' ? origin.firstIndex : 1)}`;
 

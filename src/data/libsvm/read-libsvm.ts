@@ -2,10 +2,10 @@
 import type { Communicator } from '../../communicator.ts';
 import { RankwiseError } from '../../errors.ts';
 import type { SparseBlocks } from '../../linalg/sparse-blocks.ts';
+import { counted } from '../../wording.ts';
 import { MemoryBudget } from '../block-store.ts';
 import { numberRows, readShare } from '../files/share.ts';
 import { openSources, type Source } from '../files/source.ts';
-import { counted } from '../files/wording.ts';
 import { SparseStore } from '../sparse-store.ts';
 import { LibsvmScanner } from './scanner.ts';
 

@@ -2,8 +2,8 @@
 import { allocate, release } from '../../linalg/heap.ts';
 import { lazyKernel } from '../../linalg/kernel.ts';
 import { allocateSparseRows, releaseSparseRows, type SparseRows } from '../../linalg/sparse-rows.ts';
+import { shown } from '../../wording.ts';
 import type { Chunk, LineFault } from '../files/chunk.ts';
-import { shown } from '../files/wording.ts';
 
 /** Fits keep a few numbers for every column up to the highest. */
 export const HIGHEST_INDEX = 2 ** 25;

@@ -89,5 +89,3 @@ export function anyNumberOf(text: string): number {
 export function isNumber(text: string): boolean {
   return !Number.isNaN(anyNumberOf(text));
 }
-
-export { counted, shown } from '../files/wording.ts';

@@ -1,5 +1,5 @@
 import { RankwiseError } from '../../errors.ts';
-import { shown } from './cell-text.ts';
+import { shown } from '../../wording.ts';
 import type { TableFormat } from './table.ts';
 
 /** Refuses what the scanners cannot do, whether it comes from a flag or from a script. */

@@ -1,6 +1,7 @@
 import { distance } from 'fastest-levenshtein';
 import { RankwiseError } from '../../errors.ts';
-import { counted, shown, tidy } from './cell-text.ts';
+import { counted, shown } from '../../wording.ts';
+import { tidy } from './cell-text.ts';
 
 const NAMES_LISTED = 12;
 const LONGEST_COMPARED = 200;

@@ -1,7 +1,7 @@
 // Decides which columns are read, where each is in every file, and a first guess at its kind.
 import { RankwiseError } from '../../errors.ts';
+import { counted, shown } from '../../wording.ts';
 import type { MemoryBudget } from '../block-store.ts';
-import { counted, shown } from './cell-text.ts';
 import { columnFinder, unknownColumn } from './column-names.ts';
 import type { Layout } from './formats.ts';
 import { MOST_FOUND_LEVELS, MOST_NAMED_LEVELS } from './limits.ts';

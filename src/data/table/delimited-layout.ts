@@ -1,6 +1,7 @@
 // How a file of delimited text is written, as told from its first lines and the user's flags.
 import { RankwiseError } from '../../errors.ts';
-import { isNumber, MissingCells, shown } from './cell-text.ts';
+import { shown } from '../../wording.ts';
+import { isNumber, MissingCells } from './cell-text.ts';
 import { type ColumnMark, chooseMarks, markShownBy } from './decimal-marks.ts';
 import { type FileLayout, leaningOf, tooManyColumns, uniqueNames } from './file-layout.ts';
 import { HeaderJudge } from './header-row.ts';

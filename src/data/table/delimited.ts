@@ -1,9 +1,9 @@
 // Reads one rank's range of CSV, TSV or the like: each chunk is split into cells, and then read column by column.
 import { allocate, release } from '../../linalg/heap.ts';
+import { counted, shown } from '../../wording.ts';
 import { type Chunk, LINE_FEED, type LineFault } from '../files/chunk.ts';
 import { LineReader } from '../files/line-reader.ts';
 import { bytesBefore } from '../files/share.ts';
-import { counted, shown } from './cell-text.ts';
 import { type ColumnReader, LabelReader, NumberReader } from './delimited-columns.ts';
 import type { DelimitedLayout } from './delimited-layout.ts';
 import type { Finding } from './findings.ts';

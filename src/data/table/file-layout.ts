@@ -1,5 +1,6 @@
 import { RankwiseError } from '../../errors.ts';
-import { counted, isNumber, shown } from './cell-text.ts';
+import { counted, shown } from '../../wording.ts';
+import { isNumber } from './cell-text.ts';
 import { MOST_COLUMNS } from './limits.ts';
 
 /** What one rank learns from the start of a file, and tells the others. */

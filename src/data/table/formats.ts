@@ -1,8 +1,8 @@
 // The formats that a table can come in: for each, how a file's layout is told and how a range of it is read.
 import { RankwiseError } from '../../errors.ts';
+import { counted } from '../../wording.ts';
 import { readHead } from '../files/head.ts';
 import type { Source } from '../files/source.ts';
-import { counted } from './cell-text.ts';
 import { readDelimited } from './delimited.ts';
 import { type DelimitedLayout, delimitedLayout, SAMPLE_ROWS } from './delimited-layout.ts';
 import { type FileLayout, tooManyColumns } from './file-layout.ts';

@@ -1,11 +1,12 @@
 // JSON Lines: an object a row, whose keys are the columns. Objects within it give columns such as `address.city`.
 // A JSON array of objects, or objects spread over lines, cannot be cut at line ends, so one rank reads it all.
 import { RankwiseError } from '../../errors.ts';
+import { counted, shown } from '../../wording.ts';
 import { atLine, type Chunk, LineFault } from '../files/chunk.ts';
 import { LineReader } from '../files/line-reader.ts';
 import { bytesBefore } from '../files/share.ts';
 import type { Source } from '../files/source.ts';
-import { counted, MissingCells, shown } from './cell-text.ts';
+import { MissingCells } from './cell-text.ts';
 import type { FileLayout } from './file-layout.ts';
 import { MOST_COLUMNS, MOST_NESTING } from './limits.ts';
 import type { RangeResult, RangeTask } from './range-task.ts';

@@ -1,6 +1,7 @@
 // Turns what the ranks found in the rows into one error, or into warnings.
 import { RankwiseError } from '../../errors.ts';
-import { anyNumberOf, counted, shown } from './cell-text.ts';
+import { counted, shown } from '../../wording.ts';
+import { anyNumberOf } from './cell-text.ts';
 import type { Finding, Findings } from './findings.ts';
 import { headerLinesOf, type Layout } from './formats.ts';
 import type { ColumnPlan } from './row-collector.ts';

@@ -1,5 +1,5 @@
 // Labels keep their spelling, whatever it is. These warnings point to spellings that are probably not meant.
-import { shown } from './cell-text.ts';
+import { shown } from '../../wording.ts';
 import type { ColumnPlan } from './row-collector.ts';
 
 const LEVELS_EXAMINED = 2000;

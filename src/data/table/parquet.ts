@@ -8,10 +8,11 @@ import {
   type SchemaTree,
 } from 'hyparquet';
 import { RankwiseError } from '../../errors.ts';
+import { shown } from '../../wording.ts';
 import { fileAccess } from '../files/file-access.ts';
 import { bytesBefore } from '../files/share.ts';
 import type { Source } from '../files/source.ts';
-import { shown, tidy } from './cell-text.ts';
+import { tidy } from './cell-text.ts';
 import { type FileLayout, uniqueNames } from './file-layout.ts';
 import { type ColumnChunk, decodeChunk } from './parquet-chunk.ts';
 import { type RangeResult, type RangeTask, rowsOfRange } from './range-task.ts';

@@ -1,9 +1,10 @@
 // Gathers one rank's rows into blocks. Readers of every format write straight into the one being filled.
 import { RankwiseError } from '../../errors.ts';
 import { allocate, release } from '../../linalg/heap.ts';
+import { counted, shown } from '../../wording.ts';
 import { BlockStore, type MemoryBudget } from '../block-store.ts';
 import { labelKernel, numberKernel } from './cell-kernels.ts';
-import { counted, type DecimalMark, MissingCells, shown } from './cell-text.ts';
+import { type DecimalMark, MissingCells } from './cell-text.ts';
 import { type Findings, noFindings, type Tally } from './findings.ts';
 import { LONGEST_LABEL, MOST_LABEL_TEXT } from './limits.ts';
 import type { BlockOrigin } from './stored-table.ts';

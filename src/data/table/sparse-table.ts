@@ -3,12 +3,12 @@
 import type { Communicator } from '../../communicator.ts';
 import { RankwiseError } from '../../errors.ts';
 import type { SparseRows } from '../../linalg/sparse-rows.ts';
+import { counted } from '../../wording.ts';
 import type { MemoryBudget } from '../block-store.ts';
 import { onEveryRank } from '../files/first-fault.ts';
 import type { Source } from '../files/source.ts';
 import { scanLibsvm } from '../libsvm/read-libsvm.ts';
 import { readMatrixSources } from '../matrix-market/read-matrix-market.ts';
-import { counted } from './cell-text.ts';
 import { namesAsked, type ReadOptions, type TablePlan } from './column-plan.ts';
 import type { Layout } from './formats.ts';
 import { MOST_COLUMNS, MOST_SPARSE_COLUMNS } from './limits.ts';

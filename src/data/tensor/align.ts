@@ -1,8 +1,8 @@
 // Restates a tensor in the rows of another's modes, by label, so that a model of that one applies to it.
 import type { Communicator } from '../../communicator.ts';
 import { RankwiseError } from '../../errors.ts';
+import { counted, shown } from '../../wording.ts';
 import { BlockStore } from '../block-store.ts';
-import { counted, shown } from '../table/cell-text.ts';
 import { labelOf, type Nonzeros, rowFinder, type StoredTensor, storedTensor } from './tensor.ts';
 
 type Modes = Pick<StoredTensor, 'shape' | 'modes'>;

@@ -1,7 +1,7 @@
 // A yes-or-no outcome for the entities of a tensor's first mode, from a table with a row for each.
 import type { Communicator } from '../../communicator.ts';
 import { RankwiseError } from '../../errors.ts';
-import { counted, shown } from '../table/cell-text.ts';
+import { counted, shown } from '../../wording.ts';
 import { columnFinder, findColumn } from '../table/column-names.ts';
 import { readColumnNames, readTable } from '../table/read-table.ts';
 import { type LabelColumn, MISSING_LABEL, type Table } from '../table/table.ts';

@@ -3,13 +3,13 @@ import type { Communicator } from '../../communicator.ts';
 import { RankwiseError } from '../../errors.ts';
 import { Workspace } from '../../linalg/heap.ts';
 import { lazyKernel } from '../../linalg/kernel.ts';
+import { shown } from '../../wording.ts';
 import { BlockStore, MemoryBudget } from '../block-store.ts';
 import { atLine, type Chunk } from '../files/chunk.ts';
 import { onRoot } from '../files/first-fault.ts';
 import { readHead } from '../files/head.ts';
 import { readShare } from '../files/share.ts';
 import { openSources, type Source } from '../files/source.ts';
-import { shown } from '../table/cell-text.ts';
 import { LARGEST_VALUE, MOST_MODES, type StoredTensor, storedTensor, type TensorOptions } from './tensor.ts';
 import { AS_TABLE, describeFault, fieldsOf, isNumber, MOST_INDEX } from './tns-faults.ts';
 

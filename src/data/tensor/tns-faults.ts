@@ -1,5 +1,5 @@
 // Says what is wrong with a line of a .tns file that the scanner has refused.
-import { shown } from '../table/cell-text.ts';
+import { shown } from '../../wording.ts';
 import { MOST_MODE_ROWS, valueFault } from './tensor.ts';
 
 export const MOST_INDEX = MOST_MODE_ROWS - 1;

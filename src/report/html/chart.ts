@@ -1,6 +1,6 @@
 import * as Plot from '@observablehq/plot';
+import { printable } from '../../wording.ts';
 import type { Chart, Guide, Series } from '../blocks.ts';
-import { printable } from '../cell-text.ts';
 import {
   type AxisScale,
   bottomAxis,

@@ -1,7 +1,7 @@
 // What all figures share: the colours, the sizes, and Observable Plot drawing to static SVG.
 import * as Plot from '@observablehq/plot';
 import { parseHTML } from 'linkedom';
-import { printable } from '../cell-text.ts';
+import { printable } from '../../wording.ts';
 import { html, Markup } from './markup.ts';
 
 /** Okabe and Ito's colours, which readers with any common colour blindness can tell apart, and three more. */

@@ -1,7 +1,7 @@
 // Figures with one named thing to a row. Rows are placed by their index, since two may have the same name.
 import * as Plot from '@observablehq/plot';
+import { counted, printable } from '../../wording.ts';
 import type { BarPanels, Intervals } from '../blocks.ts';
-import { counted, printable } from '../cell-text.ts';
 import { type AxisScale, bottomAxis, overhang, scaleFor, withRoom } from './axis-scale.ts';
 import { BLUE, draw, GREY, legend, marginFor, NOTHING_TO_DRAW, PANEL_GAP, RED, shortened } from './drawing.ts';
 import { html, type Markup } from './markup.ts';

@@ -1,6 +1,7 @@
 // report.html: static SVG and no script, so that it opens offline and prints as it looks.
+
+import { printable } from '../../wording.ts';
 import type { Block, Figure, TextBlock } from '../blocks.ts';
-import { printable } from '../cell-text.ts';
 import { drawChart } from './chart.ts';
 import { FULL_WIDTH, HALF_WIDTH } from './drawing.ts';
 import { html, Markup } from './markup.ts';

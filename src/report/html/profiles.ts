@@ -1,6 +1,6 @@
 import * as Plot from '@observablehq/plot';
+import { counted, printable } from '../../wording.ts';
 import type { Profiles } from '../blocks.ts';
-import { counted, printable } from '../cell-text.ts';
 import { bottomAxis, leftAxis, scaleFor } from './axis-scale.ts';
 import { draw, FULL_WIDTH, marginFor, NOTHING_TO_DRAW, PALETTE, PANEL_GAP, shortened, textWidth } from './drawing.ts';
 import { html, type Markup } from './markup.ts';

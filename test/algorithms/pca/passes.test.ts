@@ -1,5 +1,5 @@
 import test from 'ava';
-import { fitPca, pcaScores } from '../../../src/algorithms/pca/api.ts';
+import { fitPca, pcaScores } from '../../../src/index.ts';
 import { normalAt, uniformAt } from '../../../src/linalg/random.ts';
 import { sliceSparseRows } from '../../../src/linalg/sparse-rows.ts';
 import { runInProcess } from '../../../src/runtime/in-process.ts';

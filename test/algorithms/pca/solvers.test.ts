@@ -1,7 +1,7 @@
 import test from 'ava';
 import fc from 'fast-check';
 import ndarray from 'ndarray';
-import { fitPca, pcaScores } from '../../../src/algorithms/pca/api.ts';
+import { fitPca, pcaScores } from '../../../src/index.ts';
 import { heapBytesInUse } from '../../../src/linalg/heap.ts';
 import { sliceSparseRows, sparseRowsFrom } from '../../../src/linalg/sparse-rows.ts';
 import { runInProcess } from '../../../src/runtime/in-process.ts';

@@ -1,11 +1,11 @@
 import { RankwiseError } from '../../errors.ts';
-import { readHead } from '../files/head.ts';
-import { findSources } from '../files/source.ts';
+import { readHead } from './head.ts';
+import { findSources } from './source.ts';
 
 const MOST_BYTES = 512 * 2 ** 20;
 
 /** The lines of a file that names the columns in order. A blank line leaves its column without a name. */
-export async function readFeatureNames(path: string, encoding?: string): Promise<string[]> {
+export async function readNames(path: string, encoding?: string): Promise<string[]> {
   const sources = await findSources([path], { encoding });
   const [source] = sources;
   if (sources.length > 1 || source.format === 'parquet' || source.format === 'npy' || source.format === 'libsvm') {

@@ -1,1 +1,0 @@
-export { type SparseRows, sparseRowsFrom } from './sparse-rows.ts';
