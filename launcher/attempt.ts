@@ -11,7 +11,7 @@ import { Supervisor } from './supervisor.ts';
 import { writeTrace } from './trace-file.ts';
 import { usageTable } from './usage-table.ts';
 
-function startRanks({ program, services = {} }: Job, options: LaunchOptions, site: Site): void {
+function startRanks({ program, services = {}, onTerminate }: Job, options: LaunchOptions, site: Site): void {
   const setup: Setup = {
     hosts: site.hosts,
     secret: randomBytes(32),
@@ -35,6 +35,7 @@ function startRanks({ program, services = {} }: Job, options: LaunchOptions, sit
       cwdRequired: options.workingFolder !== undefined,
       env: options.env ?? {},
       scripted,
+      savesOnTerminate: onTerminate !== undefined,
       bindToCores: options.bindToCores ?? false,
       socketFolder: site.socketFolder === undefined ? '' : `${site.socketFolder}-${site.hosts[ranks[0]]}`,
     });

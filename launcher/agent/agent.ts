@@ -72,7 +72,7 @@ export class Agent {
       return;
     }
     for (const rank of this.ranks.values()) {
-      rank.signal('SIGTERM');
+      rank.signal(this.job?.start.savesOnTerminate ? 'SIGHUP' : 'SIGTERM');
       rank.signal('SIGCONT');
     }
     this.killing ??= setTimeout(() => {

@@ -23,6 +23,7 @@ export interface Start {
   cwdRequired: boolean;
   bindToCores: boolean;
   socketFolder: string;
+  savesOnTerminate: boolean;
 }
 
 export interface Welcome {
