@@ -1,4 +1,4 @@
-import { mkdirSync } from 'node:fs';
+import { existsSync, linkSync, mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Heat, Race } from './race.ts';
 
@@ -12,4 +12,16 @@ export async function prepareHeat(method: string, scale: number): Promise<{ race
   const folder = join(import.meta.dirname, 'data', `${method}-${scale}`);
   mkdirSync(folder, { recursive: true });
   return { race, heat: await race.prepare(folder, scale) };
+}
+
+/**
+ * The arguments of a method's race at ten times the rows. Its file is given ten times over, under different names;
+ * a tensor's repeated entries would only add up, so that is generated anew.
+ */
+export async function prepareTenfold(method: string): Promise<string[]> {
+  if (method === 'cp') return (await prepareHeat(method, 10)).heat.rankwise;
+  const [command, file, ...flags] = (await prepareHeat(method, 1)).heat.rankwise;
+  const copies = Array.from({ length: 10 }, (_, copy) => `${file}.${copy}`);
+  for (const copy of copies) if (!existsSync(copy)) linkSync(file, copy);
+  return [command, ...copies, ...flags];
 }

@@ -2,7 +2,7 @@
 // Each method on its race's data: on one rank and on two, at ten times the rows, and with those rows spilling to disk.
 import { formatBytes } from '../src/byte-size.ts';
 import { type FitFigures, measureFit } from './fit-figures.ts';
-import { METHODS, prepareHeat } from './heats.ts';
+import { METHODS, prepareHeat, prepareTenfold } from './heats.ts';
 import { formatSeconds, markdownTable } from './outcome.ts';
 
 function describe({ wall, peakMemory }: FitFigures): string {
@@ -22,7 +22,7 @@ const headings = [
 console.log(markdownTable(headings, []));
 for (const method of process.argv.length > 2 ? process.argv.slice(2) : METHODS) {
   const usual = (await prepareHeat(method, 1)).heat.rankwise;
-  const large = (await prepareHeat(method, 10)).heat.rankwise;
+  const large = await prepareTenfold(method);
   const [one, two] = [1, 2].map((ranks) => measureFit(usual, ranks, 3));
   const tenfold = measureFit(large, 2, 2);
   // What the added rows took in memory is nine tenths of the data, and the budget is a fifth of the data.
