@@ -7,7 +7,7 @@ import type { Arrival } from './mailbox.ts';
 import { Kind } from './payload.ts';
 
 /** The most data in one frame. */
-export const CHUNK_BYTES = 256 * 1024;
+export const CHUNK_BYTES = 512 * 1024;
 
 // A field's key is its number times 8, plus 2 if a length follows.
 const ENVELOPE = 0x0a;

@@ -14,6 +14,7 @@ import {
   socketPath,
   TLS_NAME,
 } from './link-setup.ts';
+import { noteSpent } from './scavenge.ts';
 
 /** Enough to fill 10 Gbit/s at a round trip of 10 ms. */
 const WINDOW_BYTES = 16 * 2 ** 20;
@@ -67,6 +68,7 @@ export function pullFrom(setup: LinkSetup, sender: number, address: string, inbo
     stream.on('data', (frame: Buffer) => {
       try {
         reader.read(frame);
+        noteSpent(frame.length);
       } catch (error) {
         lose((error as Error).message);
       }

@@ -14,11 +14,27 @@ import {
   proofOf,
   socketPath,
 } from './link-setup.ts';
-import type { Outbox } from './outbox.ts';
+import { HEADROOM, type Outbox } from './outbox.ts';
+import { widenSendBuffer } from './send-buffer.ts';
 
 const LONGEST_GREETING = 256;
 /** Connections that have proved nothing yet. Past this many, the oldest is dropped. */
 const MOST_STRANGERS = 256;
+const BULK_BYTES = 200_000;
+
+/**
+ * Has grpc-js send each frame from the outbox's own buffer, with gRPC's header in the headroom. It would otherwise
+ * copy the frame to a new one. Should this private method go, that is all that happens.
+ */
+function frameInPlace(stream: ServerWritableStream<Greeting, Buffer>): void {
+  const { call } = stream as unknown as { call: { serializeMessage(frame: Buffer): Buffer } };
+  call.serializeMessage = (frame) => {
+    const message = Buffer.from(frame.buffer, frame.byteOffset - HEADROOM, HEADROOM + frame.length);
+    message[0] = 0;
+    message.writeUInt32BE(frame.length, 1);
+    return message;
+  };
+}
 
 export class GrpcSender {
   private readonly server = new Server({
@@ -28,6 +44,8 @@ export class GrpcSender {
   });
   private local: Promise<Listener> | undefined;
   private remote: Promise<Listener> | undefined;
+  /** Unix sockets that still have the system's small buffer. */
+  private readonly narrow: Socket[] = [];
   private readonly strangers = new Map<string, Socket>();
 
   constructor(
@@ -60,6 +78,7 @@ export class GrpcSender {
       // A broken link shows as a cancelled call; a stranger's errors are of no interest.
       socket.unref().on('error', () => {});
       if ('port' in where) this.admit(socket);
+      else this.narrow.push(socket);
       injector.injectConnection(socket);
     });
     await once(listener.listen({ ...where, backlog: 4096 }), 'listening');
@@ -89,6 +108,10 @@ export class GrpcSender {
     headers.set(PROOF_HEADER, proofOf(setup, 'sender', setup.rank, receiver));
     call.sendMetadata(headers);
     call.on('cancelled', () => setup.onLost(receiver, 'the connection was closed'));
-    outbox.connect((frame, sent) => call.write(frame, sent));
+    frameInPlace(call);
+    outbox.connect((frame, sent) => {
+      call.write(frame, sent);
+      if (frame.length > BULK_BYTES) for (const socket of this.narrow.splice(0)) widenSendBuffer(socket);
+    });
   }
 }

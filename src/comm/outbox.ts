@@ -3,7 +3,10 @@ import { FrameWriter } from './frames.ts';
 import { LinkedList } from './linked-list.ts';
 import type { Payload } from './payload.ts';
 
-/** Writes one frame, and calls back once it has left the process. */
+/** The bytes left free in front of each frame, for the transport's own header. */
+export const HEADROOM = 5;
+
+/** Writes one frame, and calls back once it has left the process. Until then the frame stays as it is. */
 export type FrameSink = (frame: Buffer, sent: () => void) => void;
 
 /** The messages on their way to one rank. One frame is in hand at a time, which bounds the memory that they take. */
@@ -33,7 +36,7 @@ export class Outbox {
     const writer = this.queue.first?.value.writer;
     if (!writer || !this.sink || this.writing) return;
     const { room } = writer;
-    if (this.buffer.length < room) this.buffer = Buffer.allocUnsafeSlow(room + 256);
+    if (this.buffer.length < room) this.buffer = Buffer.allocUnsafeSlow(HEADROOM + room + 256).subarray(HEADROOM);
     this.writing = true;
     this.sink(writer.next(this.buffer), this.written);
   }
