@@ -19,7 +19,11 @@ const { metafile } = await build({
   format: 'esm',
   platform: 'node',
   target: 'node20',
-  external: ['esbuild', 'koffi'],
+  // grpc-js loads proto-loader only for services that are turned off here.
+  external: ['esbuild', 'koffi', '@grpc/proto-loader'],
+  minifyWhitespace: true,
+  minifySyntax: true,
+  lineLimit: 200,
   metafile: true,
   // Bundled CommonJS libraries still `require` Node's own modules.
   banner: {

@@ -46,7 +46,10 @@ export function rankCommands(start: Start, stdin: RankCommand['stdin']): RankCom
   const argv = [process.execPath, join(packageRoot, 'dist', `${start.program}.js`), ...start.args];
   const cwd = workingFolder(start);
   const cpus = start.bindToCores ? cpusToBind() : undefined;
-  const env = { ...DEFAULTS, ...process.env, PWD: cwd, ...start.env, RANKWISE_SIZE: `${start.setup.hosts.length}` };
+  // Node reads the extra certificates as it starts, which is slow, and only a script could need them.
+  const { NODE_EXTRA_CA_CERTS: _, ...withoutCertificates } = process.env;
+  const inherited = start.scripted ? process.env : withoutCertificates;
+  const env = { ...DEFAULTS, ...inherited, PWD: cwd, ...start.env, RANKWISE_SIZE: `${start.setup.hosts.length}` };
   return start.ranks.map((rank, index) => ({
     argv: cpus ? ['taskset', '-c', `${cpus[index % cpus.length]}`, ...argv] : argv,
     cwd,
