@@ -10,10 +10,22 @@ export interface Crossovers {
   allreduce: readonly Crossover[];
 }
 
-/** Where the long-message algorithms overtake the short-message ones. bench/crossovers.ts measures them. */
+const KIB = 1024;
+
+/**
+ * Where the long-message algorithms overtake the short-message ones, from bench/crossovers.ts on two cores. The
+ * long broadcast gains only where every rank has a core, which two cores cannot show, so its rows put the
+ * measured times of a step (0.1 ms) and of a byte (1.6 GB/s) into the two algorithms' costs.
+ */
 export const CROSSOVERS: Crossovers = {
-  bcast: [{ ranks: 3, bytes: 512 * 1024 }],
-  allreduce: [{ ranks: 2, bytes: 256 * 1024 }],
+  bcast: [
+    { ranks: 4, bytes: 1280 * KIB },
+    { ranks: 8, bytes: 768 * KIB },
+  ],
+  allreduce: [
+    { ranks: 2, bytes: 1024 * KIB },
+    { ranks: 4, bytes: 512 * KIB },
+  ],
 };
 
 export function isLong(rows: readonly Crossover[], ranks: number, bytes: number): boolean {
