@@ -20,7 +20,10 @@ export async function prepareHeat(method: string, scale: number): Promise<{ race
  */
 export async function prepareTenfold(method: string): Promise<string[]> {
   if (method === 'cp') return (await prepareHeat(method, 10)).heat.rankwise;
-  const [command, file, ...flags] = (await prepareHeat(method, 1)).heat.rankwise;
+  return withFileTenTimes((await prepareHeat(method, 1)).heat.rankwise);
+}
+
+export function withFileTenTimes([command, file, ...flags]: readonly string[]): string[] {
   const copies = Array.from({ length: 10 }, (_, copy) => `${file}.${copy}`);
   for (const copy of copies) if (!existsSync(copy)) linkSync(file, copy);
   return [command, ...copies, ...flags];

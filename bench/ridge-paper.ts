@@ -2,12 +2,13 @@
 //
 //   node --import tsx bench/ridge-paper.ts FOLDER [SCALE]
 //
-// FOLDER keeps the generated tables, about 1.7 GB. SCALE multiplies the rows.
+// FOLDER keeps the generated tables, each of 200,000 rows and given ten times. SCALE multiplies the rows.
 import { mkdirSync } from 'node:fs';
+import { withFileTenTimes } from './heats.ts';
 import { prepareCensus, RACE_LEVELS } from './races/ridge-data.ts';
 import { RANKWISE, timed } from './timed.ts';
 
-const ROWS = 2_000_000;
+const ROWS = 200_000;
 const SHAPES = [
   [...RACE_LEVELS, 2],
   // The paper's 150 categorical columns.
@@ -19,7 +20,7 @@ if (folder === undefined) throw new Error('usage: ridge-paper.ts FOLDER [SCALE]'
 mkdirSync(folder, { recursive: true });
 for (const levels of SHAPES) {
   const { rankwise } = prepareCensus(folder, { rows: Math.round(ROWS * Number(scale)), levels });
-  const { stdout, seconds } = timed([...RANKWISE, ...rankwise, '--json']);
+  const { stdout, seconds } = timed([...RANKWISE, ...withFileTenTimes(rankwise), '--json']);
   const { rows, terms, cv, seconds: phases } = JSON.parse(stdout);
   const r2 = cv[0].r2.toFixed(4);
   console.log(`${rows} rows × ${terms.length - 1} features: ${seconds.toFixed(1)} s, held-out R² ${r2}`, phases);
