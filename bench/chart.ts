@@ -13,7 +13,6 @@ export function drawOutcomes(outcomes: readonly Outcome[]): string {
     marginLeft: 130,
     marginRight: 100,
     marginBottom: 44,
-    style: 'background: white; color: #222; font-size: 13px',
     x: {
       type: 'log',
       domain: [Math.min(...extremes) / 1.3, Math.max(...extremes) * 1.2],
@@ -38,6 +37,7 @@ export function drawOutcomes(outcomes: readonly Outcome[]): string {
       }),
     ],
   });
+  svg.setAttribute('style', 'background: white; color: #222; font-size: 13px');
   svg.setAttribute('xmlns', 'http://www.w3.org/2000/svg');
   return `${svg.outerHTML}\n`;
 }
