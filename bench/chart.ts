@@ -6,6 +6,7 @@ import { formatRatio, type Outcome, ratioOf } from './outcome.ts';
 export function drawOutcomes(outcomes: readonly Outcome[]): string {
   const rows = outcomes.map((outcome) => ({ name: outcome.name, ratio: ratioOf(outcome), aim: outcome.aim }));
   const extremes = rows.flatMap(({ ratio, aim }) => [ratio, aim, 1]);
+  const domain = [Math.min(...extremes) / 1.3, Math.max(...extremes) * 1.2];
   const svg = Plot.plot({
     document: parseHTML('<html></html>').document as unknown as Document,
     width: 760,
@@ -15,8 +16,8 @@ export function drawOutcomes(outcomes: readonly Outcome[]): string {
     marginBottom: 44,
     x: {
       type: 'log',
-      domain: [Math.min(...extremes) / 1.3, Math.max(...extremes) * 1.2],
-      ticks: [0.2, 0.5, 1, 2, 5, 10, 20, 50],
+      domain,
+      ticks: [0.2, 0.5, 1, 2, 5, 10, 20, 50].filter((tick) => tick >= domain[0] && tick <= domain[1]),
       tickFormat: (value: number) => `${value}×`,
       label: 'Speed relative to the peer; the tick marks the aim',
       labelAnchor: 'center',
@@ -39,5 +40,5 @@ export function drawOutcomes(outcomes: readonly Outcome[]): string {
   });
   svg.setAttribute('style', 'background: white; color: #222; font-size: 13px');
   svg.setAttribute('xmlns', 'http://www.w3.org/2000/svg');
-  return `${svg.outerHTML}\n`;
+  return `${svg.outerHTML.replace(/<style>.*?<\/style>/s, '<title>Speed relative to each peer</title>')}\n`;
 }
