@@ -103,7 +103,8 @@ test('a job that Slurm ends saves first, and one that is warned requeues itself 
   await shell(`scancel --batch --signal=USR1 ${second}`);
   await until('the requeue', async () => (await shell(`squeue -h -j ${second} -o %T`)).stdout === 'PENDING\n');
   writeFileSync(join(cluster.work, 'go'), '');
-  await shell(`scontrol update JobId=${second} StartTime=now`);
+  // Slurm would hold it for two minutes. It cannot start at once: its credentials were revoked this very second.
+  await shell(`scontrol update JobId=${second} StartTime=now+6`);
   await until('the answer', () => logOf(second).includes('answer'), 180);
   t.true(logOf(second).includes(chainAnswer(30)));
   t.is(logOf(second).match(/from step 29/g).length, 2);
