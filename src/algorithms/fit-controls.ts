@@ -2,11 +2,15 @@
 export interface Progress {
   /** Such as `reading` or `fitting`. */
   phase: string;
-  /** Iterations, starts or bytes done so far. */
+  /** How much is done so far. */
   done: number;
-  /** How many there will be at most, where that is known. */
+  /** How much there will be at most, where that is known. */
   total?: number;
+  /** `iterations` (the default) may stop short of the total; `work`, such as bytes or rows, always reaches it. */
+  counts?: 'iterations' | 'work';
   objective?: number;
+  /** For a solver that stops on an estimate of its relative error, that estimate. */
+  error?: number;
 }
 
 /**

@@ -27,6 +27,8 @@ export interface PredictRequest extends Request, Pick<PredictContext, 'flags'> {
 
 export interface RankCosts extends RankTimes {
   bytesSent: number;
+  /** The most bytes that its process has had resident. */
+  peakMemory: number;
 }
 
 export interface FitReply {

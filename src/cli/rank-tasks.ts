@@ -42,7 +42,7 @@ function contextFor(
   async function phase<T>(name: string, work: () => Promise<T>): Promise<T> {
     const start = performance.now();
     onProgress({ phase: name, done: 0 });
-    watchReading((done, total) => onProgress({ phase: name, done, total }));
+    watchReading((done, total) => onProgress({ phase: name, done, total, counts: 'work' }));
     const result = await work();
     seconds[name] = (seconds[name] ?? 0) + (performance.now() - start) / 1000;
     return result;
@@ -64,14 +64,15 @@ async function runFit(comm: Communicator, method: FitMethod, request: FitRequest
   const controls = { ...request.controls, onProgress: context.onProgress, checkpoint };
   const { model, ...outcome } = await method.fit({ ...context, controls, testFiles, holdout, saving }, settings);
 
-  const ranks = await comm.gather({ seconds, costs: { ...rankTimes(), bytesSent: comm.bytesSent } });
+  const costs = { ...rankTimes(), bytesSent: comm.bytesSent, peakMemory: 1024 * process.resourceUsage().maxRSS };
+  const ranks = await comm.gather({ seconds, costs });
   if (!ranks) return;
   for (const name of Object.keys(seconds)) seconds[name] = Math.max(...ranks.map((rank) => rank.seconds[name] ?? 0));
   await callLauncher('reply', {
     outcome: saving ? { ...outcome, model } : outcome,
     modelVersion: method.modelVersion,
     seconds,
-    ranks: ranks.map(({ costs }) => costs),
+    ranks: ranks.map((rank) => rank.costs),
   } satisfies FitReply);
 }
 

@@ -10,8 +10,6 @@ const FIRST_LINE_MS = 10_000;
 const LONGEST_SILENCE_MS = 300_000;
 const SAVE_CURSOR = '\x1b7';
 const BAR_WIDTH = 24;
-/** A larger total is a count of bytes, which reads better as a percentage. */
-const LARGEST_COUNT = 1_000_000;
 
 interface PhaseStart {
   at: number;
@@ -19,17 +17,18 @@ interface PhaseStart {
 }
 
 /** What follows the bar: how far, the time left and the objective. */
-function describe({ done, total, objective }: Progress, start: PhaseStart, now: number): string {
+function describe({ done, total, counts, objective, error }: Progress, start: PhaseStart, now: number): string {
   const parts: string[] = [];
-  if (total && total > LARGEST_COUNT) parts.push(`${Math.min(100, Math.floor((100 * done) / total))}%`);
+  if (total && counts === 'work') parts.push(`${Math.min(100, Math.floor((100 * done) / total))}%`);
   else if (total) parts.push(`${formatNumber(Math.floor(done))}/${formatNumber(total)}`);
   else if (done > 0) parts.push(formatNumber(done));
   if (total && done > start.done && done < total) {
     const left = (((now - start.at) / 1000) * (total - done)) / (done - start.done);
     // A count of iterations is a limit, and the fit may converge well before it.
-    parts.push(`${total > LARGEST_COUNT ? 'about' : 'at most'} ${formatSeconds(Math.max(1, left))} left`);
+    parts.push(`${counts === 'work' ? 'about' : 'at most'} ${formatSeconds(Math.max(1, left))} left`);
   }
   if (objective !== undefined) parts.push(`objective ${formatNumber(objective, 'precise')}`);
+  if (error !== undefined && Number.isFinite(error)) parts.push(`error ${error.toExponential(1)}`);
   return parts.join(', ');
 }
 

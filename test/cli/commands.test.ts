@@ -48,6 +48,8 @@ test.serial('--json is one object with the costs, and input may be piped to seve
   t.like(result, { rows: 200, converged: false, iterations: 1 });
   t.is(stderr, `warning: ${result.warnings[0]}\n`);
   t.is(result.ranks.length, 2);
+  // Node alone holds tens of megabytes, so a count of kilobytes or pages would fail this.
+  t.true(result.ranks.every(({ peakMemory }) => peakMemory > 2 ** 24 && peakMemory < 2 ** 30));
   t.true(result.bytesSent > 0 && result.seconds.reading > 0 && result.seconds.fitting > 0);
 });
 
