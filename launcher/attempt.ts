@@ -8,8 +8,6 @@ import { hostNameOf, type Site } from './hosts/site.ts';
 import type { Job, LaunchOptions } from './job.ts';
 import { bundleScript } from './script-bundle.ts';
 import { Supervisor } from './supervisor.ts';
-import { writeTrace } from './trace-file.ts';
-import { usageTable } from './usage-table.ts';
 
 function startRanks({ program, services = {}, onTerminate }: Job, options: LaunchOptions, site: Site): void {
   const setup: Setup = {
@@ -85,6 +83,7 @@ export async function runAttempt(job: Job, options: LaunchOptions, site: Site, e
   signal.removeEventListener('abort', stop);
   if (cause) throw cause;
   const hostOf = (rank: number): string => hostNameOf(site, rank);
-  if (options.stats) supervisor.output.note(usageTable(supervisor.usage, hostOf));
-  if (options.trace !== undefined) writeTrace(options.trace, supervisor.usage, hostOf);
+  if (options.stats) supervisor.output.note((await import('./usage-table.ts')).usageTable(supervisor.usage, hostOf));
+  if (options.trace !== undefined)
+    (await import('./trace-file.ts')).writeTrace(options.trace, supervisor.usage, hostOf);
 }

@@ -3,7 +3,7 @@ import type { SiteOptions } from './hosts/site.ts';
 
 export type Program =
   | { kind: 'script'; path: string; args: string[] }
-  /** One of ours: src/bin/NAME.ts, which starts with `await joinJob()`. */
+  /** One of ours: src/bin/NAME.ts, which starts by calling `joinJob`. */
   | { kind: 'builtin'; name: string };
 
 /** Runs in the launcher when a rank calls `callLauncher`. Arguments and results are what `structuredClone` takes. */

@@ -6,7 +6,6 @@ import { mayUseCluster, type Site } from './hosts/site.ts';
 import type { Job, LaunchOptions } from './job.ts';
 import { localSite } from './local-site.ts';
 import { checkScript } from './script-bundle.ts';
-import { checkTracePath } from './trace-file.ts';
 
 function note(text: string): void {
   process.stderr.write(`rankwise: ${text}\n`);
@@ -27,7 +26,7 @@ async function openSite(
 /** Runs a job to its end. If it fails, this rejects with the one cause, after every rank has gone. */
 export async function launch(job: Job, options: LaunchOptions): Promise<void> {
   if (job.program.kind === 'script') checkScript(job.program.path);
-  if (options.trace !== undefined) checkTracePath(options.trace);
+  if (options.trace !== undefined) (await import('./trace-file.ts')).checkTracePath(options.trace);
   const { maxRestarts = 0 } = options;
   const endings = new Endings(job.onTerminate, options.timeoutSeconds);
   try {

@@ -1,12 +1,11 @@
 // Turns a user's script and its local imports into one JavaScript module, once for the whole job, so that no
 // rank loads a compiler and a host needs no copy of the files.
 import { readFileSync, statSync } from 'node:fs';
-import { dirname, relative } from 'node:path';
+import { dirname, join, relative } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Message, Plugin } from 'esbuild';
 import { RankwiseError } from '../src/errors.ts';
 import { packageRoot } from '../src/package-root.ts';
-import { RUNTIME_LINK } from './agent/agent.ts';
 
 /** An import whose name is worked out at run time, or another use of the script's own place to find code. */
 const LATE_IMPORT = /\bimport\(\s*[^"\s]|\bimport\("[^"]*"\s*\+|\bimport\.meta\.resolve\b/;
@@ -21,7 +20,7 @@ function linkPackages(inline: boolean): Plugin {
   return {
     name: 'link-packages',
     setup(build) {
-      build.onResolve({ filter: /^rankwise$/ }, () => ({ path: `./${RUNTIME_LINK}/index.js`, external: true }));
+      build.onResolve({ filter: /^rankwise$/ }, () => ({ path: join(packageRoot, 'dist', 'script-api.mjs') }));
       // Matrices are ndarrays, so a lone script gets ours if it has none of its own.
       build.onResolve({ filter: /^ndarray$/ }, async ({ path, kind, resolveDir, pluginData }) => {
         if (pluginData || (await build.resolve(path, { kind, resolveDir, pluginData: true })).path) return undefined;

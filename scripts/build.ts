@@ -1,44 +1,62 @@
 // Builds dist/: the kernels, and the JavaScript bundled with its libraries. Bundling shortens every
 // rank's start, and makes dist/ and proto/ all that a remote host needs beside Node.
-import { readdirSync, rmSync, writeFileSync } from 'node:fs';
-import { build } from 'esbuild';
+import { chmodSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { basename } from 'node:path';
+import { type BuildOptions, build } from 'esbuild';
+import { buildChunks } from './build-chunks.ts';
 import { buildKernels } from './build-kernels.ts';
 import { thirdPartyNotices } from './licenses.ts';
+import { wireTypes } from './wire-types.ts';
 
-/** Each file here is a program of its own: dist/NAME.js. */
-const programs = readdirSync('src/bin').map((name) => ({ in: `src/bin/${name}`, out: name.replace(/\.ts$/, '') }));
+/** Each file in src/bin/ is a program of its own: dist/NAME.js. */
+const PROGRAMS = readdirSync('src/bin').map((file) => basename(file, '.ts'));
+
+function writeLines(path: string, ...lines: string[]): void {
+  writeFileSync(path, `${lines.join('\n')}\n`);
+}
+
+/** Node starts a CommonJS program sooner than an ES module. */
+function writePrograms(): void {
+  mkdirSync('dist/types', { recursive: true });
+  writeLines('dist/package.json', '{ "type": "commonjs" }');
+  writeLines('dist/types/package.json', '{ "type": "module" }');
+  for (const name of PROGRAMS)
+    writeLines(`dist/${name}.js`, '#!/usr/bin/env node', `require('./load.js').runProgram('${name}');`);
+  chmodSync('dist/cli.js', 0o755);
+}
+
+function writeLibrary(names: string[]): void {
+  writeLines(
+    'dist/index.js',
+    "const api = require('./load.js').loadChunk('index');",
+    ...names.map((name) => `exports.${name} = api.${name};`),
+  );
+  writeLines(
+    'dist/index.mjs',
+    "import { createRequire } from 'node:module';",
+    `export const { ${names.join(', ')} } = createRequire(import.meta.url)('./index.js');`,
+  );
+  // What `rankwise` means in a script's bundle, which keeps only the lines that the script uses.
+  writeLines(
+    'dist/script-api.mjs',
+    "const exported = globalThis[Symbol.for('rankwise.exported')];",
+    ...names.map((name) => `export const ${name} = /* @__PURE__ */ exported('${name}');`),
+  );
+}
+
+async function buildAlone(entryPoint: string, outfile: string, options: BuildOptions = {}): Promise<void> {
+  await build({ entryPoints: [entryPoint], outfile, bundle: true, platform: 'node', target: 'node20', ...options });
+}
 
 await buildKernels();
-rmSync('dist/chunks', { recursive: true, force: true });
-const { metafile } = await build({
-  entryPoints: [{ in: 'src/index.ts', out: 'index' }, ...programs],
-  outdir: 'dist',
-  chunkNames: 'chunks/[name]-[hash]',
-  bundle: true,
-  splitting: true,
-  format: 'esm',
-  platform: 'node',
-  target: 'node20',
-  // grpc-js loads proto-loader only for services that are turned off here.
-  external: ['esbuild', 'koffi', '@grpc/proto-loader'],
-  minifyWhitespace: true,
-  minifySyntax: true,
-  lineLimit: 200,
-  metafile: true,
-  // Bundled CommonJS libraries still `require` Node's own modules.
-  banner: {
-    js: "import { createRequire as __createRequire } from 'node:module';\nconst require = __createRequire(import.meta.url);",
-  },
-  logLevel: 'warning',
-});
-// The loader runs on a host before any other file is there, so it shares no chunk with the rest.
-await build({
-  entryPoints: ['launcher/remote/loader.ts'],
-  outfile: 'dist/loader.cjs',
-  bundle: true,
-  minify: true,
-  platform: 'node',
-  target: 'node20',
-  logLevel: 'warning',
-});
-writeFileSync('dist/third-party-licenses.txt', thirdPartyNotices(Object.keys(metafile.inputs)));
+for (const name of readdirSync('dist'))
+  if (name !== 'kernels' && name !== 'types') rmSync(`dist/${name}`, { recursive: true });
+const { inputs, outputs } = await buildChunks(['src/index.ts', ...PROGRAMS.map((name) => `src/bin/${name}.ts`)]);
+writeFileSync('dist/wire-types.json', JSON.stringify(wireTypes()));
+writePrograms();
+writeLibrary(outputs['dist/chunks/index.js'].exports);
+await buildAlone('src/boot/load-chunk.ts', 'dist/load.js');
+await buildAlone('src/boot/script-hooks.ts', 'dist/script-hooks.mjs', { format: 'esm', external: ['esbuild'] });
+// This runs on a host before any other file is there.
+await buildAlone('launcher/remote/loader.ts', 'dist/loader.cjs', { minify: true });
+writeFileSync('dist/third-party-licenses.txt', thirdPartyNotices(Object.keys(inputs)));

@@ -22,7 +22,8 @@ const PROJECT = {
       if (comm.rank === 0) console.log(String(total[0]));
     });`,
 };
-const NEEDED = /^(package\.json|README\.md|LICENSE|proto\/\w+\.proto|hostfiles\/.*|dist\/.*\.(js|cjs|wasm|d\.ts|txt))$/;
+const NEEDED =
+  /^(package\.json|README\.md|LICENSE|proto\/\w+\.proto|hostfiles\/.*|dist\/.*\.([cm]?js|json|bin|wasm|d\.ts|txt))$/;
 
 function run(cwd: string, command: string, ...args: string[]): string {
   return execFileSync(command, args, { cwd, encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] });

@@ -4,6 +4,7 @@ import { posix } from 'node:path';
 /** Each part may import only those after it. src/*.ts files that are not listed come last. */
 const LAYERS = [
   'bin',
+  'boot',
   'index.ts',
   'cli',
   'launcher',

@@ -2,7 +2,7 @@
 export default {
   extensions: { ts: 'module' },
   files: [
-    'test/comm/frames.test.ts',
+    'test/comm/{frames,protobuf}.test.ts',
     'test/data/{libsvm,matrix-market}.test.ts',
     'test/data/files/{line-reader,number}.test.ts',
     'test/data/{npy/npy,table/properties,tensor/readers}.test.ts',

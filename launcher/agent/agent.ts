@@ -1,9 +1,8 @@
 // Looks after one host's ranks: starts them, passes on what they say and print, and ends them. It never
 // computes, so it can always answer for ranks that are busy.
-import { mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { hostname, tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { packageRoot } from '../../src/package-root.ts';
 import type { Send } from '../../src/runtime/control-channel.ts';
 import type { Downward, Question, Start, Upward } from '../../src/runtime/control-messages.ts';
 import { ensurePrivateFolder } from '../remote/private-folder.ts';
@@ -11,8 +10,6 @@ import { rankCommands } from './rank-command.ts';
 import { RankProcess } from './rank-process.ts';
 import { type Reaper, startReaper } from './reaper.ts';
 
-/** The agent links this name, beside its copy of a script's bundle, to its own dist/. */
-export const RUNTIME_LINK = 'runtime';
 /** Between TERM and KILL. */
 const GRACE_MS = 2000;
 /** A Unix socket's path holds about 100 bytes. */
@@ -99,13 +96,13 @@ export class Agent {
 
   private start(start: Start): void {
     const commands = rankCommands(start, this.stdin);
+    // The ranks go first, being slow to start. Until their welcome they need no reaper: they end if their pipes close.
+    for (const [index, rank] of start.ranks.entries())
+      this.ranks.set(rank, new RankProcess(rank, commands[index], (message) => this.relay(message, rank)));
     const folder = makeFolder();
     const folders = start.socketFolder ? [folder, ensurePrivateFolder(start.socketFolder)] : [folder];
     this.job = { start, folder, folders, reaper: startReaper(folders) };
-    for (const [index, rank] of start.ranks.entries()) {
-      this.ranks.set(rank, new RankProcess(rank, commands[index], (message) => this.relay(message, rank)));
-      this.updateReaper();
-    }
+    this.updateReaper();
     if (!start.scripted) this.welcome('');
   }
 
@@ -113,10 +110,7 @@ export class Agent {
     if (!this.job) return;
     const { start, folder } = this.job;
     const bundlePath = bundle && join(folder, 'script.mjs');
-    if (bundlePath) {
-      symlinkSync(join(packageRoot, 'dist'), join(folder, RUNTIME_LINK));
-      writeFileSync(bundlePath, bundle);
-    }
+    if (bundlePath) writeFileSync(bundlePath, bundle);
     const welcome = { setup: start.setup, folder: start.socketFolder || folder, bundlePath };
     for (const rank of this.ranks.values()) rank.send({ kind: 'welcome', ...welcome });
   }

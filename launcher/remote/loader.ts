@@ -1,9 +1,9 @@
 // The first JavaScript to run on a remote host. It is built into one small file that travels as the
 // argument of `node -e`. It finds the runtime, or asks for it and caches it, and then becomes the agent.
 import { mkdtempSync, readdirSync, renameSync, rmSync, statSync, utimesSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import { cacheFolder, ensurePrivateFolder } from './private-folder.ts';
 import { holdsRuntime, MARKER, type Manifest, unpackRuntime } from './runtime-files.ts';
 
@@ -84,9 +84,9 @@ async function findRuntime(manifest: Manifest): Promise<string> {
 async function load(): Promise<void> {
   process.title = 'rankwise agent';
   const root = await findRuntime(JSON.parse((await ask('send-manifest')).toString()));
-  const { serveStandardStreams } = await import(pathToFileURL(join(root, 'dist', 'agent.js')).href);
+  const { main } = createRequire(join(root, 'dist', 'agent.js'))('./load.js').loadChunk('agent');
   say('ready');
-  serveStandardStreams();
+  main();
 }
 
 load().catch((error: Error) => {

@@ -1,7 +1,7 @@
-// An agent that talks to the launcher on its standard streams. launcher/remote/loader.ts imports and calls it.
+// An agent that talks to the launcher on its standard streams. launcher/remote/loader.ts starts it.
 import { serveLauncher } from '../../launcher/cluster/host-agent.ts';
 
-export function serveStandardStreams(): void {
+export function main(): void {
   // Of the schedulers, only Slurm starts its agents this way.
   serveLauncher(process.stdin, process.stdout, process.env.SLURM_STEP_ID !== undefined);
 }

@@ -1,12 +1,26 @@
 // A rank of `rankwise run`. Its arguments are the script's path and the script's own arguments.
 import { register } from 'node:module';
+import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import type { Loader } from '../boot/load-chunk.ts';
+import { ANY_SOURCE, ANY_TAG, PROC_NULL } from '../communicator.ts';
+import { RankwiseError } from '../errors.ts';
+import { packageRoot } from '../package-root.ts';
 import { joinJob } from '../runtime/join-job.ts';
+import { spmd } from '../runtime/spmd.ts';
 
-const session = await joinJob();
-process.argv.splice(1, 1);
-process.setSourceMapsEnabled(true);
+/** A script that imports only these loads none of the readers and methods. */
+const AT_HAND = { spmd, ANY_SOURCE, ANY_TAG, PROC_NULL, RankwiseError };
 
-const { bundlePath } = session.welcome;
-if (bundlePath === '') register('./script-hooks.js', import.meta.url);
-await import(pathToFileURL(bundlePath || process.argv[1]).href).catch((error: unknown) => session.fail(error));
+export async function main({ loadChunk, importModule }: Loader): Promise<void> {
+  // dist/script-api.mjs, which is in the script's bundle, asks this for each name that the script uses.
+  const exported = (name: string): unknown => Reflect.get(name in AT_HAND ? AT_HAND : loadChunk('index'), name);
+  Reflect.set(globalThis, Symbol.for('rankwise.exported'), exported);
+
+  const session = await joinJob();
+  process.argv.splice(1, 1);
+  process.setSourceMapsEnabled(true);
+  const { bundlePath } = session.welcome;
+  if (bundlePath === '') register(pathToFileURL(join(packageRoot, 'dist', 'script-hooks.mjs')));
+  await importModule(pathToFileURL(bundlePath || process.argv[1]).href).catch((error: unknown) => session.fail(error));
+}

@@ -1,7 +1,10 @@
-// A fit command is two files in commands/, found by name, each with a default export:
+// A fit command has two halves in commands/, found by name, each with a default export:
 //
 //   METHOD.ts        a FitCommand, loaded by the launcher. It imports only types from the algorithm.
 //   METHOD-rank.ts   a FitMethod, loaded by every rank. It imports only types from METHOD.ts.
+//
+// The first draws on METHOD-summary.ts, METHOD-figures.ts and METHOD-tables.ts; the second, where they are long, on
+// METHOD-input.ts and METHOD-predict.ts. METHOD-outcome.ts has the types that both share.
 //
 // Settings and outcomes cross between processes, so they are plain data that `structuredClone` takes.
 import type { Command, OptionValues } from 'commander';

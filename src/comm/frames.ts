@@ -5,6 +5,7 @@ import type { Inbox } from './endpoint.ts';
 import { bytesIn, type Envelope } from './envelope.ts';
 import type { Arrival } from './mailbox.ts';
 import { Kind } from './payload.ts';
+import { Cursor, WireError } from './wire-cursor.ts';
 
 /** The most data in one frame. */
 export const CHUNK_BYTES = 512 * 1024;
@@ -14,74 +15,6 @@ const ENVELOPE = 0x0a;
 const DATA = 0x12;
 const FIELDS = { context: 0x0a, tag: 0x10, signature: 0x1a, kind: 0x20, types: 0x2a, lengths: 0x32 };
 const LONGEST_VARINT = 8;
-
-export class FrameError extends Error {}
-
-class Cursor {
-  at = 0;
-
-  constructor(readonly buffer: Buffer) {}
-
-  putNumber(value: number): void {
-    let rest = value;
-    for (; rest > 127; rest = Math.floor(rest / 128)) this.buffer[this.at++] = 128 + (rest % 128);
-    this.buffer[this.at++] = rest;
-  }
-
-  /** Starts a field whose length `closeField` fills in, as a varint padded to 4 bytes. */
-  openField(key: number): number {
-    this.buffer[this.at] = key;
-    this.at += 5;
-    return this.at;
-  }
-
-  closeField(start: number): void {
-    const length = this.at - start;
-    for (let i = 0; i < 4; i++) this.buffer[start - 4 + i] = ((length >>> (7 * i)) & 127) | (i < 3 ? 128 : 0);
-  }
-
-  putText(key: number, text: string): void {
-    if (text === '') return;
-    const start = this.openField(key);
-    this.at += this.buffer.write(text, start);
-    this.closeField(start);
-  }
-
-  putList(key: number, values: readonly number[]): void {
-    const start = this.openField(key);
-    for (const value of values) this.putNumber(value);
-    this.closeField(start);
-  }
-
-  takeNumber(end: number): number {
-    for (let value = 0, scale = 1; this.at < end && scale < 2 ** 56; scale *= 128) {
-      const byte = this.buffer[this.at++];
-      value += (byte & 127) * scale;
-      if (byte < 128) return value;
-    }
-    throw new FrameError('a number in a frame is cut or too long');
-  }
-
-  /** Reads a field's length, and gives where the field ends. */
-  takeExtent(end: number): number {
-    const length = this.takeNumber(end);
-    if (this.at + length > end) throw new FrameError('a field runs past the end of its frame');
-    return this.at + length;
-  }
-
-  takeText(end: number): string {
-    const stop = this.takeExtent(end);
-    const text = this.buffer.toString('utf8', this.at, stop);
-    this.at = stop;
-    return text;
-  }
-
-  takeList(end: number): number[] {
-    const values: number[] = [];
-    for (const stop = this.takeExtent(end); this.at < stop; ) values.push(this.takeNumber(stop));
-    return values;
-  }
-}
 
 function putEnvelope(cursor: Cursor, envelope: Envelope): void {
   const start = cursor.openField(ENVELOPE);
@@ -106,11 +39,11 @@ function takeEnvelope(cursor: Cursor): Envelope {
     else if (key === FIELDS.kind) envelope.kind = cursor.takeNumber(end);
     else if (key === FIELDS.types) envelope.types = cursor.takeList(end);
     else if (key === FIELDS.lengths) envelope.lengths = cursor.takeList(end);
-    else throw new FrameError('an envelope has an unknown field');
+    else throw new WireError('an envelope has an unknown field');
   }
   const { kind, types, lengths } = envelope;
   const known = kind <= Kind.ndarray && types.every((type) => type < ARRAY_TYPES.length);
-  if (!known || types.length === 0 || types.length !== lengths.length) throw new FrameError('an envelope is malformed');
+  if (!known || types.length === 0 || types.length !== lengths.length) throw new WireError('an envelope is malformed');
   return envelope;
 }
 
@@ -185,12 +118,12 @@ export class FrameReader {
     private readonly inbox: Inbox,
   ) {}
 
-  /** Throws a FrameError if the frame is malformed. */
+  /** Throws a WireError if the frame is malformed. */
   read(frame: Buffer): void {
     if (this.refused) return;
     const cursor = new Cursor(frame);
     if (frame[0] === ENVELOPE) {
-      if (this.current) throw new FrameError('a message began inside another');
+      if (this.current) throw new WireError('a message began inside another');
       cursor.at++;
       const envelope = takeEnvelope(cursor);
       const arrival = this.inbox.open(this.source, envelope);
@@ -198,12 +131,12 @@ export class FrameReader {
       if (!arrival) return;
       this.current = { arrival, walker: new PartWalker(arrival.parts, bytesIn(envelope)) };
     }
-    if (!this.current) throw new FrameError('data came with no envelope');
+    if (!this.current) throw new WireError('data came with no envelope');
 
     const { arrival, walker } = this.current;
     if (cursor.at < frame.length) {
       const whole = frame[cursor.at++] === DATA && cursor.takeExtent(frame.length) === frame.length;
-      if (!whole || frame.length - cursor.at > walker.remaining) throw new FrameError('data does not fit its message');
+      if (!whole || frame.length - cursor.at > walker.remaining) throw new WireError('data does not fit its message');
     }
     while (cursor.at < frame.length) {
       const bytes = walker.next(frame.length - cursor.at);

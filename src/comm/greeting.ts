@@ -1,4 +1,4 @@
-import { loadWireTypes } from './wire-types.ts';
+import { decodeMessage, encodeMessage } from './protobuf.ts';
 
 /** The Greeting of proto/rank.proto. */
 export interface Greeting {
@@ -6,12 +6,10 @@ export interface Greeting {
   proof: Uint8Array;
 }
 
-const type = loadWireTypes('rank').lookupType('Greeting');
-
 export function encodeGreeting(greeting: Greeting): Buffer {
-  return Buffer.from(type.encode(greeting).finish());
+  return Buffer.concat(encodeMessage('Greeting', greeting).pieces);
 }
 
 export function decodeGreeting(bytes: Buffer): Greeting {
-  return type.decode(bytes) as unknown as Greeting;
+  return decodeMessage('Greeting', bytes) as unknown as Greeting;
 }

@@ -1,7 +1,7 @@
 // Finds the host's BLAS and LAPACK. They are optional: without them the SIMD kernels do all the work.
 // RANKWISE_BLAS=off keeps to the kernels, and any other value names the library to load.
-import { createRequire } from 'node:module';
 import { RankwiseError } from '../errors.ts';
+import { loadKoffi, type NativeLibrary } from '../system-call.ts';
 
 /** A Fortran routine. Numbers are passed as one-element arrays. */
 export type Routine = (...args: (string | number[] | Float64Array | Int32Array)[]) => void;
@@ -21,10 +21,6 @@ export interface SystemBlasReport {
   lapack: boolean;
   /** What was found, or why nothing was, in words. */
   detail: string;
-}
-
-interface Library {
-  func(name: string, result: string, parameters: string[]): (...args: unknown[]) => unknown;
 }
 
 /** Tuned libraries only: a plain libblas.so.3 may be the reference code, which is slower than our kernels. */
@@ -79,12 +75,8 @@ function search(): SystemBlas | string {
 
 function load(named: string): SystemBlas | string {
   if (named === 'off') return 'turned off by RANKWISE_BLAS';
-  let koffi: { load(path: string): Library };
-  try {
-    koffi = createRequire(import.meta.url)('koffi');
-  } catch {
-    return 'the optional package koffi, which calls a system BLAS, is not installed';
-  }
+  const koffi = loadKoffi();
+  if (!koffi) return 'the optional package koffi, which calls a system BLAS, is not installed';
   const candidates = named ? [named] : (CANDIDATES[process.platform] ?? []);
   for (const name of candidates) {
     try {
@@ -109,7 +101,7 @@ function withOneThread<T>(action: () => T): T {
   }
 }
 
-function bind(name: string, library: Library): SystemBlas {
+function bind(name: string, library: NativeLibrary): SystemBlas {
   const routine = (symbol: string, signature: string): Routine => {
     // Fortran takes the length of each character argument after all the others.
     const lengths = [...signature].filter((letter) => letter === 'c').map(() => 1);

@@ -1,13 +1,11 @@
 import type { Readable, Writable } from 'node:stream';
-import { loadWireTypes } from '../comm/wire-types.ts';
+import { decodeMessage, encodeMessage } from '../comm/protobuf.ts';
 import { RankwiseError } from '../errors.ts';
 import type { Downward, Upward } from './control-messages.ts';
 
-/** Also what protobufjs can encode. */
+/** The limit of Protocol Buffers. */
 const MOST_BYTES = 2 ** 31 - 1;
 const LENGTH_BYTES = 4;
-
-const control = loadWireTypes('control').lookupType('Control');
 
 /** Sends a message that is for, or from, one rank. Messages about a whole host say rank 0. */
 export type Send<Message> = (message: Message, rank?: number) => void;
@@ -15,19 +13,18 @@ export type Receive<Message> = (message: Message, rank: number) => void;
 
 export function controlWriter<Message extends Upward | Downward>(output: Writable): Send<Message> {
   return (message, rank = 0) => {
-    const writer = control.encode({ rank, [message.kind]: message });
-    const body = writer.finish();
-    if (body.length > MOST_BYTES) throw new RankwiseError('limit', 'a result or a checkpoint is over 2 GiB');
+    const { pieces, bytes } = encodeMessage('Control', { rank, [message.kind]: message });
+    if (bytes > MOST_BYTES) throw new RankwiseError('limit', 'a result or a checkpoint is over 2 GiB');
     const length = Buffer.alloc(LENGTH_BYTES);
-    length.writeUInt32BE(body.length);
-    if (output.writable) output.write(Buffer.concat([length, body]));
+    length.writeUInt32BE(bytes);
+    if (output.writable) output.write(Buffer.concat([length, ...pieces]));
   };
 }
 
 function decode<Message>(bytes: Buffer): [Message, number] {
-  const fields = control.toObject(control.decode(bytes), { defaults: true, oneofs: true });
-  if (!fields.body) throw new Error('a control message has no body');
-  return [{ ...fields[fields.body], kind: fields.body }, fields.rank];
+  const { rank, body, ...bodies } = decodeMessage('Control', bytes);
+  if (typeof body !== 'string') throw new Error('a control message has no body');
+  return [{ ...(bodies[body] as Message), kind: body }, rank as number];
 }
 
 /** Passes on each message of a stream. One that is malformed destroys the stream with an error. */

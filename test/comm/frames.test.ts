@@ -1,13 +1,14 @@
 import test from 'ava';
 import fc from 'fast-check';
+import protobuf from 'protobufjs';
 import { Endpoint } from '../../src/comm/endpoint.ts';
 import { envelopeOf } from '../../src/comm/envelope.ts';
-import { CHUNK_BYTES, FrameError, FrameReader, FrameWriter } from '../../src/comm/frames.ts';
+import { CHUNK_BYTES, FrameReader, FrameWriter } from '../../src/comm/frames.ts';
 import { Kind } from '../../src/comm/payload.ts';
-import { loadWireTypes } from '../../src/comm/wire-types.ts';
+import { WireError } from '../../src/comm/wire-cursor.ts';
 import { ARRAY_TYPES, bytesOf } from '../../src/typed-array.ts';
 
-const wire = loadWireTypes('rank');
+const wire = protobuf.loadSync('proto/rank.proto');
 const Frame = wire.lookupType('Frame');
 const RUNS = Number(process.env.FUZZ_RUNS ?? 2000);
 
@@ -68,7 +69,7 @@ test('the codes of kinds and element types are those of the .proto file', (t) =>
   );
 });
 
-test('a damaged frame gives a message or a FrameError', (t) => {
+test('a damaged frame gives a message or a WireError', (t) => {
   const [frame] = framesOf({
     envelope: { context: '0', tag: 300, signature: 'x', kind: 2, types: [7, 0], lengths: [3, 1] },
     parts: [new Uint8Array(3), new Float64Array(1)],
@@ -85,7 +86,7 @@ test('a damaged frame gives a message or a FrameError', (t) => {
     try {
       if (read(frames).length > 0) outcomes.add('message');
     } catch (error) {
-      if (!(error instanceof FrameError)) throw error;
+      if (!(error instanceof WireError)) throw error;
       outcomes.add('error');
     }
   });

@@ -6,7 +6,7 @@ import { fileURLToPath } from 'node:url';
 import { transform } from 'esbuild';
 
 export const resolve: ResolveHook = async (specifier, context, next) => {
-  if (specifier === 'rankwise') return next(new URL('./index.js', import.meta.url).href, context);
+  if (specifier === 'rankwise') return next(new URL('./index.mjs', import.meta.url).href, context);
   try {
     return await next(specifier, context);
   } catch (error) {

@@ -1,0 +1,41 @@
+// dist/load.js, through which every program and the library load the bundle. Parsing and compiling were most of a
+// job's start, so each chunk comes with V8's bytecode for it. Under any other Node it is compiled as usual.
+import { existsSync, readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { basename, join } from 'node:path';
+import { type ChunkBody, cacheFolderName, compileChunk } from './compile-chunk.ts';
+
+const CHUNKS = join(__dirname, 'chunks');
+const CACHES = join(__dirname, 'bytecode', cacheFolderName());
+
+const requirePackage = createRequire(__filename);
+const loaded = new Map<string, { exports: object }>();
+
+function requireFromChunk(name: string): unknown {
+  return name.startsWith('./') ? loadChunk(basename(name, '.js')) : requirePackage(name);
+}
+
+/** The exports of dist/chunks/NAME.js. */
+export function loadChunk(name: string): object {
+  const known = loaded.get(name);
+  if (known) return known.exports;
+  const module = { exports: {} };
+  const path = join(CHUNKS, `${name}.js`);
+  const cache = join(CACHES, `${name}.bin`);
+  const script = compileChunk(path, readFileSync(path, 'utf8'), existsSync(cache) ? readFileSync(cache) : undefined);
+  loaded.set(name, module);
+  (script.runInThisContext() as ChunkBody)(module, requireFromChunk, path);
+  return module.exports;
+}
+
+/** What only this file can do for a program, since a chunk has no `import()` of its own. */
+export interface Loader {
+  loadChunk: typeof loadChunk;
+  importModule(url: string): Promise<unknown>;
+}
+
+/** Runs src/bin/NAME.ts. */
+export function runProgram(name: string): unknown {
+  const { main } = loadChunk(name) as { main(loader: Loader): unknown };
+  return main({ loadChunk, importModule: (url) => import(url) });
+}
