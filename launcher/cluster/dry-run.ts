@@ -1,3 +1,4 @@
+import { counted } from '../../src/wording.ts';
 import { type Capacity, placeRanks } from '../hosts/placement.ts';
 import type { SiteOptions } from '../hosts/site.ts';
 import { shellCommand } from '../remote/shell.ts';
@@ -23,7 +24,7 @@ export function describeLaunch(options: SiteOptions): string {
       ? `rank${ranks.length === 1 ? '' : 's'} ${ranges(ranks)}`
       : host.slots === undefined
         ? 'a slot for each core that it has'
-        : `${host.slots} slot${host.slots === 1 ? '' : 's'}`;
+        : counted(host.slots, 'slot');
     const how = plan.isLocal(host) ? 'started directly' : shellCommand(routeTo(host, plan.allocation, options).starter);
     return `${host.name}: ${share}\n  ${how}`;
   });

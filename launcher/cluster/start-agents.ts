@@ -1,7 +1,7 @@
 // Starts an agent on each host, all at once: in this process, through SSH, or through the scheduler.
 import { randomBytes } from 'node:crypto';
 import { setMaxListeners } from 'node:events';
-import { hostname } from 'node:os';
+import { homedir, hostname } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { RankwiseError } from '../../src/errors.ts';
@@ -9,7 +9,8 @@ import { packageRoot } from '../../src/package-root.ts';
 import type { Host } from '../hosts/host.ts';
 import type { SiteOptions } from '../hosts/site.ts';
 import { bootstrap, type Payload, preparePayload, type Route } from '../remote/bootstrap.ts';
-import { sshAdvice, sshStarter, wasTurnedAway } from '../remote/ssh.ts';
+import { shellWord } from '../remote/shell.ts';
+import { sshAdvice, sshRetry, sshStarter } from '../remote/ssh.ts';
 import { StarterProcess } from '../remote/starter-process.ts';
 import type { Allocation } from '../schedulers/scheduler.ts';
 import { AgentLink } from './agent-link.ts';
@@ -25,14 +26,14 @@ const EXIT_MS = 5000;
 const SCHEDULER_ADVICE = 'If the hosts take SSH, --launcher ssh starts without the scheduler.';
 
 export function routeTo(host: Host, allocation: Allocation | undefined, options: SiteOptions): Route {
-  const starter = allocation?.starter(host) ?? sshStarter(host);
-  return {
-    host: host.name,
-    via: starter[0] === 'env' ? 'srun' : starter[0],
-    starter,
-    timeoutSeconds: options.startTimeoutSeconds ?? (allocation ? SCHEDULER_SECONDS : SSH_SECONDS),
-    advice: (complaints) => (allocation ? SCHEDULER_ADVICE : sshAdvice(host, complaints)),
-  };
+  const timeoutSeconds = options.startTimeoutSeconds ?? (allocation ? SCHEDULER_SECONDS : SSH_SECONDS);
+  const route = { host: host.name, timeoutSeconds };
+  if (allocation) {
+    const starter = allocation.starter(host);
+    return { ...route, via: starter[0] === 'env' ? 'srun' : starter[0], starter, advice: () => SCHEDULER_ADVICE };
+  }
+  const advice = (complaints: string): string => sshAdvice(host, complaints);
+  return { ...route, via: 'ssh', starter: sshStarter(host, timeoutSeconds), advice, retry: sshRetry };
 }
 
 async function startOnStreams(route: Route, payload: Payload, signal: AbortSignal, tries = 1): Promise<AgentLink> {
@@ -40,9 +41,10 @@ async function startOnStreams(route: Route, payload: Payload, signal: AbortSigna
   try {
     starter = await bootstrap(route, payload, signal);
   } catch (error) {
-    if (signal.aborted || tries === SSH_TRIES || !wasTurnedAway((error as Error).message)) throw error;
+    const next = route.retry?.(route.starter, (error as Error).message);
+    if (signal.aborted || tries === SSH_TRIES || !next) throw error;
     await sleep(tries * 1000 * Math.random());
-    return startOnStreams(route, payload, signal, tries + 1);
+    return startOnStreams({ ...route, starter: next }, payload, signal, tries + 1);
   }
   // What the login printed explains nothing that happens later.
   starter.complaints = '';
@@ -54,7 +56,12 @@ async function startOnStreams(route: Route, payload: Payload, signal: AbortSigna
   });
 }
 
-async function startCallingBack(route: Route, options: SiteOptions, signal: AbortSignal): Promise<AgentLink> {
+async function startCallingBack(
+  route: Route,
+  { usesShell }: Allocation,
+  options: SiteOptions,
+  signal: AbortSignal,
+): Promise<AgentLink> {
   const ticket = ticketPath(randomBytes(16).toString('hex'));
   let answer = (_link: AgentLink): void => {};
   let fail = (_problem: string): void => {};
@@ -69,7 +76,10 @@ async function startCallingBack(route: Route, options: SiteOptions, signal: Abor
     (_, link) => answer(link),
   );
   const program = join(packageRoot, 'dist', 'calling-agent.js');
-  const starter = new StarterProcess([...route.starter, options.node ?? process.execPath, program, ticket, '0']);
+  // The hosts share the home folder, so its path there is its path here.
+  const node = options.node?.replace(/^~(?=\/)/, () => homedir()) ?? process.execPath;
+  const command = [node, program, ticket, '0'];
+  const starter = new StarterProcess([...route.starter, ...(usesShell ? command.map(shellWord) : command)]);
   starter.child.stdout.resume();
   void starter.ended.then((how) => fail(`${route.via} failed (${starter.lastWords() || how})`));
   const giveUp = (): void => fail(`its agent did not call in ${route.timeoutSeconds} s`);
@@ -103,7 +113,7 @@ export function startAgents(
   return hosts.map(async (host) => {
     if (plan.isLocal(host)) return new AgentLink(host.name === 'localhost' ? hostname() : host.name);
     const route = routeTo(host, plan.allocation, options);
-    if (plan.allocation?.carriesStreams === false) return startCallingBack(route, options, signal);
+    if (plan.allocation?.carriesStreams === false) return startCallingBack(route, plan.allocation, options, signal);
     payload ??= preparePayload(packageRoot, options.node);
     return startOnStreams(route, payload, signal);
   });

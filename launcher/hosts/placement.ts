@@ -1,4 +1,5 @@
 import { RankwiseError } from '../../src/errors.ts';
+import { counted } from '../../src/wording.ts';
 import { MAX_RANKS } from './host.ts';
 
 export interface PlacementOptions {
@@ -20,7 +21,6 @@ export interface Capacity {
 }
 
 const total = (counts: number[]): number => counts.reduce((sum, count) => sum + count, 0);
-const plural = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
 
 function refuse(message: string): never {
   throw new RankwiseError('usage', message);
@@ -31,7 +31,7 @@ function roomOn(host: Capacity, { ranksPerHost, oversubscribe }: PlacementOption
   const most = oversubscribe ? (host.maxSlots ?? Number.POSITIVE_INFINITY) : host.slots;
   if (ranksPerHost === undefined) return { usual: host.slots, most };
   if (ranksPerHost > most) {
-    const limit = oversubscribe ? `max_slots=${most}. Lower -N` : `${plural(most, 'slot')}. Add --oversubscribe`;
+    const limit = oversubscribe ? `max_slots=${most}. Lower -N` : `${counted(most, 'slot')}. Add --oversubscribe`;
     refuse(`-N asks for ${ranksPerHost} ranks on each host, but ${host.name} has ${limit}.`);
   }
   return { usual: ranksPerHost, most: ranksPerHost };

@@ -19,6 +19,8 @@ export interface Route {
   /** How long the host may take over each turn. */
   timeoutSeconds: number;
   advice(complaints: string): string;
+  /** The starter for another try, if this failure may pass. */
+  retry?(starter: string[], failure: string): string[] | undefined;
 }
 
 const MAX_LINE_BYTES = 4096;

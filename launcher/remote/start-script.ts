@@ -18,17 +18,26 @@ const USUAL_PLACES = [
 ];
 
 /**
+ * A login shell reads the profile, where `module load` usually is. A module's Node often runs only with that
+ * module's libraries, so both paths are taken. csh takes `-l` only as its sole flag, hence the pipe.
+ */
+const ADOPT_PROFILE = `profile=$(echo 'echo; env' | "\${SHELL:-sh}" -l 2>/dev/null)
+for name in LD_LIBRARY_PATH PATH; do
+  value=$(printf '%s\\n' "$profile" | sed -n "s/^$name=//p" | tail -n 1)
+  [ -z "$value" ] || export "$name=$value"
+done`;
+
+/**
  * The POSIX script that finds a recent Node and runs `loader` with it. It reaches `sh` on standard input, so the
  * account's own shell, whichever it is, has nothing to mangle. The braces make `sh` read it whole before it acts.
  */
 export function startScript(loader: string, node: string | undefined): string {
   const { major, minor } = OLDEST_NODE;
-  const search = [
-    `for node in ${shellWord(process.execPath)} node nodejs ${USUAL_PLACES.join(' ')}; do try "$node"; done`,
-    // A login shell reads the profile, where `module load` usually is.
-    `try "$(echo 'sh -c "command -v node"' | "\${SHELL:-sh}" -l 2>/dev/null | grep '/node$' | tail -n 1)"`,
-  ];
-  const named = node?.startsWith('~/') ? `"$HOME"/${shellWord(node.slice(2))}` : shellWord(node ?? '');
+  const candidates =
+    node === undefined
+      ? [shellWord(process.execPath), 'node', 'nodejs', ...USUAL_PLACES]
+      : [node.startsWith('~/') ? `"$HOME"/${shellWord(node.slice(2))}` : shellWord(node)];
+  const search = `for node in ${candidates.join(' ')}; do try "$node"; done`;
   return `{
 loader=${shellWord(loader)}
 too_old=
@@ -39,7 +48,9 @@ try() {
   if [ $((\${major%%.*} * 1000 + \${minor%%.*})) -ge ${major * 1000 + minor} ]; then exec "$1" -e "$loader"; fi
   too_old="$version at $(command -v "$1")"
 }
-${node === undefined ? search.join('\n') : `try ${named}`}
+${search}
+${ADOPT_PROFILE}
+${search}
 printf '\\n%s\\n' "${MARKER}no-node $too_old"
 exit 127
 }

@@ -1,7 +1,8 @@
 import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
 
 const KEPT_CHARACTERS = 4000;
-const SHOWN_LINES = 3;
+/** Through a jump host, three lines of ssh's follow the one with the cause. */
+const SHOWN_LINES = 4;
 const KILL_AFTER_MS = 3000;
 
 /** The local ssh, srun or the like through which an agent runs on another host. */

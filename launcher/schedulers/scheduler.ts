@@ -13,6 +13,8 @@ export interface Allocation {
   starter(host: Host): string[];
   /** Whether that command's standard input and output reach us unchanged. If not, its agent calls back. */
   carriesStreams: boolean;
+  /** Whether the starter, like rsh, joins that command's words and hands them to a shell. */
+  usesShell?: boolean;
 }
 
 /** What a batch job asks of the scheduler. */

@@ -1,5 +1,5 @@
 import { createHash, randomBytes } from 'node:crypto';
-import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { readdirSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import ava from 'ava';
 import { fitsGroups, installScripts, leftovers, pidsOf, sortedLines, writeGroups } from './rig/checks.ts';
@@ -46,7 +46,7 @@ test('a script runs on hosts with a banner, a hidden Node and no shared folder, 
     sortedLines(stdout),
     ['a', 'a', 'b', 'bare'].map((host, rank) => `${rank}/4 on ${host} right`),
   );
-  t.is(sortedLines(readFileSync(join(cluster.folder, 'ssh.log'), 'utf8')).length, 3);
+  t.is(cluster.sshCommands().length, 3);
 });
 
 test('the runtime is sent once, only where it is missing, and again if it is damaged', async (t) => {

@@ -1,7 +1,7 @@
 // Real sshd hosts on a network of their own. The launcher runs on `head`, which is a machine of that
 // network too, so that no address that anything tries can lead elsewhere.
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { packageRoot } from '../../../src/package-root.ts';
@@ -130,6 +130,12 @@ export class Cluster {
 
   rankwise(args: string[], env?: NodeJS.ProcessEnv): Run {
     return this.run([process.execPath, CLI, ...args], env);
+  }
+
+  /** The arguments of each ssh that the head has started. */
+  sshCommands(): string[] {
+    const log = join(this.folder, 'ssh.log');
+    return existsSync(log) ? readFileSync(log, 'utf8').trim().split('\n') : [];
   }
 
   /** Silently drops what passes between `name` and `other`, or between `name` and everyone. */
