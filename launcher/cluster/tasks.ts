@@ -38,6 +38,16 @@ function checkOptions({ starter, size }: Task, options: SiteOptions & { maxResta
   if (options.maxRestarts) refuse('--max-restarts');
 }
 
+/** The mpiexec of MPICH and of Intel MPI tells its processes nothing by which they could find each other's ticket. */
+function refuseHydra({ MPI_LOCALNRANKS, PMI_SIZE }: NodeJS.ProcessEnv): void {
+  if (!MPI_LOCALNRANKS || !(Number(PMI_SIZE) > 1)) return;
+  throw new RankwiseError(
+    'usage',
+    `under this mpiexec each of the ${PMI_SIZE} processes would be a job of its own. ` +
+      `Run rankwise without it, with -n ${PMI_SIZE}: it starts its own ranks.`,
+  );
+}
+
 async function gather(task: Task, ticket: string, interfaces: string[], seconds: number): Promise<Gathered> {
   const links = [new AgentLink('')];
   const sockets: Socket[] = [];
@@ -67,6 +77,7 @@ async function gather(task: Task, ticket: string, interfaces: string[], seconds:
  * never resolves: they serve as agents until the job ends.
  */
 export async function joinTasks(options: SiteOptions): Promise<void> {
+  refuseHydra(process.env);
   const task = detectTask();
   if (!task || task.size === 1) return;
   const ticket = ticketPath(createHash('sha256').update(task.job).digest('hex').slice(0, 32));

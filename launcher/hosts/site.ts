@@ -62,6 +62,7 @@ const CLUSTER_VARIABLES = [
   'SGE_JOB_SPOOL_DIR',
   'LSB_MCPU_HOSTS',
   'OMPI_COMM_WORLD_SIZE',
+  'MPI_LOCALNRANKS',
 ];
 
 /** False for a plain job on this host, which then loads none of the code for clusters. */

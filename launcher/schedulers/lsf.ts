@@ -25,6 +25,7 @@ export const lsf: Scheduler = {
       isLocal: isThisHost,
       starter: (host) => ['blaunch', host.name],
       carriesStreams: false,
+      usesShell: true,
     };
   },
   isInstalled: (env) => isOnPath('bsub', env),

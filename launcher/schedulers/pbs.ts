@@ -1,11 +1,14 @@
 // PBS Professional and OpenPBS, and Torque, which spells its requests differently.
+import { RankwiseError } from '../../src/errors.ts';
 import { isThisHost } from '../hosts/host.ts';
 import { readHostfile } from '../hosts/hostfile.ts';
 import { isOnPath } from '../remote/shell.ts';
 import { clockTime, ifGiven, type Resources, type Scheduler } from './scheduler.ts';
 
-/** `momctl` comes with Torque alone, and `pbs_tmrsh` with the others alone. */
-const isTorque = (env: NodeJS.ProcessEnv): boolean => isOnPath('momctl', env) && !isOnPath('pbs_tmrsh', env);
+/** `qchkpt` and `momctl` (in sbin, which a user's PATH may lack) come with Torque alone; `pbs_tmrsh` never does. */
+function isTorque(env: NodeJS.ProcessEnv): boolean {
+  return (isOnPath('qchkpt', env) || isOnPath('momctl', env)) && !isOnPath('pbs_tmrsh', env);
+}
 
 function nodeRequest({ nodes, ranksPerNode = 1, megabytes }: Resources, env: NodeJS.ProcessEnv): string[] {
   if (isTorque(env)) {
@@ -13,6 +16,13 @@ function nodeRequest({ nodes, ranksPerNode = 1, megabytes }: Resources, env: Nod
   }
   const chunk = [`ncpus=${ranksPerNode}`, `mpiprocs=${ranksPerNode}`, ...ifGiven(megabytes, (each) => `mem=${each}mb`)];
   return [`-l select=${nodes}:${chunk.join(':')}`, '-l place=scatter'];
+}
+
+function submitCommand(wait: boolean, env: NodeJS.ProcessEnv): string[] {
+  if (!wait) return ['qsub'];
+  if (!isTorque(env)) return ['qsub', '-W', 'block=true'];
+  // Its qsub waits only for an interactive job, and then reads no script from standard input.
+  throw new RankwiseError('usage', 'Torque cannot wait for a batch job. Drop --wait, and watch the job with qstat.');
 }
 
 export const pbs: Scheduler = {
@@ -40,8 +50,8 @@ export const pbs: Scheduler = {
     ...ifGiven(job.queue, (queue) => `-q ${queue}`),
     ...ifGiven(job.account, (account) => `-A ${account}`),
   ],
-  submitCommand: (wait, env) => ['qsub', ...(wait ? (isTorque(env) ? ['-I', '-x'] : ['-W', 'block=true']) : [])],
-  jobIdPattern: /^(?:qsub: waiting for job )?(\d+(?:\.\S+)?)\s/m,
+  submitCommand,
+  jobIdPattern: /^(\d+(?:\.\S+)?)\s/m,
   // Only an operator may rerun a job, so the script submits itself anew.
   requeueCommand: 'qsub "$0"',
 };

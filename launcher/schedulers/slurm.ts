@@ -4,13 +4,21 @@ import { isOnPath } from '../remote/shell.ts';
 import { expandCounts, expandNodeList } from './node-list.ts';
 import { type Allocation, clockTime, ifGiven, type Scheduler } from './scheduler.ts';
 
-/** These would shape the agent's step, which must be one plain task with all of the job's CPUs on its node. */
+/** These would shape the agent's step, which must be one plain task, on our streams, with all of the job's CPUs on its node. */
 const STEP_SETTINGS = [
   'SLURM_NTASKS_PER_NODE',
   'SLURM_CPUS_PER_TASK',
   'SRUN_CPUS_PER_TASK',
   'SLURM_TRES_PER_TASK',
+  'SLURM_NTASKS_PER_GPU',
+  'SLURM_EXACT',
+  'SLURM_EXCLUSIVE',
+  'SLURM_DISTRIBUTION',
+  'SLURM_HOSTFILE',
   'SLURM_LABELIO',
+  'SLURM_STDINMODE',
+  'SLURM_STDOUTMODE',
+  'SLURM_STDERRMODE',
 ];
 
 function countsOf(env: NodeJS.ProcessEnv, variable: string, nodes: number): number[] | undefined {

@@ -32,7 +32,7 @@ test('a Grid Engine job starts its agents with qrsh', async (t) => {
   const log = readFileSync(join(cluster.work, `sum.o${stdout.trim()}`), 'utf8');
   t.deepEqual(hostsIn(log).sort(), ['g1', 'g1', 'g2', 'g2']);
   t.is(status, 0);
-  t.throws(() => readFileSync(join(cluster.folder, 'ssh.log')), { code: 'ENOENT' });
+  t.deepEqual(cluster.sshCommands(), []);
 });
 
 function standIn(name, body) {
@@ -48,7 +48,7 @@ test('PBS and LSF allocations are used through pbsdsh, pbs_tmrsh and blaunch', a
   const refused = await shell('rankwise run sum.ts', { PBS_NODEFILE: 'nodes' });
   t.regex(refused.stderr, /on g1: pbs_tmrsh failed \(tm_spawn failed\).*--launcher ssh/);
   t.is((await shell('rankwise run --launcher ssh sum.ts', { PBS_NODEFILE: 'nodes' })).status, 0);
-  standIn('blaunch', '');
+  standIn('blaunch', 'exec ssh -n "$@" >/dev/null');
   t.deepEqual(hostsIn((await shell('rankwise run sum.ts', { LSB_MCPU_HOSTS: 'g1 1 g2 1' })).stdout), ['g1', 'g2']);
 });
 

@@ -34,7 +34,7 @@ test('submit --wait runs a script on every core of the allocation, without SSH',
   );
   t.is(status, 0);
   t.deepEqual(sortedLines(logOf(stdout)), ranksOn('n1', 'n1', 'n2', 'n2'));
-  t.throws(() => readFileSync(join(cluster.folder, 'ssh.log')), { code: 'ENOENT' });
+  t.deepEqual(cluster.sshCommands(), []);
 });
 
 test("submit passes on Slurm's refusal, and with --wait the job's status", async (t) => {
@@ -46,6 +46,13 @@ test("submit passes on Slurm's refusal, and with --wait the job's status", async
 test('a fit runs inside salloc, from the login node', async (t) => {
   const { stdout, stderr } = await cluster.run(['salloc', '-N2', '-n3', 'rankwise', ...writeGroups(cluster)]).finished;
   t.true(fitsGroups(stdout), stderr);
+});
+
+test("the user's settings for srun, and an allocation from a file, do not shape the agents' steps", async (t) => {
+  writeFileSync(join(cluster.work, 'tasks'), 'n1\nn2\n');
+  const settings = 'SLURM_STDINMODE=none SLURM_STDOUTMODE=log SLURM_LABELIO=1 SLURM_HOSTFILE=tasks';
+  const { stdout, stderr } = await shell(`${settings} salloc -n2 -m arbitrary rankwise run sum.ts`);
+  t.deepEqual(sortedLines(stdout), ranksOn('n1', 'n2'), stderr);
 });
 
 test('the tasks of srun are the ranks of one job', async (t) => {

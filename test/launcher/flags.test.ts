@@ -52,6 +52,12 @@ test('--dry-run shows the placement and starts nothing', (t) => {
   t.regex(run(t, '--dry-run -H n3', '', slurm).stderr, /n3 is not one of this batch job's hosts/);
 });
 
+test("under MPICH's mpiexec, processes do not each run as a job of their own", (t) => {
+  const { status, stderr } = run(t, '-n 1', '', { MPI_LOCALNRANKS: '2', PMI_RANK: '1', PMI_SIZE: '4' });
+  t.is(status, 1);
+  t.regex(stderr, /without it, with -n 4/);
+});
+
 test('--max-restarts runs again after a rank is killed, that many times', (t) => {
   const dieTwice =
     "fs.appendFileSync('tries', 'x'); if (fs.statSync('tries').size < 3) process.kill(process.pid, 'SIGKILL')";

@@ -39,7 +39,7 @@ test('the scheduler is told by its commands, and the id is found in its answer',
   const pbs = submit(t, ['run', 'a.ts'], { qsub: 'echo 41.server' });
   t.is(pbs.stdout, '41.server\n');
   t.regex(pbs.script(), /^#PBS -l select=1/m);
-  t.regex(submit(t, ['run', 'a.ts'], { qsub: 'echo 41.server', momctl: '' }).script(), /^#PBS -l nodes=1:ppn=1/m);
+  t.regex(submit(t, ['run', 'a.ts'], { qsub: 'echo 41.server', qchkpt: '' }).script(), /^#PBS -l nodes=1:ppn=1/m);
   t.is(submit(t, ['run', 'a.ts'], { qsub: 'echo 42', qconf: '' }).stdout, '42\n');
   const bsub = 'echo "Job <43> is submitted to default queue <normal>."; [ "$1" = -K ] && exit 7';
   t.like(submit(t, ['--wait', 'run', 'a.ts'], { bsub }), { stdout: '43\n', status: 7 });
@@ -54,6 +54,7 @@ test("a refusal is passed on in the scheduler's words", (t) => {
 test('mistakes are caught before the job waits in a queue', (t) => {
   t.regex(submit(t, ['run', 'a.ts']).stderr, /none of sbatch, qsub and bsub/);
   t.regex(submit(t, ['a.ts']).stderr, /rankwise submit run a.ts/);
+  t.regex(submit(t, ['--wait', 'run', 'a.ts'], { qsub: 'echo 41.server', qchkpt: '' }).stderr, /Drop --wait/);
   t.regex(submit(t, ['--time', '1:30', 'run', 'a.ts']).stderr, /01:30:00/);
   t.regex(submit(t, ['--requeue', 'run', 'a.ts']).stderr, /--checkpoint DIR/);
   t.throws(() => batchScript(SCHEDULERS.slurm, { ...job, command: [], queue: 'a\nb' }), { message: /--queue/ });
