@@ -3,7 +3,7 @@
 import { parseArgs } from 'node:util';
 import { formatBytes } from '../src/byte-size.ts';
 import type { Communicator } from '../src/communicator.ts';
-import { markdownTable } from './outcome.ts';
+import { markdownRow, markdownTable } from './outcome.ts';
 import { SMALL_FITS } from './small-fits.ts';
 import { countTraffic } from './traffic.ts';
 
@@ -37,5 +37,5 @@ for (const [name, job] of Object.entries(JOBS)) {
     const { steps, messages, bytes } = await countTraffic(size, job);
     cells.push(`${steps} / ${messages} / ${formatBytes(bytes)}`);
   }
-  console.log(`| ${name} | ${cells.join(' | ')} |`);
+  console.log(markdownRow([name, ...cells]));
 }

@@ -4,7 +4,7 @@ import { type Communicator, spmd } from 'rankwise';
 import { formatBytes } from '../src/byte-size.ts';
 import type { Crossover } from '../src/collectives/crossovers.ts';
 import { currentSession } from '../src/runtime/session.ts';
-import { formatSeconds, markdownTable } from './outcome.ts';
+import { formatTiming, markdownTable } from './outcome.ts';
 
 const SHORT: Crossover[] = [];
 const LONG: Crossover[] = [{ ranks: 1, bytes: 0 }];
@@ -33,7 +33,7 @@ await spmd(async (comm) => {
     const calls = Math.max(2, Math.min(60, 2 ** 22 / bytes));
     const row = [formatBytes(bytes)];
     for (const call of [() => comm.bcastInto(buffer), () => comm.allreduceInto(buffer, 'sum')]) {
-      for (const rows of [SHORT, LONG]) row.push(formatSeconds(await secondsPer(comm, rows, calls, call)));
+      for (const rows of [SHORT, LONG]) row.push(formatTiming(await secondsPer(comm, rows, calls, call)));
     }
     table.push(row);
   }

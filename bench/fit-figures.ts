@@ -4,7 +4,7 @@ import { RANKWISE, timed } from './timed.ts';
 export interface FitCosts {
   iterations: number;
   seconds: Record<string, number>;
-  ranks: { computing: number; waiting: number; bytesSent: number }[];
+  ranks: { computing: number; waiting: number; bytesSent: number; peakMemory: number }[];
 }
 
 export interface FitFigures extends FitCosts {
@@ -16,18 +16,16 @@ export interface FitFigures extends FitCosts {
   peakMemory: number;
 }
 
-const UNITS = ['B', 'KiB', 'MiB', 'GiB'];
-
 /** The quickest of some runs of a fit on this host. */
-export function measureFit(args: readonly string[], ranks: number, repeats = 1): FitFigures {
-  const runs = Array.from({ length: repeats }, () =>
-    timed([...RANKWISE, ...args, '-n', `${ranks}`, '--json', '--stats']),
-  );
+export function measureFit(
+  args: readonly string[],
+  ranks: number,
+  repeats = 1,
+  env: Record<string, string> = {},
+): FitFigures {
+  const runs = Array.from({ length: repeats }, () => timed([...RANKWISE, ...args, '-n', `${ranks}`, '--json'], env));
   const [run] = runs.sort((a, b) => a.seconds - b.seconds);
   const costs: FitCosts = JSON.parse(run.stdout);
-  const peaks = [...run.stderr.matchAll(/([\d.]+) (\w*B)$/gm)].map(
-    ([, amount, unit]) => Number(amount) * 1024 ** UNITS.indexOf(unit),
-  );
-  const computing = Math.max(...costs.ranks.map((rank) => rank.computing));
-  return { ...costs, wall: run.seconds, computing, peakMemory: Math.max(...peaks) };
+  const most = (field: 'computing' | 'peakMemory'): number => Math.max(...costs.ranks.map((rank) => rank[field]));
+  return { ...costs, wall: run.seconds, computing: most('computing'), peakMemory: most('peakMemory') };
 }

@@ -5,6 +5,11 @@ import type { Heat, Race } from './race.ts';
 /** The races in bench/races/. */
 export const METHODS: readonly string[] = ['glm', 'ridge', 'pca', 'admm', 'cp'];
 
+/** Those named on the command line, or else all. */
+export function methodsAsked(): readonly string[] {
+  return process.argv.length > 2 ? process.argv.slice(2) : METHODS;
+}
+
 /** A method's race, with its data generated under bench/data/. */
 export async function prepareHeat(method: string, scale: number): Promise<{ race: Race; heat: Heat }> {
   if (!METHODS.includes(method)) throw new Error(`no race named ${method}; there are ${METHODS.join(', ')}`);

@@ -6,6 +6,7 @@ import { parseArgs } from 'node:util';
 import { Cluster } from '../test/cluster/rig/cluster.ts';
 import type { Run } from '../test/cluster/rig/run.ts';
 import { markdownTable } from './outcome.ts';
+import { timedOnCluster } from './timed.ts';
 
 const MPIRUN = [
   ...'mpirun --allow-run-as-root -H a,b -n 2 --bind-to none --mca plm_rsh_no_tree_spawn 1'.split(' '),
@@ -26,9 +27,7 @@ function delayScript(folder: string): string {
 }
 
 async function megabits(run: Run): Promise<number> {
-  const { status, stdout, stderr } = await run.finished;
-  if (status !== 0) throw new Error(stderr);
-  return (Number(stdout) * 8) / 1e6;
+  return (Number((await timedOnCluster(run)).stdout) * 8) / 1e6;
 }
 
 const { values } = parseArgs({ options: { mebibytes: { type: 'string', default: '64' } } });

@@ -5,7 +5,8 @@ import { join } from 'node:path';
 import { Cluster } from '../test/cluster/rig/cluster.ts';
 import { type CostModel, calibrate, type Job, type Network } from './cost-model.ts';
 import { METHODS, prepareHeat } from './heats.ts';
-import { formatSeconds, markdownTable } from './outcome.ts';
+import { formatTiming, markdownTable } from './outcome.ts';
+import { type Timed, timedOnCluster } from './timed.ts';
 
 const RATES = ['1gbit', '200mbit'];
 /** What a rank gets of its host's disk, with eight ranks on one that reads 400 MB/s. */
@@ -22,11 +23,8 @@ const RUNS: { method: string; what: string; job: Job }[] = [
   { method: 'admm', what: 'all of RCV1, 800,000 × 47,236', job: { scale: 4, ranks: 16, hosts: 4 } },
 ];
 
-async function finish(cluster: Cluster, [command, ...args]: string[]): Promise<{ seconds: number; stdout: string }> {
-  const start = performance.now();
-  const { status, stdout, stderr } = await cluster.rankwise([command, '-H', 'a,b', ...args]).finished;
-  if (status !== 0) throw new Error(stderr);
-  return { seconds: (performance.now() - start) / 1000, stdout };
+function finish(cluster: Cluster, [command, ...args]: string[]): Promise<Timed> {
+  return timedOnCluster(cluster.rankwise([command, '-H', 'a,b', ...args]));
 }
 
 async function measureNetwork(cluster: Cluster): Promise<Network> {
@@ -49,7 +47,7 @@ for (const rate of RATES) {
     for (const [method, model] of models) {
       const predicted = await model({ scale: 1, ranks: 2, hosts: 2 }, network);
       const { seconds } = await finish(cluster, [...(await prepareHeat(method, 1)).heat.rankwise, '--json']);
-      checks.push([method, rate, formatSeconds(predicted), formatSeconds(seconds), (seconds / predicted).toFixed(2)]);
+      checks.push([method, rate, formatTiming(predicted), formatTiming(seconds), (seconds / predicted).toFixed(2)]);
     }
   } finally {
     await cluster.stop();
@@ -60,6 +58,6 @@ console.log(markdownTable(['Method', 'Link', 'Model', 'Measured', 'Measured ÷ m
 const projections: string[][] = [];
 for (const { method, what, job } of RUNS) {
   const seconds = await (models.get(method) as CostModel)(job, networks[0]);
-  projections.push([method, what, `${job.ranks} on ${job.hosts} hosts`, formatSeconds(seconds)]);
+  projections.push([method, what, `${job.ranks} on ${job.hosts} hosts`, formatTiming(seconds)]);
 }
 console.log(`\n${markdownTable(['Method', 'Data', 'Ranks', 'Projected, at 1 Gbit/s'], projections)}`);

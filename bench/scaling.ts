@@ -1,37 +1,36 @@
 // node --import tsx bench/scaling.ts [NAME...]
-// Each method on its race's data: on one rank and on two, at ten times the rows, and with those rows spilling to disk.
+// Each method on its race's data: at ten times the rows, with those rows spilling to disk, and without the system's BLAS.
 import { formatBytes } from '../src/byte-size.ts';
 import { type FitFigures, measureFit } from './fit-figures.ts';
-import { METHODS, prepareHeat, prepareTenfold } from './heats.ts';
-import { formatSeconds, markdownTable } from './outcome.ts';
+import { methodsAsked, prepareHeat, prepareTenfold } from './heats.ts';
+import { formatTiming, markdownRow, markdownTable } from './outcome.ts';
+
+const HEADINGS = ['Method', 'The race', 'Without BLAS', '10× the rows', 'Growth in time', 'Spilling', '--memory'];
 
 function describe({ wall, peakMemory }: FitFigures): string {
-  return `${formatSeconds(wall)}, ${formatBytes(peakMemory)}`;
+  return `${formatTiming(wall)}, ${formatBytes(peakMemory)}`;
 }
 
-const headings = [
-  'Method',
-  '1 rank',
-  '2 ranks',
-  'Gain in computing',
-  '10× the rows',
-  'Time',
-  'With a budget',
-  '--memory',
-];
-console.log(markdownTable(headings, []));
-for (const method of process.argv.length > 2 ? process.argv.slice(2) : METHODS) {
-  const usual = (await prepareHeat(method, 1)).heat.rankwise;
+console.log(markdownTable(HEADINGS, []));
+for (const method of methodsAsked()) {
+  const race = (await prepareHeat(method, 1)).heat.rankwise;
   const large = await prepareTenfold(method);
-  const [one, two] = [1, 2].map((ranks) => measureFit(usual, ranks, 3));
+  const usual = measureFit(race, 2, 5);
+  const plain = measureFit(race, 2, 5, { RANKWISE_BLAS: 'off' });
   const tenfold = measureFit(large, 2, 2);
   // What the added rows took in memory is nine tenths of the data, and the budget is a fifth of the data.
-  const budget = `${Math.ceil((tenfold.peakMemory - two.peakMemory) / 0.9 / 5 / 2 ** 20)}M`;
+  const budget = `${Math.ceil((tenfold.peakMemory - usual.peakMemory) / 0.9 / 5 / 2 ** 20)}M`;
   const spilled = measureFit([...large, '--memory', budget], 2);
-  const [gain, growth] = [one.computing / two.computing, tenfold.wall / two.wall].map(
-    (ratio) => `${ratio.toFixed(1)}×`,
-  );
+  const growth = `${(tenfold.wall / usual.wall).toFixed(1)}×`;
   console.log(
-    `| ${[method, describe(one), describe(two), gain, describe(tenfold), growth, describe(spilled), budget].join(' | ')} |`,
+    markdownRow([
+      method,
+      describe(usual),
+      formatTiming(plain.wall),
+      describe(tenfold),
+      growth,
+      describe(spilled),
+      budget,
+    ]),
   );
 }

@@ -1,6 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { packageRoot } from '../src/package-root.ts';
+import type { Run } from '../test/cluster/rig/run.ts';
 import type { Printed } from './race.ts';
 
 export const RANKWISE: readonly string[] = [process.execPath, join(packageRoot, 'dist', 'cli.js')];
@@ -23,6 +24,14 @@ export function timed([executable, ...args]: readonly string[], extra: Record<st
   if (run.error) throw new Error(`cannot run ${executable}: ${run.error.message}; docs/performance.md lists the peers`);
   if (run.status !== 0) throw new Error(`${[executable, ...args].join(' ')} failed:\n${run.stderr}`);
   return { seconds, stdout: run.stdout, stderr: run.stderr };
+}
+
+/** Waits for a command that has just been started on the test hosts. */
+export async function timedOnCluster(run: Run): Promise<Timed> {
+  const start = performance.now();
+  const { status, stdout, stderr } = await run.finished;
+  if (status !== 0) throw new Error(stderr);
+  return { seconds: (performance.now() - start) / 1000, stdout, stderr };
 }
 
 export function median(values: readonly number[]): number {

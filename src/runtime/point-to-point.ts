@@ -105,7 +105,8 @@ export class PointToPoint {
   }
 
   private infoOf({ source, envelope }: Arrival): MessageInfo {
-    const info = { source: this.group.placeOf(source), tag: envelope.tag, bytes: bytesIn(envelope) };
-    return holdsArray(envelope) ? { ...info, length: envelope.lengths[0] } : info;
+    const info: MessageInfo = { source: this.group.placeOf(source), tag: envelope.tag, bytes: bytesIn(envelope) };
+    if (holdsArray(envelope)) info.length = envelope.lengths[0];
+    return info;
   }
 }
