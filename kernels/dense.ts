@@ -134,18 +134,3 @@ export function substitute(
     for (let j = 0; j < columns; j++) store<f64>(b + i * bRowStride + j * bColumnStride, load<f64>(row + j * 8));
   }
 }
-
-/** Cholesky's factor of a small block, in place. A column whose pivot is not above its `floor` becomes zero. */
-export function factorBlock(a: usize, rowStride: i32, size: i32, floors: usize): void {
-  for (let j = 0; j < size; j++) {
-    const pivotRow = a + j * rowStride;
-    let root: f64 = 0;
-    for (let i = j; i < size; i++) {
-      const row = a + i * rowStride;
-      let rest = load<f64>(row + j * 8);
-      for (let k = 0; k < j; k++) rest -= load<f64>(row + k * 8) * load<f64>(pivotRow + k * 8);
-      if (i === j && rest > load<f64>(floors + j * 8)) root = sqrt(rest);
-      store<f64>(row + j * 8, root === 0 ? 0 : rest / root);
-    }
-  }
-}

@@ -2,20 +2,51 @@
 // weight w of `count` rows, store the working weight w·V(μ) and the score w·(y − μ), and give the deviance.
 // Rows go two at a time, so an odd count stores one number more, and its deviance is left out.
 // Long formulas are split over short loops, of which the processor overlaps several turns.
-import { expPair, logPair } from './inline/exp-log';
+import { dot } from './inline/dot';
+import { expPair } from './inline/exponential';
+import { lanesTotal } from './inline/lanes';
+import { logPair } from './inline/logarithm';
 
 /** Keeps e^η, and its product with a weight, finite. */
 const MOST_EXPONENT: f64 = 600;
 
-/** Σ w·term. */
-function weightedSum(terms: usize, prior: usize, count: i32): f64 {
-  const end: usize = (count & ~1) * 8;
-  let sums = f64x2.splat(0);
-  for (let at: usize = 0; at < end; at += 16) {
-    sums = f64x2.add(sums, f64x2.mul(v128.load(terms + at), v128.load(prior + at)));
+/** So many factors from 1 to 2 have a finite product. */
+const FACTORS_PER_LOG = 512;
+
+function areAllOne(prior: usize, count: i32): bool {
+  let others = i64x2.splat(0);
+  const last = prior + 8 * (count - 1);
+  for (; prior < last; prior += 16) others = v128.or(others, f64x2.ne(v128.load(prior), f64x2.splat(1)));
+  return !v128.any_true(others) && load<f64>(last) === 1;
+}
+
+/** A row's loss is this plus ln(1 + odds), where the odds are e^−|η|. */
+function linearLoss(eta: v128, y: v128): v128 {
+  return f64x2.sub(f64x2.pmax(eta, f64x2.splat(0)), f64x2.mul(y, eta));
+}
+
+/** Σ w·loss. It overwrites `losses`. */
+function weightedLoss(eta: usize, y: usize, odds: usize, prior: usize, losses: usize, count: i32): f64 {
+  for (let at: usize = 0; at < <usize>count * 8; at += 16) {
+    const curved = inline.always(logPair(f64x2.add(f64x2.splat(1), v128.load(odds + at))));
+    v128.store(losses + at, f64x2.add(inline.always(linearLoss(v128.load(eta + at), v128.load(y + at))), curved));
   }
-  const last = count & 1 ? load<f64>(terms + end) * load<f64>(prior + end) : 0;
-  return f64x2.extract_lane(sums, 0) + f64x2.extract_lane(sums, 1) + last;
+  return dot(losses, prior, count);
+}
+
+/** Σ loss, for an even count. The sum of the logarithms is taken as the logarithm of a product. */
+function unweightedLoss(eta: usize, y: usize, odds: usize, count: i32): f64 {
+  const end: usize = count * 8;
+  let sums = f64x2.splat(0);
+  for (let at: usize = 0; at < end; ) {
+    let product = f64x2.splat(1);
+    for (const stop = min(end, at + 16 * FACTORS_PER_LOG); at < stop; at += 16) {
+      product = f64x2.mul(product, f64x2.add(f64x2.splat(1), v128.load(odds + at)));
+      sums = f64x2.add(sums, inline.always(linearLoss(v128.load(eta + at), v128.load(y + at))));
+    }
+    sums = f64x2.add(sums, inline.always(logPair(product)));
+  }
+  return inline.always(lanesTotal(sums));
 }
 
 /** It gives −2·log-likelihood, which is the deviance where y is 0 or 1. */
@@ -27,12 +58,11 @@ export function binomial(eta: usize, y: usize, prior: usize, weight: usize, scor
     const size = f64x2.pmin(f64x2.abs(v128.load(eta + at)), f64x2.splat(MOST_EXPONENT));
     v128.store(weight + at, inline.always(expPair(f64x2.neg(size))));
   }
-  for (let at: usize = 0; at < end; at += 16) {
-    const predictor = v128.load(eta + at);
-    const linear = f64x2.sub(f64x2.pmax(predictor, zero), f64x2.mul(v128.load(y + at), predictor));
-    v128.store(score + at, f64x2.add(linear, inline.always(logPair(f64x2.add(one, v128.load(weight + at))))));
-  }
-  const deviance = 2 * weightedSum(score, prior, count);
+  const plain = areAllOne(prior, count) ? count & ~1 : 0;
+  const rest = 8 * plain;
+  const loss =
+    unweightedLoss(eta, y, weight, plain) +
+    weightedLoss(eta + rest, y + rest, weight + rest, prior + rest, score, count - plain);
   for (let at: usize = 0; at < end; at += 16) {
     // The smaller of μ and 1 − μ keeps its digits where the other has rounded to 1.
     const odds = v128.load(weight + at);
@@ -44,7 +74,7 @@ export function binomial(eta: usize, y: usize, prior: usize, weight: usize, scor
     v128.store(weight + at, f64x2.mul(v128.load(prior + at), f64x2.mul(smaller, larger)));
     v128.store(score + at, f64x2.mul(v128.load(prior + at), residual));
   }
-  return deviance;
+  return 2 * loss;
 }
 
 export function poisson(eta: usize, y: usize, prior: usize, weight: usize, score: usize, count: i32): f64 {
@@ -59,11 +89,11 @@ export function poisson(eta: usize, y: usize, prior: usize, weight: usize, score
   for (let at: usize = 0; at < end; at += 16) {
     const target = v128.load(y + at);
     const mean = v128.load(weight + at);
-    // logPair(0) is finite, so a count of 0 contributes just μ.
+    // inline.always(logPair(0)) is finite, so a count of 0 contributes just μ.
     const surprise = f64x2.mul(target, inline.always(logPair(f64x2.div(target, mean))));
     v128.store(score + at, f64x2.sub(surprise, f64x2.sub(target, mean)));
   }
-  const deviance = 2 * weightedSum(score, prior, count);
+  const deviance = 2 * dot(score, prior, count);
   for (let at: usize = 0; at < end; at += 16) {
     const mean = v128.load(weight + at);
     v128.store(weight + at, f64x2.mul(v128.load(prior + at), mean));
@@ -79,7 +109,40 @@ export function gaussian(eta: usize, y: usize, prior: usize, weight: usize, scor
     v128.store(weight + at, residual);
     v128.store(score + at, f64x2.mul(v128.load(prior + at), residual));
   }
-  const deviance = weightedSum(weight, score, count);
+  const deviance = dot(weight, score, count);
   memory.copy(weight, prior, end);
   return deviance;
+}
+
+/** η at the mean where R starts a row: (w·y + ½)/(w + 1), y + 0.1, or y. It is 0 for a row of weight 0. */
+function storeStart(eta: usize, start: v128, prior: v128): void {
+  v128.store(eta, v128.and(start, f64x2.gt(prior, f64x2.splat(0))));
+}
+
+export function binomialStart(eta: usize, y: usize, prior: usize, count: i32): void {
+  const half = f64x2.splat(0.5);
+  for (let at: usize = 0; at < <usize>count * 8; at += 16) {
+    const trials = v128.load(prior + at);
+    const successes = f64x2.mul(trials, v128.load(y + at));
+    const odds = f64x2.div(f64x2.add(successes, half), f64x2.add(f64x2.sub(trials, successes), half));
+    storeStart(eta + at, inline.always(logPair(odds)), trials);
+  }
+}
+
+export function poissonStart(eta: usize, y: usize, prior: usize, count: i32): void {
+  for (let at: usize = 0; at < <usize>count * 8; at += 16) {
+    storeStart(eta + at, inline.always(logPair(f64x2.add(v128.load(y + at), f64x2.splat(0.1)))), v128.load(prior + at));
+  }
+}
+
+export function gaussianStart(eta: usize, y: usize, prior: usize, count: i32): void {
+  for (let at: usize = 0; at < <usize>count * 8; at += 16)
+    storeStart(eta + at, v128.load(y + at), v128.load(prior + at));
+}
+
+/** score += weight·η */
+export function addWeightedPredictor(score: usize, weight: usize, eta: usize, count: i32): void {
+  for (let at: usize = 0; at < <usize>count * 8; at += 16) {
+    v128.store(score + at, f64x2.add(v128.load(score + at), f64x2.mul(v128.load(weight + at), v128.load(eta + at))));
+  }
 }

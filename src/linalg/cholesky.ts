@@ -1,10 +1,19 @@
 // Cholesky's factorization A = L·Lᵀ, without pivoting, so that dependent columns are found in their given order.
-import { denseKernel } from './dense-kernel.ts';
 import { allocate, release, Workspace } from './heap.ts';
-import { addressOf, block, type Matrix, requireShape, rowOf, transposed, zeros } from './matrix.ts';
+import { lazyKernel } from './kernel.ts';
+import { addressOf, block, isRowMajor, type Matrix, requireShape, transposed, zeros } from './matrix.ts';
 import { gram, gramLower } from './products.ts';
 import { systemCholesky } from './system-routines.ts';
-import { halfOf, invertLower, LEAF_SIZE, solveLower, solveLowerTransposed } from './triangular.ts';
+import { halfOf, invertLower, solveLower, solveLowerTransposed } from './triangular.ts';
+
+const kernel = lazyKernel<{
+  factor(a: number, stride: number, size: number, floors: number): void;
+  clearUpper(a: number, stride: number, size: number): void;
+  solveVector(l: number, stride: number, size: number, x: number): void;
+}>('cholesky');
+
+/** Up to this size the kernel takes a matrix whole, since its factor stays in cache. */
+const MOST_WHOLE = 768;
 
 export interface CholeskyOptions {
   /** A column is dependent if earlier ones leave no more than this share of its diagonal entry. Default 0. */
@@ -20,25 +29,27 @@ export interface CholeskyOptions {
 export function cholesky(a: Matrix, { tolerance = 0, least }: CholeskyOptions = {}): number[] {
   const [size] = a.shape;
   requireShape(a, size, size);
+  if (!isRowMajor(a)) throw new Error('a factorization needs a matrix with contiguous rows');
+  const { data, offset } = a;
+  const diagonalStep = a.stride[0] + 1;
   const floors = allocate(Float64Array, size);
-  for (let i = 0; i < size; i++) floors[i] = Math.max(least?.[i] ?? 0, tolerance * rowOf(a, i)[i]);
+  for (let i = 0; i < size; i++) floors[i] = Math.max(least?.[i] ?? 0, tolerance * data[offset + i * diagonalStep]);
   try {
     if (!systemCholesky(a, floors)) factor(a, floors);
   } finally {
     release(floors);
   }
+  kernel().clearUpper(addressOf(a), 8 * a.stride[0], size);
 
   const dependent: number[] = [];
-  for (let i = 0; i < size; i++) {
-    if (rowOf(a, i).fill(0, i + 1)[i] === 0) dependent.push(i);
-  }
+  for (let i = 0; i < size; i++) if (data[offset + i * diagonalStep] === 0) dependent.push(i);
   return dependent;
 }
 
 function factor(a: Matrix, floors: Float64Array): void {
   const [size] = a.shape;
-  if (size <= LEAF_SIZE) {
-    denseKernel().factorBlock(addressOf(a), 8 * a.stride[0], size, floors.byteOffset);
+  if (size <= MOST_WHOLE) {
+    kernel().factor(addressOf(a), 8 * a.stride[0], size, floors.byteOffset);
     return;
   }
   const half = halfOf(size);
@@ -53,6 +64,12 @@ function factor(a: Matrix, floors: Float64Array): void {
 
 /** B ← (L·Lᵀ)⁻¹·B. */
 export function choleskySolve(l: Matrix, b: Matrix): void {
+  const [size, columns] = b.shape;
+  if (columns === 1 && b.stride[0] === 1 && isRowMajor(l)) {
+    requireShape(l, size, size);
+    kernel().solveVector(addressOf(l), 8 * l.stride[0], size, addressOf(b));
+    return;
+  }
   solveLower(l, b);
   solveLowerTransposed(l, b);
 }

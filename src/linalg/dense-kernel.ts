@@ -24,7 +24,6 @@ interface DenseKernel {
     columns: number,
     panel: number,
   ): void;
-  factorBlock(a: number, rowStride: number, size: number, floors: number): void;
 }
 
 export const denseKernel: () => DenseKernel = lazyKernel('dense');

@@ -1,3 +1,4 @@
+import { addMultiple } from './columns.ts';
 import { lazyKernel } from './kernel.ts';
 
 export type FamilyName = 'binomial' | 'poisson' | 'gaussian';
@@ -7,7 +8,7 @@ export interface FamilyRows {
   predictor: Float64Array;
   target: Float64Array;
   prior: Float64Array;
-  /** Receives w·V(μ). Like `score`, it needs room for an even number of rows. */
+  /** Receives w·V(μ). Like `predictor` and `score`, it needs room for an even number of rows. */
   weight: Float64Array;
   /** Receives w·(y − μ). */
   score: Float64Array;
@@ -15,7 +16,14 @@ export interface FamilyRows {
 
 type Evaluate = (eta: number, y: number, prior: number, weight: number, score: number, count: number) => number;
 
-const kernel: () => Record<FamilyName, Evaluate> = lazyKernel('families');
+type Start = (eta: number, y: number, prior: number, count: number) => void;
+
+const kernel = lazyKernel<
+  Record<FamilyName, Evaluate> &
+    Record<`${FamilyName}Start`, Start> & {
+      addWeightedPredictor(score: number, weight: number, eta: number, count: number): void;
+    }
+>('families');
 
 /** Fills in the working weights and scores. Gives the deviance, or for `binomial` −2·Σ w·log-likelihood. */
 export function evaluateFamily(family: FamilyName, { predictor, target, prior, weight, score }: FamilyRows): number {
@@ -27,4 +35,16 @@ export function evaluateFamily(family: FamilyName, { predictor, target, prior, w
     score.byteOffset,
     predictor.length,
   );
+}
+
+/**
+ * Fills in the working weights with each row at the mean where R starts it. That is no point of the model, so the
+ * scores carry the whole working response, not just its residual. It overwrites the predictor.
+ */
+export function startFamily(family: FamilyName, rows: FamilyRows, offset?: Float64Array): void {
+  const { predictor, target, prior, weight, score } = rows;
+  kernel()[`${family}Start`](predictor.byteOffset, target.byteOffset, prior.byteOffset, predictor.length);
+  evaluateFamily(family, rows);
+  if (offset) addMultiple(predictor, -1, offset);
+  kernel().addWeightedPredictor(score.byteOffset, weight.byteOffset, predictor.byteOffset, predictor.length);
 }

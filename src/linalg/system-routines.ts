@@ -63,8 +63,8 @@ export function systemSolve(t: Matrix, b: Matrix, triangle: 'lower' | 'upper'): 
 /** Cholesky's factor of a row-major A in its lower triangle, if every pivot is above its floor. */
 export function systemCholesky(a: Matrix, floors: Float64Array): boolean {
   const [size] = a.shape;
-  // It takes a third of this many operations, but in the kernels they are slower ones than a product's.
-  const dpotrf = systemBlasFor(size ** 3)?.dpotrf;
+  // It takes a third of size³ operations, and the kernel does them nearly as quickly until the factor outgrows the cache.
+  const dpotrf = systemBlasFor(size ** 3 / 5)?.dpotrf;
   const operand = operandOf(a);
   if (!dpotrf || !operand || floors.includes(Number.POSITIVE_INFINITY)) return false;
   const diagonal = keepInOtherTriangle(a);

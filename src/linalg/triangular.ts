@@ -7,7 +7,7 @@ import { multiply } from './products.ts';
 import { systemSolve } from './system-routines.ts';
 
 /** Blocks up to this size go to a kernel whole. */
-export const LEAF_SIZE = 48;
+const LEAF_SIZE = 48;
 const INVERSE_PANEL = 128;
 
 /** Where to cut a block in two, on the edge of a tile. */

@@ -9,12 +9,13 @@ import { RankwiseError } from '../../errors.ts';
 import type { Design, DesignLayout } from '../../features/design.ts';
 import { cholesky } from '../../linalg/cholesky.ts';
 import { ColumnProducts } from '../../linalg/column-products.ts';
-import { addCombination } from '../../linalg/columns.ts';
+import { ShiftedColumns } from '../../linalg/columns.ts';
 import { Workspace } from '../../linalg/heap.ts';
 import { block, cloneMatrix, type Matrix, transposed, zeros } from '../../linalg/matrix.ts';
+import { entryAt, unpack } from '../../linalg/packed-triangle.ts';
 import { solveLowerTransposed } from '../../linalg/triangular.ts';
 import { mapBlocks } from '../linear/design-views.ts';
-import { countingNumbers, productAt, shapeOf, slotsOf, typicalValues, unpack } from '../linear/term-products.ts';
+import { shapeOf, slotsOf, typicalValues } from '../linear/term-products.ts';
 
 export interface Basis {
   /** The mean of each numeric column. */
@@ -44,7 +45,8 @@ export function inBasis(design: Design, { centres, blends }: Basis): Design {
     const numeric = [...rows.numeric];
     for (const [column, blend] of blends) {
       numeric[column] = space.allocate(Float64Array, rows.rows);
-      addCombination(numeric[column], blend, rows.numeric, 0, centres);
+      const drawnOn = new ShiftedColumns(space, centres.subarray(0, blend.length));
+      drawnOn.addCombination(numeric[column], rows.numeric, space.copy(blend));
     }
     return { ...rows, numeric };
   });
@@ -106,7 +108,7 @@ function countRows(space: Workspace, design: Design, shifts: Float64Array): Colu
   for (const rows of design.blocks()) {
     const scratch = new Workspace();
     const counted = rows.weights?.map((weight) => (weight > 0 ? 1 : 0));
-    products.add(rows, countingNumbers(scratch, rows.rows), counted);
+    products.add(rows, counted && scratch.copy(counted));
     scratch.release();
   }
   products.finish();
@@ -118,8 +120,8 @@ function improve(space: Workspace, layout: DesignLayout, products: ColumnProduct
   const { sums } = products;
   const rows = sums[0];
   const columns = [...layout.numeric.keys()];
-  const squares = columns.map((j) => productAt(sums, 1 + j, 1 + j));
-  const means = columns.map((j) => productAt(sums, 1 + j, 0) / rows);
+  const squares = columns.map((j) => entryAt(sums, 1 + j, 1 + j));
+  const means = columns.map((j) => entryAt(sums, 1 + j, 0) / rows);
   const overflow = layout.numeric.find((_, j) => !Number.isFinite(squares[j]))?.name;
   if (overflow !== undefined) return { ...search, overflow, done: true };
 
@@ -156,13 +158,17 @@ function replaceWeakColumns(
 ): boolean {
   const size = 1 + floors.length;
   const factor = zeros(space, size, size);
-  unpack(factor, sums, countingNumbers(space, size));
+  unpack(
+    factor,
+    sums,
+    Int32Array.from({ length: size }, (_, slot) => slot),
+  );
   cholesky(factor, { least: [0, ...usable.map((is) => (is ? 0 : Number.POSITIVE_INFINITY))] });
 
   let replaced = false;
   // From the last back, so that each draws on the earlier columns as they were when summed.
   for (let j = floors.length - 1; j >= 0; j--) {
-    const squares = productAt(sums, 1 + j, 1 + j);
+    const squares = entryAt(sums, 1 + j, 1 + j);
     const explained = cloneMatrix(space, transposed(block(factor, 1 + j, 0, 1, 1 + j)));
     const left = explained.data.reduce((rest, part) => rest - part * part, squares);
     if (squares <= floors[j] || left > WEAK * squares) continue;

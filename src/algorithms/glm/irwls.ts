@@ -6,7 +6,8 @@ import { cholesky, choleskyInverse, choleskySolve } from '../../linalg/cholesky.
 import { ColumnProducts } from '../../linalg/column-products.ts';
 import type { Workspace } from '../../linalg/heap.ts';
 import { type Matrix, zeros } from '../../linalg/matrix.ts';
-import { shapeOf, slotsOf, unpack } from '../linear/term-products.ts';
+import { unpack } from '../../linalg/packed-triangle.ts';
+import { shapeOf, slotsOf } from '../linear/term-products.ts';
 import { accumulate, type Problem } from './accumulate.ts';
 import { advance, type Newton, type Rules, retreat, type Step } from './steps.ts';
 

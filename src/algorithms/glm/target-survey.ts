@@ -3,6 +3,8 @@
 import type { Communicator } from '../../communicator.ts';
 import { RankwiseError } from '../../errors.ts';
 import type { Design, DesignBlock } from '../../features/design.ts';
+import { countOthers } from '../../linalg/column-passes.ts';
+import { total } from '../../linalg/columns.ts';
 import type { FamilyName } from '../../linalg/families.ts';
 import { targetOf } from '../linear/errors-of-fit.ts';
 import { mergeSpreads, NO_SPREAD, type Spread, spreadOf } from '../linear/spread.ts';
@@ -54,11 +56,8 @@ export async function surveyTarget(comm: Communicator, design: Design, family: F
 
 /** The common case, which adds nothing to the other sums: undefined unless every value is 0 or 1. */
 function spreadOfClasses(target: Float64Array): Spread | undefined {
-  let ones = 0;
-  for (let i = 0; i < target.length; i++) {
-    if (target[i] * (1 - target[i]) !== 0) return undefined;
-    ones += target[i];
-  }
+  if (countOthers(target, 0, 1) > 0) return undefined;
+  const ones = total(target);
   const mean = ones / target.length;
   return { weight: target.length, mean, squares: ones * (1 - mean) };
 }

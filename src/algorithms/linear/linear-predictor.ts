@@ -1,34 +1,69 @@
+// X·β and Xᵀ·y for the blocks of a design. Vectors over the terms have the intercept first.
 import type { Design, DesignBlock, DesignLayout } from '../../features/design.ts';
-import { addCombination, addMultiple } from '../../linalg/columns.ts';
+import { addByLevel, addLevelEffects, addMultiple, ShiftedColumns, total } from '../../linalg/columns.ts';
 import { Workspace } from '../../linalg/heap.ts';
 
 export const INTERCEPT = '(intercept)';
 
-/** Rows taken at a time, so that a second look at them finds them in cache. */
-export const CHUNK_ROWS = 1008;
+/** intercept + x·β + offset. Numeric columns are taken about `shifts`, if given. */
+export class LinearPredictor {
+  private readonly columns: ShiftedColumns;
+  private readonly coefficients: Float64Array;
+  private readonly slopes: Float64Array;
 
-/**
- * Fills `eta`, on the heap, with intercept + x·β + offset for a block's rows from `start` on.
- * The intercept is the first coefficient. Numeric columns are taken about `shifts`, if given.
- */
-export function fillPredictor(
-  eta: Float64Array,
-  layout: DesignLayout,
-  block: DesignBlock,
-  start: number,
-  coefficients: Float64Array,
-  shifts?: Float64Array,
-): void {
-  eta.fill(coefficients[0]);
-  if (block.offset) addMultiple(eta, 1, block.offset, start);
-  const factors = layout.numeric.map(({ term }) => coefficients[1 + term]);
-  addCombination(eta, factors, block.numeric, start, shifts);
-  for (const [column, { firstTerm }] of layout.categorical.entries()) {
-    const codes = block.codes[column];
-    for (let i = 0; i < eta.length; i++) {
-      const code = codes[start + i];
-      if (code >= 0) eta[i] += coefficients[1 + firstTerm + code];
+  constructor(
+    space: Workspace,
+    private readonly layout: DesignLayout,
+    coefficients: Float64Array,
+    shifts: Float64Array = new Float64Array(layout.numeric.length),
+  ) {
+    this.columns = new ShiftedColumns(space, shifts);
+    this.coefficients = space.copy(coefficients);
+    this.slopes = space.copy(Float64Array.from(layout.numeric, ({ term }) => coefficients[1 + term]));
+  }
+
+  /** `eta` is on the heap. It has the block's length, and room for one more. */
+  fill(eta: Float64Array, block: DesignBlock): void {
+    const { categorical } = this.layout;
+    eta.fill(this.coefficients[0]);
+    if (block.offset) addMultiple(eta, 1, block.offset);
+    this.columns.addCombination(eta, block.numeric, this.slopes);
+    for (let column = 0; column < categorical.length; column++) {
+      addLevelEffects(eta, block.codes[column], this.coefficients, 1 + categorical[column].firstTerm);
     }
+  }
+}
+
+/** Σ x·y for each term, over the blocks that are added. Numeric columns are taken about `shifts`, if given. */
+export class TermDots {
+  private readonly columns: ShiftedColumns;
+  private readonly byColumn: Float64Array;
+  private readonly byTerm: Float64Array;
+
+  constructor(
+    space: Workspace,
+    private readonly layout: DesignLayout,
+    shifts: Float64Array = new Float64Array(layout.numeric.length),
+  ) {
+    this.columns = new ShiftedColumns(space, shifts);
+    this.byColumn = space.allocate(Float64Array, shifts.length);
+    this.byTerm = space.allocate(Float64Array, 1 + layout.terms.length);
+  }
+
+  /** `y` is on the heap. */
+  add(block: DesignBlock, y: Float64Array): void {
+    const { categorical } = this.layout;
+    this.byTerm[0] += total(y);
+    this.columns.addDots(this.byColumn, block.numeric, y);
+    for (let column = 0; column < categorical.length; column++) {
+      addByLevel(this.byTerm, 1 + categorical[column].firstTerm, block.codes[column], y);
+    }
+  }
+
+  totals(): Float64Array {
+    const totals = this.byTerm.slice();
+    for (const [column, { term }] of this.layout.numeric.entries()) totals[1 + term] = this.byColumn[column];
+    return totals;
   }
 }
 
@@ -36,7 +71,7 @@ export function fillPredictor(
 export function blockPredictor(layout: DesignLayout, block: DesignBlock, coefficients: Float64Array): Float64Array {
   const space = new Workspace();
   const eta = space.allocate(Float64Array, block.rows);
-  fillPredictor(eta, layout, block, 0, coefficients);
+  new LinearPredictor(space, layout, coefficients).fill(eta, block);
   const values = eta.slice();
   space.release();
   return values;

@@ -1,13 +1,11 @@
 // The cross products of a design's terms. Matrices here have the intercept first, so term t is at index t + 1.
 import type { Communicator } from '../../communicator.ts';
 import type { Design, DesignLayout } from '../../features/design.ts';
-import { type ColumnProducts, type ColumnShape, triangleStart } from '../../linalg/column-products.ts';
-import type { Workspace } from '../../linalg/heap.ts';
-import { type Matrix, rowOf } from '../../linalg/matrix.ts';
+import type { ColumnProducts, ColumnShape } from '../../linalg/column-products.ts';
 
 const ROWS_FOR_MEDIAN = 63;
 
-export function shapeOf(layout: DesignLayout, shifts: ArrayLike<number>): ColumnShape {
+export function shapeOf(layout: DesignLayout, shifts: Float64Array): ColumnShape {
   return { shifts, levels: layout.categorical.map((feature) => feature.levels.length) };
 }
 
@@ -19,25 +17,6 @@ export function slotsOf(layout: DesignLayout, products: ColumnProducts): Int32Ar
     for (const level of levels.keys()) slots[1 + firstTerm + level] = products.firstSlots[column] + level;
   }
   return slots;
-}
-
-export function productAt(sums: Float64Array, slot: number, other: number): number {
-  return slot >= other ? sums[triangleStart(slot) + other] : sums[triangleStart(other) + slot];
-}
-
-/** Fills the lower triangle of `target` with the products of these slots. */
-export function unpack(target: Matrix, sums: Float64Array, slots: Int32Array): void {
-  for (let i = 0; i < slots.length; i++) {
-    const row = rowOf(target, i);
-    for (let j = 0; j <= i; j++) row[j] = productAt(sums, slots[i], slots[j]);
-  }
-}
-
-/** 0, 1, 2, … on the heap. */
-export function countingNumbers(space: Workspace, length: number): Int32Array {
-  const numbers = space.allocate(Int32Array, length);
-  for (let i = 0; i < length; i++) numbers[i] = i;
-  return numbers;
 }
 
 function median(values: Float64Array): number {

@@ -29,22 +29,19 @@ export async function crossValidate(
   { alphas, components }: Penalty,
   onProgress: FitControls['onProgress'],
 ): Promise<CrossValidation> {
-  // A fold's solves share its training matrix, so a rank takes neighbours; with PCA they share nearly everything.
-  const tasks = folds.length * alphas.length;
+  // A fold's solves share nearly all their work, so they are split only among ranks that would otherwise be idle.
+  const ranksPerFold = components === undefined ? Math.max(1, Math.floor(comm.size / folds.length)) : 1;
   const ownerOf = (place: number, index: number): number =>
-    components === undefined ? Math.floor(((place * alphas.length + index) * comm.size) / tasks) : place % comm.size;
+    (place * ranksPerFold + Math.floor((index * ranksPerFold) / alphas.length)) % comm.size;
+  const mine = folds.map((_, place) => [...alphas.keys()].filter((index) => ownerOf(place, index) === comm.rank));
 
   const local: { place: number; index: number; errors: SquaredErrors }[] = [];
   for (const [place, fold] of folds.entries()) {
-    const indices = [...alphas.keys()].filter((index) => ownerOf(place, index) === comm.rank);
+    const indices = mine[place];
     if (indices.length === 0) continue;
     const solutions = data.train({ alphas: indices.map((index) => alphas[index]), components }, fold);
     for (const [i, index] of indices.entries()) local.push({ place, index, errors: data.errors(solutions[i], fold) });
-    onProgress?.({
-      phase: 'validating',
-      done: local.length,
-      total: Math.max(local.length, Math.ceil(tasks / comm.size)),
-    });
+    onProgress?.({ phase: 'validating', done: local.length, total: mine.flat().length });
   }
   const table: SquaredErrors[][] = alphas.map(() => []);
   for (const { place, index, errors } of (await comm.allgather(local)).flat()) table[index][place] = errors;

@@ -2,13 +2,14 @@
 // of any folds, its means and deviations, and every held-out error follow from these with no further pass.
 import type { Communicator } from '../../communicator.ts';
 import type { Design, DesignBlock, DesignLayout } from '../../features/design.ts';
-import { ColumnProducts, triangleStart } from '../../linalg/column-products.ts';
-import { addMultiple, dot } from '../../linalg/columns.ts';
+import { ColumnProducts } from '../../linalg/column-products.ts';
+import { addMultiple, rowsByGroup } from '../../linalg/columns.ts';
 import { Workspace } from '../../linalg/heap.ts';
-import { rowOf, zeros } from '../../linalg/matrix.ts';
+import type { Matrix } from '../../linalg/matrix.ts';
+import { entryAt, quadraticForm, standardise, unpack } from '../../linalg/packed-triangle.ts';
 import type { FitControls } from '../fit-controls.ts';
 import { type SquaredErrors, targetOf } from '../linear/errors-of-fit.ts';
-import { productAt, shapeOf, slotsOf, typicalValues } from '../linear/term-products.ts';
+import { shapeOf, slotsOf, typicalValues } from '../linear/term-products.ts';
 import { type FoldedRows, type Solution, tooLargeToSquare } from './folded-rows.ts';
 import { type Penalty, solvePenalised } from './penalised-solve.ts';
 
@@ -38,17 +39,14 @@ export async function sumFoldGrams(
 }
 
 function addByFold(folds: ColumnProducts[], block: DesignBlock): void {
-  const { rows, fold = new Int32Array(rows) } = block;
-  const next = new Int32Array(folds.length + 1);
-  for (let row = 0; row < rows; row++) next[fold[row] + 1]++;
-  for (let k = 1; k < folds.length; k++) next[k] += next[k - 1];
+  const columns = { rows: block.rows, numeric: [...block.numeric, targetOf(block)], codes: block.codes };
+  if (block.fold === undefined) {
+    folds[0].add(columns);
+    return;
+  }
   const space = new Workspace();
-  const order = space.allocate(Int32Array, rows);
-  for (let row = 0; row < rows; row++) order[next[fold[row]]++] = row;
-
-  const columns = { numeric: [...block.numeric, targetOf(block)], codes: block.codes };
-  for (const [k, products] of folds.entries())
-    products.add(columns, order.subarray(k === 0 ? 0 : next[k - 1], next[k]));
+  const lists = rowsByGroup(space, block.fold, folds.length);
+  for (let fold = 0; fold < folds.length; fold++) folds[fold].addListed(columns, lists[fold]);
   space.release();
 }
 
@@ -80,26 +78,23 @@ class FoldGrams implements FoldedRows {
       const sums = space.copy(parts[0].sums);
       for (const part of parts.slice(1)) addMultiple(sums, 1, part.sums);
       const rows = sums[0];
-      const means = Float64Array.from(termSlots, (slot) => productAt(sums, slot, 0) / rows);
-      const targetMean = productAt(sums, targetSlot, 0) / rows;
+      const means = Float64Array.from(termSlots, (slot) => entryAt(sums, slot, 0) / rows);
+      const targetMean = entryAt(sums, targetSlot, 0) / rows;
       const deviations = means.map((mean, term) => {
         const slot = termSlots[term];
-        return this.varies(parts, slot) ? Math.sqrt(Math.max(0, productAt(sums, slot, slot) / rows - mean ** 2)) : 0;
+        return this.varies(parts, slot) ? Math.sqrt(Math.max(0, entryAt(sums, slot, slot) / rows - mean ** 2)) : 0;
       });
       const scales = deviations.map((deviation) => (deviation > 0 ? 1 / deviation : 0));
 
-      const gram = zeros(space, termSlots.length, termSlots.length);
-      for (const [i, slot] of termSlots.entries()) {
-        const row = rowOf(gram, i);
-        const [sum, scale] = [rows * means[i], scales[i]];
-        for (let j = 0; j <= i; j++)
-          row[j] = (productAt(sums, slot, termSlots[j]) - sum * means[j]) * scale * scales[j];
-      }
+      const writeGram = (gram: Matrix): void => {
+        unpack(gram, sums, termSlots);
+        standardise(gram, rows, means, scales);
+      };
       const moments = means.map(
-        (mean, i) => (productAt(sums, termSlots[i], targetSlot) - rows * mean * targetMean) * scales[i],
+        (mean, i) => (entryAt(sums, termSlots[i], targetSlot) - rows * mean * targetMean) * scales[i],
       );
 
-      return solvePenalised(gram, moments, penalty).map((standardised) => ({
+      return solvePenalised(writeGram, moments, penalty).map((standardised) => ({
         targetMean: targetMean + this.shiftAt(targetSlot),
         means: means.map((mean, term) => mean + this.shiftAt(termSlots[term])),
         weights: standardised.map((weight, term) => weight * scales[term]),
@@ -122,11 +117,7 @@ class FoldGrams implements FoldedRows {
       v[slot] = -weights[term];
       v[0] += weights[term] * (means[term] - this.shiftAt(slot));
     }
-    let residual = 0;
-    for (let slot = 0; slot < v.length; slot++) {
-      const [start, before] = [triangleStart(slot), v.subarray(0, slot)];
-      for (const { sums } of parts) residual += v[slot] * (2 * dot(before, sums, start) + v[slot] * sums[start + slot]);
-    }
+    const residual = parts.reduce((sum, { sums }) => sum + quadraticForm(sums, v), 0);
     space.release();
     const rows = total(parts, 0, 0);
     const spread = total(parts, targetSlot, targetSlot) - total(parts, targetSlot, 0) ** 2 / rows;
@@ -149,5 +140,5 @@ class FoldGrams implements FoldedRows {
 }
 
 function total(parts: ColumnProducts[], slot: number, other: number): number {
-  return parts.reduce((sum, { sums }) => sum + productAt(sums, slot, other), 0);
+  return parts.reduce((sum, { sums }) => sum + entryAt(sums, slot, other), 0);
 }

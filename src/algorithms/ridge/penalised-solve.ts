@@ -3,7 +3,8 @@ import { cholesky, choleskySolve } from '../../linalg/cholesky.ts';
 import { addMultiple, dot } from '../../linalg/columns.ts';
 import { symmetricEigen } from '../../linalg/eigen.ts';
 import { Workspace } from '../../linalg/heap.ts';
-import { copyMatrix, type Matrix, matrixOf, rowOf, zeros } from '../../linalg/matrix.ts';
+import { type Matrix, matrixOf, rowOf, zeros } from '../../linalg/matrix.ts';
+import { solveShifted } from './shifted-solve.ts';
 
 export interface Penalty {
   alphas: readonly number[];
@@ -11,42 +12,55 @@ export interface Penalty {
   components?: number;
 }
 
+/** Writes the lower triangle of A. Factorizations overwrite it, and writing it again takes less room than a copy. */
+export type WriteSystem = (a: Matrix) => void;
+
 /** Below this share of the largest, an eigenvalue or a pivot is rounding. */
 const NEGLIGIBLE = 1e-12;
 /** One eigendecomposition serves every α, and costs about this many factorizations. */
 const EIGEN_COST = 20;
 
-/** Reads the lower triangle of A. Where A + αI is singular it gives the shortest solution, the limit as α falls. */
-export function solvePenalised(a: Matrix, b: Float64Array, penalty: Penalty): Float64Array[] {
+/** Where A + αI is singular it gives the shortest solution, the limit as α falls. */
+export function solvePenalised(write: WriteSystem, b: Float64Array, penalty: Penalty): Float64Array[] {
   const { alphas, components } = penalty;
   const direct = components === undefined && alphas.length < EIGEN_COST && !alphas.includes(0);
   const space = new Workspace();
   try {
-    return (direct ? byCholesky(space, a, b, alphas) : undefined) ?? bySpectrum(space, a, b, penalty);
+    const a = zeros(space, b.length, b.length);
+    const solutions = direct ? byCholesky(space, a, write, b, alphas) : undefined;
+    if (solutions) return solutions;
+    write(a);
+    return bySpectrum(space, a, b, penalty);
   } finally {
     space.release();
   }
 }
 
+/** From the least α up, so that the factor for one can serve those after it. */
 function byCholesky(
   space: Workspace,
-  a: Matrix,
+  factor: Matrix,
+  write: WriteSystem,
   b: Float64Array,
   alphas: readonly number[],
 ): Float64Array[] | undefined {
   const size = b.length;
-  const factor = zeros(space, size, size);
-  const x = space.allocate(Float64Array, size);
-  const solutions: Float64Array[] = [];
-  for (const alpha of alphas) {
-    copyMatrix(factor, a);
-    for (let i = 0; i < size; i++) factor.data[i * size + i] += alpha;
-    if (cholesky(factor, { tolerance: NEGLIGIBLE }).length > 0) return undefined;
-    x.set(b);
-    choleskySolve(factor, matrixOf(x, size, 1));
-    solutions.push(x.slice());
+  const solutions = new Map<number, Float64Array>();
+  let factored: { alpha: number; solution: Float64Array } | undefined;
+  for (const alpha of alphas.toSorted((low, high) => low - high)) {
+    let solution = factored && solveShifted(factor, factored.solution, alpha - factored.alpha);
+    if (solution === undefined) {
+      write(factor);
+      for (let i = 0; i < size; i++) factor.data[i * size + i] += alpha;
+      if (cholesky(factor, { tolerance: NEGLIGIBLE }).length > 0) return undefined;
+      const x = space.copy(b);
+      choleskySolve(factor, matrixOf(x, size, 1));
+      solution = x.slice();
+      factored = { alpha, solution };
+    }
+    solutions.set(alpha, solution);
   }
-  return solutions;
+  return alphas.map((alpha) => solutions.get(alpha) as Float64Array);
 }
 
 function bySpectrum(space: Workspace, a: Matrix, b: Float64Array, { alphas, components }: Penalty): Float64Array[] {

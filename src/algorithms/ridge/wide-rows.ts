@@ -4,7 +4,7 @@ import type { Communicator } from '../../communicator.ts';
 import type { Design } from '../../features/design.ts';
 import { addMultiple } from '../../linalg/columns.ts';
 import { Workspace } from '../../linalg/heap.ts';
-import { rowOf, transposed, zeros } from '../../linalg/matrix.ts';
+import { copyMatrix, rowOf, transposed, zeros } from '../../linalg/matrix.ts';
 import { gramLower } from '../../linalg/products.ts';
 import { type SquaredErrors, targetOf } from '../linear/errors-of-fit.ts';
 import { spreadOf } from '../linear/spread.ts';
@@ -87,7 +87,7 @@ function train(rows: Row[], penalty: Penalty): Solution[] {
     gramLower(kernel, transposed(z));
     const standardised = space.allocate(Float64Array, width);
     const centred = target.map((y) => y - targetMean);
-    return solvePenalised(kernel, centred, penalty).map((duals) => {
+    return solvePenalised((a) => copyMatrix(a, kernel), centred, penalty).map((duals) => {
       standardised.fill(0);
       for (const [i, dual] of duals.entries()) addMultiple(standardised, dual, rowOf(z, i));
       return { targetMean, means, deviations, weights: standardised.map((weight, j) => weight * scales[j]) };

@@ -1,10 +1,9 @@
-// The exponential and the logarithm of two doubles at once, to within a few units in the last place.
+// The exponential of two doubles at once, to within a few units in the last place.
 
 const LN2_HIGH: f64 = 0.6931471803691238;
 const LN2_LOW: f64 = 1.9082149292705877e-10;
 /** Adding 1.5·2⁵² rounds a double to a whole number, which is then in its low bits. */
 const ROUNDER: f64 = 6755399441055744;
-const SQRT_HALF_BITS: i64 = 0x3fe6a09e667f3bcd;
 
 /** low + high·x */
 function linear(x: v128, low: f64, high: f64): v128 {
@@ -28,20 +27,4 @@ export function expPair(x: v128): v128 {
   const high = inline.always(cubic(r, r2, 1.0 / 362880, 1.0 / 3628800, 1.0 / 39916800, 1.0 / 479001600));
   const series = f64x2.add(low, f64x2.mul(r4, f64x2.add(middle, f64x2.mul(r4, high))));
   return i64x2.add(f64x2.add(f64x2.splat(1), f64x2.mul(r, series)), i64x2.shl(rounded, 52));
-}
-
-/** ln x for a positive normal x: with x = 2ᵏ·m and m near 1, it is k·ln 2 + 2·artanh((m − 1)/(m + 1)). */
-export function logPair(x: v128): v128 {
-  const biased = i64x2.shr_u(i64x2.add(x, i64x2.splat(((<i64>1023) << 52) - SQRT_HALF_BITS)), 52);
-  const m = i64x2.sub(x, i64x2.shl(i64x2.sub(biased, i64x2.splat(1023)), 52));
-  const k = f64x2.sub(i64x2.add(biased, f64x2.splat(ROUNDER)), f64x2.splat(ROUNDER + 1023));
-  const s = f64x2.div(f64x2.sub(m, f64x2.splat(1)), f64x2.add(m, f64x2.splat(1)));
-  const z = f64x2.mul(s, s);
-  const z2 = f64x2.mul(z, z);
-  const z4 = f64x2.mul(z2, z2);
-  const low = inline.always(cubic(z, z2, 2.0, 2.0 / 3, 2.0 / 5, 2.0 / 7));
-  const middle = inline.always(cubic(z, z2, 2.0 / 9, 2.0 / 11, 2.0 / 13, 2.0 / 15));
-  const high = inline.always(linear(z, 2.0 / 17, 2.0 / 19));
-  const series = f64x2.add(low, f64x2.mul(z4, f64x2.add(middle, f64x2.mul(z4, high))));
-  return f64x2.add(f64x2.mul(k, f64x2.splat(Math.LN2)), f64x2.mul(s, series));
 }

@@ -1,0 +1,45 @@
+import { lazyKernel } from './kernel.ts';
+
+/** Copies `count` rows of `width` columns to a batch. `rows` is the first of them, or the address of their list. */
+export type Stage = (
+  lines: number,
+  stride: number,
+  columns: number,
+  constants: number,
+  width: number,
+  rows: number,
+  count: number,
+) => void;
+
+/** What kernels/column-products.ts exports. */
+interface BatchKernel {
+  stageWeights(kept: number, roots: number, weights: number, count: number): void;
+  stageNumbers: Stage;
+  gatherNumbers: Stage;
+  stagePlaces: Stage;
+  gatherPlaces: Stage;
+  widenRanges(ranges: number, lines: number, stride: number, width: number, count: number): void;
+  addLineProducts(sums: number, sumStride: number, lines: number, stride: number, width: number, count: number): void;
+}
+
+/** What kernels/level-products.ts exports. */
+interface LevelKernel {
+  sumByLevel(
+    table: number,
+    roots: number,
+    lines: number,
+    stride: number,
+    width: number,
+    places: number,
+    columns: number,
+    count: number,
+  ): void;
+  emptyLevelTable(triangle: number, column: number, width: number, table: number, first: number, end: number): void;
+  locateRows(target: number, triangle: number, places: number, count: number): void;
+  addPairs(rows: number, places: number, stride: number, columns: number, weights: number, count: number): void;
+  countPairs(rows: number, places: number, stride: number, columns: number, count: number): void;
+  finishLevels(triangle: number, first: number, end: number, counted: boolean): void;
+}
+
+export const batchKernel: () => BatchKernel = lazyKernel('column-products');
+export const levelKernel: () => LevelKernel = lazyKernel('level-products');
