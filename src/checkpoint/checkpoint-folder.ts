@@ -112,7 +112,8 @@ export class CheckpointFolder {
         if (maxIterations !== this.job.maxIterations) {
           messages.note(
             `--max-iterations was ${maxIterations ?? 'the default'} in the last run; ` +
-              'any start, fold or point of a path that it finished under that limit is kept as it is',
+              'any start, fold or point of a path that ended at that limit stays as it is, unless you give ' +
+              '--checkpoint another folder',
           );
         }
         this.latest = decoded.checkpoint;

@@ -28,6 +28,10 @@ export function respellMpirunFlags(command: Command, args: readonly string[], op
     const [name, ...value] = args[i].split('=');
     const flag = MPIRUN_SPELLINGS[name] ?? name;
     const option = command.options.find(({ short, long }) => flag === short || flag === long);
+    // Commander would suggest nothing for `-target`, and would read `-features` as `-f eatures`.
+    if (!option && command.options.some(({ long }) => long === `-${name}`)) {
+      command.error(`error: unknown option '${name}'\n(Did you mean -${name}?)`);
+    }
     if (!option) continue;
     if (flag !== name)
       respelt[i] = value.length === 0 ? flag : `${flag}${flag === option.long ? '=' : ''}${value.join('=')}`;

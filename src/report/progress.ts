@@ -9,7 +9,7 @@ const BAR_DELAY_MS = 500;
 const FIRST_LINE_MS = 10_000;
 const LONGEST_SILENCE_MS = 300_000;
 const SAVE_CURSOR = '\x1b7';
-const BAR_WIDTH = 24;
+const WIDEST_BAR = 24;
 
 interface PhaseStart {
   at: number;
@@ -17,7 +17,7 @@ interface PhaseStart {
 }
 
 /** What follows the bar: how far, the time left and the objective. */
-function describe({ done, total, counts, objective, error }: Progress, start: PhaseStart, now: number): string {
+function describe({ done, total, counts, objective, error }: Progress, start: PhaseStart, now: number): string[] {
   const parts: string[] = [];
   if (total && counts === 'work') parts.push(`${Math.min(100, Math.floor((100 * done) / total))}%`);
   else if (total) parts.push(`${formatNumber(Math.floor(done))}/${formatNumber(total)}`);
@@ -29,7 +29,21 @@ function describe({ done, total, counts, objective, error }: Progress, start: Ph
   }
   if (objective !== undefined) parts.push(`objective ${formatNumber(objective, 'precise')}`);
   if (error !== undefined && Number.isFinite(error)) parts.push(`error ${error.toExponential(1)}`);
-  return parts.join(', ');
+  return parts;
+}
+
+/**
+ * Where the line is too long, whole parts are left out, so that no number is cut short: first the count, which the
+ * bar shows too. It has no colour, since the library would count the codes as text and cut the line.
+ */
+function barLine({ phase, done, total }: Progress, parts: string[], columns: number): string {
+  const width = Math.min(WIDEST_BAR, Math.floor(columns / 6));
+  const filled = total ? Math.round(width * Math.min(1, Math.max(0, done / total))) : 0;
+  const head = `${printable(phase)} ${total ? `${'█'.repeat(filled)}${'░'.repeat(width - filled)} ` : ''}`;
+  const fits = (shown: string[]): boolean => head.length + shown.join(', ').length < columns;
+  const shown = parts.slice(total && !fits(parts) ? 1 : 0);
+  while (shown.length > 0 && !fits(shown)) shown.pop();
+  return `${head}${shown.join(', ')}`.slice(0, columns - 1);
 }
 
 /** All that a job says on standard error: a bar on a terminal, or plain lines, ever rarer, in a log. */
@@ -37,7 +51,7 @@ export class ProgressDisplay {
   /** Every warning so far. */
   readonly warnings: string[] = [];
   private latest?: Progress;
-  private text = '';
+  private parts: string[] = [];
   private start: PhaseStart = { at: 0, done: 0 };
   private bar?: SingleBar;
   private timer?: NodeJS.Timeout;
@@ -55,7 +69,7 @@ export class ProgressDisplay {
       this.start = { at: now, done: progress.done };
     }
     this.latest = progress;
-    this.text = describe(progress, this.start, now);
+    this.parts = describe(progress, this.start, now);
     if (this.timer) return;
     if (this.stream.isTTY && process.env.TERM !== 'dumb') this.timer = setTimeout(() => this.showBar(), BAR_DELAY_MS);
     else this.logAfter(this.firstLineMs);
@@ -83,7 +97,7 @@ export class ProgressDisplay {
 
   private logAfter(delay: number): void {
     this.timer = setTimeout(() => {
-      this.note([this.latest?.phase, this.text].filter(Boolean).join(': '));
+      this.note([this.latest?.phase, this.parts.join(', ')].filter(Boolean).join(': '));
       this.logAfter(Math.min(1.5 * delay, LONGEST_SILENCE_MS));
     }, delay);
   }
@@ -93,17 +107,10 @@ export class ProgressDisplay {
     if (this.stopped) return;
     // With `linewrap` the terminal's modes are left alone, so a killed job cannot leave them changed.
     const options = { stream: this.stream, clearOnComplete: true, linewrap: true, forceRedraw: true };
-    this.bar = new SingleBar({ ...options, format: () => this.barLine() });
+    const format = (): string => barLine(this.latest as Progress, this.parts, this.stream.columns || 80);
+    this.bar = new SingleBar({ ...options, format });
     // What others print then starts at the left, in place of the bar.
     this.bar.on('redraw-post', () => this.stream.write('\r'));
     this.bar.start(1, 0);
-  }
-
-  private barLine(): string {
-    const { phase, done, total } = this.latest as Progress;
-    const filled = total ? Math.round(BAR_WIDTH * Math.min(1, Math.max(0, done / total))) : 0;
-    const bar = total ? `${'█'.repeat(filled)}${'░'.repeat(BAR_WIDTH - filled)} ` : '';
-    const line = `${printable(phase)} ${bar}${this.text}`.slice(0, (this.stream.columns || 80) - 1);
-    return line.replace(/█+/, (part) => colorsFor(this.stream).cyan(part));
   }
 }

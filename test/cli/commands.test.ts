@@ -26,6 +26,7 @@ test.serial('mistakes get one message, with a suggestion and no stack trace', as
   const cases = [
     [['gml'], /unknown command.*Did you mean glm/s],
     [[...LINEAR, '--holdot', '0.3'], /Did you mean --holdout/],
+    [[...LINEAR, '-features', 'x'], /Did you mean --features/],
     [[...LINEAR, '--holdout', '30'], /--holdout.*'30'.*such as 0.3/],
     [[...LINEAR, '--out', '--json'], /--out.*name of a folder/],
     [[...LINEAR, '--test', 'date.csv'], /no such file: date.csv; did you mean data.csv/],

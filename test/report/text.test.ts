@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { stripVTControlCharacters } from 'node:util';
 import test from 'ava';
 import fc from 'fast-check';
 import picocolors from 'picocolors';
@@ -90,10 +91,10 @@ test.serial('colour is for terminals, unless NO_COLOR is set', (t) => {
   t.false(isColoured({ NO_COLOR: '1' }, true));
 });
 
-function recordingStream(isTTY) {
+function recordingStream(isTTY, columns = 160) {
   const stream = {
     isTTY,
-    columns: 120,
+    columns,
     text: '',
     write(text) {
       stream.text += text;
@@ -111,6 +112,22 @@ test.serial('a terminal gets a bar with the phase, the time left and the objecti
   await until(() => stream.text.includes('fitting'));
   display.stop();
   t.regex(stream.text, /fitting .*█{12}.*░{12} 5\/10, at most [\d.]+ s left, objective 12.5, error 1.2e-3/);
+});
+
+test.serial('a narrow terminal gets the objective whole or not at all', async (t) => {
+  process.env.TERM = 'xterm';
+  for (const [columns, ending] of [
+    [80, / at most 1.0 s left, objective 1,234,567.89$/],
+    [72, / at most 1.0 s left$/],
+  ]) {
+    const stream = recordingStream(true, columns);
+    const display = new ProgressDisplay(stream);
+    for (const done of [1, 399])
+      display.update({ phase: 'fitting start 1 of 5', done, total: 400, objective: 1234567.891 });
+    await until(() => stream.text.includes('fitting'));
+    display.stop();
+    t.regex(stripVTControlCharacters(stream.text).split('\r')[0], ending);
+  }
 });
 
 test.serial('a log gets occasional plain lines', async (t) => {
