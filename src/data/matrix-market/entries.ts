@@ -1,12 +1,13 @@
-// A matrix's entries in any order, and the kernel that scans and sorts them.
+// A matrix's entries in any order, and the kernel that sorts them.
 import type { Workspace } from '../../linalg/heap.ts';
 import { lazyKernel } from '../../linalg/kernel.ts';
 
-type KernelName =
-  'scanEntries' | 'scannedEntries' | 'isAscending' | 'findSegments' | 'countKeys' | 'placeByKey' | 'tidyRows';
+type KernelName = 'isAscending' | 'findStarts' | 'findSegments' | 'countKeys' | 'placeByKey' | 'tidyRows';
 
-export const entryKernel: () => Record<KernelName, (...words: (number | boolean)[]) => number> =
-  lazyKernel('matrix-market');
+export const sortingKernel: () => Record<KernelName, (...words: number[]) => number> = lazyKernel('sort-entries');
+
+/** The most rows of a block, so that a stretch of empty ones does not make a huge array. */
+export const MOST_BLOCK_ROWS = 2 ** 20;
 
 /** Arrays of one length. Indices count from 0. */
 export type Entries = [rows: Int32Array, columns: Int32Array, values: Float64Array];
@@ -23,4 +24,15 @@ export function sliceEntries([rows, columns, values]: Entries, first: number, en
 /** The pointers that a kernel takes. */
 export function addressesOf(entries: Entries): number[] {
   return entries.map((array) => array.byteOffset);
+}
+
+/** How many of some ascending numbers are below `limit`. */
+export function countBelow(ascending: Int32Array, limit: number): number {
+  let [low, high] = [0, ascending.length];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (ascending[middle] < limit) low = middle + 1;
+    else high = middle;
+  }
+  return low;
 }

@@ -34,6 +34,13 @@ export interface MatrixHeader {
   sizeLine: number;
 }
 
+/** One of the files that are stacked. `firstRow` is the number of rows above it. */
+export interface MatrixFile {
+  source: Source;
+  header: MatrixHeader;
+  firstRow: number;
+}
+
 type Refuse = (message: string, code?: ErrorCode) => never;
 
 export function fieldsOf(line: string): string[] {

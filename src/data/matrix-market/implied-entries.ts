@@ -2,16 +2,20 @@
 import type { Communicator } from '../../communicator.ts';
 import { RankwiseError } from '../../errors.ts';
 import type { EntryList } from './entry-list.ts';
-import type { MatrixHeader } from './header.ts';
+import type { MatrixFile, MatrixHeader } from './header.ts';
 
 /** Collective: moves a file's `listed` entries to `all`, with the implied ones, and from row `firstRow` on. */
 export async function addImpliedEntries(
   comm: Communicator,
-  file: { path: string; header: MatrixHeader; firstRow: number },
+  file: MatrixFile,
   listed: EntryList,
   all: EntryList,
 ): Promise<void> {
-  const { path, header, firstRow } = file;
+  const {
+    source: { path },
+    header,
+    firstRow,
+  } = file;
   const { mirror } = header;
   const place =
     header.layout === 'array' ? new ArrayPlace(header, (await comm.exscan(listed.count, 'sum')) ?? 0) : undefined;

@@ -8,17 +8,15 @@ import { atLine } from '../files/chunk.ts';
 import { onRoot } from '../files/first-fault.ts';
 import { readShare } from '../files/share.ts';
 import { openSources, type Source } from '../files/source.ts';
-import { SparseStore } from '../sparse-store.ts';
 import { EntryList } from './entry-list.ts';
-import { type MatrixHeader, MOST_ROWS, readHeader } from './header.ts';
+import { type MatrixFile, type MatrixHeader, MOST_ROWS, readHeader } from './header.ts';
 import { addImpliedEntries } from './implied-entries.ts';
+import { OrderedRows } from './ordered-rows.ts';
 import { scanLines } from './scan-lines.ts';
-import { planSegments, sortIntoRows } from './sort-entries.ts';
 
 /** A batch is 1/256 of a rank's entries, within these bounds. */
 const BATCHES = 256;
 const [SMALLEST_BATCH, LARGEST_BATCH] = [2 ** 18, 2 ** 22];
-const SAMPLES_PER_BATCH = 64;
 
 export interface MatrixMarketOptions {
   /** The bytes of data that this rank keeps in memory. The rest streams from a temporary file. */
@@ -56,41 +54,24 @@ export async function readMatrixSources(
   batchSize?: number,
 ): Promise<MatrixMarketData> {
   const headers = await onRoot(comm, () => readHeaders(sources));
+  let rows = 0;
+  const files = headers.map((header, i): MatrixFile => {
+    rows += header.rows;
+    return { source: sources[i], header, firstRow: rows - header.rows };
+  });
   const { columns } = headers[0];
   const perRank = headers.reduce((sum, { entries, mirror }) => sum + (mirror ? 2 : 1) * entries, 0) / comm.size;
   batchSize ??= Math.ceil(Math.min(perRank + 1, LARGEST_BATCH, Math.max(SMALLEST_BATCH, perRank / BATCHES)));
-  const spacing = Math.ceil(batchSize / SAMPLES_PER_BATCH);
 
-  const sample: number[] = [];
-  /** What the rows of entries that are scanned straight into the list still lack. */
-  let rowsAbove = 0;
-  const list = new EntryList(budget, batchSize, ([entryRows]) => {
-    if (rowsAbove > 0) for (let entry = 0; entry < entryRows.length; entry++) entryRows[entry] += rowsAbove;
-    for (let entry = 0; entry < entryRows.length; entry += spacing) sample.push(entryRows[entry]);
-  });
-  const store = new SparseStore(budget, columns);
+  const ordered = new OrderedRows(comm, budget, columns, batchSize);
+  const list = new EntryList(budget, batchSize, (batch) => ordered.take(batch));
   try {
-    let rows = 0;
-    for (const [file, header] of headers.entries()) {
-      const isPlain = header.layout === 'coordinate' && header.mirror === 0;
-      rowsAbove = isPlain ? rows : 0;
-      const listed = isPlain ? list : new EntryList(budget, batchSize);
-      try {
-        await scanFile(comm, sources[file], header, listed);
-        if (!isPlain) await addImpliedEntries(comm, { path: sources[file].path, header, firstRow: rows }, listed, list);
-      } finally {
-        if (!isPlain) listed.release();
-      }
-      list.flush();
-      rows += header.rows;
-    }
-
-    const segments = await planSegments(comm, rows, sample, SAMPLES_PER_BATCH);
-    await sortIntoRows(comm, list, segments, store, budget);
-    const firstRow = segments.cuts[segments.firsts[comm.rank]];
-    return { x: store, rows, columns, firstRow, release: () => store.release() };
+    // Files that are shared out together stay in row order from one rank to the next.
+    if (files.every(listsAllEntries)) await scanFiles(comm, files, list);
+    else for (const file of files) await scanAlone(comm, file, list, () => new EntryList(budget, batchSize));
+    return { ...(await ordered.complete(list, rows)), rows, columns, release: () => ordered.release() };
   } catch (error) {
-    store.release();
+    ordered.release();
     throw error;
   } finally {
     list.release();
@@ -116,15 +97,42 @@ async function readHeaders(sources: readonly Source[]): Promise<MatrixHeader[]> 
   return headers;
 }
 
-async function scanFile(comm: Communicator, source: Source, header: MatrixHeader, list: EntryList): Promise<void> {
-  const before = list.count;
-  await readShare(comm, [source], { skipLines: header.sizeLine }, (chunk) => scanLines(chunk, header, list));
-  const found = await comm.allreduce(list.count - before, 'sum');
-  if (found === header.entries) return;
-  const wayOut =
-    found < header.entries ? 'the file may be cut short; fetch it again, or correct this line' : 'correct this line';
-  throw new RankwiseError(
-    'input',
-    atLine(source.path, header.sizeLine, `${header.entries} entries are declared, but ${found} follow; ${wayOut}`),
-  );
+function listsAllEntries({ header }: MatrixFile): boolean {
+  return header.layout === 'coordinate' && header.mirror === 0;
+}
+
+async function scanAlone(
+  comm: Communicator,
+  file: MatrixFile,
+  list: EntryList,
+  newList: () => EntryList,
+): Promise<void> {
+  if (listsAllEntries(file)) return scanFiles(comm, [file], list);
+  const listed = newList();
+  try {
+    await scanFiles(comm, [{ ...file, firstRow: 0 }], listed);
+    await addImpliedEntries(comm, file, listed, list);
+  } finally {
+    listed.release();
+  }
+}
+
+async function scanFiles(comm: Communicator, files: MatrixFile[], list: EntryList): Promise<void> {
+  const found = new Float64Array(files.length);
+  const sources = files.map(({ source }) => source);
+  await readShare(comm, sources, { skipLines: files.map(({ header }) => header.sizeLine) }, (chunk, { file }) => {
+    const before = list.count;
+    scanLines(chunk, files[file].header, list, files[file].firstRow);
+    found[file] += list.count - before;
+  });
+  await comm.allreduceInto(found, 'sum');
+  for (const [file, { source, header }] of files.entries()) {
+    if (found[file] === header.entries) continue;
+    const wayOut =
+      found[file] < header.entries
+        ? 'the file may be cut short; fetch it again, or correct this line'
+        : 'correct this line';
+    const fault = `${header.entries} entries are declared, but ${found[file]} follow; ${wayOut}`;
+    throw new RankwiseError('input', atLine(source.path, header.sizeLine, fault));
+  }
 }

@@ -1,18 +1,22 @@
 // Turns the lines below a header into entries. The kernel takes the usual lines; the rest come here one at a time,
 // to be skipped, read or explained.
+import { lazyKernel } from '../../linalg/kernel.ts';
 import { type Chunk, LINE_FEED } from '../files/chunk.ts';
-import { addressesOf, type Entries, entryKernel, sliceEntries } from './entries.ts';
+import { addressesOf, type Entries, sliceEntries } from './entries.ts';
 import type { EntryList } from './entry-list.ts';
 import { fieldsOf, isBlankOrComment, type MatrixHeader, quoted } from './header.ts';
+
+type KernelFunction = (...words: (number | boolean)[]) => number;
+const scanningKernel = lazyKernel<Record<'scanEntries' | 'scannedEntries', KernelFunction>>('matrix-market');
 
 /** Fortran writes the exponents of doubles with a D. */
 const NUMBER = /^[-+]?(\d+(\.\d*)?|\.\d+)([ed][-+]?\d+)?$/i;
 
-/** Adds a chunk's entries to the list. For an array only their values are set. */
-export function scanLines(chunk: Chunk, header: MatrixHeader, list: EntryList): void {
-  const kernel = entryKernel();
+/** Adds a chunk's entries to the list, `rowsAbove` rows down. For an array only their values are set. */
+export function scanLines(chunk: Chunk, header: MatrixHeader, list: EntryList, rowsAbove: number): void {
+  const kernel = scanningKernel();
   const { byteOffset: start, length } = chunk.bytes;
-  const form = [header.layout === 'coordinate', header.hasValues, header.rows, header.columns];
+  const form = [header.layout === 'coordinate', header.hasValues, header.rows, header.columns, rowsAbove];
   for (let offset = 0; offset < length; ) {
     const room = list.room();
     offset =
@@ -20,8 +24,11 @@ export function scanLines(chunk: Chunk, header: MatrixHeader, list: EntryList): 
     let count = kernel.scannedEntries();
     if (offset < length && count < room[0].length) {
       const line = chunk.lineAt(offset);
-      const fault = isBlankOrComment(line) ? undefined : readLine(line, header, sliceEntries(room, count++));
-      if (fault) throw chunk.faultAt(offset, fault);
+      if (!isBlankOrComment(line)) {
+        const fault = readLine(line, header, sliceEntries(room, count));
+        if (fault) throw chunk.faultAt(offset, fault);
+        room[0][count++] += rowsAbove;
+      }
       offset = chunk.bytes.indexOf(LINE_FEED, offset) + 1;
     }
     list.commit(count);

@@ -1,16 +1,21 @@
 // Sorts entries by row across the ranks, within the memory budget: a sample sort. The rows are cut into segments of
 // about one batch of entries, and each rank is given a run of segments. Every batch is split by segment and its pieces
-// sent to their owners; then each segment's pieces become one block of compressed rows. From a file that is already
-// in row order, little moves.
+// sent to their owners; then each segment's pieces become one block of compressed rows.
 import type { Communicator } from '../../communicator.ts';
 import { Workspace } from '../../linalg/heap.ts';
 import type { SparseRows } from '../../linalg/sparse-rows.ts';
 import { BlockStore, type MemoryBudget } from '../block-store.ts';
 import type { SparseStore } from '../sparse-store.ts';
-import { addressesOf, allocateEntries, type Entries, entryKernel, sliceEntries } from './entries.ts';
+import {
+  addressesOf,
+  allocateEntries,
+  countBelow,
+  type Entries,
+  MOST_BLOCK_ROWS,
+  sliceEntries,
+  sortingKernel,
+} from './entries.ts';
 import type { EntryList } from './entry-list.ts';
-
-const MOST_SEGMENT_ROWS = 2 ** 20;
 
 /** Segment s starts at row `cuts[s]`, and rank r's run at segment `firsts[r]`. Each list closes with the end. */
 export interface Segments {
@@ -18,13 +23,15 @@ export interface Segments {
   firsts: number[];
 }
 
-/** Collective. `sample` holds the rows of evenly spaced entries, and a segment should have `perSegment` of those. */
-export async function planSegments(
-  comm: Communicator,
-  rows: number,
-  sample: number[],
-  perSegment: number,
-): Promise<Segments> {
+/** Adds cuts up to `row`, as many as keep a segment within a block's rows. */
+export function cutAt(cuts: number[], row: number): void {
+  while (cuts[cuts.length - 1] < row) cuts.push(Math.min(row, cuts[cuts.length - 1] + MOST_BLOCK_ROWS));
+}
+
+/** Collective: segments of about one batch of the entries, and about as many of them for each rank. */
+export async function planSegments(comm: Communicator, rows: number, list: EntryList): Promise<Segments> {
+  list.flush();
+  const { sample, samplesPerBatch: perSegment } = list;
   const samples = await comm.allgather(Int32Array.from(sample));
   const sorted = new Int32Array(samples.reduce((count, part) => count + part.length, 0));
   let filled = 0;
@@ -35,20 +42,17 @@ export async function planSegments(
   sorted.sort();
 
   const cuts = [0];
-  const cutAt = (row: number): void => {
-    while (cuts[cuts.length - 1] < row) cuts.push(Math.min(row, cuts[cuts.length - 1] + MOST_SEGMENT_ROWS));
-  };
   const firsts = [0];
   for (let rank = 0; rank < comm.size; rank++) {
     const [from, to] = [rank, rank + 1].map((cut) => Math.floor((sorted.length * cut) / comm.size));
-    for (let place = from + perSegment; place < to; place += perSegment) cutAt(sorted[place]);
-    cutAt(rank + 1 === comm.size ? rows : (sorted[to] ?? 0));
+    for (let place = from + perSegment; place < to; place += perSegment) cutAt(cuts, sorted[place]);
+    cutAt(cuts, rank + 1 === comm.size ? rows : (sorted[to] ?? 0));
     firsts.push(cuts.length - 1);
   }
   return { cuts: Int32Array.from(cuts), firsts };
 }
 
-/** Collective: drains the list, and appends this rank's rows to `rows`. */
+/** Collective: drains the list, and appends this rank's segments to `rows`, but for those that are there already. */
 export async function sortIntoRows(
   comm: Communicator,
   list: EntryList,
@@ -85,6 +89,7 @@ export async function sortIntoRows(
     }
     list.release();
     for (const [segment, pieces] of piecesOf.entries()) {
+      if (cuts[first + segment] < cuts[first] + rows.rows) continue;
       rows.append(compress(space, store, pieces, cuts[first + segment], cuts[first + segment + 1]));
       space.release();
     }
@@ -106,7 +111,7 @@ function detached({ entries, bounds }: Parcel): Parcel | undefined {
 }
 
 function groupBySegment(space: Workspace, entries: Entries, cuts: Int32Array): Parcel {
-  const kernel = entryKernel();
+  const kernel = sortingKernel();
   const [rows] = entries;
   const count = rows.length;
   if (kernel.isAscending(rows.byteOffset, count)) return { entries, bounds: cuts.map((cut) => countBelow(rows, cut)) };
@@ -128,7 +133,7 @@ function compress(
   firstRow: number,
   endRow: number,
 ): Omit<SparseRows, 'columns'> {
-  const kernel = entryKernel();
+  const kernel = sortingKernel();
   const stored = pieces.reduce((count, piece) => count + store.metaAt(piece), 0);
   const block = {
     rows: endRow - firstRow,
@@ -156,14 +161,4 @@ function countsToStarts(tally: Int32Array): void {
     tally[key] = total;
     total += count;
   }
-}
-
-function countBelow(ascending: Int32Array, limit: number): number {
-  let [low, high] = [0, ascending.length];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (ascending[middle] < limit) low = middle + 1;
-    else high = middle;
-  }
-  return low;
 }
