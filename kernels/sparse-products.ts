@@ -1,5 +1,5 @@
 // Products of sparse rows Y with a table V that has a line of numbers for each column of Y. A line is a whole
-// number of 64-byte panels, and a panel's sums stay in four registers while a row's entries go by.
+// number of 64-byte panels, or half of one, and a panel's sums stay in registers while a row's entries go by.
 
 const PANEL_BYTES: usize = 64;
 
@@ -7,61 +7,71 @@ function offsetAt(array: usize, index: usize): usize {
   return <usize>load<u32>(array + (index << 2));
 }
 
-function valueAt<T>(values: usize, entry: usize): v128 {
-  return v128.splat<T>(<T>load<f64>(values + (entry << 3)));
+function valueAt<T>(value: usize): v128 {
+  return v128.splat<T>(<T>load<f64>(value));
 }
 
-/** For each row y, with t = origin + y·V: Z += yᵀ·t. Each t is used at once, and never stored. */
-function addNormalProduct<T>(
+function plusProduct<T>(sum: v128, y: v128, factor: v128): v128 {
+  return v128.add<T>(sum, v128.mul<T>(y, factor));
+}
+
+/**
+ * Every product is this walk. For each row y it takes a line t, adds y·V to it if `gathers`, and then either adds
+ * yᵀ·t to Z, if `scatters`, or stores it. Only a walk that does both uses one line t for all rows, and never changes
+ * it. The three flags are constants wherever it is inlined, so that each use compiles to a loop of its own.
+ */
+function walk<T>(
   starts: usize,
   indices: usize,
   values: usize,
   rows: usize,
   lineBytes: usize,
-  origin: usize,
+  t: usize,
   v: usize,
   z: usize,
+  gathers: bool,
+  scatters: bool,
+  isWhole: bool,
 ): void {
-  for (let row: usize = 0; row < rows; row++) {
-    const first = inline.always(offsetAt(starts, row));
-    const end = inline.always(offsetAt(starts, row + 1));
-    for (let panel: usize = 0; panel < lineBytes; panel += PANEL_BYTES) {
-      let t0 = v128.load(origin + panel);
-      let t1 = v128.load(origin + panel, 16);
-      let t2 = v128.load(origin + panel, 32);
-      let t3 = v128.load(origin + panel, 48);
-      for (let entry = first; entry < end; entry++) {
-        const y = inline.always(valueAt<T>(values, entry));
+  for (const last = starts + (rows << 2); starts < last; starts += 4) {
+    const first = <usize>load<u32>(starts);
+    const end = <usize>load<u32>(starts, 4);
+    let panel: usize = 0;
+    do {
+      let t0 = v128.load(t + panel);
+      let t1 = v128.load(t + panel, 16);
+      let t2 = isWhole ? v128.load(t + panel, 32) : t0;
+      let t3 = isWhole ? v128.load(t + panel, 48) : t0;
+      for (let entry = first; gathers && entry < end; entry++) {
+        const y = inline.always(valueAt<T>(values + (entry << 3)));
         const from = v + panel + inline.always(offsetAt(indices, entry)) * lineBytes;
-        t0 = v128.add<T>(t0, v128.mul<T>(y, v128.load(from)));
-        t1 = v128.add<T>(t1, v128.mul<T>(y, v128.load(from, 16)));
-        t2 = v128.add<T>(t2, v128.mul<T>(y, v128.load(from, 32)));
-        t3 = v128.add<T>(t3, v128.mul<T>(y, v128.load(from, 48)));
+        t0 = inline.always(plusProduct<T>(t0, y, v128.load(from)));
+        t1 = inline.always(plusProduct<T>(t1, y, v128.load(from, 16)));
+        if (isWhole) t2 = inline.always(plusProduct<T>(t2, y, v128.load(from, 32)));
+        if (isWhole) t3 = inline.always(plusProduct<T>(t3, y, v128.load(from, 48)));
       }
-      for (let entry = first; entry < end; entry++) {
-        const y = inline.always(valueAt<T>(values, entry));
+      for (let entry = first; scatters && entry < end; entry++) {
+        const y = inline.always(valueAt<T>(values + (entry << 3)));
         const to = z + panel + inline.always(offsetAt(indices, entry)) * lineBytes;
-        inline.always(addToPanel<T>(to, y, t0, t1, t2, t3));
+        v128.store(to, inline.always(plusProduct<T>(v128.load(to), y, t0)));
+        v128.store(to, inline.always(plusProduct<T>(v128.load(to, 16), y, t1)), 16);
+        if (isWhole) v128.store(to, inline.always(plusProduct<T>(v128.load(to, 32), y, t2)), 32);
+        if (isWhole) v128.store(to, inline.always(plusProduct<T>(v128.load(to, 48), y, t3)), 48);
       }
-    }
+      if (!scatters) {
+        v128.store(t + panel, t0);
+        v128.store(t + panel, t1, 16);
+        v128.store(t + panel, t2, 32);
+        v128.store(t + panel, t3, 48);
+      }
+      panel += PANEL_BYTES;
+    } while (isWhole && panel < lineBytes);
+    if (gathers !== scatters) t += lineBytes;
   }
 }
 
-function addToPanel<T>(to: usize, y: v128, t0: v128, t1: v128, t2: v128, t3: v128): void {
-  v128.store(to, v128.add<T>(v128.load(to), v128.mul<T>(y, t0)));
-  v128.store(to, v128.add<T>(v128.load(to, 16), v128.mul<T>(y, t1)), 16);
-  v128.store(to, v128.add<T>(v128.load(to, 32), v128.mul<T>(y, t2)), 32);
-  v128.store(to, v128.add<T>(v128.load(to, 48), v128.mul<T>(y, t3)), 48);
-}
-
-function addLine(to: usize, y: v128, from: usize, lineBytes: usize): void {
-  for (let panel: usize = 0; panel < lineBytes; panel += PANEL_BYTES) {
-    const t = from + panel;
-    inline.always(addToPanel<f64>(to + panel, y, v128.load(t), v128.load(t, 16), v128.load(t, 32), v128.load(t, 48)));
-  }
-}
-
-export function addNormalProduct64(
+/** Z += Yᵀ·(Y·V + 1·origin), where `origin` is one line. Only singles may have lines of half a panel. */
+export function addNormalProduct(
   starts: usize,
   indices: usize,
   values: usize,
@@ -70,52 +80,12 @@ export function addNormalProduct64(
   origin: usize,
   v: usize,
   z: usize,
+  isSingle: bool,
 ): void {
-  addNormalProduct<f64>(starts, indices, values, rows, lineBytes, origin, v, z);
-}
-
-export function addNormalProduct32(
-  starts: usize,
-  indices: usize,
-  values: usize,
-  rows: usize,
-  lineBytes: usize,
-  origin: usize,
-  v: usize,
-  z: usize,
-): void {
-  if (lineBytes >= PANEL_BYTES) addNormalProduct<f32>(starts, indices, values, rows, lineBytes, origin, v, z);
-  else addHalfNormalProduct(starts, indices, values, rows, origin, v, z);
-}
-
-/** `addNormalProduct` for lines of half a panel, in single precision. */
-function addHalfNormalProduct(
-  starts: usize,
-  indices: usize,
-  values: usize,
-  rows: usize,
-  origin: usize,
-  v: usize,
-  z: usize,
-): void {
-  for (let row: usize = 0; row < rows; row++) {
-    const first = inline.always(offsetAt(starts, row));
-    const end = inline.always(offsetAt(starts, row + 1));
-    let t0 = v128.load(origin);
-    let t1 = v128.load(origin, 16);
-    for (let entry = first; entry < end; entry++) {
-      const y = inline.always(valueAt<f32>(values, entry));
-      const from = v + (inline.always(offsetAt(indices, entry)) << 5);
-      t0 = f32x4.add(t0, f32x4.mul(y, v128.load(from)));
-      t1 = f32x4.add(t1, f32x4.mul(y, v128.load(from, 16)));
-    }
-    for (let entry = first; entry < end; entry++) {
-      const y = inline.always(valueAt<f32>(values, entry));
-      const to = z + (inline.always(offsetAt(indices, entry)) << 5);
-      v128.store(to, f32x4.add(v128.load(to), f32x4.mul(y, t0)));
-      v128.store(to, f32x4.add(v128.load(to, 16), f32x4.mul(y, t1)), 16);
-    }
-  }
+  if (!isSingle) inline.always(walk<f64>(starts, indices, values, rows, lineBytes, origin, v, z, true, true, true));
+  else if (lineBytes < PANEL_BYTES)
+    inline.always(walk<f32>(starts, indices, values, rows, PANEL_BYTES / 2, origin, v, z, true, true, false));
+  else inline.always(walk<f32>(starts, indices, values, rows, lineBytes, origin, v, z, true, true, true));
 }
 
 /** T += Y·V, or if `isTransposed`, V += Yᵀ·T. T has a line for each row. */
@@ -129,14 +99,8 @@ export function addProduct(
   t: usize,
   isTransposed: bool,
 ): void {
-  for (let row: usize = 0; row < rows; row++, t += lineBytes) {
-    const end = inline.always(offsetAt(starts, row + 1));
-    for (let entry = inline.always(offsetAt(starts, row)); entry < end; entry++) {
-      const y = inline.always(valueAt<f64>(values, entry));
-      const line = v + inline.always(offsetAt(indices, entry)) * lineBytes;
-      inline.always(addLine(isTransposed ? line : t, y, isTransposed ? t : line, lineBytes));
-    }
-  }
+  if (isTransposed) inline.always(walk<f64>(starts, indices, values, rows, lineBytes, t, 0, v, false, true, true));
+  else inline.always(walk<f64>(starts, indices, values, rows, lineBytes, t, v, 0, true, false, true));
 }
 
 /** The lower triangle of G += Yᵀ·Y. */
@@ -201,5 +165,17 @@ export function moveSums(from: usize, to: usize, bytes: usize, isSingle: bool): 
     const total = v128.load(to + at);
     v128.store(to + at, isSingle ? f32x4.add(total, part) : f64x2.add(total, part));
     v128.store(from + at, i32x4.splat(0));
+  }
+}
+
+/** Adds the squares of every line of a table of doubles to the line `sums`. */
+export function addSquares(sums: usize, table: usize, bytes: usize, lineBytes: usize): void {
+  for (let lane: usize = 0; lane < lineBytes; lane += 16) {
+    let sum = v128.load(sums + lane);
+    for (let at = lane; at < bytes; at += lineBytes) {
+      const pair = v128.load(table + at);
+      sum = inline.always(plusProduct<f64>(sum, pair, pair));
+    }
+    v128.store(sums + lane, sum);
   }
 }

@@ -6,8 +6,7 @@ import { addressOf, type Matrix, matrixOf } from './matrix.ts';
 import type { SparseRows } from './sparse-rows.ts';
 
 type KernelFunction = (...words: (number | boolean)[]) => void;
-type KernelName =
-  'addNormalProduct32' | 'addNormalProduct64' | 'addProduct' | 'addGram' | 'transposeTable' | 'moveSums';
+type KernelName = 'addNormalProduct' | 'addProduct' | 'addGram' | 'transposeTable' | 'moveSums' | 'addSquares';
 const kernel = lazyKernel<Record<KernelName, KernelFunction>>('sparse-products');
 
 const PANEL_BYTES = 64;
@@ -55,10 +54,15 @@ export function moveSums(total: LineTable, part: LineTable): void {
   kernel().moveSums(part.data.byteOffset, total.data.byteOffset, part.data.byteLength, isSingle(part));
 }
 
+/** Adds to each of `sums`, which is on the heap, the squares of a column of a table of doubles. */
+export function addSquares(sums: Float64Array, table: LineTable): void {
+  kernel().addSquares(sums.byteOffset, table.data.byteOffset, table.data.byteLength, lineBytes(table));
+}
+
 /** Z += Yᵀ·(Y·V + 1·origin), where `origin` is one line. All three tables have one width and precision. */
 export function addNormalProduct(z: LineTable, y: SparseRows, v: LineTable, origin: LineTable): void {
-  const add = isSingle(v) ? kernel().addNormalProduct32 : kernel().addNormalProduct64;
-  add(...describe(y), lineBytes(v), origin.data.byteOffset, v.data.byteOffset, z.data.byteOffset);
+  const tables = [origin, v, z].map((table) => table.data.byteOffset);
+  kernel().addNormalProduct(...describe(y), lineBytes(v), ...tables, isSingle(v));
 }
 
 /** T += Y·V, for tables of doubles of one width. */

@@ -9,6 +9,7 @@ import type { Workspace } from '../../linalg/heap.ts';
 import { type Matrix, matrixOf, rowOf } from '../../linalg/matrix.ts';
 import {
   addNormalProduct,
+  addSquares,
   allocateTable,
   type LineTable,
   linesOf,
@@ -18,8 +19,9 @@ import {
   unpackTable,
 } from '../../linalg/sparse-products.ts';
 import { entryCount } from '../../linalg/sparse-rows.ts';
-import { type ColumnShares, withSpace } from './basis.ts';
+import { withSpace } from './basis.ts';
 import { addTransposedTile, type CentredRows, multiplyTile, TILE_ROWS } from './centred-rows.ts';
+import type { ColumnShares } from './column-shares.ts';
 
 /** Sums in single precision are set aside after this many entries per column, so that their rounding stays small. */
 const ENTRIES_PER_PARTIAL_SUM = 32;
@@ -39,7 +41,6 @@ export function passOver(
   const [v, z, origin, scores] = [table(rows.columns), table(rows.columns), table(1), table(TILE_ROWS)];
   const partial = precision === 'single' ? table(rows.columns) : z;
   const [first, end] = [shares.first, shares.first + shares.length];
-  const offset = matrixOf(rows.offset.subarray(first, end), 1, shares.length);
 
   function sumLocalRows(): void {
     z.data.fill(0);
@@ -60,14 +61,46 @@ export function passOver(
   }
 
   return async (images, vectors) => {
-    packTable(linesOf(v, first, end), vectors);
-    await shares.completeLines(v.data, v.width);
-    await withSpace(async (scratch) => {
-      const meanScores = await shares.innerProducts(scratch, offset, vectors);
-      origin.data.set(rowOf(meanScores, 0).map((score) => -score));
-    });
+    await spread(shares, rows, vectors, v, origin);
     sumLocalRows();
     await shares.sumLines(z.data, z.width);
     unpackTable(images, linesOf(z, first, end));
   };
+}
+
+/** Collective: Σ (y·v − μ·v)² for each of the vectors, in doubles. It is the first half of a pass. */
+export function squaredScores(shares: ColumnShares, rows: CentredRows, vectors: Matrix): Promise<Float64Array> {
+  return withSpace(async (space) => {
+    const [count] = vectors.shape;
+    const [v, origin, scores] = [rows.columns, 1, TILE_ROWS].map((lines) =>
+      allocateTable(space, lines, count, 'double'),
+    );
+    await spread(shares, rows, vectors, v, origin);
+    const squares = space.allocate(Float64Array, v.width);
+    for (const tile of rows.shortTiles()) {
+      multiplyTile(scores, tile, v, origin);
+      addSquares(squares, linesOf(scores, 0, tile.rows));
+    }
+    return shares.comm.allreduce(squares.subarray(0, count), 'sum');
+  });
+}
+
+/** Collective: makes every rank's table V hold the whole vectors, and `origin` their scores of −μ. */
+async function spread(
+  shares: ColumnShares,
+  rows: CentredRows,
+  vectors: Matrix,
+  v: LineTable,
+  origin: LineTable,
+): Promise<void> {
+  const [first, end] = [shares.first, shares.first + shares.length];
+  packTable(linesOf(v, first, end), vectors);
+  const offset = matrixOf(rows.offset.subarray(first, end), 1, shares.length);
+  await withSpace(async (space) => {
+    const [meanScores] = await Promise.all([
+      shares.innerProducts(space, offset, vectors),
+      shares.completeLines(v.data, v.width),
+    ]);
+    origin.data.set(rowOf(meanScores, 0).map((score) => -score));
+  });
 }

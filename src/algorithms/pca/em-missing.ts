@@ -12,7 +12,7 @@ import { allocateTable, type LineTable, linesOf, tableAsMatrix } from '../../lin
 import { agreedEigen, rowsOf, withSpace } from './basis.ts';
 import { type Expectations, expectations } from './expectations.ts';
 import { solveByKrylov } from './krylov.ts';
-import { type ErrorEstimate, type Problem, type Solution, sumOf } from './solver.ts';
+import { type ErrorEstimate, type Problem, reportPass, type Solution, sumOf } from './solver.ts';
 
 /** The noise is kept above this share of the total variance, so that every row's M can be inverted. */
 const LEAST_NOISE = 1e-12;
@@ -54,7 +54,7 @@ export async function solveWithMissingCells(problem: Problem): Promise<Incomplet
       const axes = await agreedEigen(shares.comm, scratch, await shares.innerProducts(scratch, c, c), dimensions);
       const variances = new Float64Array(components).map((_, i) => (axes.values[i] ?? 0) + state.ss);
       const error = noteProgress(state, variances);
-      controls.onProgress?.({ phase: 'fitting', done: state.iterations, objective: error });
+      reportPass(controls, state.iterations, error);
       const converged = error < controls.tolerance;
       if (!converged && state.iterations < controls.maxIterations) return undefined;
 

@@ -9,12 +9,21 @@ import type { Workspace } from '../../linalg/heap.ts';
 import { cloneMatrix, copyMatrix, type Matrix, mirrorLower, rowOf, transposed, zeros } from '../../linalg/matrix.ts';
 import { gram, multiply } from '../../linalg/products.ts';
 import { deriveSeed, uniformAt } from '../../linalg/random.ts';
-import { agreedEigen, type ColumnShares, rowsOf, withSpace } from './basis.ts';
+import { agreedEigen, rowsOf, withSpace } from './basis.ts';
 import { CentredRows } from './centred-rows.ts';
+import type { ColumnShares } from './column-shares.ts';
 import { passOver } from './covariance-pass.ts';
 import { measureColumns, scaledSquares } from './moments.ts';
 import { selectRows } from './row-source.ts';
-import { type ErrorEstimate, type Problem, ROUNDING_FLOOR, ritzError, type Solution, sumOf } from './solver.ts';
+import {
+  type ErrorEstimate,
+  type Problem,
+  ROUNDING_FLOOR,
+  reportPass,
+  ritzError,
+  type Solution,
+  sumOf,
+} from './solver.ts';
 
 /** EM finds its last dimensions slowly, so it fits at least this many more than are wanted. */
 const EXTRA_DIMENSIONS = 10;
@@ -64,7 +73,7 @@ function iterate(problem: Problem, model: Parameters, saved?: EmState): Promise<
         multiply(images, t, q, { alpha: -1, beta: 1 });
         const error = errorOf(scratch, ritz, await shares.innerProducts(scratch, images, images), components);
         history.push({ iteration: iterations, error });
-        controls.onProgress?.({ phase: 'fitting', done: iterations, objective: error });
+        reportPass(controls, iterations, error);
         const converged = error < controls.tolerance;
         if (!converged && iterations < controls.maxIterations) return undefined;
         const vectors = zeros(problem.space, components, shares.length);
@@ -137,7 +146,11 @@ async function smartGuess(problem: Problem): Promise<Parameters> {
   const { space, shares, rows, moments, squares, components, controls } = problem;
   const dimensions = Math.min(shares.columns, components + Math.max(EXTRA_DIMENSIONS, Math.ceil(components / 2)));
   const model = { c: zeros(space, dimensions, shares.length), ss: (1e-3 * sumOf(squares)) / shares.columns };
-  shares.addNoise(model.c, controls.seed, (column) => Math.sqrt(squares[column] / dimensions));
+  shares.addNoise(
+    model.c,
+    controls.seed,
+    squares.map((sum) => sum / dimensions),
+  );
   const share = Math.max(0.02, (50 * dimensions) / moments.rows);
   if (share > 0.25) return model;
 
@@ -158,6 +171,10 @@ async function smartGuess(problem: Problem): Promise<Parameters> {
     sample.release();
   }
   // A column that the sample lacks would otherwise be absent from C, and might stay so.
-  shares.addNoise(model.c, seed, (column) => 0.05 * Math.sqrt(squares[column] / dimensions));
+  shares.addNoise(
+    model.c,
+    seed,
+    squares.map((sum) => (0.05 ** 2 * sum) / dimensions),
+  );
   return model;
 }

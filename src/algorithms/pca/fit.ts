@@ -2,6 +2,7 @@
 // solver finds the leading eigenpairs of the covariance matrix, and every rank gets the whole model.
 import type { Communicator } from '../../communicator.ts';
 import { onEveryRank } from '../../data/files/first-fault.ts';
+import type { Workspace } from '../../linalg/heap.ts';
 import type { FitStatus } from '../fit-controls.ts';
 import { reconstructionError } from './assess.ts';
 import { withSpace } from './basis.ts';
@@ -12,13 +13,12 @@ import { solveByEm } from './em.ts';
 import { type IncompleteSolution, solveWithMissingCells } from './em-missing.ts';
 import { solveByGram } from './gram.ts';
 import { solveByKrylov } from './krylov.ts';
+import { SharedLoadings } from './loadings.ts';
 import type { PcaModel } from './model.ts';
+import type { Moments } from './moments.ts';
 import type { RowSource } from './row-source.ts';
 import { type PcaOptions, setUp } from './set-up.ts';
 import { type ErrorEstimate, type Problem, ROUNDING_FLOOR, type Solution, sumOf } from './solver.ts';
-
-/** Loadings this close in size are tied for largest, since rounding must not choose between them. */
-const TIE = 1e-6;
 
 const SOLVERS: Record<PcaSolver, (problem: Problem) => Promise<Solution & Partial<IncompleteSolution>>> = {
   covariance: solveByCovariance,
@@ -39,27 +39,41 @@ export interface PcaFit extends PcaModel, FitStatus {
   history: ErrorEstimate[];
 }
 
+/** A fit whose components are still shared out among the ranks. */
+export interface SharedFit extends Omit<PcaFit, 'components'> {
+  loadings: SharedLoadings;
+}
+
 /** Collective: the principal components of all ranks' rows together. Every rank gets the same result. */
 export async function fitPca(comm: Communicator, data: PcaData, options: PcaOptions = {}): Promise<PcaFit> {
   let source: ReturnType<typeof openRows> | undefined;
   try {
-    return await fitRows(comm, await onEveryRank(comm, () => (source = openRows(data))), options);
+    const rows = await onEveryRank(comm, () => (source = openRows(data)));
+    return await withSpace(async (space) => {
+      const { loadings, ...fit } = await fitRows(comm, space, rows, options);
+      return { ...fit, components: await loadings.whole() };
+    });
   } finally {
     source?.release();
   }
 }
 
-export async function fitRows(comm: Communicator, source: RowSource, options: PcaOptions): Promise<PcaFit> {
+/** Collective. The loadings last as long as `space`. */
+export async function fitRows(
+  comm: Communicator,
+  space: Workspace,
+  source: RowSource,
+  options: PcaOptions,
+): Promise<SharedFit> {
   const warnings: string[] = [];
-  const { fit, problem } = await withSpace(async (space) => {
-    const problem = await setUp(comm, space, source, options, warnings);
-    const solver = chooseSolver(problem, options.solver ?? 'auto');
-    return { problem, fit: { ...(await finish(problem, await SOLVERS[solver](problem), warnings)), solver } };
-  });
-  const model = { ...fit, whiten: options.whiten ?? false, infersMissing: fit.solver === 'em' };
-  if (fit.solver !== 'em') return model;
+  const problem = await setUp(comm, space, source, options, warnings);
+  const solver = chooseSolver(problem, options.solver ?? 'auto');
+  const figures = await finish(problem, await SOLVERS[solver](problem), warnings);
+  const fit = { ...figures, solver, whiten: options.whiten ?? false, infersMissing: solver === 'em' };
+  if (solver !== 'em') return fit;
+  const model = { ...fit, components: await fit.loadings.whole() };
   return {
-    ...model,
+    ...fit,
     reconstructionError: await reconstructionError(comm, model, problem.rows.source, problem.controls.seed),
   };
 }
@@ -68,7 +82,7 @@ async function finish(
   { shares, rows, moments, squares, components: count, controls }: Problem,
   solution: Solution & Partial<IncompleteSolution>,
   warnings: string[],
-): Promise<Omit<PcaFit, 'solver' | 'whiten' | 'infersMissing'>> {
+): Promise<Omit<SharedFit, 'solver' | 'whiten' | 'infersMissing'>> {
   const { columns } = shares;
   const { values, floors, converged, iterations, history, meanCorrection } = solution;
   const explainedVariance = values
@@ -89,19 +103,18 @@ async function finish(
     );
   }
 
-  const components = await shares.gather(solution.vectors);
-  for (let i = 0; i < count; i++) makeLargestPositive(components.subarray(i * columns, (i + 1) * columns));
+  const loadings = new SharedLoadings(shares, solution.vectors);
+  await loadings.makeLargestPositive();
   const totalVariance = (solution.totalSquares ?? sumOf(squares)) / (moments.rows - 1);
-  const correction = (j: number): number => (meanCorrection?.[j] ?? 0) * (rows.scale?.[j] ?? 1);
   return {
     rows: moments.rows,
     columns,
-    components,
+    loadings,
     explainedVariance,
     explainedVarianceRatio: explainedVariance.map((variance) => variance / totalVariance),
     totalVariance,
     noiseVariance: count < columns ? Math.max(0, totalVariance - sumOf(explainedVariance)) / (columns - count) : 0,
-    mean: moments.shift.map((shift, j) => shift + (moments.remainder[j] + correction(j))),
+    mean: meanOf(moments, meanCorrection, rows.scale),
     scale: rows.scale,
     missingCells: sumOf(moments.missing),
     converged,
@@ -111,10 +124,9 @@ async function finish(
   };
 }
 
-function makeLargestPositive(loadings: Float64Array): void {
-  let largest = 0;
-  for (let j = 0; j < loadings.length; j++) largest = Math.max(largest, Math.abs(loadings[j]));
-  let first = 0;
-  while (Math.abs(loadings[first]) < (1 - TIE) * largest) first++;
-  if (loadings[first] < 0) for (let j = 0; j < loadings.length; j++) loadings[j] = 0 - loadings[j];
+/** `correction` is in scaled units. */
+function meanOf({ shift, remainder }: Moments, correction?: Float64Array, scale?: Float64Array): Float64Array {
+  const mean = correction?.map((part, j) => remainder[j] + part * (scale?.[j] ?? 1)) ?? remainder.slice();
+  for (let j = 0; j < mean.length; j++) mean[j] += shift[j];
+  return mean;
 }

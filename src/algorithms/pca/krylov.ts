@@ -5,9 +5,9 @@ import { rowOf, zeros } from '../../linalg/matrix.ts';
 import { multiply } from '../../linalg/products.ts';
 import type { Precision } from '../../linalg/sparse-products.ts';
 import { withSpace } from './basis.ts';
-import { passOver } from './covariance-pass.ts';
+import { passOver, squaredScores } from './covariance-pass.ts';
 import { type LanczosState, lanczos } from './lanczos.ts';
-import { type Problem, ROUNDING_FLOOR, type Solution, sumOf } from './solver.ts';
+import { type Problem, ROUNDING_FLOOR, type Solution } from './solver.ts';
 
 /**
  * A pass reads and writes a line of a table for every entry, at random. The tables of about this many columns stay in
@@ -90,9 +90,12 @@ export function mayLackRepeats(values: Float64Array, width: number): boolean {
 /** Whether the columns are alike enough in size that seven digits are likely to do. */
 function suitsSinglePrecision({ moments, rows, squares, components, controls }: Problem): boolean {
   if (moments.entries < FEWEST_ENTRIES_IN_SINGLE || controls.tolerance < 1e-5) return false;
-  const meanSquares = moments.rows * sumOf(rows.offset.map((mean) => mean * mean));
-  const largest = squares.reduce((most, sum) => Math.max(most, sum), meanSquares);
-  const comparable = squares.reduce((count, sum) => count + Number(sum > 1e-4 * largest), 0);
+  let [meanSquares, largest, comparable] = [0, 0, 0];
+  for (let j = 0; j < squares.length; j++) {
+    meanSquares += moments.rows * rows.offset[j] * rows.offset[j];
+    largest = Math.max(largest, squares[j], meanSquares);
+  }
+  for (let j = 0; j < squares.length && comparable < components; j++) if (squares[j] > 1e-4 * largest) comparable++;
   return comparable >= components && largest > 1e-12 && largest < 1e24;
 }
 
@@ -106,12 +109,10 @@ function holdsInDoubles(
     const weights = zeros(space, count, components);
     for (const [i, value] of values.entries())
       weights.set(i % count, i, 1 / Math.sqrt(Math.max(value, ROUNDING_FLOOR * values[0])));
-    const [probes, images] = [zeros(space, count, shares.length), zeros(space, count, shares.length)];
+    const probes = zeros(space, count, shares.length);
     multiply(probes, weights, vectors);
-    await passOver(space, shares, rows, count)(images, probes);
-    const variances = await shares.innerProducts(space, probes, images);
-    const errorOf = (probe: number): number =>
-      Math.abs(variances.get(probe, probe) - rowOf(weights, probe).filter((weight) => weight > 0).length);
-    return Array.from({ length: count }, (_, probe) => errorOf(probe)).every((error) => error < controls.tolerance / 2);
+    const variances = await squaredScores(shares, rows, probes);
+    const summed = (probe: number): number => rowOf(weights, probe).filter((weight) => weight > 0).length;
+    return variances.every((variance, probe) => Math.abs(variance - summed(probe)) < controls.tolerance / 2);
   });
 }

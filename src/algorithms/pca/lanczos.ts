@@ -9,7 +9,7 @@ import { multiply } from '../../linalg/products.ts';
 import { deriveSeed } from '../../linalg/random.ts';
 import { agreedEigen, rowsOf, withSpace } from './basis.ts';
 import type { ScatterProduct } from './covariance-pass.ts';
-import { type ErrorEstimate, type Problem, ritzError, type Solution } from './solver.ts';
+import { type ErrorEstimate, type Problem, reportPass, ritzError, type Solution } from './solver.ts';
 
 /** The basis takes no more than this, nor more than the heap has left, unless it must. */
 const BASIS_BYTES = 2 ** 30;
@@ -66,7 +66,7 @@ export async function lanczos(problem: Problem, plan: LanczosPlan): Promise<Solu
         });
         if (solution) return solution;
       }
-      controls.onProgress?.({ phase: 'fitting', done: iterations, objective: history.at(-1)?.error });
+      reportPass(controls, iterations, history.at(-1)?.error);
       await plan.afterStep?.(() =>
         withSpace(async (scratch) => {
           const ritz = await basis.ritzPairs(scratch);
@@ -118,7 +118,7 @@ class KrylovBasis {
     const { shares, squares, controls } = this.problem;
     if (resumed) return this.restart(resumed.values, shares.shareOf(resumed.vectors));
     // Leading components lean on the columns that vary most, so the random start does too.
-    shares.addNoise(this.images, controls.seed, (column) => Math.sqrt(squares[column]));
+    shares.addNoise(this.images, controls.seed, squares);
     await shares.orthonormalise(rowsOf(this.q, 0, this.width), this.images, deriveSeed(controls.seed, 0));
   }
 

@@ -4,8 +4,8 @@
 import type { Eigenpairs } from '../../linalg/eigen.ts';
 import type { Workspace } from '../../linalg/heap.ts';
 import type { FitControls } from '../fit-controls.ts';
-import type { ColumnShares } from './basis.ts';
 import type { CentredRows } from './centred-rows.ts';
+import type { ColumnShares } from './column-shares.ts';
 import type { Moments } from './moments.ts';
 
 /** An eigenvalue below this share of the largest cannot be told from rounding error. */
@@ -44,6 +44,11 @@ export interface Solution extends Eigenpairs {
   history: ErrorEstimate[];
   /** For each eigenvalue, the size below which it is rounding error, where that beats `ROUNDING_FLOOR`. */
   floors?: Float64Array;
+}
+
+/** Scripts may read the error estimate under either name. */
+export function reportPass({ onProgress, maxIterations }: Problem['controls'], done: number, error?: number): void {
+  onProgress?.({ phase: 'fitting', done, total: maxIterations, error, objective: error });
 }
 
 export function sumOf(values: Float64Array): number {

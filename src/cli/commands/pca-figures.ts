@@ -1,12 +1,7 @@
 import type { BarPanels, Block, Chart, Series } from '../../report/blocks.ts';
-import { componentName, type PcaOutcome, type PcaResult } from './pca-outcome.ts';
+import { componentName, cumulativeShares, type PcaOutcome, type PcaResult } from './pca-outcome.ts';
 
 const MOST_PANELS = 12;
-
-export function cumulativeShares(shares: Float64Array): Float64Array {
-  let total = 0;
-  return shares.map((share) => (total += share));
-}
 
 function shareLabel({ explainedVarianceRatio }: PcaResult, index: number): string {
   return `${componentName(index)} (${(100 * explainedVarianceRatio[index]).toFixed(1)}%)`;

@@ -9,17 +9,17 @@ import { openSources, type Source } from '../../data/files/source.ts';
 import { readMatrixSources } from '../../data/matrix-market/read-matrix-market.ts';
 import { RankwiseError } from '../../errors.ts';
 import { isHeldOut } from '../../features/splits.ts';
-import type { FitContext, PredictContext } from '../fit-command.ts';
-import { applyOptionsOf } from '../predict-options.ts';
+import type { FitContext } from '../fit-command.ts';
+import { checkHoldout, refuseTableFlags } from '../sparse-checks.ts';
 import { designOptionsOf } from '../table-design.ts';
-import type { ColumnOrigin, PcaSettings, SavedPca } from './pca-outcome.ts';
+import type { ColumnOrigin, PcaSettings } from './pca-outcome.ts';
 
 export interface PcaInput {
   train: RowSource;
   test?: RowSource;
   origin: ColumnOrigin;
-  /** A table's names for its columns. */
-  terms?: string[];
+  /** The lines of `--names`, or else a table's names for its columns. */
+  names?: string[];
   warnings: string[];
 }
 
@@ -40,7 +40,7 @@ function isSparse({ format }: Source): boolean {
   return format === 'matrix-market' || format === 'libsvm';
 }
 
-async function readSparse(
+export async function readSparse(
   comm: Communicator,
   sources: Source[],
   budget: MemoryBudget,
@@ -72,93 +72,50 @@ async function readSparse(
   return { rows: sparseRows(matrix.x), firstIndex: 1, warnings: [], release: matrix.release };
 }
 
-export async function readInput(context: FitContext, { table, options }: PcaSettings): Promise<PcaInput> {
-  const { comm, files, holdout, testFiles, controls } = context;
+export async function readInput(context: FitContext, settings: PcaSettings): Promise<PcaInput> {
+  const { comm, files } = context;
+  const { namesFile, table } = settings;
   const sources = await openSources(comm, files, table);
-  if (!isSparse(sources[0])) {
-    const { loadDesign } = await import('../../features/load-design.ts');
-    const missing = options.solver === 'em' ? 'keep' : 'mean';
-    const { train, test, pipeline, warnings } = await loadDesign(
-      comm,
-      files,
-      designOptionsOf(context, table, { missing }),
-    );
-    return {
-      train: designRows(train),
-      test: test && designRows(test),
-      origin: { kind: 'table', pipeline },
-      terms: train.terms,
-      warnings,
-    };
-  }
+  const input = await (isSparse(sources[0]) ? readMatrix(context, settings, sources) : readTable(context, settings));
+  if (namesFile === undefined) return input;
 
-  const flag = Object.keys(table).find((name) => name !== 'encoding' && name !== 'missing');
-  if (flag)
-    throw new RankwiseError(
-      'usage',
-      `--${flag} is for tables, and ${sources[0].path} is a sparse matrix; leave it out`,
-    );
+  const { columns } = input.train;
+  const names = await onRoot(comm, () => readNames(namesFile, table.encoding));
+  while (names.length > columns && names.at(-1) === '') names.pop();
+  // LIBSVM does not declare its columns, and the last words of a vocabulary may never occur.
+  if (names.length === columns || (names.length > columns && sources[0].format === 'libsvm')) {
+    return { ...input, names: names.slice(0, columns) };
+  }
+  throw new RankwiseError(
+    'input',
+    `${namesFile} has ${names.length} lines, but the data has ${columns} columns; give one name to a line, with no header`,
+  );
+}
+
+async function readTable(context: FitContext, { table, options }: PcaSettings): Promise<PcaInput> {
+  const { loadDesign } = await import('../../features/load-design.ts');
+  const designOptions = designOptionsOf(context, table, { missing: options.solver === 'em' ? 'keep' : 'mean' });
+  const { train, test, pipeline, warnings } = await loadDesign(context.comm, context.files, designOptions);
+  const origin: ColumnOrigin = { kind: 'table', pipeline };
+  return { train: designRows(train), test: test && designRows(test), origin, names: train.terms, warnings };
+}
+
+async function readMatrix(context: FitContext, { table }: PcaSettings, sources: Source[]): Promise<PcaInput> {
+  const { comm, holdout, testFiles, controls } = context;
+  refuseTableFlags({ ...table, encoding: undefined, missing: undefined }, sources[0].path, 'a sparse matrix');
   const budget = new MemoryBudget(context.memory);
   const { rows, firstIndex, warnings, release } = await readSparse(comm, sources, budget);
   const input: PcaInput = { train: rows, origin: { kind: 'sparse', firstIndex }, warnings };
   if (testFiles) {
-    const test = await readSparse(comm, await openSources(comm, testFiles, table), budget, {
-      columns: rows.columns,
-      firstIndex,
-    });
+    const fitted = { columns: rows.columns, firstIndex };
+    const test = await readSparse(comm, await openSources(comm, testFiles, table), budget, fitted);
     return { ...input, test: test.rows, warnings: [...warnings, ...test.warnings] };
   }
   if (holdout === undefined) return input;
   const train = await selectRows(comm, rows, (row) => !isHeldOut(controls.seed, row, holdout), budget);
   const test = await selectRows(comm, rows, (row) => isHeldOut(controls.seed, row, holdout), budget);
   release();
-  if ((await comm.allreduce(test.localRows, 'sum')) === 0) {
-    throw new RankwiseError(
-      'input',
-      `--holdout ${holdout} leaves no row of ${sources[0].path} to score on; raise it, or leave it out`,
-    );
-  }
+  const [heldOut, all] = await comm.allreduce([test.localRows, rows.localRows], 'sum');
+  checkHoldout(holdout, heldOut, all);
   return { ...input, train, test };
-}
-
-/** Every row of the files, in order. `isDropped` marks those that the fit would have dropped for a missing cell. */
-export async function readRowsToScore(
-  { comm, files, flags, memory }: PredictContext,
-  { origin, columns }: SavedPca,
-): Promise<{ rows: RowSource; warnings: string[]; isDropped?: Uint8Array }> {
-  const options = applyOptionsOf({ flags, memory });
-  if (origin.kind === 'sparse') {
-    return readSparse(comm, await openSources(comm, files, options.format), new MemoryBudget(memory), {
-      columns,
-      firstIndex: origin.firstIndex,
-    });
-  }
-  const { applyPipeline } = await import('../../features/apply-pipeline.ts');
-  const { design, warnings } = await applyPipeline(comm, origin.pipeline, files, options);
-  if (origin.pipeline.missing !== 'drop') return { rows: designRows(design), warnings };
-  const isDropped = new Uint8Array(design.localRows);
-  let row = 0;
-  for (const { incomplete, rows } of design.blocks()) {
-    if (incomplete) isDropped.set(incomplete, row);
-    row += rows;
-  }
-  return { rows: designRows(design), warnings, isDropped };
-}
-
-/** The lines of `--names`, which must be one for each column. */
-export function readColumnLabels(
-  comm: Communicator,
-  file: string,
-  columns: number,
-  encoding: string | undefined,
-): Promise<string[]> {
-  return onRoot(comm, async () => {
-    const names = await readNames(file, encoding);
-    while (names.length > columns && names.at(-1) === '') names.pop();
-    if (names.length === columns) return names;
-    throw new RankwiseError(
-      'input',
-      `${file} has ${names.length} lines, but the data has ${columns} columns; give one name to a line, with no header`,
-    );
-  });
 }

@@ -44,3 +44,8 @@ export type PcaOutcome = FitOutcome<PcaResult, SavedPca, PcaDetails>;
 export function componentName(index: number): string {
   return `PC${index + 1}`;
 }
+
+export function cumulativeShares(shares: Float64Array): Float64Array {
+  let total = 0;
+  return shares.map((share) => (total += share));
+}
