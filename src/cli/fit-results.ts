@@ -1,4 +1,5 @@
 // One finished fit as a summary, as JSON and as the files of --out.
+import { shellCommand } from '../../launcher/remote/shell.ts';
 import { formatBytes } from '../byte-size.ts';
 import { formatSeconds } from '../report/cell-text.ts';
 import { colorsFor } from '../report/colors.ts';
@@ -55,9 +56,11 @@ export async function printFit(fit: FinishedFit, asJson: boolean): Promise<void>
 /** The command as it could be typed again. The values of `-x` are left out: reports get passed around. */
 function commandLine(): string {
   const args = process.argv.slice(2);
-  const shown = args.map((word, i) => (args[i - 1] === '-x' || /^-x./.test(word) ? word.replace(/=.*/s, '') : word));
-  const quoted = shown.map((word) => (/^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`));
-  return ['rankwise', ...quoted].join(' ');
+  const shown = args.map((word, i) => {
+    const isExport = ['-x', '--export'].includes(args[i - 1]) || /^(-x.|--export=)/.test(word);
+    return isExport ? word.replace(/(?<!^--export)=.*/s, '') : word;
+  });
+  return shellCommand(['rankwise', ...shown]);
 }
 
 export async function saveFit(fit: FinishedFit, folder: string): Promise<void> {

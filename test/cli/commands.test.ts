@@ -72,6 +72,15 @@ test.serial('predict gives every row in order, over several files and ranks, and
   t.like(await rankwise(folder, ['predict', 'model', 'lacking.csv', ...ranks(1)]), { status: 1, stdout: '' });
 });
 
+test.serial('the report names the variables that were exported, and not their values', async (t) => {
+  const folder = folderWithData(t);
+  const exported = '-x A=hush -xB=hush --export C=hush --export=D=hush'.split(' ');
+  await rankwise(folder, [...LINEAR, ...ranks(1), ...exported, '--out', 'model']);
+  const text = readFileSync(join(folder, 'model', 'report.html'), 'utf8').replace(/<[^>]*>|&#39;/g, '');
+  t.true(text.includes('-x A -xB --export C --export=D --out'));
+  t.false(text.includes('hush'));
+});
+
 test.serial('a failed fit or a failed save leaves the earlier model as it was', async (t) => {
   const folder = folderWithData(t);
   const snapshot = () => readdirSync(join(folder, 'model')).map((name) => readFileSync(join(folder, 'model', name)));
