@@ -1,6 +1,7 @@
 import { isIPv6 } from 'node:net';
 import { hostname } from 'node:os';
 import { RankwiseError } from '../../src/errors.ts';
+import { shown } from '../../src/wording.ts';
 
 /** A machine that may run ranks. */
 export interface Host {
@@ -17,11 +18,6 @@ export interface Host {
 export const MAX_HOSTS = 10_000;
 export const MAX_RANKS = 65_536;
 
-/** Shows a user's text in a message: quoted, short, and with control characters spelled out. */
-export function quoted(text: string): string {
-  return JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}…` : text);
-}
-
 /** The error for a fault at `where`, such as `hosts.txt, line 3`. */
 export function faultAt(where: string, problem: string): RankwiseError {
   return new RankwiseError('usage', `${where}: ${problem}`);
@@ -31,19 +27,19 @@ export function faultAt(where: string, problem: string): RankwiseError {
 export function checkHostName(name: string, where: string): string {
   if (/^\w[\w.-]{0,252}$/.test(name) || isIPv6(name)) return name;
   const rule = 'A name has letters, digits, dots, hyphens and underscores, and does not start with a hyphen';
-  throw faultAt(where, `${quoted(name)} is not a host name. ${rule}.`);
+  throw faultAt(where, `${shown(name)} is not a host name. ${rule}.`);
 }
 
 export function checkUserName(user: string, where: string): string {
   if (/^\w[\w.@-]{0,127}$/.test(user)) return user;
-  throw faultAt(where, `${quoted(user)} is not a user name. Write user@host.`);
+  throw faultAt(where, `${shown(user)} is not a user name. Write user@host.`);
 }
 
 /** Reads a whole number in 1..`most`. */
 export function parseCount(text: string, what: string, where: string, most: number = MAX_RANKS): number {
   const count = /^\d+$/.test(text) ? Number(text) : 0;
   if (count >= 1 && count <= most) return count;
-  throw faultAt(where, `${what} must be a whole number from 1 to ${most}, not ${quoted(text)}.`);
+  throw faultAt(where, `${what} must be a whole number from 1 to ${most}, not ${shown(text)}.`);
 }
 
 /**

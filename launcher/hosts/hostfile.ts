@@ -2,7 +2,8 @@
 import { closeSync, openSync, readSync } from 'node:fs';
 import { isIPv6 } from 'node:net';
 import { RankwiseError } from '../../src/errors.ts';
-import { checkHostName, checkUserName, faultAt, type Host, mergeHosts, parseCount, quoted } from './host.ts';
+import { shown } from '../../src/wording.ts';
+import { checkHostName, checkUserName, faultAt, type Host, mergeHosts, parseCount } from './host.ts';
 
 const MAX_FILE_BYTES = 8 << 20;
 const MAX_LINE_LENGTH = 4096;
@@ -38,8 +39,8 @@ function parseLine(line: string, where: string): Host {
   for (const setting of settings) {
     const [, key = '', value = ''] = /^([^=]*)=(.*)$/.exec(setting) ?? [];
     const field = SETTINGS.get(key.toLowerCase().replace('-', '_'));
-    if (field === undefined) throw faultAt(where, `${quoted(setting)} is not a setting. ${LINE_FORMS}.`);
-    if (host[field] !== undefined) throw faultAt(where, `${quoted(setting)} repeats a setting. Keep one of the two.`);
+    if (field === undefined) throw faultAt(where, `${shown(setting)} is not a setting. ${LINE_FORMS}.`);
+    if (host[field] !== undefined) throw faultAt(where, `${shown(setting)} repeats a setting. Keep one of the two.`);
     if (field === 'user') host.user = checkUserName(value, where);
     else host[field] = parseCount(value, key, where, field === 'port' ? 65_535 : undefined);
   }

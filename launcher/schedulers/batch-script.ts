@@ -1,5 +1,5 @@
 import { RankwiseError } from '../../src/errors.ts';
-import { quoted } from '../hosts/host.ts';
+import { shown } from '../../src/wording.ts';
 import { shellCommand, shellWord } from '../remote/shell.ts';
 import type { Resources, Scheduler } from './scheduler.ts';
 
@@ -21,10 +21,10 @@ function checkValues(job: BatchJob): void {
   };
   for (const [flag, value] of Object.entries(values)) {
     if (value === undefined || /^\w[\w.,@:+/*-]*$/.test(value)) continue;
-    throw new RankwiseError('usage', `${flag} ${quoted(value)} must be one word of letters, digits and . _ -`);
+    throw new RankwiseError('usage', `${flag} ${shown(value)} must be one word of letters, digits and . _ -`);
   }
   const broken = job.directives.find((directive) => /[\r\n]/.test(directive));
-  if (broken) throw new RankwiseError('usage', `--directive ${quoted(broken)} must be one line. Repeat the flag.`);
+  if (broken) throw new RankwiseError('usage', `--directive ${shown(broken)} must be one line. Repeat the flag.`);
 }
 
 /** Runs the command so that a warning of the time limit stops it with a checkpoint, then requeues the job. */

@@ -1,5 +1,6 @@
 // Slurm's compressed lists: names such as `r[1-2]n[08-11,15]`, and counts such as `2(x3),1`.
-import { checkHostName, faultAt, MAX_HOSTS, parseCount, quoted } from '../hosts/host.ts';
+import { shown } from '../../src/wording.ts';
+import { checkHostName, faultAt, MAX_HOSTS, parseCount } from '../hosts/host.ts';
 
 const MAX_PATTERN_PIECES = 64;
 
@@ -14,7 +15,7 @@ function expandRanges(ranges: string, where: string): string[] {
   for (const range of ranges.split(',')) {
     const [, first, last = first] = /^(\d{1,15})(?:-(\d{1,15}))?$/.exec(range) ?? [];
     if (first === undefined || Number(last) < Number(first)) {
-      throw faultAt(where, `${quoted(range)} is neither a number nor a rising range such as 08-11.`);
+      throw faultAt(where, `${shown(range)} is neither a number nor a rising range such as 08-11.`);
     }
     checkLength(numbers.length + Number(last) - Number(first) + 1, where);
     for (let number = Number(first); number <= Number(last); number++) {
@@ -27,7 +28,7 @@ function expandRanges(ranges: string, where: string): string[] {
 function expandPattern(pattern: string, where: string): string[] {
   // Every second piece is the inside of a pair of brackets.
   const pieces = pattern.split(/\[([^[\]]*)\]/);
-  if (pieces.length > MAX_PATTERN_PIECES) throw faultAt(where, `${quoted(pattern)} has too many brackets.`);
+  if (pieces.length > MAX_PATTERN_PIECES) throw faultAt(where, `${shown(pattern)} has too many brackets.`);
   let names = [''];
   for (const [index, piece] of pieces.entries()) {
     const endings = index % 2 === 1 ? expandRanges(piece, where) : [piece];

@@ -34,7 +34,7 @@ export interface Axis {
 /** Marks with a `label` get a colour and a place in the legend. Points that are not finite are left out. */
 export interface Series {
   /** `line` gets dots too when it has few points. */
-  mark: 'line' | 'steps' | 'points' | 'bars';
+  mark: 'line' | 'points';
   x: ArrayLike<number>;
   y: ArrayLike<number>;
   /** The ends of an error bar at each point. */

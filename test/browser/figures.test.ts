@@ -21,7 +21,7 @@ async function show(t, blocks, text = 'A fit', width = undefined) {
 function everyBlock(name, values) {
   const titled = { title: name, caption: name };
   const labels = values.map(() => name);
-  const series = ['line', 'steps', 'points', 'bars'].map((mark) => ({ mark, x: values, y: values, label: name }));
+  const series = ['line', 'points'].map((mark) => ({ mark, x: values, y: values, label: name }));
   return [
     { kind: 'facts', title: name, entries: [[name, name]] },
     { kind: 'table', ...titled, columns: [name, 'value'], rows: values.map((value) => [name, value]) },

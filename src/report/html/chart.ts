@@ -32,31 +32,20 @@ function pointsOf({ x, y, low, high }: Series, chart: Chart): Point[] {
     .filter((point) => isDrawable(point.x, chart.x) && isDrawable(point.y, chart.y));
 }
 
-function barWidth(points: Point[]): number {
-  const places = [...new Set(points.map(({ x }) => x))].sort((a, b) => a - b);
-  return 0.76 * (places.length > 1 ? Math.min(...places.slice(1).map((place, i) => place - places[i])) : 1);
-}
-
-function seriesMarks(mark: Series['mark'], points: Point[], color: string, chart: Chart, y: AxisScale): Plot.Markish {
+function seriesMarks(mark: Series['mark'], points: Point[], color: string, chart: Chart): Plot.Markish {
   const at = { x: 'x', y: 'y', clip: true };
   const spans = points.filter(({ low, high }) => isDrawable(low, chart.y) && isDrawable(high, chart.y));
   const errorBars = Plot.ruleX(spans, { x: 'x', y1: 'low', y2: 'high', stroke: color, strokeOpacity: 0.6, clip: true });
-  if (mark === 'bars') {
-    const half = barWidth(points) / 2;
-    const sides = { x1: (point: Point) => point.x - half, x2: (point: Point) => point.x + half };
-    return [Plot.rect(points, { ...sides, y1: chart.y.log ? withRoom(y)[0] : 0, y2: 'y', fill: color }), errorBars];
-  }
   if (mark === 'points') {
     const total = chart.series.reduce((sum, series) => sum + (series.mark === 'points' ? series.x.length : 0), 0);
     const [r, fillOpacity] = total > 500 ? [1.8, 0.4] : total > 50 ? [2.6, 0.65] : [3.5, 1];
     return [errorBars, Plot.dot(points, { ...at, r, fill: color, fillOpacity })];
   }
   const crowded = chart.series.length > 6;
-  const curve = mark === 'steps' ? 'step-after' : 'linear';
-  const dotted = points.length === 1 || (mark === 'line' && points.length <= MOST_DOTTED && !crowded);
+  const dotted = points.length === 1 || (points.length <= MOST_DOTTED && !crowded);
   return [
     errorBars,
-    Plot.line(points, { ...at, curve, stroke: color, strokeWidth: crowded ? 1.2 : 1.8 }),
+    Plot.line(points, { ...at, stroke: color, strokeWidth: crowded ? 1.2 : 1.8 }),
     dotted ? Plot.dot(points, { ...at, r: 2.8, fill: color }) : null,
   ];
 }
@@ -114,17 +103,13 @@ export function drawChart(chart: Chart): Markup {
   const { series, guides = [] } = chart;
   const points = series.map((one) => pointsOf(one, chart));
   if (points.every(({ length }) => length === 0)) return NOTHING_TO_DRAW;
-  const barPoints = points.filter((_, i) => series[i].mark === 'bars');
   const xs = [...points.flat().map(({ x }) => x), ...guides.flatMap((guide) => ('x' in guide ? guide.x : []))];
   const ys = [
     ...points.flat().flatMap(({ y, low = y, high = y }) => [y, low, high]),
     ...guides.flatMap((guide) => ('y' in guide ? guide.y : [])),
-    ...barPoints.map(() => 0),
   ];
   const x = scaleFor(chart.x, xs, 5, true);
   const y = scaleFor(chart.y, ys, 5, true);
-  const room = Math.max(0, ...barPoints.map(barWidth)) / 2;
-  if (!chart.x.log) x.domain = [x.domain[0] - room, x.domain[1] + room];
   const { colors, entries } = colorsOf(series);
   const layers = series.map(({ mark }, i) => ({ mark, points: points[i], color: colors[i] }));
   const marginLeft = 22 + marginFor(y.ticks.map(y.format));
@@ -136,7 +121,7 @@ export function drawChart(chart: Chart): Markup {
     marginBottom: 42,
     marginLeft,
     x: { type: x.type, domain: withRoom(x) },
-    y: { type: y.type, domain: [barPoints.length > 0 && y.domain[0] === 0 ? 0 : withRoom(y)[0], withRoom(y)[1]] },
+    y: { type: y.type, domain: withRoom(y) },
     marks: [
       Plot.gridY(y.ticks),
       Plot.frame({ stroke: '#444' }),
@@ -145,7 +130,7 @@ export function drawChart(chart: Chart): Markup {
       // Grey series go underneath.
       layers
         .toSorted((a, b) => Number(b.color === GREY) - Number(a.color === GREY))
-        .map((layer) => seriesMarks(layer.mark, layer.points, layer.color, chart, y)),
+        .map((layer) => seriesMarks(layer.mark, layer.points, layer.color, chart)),
       guides.map((guide) => guideMarks(guide, x, y, points.flat())),
     ],
   });
