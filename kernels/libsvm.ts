@@ -15,6 +15,8 @@ const BAD_ENTRY = 2;
 const INDEX_TOO_LARGE = 3;
 const REPEATED_INDEX = 4;
 
+const SPACES = memory.data<u32>([0x20202020, 0x20202020, 0x20202020, 0x20202020], 16);
+
 let report: usize = 0;
 
 function isBlank(byte: u32): bool {
@@ -28,6 +30,24 @@ function endsWord(byte: u32): bool {
 function skipBlanks(p: usize): usize {
   while (isBlank(load<u8>(p))) p++;
   return p;
+}
+
+/** The bytes up to the next space, or 32 or more if there is none within 32. */
+function bytesToSpace(p: usize): usize {
+  const spaces = v128.load(SPACES);
+  const near = i8x16.bitmask(i8x16.eq(v128.load(p), spaces));
+  return <usize>ctz(near | (i8x16.bitmask(i8x16.eq(v128.load(p, 16), spaces)) << 16));
+}
+
+/** The colons in the text, and perhaps some of the next 31 bytes: at least as many as it has entries. */
+export function countColons(p: usize, end: usize): usize {
+  const colons = i8x16.splat(<i8>COLON);
+  let count: usize = 0;
+  for (; p < end; p += 32) {
+    const near = i8x16.bitmask(i8x16.eq(v128.load(p), colons));
+    count += popcnt(near | (i8x16.bitmask(i8x16.eq(v128.load(p, 16), colons)) << 16));
+  }
+  return count;
 }
 
 function fail(fault: i32, p: usize): i32 {
@@ -99,6 +119,7 @@ export function scan(
       let previous = -1;
       let isSorted = true;
       while (true) {
+        const space = p + inline.always(bytesToSpace(p));
         const colon = inline.always(parseUnsigned(p));
         if (colon === p) {
           if (isBlank(load<u8>(p))) {
@@ -122,7 +143,12 @@ export function scan(
           entries++;
         } else if (!drops) return fail(INDEX_TOO_LARGE, p);
         else if (index === 0) droppedZeros++;
-        p = next + <usize>(following === SPACE);
+        // Both ways give the same place. The first is known early, so the processor starts on the next entry at once.
+        if (next === space && following === SPACE) {
+          p = space + 1;
+          continue;
+        }
+        p = next;
       }
 
       const row = indices + (first << 2);

@@ -1,224 +1,126 @@
-// The row operations of dual coordinate ascent; src/linalg/row-walker.ts says what they compute.
-//
-// Each column has a record of 32 bytes, so an entry touches one cache line: x, z, the inverse of its metric,
-// and its slot. Columns with a slot are gathered into one dense, centred row, and their x and z here are 0.
-const Z = 8;
-const INVERSE = 16;
-const SLOT = 24;
+// Passes over a block of rows for dual coordinate ascent; src/linalg/row-walker.ts says what they compute.
+import { proximalSlope } from './inline/proximal-slopes';
+import {
+  addOuterProduct,
+  addRow,
+  INVERSE,
+  inverseDiagonal,
+  measure,
+  move,
+  products,
+  pull,
+  recordOf,
+  records,
+  x,
+  Z,
+  z,
+} from './inline/row-steps';
 
-let starts: usize = 0;
-let indices: usize = 0;
-let values: usize = 0;
-let records: usize = 0;
-/** The dense row starts 16 bytes in: entries with no slot land on those. */
-let scratch: usize = 0;
-let emptyRow: usize = 0;
-let width: usize = 0;
-let hasSparse: bool = false;
-let block: usize = 0;
-let blockStride: usize = 0;
+export { bindColumns, bindRows, bindVectors, measure, move } from './inline/row-steps';
 
-export function bindRows(rowStarts: usize, rowIndices: usize, rowValues: usize): void {
-  starts = rowStarts;
-  indices = rowIndices;
-  values = rowValues;
-}
+const LONGEST_RUN: usize = 16;
 
-/** `dense` is the number of gathered columns, and the first `coupled` of them have a full matrix as their metric. */
-export function bindColumns(table: usize, row: usize, empty: usize, dense: usize, coupled: usize, sparse: bool): void {
-  records = table;
-  scratch = row;
-  emptyRow = empty;
-  width = dense << 3;
-  block = coupled << 3;
-  blockStride = (block + 15) & ~15;
-  hasSparse = sparse;
-}
-
-function firstEntry(row: usize): usize {
-  return <usize>load<i32>(starts + (row << 2));
-}
-
-function recordOf(table: usize, index: usize): usize {
-  return table + ((<usize>load<i32>(index)) << 5);
-}
-
-function sumOfLanes(pair: v128): f64 {
-  return f64x2.extract_lane(pair, 0) + f64x2.extract_lane(pair, 1);
-}
-
-function dot(a: usize, b: usize, bytes: usize): f64 {
-  let sum = f64x2.splat(0);
-  for (let at: usize = 0; at < bytes; at += 16) sum = f64x2.add(sum, f64x2.mul(v128.load(a + at), v128.load(b + at)));
-  return sumOfLanes(sum);
-}
-
-/** Works in pairs, so a `source` of odd length must end in a zero. */
-function addMultiple(target: usize, factor: f64, source: usize, bytes: usize): void {
-  const factors = f64x2.splat(factor);
-  for (let at: usize = 0; at < bytes; at += 16) {
-    v128.store(target + at, f64x2.add(v128.load(target + at), f64x2.mul(factors, v128.load(source + at))));
-  }
-}
-
-function gather(row: usize): void {
-  if (width === 8) return;
-  const table = records;
-  const target = scratch;
-  const empty = emptyRow;
-  for (let at: usize = 0; at < width; at += 16) v128.store(target + at, v128.load(empty + at), 16);
-  const end = indices + (firstEntry(row + 1) << 2);
-  let value = values + (firstEntry(row) << 3);
-  for (let index = indices + (firstEntry(row) << 2); index < end; index += 4, value += 8) {
-    const slot = <usize>load<i32>(recordOf(table, index), SLOT);
-    store<f64>(target + slot, load<f64>(value) + load<f64>(empty + slot - 16));
-  }
-}
-
-/** Writes a·x, a·z and, for the sparse columns, Σ a²/P to `out`. */
-export function measure(row: usize, x: usize, z: usize, out: usize): void {
-  inline.always(gather(row));
-  let even = f64x2.splat(0);
-  let odd = even;
-  let reach = even;
-  if (hasSparse) {
-    const table = records;
-    const end = indices + (firstEntry(row + 1) << 2);
-    let index = indices + (firstEntry(row) << 2);
-    let value = values + (firstEntry(row) << 3);
-    for (; index + 4 < end; index += 8, value += 16) {
-      const first = recordOf(table, index);
-      const second = recordOf(table, index + 4);
-      const pair = v128.load(value);
-      even = f64x2.add(even, f64x2.mul(v128.load(first), v128.load64_splat(value)));
-      odd = f64x2.add(odd, f64x2.mul(v128.load(second), v128.load64_splat(value, 8)));
-      const inverses = v128.load64_lane(second, v128.load64_zero(first, INVERSE), 1, INVERSE);
-      reach = f64x2.add(reach, f64x2.mul(f64x2.mul(pair, pair), inverses));
+/** Puts the numbers of `rows` rows in a random order, and returns the generator's next state. */
+export function shuffle(order: usize, rows: usize, state: u32): u32 {
+  for (let row: usize = 0; row < rows; row++) store<u32>(order + (row << 2), <u32>row);
+  // Short runs stay together, so that memory is still read in streams.
+  const run = min<usize>(1 + (rows >> 5), LONGEST_RUN);
+  for (let runs = rows / run; runs > 1; runs--) {
+    state = state * 1664525 + 1013904223;
+    const last = order + (runs - 1) * run * 4;
+    const other = order + <usize>((<u64>state * runs) >> 32) * run * 4;
+    for (let at: usize = 0; at < run * 4; at += 4) {
+      const row = load<u32>(last + at);
+      store<u32>(last + at, load<u32>(other + at));
+      store<u32>(other + at, row);
     }
-    if (index < end) {
-      const last = recordOf(table, index);
-      const single = v128.load64_zero(value);
-      even = f64x2.add(even, f64x2.mul(v128.load(last), v128.load64_splat(value)));
-      reach = f64x2.add(reach, f64x2.mul(f64x2.mul(single, single), v128.load64_zero(last, INVERSE)));
-    }
-    even = f64x2.add(even, odd);
   }
-  store<f64>(out, f64x2.extract_lane(even, 0) + inline.always(dot(scratch + 16, x, width)));
-  store<f64>(out, f64x2.extract_lane(even, 1) + inline.always(dot(scratch + 16, z, width)), Z);
-  store<f64>(out, sumOfLanes(reach), INVERSE);
+  return state;
 }
 
-/** direction ← P⁻¹·a for the dense row just measured. Returns a·direction. */
-export function aim(direction: usize, diagonal: usize, matrix: usize): f64 {
-  const row = scratch + 16;
-  const stride = blockStride;
-  for (let at: usize = 0; at < width; at += 16) {
-    v128.store(direction + at, f64x2.mul(v128.load(row + at), v128.load(diagonal + at)));
+/** Sets each row's dual to its best, in turn. Returns Σ ‖step‖² in the metric. */
+export function sweep(
+  loss: i32,
+  order: usize,
+  rows: usize,
+  y: usize,
+  weights: usize,
+  duals: usize,
+  sharedScores: usize,
+  ownScores: usize,
+): f64 {
+  let effort: f64 = 0;
+  for (let turn: usize = 0; turn < rows; turn++) {
+    const row = <usize>load<u32>(order + (turn << 2));
+    const at = row << 3;
+    const weight = load<f64>(weights + at);
+    if (weight === 0) continue;
+    const old = load<f64>(duals + at);
+    const label = load<f64>(y + at);
+    measure(row);
+    const reach = load<f64>(products, 16);
+    const without = load<f64>(products) - reach * old;
+    const dual = -weight * proximalSlope(loss, label, without, weight * reach, -old / weight);
+    store<f64>(sharedScores + at, load<f64>(products, 8));
+    store<f64>(ownScores + at, without + reach * dual);
+    if (dual === old) continue;
+    store<f64>(duals + at, dual);
+    move(row, dual - old);
+    effort += reach * (dual - old) * (dual - old);
   }
-  // Two rows of the matrix at a time halve the stores.
-  let held: usize = 0;
-  let heldFactors = f64x2.splat(0);
-  for (let column: usize = 0; column < block; column += 8, matrix += stride) {
-    if (load<f64>(row + column) === 0) continue;
-    const factors = v128.load64_splat(row + column);
-    if (held === 0) {
-      held = matrix;
-      heldFactors = factors;
-      continue;
-    }
-    for (let at: usize = 0; at < stride; at += 16) {
-      const both = f64x2.add(f64x2.mul(heldFactors, v128.load(held + at)), f64x2.mul(factors, v128.load(matrix + at)));
-      v128.store(direction + at, f64x2.add(v128.load(direction + at), both));
-    }
-    held = 0;
-  }
-  if (held !== 0) inline.always(addMultiple(direction, f64x2.extract_lane(heldFactors, 0), held, stride));
-  return inline.always(dot(row, direction, width));
+  return effort;
 }
 
-/** x += step·P⁻¹·a and, for the dense columns, pull += step·a, for the row just measured and aimed. */
-export function move(row: usize, step: f64, x: usize, direction: usize, pull: usize): void {
-  inline.always(addMultiple(x, step, direction, width));
-  inline.always(addMultiple(pull, step, scratch + 16, width));
-  if (!hasSparse) return;
-  const table = records;
-  const end = indices + (firstEntry(row + 1) << 2);
-  let index = indices + (firstEntry(row) << 2);
-  let value = values + (firstEntry(row) << 3);
-  for (; index + 4 < end; index += 8, value += 16) {
-    const first = recordOf(table, index);
-    const second = recordOf(table, index + 4);
-    store<f64>(first, load<f64>(first) + step * load<f64>(value) * load<f64>(first, INVERSE));
-    store<f64>(second, load<f64>(second) + step * load<f64>(value, 8) * load<f64>(second, INVERSE));
-  }
-  if (index < end) {
-    const last = recordOf(table, index);
-    store<f64>(last, load<f64>(last) + step * load<f64>(value) * load<f64>(last, INVERSE));
-  }
-}
-
-/** Adds weight·a, or weight·a² if `squared`, to the records' x and to `dense`. */
-export function accumulate(row: usize, weight: f64, squared: bool, dense: usize): void {
-  inline.always(gather(row));
-  for (let at: usize = 0; at < width; at += 8) {
-    const cell = load<f64>(scratch + at, 16);
-    store<f64>(dense + at, load<f64>(dense + at) + weight * (squared ? cell * cell : cell));
-  }
-  if (!hasSparse) return;
-  const table = records;
-  const end = indices + (firstEntry(row + 1) << 2);
-  let value = values + (firstEntry(row) << 3);
-  for (let index = indices + (firstEntry(row) << 2); index < end; index += 4, value += 8) {
-    const record = recordOf(table, index);
-    const cell = load<f64>(value);
-    store<f64>(record, load<f64>(record) + weight * (squared ? cell * cell : cell));
-  }
-}
-
-/** Adds weight·a·aᵀ, for the coupled columns of the row just accumulated, to the lower triangle of `matrix`. */
-export function addOuterProduct(weight: f64, matrix: usize): void {
-  const row = scratch + 16;
-  for (let column: usize = 0; column < block; column += 8, matrix += blockStride) {
-    const cell = load<f64>(row + column);
-    if (cell !== 0) inline.always(addMultiple(matrix, weight * cell, row, column + 8));
-  }
-}
-
-/**
- * For the rows whose weight is not 0, adds to each column's record its count, sum and sum of squares. The
- * fourth number is its value while all are equal, and NaN from then on.
- */
-export function summarise(rows: usize, weights: usize, table: usize): void {
+/** Adds up weight·a over the rows, or with a `matrix` weight·a² and weight·a·aᵀ. */
+export function accumulate(rows: usize, weights: usize, sums: usize, matrix: usize): void {
   for (let row: usize = 0; row < rows; row++) {
-    if (load<f64>(weights + (row << 3)) === 0) continue;
-    const end = indices + (firstEntry(row + 1) << 2);
-    let value = values + (firstEntry(row) << 3);
-    for (let index = indices + (firstEntry(row) << 2); index < end; index += 4, value += 8) {
-      const cell = load<f64>(value);
-      if (cell === 0) continue;
-      const record = recordOf(table, index);
-      const count = load<f64>(record);
-      store<f64>(record, count + 1);
-      store<f64>(record, load<f64>(record, 8) + cell, 8);
-      store<f64>(record, load<f64>(record, 16) + cell * cell, 16);
-      if (load<f64>(record, 24) !== cell) store<f64>(record, count === 0 ? cell : NaN, 24);
+    const weight = load<f64>(weights + (row << 3));
+    if (weight === 0) continue;
+    if (matrix === 0) inline.always(addRow(row, weight, false, sums));
+    else {
+      inline.always(addRow(row, weight, true, sums));
+      addOuterProduct(weight, matrix);
     }
   }
 }
 
-/** out[row] ← the row times the dense vector `weights`. */
-export function multiply(rows: usize, weights: usize, out: usize): void {
-  for (let row: usize = 0; row < rows; row++) {
-    const end = indices + (firstEntry(row + 1) << 2);
-    let index = indices + (firstEntry(row) << 2);
-    let value = values + (firstEntry(row) << 3);
-    let sums = f64x2.splat(0);
-    for (; index + 4 < end; index += 8, value += 16) {
-      const first = v128.load64_zero(weights + ((<usize>load<i32>(index)) << 3));
-      const pair = v128.load64_lane(weights + ((<usize>load<i32>(index, 4)) << 3), first, 1);
-      sums = f64x2.add(sums, f64x2.mul(pair, v128.load(value)));
-    }
-    const last = index < end ? load<f64>(weights + ((<usize>load<i32>(index)) << 3)) * load<f64>(value) : 0;
-    store<f64>(out + (row << 3), sumOfLanes(sums) + last);
+/** Inverts a metric's diagonal from the place `from` on. An entry of 0 stays 0. */
+export function invert(diagonal: usize, from: usize, places: usize): void {
+  for (let at = from << 3; at < places << 3; at += 8) {
+    const entry = load<f64>(diagonal + at);
+    store<f64>(inverseDiagonal + at, entry > 0 ? 1 / entry : 0);
+  }
+}
+
+/** Copies x, z and the inverse metric of the places from `dense` on to their columns' records. */
+export function loadRecords(columns: usize, dense: usize, places: usize): void {
+  for (let place = dense; place < places; place++) {
+    const record = recordOf(records, columns + (place << 2));
+    store<f64>(record, load<f64>(x + (place << 3)));
+    store<f64>(record, load<f64>(z + (place << 3)), Z);
+    store<f64>(record, load<f64>(inverseDiagonal + (place << 3)), INVERSE);
+  }
+}
+
+/** Copies x back, and leaves 0. The sum of step·a follows from how far x went, which saves a store per entry. */
+export function unloadRecords(columns: usize, dense: usize, places: usize): void {
+  for (let place = dense; place < places; place++) {
+    const record = recordOf(records, columns + (place << 2));
+    const at = place << 3;
+    const moved = load<f64>(record) - load<f64>(x + at);
+    if (moved !== 0) store<f64>(pull + at, load<f64>(pull + at) + moved / load<f64>(inverseDiagonal + at));
+    store<f64>(x + at, load<f64>(record));
+    store<f64>(record, 0);
+  }
+}
+
+/** Moves the sums that `accumulate` left in the records to `sums`. Columns with no sparse place have some too. */
+export function takeSums(columns: usize, dense: usize, places: usize, width: usize, sums: usize): void {
+  for (let place = dense; place < places; place++) {
+    store<f64>(sums + (place << 3), load<f64>(recordOf(records, columns + (place << 2))));
+  }
+  // Writing only where there is something leaves the pages of unused columns untouched.
+  for (let record = records; record < records + (width << 5); record += 32) {
+    if (load<f64>(record) !== 0) store<f64>(record, 0);
   }
 }

@@ -1,6 +1,13 @@
+import { release } from '../linalg/heap.ts';
 import type { SparseBlocks } from '../linalg/sparse-blocks.ts';
 import type { SparseRows } from '../linalg/sparse-rows.ts';
 import { BlockStore, type MemoryBudget } from './block-store.ts';
+
+type Block = Omit<SparseRows, 'columns'>;
+
+function arraysOf({ rows, starts, indices, values }: Block): (Int32Array | Float64Array)[] {
+  return [starts.subarray(0, rows + 1), indices.subarray(0, starts[rows]), values.subarray(0, starts[rows])];
+}
 
 /** A rank's sparse rows, within its memory budget or spilled. */
 export class SparseStore implements SparseBlocks {
@@ -15,14 +22,17 @@ export class SparseStore implements SparseBlocks {
   }
 
   /** Adds a copy of a block. */
-  append({ rows, starts, indices, values }: Omit<SparseRows, 'columns'>): void {
-    if (rows === 0) return;
-    const entries = starts[rows];
-    this.store.append(
-      [starts.subarray(0, rows + 1), indices.subarray(0, entries), values.subarray(0, entries)],
-      undefined,
-    );
-    this.rows += rows;
+  append(block: Block): void {
+    if (block.rows > 0) this.store.append(arraysOf(block), undefined);
+    this.rows += block.rows;
+  }
+
+  /** Adds a block from `allocateSparseRows`, which the store then owns. */
+  adopt(block: Block): void {
+    const allocations = [block.starts, block.indices, block.values];
+    if (block.rows > 0) this.store.adopt(arraysOf(block), undefined, allocations);
+    else allocations.forEach(release);
+    this.rows += block.rows;
   }
 
   *blocks(): Generator<SparseRows> {

@@ -1,9 +1,29 @@
-// Walks over sparse rows one at a time, for methods that update a vector after each row.
+// Walks over sparse rows one at a time, for dual coordinate ascent, which updates a vector after each row.
 import { cholesky, choleskyInverse } from './cholesky.ts';
-import { Workspace } from './heap.ts';
+import { weightedDistance } from './consensus.ts';
+import type { Workspace } from './heap.ts';
+import { lazyKernel } from './kernel.ts';
 import { cloneMatrix, copyMatrix, matrixOf } from './matrix.ts';
-import { kernelOn, type RowKernel } from './row-kernel.ts';
 import type { SparseRows } from './sparse-rows.ts';
+import { withScratch } from './vectors.ts';
+
+const kernel = lazyKernel<{
+  bindRows(starts: number, indices: number, values: number): void;
+  bindColumns(table: number, row: number, empty: number, dense: number, coupled: number, sparse: boolean): void;
+  bindVectors(...vectors: number[]): void;
+  measure(row: number): void;
+  move(row: number, step: number): void;
+  shuffle(order: number, rows: number, state: number): number;
+  sweep(loss: number, order: number, rows: number, ...vectors: number[]): number;
+  accumulate(rows: number, weights: number, sums: number, matrix: number): void;
+  invert(diagonal: number, from: number, places: number): void;
+  loadRecords(columns: number, dense: number, places: number): void;
+  unloadRecords(columns: number, dense: number, places: number): void;
+  takeSums(columns: number, dense: number, places: number, width: number, sums: number): void;
+}>('row-walk');
+
+/** The losses that `sweep` knows. */
+export const SWEPT_LOSSES = ['logistic', 'squared', 'hinge'] as const;
 
 /**
  * How a row becomes a vector a. Place 0 is the constant 1, and place j is column `columns[j]` less `shifts[j]`.
@@ -21,8 +41,18 @@ export interface Layout {
 export interface Metric {
   /** Row-major. */
   block: Float64Array;
-  /** One entry for every place; those of the coupled places are not used. */
+  /** On the heap. One entry for every place; those of the coupled places are not used. */
   diagonal: Float64Array;
+}
+
+/** On the heap, with one number for each row of a pass. A row of weight 0 is passed over. */
+export interface RowVectors {
+  y: Float64Array;
+  weights: Float64Array;
+  duals: Float64Array;
+  /** A sweep leaves a·z in the first, and in the second a·x just after the row's own step. */
+  sharedScores: Float64Array;
+  ownScores: Float64Array;
 }
 
 /** Doubles in a column's record: x, z, 1/P and its slot. */
@@ -34,35 +64,33 @@ export class RowWalker {
   readonly z: Float64Array;
   /** `move` adds step·a to this. */
   readonly pull: Float64Array;
-  /** After `measure`: a·x and a·z. */
+  /** After `measure`: a·x, a·z and aᵀ·P⁻¹·a. */
   readonly products: Float64Array;
 
+  private readonly columns: Int32Array;
   private readonly records: Float64Array;
   private readonly denseRow: Float64Array;
   private readonly emptyRow: Float64Array;
   private readonly direction: Float64Array;
   private readonly inverseDiagonal: Float64Array;
   private readonly inverseBlock: Float64Array;
-  private readonly sums: Float64Array;
-  private readonly outerSums: Float64Array;
   private readonly dense: number;
   private readonly stride: number;
-  /** The arrays' addresses, as the kernel takes them. */
-  private readonly at: Record<'x' | 'z' | 'pull' | 'products' | 'direction' | 'diagonal' | 'block' | 'sums', number>;
-  private kernel!: RowKernel;
+  private order: Int32Array = new Int32Array(0);
 
+  /** `random` seeds the order of the rows. */
   constructor(
-    space: Workspace,
+    private readonly space: Workspace,
     private readonly layout: Layout,
+    private random = 0,
   ) {
     const { columns, shifts, coupled, width } = layout;
     const vector = (length: number): Float64Array => space.allocate(Float64Array, length);
     this.dense = shifts.length;
     this.stride = coupled + (coupled % 2);
-    [this.x, this.z, this.pull, this.inverseDiagonal, this.sums] = Array.from({ length: 5 }, () =>
-      vector(columns.length),
-    );
-    [this.inverseBlock, this.outerSums] = [vector(coupled * this.stride), vector(coupled * this.stride)];
+    this.columns = space.copy(columns);
+    [this.x, this.z, this.pull, this.inverseDiagonal] = Array.from({ length: 4 }, () => vector(columns.length));
+    this.inverseBlock = vector(coupled * this.stride);
     this.products = vector(3);
     this.direction = vector(this.dense);
     this.records = vector(RECORD * width);
@@ -75,124 +103,103 @@ export class RowWalker {
     this.emptyRow[2] = this.denseRow[2] = 1;
     const slots = new Int32Array(this.records.buffer, this.records.byteOffset, 2 * this.records.length);
     for (let place = 1; place < this.dense; place++) slots[2 * (RECORD * columns[place] + 3)] = 8 * (place + 2);
-    this.at = {
-      x: this.x.byteOffset | 0,
-      z: this.z.byteOffset | 0,
-      pull: this.pull.byteOffset | 0,
-      products: this.products.byteOffset | 0,
-      direction: this.direction.byteOffset | 0,
-      diagonal: this.inverseDiagonal.byteOffset | 0,
-      block: this.inverseBlock.byteOffset | 0,
-      sums: this.sums.byteOffset | 0,
-    };
   }
 
-  /** Sets the P of `aim` and `move`. A place whose diagonal entry is 0 never moves. */
+  /** Sets P. A place whose diagonal entry is 0 never moves. */
   useMetric({ block, diagonal }: Metric): void {
-    const { coupled, columns } = this.layout;
-    const { inverseDiagonal, records } = this;
-    for (let place = coupled; place < columns.length; place++) {
-      inverseDiagonal[place] = diagonal[place] > 0 ? 1 / diagonal[place] : 0;
-      if (place >= this.dense) records[RECORD * columns[place] + 2] = inverseDiagonal[place];
-    }
-    const scratch = new Workspace();
-    try {
+    const { coupled } = this.layout;
+    this.bind();
+    kernel().invert(diagonal.byteOffset, coupled, diagonal.length);
+    withScratch((scratch) => {
       const factor = cloneMatrix(scratch, matrixOf(block, coupled, coupled));
       cholesky(factor);
       copyMatrix(matrixOf(this.inverseBlock, coupled, coupled, this.stride), choleskyInverse(scratch, factor));
-    } finally {
-      scratch.release();
-    }
+    });
   }
 
-  /** vᵀ·P⁻¹·v. */
-  squaredInverseLength(v: Float64Array): number {
-    const { inverseBlock, inverseDiagonal, stride } = this;
+  /** (a − b)ᵀ·P⁻¹·(a − b), for vectors on the heap. */
+  squaredInverseDistance(a: Float64Array, b: Float64Array): number {
+    const { inverseBlock, stride } = this;
     const { coupled } = this.layout;
-    let sum = 0;
-    for (let i = 0; i < coupled; i++)
-      for (let j = 0; j < coupled; j++) sum += inverseBlock[i * stride + j] * v[i] * v[j];
-    for (let place = coupled; place < v.length; place++) sum += inverseDiagonal[place] * v[place] * v[place];
+    let sum = weightedDistance(coupled, this.inverseDiagonal, a, b);
+    for (let i = 0; i < coupled; i++) {
+      for (let j = 0; j < coupled; j++) sum += inverseBlock[i * stride + j] * (a[i] - b[i]) * (a[j] - b[j]);
+    }
     return sum;
   }
 
-  /** Makes `block` the one whose rows are meant. Call it again after any `await`. */
-  enter(block: SparseRows): void {
-    const { records, denseRow, emptyRow, dense, layout } = this;
-    this.kernel = kernelOn(block);
-    const hasSparse = layout.columns.length > dense;
-    const empty = emptyRow.byteOffset + 16;
-    this.kernel.bindColumns(records.byteOffset, denseRow.byteOffset, empty, dense, layout.coupled, hasSparse);
-  }
-
-  /** Runs `visit`, in which alone rows may be measured, aimed and moved along. x and pull are up to date afterwards. */
-  walk(visit: () => void): void {
-    const { x, z, pull, records, inverseDiagonal } = this;
-    const { columns } = this.layout;
-    for (let place = this.dense; place < columns.length; place++) {
-      records[RECORD * columns[place]] = x[place];
-      records[RECORD * columns[place] + 1] = z[place];
+  /**
+   * One pass. `visit` gets each block's rows in a new random order, and the number of the rows before them. Only in
+   * there may rows be measured, moved along or swept. x and pull are up to date afterwards.
+   */
+  walk(blocks: Iterable<SparseRows>, visit: (order: Int32Array, first: number) => void): void {
+    const { columns, dense } = this;
+    this.bind();
+    kernel().loadRecords(columns.byteOffset, dense, columns.length);
+    let first = 0;
+    for (const { starts, indices, values, rows } of blocks) {
+      if (this.order.length < rows) this.order = this.space.allocate(Int32Array, 2 * rows);
+      this.random = kernel().shuffle(this.order.byteOffset, rows, this.random);
+      kernel().bindRows(starts.byteOffset, indices.byteOffset, values.byteOffset);
+      visit(this.order.subarray(0, rows), first);
+      first += rows;
     }
-    visit();
-    // On a sparse place the sum of step·a follows from how far x went, which saves a store per entry.
-    for (let place = this.dense; place < columns.length; place++) {
-      const moved = records[RECORD * columns[place]];
-      if (moved !== x[place]) pull[place] += (moved - x[place]) / inverseDiagonal[place];
-      x[place] = moved;
-    }
+    kernel().unloadRecords(columns.byteOffset, dense, columns.length);
   }
 
   measure(row: number): void {
-    this.kernel.measure(row, this.at.x, this.at.z, this.at.products);
+    kernel().measure(row);
   }
 
-  /** aᵀ·P⁻¹·a for the row just measured. */
-  aim(): number {
-    return this.products[2] + this.kernel.aim(this.at.direction, this.at.diagonal, this.at.block);
-  }
-
-  /** x += step·P⁻¹·a for the row just measured and aimed. */
+  /** x += step·P⁻¹·a for the row just measured. */
   move(row: number, step: number): void {
-    this.kernel.move(row, step, this.at.x, this.at.direction, this.at.pull);
+    kernel().move(row, step);
   }
 
-  /** Σ weight·a over the rows of a pass, with one weight for each. */
-  sumRows(blocks: Iterable<SparseRows>, weights: Float64Array): Float64Array {
-    return this.accumulate(blocks, weights, false);
+  /** Measures each row in turn, sets its dual to the best for the loss, and moves. Gives Σ ‖step‖² in P. */
+  sweep(loss: (typeof SWEPT_LOSSES)[number], order: Int32Array, first: number, rows: RowVectors): number {
+    const vectors = [rows.y, rows.weights, rows.duals, rows.sharedScores, rows.ownScores];
+    const addresses = vectors.map((vector) => vector.byteOffset + 8 * first);
+    return kernel().sweep(SWEPT_LOSSES.indexOf(loss), order.byteOffset, order.length, ...addresses);
   }
 
-  /** Σ weight·a·aᵀ, on the coupled block and the diagonal. */
-  sumOuterProducts(blocks: Iterable<SparseRows>, weights: Float64Array): Metric {
+  /** pull ← Σ weight·a over the rows of a pass, with one weight on the heap for each. */
+  sumRows(blocks: Iterable<SparseRows>, weights: Float64Array): void {
+    this.accumulate(blocks, weights, this.pull, 0);
+  }
+
+  /** Likewise Σ weight·a·aᵀ, on the coupled block and the diagonal. */
+  sumOuterProducts(blocks: Iterable<SparseRows>, weights: Float64Array, { block, diagonal }: Metric): void {
     const { coupled } = this.layout;
-    this.outerSums.fill(0);
-    const diagonal = this.accumulate(blocks, weights, true);
-    const block = new Float64Array(coupled * coupled);
-    for (let i = 0; i < coupled; i++) {
-      for (let j = 0; j <= i; j++)
-        block[i * coupled + j] = block[j * coupled + i] = this.outerSums[i * this.stride + j];
-    }
-    return { block, diagonal };
+    withScratch((scratch) => {
+      const triangle = scratch.allocate(Float64Array, coupled * this.stride);
+      this.accumulate(blocks, weights, diagonal, triangle.byteOffset);
+      for (let i = 0; i < coupled; i++) {
+        for (let j = 0; j <= i; j++) block[i * coupled + j] = block[j * coupled + i] = triangle[i * this.stride + j];
+      }
+    });
   }
 
-  private accumulate(blocks: Iterable<SparseRows>, weights: Float64Array, squared: boolean): Float64Array {
-    const { records, sums, dense } = this;
-    const { columns, width } = this.layout;
-    for (let place = dense; place < columns.length; place++) records[RECORD * columns[place]] = 0;
-    sums.fill(0);
-    const outerSums = this.outerSums.byteOffset | 0;
-    let next = 0;
-    for (const block of blocks) {
-      this.enter(block);
-      for (let row = 0; row < block.rows; row++) {
-        const weight = weights[next++];
-        if (weight === 0) continue;
-        this.kernel.accumulate(row, weight, Number(squared), this.at.sums);
-        if (squared) this.kernel.addOuterProduct(weight, outerSums);
-      }
+  private accumulate(blocks: Iterable<SparseRows>, weights: Float64Array, sums: Float64Array, matrix: number): void {
+    const { columns, dense } = this;
+    this.bind();
+    sums.fill(0, 0, dense);
+    let weight = weights.byteOffset;
+    for (const { starts, indices, values, rows } of blocks) {
+      kernel().bindRows(starts.byteOffset, indices.byteOffset, values.byteOffset);
+      kernel().accumulate(rows, weight, sums.byteOffset, matrix);
+      weight += 8 * rows;
     }
-    for (let place = dense; place < columns.length; place++) sums[place] = records[RECORD * columns[place]];
-    // Columns with no sparse place have gathered sums too, and their x must be 0 again.
-    for (let column = 0; column < width; column++) if (records[RECORD * column] !== 0) records[RECORD * column] = 0;
-    return sums.slice();
+    kernel().takeSums(columns.byteOffset, dense, columns.length, this.layout.width, sums.byteOffset);
+  }
+
+  /** Sets the kernel to work for this walker. That holds until another does so, and so not across an `await`. */
+  private bind(): void {
+    const { records, denseRow, emptyRow, dense, layout } = this;
+    const hasSparse = layout.columns.length > dense;
+    const empty = emptyRow.byteOffset + 16;
+    kernel().bindColumns(records.byteOffset, denseRow.byteOffset, empty, dense, layout.coupled, hasSparse);
+    const vectors = [this.x, this.z, this.pull, this.inverseDiagonal, this.inverseBlock, this.direction, this.products];
+    kernel().bindVectors(...vectors.map((vector) => vector.byteOffset));
   }
 }

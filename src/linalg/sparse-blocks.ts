@@ -1,7 +1,16 @@
 // A rank's rows of a sparse matrix as a run of blocks, and the passes over them that need nothing else.
-import { Workspace } from './heap.ts';
-import { kernelOn } from './row-kernel.ts';
+import { lazyKernel } from './kernel.ts';
 import type { SparseRows } from './sparse-rows.ts';
+import { addressOf, withScratch } from './vectors.ts';
+
+type BlockPass = (starts: number, indices: number, values: number, rows: number, input: number, out: number) => void;
+
+const kernel = lazyKernel<{
+  summarise: BlockPass;
+  multiply: BlockPass;
+  listRecords(table: number, columns: number, out: number, length: number): number;
+  scatter(columns: number, values: number, count: number, vector: number, width: number): void;
+}>('sparse-blocks');
 
 export interface SparseBlocks {
   /** This rank's. */
@@ -14,7 +23,7 @@ export interface SparseBlocks {
 
 /** The non-zero cells of the columns that have any. */
 export interface ColumnSummary {
-  columns: Int32Array;
+  columns: Float64Array;
   counts: Float64Array;
   sums: Float64Array;
   squares: Float64Array;
@@ -22,47 +31,41 @@ export interface ColumnSummary {
   onlyValues: Float64Array;
 }
 
-/** Summarises the rows whose weight, in an array on the heap, is not 0. */
+/** Summarises the rows whose weight is not 0. */
 export function summariseColumns(matrix: SparseBlocks, weights: Float64Array): ColumnSummary {
-  const space = new Workspace();
-  try {
-    const records = space.allocate(Float64Array, 4 * matrix.columns);
-    let first = 0;
-    for (const block of matrix.blocks()) {
-      kernelOn(block).summarise(block.rows, weights.byteOffset + 8 * first, records.byteOffset);
-      first += block.rows;
+  return withScratch((space) => {
+    const records = space.allocate(Float64Array, 4 * matrix.columns).byteOffset;
+    let weight = addressOf(space, weights);
+    for (const { starts, indices, values, rows } of matrix.blocks()) {
+      kernel().summarise(starts.byteOffset, indices.byteOffset, values.byteOffset, rows, weight, records);
+      weight += 8 * rows;
     }
-    const used: number[] = [];
-    for (let column = 0; column < matrix.columns; column++) if (records[4 * column] > 0) used.push(column);
-    const [counts, sums, squares, onlyValues] = [0, 1, 2, 3].map((field) => {
-      const cells = new Float64Array(used.length);
-      for (let at = 0; at < used.length; at++) cells[at] = records[4 * used[at] + field];
-      return cells;
-    });
-    return { columns: Int32Array.from(used), counts, sums, squares, onlyValues };
-  } finally {
-    space.release();
-  }
+    const used = kernel().listRecords(records, matrix.columns, 0, 0);
+    const fields = space.allocate(Float64Array, 5 * used);
+    kernel().listRecords(records, matrix.columns, fields.byteOffset, used);
+    const [columns, counts, sums, squares, onlyValues] = [0, 1, 2, 3, 4].map((field) =>
+      fields.slice(field * used, (field + 1) * used),
+    );
+    return { columns, counts, sums, squares, onlyValues };
+  });
 }
 
-/** Each row times a vector that has `values` at `columns`. Columns that the matrix lacks are ignored. */
+/** `offset` plus each row times a vector that has `weights` at `columns`. Columns that the matrix lacks are ignored. */
 export function multiplyBlocks(
   matrix: SparseBlocks,
   columns: ArrayLike<number>,
-  values: ArrayLike<number>,
+  weights: ArrayLike<number>,
+  offset = 0,
 ): Float64Array {
-  const space = new Workspace();
-  try {
-    const vector = space.allocate(Float64Array, matrix.columns);
-    for (let at = 0; at < columns.length; at++) if (columns[at] < matrix.columns) vector[columns[at]] = values[at];
-    const products = space.allocate(Float64Array, matrix.rows);
-    let first = 0;
-    for (const block of matrix.blocks()) {
-      kernelOn(block).multiply(block.rows, vector.byteOffset, products.byteOffset + 8 * first);
-      first += block.rows;
+  return withScratch((space) => {
+    const vector = space.allocate(Float64Array, matrix.columns).byteOffset;
+    kernel().scatter(addressOf(space, columns), addressOf(space, weights), columns.length, vector, matrix.columns);
+    const products = space.allocate(Float64Array, matrix.rows).fill(offset);
+    let product = products.byteOffset;
+    for (const { starts, indices, values, rows } of matrix.blocks()) {
+      kernel().multiply(starts.byteOffset, indices.byteOffset, values.byteOffset, rows, vector, product);
+      product += 8 * rows;
     }
     return products.slice();
-  } finally {
-    space.release();
-  }
+  });
 }

@@ -9,6 +9,7 @@ import type { Design } from '../../features/design.ts';
 import { sparseBlocks } from '../../features/sparse-blocks.ts';
 import type { SparseBlocks } from '../../linalg/sparse-blocks.ts';
 import { checkSparseRows, type SparseRows, sliceSparseRows, sparseRowsFrom } from '../../linalg/sparse-rows.ts';
+import { firstOutside, gather, positionsBeyond } from '../../linalg/vectors.ts';
 
 const BLOCK_ENTRIES = 1 << 16;
 
@@ -39,11 +40,8 @@ export interface StoredData extends StoredMatrix {
 
 /** The values of the rows that have weight. */
 export function whereWeighted(values: Float64Array, weights: Float64Array): Float64Array {
-  if (!weights.includes(0)) return values;
-  const kept = new Float64Array(values.length);
-  let count = 0;
-  for (let row = 0; row < values.length; row++) if (weights[row] > 0) kept[count++] = values[row];
-  return kept.subarray(0, count);
+  const weighted = positionsBeyond(weights, 0);
+  return weighted.length < weights.length ? gather(values, weighted) : values;
 }
 
 function refuse(fault: string): never {
@@ -110,17 +108,31 @@ export function storeDesign(design: Design, budget: MemoryBudget): StoredData {
   return { ...storeMatrix(design, budget), y, weights, foldOfRow };
 }
 
-function checked(
-  name: string,
-  given: ArrayLike<number>,
-  rows: number,
-  holds: (value: number) => boolean,
-  rule: string,
-): Float64Array {
-  if (given?.length !== rows)
+interface Rule {
+  low: number;
+  high: number;
+  isWhole?: boolean;
+  text: string;
+}
+
+const RULES = {
+  y: { low: -Number.MAX_VALUE, high: Number.MAX_VALUE, text: 'every value must be finite' },
+  weights: { low: 0, high: Number.MAX_VALUE, text: 'it must be finite, and 0 or more' },
+  foldOfRow: { low: 0, high: 2 ** 31 - 1, isWhole: true, text: 'folds count from 0' },
+};
+
+function checked(name: keyof typeof RULES, given: ArrayLike<number>, rows: number): Float64Array {
+  const { low, high, isWhole, text }: Rule = RULES[name];
+  if (given?.length !== rows) {
     refuse(`${name} must have one value for each of the ${rows} rows of x, but has ${given?.length ?? 'none'}`);
-  for (let row = 0; row < rows; row++) if (!holds(given[row])) refuse(`${name}[${row}] is ${given[row]}; ${rule}`);
-  return given instanceof Float64Array ? given : Float64Array.from(given);
+  }
+  const isNumber = isWhole ? Number.isInteger : Number.isFinite;
+  const values =
+    given instanceof Float64Array && !isWhole
+      ? given
+      : Float64Array.from(given, (value) => (isNumber(value) ? value : Number.NaN));
+  const row = firstOutside(values, low, high);
+  return row < 0 ? values : refuse(`${name}[${row}] is ${given[row]}; ${text}`);
 }
 
 function storeLocally(data: AdmmData | Design, budget: MemoryBudget): StoredData {
@@ -128,16 +140,12 @@ function storeLocally(data: AdmmData | Design, budget: MemoryBudget): StoredData
   const { y, weights, foldOfRow } = data;
   const stored = storeMatrix(data.x, budget);
   const { rows } = stored.x;
-  const isWeight = (value: number): boolean => Number.isFinite(value) && value >= 0;
-  const isFold = (value: number): boolean => Number.isInteger(value) && value >= 0 && value < 2 ** 31;
   try {
     return {
       ...stored,
-      y: checked('y', y, rows, Number.isFinite, 'every value must be finite'),
-      weights: weights
-        ? checked('weights', weights, rows, isWeight, 'it must be finite, and 0 or more')
-        : new Float64Array(rows).fill(1),
-      foldOfRow: foldOfRow && Int32Array.from(checked('foldOfRow', foldOfRow, rows, isFold, 'folds count from 0')),
+      y: checked('y', y, rows),
+      weights: weights ? checked('weights', weights, rows) : new Float64Array(rows).fill(1),
+      foldOfRow: foldOfRow && Int32Array.from(checked('foldOfRow', foldOfRow, rows)),
     };
   } catch (error) {
     stored.release();

@@ -2,7 +2,8 @@
 import type { Communicator } from '../../communicator.ts';
 import { RankwiseError } from '../../errors.ts';
 import { checkFolds, foldDealer } from '../../features/splits.ts';
-import type { AdmmData, StoredData } from './admm-data.ts';
+import { distinct, positionsIn, tallyGroups } from '../../linalg/vectors.ts';
+import { type AdmmData, type StoredData, whereWeighted } from './admm-data.ts';
 import type { ClassWeight } from './options.ts';
 
 export const MOST_CLASSES = 1000;
@@ -15,20 +16,20 @@ export interface ClassCount {
 }
 
 /** Collective: the classes of the rows that have weight, in ascending order. There are at least two. */
-export async function countClasses(comm: Communicator, { y, weights }: AdmmData): Promise<ClassCount[]> {
-  const count = (counts: Map<number, ClassCount>, label: number, rows: number, weight: number): void => {
-    const known = counts.get(label);
-    if (known) {
-      known.rows += rows;
-      known.weight += weight;
-    } else if (counts.size <= MOST_CLASSES) counts.set(label, { label: label + 0, rows, weight });
-  };
-  const own = new Map<number, ClassCount>();
-  for (let row = 0; row < y.length; row++) if (weights?.[row] !== 0) count(own, y[row], 1, weights?.[row] ?? 1);
-  const all = new Map<number, ClassCount>();
-  for (const part of (await comm.allgather([...own.values()])).flat()) count(all, part.label, part.rows, part.weight);
+export async function countClasses(comm: Communicator, data: AdmmData): Promise<ClassCount[]> {
+  const y = new Float64Array(data.y);
+  const weights = data.weights ? new Float64Array(data.weights) : new Float64Array(y.length).fill(1);
+  const union = (...lists: Float64Array[]): Float64Array => distinct(...lists).slice(0, MOST_CLASSES + 1);
+  const labels = await comm.allreduce(union(whereWeighted(y, weights)), (lower, higher) => union(lower, higher));
+  const { counts, sums } = tallyGroups(weights, positionsIn(y, labels), labels.length);
+  await Promise.all([comm.allreduceInto(counts, 'sum'), comm.allreduceInto(sums, 'sum')]);
 
-  const classes = [...all.values()].sort((a, b) => a.label - b.label);
+  // Adding 0 turns −0 into 0.
+  const classes = Array.from(labels, (label, place) => ({
+    label: label + 0,
+    rows: counts[place],
+    weight: sums[place],
+  }));
   if (classes.length === 1) {
     throw new RankwiseError(
       'input',
@@ -57,14 +58,6 @@ export function classFactors(classes: readonly ClassCount[], classWeight: ClassW
     );
   }
   return labels.map((label) => given.get(label) ?? 1);
-}
-
-/** Each row's place among the labels, or −1. */
-export function classOfRows(y: Float64Array, labels: readonly number[]): Int32Array {
-  const places = new Map(labels.map((label, place) => [label, place]));
-  const classes = new Int32Array(y.length);
-  for (let row = 0; row < y.length; row++) classes[row] = places.get(y[row]) ?? -1;
-  return classes;
 }
 
 export interface Folds {

@@ -1,5 +1,6 @@
 // Which columns the metric couples. Correlation among them then costs no rounds, but each round costs more, so a fit
 // starts with what is cheap and couples more once the rounds so far have cost about what a few coupled ones would.
+import { distinct, positionsBeyond, positionsIn, sumOf } from '../../linalg/vectors.ts';
 import type { Columns } from './column-survey.ts';
 import { arrange, type Coordinates } from './coordinates.ts';
 import type { LinearModel, Problem } from './problem.ts';
@@ -28,13 +29,13 @@ export class Coupling {
     private readonly problem: Problem,
     private readonly survey: Columns,
   ) {
-    const { rows, varying, counts, sums, squares } = survey;
-    const frequent = varying.filter((position) => counts[position] >= FREQUENT * rows);
+    const { rows, counts, sums, squares } = survey;
+    const frequent = [...positionsBeyond(counts, Math.ceil(FREQUENT * rows) - 1)];
     const isOffCentre = (position: number): boolean => sums[position] ** 2 > 0.9 * rows * squares[position];
-    this.entries = this.entriesOf(varying);
-    this.suspects = varying.length <= FEW_COLUMNS ? varying : frequent;
+    this.entries = sumOf(counts);
+    this.suspects = counts.length <= FEW_COLUMNS ? [...counts.keys()] : frequent;
     this.isTextLike =
-      varying.length > FEW_COLUMNS && this.entriesOf(frequent) < this.entries / 3 && !frequent.some(isOffCentre);
+      counts.length > FEW_COLUMNS && this.entriesOf(frequent) < this.entries / 3 && !frequent.some(isOffCentre);
     this.centred = this.isTextLike ? [] : frequent;
   }
 
@@ -50,7 +51,7 @@ export class Coupling {
 
   /** The columns to couple after `round` rounds. With an l1 penalty, the `sparse` model's own matter most. */
   choose(round: number, sparse?: LinearModel): number[] {
-    const { rows, columns, varying } = this.survey;
+    const { rows, columns } = this.survey;
     const uncoupled = PRODUCTS_PER_ENTRY * this.entries + PRODUCTS_PER_ROUND;
     const allowance = Math.max(FEW_PRODUCTS, uncoupled * Math.max(this.isTextLike ? 0 : 3, round / 8));
     const isAffordable = (positions: number[]): boolean =>
@@ -61,8 +62,8 @@ export class Coupling {
     const isWide = sparse !== undefined && this.suspects.length > rows;
     const suspects = !isWide && isAffordable(this.suspects) ? this.suspects : [];
     if (!sparse || sparse.columns.length === 0 || (this.isTextLike && round === 0)) return suspects;
-    const wanted = new Set([...sparse.columns, ...suspects.map((position) => columns[position])]);
-    const withModel = varying.filter((position) => wanted.has(columns[position]));
+    if (sparse.columns.length > MOST_COUPLED) return suspects;
+    const withModel = [...distinct(positionsIn(sparse.columns, columns), suspects)].filter((position) => position >= 0);
     return isAffordable(withModel) ? withModel : suspects;
   }
 

@@ -18,6 +18,7 @@ import { type AdmmOptions, checkOptions } from './options.ts';
 import { PathRunner } from './paths.ts';
 import { type AdmmModel, defaultThreshold } from './predict-admm.ts';
 import type { LinearModel, Penalty } from './problem.ts';
+import { valuesOf } from './row-losses.ts';
 import type { AdmmRound, Solution } from './solver.ts';
 import { prepareTask, type Task } from './task.ts';
 
@@ -117,7 +118,7 @@ function thresholdFromFolds(
   const correctedModels = models.map((model) => corrected(model, task));
   const scores = whereWeighted(outOfFoldScores(problem, folds, correctedModels), problem.weights);
   return bestThreshold(comm, {
-    scores: scores.map((score) => task.loss.probability?.(score) ?? score),
+    scores: valuesOf(task.loss, scores),
     labels: whereWeighted(problem.y, problem.weights),
   });
 }

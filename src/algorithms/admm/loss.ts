@@ -29,25 +29,7 @@ function sigmoid(score: number): number {
   return 1 / (1 + Math.exp(-score));
 }
 
-/** Solves margin = start + reach·σ(−margin) by Newton's method within a bracket, and gives σ(−margin). */
-function logisticStep(start: number, reach: number, guess: number): number {
-  let low = start;
-  let high = start + reach;
-  let margin = start + reach * guess;
-  for (let step = 1; step < MOST_SEARCH_STEPS; step++) {
-    const wrong = sigmoid(-margin);
-    const curvature = wrong * (1 - wrong);
-    const change = (start + reach * wrong - margin) / (1 + reach * curvature);
-    // Over so short a step σ is as good as straight, and most rows need only this one exponential.
-    if (Math.abs(change) < 0.05) return wrong - curvature * change;
-    if (change < 0) high = margin;
-    else low = margin;
-    margin += change;
-    if (!(margin > low && margin < high) || step % 3 === 0) margin = (low + high) / 2;
-  }
-  return sigmoid(-margin);
-}
-
+/** Their proximal steps are in kernels/inline/proximal-slopes.ts. */
 export const LOSSES: Record<LossName, Loss> = {
   logistic: {
     name: 'logistic',
@@ -58,7 +40,6 @@ export const LOSSES: Record<LossName, Loss> = {
       const odds = Math.exp(-Math.abs(score));
       return odds / ((1 + odds) * (1 + odds));
     },
-    proximalSlope: (y, score, reach, guess) => -y * logisticStep(y * score, reach, -y * guess),
     probability: sigmoid,
   },
   squared: {
@@ -67,14 +48,12 @@ export const LOSSES: Record<LossName, Loss> = {
     value: (y, score) => ((y - score) * (y - score)) / 2,
     gradient: (y, score) => score - y,
     curvature: () => 1,
-    proximalSlope: (y, score, reach) => (score - y) / (1 + reach),
   },
   hinge: {
     name: 'hinge',
     target: 'classes',
     value: (y, score) => Math.max(0, 1 - y * score),
     gradient: (y, score) => (y * score < 1 ? -y : 0),
-    proximalSlope: (y, score, reach) => -y * Math.min(1, Math.max(0, (1 - y * score) / reach)),
   },
 };
 

@@ -1,6 +1,7 @@
 // The best model with no features: where a fit starts, and what gives it a sense of scale.
 import type { Communicator } from '../../communicator.ts';
 import { RankwiseError } from '../../errors.ts';
+import { binsOf, tallyGroups } from '../../linalg/vectors.ts';
 import type { Problem } from './problem.ts';
 
 const MOST_STEPS = 200;
@@ -13,7 +14,7 @@ export interface NullModel {
   /** How far a score must move to change the loss by about as much as the loss is. */
   scoreScale: number;
   /** Each local row's −weight·gradient. They add up to 0 over all ranks, also where the best intercept is at a kink. */
-  duals: Float64Array;
+  duals(): Float64Array;
 }
 
 /** Σ weight·gradient, Σ weight·curvature and Σ weight·|gradient| when every score is `intercept`. */
@@ -37,8 +38,7 @@ function derivativesAt({ y, weights, loss }: Problem, intercept: number): Float6
 /** With one score for all, the rows of a class act as one row. */
 function pooled(problem: Problem): Problem {
   if (problem.loss.target === 'numbers') return problem;
-  const weights = new Float64Array(2);
-  for (let row = 0; row < problem.y.length; row++) weights[Number(problem.y[row] > 0)] += problem.weights[row];
+  const { sums: weights } = tallyGroups(problem.weights, binsOf(problem.y, [0]), 2);
   return { ...problem, y: Float64Array.of(-1, 1), weights };
 }
 
@@ -83,13 +83,11 @@ export async function fitNullModel(comm: Communicator, problem: Problem): Promis
     const fault = `the ${loss.name} loss adds up to ${objective} on these targets`;
     throw new RankwiseError('input', `${fault}; it must be finite and never negative`);
   }
-  const [negative, positive] = few === problem ? [] : [slopeOf(-1), slopeOf(1)];
-  const duals = y.map((label, row) => -weights[row] * ((label > 0 ? positive : negative) ?? slopeOf(label)));
   return {
     intercept,
     objective,
     weight,
     scoreScale: objective > 0 && steepness > 0 ? objective / steepness : 1,
-    duals,
+    duals: () => y.map((label, row) => -weights[row] * slopeOf(label)),
   };
 }

@@ -28,13 +28,11 @@ export class PathRunner {
     return new PathRunner(comm, settings, controls, saved ?? { finished: [] });
   }
 
-  /** Lends `work` a solver. The problem's weights may be anywhere. */
+  /** Lends `work` a solver. */
   async withSolver<T>(problem: Problem, work: (solver: Solver) => Promise<T>): Promise<T> {
     const space = new Workspace();
     try {
-      return await work(
-        await Solver.create(this.comm, { ...problem, weights: space.hold(problem.weights) }, this.settings),
-      );
+      return await work(await Solver.create(this.comm, space, problem, this.settings));
     } finally {
       space.release();
     }

@@ -1,8 +1,10 @@
 import type { Design } from '../../features/design.ts';
+import { binsOf, gather } from '../../linalg/vectors.ts';
 import { type AdmmMatrix, storeMatrix } from './admm-data.ts';
 import type { Loss, LossName } from './loss.ts';
 import { lossNamed } from './options.ts';
 import { type LinearModel, scoresOf } from './problem.ts';
+import { valuesOf } from './row-losses.ts';
 
 /** All that predicting needs of a fit. */
 export interface AdmmModel {
@@ -41,8 +43,8 @@ export function predictAdmm(model: AdmmModel, x: AdmmMatrix | Design): AdmmPredi
   }
   const { classes, threshold = defaultThreshold(loss) } = model;
   if (!classes) return { values: scores };
-  const values = scores.map((own) => (loss.probability ? own.map((score) => loss.probability?.(score) ?? score) : own));
-  if (classes.length === 2) return { values, labels: values[0].map((value) => classes[Number(value >= threshold)]) };
+  const values = scores.map((own) => valuesOf(loss, own));
+  if (classes.length === 2) return { values, labels: gather(classes, binsOf(values[0], [threshold])) };
 
   const labels = new Float64Array(scores[0].length);
   for (let row = 0; row < labels.length; row++) {

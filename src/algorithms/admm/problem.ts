@@ -5,7 +5,7 @@ import type { Loss } from './loss.ts';
 export interface Problem {
   matrix: SparseBlocks;
   y: Float64Array;
-  /** On the heap. A row of weight 0 plays no part. */
+  /** A row of weight 0 plays no part. */
   weights: Float64Array;
   loss: Loss;
   /** Whether the penalty is on the weights of the columns divided by their deviations. */
@@ -16,12 +16,6 @@ export interface Problem {
 export interface Penalty {
   l1: number;
   l2: number;
-}
-
-/** A penalty place by place, which differs where columns are standardised. The intercept's, at 0, is 0. */
-export interface PlacePenalties {
-  l1: Float64Array;
-  l2: Float64Array;
 }
 
 /** The score of a row is the intercept plus its cells at `columns` times `weights`. */
@@ -38,7 +32,6 @@ export function interceptOnly(intercept: number): LinearModel {
 
 /** x·w + b for each local row. */
 export function scoresOf(matrix: SparseBlocks, { intercept, columns, weights }: LinearModel): Float64Array {
-  const scores = columns.length > 0 ? multiplyBlocks(matrix, columns, weights) : new Float64Array(matrix.rows);
-  for (let row = 0; row < scores.length; row++) scores[row] += intercept;
-  return scores;
+  if (columns.length === 0) return new Float64Array(matrix.rows).fill(intercept);
+  return multiplyBlocks(matrix, columns, weights, intercept);
 }

@@ -1,10 +1,12 @@
 // Consensus ADMM in one set of coordinates. In a round every rank solves its proximal problem, one allreduce adds
 // up their pulls, and every rank soft-thresholds to the same z.
 import type { Communicator } from '../../communicator.ts';
+import { penaltyValue } from '../../linalg/consensus.ts';
 import type { Workspace } from '../../linalg/heap.ts';
+import { positionsBeyond } from '../../linalg/vectors.ts';
 import { type Coordinates, modelAt, penaltiesAt, pointOf } from './coordinates.ts';
 import { LocalProblem } from './local-problem.ts';
-import { agreeOnMetrics, type Metrics, plainMetrics, squaredDistance } from './metric.ts';
+import { Metrics, squaredDistance } from './metric.ts';
 import type { NullModel } from './null-model.ts';
 import { Pace } from './pace.ts';
 import { interceptOnly, type LinearModel, type Penalty, type Problem } from './problem.ts';
@@ -19,7 +21,7 @@ export interface RoundsSetup {
   base: NullModel;
   penalty: Penalty;
   coordinates: Coordinates;
-  /** The local rows' duals, which the rounds update in place. */
+  /** The local rows' duals, on the heap, which the rounds update in place. */
   duals: Float64Array;
   start: LinearModel;
   /** About what the objective is at the start. */
@@ -54,14 +56,18 @@ export class Rounds {
   /** The round after which the metric was last fitted. */
   private fitted = 0;
   private nextRefit = 2;
-  /** z and this rank's pull when the metric was last fitted. */
-  private anchor!: { z: Float64Array; pull: Float64Array };
+  /** z when the metric was last fitted. */
+  private readonly anchor: Float64Array;
+  private readonly metrics: Metrics;
+  /** The coordinates' scales, on the heap. */
+  private readonly scales: Float64Array;
   /** The last round's ‖x − z‖² on this rank and ‖z − z_old‖², in the metric, and its ρ. */
   private last: { apart: number; moved: number; rho: number };
   private readonly message: Float64Array;
 
   private constructor(
     private readonly comm: Communicator,
+    space: Workspace,
     private readonly setup: RoundsSetup,
     private readonly local: LocalProblem,
     private readonly shared: SharedModel,
@@ -69,20 +75,21 @@ export class Rounds {
     this.rho = setup.rho;
     this.pace = new Pace(!setup.isPlain);
     this.objective = Number.POSITIVE_INFINITY;
-    this.best = shared.z.slice();
-    this.old = shared.z.slice();
-    this.trail = new Trail(pointOf(setup.coordinates, interceptOnly(setup.base.intercept)), shared.z);
+    [this.best, this.old, this.anchor] = Array.from({ length: 3 }, () => space.copy(shared.z));
+    this.metrics = new Metrics(space, setup.coordinates);
+    this.scales = space.copy(setup.coordinates.scales);
+    this.trail = new Trail(space, pointOf(setup.coordinates, interceptOnly(setup.base.intercept)), shared.z);
     this.last = { apart: 0, moved: 0, rho: setup.rho };
-    this.message = new Float64Array(shared.z.length + 4);
+    this.message = space.allocate(Float64Array, shared.z.length + 4);
   }
 
   static async start(comm: Communicator, space: Workspace, setup: RoundsSetup): Promise<Rounds> {
-    const { problem, coordinates, duals } = setup;
-    const local = new LocalProblem(space, problem, coordinates, duals, setup.seed + comm.rank);
+    const { problem, coordinates, duals, start, penalty } = setup;
+    const local = new LocalProblem(space, problem, coordinates, { duals, start, seed: setup.seed + comm.rank });
     const pull = await comm.allreduce(local.pull, 'sum');
-    const shared = new SharedModel(pointOf(coordinates, setup.start), pull, penaltiesAt(coordinates, setup.penalty));
-    const rounds = new Rounds(comm, setup, local, shared);
-    await rounds.fitMetric(pull.some((value) => value !== 0));
+    const shared = new SharedModel(space, pointOf(coordinates, start), pull, penaltiesAt(coordinates, penalty));
+    const rounds = new Rounds(comm, space, setup, local, shared);
+    await rounds.fitMetric(positionsBeyond(shared.pull, 0).length > 0);
     return rounds;
   }
 
@@ -96,21 +103,20 @@ export class Rounds {
     const { z } = shared;
     const isRefitDue = ++this.done === this.nextRefit && !this.setup.isPlain;
 
-    const totals = local.solve(z, pace.passes, wantsBound);
+    const ownLoss = local.solve(z, pace.passes);
+    const ownDual = wantsBound ? local.dualObjective() : 0;
     message.set(local.pull);
-    message.set(
-      [totals.loss, totals.dual, last.apart, isRefitDue ? local.pullChangeSince(this.anchor.pull) : 0],
-      z.length,
-    );
+    message.set([ownLoss, ownDual, last.apart, isRefitDue ? local.pullChange() : 0], z.length);
     await this.comm.allreduceInto(message, 'sum');
     const [loss, dual, apart, pullChange] = message.subarray(z.length);
 
     pace.observe(apart, this.done - this.fitted > 2);
-    const objective = loss + shared.penaltyValue();
+    const objective = loss + penaltyValue(shared);
     old.set(z);
     if (objective < this.objective) {
       this.objective = objective;
       this.best.set(z);
+      local.keepAsBest();
     }
     shared.update(message);
 
@@ -143,7 +149,7 @@ export class Rounds {
   /** Moves ρ halfway, in logarithms, to where the multipliers and z would have travelled equally far. */
   private async adapt(pullChange: number): Promise<void> {
     const { shared, done } = this;
-    const balance = Math.sqrt(pullChange / squaredDistance(shared.metric, shared.z, this.anchor.z));
+    const balance = Math.sqrt(pullChange / squaredDistance(shared.metric, shared.z, this.anchor));
     if (balance > 0 && Number.isFinite(balance)) this.rho *= Math.min(Math.max(Math.sqrt(balance), 0.1), 10);
     this.rho = Math.min(Math.max(this.rho, 1e-6), 1e6);
     // Ever more seldom, since ADMM converges in any metric that it is left in.
@@ -151,24 +157,21 @@ export class Rounds {
     await this.fitMetric(true);
   }
 
-  private async fitMetric(isPullKnown: boolean): Promise<void> {
-    const { comm, local, shared, rho } = this;
-    const { problem, coordinates, base, isPlain } = this.setup;
-    const { z, penalty } = shared;
+  /** `mayHold` says that the ranks' pull tells something of which weights are zero. */
+  private async fitMetric(mayHold: boolean): Promise<void> {
+    const { comm, local, shared, metrics, scales, rho } = this;
+    const { problem, base, isPlain } = this.setup;
     const { scoreScale } = base;
-    let metrics: Metrics;
-    if (isPlain) metrics = plainMetrics(rho, z.length, comm.size);
+    if (isPlain) metrics.makePlain(rho, comm.size);
     else {
       const meanLoss = Math.min(this.objective, this.setup.objective) / base.weight;
       const floor = problem.loss.curvature ? CURVATURE_FLOOR.smooth : CURVATURE_FLOOR.kinked;
-      // The best z, not the latest: where that has overshot, the loss is flat and the next step would be wilder.
-      const curvature = local.curvatureAt(this.model, scoreScale, (floor * meanLoss) / scoreScale ** 2);
-      const pull = isPullKnown ? shared.pull : undefined;
-      metrics = await agreeOnMetrics(comm, curvature, { rho, coordinates, penalty, scoreScale, z, pull });
+      local.findCurvature(metrics.own, scoreScale, (floor * meanLoss) / scoreScale ** 2);
+      await metrics.agree(comm, shared, { rho, scales, scoreScale, mayHold });
     }
     this.fitted = this.done;
-    local.restart(metrics.own, z);
+    local.restart(metrics.own, shared.z);
     shared.restart(metrics.total, metrics.natural);
-    this.anchor = { z: z.slice(), pull: local.pull.slice() };
+    this.anchor.set(shared.z);
   }
 }

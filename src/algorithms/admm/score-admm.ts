@@ -1,10 +1,10 @@
 import type { Communicator } from '../../communicator.ts';
 import { RankwiseError } from '../../errors.ts';
 import type { Design } from '../../features/design.ts';
+import { positionsIn } from '../../linalg/vectors.ts';
 import { type RegressionScores, scoresOf } from '../linear/errors-of-fit.ts';
 import { type ClassifierScores, type PrecisionRecall, ratio, scoreClassifier } from '../metrics/classifier.ts';
 import { type AdmmData, whereWeighted, withData } from './admm-data.ts';
-import { classOfRows } from './classes.ts';
 import { lossNamed } from './options.ts';
 import { type AdmmModel, predictAdmm } from './predict-admm.ts';
 
@@ -95,7 +95,7 @@ export function scoreAdmm(comm: Communicator, model: AdmmModel, data: AdmmData |
     const { classes, threshold } = model;
     if (!classes || !predictions.labels) return scoreNumbers(comm, y, values[0]);
 
-    const actual = classOfRows(y, classes);
+    const actual = positionsIn(y, classes);
     const stranger = await comm.allreduce<number | undefined>(
       y[actual.indexOf(-1)],
       (lower, higher) => lower ?? higher,
@@ -108,7 +108,7 @@ export function scoreAdmm(comm: Communicator, model: AdmmModel, data: AdmmData |
       );
     }
     if (classes.length > 2)
-      return scoreClasses(comm, classes, actual, classOfRows(kept(predictions.labels), classes), values);
+      return scoreClasses(comm, classes, actual, positionsIn(kept(predictions.labels), classes), values);
     const probabilities = lossNamed(model.loss).probability !== undefined;
     return scoreClassifier(comm, { scores: values[0], labels: actual }, { threshold, probabilities });
   });

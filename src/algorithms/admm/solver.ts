@@ -49,8 +49,8 @@ export interface SolveHooks {
 export class Solver {
   /** Where the next solve starts. */
   private previous: Solution;
-  /** The duals that go with `previous`, unless that came from a checkpoint. */
-  private duals: Float64Array | undefined;
+  /** Whether `duals` go with `previous`. A checkpoint has none. */
+  private hasDuals = true;
 
   private constructor(
     private readonly comm: Communicator,
@@ -58,6 +58,7 @@ export class Solver {
     private readonly settings: SolverSettings,
     private readonly base: NullModel,
     private readonly coupling: Coupling,
+    private readonly duals: Float64Array,
   ) {
     const { intercept, objective } = base;
     const rho = settings.rho ?? 1;
@@ -70,12 +71,14 @@ export class Solver {
       rho,
       history: [],
     };
-    this.duals = new Float64Array(problem.y.length);
   }
 
-  static async create(comm: Communicator, problem: Problem, settings: SolverSettings): Promise<Solver> {
+  /** The solver lives as long as `space`. */
+  static async create(comm: Communicator, space: Workspace, given: Problem, settings: SolverSettings): Promise<Solver> {
+    const problem = { ...given, y: space.copy(given.y), weights: space.copy(given.weights) };
     const coupling = new Coupling(problem, await surveyColumns(comm, problem));
-    return new Solver(comm, problem, settings, await fitNullModel(comm, problem), coupling);
+    const duals = space.allocate(Float64Array, problem.y.length);
+    return new Solver(comm, problem, settings, await fitNullModel(comm, problem), coupling, duals);
   }
 
   /** An l1 at which every weight is zero: for a smooth loss, the least. */
@@ -83,8 +86,9 @@ export class Solver {
     const space = new Workspace();
     try {
       const coordinates = this.coupling.coordinatesFor([]);
-      const own = new RowWalker(space, coordinates).sumRows(this.problem.matrix.blocks(), this.base.duals);
-      const pull = await this.comm.allreduce(own, 'sum');
+      const walker = new RowWalker(space, coordinates);
+      walker.sumRows(this.problem.matrix.blocks(), space.copy(this.base.duals()));
+      const pull = await this.comm.allreduce(walker.pull, 'sum');
       return pull.reduce(
         (most, value, j) => (j > 0 ? Math.max(most, Math.abs(value) / coordinates.units[j]) : most),
         0,
@@ -97,7 +101,7 @@ export class Solver {
   /** Takes a solution that was found earlier as the next start. */
   skipTo(solution: Solution): void {
     this.previous = solution;
-    this.duals = undefined;
+    this.hasDuals = false;
   }
 
   /** Solves for one penalty, starting from the last solution. */
@@ -116,7 +120,8 @@ export class Solver {
       const { model: start, objective, rho } = this.previous;
       const coupled = choose(start);
       const coordinates = isPlain ? coupling.plain() : coupling.coordinatesFor(coupled);
-      this.duals ??= dualsAt(problem, start);
+      if (!this.hasDuals) this.duals.set(dualsAt(problem, start));
+      this.hasDuals = true;
       const setup = { problem, base, penalty, coordinates, duals: this.duals, start, objective, rho, isPlain, seed };
       let review = coupling.nextReview(history.length);
       const isOutgrown = (rounds: Rounds): boolean => {

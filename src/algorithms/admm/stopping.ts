@@ -1,5 +1,6 @@
 // When to stop. The duals give a lower bound on the objective of every model within some radius of z; see
 // `SharedModel.lowerBound`. Without the radius there would be no bound for a fit with no penalty.
+import type { Workspace } from '../../linalg/heap.ts';
 import type { Metric } from '../../linalg/row-walker.ts';
 import { squaredDistance } from './metric.ts';
 
@@ -12,20 +13,29 @@ const LEAST_RADIUS = 0.05;
 export class Trail {
   /** z at a few of the rounds so far, the oldest first. */
   private readonly marks: { round: number; z: Float64Array }[];
+  /** The vectors of the marks that were dropped. */
+  private readonly spares: Float64Array[] = [];
+  private readonly origin: Float64Array;
 
   /** `origin` is the model with no features. */
   constructor(
-    private readonly origin: Float64Array,
+    private readonly space: Workspace,
+    origin: Float64Array,
     start: Float64Array,
   ) {
-    this.marks = [{ round: 0, z: start.slice() }];
+    this.origin = space.copy(origin);
+    this.marks = [{ round: 0, z: space.copy(start) }];
   }
 
   /** Notes z after a round, counted from the start of this trail. */
   note(round: number, z: Float64Array): void {
-    const { marks } = this;
-    if (round >= 1.2 * marks[marks.length - 1].round) marks.push({ round, z: z.slice() });
-    while (marks.length > 1 && marks[1].round <= RECENT_FROM * round) marks.shift();
+    const { marks, spares } = this;
+    if (round >= 1.2 * marks[marks.length - 1].round) {
+      const copy = spares.pop() ?? this.space.allocate(Float64Array, z.length);
+      copy.set(z);
+      marks.push({ round, z: copy });
+    }
+    while (marks.length > 1 && marks[1].round <= RECENT_FROM * round) spares.push(marks.splice(0, 1)[0].z);
   }
 
   /**

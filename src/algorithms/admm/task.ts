@@ -1,8 +1,9 @@
 // From the rows and the options to the problems that are solved: one, or one for each class against the rest.
 import type { Communicator } from '../../communicator.ts';
 import { RankwiseError } from '../../errors.ts';
+import { gather, positionsBeyond, positionsIn, productsOf } from '../../linalg/vectors.ts';
 import type { StoredData } from './admm-data.ts';
-import { classFactors, classOfRows, countClasses, dealFolds, type Folds } from './classes.ts';
+import { classFactors, countClasses, dealFolds, type Folds } from './classes.ts';
 import type { Loss } from './loss.ts';
 import { type AdmmOptions, lossNamed } from './options.ts';
 import type { Problem } from './problem.ts';
@@ -37,10 +38,7 @@ export async function prepareTask(
   const { standardize = false, baseRate, threshold } = options;
   const loss = lossNamed(options.loss);
   const { x: matrix, y } = data;
-  const rows = await comm.allreduce(
-    data.weights.reduce((count, weight) => count + Number(weight > 0), 0),
-    'sum',
-  );
+  const rows = await comm.allreduce(positionsBeyond(data.weights, 0).length, 'sum');
   if (rows === 0) throw new RankwiseError('input', 'there are no rows to fit');
   if (loss.target === 'numbers') {
     const folds = await dealFolds(comm, data, { count: 1, ofRow: new Int32Array(y.length) }, options.folds, seed);
@@ -54,9 +52,9 @@ export async function prepareTask(
     const flag = baseRate === undefined ? '--threshold' : '--base-rate';
     throw new RankwiseError('usage', `${flag} needs two classes, but there are ${classes.length}`);
   }
-  const ofRow = classOfRows(y, classes);
+  const ofRow = positionsIn(y, classes);
   const factors = classFactors(counts, options.classWeight);
-  const weights = data.weights.map((weight, row) => (weight > 0 ? weight * factors[ofRow[row]] : 0));
+  const weights = options.classWeight ? productsOf(data.weights, gather(factors, ofRow)) : data.weights;
   const foldCount = options.folds ?? (threshold === 'auto' ? Math.min(THRESHOLD_FOLDS, rows) : undefined);
   const folds = await dealFolds(comm, data, { count: classes.length, ofRow }, foldCount, seed);
 
@@ -82,7 +80,8 @@ export async function prepareTask(
     problems: classes.length === 2 ? 1 : classes.length,
     problem(index) {
       const positive = classes.length === 2 ? 1 : index;
-      return { matrix, y: y.map((_, row) => (ofRow[row] === positive ? 1 : -1)), weights, loss, standardize };
+      const signs = classes.map((_, place) => (place === positive ? 1 : -1));
+      return { matrix, y: gather(signs, ofRow), weights, loss, standardize };
     },
     interceptCorrection: baseRate === undefined ? undefined : priorCorrection(baseRate, classWeights),
   };

@@ -1,9 +1,10 @@
 // How well scores tell two classes apart. Every figure is exact, and has the same bits on any number of ranks.
 import type { Communicator } from '../../communicator.ts';
 import { RankwiseError } from '../../errors.ts';
+import { bestF1, countRows, type Ranking, sumFigures, talliesFrom, valuesOfSums } from '../../linalg/tallies.ts';
+import { firstOutside } from '../../linalg/vectors.ts';
 import { type ClassifierCurves, traceCurves } from './curves.ts';
-import { ExactSums } from './exact-sum.ts';
-import { type Ranking, rankScores } from './ranking.ts';
+import { withRanking } from './ranking.ts';
 
 /** This rank's rows. A label above 0 is positive, and a higher score says that a row is more likely so. */
 export interface ScoredRows {
@@ -52,47 +53,32 @@ export function ratio(part: number, whole: number): number | null {
   return whole > 0 ? part / whole : null;
 }
 
-function rankRows(comm: Communicator, { scores, labels }: ScoredRows, probabilities: boolean): Promise<Ranking> {
+function checkRows({ scores, labels }: ScoredRows, probabilities: boolean): void {
   if (scores.length !== labels.length) {
     throw new RankwiseError('usage', `there are ${scores.length} scores but ${labels.length} labels`);
   }
-  for (let row = 0; row < scores.length; row++) {
-    const score = scores[row];
-    if (Number.isNaN(score) || Number.isNaN(labels[row])) {
-      throw new RankwiseError('input', `the score or label of row ${row} is not a number; leave out such rows`);
-    }
-    if (probabilities && (score < 0 || score > 1)) {
-      throw new RankwiseError('usage', `the score ${score} is no probability; pass probabilities: false`);
-    }
+  for (const values of [scores, labels]) {
+    const row = firstOutside(values, Number.NEGATIVE_INFINITY, Number.POSITIVE_INFINITY);
+    if (row < 0) continue;
+    throw new RankwiseError('input', `the score or label of row ${row} is not a number; leave out such rows`);
   }
-  return rankScores(comm, scores, labels);
+  const stray = probabilities ? firstOutside(scores, 0, 1) : -1;
+  if (stray >= 0) {
+    throw new RankwiseError('usage', `the score ${scores[stray]} is no probability; pass probabilities: false`);
+  }
 }
 
-function surprise(probability: number): number {
-  return -Math.log(Math.min(Math.max(probability, Number.EPSILON), 1 - Number.EPSILON));
-}
-
-/** Scores a two-class model on the rows of all ranks. */
-export async function scoreClassifier(
+async function scoreRanking(
   comm: Communicator,
-  scored: ScoredRows,
-  { probabilities = true, threshold = probabilities ? 0.5 : 0 }: ScoringOptions = {},
+  ranking: Ranking,
+  { probabilities, threshold }: Required<ScoringOptions>,
 ): Promise<ClassifierScores> {
-  const ranking = await rankRows(comm, scored, probabilities);
-  const sums = new ExactSums(5);
-  ranking.forEach((score, positives, negatives, positivesAbove, negativesAbove) => {
-    const found = positivesAbove + positives;
-    if (negatives > 0) sums.add(0, negatives * (positivesAbove + positives / 2));
-    if (positives > 0) sums.add(1, (positives * found) / (found + negativesAbove + negatives));
-    if (probabilities && positives > 0) sums.add(2, positives * surprise(score));
-    if (probabilities && negatives > 0) sums.add(2, negatives * surprise(1 - score));
-    if (score < threshold) return;
-    sums.add(3, positives);
-    sums.add(4, negatives);
-  });
-  const [orderedPairs, precisions, loss, truePositives, falsePositives] = await sums.totals(comm);
-
-  const { positives, negatives } = ranking;
+  const [sums, [truePositives, falsePositives]] = await Promise.all([
+    comm.allreduce(sumFigures(ranking, probabilities), 'sum'),
+    comm.allreduce(countRows(talliesFrom(ranking.tallies, threshold)), 'sum'),
+  ]);
+  const [orderedPairs, precisions, loss] = valuesOfSums(sums);
+  const [positives, negatives] = ranking.all;
   const rows = positives + negatives;
   const trueNegatives = negatives - falsePositives;
   const falseNegatives = positives - truePositives;
@@ -117,14 +103,21 @@ export async function scoreClassifier(
   };
 }
 
+/** Scores a two-class model on the rows of all ranks. */
+export async function scoreClassifier(
+  comm: Communicator,
+  scored: ScoredRows,
+  { probabilities = true, threshold = probabilities ? 0.5 : 0 }: ScoringOptions = {},
+): Promise<ClassifierScores> {
+  checkRows(scored, probabilities);
+  return withRanking(comm, scored.scores, scored.labels, (ranking) =>
+    scoreRanking(comm, ranking, { probabilities, threshold }),
+  );
+}
+
 /** The highest threshold with the best F1 for the positive class, or undefined if no row is positive. */
 export async function bestThreshold(comm: Communicator, scored: ScoredRows): Promise<number | undefined> {
-  const ranking = await rankRows(comm, scored, false);
-  let best: { f1: number; threshold?: number } = { f1: 0 };
-  ranking.forEach((score, positives, negatives, positivesAbove, negativesAbove) => {
-    const found = positivesAbove + positives;
-    const f1 = (2 * found) / (found + negativesAbove + negatives + ranking.positives);
-    if (f1 > best.f1) best = { f1, threshold: score };
-  });
+  checkRows(scored, false);
+  const best = await withRanking(comm, scored.scores, scored.labels, async (ranking) => bestF1(ranking));
   return (await comm.allreduce(best, (lower, higher) => (higher.f1 > lower.f1 ? higher : lower))).threshold;
 }

@@ -7,7 +7,7 @@ import { MemoryBudget } from '../block-store.ts';
 import { numberRows, readShare } from '../files/share.ts';
 import { openSources, type Source } from '../files/source.ts';
 import { SparseStore } from '../sparse-store.ts';
-import { LibsvmScanner } from './scanner.ts';
+import { scanChunk } from './scanner.ts';
 
 /** How indices become columns: column j, from 0, is the index j + `base`. */
 export interface LibsvmColumns {
@@ -50,14 +50,14 @@ export async function scanLibsvm(
   { like, labelsOptional = false }: Omit<LibsvmOptions, 'memory'> = {},
 ): Promise<LibsvmData> {
   // Nearly all files count from 1, so the indices are stored that way, and mended if a 0 turns up anywhere.
-  const scanner = new LibsvmScanner({ base: like?.base ?? 1, columns: like?.columns, needsLabels: !labelsOptional });
+  const rules = { base: like?.base ?? 1, columns: like?.columns, needsLabels: !labelsOptional };
   const store = new SparseStore(budget);
   const labels: Float64Array[] = [];
   let [least, most, droppedZeros] = [1, -1, 0];
   try {
     await readShare(comm, sources, {}, (chunk) => {
-      const scanned = scanner.scan(chunk);
-      store.append(scanned.block);
+      const scanned = scanChunk(chunk, rules);
+      store.adopt(scanned.block);
       labels.push(scanned.labels);
       least = Math.min(least, scanned.least);
       most = Math.max(most, scanned.most);
@@ -89,8 +89,6 @@ export async function scanLibsvm(
   } catch (error) {
     store.release();
     throw error;
-  } finally {
-    scanner.release();
   }
 }
 

@@ -1,17 +1,18 @@
 // One chunk of LIBSVM text as sparse rows, and the message for a line that is not LIBSVM.
-import { allocate, release } from '../../linalg/heap.ts';
 import { lazyKernel } from '../../linalg/kernel.ts';
 import { allocateSparseRows, releaseSparseRows, type SparseRows } from '../../linalg/sparse-rows.ts';
+import { withScratch } from '../../linalg/vectors.ts';
 import { shown } from '../../wording.ts';
 import type { Chunk, LineFault } from '../files/chunk.ts';
 
 /** Fits keep a few numbers for every column up to the highest. */
 export const HIGHEST_INDEX = 2 ** 25;
-/** `1:1` and a space. */
-const LEAST_ENTRY_BYTES = 4;
 const FAULTS = { badLabel: 1, badEntry: 2, indexTooLarge: 3, repeatedIndex: 4 };
 
-const kernel = lazyKernel<{ scan(...args: (number | boolean)[]): number }>('libsvm');
+const kernel = lazyKernel<{
+  countColons(start: number, end: number): number;
+  scan(...args: (number | boolean)[]): number;
+}>('libsvm');
 
 export interface ScanRules {
   /** Subtracted from every index. */
@@ -22,7 +23,7 @@ export interface ScanRules {
 }
 
 export interface ScannedChunk {
-  /** Valid until the next chunk is scanned. */
+  /** From `allocateSparseRows`, and the caller's to release. */
   block: Omit<SparseRows, 'columns'>;
   labels: Float64Array;
   /** Among the indices that were kept, as the text spells them. */
@@ -63,39 +64,20 @@ function faultIn(chunk: Chunk, fault: number, offset: number, repeated: number):
   return chunk.faultAt(offset, `the index in ${shown(word)} ${limit}`, 'limit');
 }
 
-export class LibsvmScanner {
-  private readonly report = allocate(Int32Array, 6);
-  private room = allocateSparseRows(0, 0, 0);
-  private labels = allocate(Float64Array, 0);
-
-  constructor(private readonly rules: ScanRules) {}
-
-  scan(chunk: Chunk): ScannedChunk {
-    const { bytes } = chunk;
-    this.reserve(chunk.lines, Math.ceil(bytes.length / LEAST_ENTRY_BYTES));
-    const { starts, indices, values } = this.room;
-    const { base, columns, needsLabels } = this.rules;
+export function scanChunk(chunk: Chunk, { base, columns, needsLabels }: ScanRules): ScannedChunk {
+  const { byteOffset: start, length } = chunk.bytes;
+  const block = allocateSparseRows(chunk.lines, 0, kernel().countColons(start, start + length));
+  return withScratch((space) => {
+    const labels = space.allocate(Float64Array, chunk.lines);
+    const report = space.allocate(Int32Array, 6);
     const range = columns === undefined ? [0, HIGHEST_INDEX, false] : [base, base + columns - 1, true];
-    const text = [bytes.byteOffset, bytes.byteOffset + bytes.length];
-    const arrays = [starts, indices, values, this.labels].map((array) => array.byteOffset);
-    const fault = kernel().scan(...text, ...arrays, base, ...range, needsLabels, this.report.byteOffset);
-    const [rows, least, most, droppedZeros, faultAddress, repeated] = this.report;
-    if (fault !== 0) throw faultIn(chunk, fault, (faultAddress >>> 0) - bytes.byteOffset, repeated);
-    return { block: { rows, starts, indices, values }, labels: this.labels.slice(0, rows), least, most, droppedZeros };
-  }
-
-  release(): void {
-    releaseSparseRows(this.room);
-    release(this.labels);
-    release(this.report);
-  }
-
-  private reserve(rows: number, entries: number): void {
-    if (rows <= this.room.rows && entries <= this.room.indices.length) return;
-    const [room, labels] = [this.room, this.labels];
-    this.room = allocateSparseRows(2 * rows, 0, Math.ceil(1.25 * entries));
-    this.labels = allocate(Float64Array, 2 * rows);
-    releaseSparseRows(room);
-    release(labels);
-  }
+    const arrays = [block.starts, block.indices, block.values, labels].map((array) => array.byteOffset);
+    const fault = kernel().scan(start, start + length, ...arrays, base, ...range, needsLabels, report.byteOffset);
+    const [rows, least, most, droppedZeros, faultAddress, repeated] = report;
+    if (fault !== 0) {
+      releaseSparseRows(block);
+      throw faultIn(chunk, fault, (faultAddress >>> 0) - start, repeated);
+    }
+    return { block: { ...block, rows }, labels: labels.slice(0, rows), least, most, droppedZeros };
+  });
 }

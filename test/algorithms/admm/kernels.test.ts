@@ -1,6 +1,8 @@
 import test from 'ava';
+import { LOSSES } from '../../../src/algorithms/admm/loss.ts';
 import { Workspace } from '../../../src/linalg/heap.ts';
-import { RowWalker } from '../../../src/linalg/row-walker.ts';
+import { logisticCurvatures, logisticProbabilities, totalLogisticLoss } from '../../../src/linalg/logistic-loss.ts';
+import { RowWalker, SWEPT_LOSSES } from '../../../src/linalg/row-walker.ts';
 import { multiplyBlocks, summariseColumns } from '../../../src/linalg/sparse-blocks.ts';
 import { holdSparseRows, sparseRowsFrom } from '../../../src/linalg/sparse-rows.ts';
 import { SubsetCholesky } from '../../../src/linalg/subset-cholesky.ts';
@@ -61,11 +63,12 @@ for (const [dense, coupled] of [
     const vectors = rows.map((row) =>
       range(9).map((place) => (place ? row[columns[place]] - (shifts[place] ?? 0) : 1)),
     );
-    const weights = Float64Array.from(rows, (_, row) => 1 + (row % 3));
+    const weights = space.copy(Float64Array.from(rows, (_, row) => 1 + (row % 3)));
     const walker = new RowWalker(space, { width: 9, columns, shifts, coupled });
+    walker.sumRows(matrix.blocks(), weights);
     close(
       t,
-      walker.sumRows(matrix.blocks(), weights),
+      walker.pull,
       range(9).map((j) =>
         dot(
           weights,
@@ -74,7 +77,8 @@ for (const [dense, coupled] of [
       ),
     );
 
-    const metric = walker.sumOuterProducts(matrix.blocks(), weights);
+    const metric = { block: new Float64Array(coupled ** 2), diagonal: space.allocate(Float64Array, 9) };
+    walker.sumOuterProducts(matrix.blocks(), weights, metric);
     const entry = (i, j) =>
       i === j || Math.max(i, j) < coupled
         ? dot(
@@ -97,16 +101,16 @@ for (const [dense, coupled] of [
     walker.useMetric(metric);
     walker.x.set(x);
     walker.z.set(z);
-    let reach = 0;
-    walker.walk(() => {
-      walker.enter(matrix.blocks()[1]);
+    walker.pull.fill(0);
+    walker.walk(matrix.blocks(), (order, first) => {
+      t.deepEqual([...order.slice().sort()], range(first ? 25 : 15));
+      if (first === 0) return;
       walker.measure(2);
-      reach = walker.aim();
       walker.move(2, 3);
     });
     const a = vectors[17];
     const moved = x.map((old, j) => walker.x[j] - old);
-    close(t, [walker.products[0], walker.products[1], 3 * reach], [dot(a, x), dot(a, z), dot(a, moved)]);
+    close(t, walker.products, [dot(a, x), dot(a, z), dot(a, moved) / 3]);
     close(
       t,
       range(9).map((i) =>
@@ -124,6 +128,66 @@ for (const [dense, coupled] of [
     );
   });
 }
+
+for (const name of SWEPT_LOSSES) {
+  test(`a sweep leaves a row's dual at the slope of the ${name} loss`, (t) => {
+    const { space, matrix } = stored(t);
+    const vector = (length, valueAt) => space.copy(Float64Array.from(range(length), valueAt));
+    const layout = { width: 9, columns: Int32Array.from([0, ...range(9)]), shifts: new Float64Array(1), coupled: 1 };
+    const walker = new RowWalker(space, layout);
+    walker.useMetric({ block: Float64Array.of(2), diagonal: vector(10, (place) => 1 + place) });
+    walker.z.set(range(10).map(Math.cos));
+    const [duals, sharedScores, ownScores] = range(3).map(() => vector(40, () => 0));
+    const y = vector(40, (row) => (row % 2 ? 1 : -1));
+    const weights = vector(40, (row) => row % 3);
+    walker.walk(matrix.blocks(), (order, first) => {
+      walker.sweep(name, order, first, { y, weights, duals, sharedScores, ownScores });
+    });
+    const vectors = rows.map((row) => [1, ...row]);
+    close(
+      t,
+      sharedScores,
+      vectors.map((a, row) => (weights[row] ? dot(a, walker.z) : 0)),
+    );
+    close(
+      t,
+      walker.pull,
+      range(10).map((j) =>
+        dot(
+          duals,
+          vectors.map((a) => a[j]),
+        ),
+      ),
+    );
+    for (const row of range(40)) {
+      // The hinge may stop on its kink, and the logistic step treats a short stretch as straight.
+      const [low, high] = [-1e-3, 1e-3].map(
+        (shift) => weights[row] * LOSSES[name].gradient(y[row], ownScores[row] + shift),
+      );
+      t.true(low <= -duals[row] && -duals[row] <= high, `row ${row}`);
+    }
+  });
+}
+
+test('the logistic loss of many rows matches that of each, also far from 0', (t) => {
+  const { space } = stored(t);
+  const { value, curvature, probability } = LOSSES.logistic;
+  for (const all of [
+    [-800, -30, -1, 0, 0.3, 12, 800],
+    [25, 40, 33],
+  ]) {
+    const scores = space.copy(Float64Array.from(all));
+    const [y, weights, out] = [1, 2, 0].map((cell) => space.allocate(Float64Array, all.length).fill(cell));
+    t.true(Math.abs(totalLogisticLoss(y, weights, scores) / sum(all.map((score) => 2 * value(1, score))) - 1) < 1e-13);
+    logisticCurvatures(weights, scores, 0.5, out);
+    close(
+      t,
+      out,
+      all.map((score) => 2 * curvature(1, score) + 1),
+    );
+    close(t, logisticProbabilities(scores), all.map(probability));
+  }
+});
 
 test('a Cholesky factor follows its subset through additions and removals', (t) => {
   const gram = range(9).map((i) => range(9).map((j) => sum(rows.map((row) => row[i] * row[j]))));
