@@ -1,6 +1,7 @@
 // Columns as narrow integers. A number with few decimals is stored as a count of its last decimal place, and only
 // where unpacking gives back the same double. The least integer of each width stands for NaN.
 // Every function may write up to 56 bytes past the end of its target.
+import { lanesOf } from './inline/vectors';
 
 /** Adding it leaves a double's nearest integer in the low bits. */
 const ROUNDER: f64 = 6755399441055744;
@@ -19,22 +20,33 @@ function lowPart(scale: f64): f64 {
 /** Whether the cells that `scaleToIntegers` last took had a NaN. */
 let sawMissing = false;
 
-/** The short way for the commonest column: writes small whole numbers and gives a bound on their size, or else −1. */
-function copyIntegers(cells: usize, rows: i32, target: usize): f64 {
-  const rounder = f64x2.splat(ROUNDER);
+/**
+ * The short way for a column with no NaN: writes cells × scale as 32-bit integers, and gives a bound on their size,
+ * or else −1. It is inlined for whole numbers, which need no arithmetic.
+ */
+function scaleComplete(cells: usize, rows: i32, scale: f64, target: usize): f64 {
+  const rounder = inline.always(lanesOf(reinterpret<u64>(ROUNDER)));
+  const scales = inline.always(lanesOf(reinterpret<u64>(scale)));
+  const high = inline.always(lanesOf(reinterpret<u64>(highPart(scale))));
+  const low = inline.always(lanesOf(reinterpret<u64>(lowPart(scale))));
   let sizes = i32x4.splat(0);
-  let row: usize = 0;
-  for (; row + 4 <= <usize>rows; row += 4) {
-    const a = v128.load(cells + 8 * row);
-    const b = v128.load(cells + 8 * row, 16);
-    const four = i32x4.shuffle(f64x2.add(a, rounder), f64x2.add(b, rounder), 0, 2, 4, 6);
-    v128.store(target + 4 * row, four);
-    const backA = f64x2.convert_low_i32x4_s(four);
-    const backB = f64x2.convert_low_i32x4_s(i32x4.shuffle(four, four, 2, 3, 2, 3));
+  for (const end = cells + (usize(rows & ~3) << 3); cells < end; cells += 32, target += 16) {
+    const a = v128.load(cells);
+    const b = v128.load(cells, 16);
+    const shiftedA = f64x2.add(scale === 1 ? a : f64x2.mul(a, scales), rounder);
+    const shiftedB = f64x2.add(scale === 1 ? b : f64x2.mul(b, scales), rounder);
+    const four = i32x4.shuffle(shiftedA, shiftedB, 0, 2, 4, 6);
+    v128.store(target, four);
+    let backA = f64x2.convert_low_i32x4_s(four);
+    let backB = f64x2.convert_low_i32x4_s(i32x4.shuffle(four, four, 2, 3, 2, 3));
+    if (scale !== 1) {
+      backA = f64x2.add(f64x2.mul(backA, high), f64x2.mul(backA, low));
+      backB = f64x2.add(f64x2.mul(backB, high), f64x2.mul(backB, low));
+    }
     if (v128.any_true(v128.or(f64x2.ne(backA, a), f64x2.ne(backB, b)))) return -1;
     sizes = v128.or(sizes, i32x4.abs(four));
   }
-  const rest = scaleToIntegers(cells + 8 * row, rows - <i32>row, 1, target + 4 * row);
+  const rest = scaleToIntegers(cells, rows & 3, scale, target);
   return rest < 0 ? rest : max(rest, boundOf(sizes));
 }
 
@@ -49,8 +61,8 @@ function scaleToIntegers(cells: usize, rows: i32, scale: f64, target: usize): f6
   const scales = f64x2.splat(scale);
   const high = f64x2.splat(highPart(scale));
   const low = f64x2.splat(lowPart(scale));
-  const rounder = f64x2.splat(ROUNDER);
-  const missing = i32x4.splat(i32.MIN_VALUE);
+  const rounder = inline.always(lanesOf(reinterpret<u64>(ROUNDER)));
+  const missing = inline.always(lanesOf(0x8000000080000000));
   let greatest = f64x2.splat(0);
   let anyAbsent = f64x2.splat(0);
   for (let row = 0; row < rows; row += 2) {
@@ -70,16 +82,23 @@ function scaleToIntegers(cells: usize, rows: i32, scale: f64, target: usize): f6
   return max(f64x2.extract_lane(greatest, 0), f64x2.extract_lane(greatest, 1));
 }
 
+function eightShorts(integers: usize): v128 {
+  return i16x8.narrow_i32x4_s(v128.load(integers), v128.load(integers, 16));
+}
+
 /** Copies 32-bit integers, perhaps in place, to the least width that holds `greatest`, and gives that width. */
 function narrow(integers: usize, rows: i32, greatest: f64, target: usize): i32 {
   if (greatest > 32767) {
     if (target !== integers) memory.copy(target, integers, (<usize>rows) << 2);
     return 4;
   }
-  for (let row: usize = 0; row < <usize>rows; row += 8) {
-    const shorts = i16x8.narrow_i32x4_s(v128.load(integers + 4 * row), v128.load(integers + 4 * row, 16));
-    if (greatest > 127) v128.store(target + 2 * row, shorts);
-    else v128.store64_lane(target + row, i8x16.narrow_i16x8_s(shorts, shorts), 0);
+  const end = integers + (usize(rows) << 2);
+  for (; greatest > 127 && integers < end; integers += 32, target += 16) {
+    v128.store(target, inline.always(eightShorts(integers)));
+  }
+  for (; integers < end; integers += 32, target += 8) {
+    const shorts = inline.always(eightShorts(integers));
+    v128.store64_lane(target, i8x16.narrow_i16x8_s(shorts, shorts), 0);
   }
   return greatest > 127 ? 2 : 1;
 }
@@ -88,7 +107,8 @@ function narrow(integers: usize, rows: i32, greatest: f64, target: usize): i32 {
 export function packDoubles(cells: usize, rows: i32, target: usize): i32 {
   let scale: f64 = 1;
   for (let decimals = 0; decimals <= MOST_DECIMALS; decimals++, scale *= 10) {
-    let greatest = decimals === 0 ? copyIntegers(cells, rows, target) : -1;
+    let greatest =
+      decimals === 0 ? inline.always(scaleComplete(cells, rows, 1, target)) : scaleComplete(cells, rows, scale, target);
     if (greatest < 0) greatest = scaleToIntegers(cells, rows, scale, target);
     if (greatest > i32.MAX_VALUE) break;
     if (greatest >= 0) return narrow(target, rows, greatest, target) + (sawMissing ? HAS_MISSING : 0) + 16 * decimals;

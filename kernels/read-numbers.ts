@@ -1,7 +1,9 @@
-// Turns one column of split text into numbers. Going down a column, not along a row, lets four cells of up to
+// Turns columns of split text into numbers. Going down a column, not along a row, lets four cells of up to
 // eight characters be read at once, each right-aligned in a 64-bit lane. `bounds` is as split-rows.ts writes it,
 // from the column's entry in the first row, and `stride` is in bytes.
+import { Column, tileRows } from './inline/cell-columns';
 import { parseDecimal, parsedNumber } from './inline/number';
+import { EACH_BYTE, lanesOf } from './inline/vectors';
 
 const ZERO: u8 = 0x30;
 const MINUS: u8 = 0x2d;
@@ -9,8 +11,21 @@ const SPACE: u8 = 0x20;
 const QUOTE: u8 = 0x22;
 /** The eight bytes at offset n + 7 keep the last n bytes of a lane. A short row's padding has n = −1. */
 const MASKS = memory.data<u64>([0, 0xff00000000000000, 0x00ffffffffffffff]);
-/** Where cells keep failing to fit the lanes, this many are read singly before the next try. */
-const SINGLE_ROWS = 16;
+const TO_PAIRS: u64 = 0x0a010a010a010a01;
+const TO_FOURS: u64 = 0x0001006400010064;
+const TO_EIGHTS: u64 = 0x0001271000012710;
+const POWERS_OF_TEN = memory.data<f64>([1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7]);
+/** Where cells keep failing to fit a quicker way, this many are read by a slower one before the next try. */
+const SLOW_ROWS = 32;
+
+/** How a column spells its cells. src/data/table/number-reader.ts allocates it. */
+@unmanaged
+class NumberStyle {
+  mark: u32;
+  /** The length, and the bytes, of a spelling that is known to mean a missing cell. */
+  missingLength: usize;
+  missing: u64;
+}
 
 /** A cell's length plus 7, which is below 16 just if the cell fits a lane. */
 function maskOffset(bounds: usize): usize {
@@ -21,22 +36,16 @@ function lanesAt(first: usize, second: usize): v128 {
   return v128.load64_lane(second, v128.load64_zero(first), 1);
 }
 
-/** The last eight bytes of a cell and of the one below it, with digits as 0 to 9. */
+/** The last eight bytes of a cell and of the one below it. */
 function textAt(bounds: usize, stride: usize): v128 {
-  const text = inline.always(lanesAt(load<usize>(bounds, 4) - 8, load<usize>(bounds + stride, 4) - 8));
-  return v128.xor(text, i8x16.splat(ZERO));
+  return inline.always(lanesAt(load<usize>(bounds, 4) - 8, load<usize>(bounds + stride, 4) - 8));
 }
 
-/** Each four digits, first in the lowest byte, as a 32-bit number. */
-function foursOf(digits: v128): v128 {
-  const pairs = i16x8.shr_u(i16x8.mul(digits, i16x8.splat(10 * 256 + 1)), 8);
-  return i32x4.dot_i16x8_s(pairs, i32x4.splat(0x10000 + 100));
-}
-
-/** The four lanes of eight digits as four 32-bit numbers. */
-function wholeNumbersOf(upper: v128, lower: v128): v128 {
-  const fours = i16x8.narrow_i32x4_u(inline.always(foursOf(upper)), inline.always(foursOf(lower)));
-  return i32x4.dot_i16x8_s(fours, i32x4.splat(0x10000 + 10000));
+/** Four lanes of eight digits as four 32-bit numbers. The weights join digits to pairs, fours and eights. */
+function joinDigits(upper: v128, lower: v128, toPairs: v128, toFours: v128, toEights: v128): v128 {
+  const upperFours = i32x4.dot_i16x8_s(i16x8.shr_u(i16x8.mul(upper, toPairs), 8), toFours);
+  const lowerFours = i32x4.dot_i16x8_s(i16x8.shr_u(i16x8.mul(lower, toPairs), 8), toFours);
+  return i32x4.dot_i16x8_s(i16x8.narrow_i32x4_u(upperFours, lowerFours), toEights);
 }
 
 function lastTwo(numbers: v128): v128 {
@@ -48,9 +57,35 @@ function zeroLanes(lanes: v128): v128 {
   return i64x2.eq(lanes, i64x2.splat(0));
 }
 
-/** Reads unsigned whole numbers and empty cells, four rows at a time, and gives the row at which it had to stop. */
-function readWhole(bounds: usize, stride: usize, rows: i32, values: usize): i32 {
-  let row = 0;
+/** The digits after the mark in a cell that fits a lane. */
+function decimalsOf(bounds: usize, mark: u8): u64 {
+  const text = v128.and(
+    v128.load64_zero(load<usize>(bounds, 4) - 8),
+    v128.load64_zero(MASKS + (inline.always(maskOffset(bounds)) & 15)),
+  );
+  return u64(7 - ctz(i8x16.bitmask(i8x16.eq(text, i8x16.splat(mark))) | 0x80));
+}
+
+/**
+ * Reads signed numbers that have as many decimals as the first, four rows at a time from `row` on, and gives the row
+ * at which it had to stop. The mark is then always in the same byte of its lane, which the weights pass over.
+ */
+function readFixed(bounds: usize, stride: usize, row: i32, rows: i32, mark: u8, values: usize): i32 {
+  bounds += usize(row) * stride;
+  values += usize(row) << 3;
+  const decimals = inline.always(decimalsOf(bounds, mark));
+  const place = 7 - decimals;
+  const hasMark = u64(decimals > 0);
+  const markBit = hasMark << (8 * place);
+  const pattern = inline.always(lanesOf((EACH_BYTE * ZERO) ^ (markBit * (mark ^ ZERO))));
+  const greatest = inline.always(lanesOf((EACH_BYTE - markBit) * 9));
+  const needed = inline.always(lanesOf(u64.MAX_VALUE << (8 * place)));
+  const minuses = inline.always(lanesOf(EACH_BYTE * (MINUS ^ ZERO)));
+  const toPairs = inline.always(lanesOf(TO_PAIRS - (((place & hasMark) * 9) << (8 * place))));
+  const toFours = inline.always(lanesOf(TO_FOURS - ((((place >> 1) & hasMark) * 90) << (8 * (place & 4)))));
+  const toEights = inline.always(lanesOf(TO_EIGHTS - ((place >> 2) & hasMark) * 0x0000232800002328));
+  const divisor = v128.load64_splat(POWERS_OF_TEN + (usize(decimals) << 3));
+
   for (; row + 4 <= rows; row += 4, values += 32) {
     const lower = bounds + 2 * stride;
     const a = inline.always(maskOffset(bounds));
@@ -60,17 +95,27 @@ function readWhole(bounds: usize, stride: usize, rows: i32, values: usize): i32 
     if ((a | b | c | d) >= 16) break;
     const upperMask = inline.always(lanesAt(MASKS + a, MASKS + b));
     const lowerMask = inline.always(lanesAt(MASKS + c, MASKS + d));
-    const upperDigits = v128.and(inline.always(textAt(bounds, stride)), upperMask);
-    const lowerDigits = v128.and(inline.always(textAt(lower, stride)), lowerMask);
-    if (v128.any_true(i8x16.sub_sat_u(i8x16.max_u(upperDigits, lowerDigits), i8x16.splat(9)))) break;
+    const upperText = v128.and(v128.xor(inline.always(textAt(bounds, stride)), pattern), upperMask);
+    const lowerText = v128.and(v128.xor(inline.always(textAt(lower, stride)), pattern), lowerMask);
+    // A minus counts only in a cell's first byte.
+    const upperMinus = v128.andnot(i8x16.eq(upperText, minuses), v128.or(i64x2.shl(upperMask, 8), needed));
+    const lowerMinus = v128.andnot(i8x16.eq(lowerText, minuses), v128.or(i64x2.shl(lowerMask, 8), needed));
+    const upperDigits = v128.andnot(upperText, upperMinus);
+    const lowerDigits = v128.andnot(lowerText, lowerMinus);
+    const tooShort = v128.andnot(needed, v128.and(upperMask, lowerMask));
+    if (v128.any_true(v128.or(tooShort, i8x16.sub_sat_u(i8x16.max_u(upperDigits, lowerDigits), greatest)))) break;
 
-    const numbers = inline.always(wholeNumbersOf(upperDigits, lowerDigits));
-    v128.store(values, v128.or(f64x2.convert_low_i32x4_s(numbers), inline.always(zeroLanes(upperMask))));
-    v128.store(
-      values,
-      v128.or(f64x2.convert_low_i32x4_s(inline.always(lastTwo(numbers))), inline.always(zeroLanes(lowerMask))),
-      16,
-    );
+    const sizes = inline.always(joinDigits(upperDigits, lowerDigits, toPairs, toFours, toEights));
+    const positive = i32x4.eq(i16x8.narrow_i32x4_s(upperMinus, lowerMinus), i32x4.splat(0));
+    const numbers = i32x4.sub(positive, v128.xor(sizes, positive));
+    let first = f64x2.convert_low_i32x4_s(numbers);
+    let second = f64x2.convert_low_i32x4_s(inline.always(lastTwo(numbers)));
+    if (hasMark) {
+      first = f64x2.div(first, divisor);
+      second = f64x2.div(second, divisor);
+    }
+    v128.store(values, first);
+    v128.store(values, second, 16);
     bounds = lower + 2 * stride;
   }
   return row;
@@ -81,7 +126,15 @@ function readWhole(bounds: usize, stride: usize, rows: i32, values: usize): i32 
  * stop. A value is its digits over a power of ten; both are exact, so it is rounded correctly.
  */
 function readDecimals(bounds: usize, stride: usize, row: i32, rows: i32, mark: u8, values: usize): i32 {
-  const marks = i8x16.splat(mark ^ ZERO);
+  const ones = inline.always(lanesOf(0x100000001));
+  const marks = inline.always(lanesOf(EACH_BYTE * (mark ^ ZERO)));
+  const zeros = inline.always(lanesOf(EACH_BYTE * ZERO));
+  const nines = inline.always(lanesOf(EACH_BYTE * 9));
+  const minuses = inline.always(lanesOf(EACH_BYTE * (MINUS ^ ZERO)));
+  const signBits = inline.always(lanesOf(u64(1) << 63));
+  const toPairs = inline.always(lanesOf(TO_PAIRS));
+  const toFours = inline.always(lanesOf(TO_FOURS));
+  const toEights = inline.always(lanesOf(TO_EIGHTS));
   bounds += usize(row) * stride;
   values += usize(row) << 3;
   for (; row + 2 <= rows; row += 2, bounds += 2 * stride, values += 16) {
@@ -89,8 +142,8 @@ function readDecimals(bounds: usize, stride: usize, row: i32, rows: i32, mark: u
     const b = inline.always(maskOffset(bounds + stride));
     if ((a | b) >= 16) break;
     const mask = inline.always(lanesAt(MASKS + a, MASKS + b));
-    const text = v128.and(inline.always(textAt(bounds, stride)), mask);
-    const minus = v128.andnot(i8x16.eq(text, i8x16.splat(MINUS ^ ZERO)), i64x2.shl(mask, 8));
+    const text = v128.and(v128.xor(inline.always(textAt(bounds, stride)), zeros), mask);
+    const minus = v128.andnot(i8x16.eq(text, minuses), i64x2.shl(mask, 8));
     const point = i8x16.eq(text, marks);
     const digitMask = v128.andnot(mask, v128.or(minus, point));
     const digits = v128.and(text, digitMask);
@@ -99,14 +152,14 @@ function readDecimals(bounds: usize, stride: usize, row: i32, rows: i32, mark: u
     const belowOne = i64x2.add(one, i64x2.splat(-1));
     const noDigits = inline.always(zeroLanes(digitMask));
     const misfits = v128.or(v128.and(one, belowOne), v128.and(noDigits, mask));
-    if (v128.any_true(v128.or(misfits, i8x16.sub_sat_u(digits, i8x16.splat(9))))) break;
+    if (v128.any_true(v128.or(misfits, i8x16.sub_sat_u(digits, nines)))) break;
 
     const whole = v128.andnot(v128.and(digits, belowOne), inline.always(zeroLanes(one)));
     const joined = v128.or(i64x2.shl(whole, 8), v128.xor(digits, whole));
-    const terms = inline.always(wholeNumbersOf(joined, one));
-    const divisors = i32x4.max_s(inline.always(lastTwo(terms)), i32x4.splat(1));
+    const terms = inline.always(joinDigits(joined, one, toPairs, toFours, toEights));
+    const divisors = i32x4.max_s(inline.always(lastTwo(terms)), ones);
     const size = f64x2.div(f64x2.convert_low_i32x4_s(terms), f64x2.convert_low_i32x4_s(divisors));
-    const sign = v128.andnot(i64x2.splat(i64.MIN_VALUE), inline.always(zeroLanes(minus)));
+    const sign = v128.andnot(signBits, inline.always(zeroLanes(minus)));
     v128.store(values, v128.or(size, v128.or(sign, noDigits)));
   }
   return row;
@@ -124,29 +177,63 @@ function anyNumber(start: usize, end: usize, mark: u8): f64 {
   return isFinite(parsedNumber) ? parsedNumber : NaN;
 }
 
-/** Reads a column of numbers, with NaN for an empty cell. It lists the rows that hold anything else, and counts them. */
-export function readNumbers(bounds: usize, stride: usize, rows: i32, mark: u8, values: usize, oddRows: usize): i32 {
+function isKnownMissing(start: usize, end: usize, style: NumberStyle): bool {
+  const length = end - start;
+  return length === style.missingLength && (load<u64>(start) ^ style.missing) << u64(64 - 8 * length) === 0;
+}
+
+/** Reads a column of numbers, with NaN for a missing cell. It lists the rows that hold anything else, and counts them. */
+export function readNumbers(
+  bounds: usize,
+  stride: usize,
+  rows: i32,
+  style: NumberStyle,
+  values: usize,
+  oddRows: usize,
+): i32 {
+  const mark = u8(style.mark);
   let odd = 0;
-  let row = readWhole(bounds, stride, rows, values);
-  while (row < rows) {
+  for (let row = 0; row < rows; ) {
     const from = row;
-    row = readDecimals(bounds, stride, row, rows, mark, values);
-    for (const until = min(row + (row === from ? SINGLE_ROWS : 2), rows); row < until; row++) {
+    row = readFixed(bounds, stride, row, rows, mark, values);
+    if (row === rows) break;
+    const until = min(row + (row === from ? SLOW_ROWS : 4), rows);
+    row = readDecimals(bounds, stride, row, until, mark, values);
+    for (const last = row === from ? until : min(row + 2, until); row < last; row++) {
       const start = load<usize>(bounds + usize(row) * stride) + 1;
       const end = load<usize>(bounds + usize(row) * stride, 4);
-      const value = start < end ? inline.always(anyNumber(start, end, mark)) : NaN;
-      if (isNaN(value) && start < end) store<i32>(oddRows + (usize(odd++) << 2), row);
+      const isMissing = start >= end || inline.always(isKnownMissing(start, end, style));
+      const value = isMissing ? NaN : inline.always(anyNumber(start, end, mark));
+      if (isNaN(value) && !isMissing) store<i32>(oddRows + (usize(odd++) << 2), row);
       store<f64>(values + (usize(row) << 3), value);
     }
   }
   return odd;
 }
 
-export function countNaN(values: usize, count: i32): i32 {
-  let found = i64x2.splat(0);
-  for (const end = values + (usize(count & ~1) << 3); values < end; values += 16) {
-    found = i64x2.sub(found, f64x2.ne(v128.load(values), v128.load(values)));
+/** Reads columns into their cells from row `filled` on. It marks those that have an odd cell, and tells if any has. */
+export function readColumns(
+  bounds: usize,
+  stride: usize,
+  rows: i32,
+  columns: usize,
+  count: usize,
+  filled: i32,
+  scratch: usize,
+): bool {
+  const end = columns + count * offsetof<Column>();
+  const tile = tileRows(stride);
+  let anyLeft = false;
+  for (let row = 0; row < rows; row += tile, bounds += usize(tile) * stride) {
+    for (let at = columns; at < end; at += offsetof<Column>()) {
+      const column = changetype<Column>(at);
+      if (column.isLeft) continue;
+      const style = changetype<NumberStyle>(column.reader);
+      const values = column.cells + (usize(filled + row) << 3);
+      if (readNumbers(bounds + column.offset, stride, min(tile, rows - row), style, values, scratch) === 0) continue;
+      column.isLeft = 1;
+      anyLeft = true;
+    }
   }
-  const last = i32((count & 1) === 1 && isNaN(load<f64>(values)));
-  return i32(i64x2.extract_lane(found, 0) + i64x2.extract_lane(found, 1)) + last;
+  return anyLeft;
 }

@@ -3,6 +3,7 @@
 // Both splitters write the addresses of the cells' bounds: cell c of row r lies strictly between
 // bounds[r * stride + c] and the entry after it. The stride is `width` for splitPlain, where a row's last
 // bound is also the next row's first, and `width + 1` for splitAny.
+import { EACH_BYTE, lanesOf } from './inline/vectors';
 
 const NEWLINE: u8 = 10;
 const TAB: u8 = 9;
@@ -30,10 +31,22 @@ class Report {
   fault: usize;
 }
 
+/** For each byte, the places of its lowest four set bits, as 32-bit numbers. */
+const PLACES = memory.data(256 * 16, 16);
+for (let byte = 0; byte < 256; byte++) {
+  for (let bits = byte, nth = 0; nth < 4; bits &= bits - 1, nth++) store<i32>(PLACES + 16 * byte + 4 * nth, ctz(bits));
+}
+
 function maskOf(a: v128, b: v128, c: v128, d: v128, byte: v128): u64 {
   const low = i8x16.bitmask(i8x16.eq(a, byte)) | (i8x16.bitmask(i8x16.eq(b, byte)) << 16);
   const high = i8x16.bitmask(i8x16.eq(c, byte)) | (i8x16.bitmask(i8x16.eq(d, byte)) << 16);
   return u64(u32(low)) | (u64(u32(high)) << 32);
+}
+
+function holdsAny(a: v128, b: v128, c: v128, d: v128, byte: v128): bool {
+  return v128.any_true(
+    v128.or(v128.or(i8x16.eq(a, byte), i8x16.eq(b, byte)), v128.or(i8x16.eq(c, byte), i8x16.eq(d, byte))),
+  );
 }
 
 /** Bit i of the result is the parity of bits 0 to i: set from an opening quote up to its closing one. */
@@ -58,6 +71,39 @@ function writeFour(out: usize, base: usize, bits: u64): u64 {
   return bits & (bits - 1);
 }
 
+/** Writes the addresses of the set bits among the lowest 16, of which no byte has over four, and gives their end. */
+function writeSixteen(out: usize, bases: v128, eights: v128, bits: u32): usize {
+  const low = bits & 255;
+  const high = (bits >> 8) & 255;
+  v128.store(out, i32x4.add(v128.load(usize(low) << 4, PLACES), bases));
+  out += usize(popcnt(low)) << 2;
+  v128.store(out, i32x4.add(v128.load(usize(high) << 4, PLACES), i32x4.add(bases, eights)));
+  return out + (usize(popcnt(high)) << 2);
+}
+
+/** Writes the addresses of all the set bits, and some rubbish after them, and gives their end. */
+function writeBounds(out: usize, base: usize, bits: u64, eights: v128): usize {
+  const count = usize(popcnt(bits));
+  // Short cells go by a table, which has no room for the runs of bits that empty ones make.
+  if (count > 8 && (bits & (bits >> 1)) === 0) {
+    const sixteens = i32x4.add(eights, eights);
+    let bases = i32x4.splat(i32(base));
+    out = inline.always(writeSixteen(out, bases, eights, u32(bits)));
+    bases = i32x4.add(bases, sixteens);
+    out = inline.always(writeSixteen(out, bases, eights, u32(bits >> 16)));
+    bases = i32x4.add(bases, sixteens);
+    out = inline.always(writeSixteen(out, bases, eights, u32(bits >> 32)));
+    return inline.always(writeSixteen(out, i32x4.add(bases, sixteens), eights, u32(bits >> 48)));
+  }
+  let to = out;
+  do {
+    bits = inline.always(writeFour(to, base, bits));
+    bits = inline.always(writeFour(to + 16, base, bits));
+    to += 32;
+  } while (bits !== 0);
+  return out + (count << 2);
+}
+
 function isBlank(start: usize, end: usize, delimiter: u8): bool {
   let at = start;
   for (; at < end; at++) {
@@ -74,9 +120,10 @@ function isBlank(start: usize, end: usize, delimiter: u8): bool {
  * of `width` cells, empty past the first `named`, with no quote but those around a cell.
  */
 export function splitPlain(start: usize, end: usize, delimiter: u8, width: i32, named: i32, bounds: usize): i32 {
-  const delimiters = i8x16.splat(delimiter);
-  const newlines = i8x16.splat(NEWLINE);
-  const quotes = i8x16.splat(QUOTE);
+  const delimiters = inline.always(lanesOf(EACH_BYTE * delimiter));
+  const newlines = inline.always(lanesOf(EACH_BYTE * NEWLINE));
+  const quotes = inline.always(lanesOf(EACH_BYTE * QUOTE));
+  const eights = inline.always(lanesOf(0x800000008));
   let out = bounds + 4;
   let rows = 0;
   let insideBefore: u64 = 0;
@@ -90,7 +137,9 @@ export function splitPlain(start: usize, end: usize, delimiter: u8, width: i32, 
     const d = v128.load(at, 48);
     const valid: u64 = end - at < 64 ? (u64(1) << u64(end - at)) - 1 : u64.MAX_VALUE;
     const lineEnds = inline.always(maskOf(a, b, c, d, newlines)) & valid;
-    const quoteBits = inline.always(maskOf(a, b, c, d, quotes)) & valid;
+    const quoteBits = inline.always(holdsAny(a, b, c, d, quotes))
+      ? inline.always(maskOf(a, b, c, d, quotes)) & valid
+      : 0;
     let cellEnds = (inline.always(maskOf(a, b, c, d, delimiters)) & valid) | lineEnds;
     if ((quoteBits | insideBefore) !== 0) {
       const inside = inline.always(runningParity(quoteBits)) ^ insideBefore;
@@ -101,14 +150,7 @@ export function splitPlain(start: usize, end: usize, delimiter: u8, width: i32, 
     }
     mayOpenFirst = (cellEnds | quoteBits) >> 63;
     rows += i32(popcnt(lineEnds));
-
-    const after = out + (usize(popcnt(cellEnds)) << 2);
-    do {
-      cellEnds = inline.always(writeFour(out, at, cellEnds));
-      cellEnds = inline.always(writeFour(out + 16, at, cellEnds));
-      out += 32;
-    } while (cellEnds !== 0);
-    out = after;
+    out = inline.always(writeBounds(out, at, cellEnds, eights));
   }
 
   if (u64(rows) * u64(width) > u64(((out - bounds) >> 2) - 1)) return 0;

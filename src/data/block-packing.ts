@@ -2,7 +2,7 @@
 // take a quarter of the room or less, and unpacking them costs about what reading the rest from memory would.
 import { allocate, isOnHeap, release } from '../linalg/heap.ts';
 import { lazyKernel } from '../linalg/kernel.ts';
-import { type ArrayType, bytesOf, type TypedArray, typeOf } from '../typed-array.ts';
+import { type ArrayType, bytesOf, copyBytes, type TypedArray, typeOf } from '../typed-array.ts';
 
 const kernel = lazyKernel<{
   packDoubles(cells: number, rows: number, target: number): number;
@@ -11,6 +11,7 @@ const kernel = lazyKernel<{
   unpackIntegers(packed: number, rows: number, width: number, target: number): void;
 }>('packing');
 
+const HAS_MISSING = 8;
 const ALIGNMENT = 16;
 /** Between unpacked arrays. It keeps those of a power of two in size from competing for the same lines of cache. */
 const GAP_BYTES = 64;
@@ -22,6 +23,11 @@ export interface Slot {
   offset: number;
   /** 0 if it is stored as it is, or else the kernel's word for how. Its low three bits are the bytes per cell. */
   form: number;
+}
+
+/** Whether an array of doubles is known, from how it was packed, to have no NaN. */
+export function isComplete({ form }: Slot): boolean {
+  return form !== 0 && (form & HAS_MISSING) === 0;
 }
 
 function aligned(bytes: number): number {
@@ -49,7 +55,15 @@ export class ReusedSpace {
 
 /** The most bytes that `writeArrays` can take. */
 export function plainBytes(arrays: readonly TypedArray[]): number {
-  return arrays.reduce((sum, array) => sum + aligned(array.byteLength), 0);
+  let bytes = 0;
+  for (let index = 0; index < arrays.length; index++) bytes += aligned(arrays[index].byteLength);
+  return bytes;
+}
+
+/** Packs a heap array if it can, and gives its form. */
+function packed(array: TypedArray, target: number): number {
+  if (array instanceof Float64Array) return kernel().packDoubles(array.byteOffset, array.length, target);
+  return array instanceof Int32Array ? kernel().packIntegers(array.byteOffset, array.length, target) : 0;
 }
 
 /** Writes the arrays one after another to heap space. If they are packed, −0 will come back as 0. */
@@ -58,19 +72,17 @@ export function writeArrays(
   target: Uint8Array,
   pack: boolean,
 ): { slots: Slot[]; bytes: number } {
+  const slots: Slot[] = [];
   let bytes = 0;
-  const slots = arrays.map((array): Slot => {
-    const [type, { length }, offset] = [typeOf(array), array, bytes];
-    const to = target.byteOffset + offset;
-    let form = 0;
-    if (pack && isOnHeap(array)) {
-      if (array instanceof Float64Array) form = kernel().packDoubles(array.byteOffset, length, to);
-      if (array instanceof Int32Array) form = kernel().packIntegers(array.byteOffset, length, to);
-    }
-    if (form === 0) target.set(bytesOf(array), offset);
+  for (let index = 0; index < arrays.length; index++) {
+    const array = arrays[index];
+    const { length } = array;
+    const type = array instanceof Float64Array ? Float64Array : typeOf(array);
+    const form = pack && isOnHeap(array) ? packed(array, target.byteOffset + bytes) : 0;
+    if (form === 0) copyBytes(target.subarray(bytes), bytesOf(array));
+    slots.push({ type, length, offset: bytes, form });
     bytes += aligned(form === 0 ? array.byteLength : length * (form & 7));
-    return { type, length, offset, form };
-  });
+  }
   return { slots, bytes };
 }
 
@@ -87,20 +99,38 @@ export function plainPieces(arrays: readonly TypedArray[]): { pieces: Uint8Array
   return { slots, pieces: arrays.flatMap((array) => [bytesOf(array), paddingOf(array)]) };
 }
 
-/** The arrays again: views of `stored`, or of `space` for those that were packed. */
-export function readArrays(stored: Uint8Array, slots: readonly Slot[], space: ReusedSpace): TypedArray[] {
-  const roomFor = ({ type, length, form }: Slot): number =>
-    form === 0 ? 0 : aligned(length * type.BYTES_PER_ELEMENT) + GAP_BYTES;
-  const room = slots.reduce((sum, slot) => sum + roomFor(slot), 0);
-  const unpacked = room > 0 ? space.take(room) : stored;
-  let end = unpacked.byteOffset;
-  return slots.map((slot) => {
-    const { type, length, form } = slot;
-    const from = stored.byteOffset + slot.offset;
-    if (form === 0) return new type(stored.buffer, from, length);
-    const array = new type(unpacked.buffer, end, length);
-    (array instanceof Float64Array ? kernel().unpackDoubles : kernel().unpackIntegers)(from, length, form, end);
-    end += roomFor(slot);
-    return array;
-  });
+function roomFor({ type, length, form }: Slot): number {
+  return form === 0 ? 0 : aligned(length * type.BYTES_PER_ELEMENT) + GAP_BYTES;
+}
+
+/** Gives blocks their arrays again, one block at a time. */
+export class Unpacker {
+  /** What `read` last gave. Blocks are mostly of one shape, so the next can use the same views. */
+  arrays: TypedArray[] = [];
+  private readonly space = new ReusedSpace();
+
+  /** Views of `stored`, or of this one's space for packed arrays. Those of them that are not `wanted` hold anything. */
+  read(stored: Uint8Array, slots: readonly Slot[], wanted?: ReadonlySet<number>): TypedArray[] {
+    let room = 0;
+    for (let index = 0; index < slots.length; index++) room += roomFor(slots[index]);
+    const unpacked = room > 0 ? this.space.take(room) : stored;
+    const arrays: TypedArray[] = [];
+    for (let index = 0, end = unpacked.byteOffset; index < slots.length; end += roomFor(slots[index++])) {
+      const { type, length, offset, form } = slots[index];
+      const from = stored.byteOffset + offset;
+      const address = form === 0 ? from : end;
+      const last: TypedArray | undefined = this.arrays[index];
+      const isSame = last instanceof type && last.byteOffset === address && last.length === length;
+      arrays.push(isSame ? last : new type((form === 0 ? stored : unpacked).buffer, address, length));
+      if (form === 0 || wanted?.has(index) === false) continue;
+      if (type === Float64Array) kernel().unpackDoubles(from, length, form, end);
+      else kernel().unpackIntegers(from, length, form, end);
+    }
+    this.arrays = arrays;
+    return arrays;
+  }
+
+  release(): void {
+    this.space.release();
+  }
 }

@@ -2,8 +2,8 @@
 // file from which each pass reads them back.
 import { totalmem } from 'node:os';
 import { allocate, heapBytesInUse, release } from '../linalg/heap.ts';
-import type { TypedArray } from '../typed-array.ts';
-import { plainBytes, plainPieces, ReusedSpace, readArrays, type Slot, writeArrays } from './block-packing.ts';
+import { copyBytes, type TypedArray } from '../typed-array.ts';
+import { isComplete, plainBytes, plainPieces, ReusedSpace, type Slot, Unpacker, writeArrays } from './block-packing.ts';
 import { ScratchFile } from './files/scratch-file.ts';
 
 /** Blocks leave the rest of the heap's 4 GiB to the kernels' working arrays, whatever the budget. */
@@ -62,8 +62,7 @@ export class BlockStore<Meta = undefined> {
   /** For a block on its way in, one read from the file, and one unpacked. */
   private readonly staging = new ReusedSpace();
   private readonly window = new ReusedSpace();
-  private readonly unpacked = new ReusedSpace();
-  private lastRead: TypedArray[] = [];
+  private readonly unpacker = new Unpacker();
 
   constructor(
     readonly budget: MemoryBudget = new MemoryBudget(),
@@ -103,23 +102,32 @@ export class BlockStore<Meta = undefined> {
     return this.entries[index].meta;
   }
 
-  /** One block. If it was spilled or packed, it is valid until this store reads another, and changes to it are lost. */
-  at(index: number): StoredBlock<Meta> {
+  /**
+   * One block. If it was spilled or packed, it is valid until this store reads another, and changes to it are lost.
+   * If only the arrays at some places are `wanted`, the others may hold anything.
+   */
+  at(index: number, wanted?: ReadonlySet<number>): StoredBlock<Meta> {
     const entry = this.entries[index];
     if (entry.place === 'heap') return { arrays: entry.arrays, meta: entry.meta };
     const stored = entry.place === 'file' ? this.window.take(entry.bytes) : entry.allocations[0];
     if (entry.place === 'file') this.file?.read(stored, entry.position);
-    this.lastRead = readArrays(stored, entry.slots, this.unpacked);
-    return { arrays: this.lastRead, meta: entry.meta };
+    return { arrays: this.unpacker.read(stored, entry.slots, wanted), meta: entry.meta };
+  }
+
+  /** False if an array of doubles is known to hold no NaN. */
+  mayHoldNaN(index: number, place: number): boolean {
+    const entry = this.entries[index];
+    return entry.place === 'heap' || !isComplete(entry.slots[place]);
   }
 
   /** Keeps the changes made to the arrays that `at(index)` has just given. They are then no longer valid. */
   save(index: number): void {
     const old = this.entries[index];
     if (old.place === 'heap') return;
-    const staged = this.stage(this.lastRead);
-    if (old.place === 'file' && staged.stored.length <= old.bytes) {
-      this.file?.write([staged.stored], old.position);
+    const staged = this.stage(this.unpacker.arrays);
+    if (staged.stored.length <= old.bytes) {
+      if (old.place === 'file') this.file?.write([staged.stored], old.position);
+      else copyBytes(old.allocations[0], staged.stored);
       old.slots = staged.slots;
       return;
     }
@@ -128,8 +136,8 @@ export class BlockStore<Meta = undefined> {
   }
 
   /** One pass, in the order of adding. */
-  *blocks(): Generator<StoredBlock<Meta>> {
-    for (let index = 0; index < this.entries.length; index++) yield this.at(index);
+  *blocks(wanted?: ReadonlySet<number>): Generator<StoredBlock<Meta>> {
+    for (let index = 0; index < this.entries.length; index++) yield this.at(index, wanted);
   }
 
   /** A last pass, which frees each block after its turn so that another store can have the room. */
@@ -148,7 +156,7 @@ export class BlockStore<Meta = undefined> {
   release(): void {
     for (let index = this.entries.length - 1; index >= 0; index--) this.free(index);
     this.entries = [];
-    for (const space of [this.staging, this.window, this.unpacked]) space.release();
+    for (const space of [this.staging, this.window, this.unpacker]) space.release();
     this.file?.close();
     this.file = undefined;
   }
@@ -167,7 +175,7 @@ export class BlockStore<Meta = undefined> {
     if (this.pack) return this.keep(this.stage(arrays), meta);
     if (!this.budget.take(bytes)) return this.spill(plainPieces(arrays), meta);
     const space = allocate(Uint8Array, bytes);
-    const copies = readArrays(space, writeArrays(arrays, space, false).slots, this.unpacked);
+    const copies = this.unpacker.read(space, writeArrays(arrays, space, false).slots);
     return { place: 'heap', meta, bytes, arrays: copies, allocations: [space] };
   }
 
@@ -182,7 +190,7 @@ export class BlockStore<Meta = undefined> {
     const bytes = stored.length;
     if (this.budget.take(bytes)) {
       const space = allocate(Uint8Array, bytes);
-      space.set(stored);
+      copyBytes(space, stored);
       return { place: 'packed', meta, bytes, slots, allocations: [space] };
     }
     return this.spill({ pieces: [stored], slots }, meta);

@@ -1,10 +1,9 @@
 // Reads one rank's range of CSV, TSV or the like: each chunk is split into cells, and then read column by column.
-import { allocate, release } from '../../linalg/heap.ts';
 import { counted, shown } from '../../wording.ts';
 import { type Chunk, LINE_FEED, type LineFault } from '../files/chunk.ts';
 import { LineReader } from '../files/line-reader.ts';
 import { bytesBefore } from '../files/share.ts';
-import { type ColumnReader, LabelReader, NumberReader } from './delimited-columns.ts';
+import { ColumnReaders } from './column-readers.ts';
 import type { DelimitedLayout } from './delimited-layout.ts';
 import type { Finding } from './findings.ts';
 import type { RangeResult, RangeTask } from './range-task.ts';
@@ -22,21 +21,13 @@ class DelimitedScanner {
   openQuote: LineFault | undefined;
 
   private readonly splitter: RowSplitter;
-  private readonly scratch: Int32Array;
-  private readonly readers: ColumnReader[];
-  private readonly offsets: number[];
+  private readonly readers: ColumnReaders;
 
   constructor(private readonly task: RangeTask<DelimitedLayout>) {
     const { layout, picks, collector } = task;
     this.line = task.skipLines;
     this.splitter = new RowSplitter(layout);
-    this.scratch = allocate(Int32Array, 2 * this.splitter.mostRows);
-    this.offsets = picks.map((pick) => 4 * layout.places[pick]);
-    this.readers = collector.columns.map(({ kind }, column) =>
-      kind === 'number'
-        ? new NumberReader(collector, column, layout.marks[picks[column]], this.scratch)
-        : new LabelReader(collector, column),
-    );
+    this.readers = new ColumnReaders(collector, layout, picks, this.splitter.mostRows);
   }
 
   /** Takes the chunk's rows, and gives the length of an unfinished last one. */
@@ -60,8 +51,7 @@ class DelimitedScanner {
   }
 
   release(): void {
-    for (const reader of this.readers) reader.release();
-    release(this.scratch);
+    this.readers.release();
     this.splitter.release();
   }
 
@@ -82,7 +72,6 @@ class DelimitedScanner {
 
   private store(split: SplitRows): void {
     const { collector } = this.task;
-    const { readers, offsets } = this;
     if (split.shortRows > 0) {
       collector.note(collector.findings.shortRows, this.line + split.linesBeforeShort, '', split.shortRows);
     }
@@ -91,10 +80,7 @@ class DelimitedScanner {
       const linesBefore = split.linesBefore?.subarray(done);
       const line = linesBefore ? this.line : this.line + done;
       const lineOf = (row: number): number => line + (linesBefore?.[row] ?? row);
-      const bounds = split.bounds + done * split.stride;
-      for (let column = 0; column < readers.length; column++) {
-        readers[column].read({ bounds: bounds + offsets[column], stride: split.stride, rows }, lineOf);
-      }
+      this.readers.read({ bounds: split.bounds + done * split.stride, stride: split.stride, rows }, lineOf);
       collector.advance(rows, line, linesBefore);
       done += rows;
     }

@@ -159,7 +159,6 @@ export async function readJsonLines(task: RangeTask<JsonLayout>): Promise<RangeR
 
   const take: TakeRow = (text, line) => {
     const row = parseRow(text, line);
-    collector.room();
     const { cells, filled } = collector;
     for (let column = 0; column < cells.length; column++) cells[column][filled] = absent[column];
     visitCells(row, line, (name, value) => {

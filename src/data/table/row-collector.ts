@@ -1,9 +1,10 @@
 // Gathers one rank's rows into blocks. Readers of every format write straight into the one being filled.
 import { RankwiseError } from '../../errors.ts';
+import { countMissing } from '../../linalg/column-passes.ts';
 import { allocate, release } from '../../linalg/heap.ts';
 import { counted, shown } from '../../wording.ts';
 import { BlockStore, type MemoryBudget } from '../block-store.ts';
-import { labelKernel, numberKernel } from './cell-kernels.ts';
+import { labelKernel } from './cell-kernels.ts';
 import { type DecimalMark, MissingCells } from './cell-text.ts';
 import { type Findings, noFindings, type Tally } from './findings.ts';
 import { LONGEST_LABEL, MOST_LABEL_TEXT } from './limits.ts';
@@ -48,8 +49,8 @@ export class RowCollector {
   rows = 0;
   /** The index of the file being read. */
   file = 0;
-  /** The columns of the block being filled, and its rows so far. They are set by `room`. */
-  cells: (Float64Array | Int32Array)[] = [];
+  /** The columns of the block being filled, and its rows so far. */
+  readonly cells: readonly (Float64Array | Int32Array)[];
   filled = 0;
 
   private readonly blockRows: number;
@@ -73,6 +74,19 @@ export class RowCollector {
     const rowBytes = columns.reduce((sum, { kind }) => sum + (kind === 'number' ? 8 : 4), 0);
     const fitting = 16 * Math.floor(BLOCK_BYTES / Math.max(rowBytes, 1) / 16);
     this.blockRows = Math.min(Math.max(fitting, LEAST_BLOCK_ROWS), MOST_BLOCK_ROWS);
+
+    const space = allocate(Uint8Array, rowBytes * this.blockRows + COLUMN_GAP * columns.length);
+    let end = space.byteOffset;
+    this.cells = columns.map(({ kind }) => {
+      const cells = new (kind === 'number' ? Float64Array : Int32Array)(
+        space.buffer as ArrayBuffer,
+        end,
+        this.blockRows,
+      );
+      end += cells.byteLength + COLUMN_GAP;
+      return cells;
+    });
+    this.space = space;
   }
 
   startFile(file: number, path: string, unit: BlockOrigin['unit']): void {
@@ -83,20 +97,6 @@ export class RowCollector {
 
   /** How many rows may be written to `cells` from `filled` on: at least one. */
   room(): number {
-    if (this.space === undefined) {
-      const types = this.columns.map(({ kind }) => (kind === 'number' ? Float64Array : Int32Array));
-      const sizes = types.map((type) => type.BYTES_PER_ELEMENT * this.blockRows + COLUMN_GAP);
-      const space = allocate(
-        Uint8Array,
-        sizes.reduce((sum, size) => sum + size, 0),
-      );
-      let end = space.byteOffset;
-      this.cells = types.map((type, column) => {
-        end += sizes[column];
-        return new type(space.buffer as ArrayBuffer, end - sizes[column], this.blockRows);
-      });
-      this.space = space;
-    }
     return this.blockRows - this.filled;
   }
 
@@ -163,12 +163,13 @@ export class RowCollector {
     const { filled: rows, origin } = this;
     if (rows === 0) return;
     const arrays = rows < this.blockRows ? this.cells.map((cells) => cells.subarray(0, rows)) : this.cells;
-    for (const [column, cells] of arrays.entries()) {
-      if (cells instanceof Float64Array) blankOut(cells, this.missing.numbers);
-      const countMissing = cells instanceof Float64Array ? numberKernel().countNaN : labelKernel().countZeros;
-      this.missingCounts[column] += countMissing(cells.byteOffset, rows);
-    }
+    for (const code of this.missing.numbers) for (const cells of arrays) blankOut(cells, code);
     this.store.append(arrays, { ...origin, rows, offsets: origin.offsets?.slice(0, rows) });
+    for (let column = 0; column < arrays.length; column++) {
+      const cells = arrays[column];
+      if (cells instanceof Int32Array) this.missingCounts[column] += labelKernel().countZeros(cells.byteOffset, rows);
+      else if (this.store.mayHoldNaN(this.store.length - 1, column)) this.missingCounts[column] += countMissing(cells);
+    }
     this.blockFiles.push(this.file);
     origin.offsets = undefined;
     this.filled = 0;
@@ -180,8 +181,7 @@ export class RowCollector {
   }
 }
 
-function blankOut(cells: Float64Array, codes: readonly number[]): void {
-  for (const code of codes) {
-    for (let at = cells.indexOf(code); at >= 0; at = cells.indexOf(code, at + 1)) cells[at] = Number.NaN;
-  }
+function blankOut(cells: Float64Array | Int32Array, code: number): void {
+  if (cells instanceof Int32Array) return;
+  for (let at = cells.indexOf(code); at >= 0; at = cells.indexOf(code, at + 1)) cells[at] = Number.NaN;
 }

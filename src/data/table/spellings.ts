@@ -16,13 +16,20 @@ const SLOT_WORDS = 16;
 /** The distinct ways in which a column's cells are spelt, byte for byte, so that each is interpreted just once. */
 export class Spellings {
   /** Laid out as the kernel's class of this name. */
-  private readonly header = allocate(Uint32Array, 6);
+  private readonly header = allocate(Uint32Array, 7);
   private slots = allocate(Uint32Array, FIRST_CAPACITY * SLOT_WORDS);
   private starts = allocate(Uint32Array, FIRST_CAPACITY + 1);
   private text = allocate(Uint8Array, FIRST_CAPACITY * 16);
+  /** A number for each spelling, which the owner sets. */
+  meanings: Int32Array = allocate(Int32Array, FIRST_CAPACITY);
+  private decodable!: Buffer;
 
   constructor() {
     this.describe();
+  }
+
+  get address(): number {
+    return this.header.byteOffset;
   }
 
   get count(): number {
@@ -38,16 +45,13 @@ export class Spellings {
     const count = rowList?.length ?? rows;
     const list = rowList?.byteOffset ?? 0;
     for (let done = 0; ; this.grow()) {
-      done = labelKernel().readCodes(bounds, stride, list, done, count, this.header.byteOffset, codes);
+      done = labelKernel().readCodes(bounds, stride, list, done, count, this.address, codes);
       if (done === count) return;
     }
   }
 
-  /** The spellings from code `first` on. */
-  *from(first: number): Generator<string> {
-    const text = Buffer.from(this.text.buffer, this.text.byteOffset, this.text.length);
-    for (let code = first; code < this.count; code++)
-      yield text.toString('utf8', this.starts[code], this.starts[code + 1]);
+  at(code: number): string {
+    return this.decodable.toString('utf8', this.starts[code], this.starts[code + 1]);
   }
 
   clear(): void {
@@ -56,7 +60,7 @@ export class Spellings {
   }
 
   release(): void {
-    for (const array of [this.text, this.starts, this.slots, this.header]) release(array);
+    for (const array of [this.meanings, this.text, this.starts, this.slots, this.header]) release(array);
   }
 
   private grow(): void {
@@ -67,21 +71,24 @@ export class Spellings {
       return;
     }
     this.starts = regrown(this.starts, allocate(Uint32Array, 2 * capacity + 1));
+    this.meanings = regrown(this.meanings, allocate(Int32Array, 2 * capacity));
     const slots = allocate(Uint32Array, 2 * capacity * SLOT_WORDS);
     release(this.slots);
     this.slots = slots;
     this.describe();
-    labelKernel().fillSlots(this.header.byteOffset);
+    labelKernel().fillSlots(this.address);
   }
 
   private describe(): void {
-    const { slots, starts, text } = this;
-    this.header.set([starts.length - 1, slots.byteOffset, starts.byteOffset, text.byteOffset, text.length], 1);
+    const { slots, starts, text, meanings } = this;
+    const addresses = [slots.byteOffset, starts.byteOffset, text.byteOffset];
+    this.header.set([meanings.length, ...addresses, text.length, meanings.byteOffset], 1);
+    this.decodable = Buffer.from(text.buffer, text.byteOffset, text.length);
   }
 }
 
 /** Moves a heap array's content to a larger one. */
-export function regrown<T extends Uint8Array | Uint32Array | Int32Array>(old: T, larger: T): T {
+function regrown<T extends Uint8Array | Uint32Array | Int32Array>(old: T, larger: T): T {
   larger.set(old);
   release(old);
   return larger;

@@ -36,6 +36,40 @@ test.serial('numbers are read exactly as JavaScript reads them, under either dec
   await fc.assert(property, fuzzRuns(100));
 });
 
+test.serial('columns with a fixed count of decimals are read exactly, and a slip in one is never missed', async (t) => {
+  const cells = fc.nat(7).chain((decimals) => {
+    const most = 10 ** (decimals > 0 ? 6 : 7) - 1;
+    const units = fc.oneof(fc.integer({ min: -most, max: most }), fc.integer({ min: -20, max: 20 }));
+    const cell = units.map((count) => (count / 10 ** decimals).toFixed(decimals).replace(/^0\./, '.'));
+    return fc.array(cell, { minLength: 24, maxLength: 24 });
+  });
+  const slip = fc.oneof(textOf('03-./', 4), fc.constant('NA'));
+  const property = fc.asyncProperty(cells, slip, fc.nat(22), async (column, cell, place) => {
+    column.splice(place, 2, cell, cell);
+    const file = save(`k,x\n${column.map((each) => `1,${each}\n`).join('')}`, 'fixed.csv');
+    const reading = readBack(file, { numbers: ['x'], na: ['NA'], skip: 0, header: true });
+    const expected = column.map((each) => (each === '' || each === 'NA' ? null : withoutSignOfZero(Number(each))));
+    if (expected.includes(Number.NaN)) await t.throwsAsync(reading, { message: new RegExp(`line ${place + 2}: `) });
+    else
+      t.deepEqual(
+        (await reading).rows.map((row) => withoutSignOfZero(row[1])),
+        expected,
+      );
+  });
+  await fc.assert(property, fuzzRuns(300));
+});
+
+test.serial('spellings that are first met far down a file are read like the early ones', async (t) => {
+  const lines = Array.from({ length: 60_000 }, (_, row) => {
+    const late = row > 30_000 && row % 97 === 0;
+    return [row % 11 === 0 ? 'NA' : late ? 'NaN' : `${row % 900}`, `${late ? 'a longer label' : 'v'}${row >> 9}`];
+  });
+  const { rows, columns } = await readBack(save(`x,g\n${lines.join('\n')}\n`), {}, 2);
+  const expected = lines.map(([x, g]) => [x.startsWith('N') ? null : Number(x), g]);
+  t.is(JSON.stringify(rows), JSON.stringify(expected));
+  t.is(columns[0].missing, expected.filter(([x]) => x === null).length);
+});
+
 test.serial('nothing that is not a number is read as one', async (t) => {
   const property = fc.asyncProperty(textOf('0012-+.e/:x', 9), fc.nat(7), async (cell, place) => {
     const cells = Array.from({ length: 8 }, (_, row) => (row === place ? cell : '7'));

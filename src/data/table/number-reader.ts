@@ -1,11 +1,10 @@
-// Reads one column of split text into the block being filled. The kernel takes plain numbers and labels that it
-// has seen before; any other spelling is interpreted here, once, and remembered.
-import { allocate, release } from '../../linalg/heap.ts';
-import { labelKernel, numberKernel } from './cell-kernels.ts';
+// Reads one column of split text as numbers. The kernel takes the plain ones, and one spelling of a missing cell; any
+// other spelling is interpreted here, once, and remembered.
+import { numberKernel } from './cell-kernels.ts';
 import { contentOf, numberOf } from './cell-text.ts';
 import { type ColumnMark, markShownBy } from './decimal-marks.ts';
 import type { RowCollector } from './row-collector.ts';
-import { type CellRun, regrown, Spellings } from './spellings.ts';
+import { type CellRun, Spellings } from './spellings.ts';
 
 /** Odd numbers, such as those with separators between thousands, seldom repeat: they are forgotten past this. */
 const MOST_ODD_SPELLINGS = 4096;
@@ -13,29 +12,34 @@ const MOST_ODD_BYTES = 1024 * 1024;
 /** No cell's value is infinite, so this can stand for stray text. */
 const STRAY = Number.POSITIVE_INFINITY;
 
-export interface ColumnReader {
-  /** `lineOf` gives the number of lines before a row of the run. */
-  read(run: CellRun, lineOf: (row: number) => number): void;
-  release(): void;
-}
+/** The fields of the kernel's `NumberStyle`, of which the last takes two words, and their number. */
+const [MARK, MISSING_LENGTH, MISSING] = [0, 1, 2];
+export const STYLE_WORDS = 4;
 
-export class NumberReader implements ColumnReader {
+export class NumberReader {
+  /** Of what the kernel knows of this column. */
+  readonly address: number;
   private spellings: Spellings | undefined;
   private values: number[] = [];
 
-  /** `scratch` has room for two entries for each row of a run. */
+  /** The column's style is the one at `index` of `styles`. `scratch` has two entries for each row of a run. */
   constructor(
     private readonly collector: RowCollector,
     private readonly column: number,
     private readonly decimal: ColumnMark,
+    private readonly styles: Uint32Array,
+    private readonly index: number,
     private readonly scratch: Int32Array,
-  ) {}
+  ) {
+    this.address = styles.byteOffset + 4 * STYLE_WORDS * index;
+    styles[STYLE_WORDS * index + MARK] = decimal.mark.charCodeAt(0);
+  }
 
   read(run: CellRun, lineOf: (row: number) => number): void {
     const { cells, filled } = this.collector;
     const target = cells[this.column].byteOffset + 8 * filled;
-    const mark = this.decimal.mark.charCodeAt(0);
-    const odd = numberKernel().readNumbers(run.bounds, run.stride, run.rows, mark, target, this.scratch.byteOffset);
+    const oddRows = this.scratch.byteOffset;
+    const odd = numberKernel().readNumbers(run.bounds, run.stride, run.rows, this.address, target, oddRows);
     if (odd > 0) this.readOdd(run, odd, lineOf);
   }
 
@@ -52,10 +56,10 @@ export class NumberReader implements ColumnReader {
     this.spellings ??= new Spellings();
     this.spellings.encode(run, codes.byteOffset, rows);
 
-    const unseen = this.spellings.from(this.values.length);
     for (let index = 0; index < count; index++) {
-      if (codes[index] === this.values.length)
-        this.values.push(this.interpret(unseen.next().value, lineOf(rows[index])));
+      if (codes[index] === this.values.length) {
+        this.values.push(this.interpret(this.spellings.at(codes[index]), lineOf(rows[index])));
+      }
       const value = this.values[codes[index]];
       if (value === STRAY) strays.count++;
       else cells[collector.filled + rows[index]] = value;
@@ -70,7 +74,10 @@ export class NumberReader implements ColumnReader {
     const { collector, decimal } = this;
     const { findings } = collector;
     const text = contentOf(spelling);
-    if (collector.missing.has(text)) return Number.NaN;
+    if (collector.missing.has(text)) {
+      this.teachMissing(spelling);
+      return Number.NaN;
+    }
     if (!decimal.settled && text.includes(',')) {
       const shown = markShownBy(text);
       if (shown === ',') findings.commaFiles.add(collector.file);
@@ -81,37 +88,13 @@ export class NumberReader implements ColumnReader {
     collector.note(collector.straysOf(this.column), line, text, 0);
     return STRAY;
   }
-}
 
-export class LabelReader implements ColumnReader {
-  private readonly spellings = new Spellings();
-  /** The collector's code for each spelling. Spellings that differ in padding or quotes share one. */
-  private codes = allocate(Int32Array, 32);
-
-  constructor(
-    private readonly collector: RowCollector,
-    private readonly column: number,
-  ) {}
-
-  read(run: CellRun): void {
-    const { cells, filled } = this.collector;
-    const target = cells[this.column].byteOffset + 4 * filled;
-    const known = this.spellings.count;
-    this.spellings.encode(run, target);
-    if (this.spellings.count > known) this.learn(known);
-    labelKernel().mapCodes(target, run.rows, this.codes.byteOffset);
-  }
-
-  release(): void {
-    release(this.codes);
-    this.spellings.release();
-  }
-
-  private learn(known: number): void {
-    const { collector, column, spellings } = this;
-    if (spellings.count > this.codes.length)
-      this.codes = regrown(this.codes, allocate(Int32Array, 2 * spellings.count));
-    let code = known;
-    for (const spelling of spellings.from(known)) this.codes[code++] = collector.codeOf(column, contentOf(spelling));
+  /** Tells the kernel of the column's first spelling of a missing cell that fits its two words. */
+  private teachMissing(spelling: string): void {
+    const style = this.styles.subarray(STYLE_WORDS * this.index);
+    const bytes = Buffer.from(spelling);
+    if (style[MISSING_LENGTH] > 0 || bytes.length > 8) return;
+    style[MISSING_LENGTH] = bytes.length;
+    new Uint8Array(style.buffer, style.byteOffset + 4 * MISSING).set(bytes);
   }
 }
