@@ -20,6 +20,7 @@ const JOBS: typeof SMALL_FITS = {
   gather: (comm) => comm.gather(0.5),
   scatter: (comm) => comm.scatter(onePerRank(comm)),
   allgather: (comm) => comm.allgather(0.5),
+  reduceScatter: (comm) => comm.reduceScatter(onePerRank(comm), 'sum'),
   alltoall: (comm) => comm.alltoall(onePerRank(comm)),
   ...SMALL_FITS,
 };

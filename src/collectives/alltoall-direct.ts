@@ -14,7 +14,7 @@ export async function alltoallDirect<T>(team: Team, parts: readonly T[]): Promis
   return received;
 }
 
-/** A reduce-scatter moves the same bytes, and then combines what arrived in rank order. */
+/** A reduce-scatter by a user's function moves the same bytes, and then combines what arrived in rank order. */
 export async function reduceScatterDirect<T>(team: Team, parts: readonly T[], reducer: Reducer<T>): Promise<T> {
   const received = await alltoallDirect(team, parts);
   return received.reduce((partial, next) => reducer.absorb(partial, next, false));

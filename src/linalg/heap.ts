@@ -13,8 +13,8 @@ export const STATIC_BYTES = 2 * 1024 * 1024;
 
 const PAGE_BYTES = 65536;
 const MOST_PAGES = 65536;
-/** Past 16 MiB, huge pages repay the time that it takes to ask for them. */
-const HUGE_FROM_PAGES = 256;
+/** A heap that outgrows 4 MiB seldom stops there, and huge pages then repay the time that it takes to ask for them. */
+const HUGE_FROM_PAGES = 64;
 const ALIGNMENT = 64;
 /** SIMD loops may read this far past the end of an array. */
 const SLACK_BYTES = 64;

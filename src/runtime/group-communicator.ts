@@ -8,6 +8,8 @@ import { bcastArray, bcastPayload } from '../collectives/bcast.ts';
 import { gatherBinomial } from '../collectives/gather-binomial.ts';
 import { describeArray, describeOperation, type Operand, operandInPlace, operandOf } from '../collectives/operand.ts';
 import { reduceBinomial } from '../collectives/reduce-binomial.ts';
+import { reduceScatterHalving } from '../collectives/reduce-scatter-halving.ts';
+import type { Reducer } from '../collectives/reducer.ts';
 import { exclusiveScan, scanRecursiveDoubling } from '../collectives/scan-recursive-doubling.ts';
 import { scatterBinomial } from '../collectives/scatter-binomial.ts';
 import { exchange, rootedAt, type Team } from '../collectives/team.ts';
@@ -95,8 +97,11 @@ export class GroupCommunicator extends PointToPoint implements Communicator {
     const shapes = operands.flatMap(({ shape }, i) => (shape === operands[i - 1]?.shape ? [] : `${i}: ${shape}`));
     const { reducer, restore } = operands[this.rank];
     const values = operands.map((operand) => operand.value);
+    const commutes = operands.every((operand) => operand.reducer.elementwise);
     const result = await this.collective('reduceScatter', `[${shapes.join(', ')}], ${describeOperation(op)}`, (team) =>
-      reduceScatterDirect(team, values, reducer),
+      commutes
+        ? reduceScatterHalving(team, values as TypedArray[], reducer as Reducer<TypedArray>)
+        : reduceScatterDirect(team, values, reducer),
     );
     return restore(result) as Result;
   }

@@ -206,3 +206,20 @@ test('the long-message algorithms send under twice the data from any rank', asyn
   t.is(Math.max(...(await sent((comm, data) => comm.allreduceInto(data, 'sum')))), 2 * 56_000);
   t.is(Math.max(...(await sent((comm, data) => comm.bcastInto(data, 0)))), 2 * 56_000);
 });
+
+test('reduceScatter sends each part once, in lg p messages', async (t) => {
+  const sent = range(13).map(() => 0);
+  const results = await simulate(
+    13,
+    async (comm) => {
+      const parts = range(13).map((to) => new Float64Array(1000 + to).fill(comm.rank * to));
+      return [await comm.reduceScatter(parts, 'sum'), comm.bytesSent];
+    },
+    { onMessage: (from) => sent[from]++ },
+  );
+  t.deepEqual(new Set(sent), new Set([4]));
+  for (const [rank, [total, bytes]] of results.entries()) {
+    t.deepEqual(total, new Float64Array(1000 + rank).fill(78 * rank));
+    t.true(bytes < 13 * 8000);
+  }
+});
