@@ -9,7 +9,7 @@ export interface Progress {
   /** `iterations` (the default) may stop short of the total; `work`, such as bytes or rows, always reaches it. */
   counts?: 'iterations' | 'work';
   objective?: number;
-  /** For a solver that stops on an estimate of its relative error, that estimate. */
+  /** For a solver that stops on an estimate of its relative error, that estimate. It is shown in place of `objective`. */
   error?: number;
 }
 

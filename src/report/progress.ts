@@ -27,7 +27,7 @@ function describe({ done, total, counts, objective, error }: Progress, start: Ph
     // A count of iterations is a limit, and the fit may converge well before it.
     parts.push(`${counts === 'work' ? 'about' : 'at most'} ${formatSeconds(Math.max(1, left))} left`);
   }
-  if (objective !== undefined) parts.push(`objective ${formatNumber(objective, 'precise')}`);
+  if (error === undefined && objective !== undefined) parts.push(`objective ${formatNumber(objective, 'precise')}`);
   if (error !== undefined && Number.isFinite(error)) parts.push(`error ${error.toExponential(1)}`);
   return parts;
 }

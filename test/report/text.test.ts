@@ -108,10 +108,10 @@ test.serial('a terminal gets a bar with the phase, the time left and the objecti
   const stream = recordingStream(true);
   const display = new ProgressDisplay(stream);
   display.update({ phase: 'fitting', done: 0, total: 10 });
-  display.update({ phase: 'fitting', done: 5, total: 10, objective: 12.5, error: 0.00123 });
+  display.update({ phase: 'fitting', done: 5, total: 10, objective: 12.5 });
   await until(() => stream.text.includes('fitting'));
   display.stop();
-  t.regex(stream.text, /fitting .*█{12}.*░{12} 5\/10, at most [\d.]+ s left, objective 12.5, error 1.2e-3/);
+  t.regex(stream.text, /fitting .*█{12}.*░{12} 5\/10, at most [\d.]+ s left, objective 12.5/);
 });
 
 test.serial('a narrow terminal gets the objective whole or not at all', async (t) => {
@@ -133,11 +133,12 @@ test.serial('a narrow terminal gets the objective whole or not at all', async (t
 test.serial('a log gets occasional plain lines', async (t) => {
   const stream = recordingStream(false);
   const display = new ProgressDisplay(stream, 5);
-  for (let done = 0; done <= 500; done++) display.update({ phase: 'reading', done, total: 1000, counts: 'work' });
+  for (let done = 0; done <= 500; done++)
+    display.update({ phase: 'reading', done, total: 1000, counts: 'work', objective: 1, error: 0.00123 });
   await until(() => stream.text !== '');
   display.stop();
   const said = stream.text;
   await sleep(30);
-  t.regex(said, /^(reading: 50%, about [\d.]+ s left\n){1,3}$/);
+  t.regex(said, /^(reading: 50%, about [\d.]+ s left, error 1.2e-3\n){1,3}$/);
   t.is(stream.text, said);
 });
