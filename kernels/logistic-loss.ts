@@ -1,5 +1,6 @@
 // The logistic loss of many rows. They go two at a time, so an odd count needs a weight of 0 after its last.
-import { expPair, logPair } from './inline/exp-log';
+import { expPair } from './inline/exponential';
+import { logPair } from './inline/logarithm';
 
 /** e^−|score|, the odds of the less likely class. */
 function smallOdds(scores: v128): v128 {
