@@ -1,4 +1,4 @@
-// Passes over one column of a block, in which NaN is a missing number.
+// Passes over one column of a block, in which NaN is a missing number and −1 a missing label.
 
 /** The count of NaN. */
 export function countMissing(cells: usize, rows: i32): i32 {
@@ -40,10 +40,58 @@ export function summarise(cells: usize, rows: i32, totals: usize): void {
 
 /** The count of cells that are neither a nor b. */
 export function countOthers(cells: usize, rows: i32, a: f64, b: f64): i32 {
-  let count = 0;
-  for (let p = cells; p < cells + ((<usize>rows) << 3); p += 8) {
-    count += <i32>(load<f64>(p) !== a) & <i32>(load<f64>(p) !== b);
+  const first = f64x2.splat(a);
+  const second = f64x2.splat(b);
+  let counts = i64x2.splat(0);
+  for (const end = cells + (usize(rows & ~1) << 3); cells < end; cells += 16) {
+    counts = i64x2.sub(counts, v128.and(f64x2.ne(v128.load(cells), first), f64x2.ne(v128.load(cells), second)));
   }
+  const last = i32((rows & 1) === 1 && load<f64>(cells) !== a && load<f64>(cells) !== b);
+  return i32(i64x2.extract_lane(counts, 0) + i64x2.extract_lane(counts, 1)) + last;
+}
+
+/** The first row whose cell is below `least`, or −1. */
+export function firstBelow(cells: usize, rows: i32, least: f64): i32 {
+  for (let row = 0; row < rows; row++) if (load<f64>(cells + (usize(row) << 3)) < least) return row;
+  return -1;
+}
+
+/** Copies the cells with `fill` for NaN. An odd last cell writes one more. */
+export function fillMissing(cells: usize, rows: i32, fill: f64, target: usize): void {
+  const fills = f64x2.splat(fill);
+  for (const end = cells + (usize(rows) << 3); cells < end; cells += 16, target += 16) {
+    const pair = v128.load(cells);
+    v128.store(target, v128.bitselect(pair, fills, f64x2.eq(pair, pair)));
+  }
+}
+
+/** Writes the entries of `values`, which are of 4 or 8 bytes, at each of some 32-bit places. −1 is a place too. */
+export function gather(places: usize, count: i32, values: usize, bytes: i32, target: usize): void {
+  const end = places + (usize(count) << 2);
+  for (; bytes === 4 && places < end; places += 4, target += 4) {
+    store<u32>(target, load<u32>(values + (load<usize>(places) << 2)));
+  }
+  for (; places < end; places += 4, target += 8) store<u64>(target, load<u64>(values + (load<usize>(places) << 3)));
+}
+
+/** Adds 1 to the 64-bit count at each code. */
+export function tallyCodes(codes: usize, rows: i32, counts: usize): void {
+  for (const end = codes + (usize(rows) << 2); codes < end; codes += 4) {
+    const count = counts + (load<usize>(codes) << 3);
+    store<u64>(count, load<u64>(count) + 1);
+  }
+}
+
+/** The count of cells that hold one code. */
+export function countCode(codes: usize, rows: i32, code: i32): i32 {
+  const wanted = i32x4.splat(code);
+  let counts = i32x4.splat(0);
+  for (const end = codes + (usize(rows & ~3) << 2); codes < end; codes += 16) {
+    counts = i32x4.sub(counts, i32x4.eq(v128.load(codes), wanted));
+  }
+  const halves = i64x2.extract_lane(counts, 0) + i64x2.extract_lane(counts, 1);
+  let count = i32(halves) + i32(halves >> 32);
+  for (const end = codes + (usize(rows & 3) << 2); codes < end; codes += 4) count += i32(load<i32>(codes) === code);
   return count;
 }
 

@@ -143,21 +143,3 @@ export function fillSlots(table: Spellings): void {
     store<i32>(table.slots + place, code + 1, 12);
   }
 }
-
-export function countZeros(codes: usize, count: i32): i32 {
-  let found = i32x4.splat(0);
-  for (const end = codes + (usize(count & ~3) << 2); codes < end; codes += 16) {
-    found = i32x4.sub(found, i32x4.eq(v128.load(codes), i32x4.splat(0)));
-  }
-  const halves = i64x2.extract_lane(found, 0) + i64x2.extract_lane(found, 1);
-  let total = i32(halves) + i32(halves >> 32);
-  for (const end = codes + (usize(count & 3) << 2); codes < end; codes += 4) total += i32(load<i32>(codes) === 0);
-  return total;
-}
-
-/** Replaces each code by its entry in `map`. */
-export function mapCodes(codes: usize, count: i32, map: usize): void {
-  for (const end = codes + (usize(count) << 2); codes < end; codes += 4) {
-    store<i32>(codes, load<i32>(map + (usize(load<i32>(codes)) << 2)));
-  }
-}

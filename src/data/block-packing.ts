@@ -40,11 +40,16 @@ export class ReusedSpace {
 
   /** The first bytes of it, holding anything. What was taken before is no longer valid. */
   take(bytes: number): Uint8Array {
+    return this.takeAs(Uint8Array, bytes);
+  }
+
+  takeAs<T extends TypedArray>(type: ArrayType<T>, length: number): T {
+    const bytes = length * type.BYTES_PER_ELEMENT;
     if (this.space === undefined || this.space.length < bytes) {
       this.release();
       this.space = allocate(Uint8Array, Math.ceil(bytes * 1.125));
     }
-    return this.space.subarray(0, bytes);
+    return new type(this.space.buffer, this.space.byteOffset, length);
   }
 
   release(): void {

@@ -2,6 +2,7 @@
 import type { Communicator } from '../communicator.ts';
 import { MemoryBudget } from '../data/block-store.ts';
 import { onEveryRank } from '../data/files/first-fault.ts';
+import { withTableReader } from '../data/table/read-table.ts';
 import type { TableBlock } from '../data/table/table.ts';
 import { RankwiseError } from '../errors.ts';
 import { countMissing } from '../linalg/column-passes.ts';
@@ -58,9 +59,10 @@ export async function testDesign(
   options: ApplyOptions,
   budget: MemoryBudget,
 ): Promise<AppliedPipeline> {
-  const join =
-    pipeline.join && (await joinAgain(comm, files, pipeline.join, options.format, undefined, options.join?.files));
-  const input = await readColumns(comm, files, columnsToApply(pipeline, true), join, options.format, budget);
+  const input = await withTableReader(comm, files, { format: options.format, budget }, async (reader) => {
+    const join = pipeline.join && (await joinAgain(reader, pipeline.join, undefined, options.join?.files));
+    return readColumns(comm, reader, columnsToApply(pipeline, true), join, budget);
+  });
   const features = pipeline.features.map(({ name }) => name);
   const rules = rowRulesOf(features, pipeline);
   const filter = new RowFilter(input, rules);
@@ -100,12 +102,14 @@ export async function applyPipeline(
   options: ApplyOptions = {},
 ): Promise<AppliedPipeline> {
   checkPipeline(pipeline);
-  const paths = [files].flat();
   const given = options.join?.files?.length ? options.join : undefined;
   if (given && !pipeline.join) throw new RankwiseError('usage', 'the model uses no joined column; leave out --join');
-  const join = pipeline.join && (await joinAgain(comm, paths, pipeline.join, options.format, given));
   const budget = new MemoryBudget(options.memory);
-  const input = await readColumns(comm, paths, columnsToApply(pipeline, false), join, options.format, budget);
+  const { input, join } = await withTableReader(comm, files, { format: options.format, budget }, async (reader) => {
+    const joined = pipeline.join && (await joinAgain(reader, pipeline.join, given));
+    const wanted = columnsToApply(pipeline, false);
+    return { input: await readColumns(comm, reader, wanted, joined, budget), join: joined?.rule };
+  });
 
   const features = pipeline.features.map(({ name }) => name);
   const rules = rowRulesOf(features, { missing: pipeline.missing, offset: pipeline.offset });

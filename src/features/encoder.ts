@@ -1,7 +1,8 @@
 // Applies a pipeline to a table's blocks. A column that needs no change is passed on as it is.
 import type { Communicator } from '../communicator.ts';
 import type { TableBlock } from '../data/table/table.ts';
-import { countMissing } from '../linalg/column-passes.ts';
+import { countMissing, fillMissing } from '../linalg/column-passes.ts';
+import { Workspace } from '../linalg/heap.ts';
 import { counted, shown } from '../wording.ts';
 import type { DesignBlock } from './design.ts';
 import type { NamedTable } from './named-table.ts';
@@ -9,11 +10,16 @@ import { type FeatureRule, MISSING_LEVEL, type Pipeline } from './pipeline.ts';
 import { ScratchColumns, type Selection } from './scratch-columns.ts';
 import { notListed, type Rows, readOffset, readWeights, targetReader } from './target.ts';
 
-/** How a column's codes become values. Both arrays start with an entry for a missing label. */
-interface Translation {
-  values: Float64Array;
-  /** 1 for a label that the pipeline does not know. */
-  isNew: Uint8Array;
+/** How one feature is made from its column. */
+interface Step {
+  /** The column's place among a block's cells. */
+  place: number;
+  /** For numbers that may be missing: what stands in for those. */
+  fill?: number;
+  /** For labels that change: the code, or the ordinal value, of a missing label and then of each. On the heap. */
+  values?: Int32Array | Float64Array;
+  /** In the same order, if there are any: 1 for a label that the pipeline does not know. */
+  isNew?: Uint8Array;
 }
 
 /** The rows of one column that had a label that the pipeline does not know. */
@@ -29,34 +35,10 @@ export interface EncoderOptions {
   withGaps?: ReadonlySet<string>;
 }
 
-function translationOf(rule: FeatureRule, labels: readonly string[], pipeline: Pipeline): Translation | undefined {
-  if (rule.kind === 'number') return undefined;
-  const places = new Map(rule.levels.map((label, place) => [label, place]));
-  const found = [MISSING_LEVEL, ...labels].map((label) => places.get(label));
-  const isNew = Uint8Array.from(found, (place) => Number(place === undefined));
-  if (rule.kind === 'ordinal' || pipeline.missing === 'drop') isNew[0] = 0;
-  const unknown = rule.kind === 'ordinal' ? (rule.fill ?? Number.NaN) : -1;
-  const shift = Number(rule.kind === 'category' && pipeline.reference);
-  return { values: Float64Array.from(found, (place) => (place === undefined ? unknown : place - shift)), isNew };
-}
-
-function filled(cells: Float64Array, fill: number, target: Float64Array): Float64Array {
-  for (let row = 0; row < cells.length; row++) target[row] = Number.isNaN(cells[row]) ? fill : cells[row];
-  return target;
-}
-
-function recoded(codes: Int32Array, selection: Selection, values: Float64Array, target: Int32Array): Int32Array {
-  if (selection === undefined) for (let row = 0; row < target.length; row++) target[row] = values[codes[row] + 1];
-  else for (let row = 0; row < target.length; row++) target[row] = values[codes[selection[row]] + 1];
-  return target;
-}
-
 export class Encoder {
   private readonly scratch = new ScratchColumns();
-  private readonly translations: (Translation | undefined)[];
-  /** For each feature, whether the table has any new label, and whether its codes are right as they are. */
-  private readonly mayBeNew: boolean[];
-  private readonly isAsItIs: boolean[];
+  private readonly space = new Workspace();
+  private readonly steps: Step[];
   private readonly newLabels: NewLabels[];
   private readonly readTarget: ((rows: Rows) => Float64Array) | undefined;
 
@@ -66,20 +48,9 @@ export class Encoder {
     private readonly options: EncoderOptions,
   ) {
     const { features, target } = pipeline;
-    this.translations = features.map((rule) => translationOf(rule, input.levels(rule.name) ?? [], pipeline));
-    // Rows whose gaps are known are the fitted ones, and none of their labels is new.
-    this.mayBeNew = this.translations.map((found) => !options.withGaps && found?.isNew.includes(1) === true);
-    this.isAsItIs = features.map((rule, index) => {
-      if (rule.kind === 'number') return rule.fill === undefined || options.withGaps?.has(rule.name) === false;
-      return rule.kind === 'category' && this.translations[index]?.values.every((code, at) => code === at - 1) === true;
-    });
+    this.steps = features.map((rule) => this.stepOf(rule));
     this.newLabels = features.map(() => ({ rows: 0 }));
-    this.readTarget = options.scoring && target ? targetReader(target, input) : undefined;
-  }
-
-  /** Whether no feature has to be computed, so that encoding all rows again on each pass costs next to nothing. */
-  get isFree(): boolean {
-    return this.isAsItIs.every(Boolean);
+    this.readTarget = options.scoring && target ? targetReader(target, input, this.space) : undefined;
   }
 
   /** The selected rows. The result is valid as long as the block is, and until the next call. */
@@ -89,19 +60,12 @@ export class Encoder {
     const rows = { input, block, selection, scratch };
     const count = selection?.length ?? block.rows;
     const encoded: DesignBlock = { rows: count, firstRow: block.firstRow, numeric: [], codes: [] };
-    for (const [index, rule] of pipeline.features.entries()) {
-      if (rule.kind === 'number') {
-        const cells = scratch.pick(input.numbers(block, rule.name), selection);
-        const isWhole = this.isAsItIs[index] || countMissing(cells) === 0;
-        encoded.numeric.push(isWhole ? cells : filled(cells, rule.fill as number, scratch.take(Float64Array, count)));
-        continue;
-      }
-      const codes = input.codes(block, rule.name);
-      const { values } = this.translations[index] as Translation;
-      if (this.mayBeNew[index]) this.countNew(index, block, selection);
-      if (rule.kind === 'ordinal') encoded.numeric.push(scratch.lookUp(codes, selection, values));
-      else if (this.isAsItIs[index] && selection === undefined) encoded.codes.push(codes);
-      else encoded.codes.push(recoded(codes, selection, values, scratch.take(Int32Array, count)));
+    for (let index = 0; index < this.steps.length; index++) {
+      const step = this.steps[index];
+      if (step.isNew) this.countNew(index, step.isNew, block, selection);
+      const cells = this.make(step, block.cells[step.place], selection);
+      if (cells instanceof Float64Array) encoded.numeric.push(cells);
+      else encoded.codes.push(cells);
     }
     if (this.readTarget) encoded.target = this.readTarget(rows);
     if (this.options.scoring && pipeline.weights !== undefined) encoded.weights = readWeights(pipeline.weights, rows);
@@ -127,12 +91,43 @@ export class Encoder {
 
   release(): void {
     this.scratch.release();
+    this.space.release();
   }
 
-  private countNew(feature: number, block: TableBlock, selection: Selection): void {
+  private stepOf(rule: FeatureRule): Step {
+    const { input, pipeline, options } = this;
+    const place = input.placeOf(rule.name);
+    if (rule.kind === 'number')
+      return { place, fill: options.withGaps?.has(rule.name) === false ? undefined : rule.fill };
+
+    const places = new Map(rule.levels.map((label, level) => [label, level]));
+    const found = [MISSING_LEVEL, ...(input.levels(rule.name) ?? [])].map((label) => places.get(label));
+    const isNew = new Uint8Array(found.map((level) => Number(level === undefined)));
+    if (rule.kind === 'ordinal' || pipeline.missing === 'drop') isNew[0] = 0;
+    // Rows whose gaps are known are the fitted ones, and none of their labels is new.
+    const step = { place, isNew: !options.withGaps && isNew.includes(1) ? isNew : undefined };
+    if (rule.kind === 'ordinal') {
+      const values = found.map((level) => level ?? rule.fill ?? Number.NaN);
+      return { ...step, values: this.space.copy(new Float64Array(values)) };
+    }
+    const codes = found.map((level) => (level === undefined ? -1 : level - Number(pipeline.reference)));
+    return codes.every((code, at) => code === at - 1)
+      ? step
+      : { ...step, values: this.space.copy(new Int32Array(codes)) };
+  }
+
+  private make({ fill, values }: Step, cells: Float64Array | Int32Array, rows: Selection): Float64Array | Int32Array {
+    if (values) return this.scratch.lookUp(cells as Int32Array, rows, values);
+    const picked = this.scratch.pick(cells, rows);
+    if (fill === undefined || countMissing(picked as Float64Array) === 0) return picked;
+    const filled = this.scratch.take(Float64Array, picked.length);
+    fillMissing(filled, picked as Float64Array, fill);
+    return filled;
+  }
+
+  private countNew(feature: number, isNew: Uint8Array, block: TableBlock, selection: Selection): void {
     const { kind, name } = this.pipeline.features[feature];
     const codes = this.input.codes(block, name);
-    const { isNew } = this.translations[feature] as Translation;
     const tally = this.newLabels[feature];
     for (let row = 0; row < (selection ?? codes).length; row++) {
       const code = codes[selection ? selection[row] : row];

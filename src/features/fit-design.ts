@@ -1,5 +1,5 @@
-// From a table to the design of its fitted rows. Where every row is fitted and no feature needs a change, the design
-// is a view of the table's own blocks. Otherwise each block is encoded once and freed, so the data is never held twice.
+// From a table to the design of its fitted rows. Where every row is fitted, the design is a view of the table's own
+// blocks, encoded on each pass. Otherwise each block is encoded once and freed, so the data is never held twice.
 import type { Communicator } from '../communicator.ts';
 import type { MemoryBudget } from '../data/block-store.ts';
 import { onEveryRank } from '../data/files/first-fault.ts';
@@ -16,7 +16,7 @@ import type { NamedTable } from './named-table.ts';
 import type { FeatureOptions } from './options.ts';
 import { layoutOf, type Pipeline } from './pipeline.ts';
 import { RowFilter, type RowRules, rowRulesOf } from './row-filter.ts';
-import { ScratchColumns, type Selection } from './scratch-columns.ts';
+import type { Selection } from './scratch-columns.ts';
 import { type Survey, surveyRows } from './survey.ts';
 import { drawFolds, type FoldPlan, foldsFromColumn } from './table-folds.ts';
 import { droppedWarnings } from './warnings.ts';
@@ -46,32 +46,22 @@ function checkRowsAreLeft(input: NamedTable, survey: Survey, rules: RowRules): v
 }
 
 /** One pass that encodes the fitted rows and gives them their folds. */
-class FittedPass {
-  private readonly scratch = new ScratchColumns();
-  private readonly writeFolds: ReturnType<FoldPlan['startPass']> | undefined;
-
-  constructor(
-    private readonly encoder: Encoder,
-    folds?: FoldPlan,
-  ) {
-    this.writeFolds = folds?.startPass();
-  }
-
-  *over(blocks: Iterable<TableBlock>, select?: (block: TableBlock) => Selection): Generator<DesignBlock> {
-    try {
-      for (const block of blocks) {
-        const encoded = this.encoder.encode(block, select?.(block));
-        if (this.writeFolds) {
-          this.scratch.reset();
-          encoded.fold = this.scratch.take(Int32Array, encoded.rows);
-          this.writeFolds(encoded.fold, encoded, block);
-        }
-        yield encoded;
-      }
-    } finally {
-      this.scratch.release();
-      this.encoder.release();
+function* fittedPass(
+  newEncoder: () => Encoder,
+  blocks: Iterable<TableBlock>,
+  { folds, select }: { folds?: FoldPlan; select?: (block: TableBlock) => Selection },
+): Generator<DesignBlock> {
+  const encoder = newEncoder();
+  const dealer = folds?.startPass();
+  try {
+    for (const block of blocks) {
+      const encoded = encoder.encode(block, select?.(block));
+      if (dealer) encoded.fold = dealer.foldsOf(encoded, block);
+      yield encoded;
     }
+  } finally {
+    dealer?.release();
+    encoder.release();
   }
 }
 
@@ -101,7 +91,7 @@ export async function fitDesign(
   if (uses.foldColumn !== undefined) folds = foldsFromColumn(input, survey, uses.foldColumn);
   else if (options.folds) {
     const pass = (): Iterable<DesignBlock> =>
-      new FittedPass(newEncoder()).over(table.blocks(), (block) => filter.split(block).fitted);
+      fittedPass(newEncoder, table.blocks(), { select: (block) => filter.split(block).fitted });
     folds = await drawFolds(comm, survey.fitted, pipeline.target?.classes?.length ?? 2, options, pass);
   }
 
@@ -113,8 +103,8 @@ export async function fitDesign(
     folds: folds?.count ?? 0,
     hasMissing: keepsGaps && withGaps.size > 0,
   };
-  if (survey.fitted === table.totalRows && newEncoder().isFree) {
-    const blocks = (): Iterable<DesignBlock> => new FittedPass(newEncoder(), folds).over(table.blocks());
+  if (survey.fitted === table.totalRows) {
+    const blocks = (): Iterable<DesignBlock> => fittedPass(newEncoder, table.blocks(), { folds });
     const train = { ...facts, localRows: table.localRows, blocks, release: () => table.release() };
     return { train, pipeline, dropped, warnings };
   }
@@ -128,7 +118,7 @@ export async function fitDesign(
   };
   try {
     await onEveryRank(comm, () => {
-      for (const encoded of new FittedPass(newEncoder(), folds).over(table.drain(), select)) fitted.append(encoded);
+      for (const encoded of fittedPass(newEncoder, table.drain(), { folds, select })) fitted.append(encoded);
     });
   } catch (error) {
     for (const store of [fitted, heldOut]) store.release();

@@ -3,7 +3,8 @@
 import type { Communicator } from '../communicator.ts';
 import { BlockStore, type MemoryBudget } from '../data/block-store.ts';
 import { onEveryRank } from '../data/files/first-fault.ts';
-import type { Table, TableBlock } from '../data/table/table.ts';
+import type { StoredTable } from '../data/table/stored-table.ts';
+import type { TableBlock } from '../data/table/table.ts';
 import { RankwiseError } from '../errors.ts';
 import { counted, shown } from '../wording.ts';
 import { type Cells, concatenateRows, placeAmong, RowFetcher } from './fetch-rows.ts';
@@ -97,7 +98,7 @@ export async function leftJoin(
   right: NamedTable,
   rule: JoinRule,
   budget: MemoryBudget,
-): Promise<Table> {
+): Promise<StoredTable> {
   const leftKeys = new LocalKeys(
     left,
     rule.on.map((key) => key.left),

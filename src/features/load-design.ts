@@ -1,14 +1,16 @@
 import { resolve } from 'node:path';
 import type { Communicator } from '../communicator.ts';
 import { MemoryBudget } from '../data/block-store.ts';
-import { readColumnNames } from '../data/table/read-table.ts';
+import { withTableReader } from '../data/table/read-table.ts';
+import type { TableReader } from '../data/table/table-reader.ts';
 import { RankwiseError } from '../errors.ts';
 import { testDesign } from './apply-pipeline.ts';
-import { columnsToFit, columnUsesOf } from './column-uses.ts';
+import { type ColumnUses, columnsToFit, columnUsesOf } from './column-uses.ts';
 import { fitDesign, type LoadedDesign } from './fit-design.ts';
-import { nameOfFiles } from './named-table.ts';
+import { type NamedTable, nameOfFiles } from './named-table.ts';
 import type { DesignOptions } from './options.ts';
-import { planJoin, readColumns } from './read-columns.ts';
+import type { JoinRule } from './pipeline.ts';
+import { planJoin, readColumns, readNamed } from './read-columns.ts';
 
 export type { LoadedDesign };
 
@@ -24,6 +26,38 @@ function checkOptions({ holdout, test, missing = 'mean' }: DesignOptions): void 
     refuse(`--missing is drop, zero, mean or keep, not ${missing}`);
 }
 
+function usesOf(options: DesignOptions, names: readonly string[], where: string): ColumnUses {
+  const uses = columnUsesOf(options, names, where);
+  if (uses.target || uses.features.length > 0) return uses;
+  throw new RankwiseError('usage', `no column of ${where} is left; check --features and --drop`);
+}
+
+/** Collective: the columns that the options use, after any join. */
+async function readInput(
+  comm: Communicator,
+  reader: TableReader,
+  options: DesignOptions,
+  budget: MemoryBudget,
+): Promise<{ input: NamedTable; uses: ColumnUses; join?: JoinRule }> {
+  const where = nameOfFiles(reader.files);
+  if (options.join === undefined) {
+    let uses!: ColumnUses;
+    const input = await readNamed(reader, (names) => {
+      uses = usesOf(options, names, where);
+      return columnsToFit(uses);
+    });
+    return { input, uses };
+  }
+
+  const { rule, right } = await planJoin(reader, options.join);
+  const names = [...(await reader.names()), ...rule.columns.map(({ name }) => name)];
+  const uses = usesOf(options, names, `${where} joined with ${nameOfFiles(rule.files)}`);
+  const wanted = columnsToFit(uses);
+  const used = new Set(wanted.columns);
+  const join = { ...rule, columns: rule.columns.filter(({ name }) => used.has(name)) };
+  return { input: await readColumns(comm, reader, wanted, { rule: join, right }, budget), uses, join };
+}
+
 /**
  * Collective: reads tables into the design of a fit. It joins, splits, and learns levels and fills from the fitted
  * rows alone; the pipeline that it gives does the same to other files.
@@ -34,21 +68,10 @@ export async function loadDesign(
   options: DesignOptions = {},
 ): Promise<LoadedDesign> {
   checkOptions(options);
-  const paths = [files].flat();
   const budget = new MemoryBudget(options.memory);
-  const ownNames = await readColumnNames(comm, paths, options.format);
-  let join = options.join && (await planJoin(comm, paths, ownNames, options.join, options.format));
-  const names = [...ownNames, ...(join?.columns.map(({ name }) => name) ?? [])];
-  const where = nameOfFiles(paths) + (join ? ` joined with ${nameOfFiles(join.files)}` : '');
-  const uses = columnUsesOf(options, names, where);
-  if (!uses.target && uses.features.length === 0) {
-    throw new RankwiseError('usage', `no column of ${where} is left; check --features and --drop`);
-  }
-
-  const wanted = columnsToFit(uses);
-  const used = new Set(wanted.columns);
-  if (join) join = { ...join, columns: join.columns.filter(({ name }) => used.has(name)) };
-  const input = await readColumns(comm, paths, wanted, join, options.format, budget);
+  const { input, uses, join } = await withTableReader(comm, files, { format: options.format, budget }, (reader) =>
+    readInput(comm, reader, options, budget),
+  );
   let loaded: LoadedDesign | undefined;
   try {
     loaded = await fitDesign(comm, input, uses, options, budget);

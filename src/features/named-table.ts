@@ -1,4 +1,5 @@
-import type { Table, TableBlock } from '../data/table/table.ts';
+import type { StoredTable } from '../data/table/stored-table.ts';
+import type { TableBlock } from '../data/table/table.ts';
 import { RankwiseError } from '../errors.ts';
 import type { Selection } from './scratch-columns.ts';
 
@@ -8,24 +9,34 @@ export class NamedTable {
 
   /** `name` is what messages call it. */
   constructor(
-    readonly table: Table,
+    readonly table: StoredTable,
     readonly name: string,
   ) {
     this.places = new Map(table.columns.map((column, place) => [column.name, place]));
   }
 
+  /** One pass in which only these columns are sure to be right. */
+  blocksOf(columns: readonly (string | undefined)[]): Iterable<TableBlock> {
+    return this.table.blocksOf(new Set(columns.flatMap((name) => (name === undefined ? [] : this.placeOf(name)))));
+  }
+
+  /** The index of a column among a block's cells. */
+  placeOf(column: string): number {
+    return this.places.get(column) as number;
+  }
+
   /** A column's labels, or undefined if it holds numbers. */
   levels(column: string): readonly string[] | undefined {
-    const found = this.table.columns[this.places.get(column) as number];
+    const found = this.table.columns[this.placeOf(column)];
     return found.kind === 'label' ? found.levels : undefined;
   }
 
   hasMissing(column: string): boolean {
-    return this.table.columns[this.places.get(column) as number].missing > 0;
+    return this.table.columns[this.placeOf(column)].missing > 0;
   }
 
   cells(block: TableBlock, column: string): Float64Array | Int32Array {
-    return block.cells[this.places.get(column) as number];
+    return block.cells[this.placeOf(column)];
   }
 
   numbers(block: TableBlock, column: string): Float64Array {

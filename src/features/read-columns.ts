@@ -2,8 +2,7 @@
 import type { Communicator } from '../communicator.ts';
 import type { MemoryBudget } from '../data/block-store.ts';
 import { columnFinder, findColumn } from '../data/table/column-names.ts';
-import { readColumnNames, scanTable } from '../data/table/read-table.ts';
-import type { TableFormat } from '../data/table/table.ts';
+import type { Choose, TableReader } from '../data/table/table-reader.ts';
 import { RankwiseError } from '../errors.ts';
 import { shown } from '../wording.ts';
 import type { WantedColumns } from './column-uses.ts';
@@ -14,6 +13,12 @@ import type { JoinRule } from './pipeline.ts';
 
 const CLASH_SUFFIX = '_right';
 
+/** A join with its right table at hand. */
+export interface Join {
+  rule: JoinRule;
+  right: TableReader;
+}
+
 function sidesOf(key: string, leftNames: readonly string[]): { left: string; right: string } {
   const sign = columnFinder(leftNames)(key) < 0 ? key.indexOf('=') : -1;
   return sign < 0 ? { left: key, right: key } : { left: key.slice(0, sign), right: key.slice(sign + 1) };
@@ -21,18 +26,17 @@ function sidesOf(key: string, leftNames: readonly string[]): { left: string; rig
 
 /** Collective: the key, and the name that each column of the right table has after the join. */
 export async function planJoin(
-  comm: Communicator,
-  leftFiles: readonly string[],
-  leftNames: readonly string[],
+  leftTable: TableReader,
   { files, on: keys, allowRepeats = false }: JoinOptions,
-  format: TableFormat | undefined,
-): Promise<JoinRule> {
+): Promise<Join> {
   if (keys.length === 0) throw new RankwiseError('usage', '--join needs the column to join on; name it with --on');
-  const rightNames = await readColumnNames(comm, files, format);
+  const rightTable = leftTable.companion(files);
+  const leftNames = await leftTable.names();
+  const rightNames = await rightTable.names();
   const on = keys.map((key) => {
     const { left, right } = sidesOf(key, leftNames);
     return {
-      left: leftNames[findColumn(left, leftNames, nameOfFiles(leftFiles))],
+      left: leftNames[findColumn(left, leftNames, nameOfFiles(leftTable.files))],
       right: rightNames[findColumn(right, rightNames, nameOfFiles(files))],
     };
   });
@@ -46,7 +50,7 @@ export async function planJoin(
       taken.add(name);
       return { name, right };
     });
-  return { files: [...files], on, allowRepeats, columns };
+  return { rule: { files: [...files], on, allowRepeats, columns }, right: rightTable };
 }
 
 /**
@@ -54,29 +58,28 @@ export async function planJoin(
  * need none, and others are joined with the fit's own.
  */
 export async function joinAgain(
-  comm: Communicator,
-  files: readonly string[],
+  left: TableReader,
   rule: JoinRule,
-  format: TableFormat | undefined,
   given: Partial<JoinOptions> | undefined,
   ownFiles: readonly string[] = rule.files,
-): Promise<JoinRule | undefined> {
-  const names = await readColumnNames(comm, files, format);
+): Promise<Join | undefined> {
+  const names = await left.names();
   if (given?.files) {
     const on = given.on?.length ? given.on.map((key) => sidesOf(key, names)) : rule.on;
-    return { ...rule, files: [...given.files], on };
+    return { rule: { ...rule, files: [...given.files], on }, right: left.companion(given.files) };
   }
   const find = columnFinder(names);
   const lacking = rule.columns.find(({ name }) => find(name) < 0);
   if (lacking === undefined) return undefined;
+  const right = left.companion(ownFiles);
   try {
-    await readColumnNames(comm, ownFiles, format);
+    await right.names();
   } catch (error) {
     if (!(error instanceof RankwiseError)) throw error;
-    const lack = `${nameOfFiles(files)} has no column ${shown(lacking.name)}`;
+    const lack = `${nameOfFiles(left.files)} has no column ${shown(lacking.name)}`;
     throw new RankwiseError('input', `${lack}, which the fit took from ${ownFiles.join(', ')}; pass that with --join`);
   }
-  return { ...rule, files: [...ownFiles] };
+  return { rule: { ...rule, files: [...ownFiles] }, right };
 }
 
 /** The wanted columns of one side of a join, under the names that they have there, and its keys. */
@@ -97,28 +100,31 @@ function sideOf(wanted: WantedColumns, nameThere: (name: string) => string | und
 }
 
 /** Collective. */
+export async function readNamed(reader: TableReader, choose: Choose): Promise<NamedTable> {
+  return new NamedTable(await reader.read(choose), nameOfFiles(reader.files));
+}
+
+/** Collective. */
 export async function readColumns(
   comm: Communicator,
-  files: readonly string[],
+  reader: TableReader,
   wanted: WantedColumns,
-  join: JoinRule | undefined,
-  format: TableFormat | undefined,
+  joined: Join | undefined,
   budget: MemoryBudget,
 ): Promise<NamedTable> {
-  const read = async (paths: readonly string[], columns: WantedColumns): Promise<NamedTable> =>
-    new NamedTable(await scanTable(comm, paths, { ...format, ...columns, budget }), nameOfFiles(paths));
-  if (join === undefined) return read(files, wanted);
+  if (joined === undefined) return readNamed(reader, () => wanted);
 
+  const join = joined.rule;
   const used = new Set(wanted.columns);
   const columns = join.columns.filter(({ name }) => used.has(name));
   const rightNames = new Map(columns.map(({ name, right }) => [name, right]));
   const [leftKeys, rightKeys] = [join.on.map((key) => key.left), join.on.map((key) => key.right)];
   const leftColumns = sideOf(wanted, (name) => (rightNames.has(name) ? undefined : name), leftKeys);
   const rightColumns = sideOf(wanted, (name) => rightNames.get(name), rightKeys);
-  const left = await read(files, leftColumns);
+  const left = await readNamed(reader, () => leftColumns);
   let right: NamedTable | undefined;
   try {
-    right = await read(join.files, rightColumns);
+    right = await readNamed(joined.right, () => rightColumns);
     return new NamedTable(await leftJoin(comm, left, right, { ...join, columns }, budget), left.name);
   } catch (error) {
     left.table.release();

@@ -1,6 +1,6 @@
 // Which rows are fitted, which are held out, and which are dropped for a missing cell.
 import { MISSING_LABEL, type TableBlock } from '../data/table/table.ts';
-import { countMissing } from '../linalg/column-passes.ts';
+import { countMissingCells } from '../linalg/column-passes.ts';
 import type { NamedTable } from './named-table.ts';
 import type { Pipeline } from './pipeline.ts';
 import type { Selection } from './scratch-columns.ts';
@@ -28,10 +28,6 @@ const NO_TARGET = 2;
 const INCOMPLETE = 3;
 const NO_ROWS = new Int32Array(0);
 
-function hasMissing(cells: Float64Array | Int32Array): boolean {
-  return cells instanceof Float64Array ? countMissing(cells) > 0 : cells.includes(MISSING_LABEL);
-}
-
 /** Gives a role to each row that lacks its cell and has a target, and counts those. */
 function mark(roles: Uint8Array, cells: Float64Array | Int32Array, role: number): number {
   const isLabel = cells instanceof Int32Array;
@@ -57,26 +53,34 @@ function rowsWith(roles: Uint8Array, role: number): Int32Array {
 /** One pass over a table's blocks. */
 export class RowFilter {
   readonly dropped: Dropped;
+  /** The columns that `split` looks at: those of the rules that have any missing cell, the target first. */
+  readonly columns: string[];
+  /** For each of them, its place among the needed ones, or −1 for the target. */
+  private readonly places: number[];
 
   constructor(
     private readonly input: NamedTable,
     private readonly rules: RowRules,
   ) {
-    this.dropped = { target: 0, missing: 0, byColumn: rules.needed.map(() => 0) };
+    const { target, needed } = rules;
+    this.dropped = { target: 0, missing: 0, byColumn: needed.map(() => 0) };
+    this.places = [...needed.keys()].filter((place) => input.hasMissing(needed[place]));
+    if (target !== undefined && input.hasMissing(target)) this.places.unshift(-1);
+    this.columns = this.places.map((place) => needed[place] ?? target);
   }
 
   split(block: TableBlock): { fitted: Selection; heldOut: Int32Array } {
-    const { input, dropped } = this;
-    const { target, needed, holdout } = this.rules;
+    const { input, dropped, places } = this;
+    const { holdout } = this.rules;
     let roles = holdout ? new Uint8Array(block.rows) : undefined;
-    const drop = (column: string, role: number): number => {
-      const cells = input.cells(block, column);
-      if (!input.hasMissing(column) || !hasMissing(cells)) return 0;
+    let withoutTarget = 0;
+    for (let index = 0; index < places.length; index++) {
+      const cells = input.cells(block, this.columns[index]);
+      if (countMissingCells(cells) === 0) continue;
       roles ??= new Uint8Array(block.rows);
-      return mark(roles, cells, role);
-    };
-    const withoutTarget = target === undefined ? 0 : drop(target, NO_TARGET);
-    for (const [index, column] of needed.entries()) dropped.byColumn[index] += drop(column, INCOMPLETE);
+      if (places[index] < 0) withoutTarget = mark(roles, cells, NO_TARGET);
+      else dropped.byColumn[places[index]] += mark(roles, cells, INCOMPLETE);
+    }
     if (roles === undefined) return { fitted: undefined, heldOut: NO_ROWS };
 
     for (let row = 0; holdout && row < block.rows; row++) {

@@ -1,38 +1,41 @@
-import { allocate, release } from '../linalg/heap.ts';
-import type { ArrayType, TypedArray } from '../typed-array.ts';
+import { ReusedSpace } from '../data/block-packing.ts';
+import { lookUpCodes, pickCells } from '../linalg/column-passes.ts';
+import { type ArrayType, copyInto, type TypedArray, typeOf } from '../typed-array.ts';
 
 /** The rows of a block that are wanted, ascending. Undefined is all of them. */
 export type Selection = Int32Array | undefined;
 
 /** Heap arrays for the work on one block, which are used again for the next. */
 export class ScratchColumns {
-  private readonly spaces: Uint8Array[] = [];
+  private readonly spaces: ReusedSpace[] = [];
   private used = 0;
+  /** The last selection, and its copy on the heap. */
+  private selection: { given: Int32Array; rows: Int32Array } | undefined;
+  private readonly selectionSpace = new ReusedSpace();
 
   /** An array that holds anything, and lasts until `reset`. */
   take<T extends TypedArray>(type: ArrayType<T>, length: number): T {
-    const bytes = length * type.BYTES_PER_ELEMENT;
-    const old: Uint8Array | undefined = this.spaces[this.used];
-    if (old === undefined || old.length < bytes) {
-      this.spaces[this.used] = allocate(Uint8Array, bytes);
-      if (old) release(old);
-    }
-    const space = this.spaces[this.used++];
-    return new type(space.buffer, space.byteOffset, length);
+    this.spaces[this.used] ??= new ReusedSpace();
+    return this.spaces[this.used++].takeAs(type, length);
   }
 
-  /** The selected cells, with no copy if that is all of them. */
-  pick(cells: Float64Array, rows: Selection): Float64Array {
-    if (rows === undefined) return cells;
-    const picked = this.take(Float64Array, rows.length);
-    for (let row = 0; row < rows.length; row++) picked[row] = cells[rows[row]];
+  /** The selected cells of a heap column, with no copy if that is all of them. */
+  pick<T extends Float64Array | Int32Array>(cells: T, given: Selection): T {
+    if (given === undefined) return cells;
+    if (this.selection?.given !== given) {
+      this.selection = { given, rows: this.selectionSpace.takeAs(Int32Array, given.length) };
+      copyInto(this.selection.rows, given);
+    }
+    const picked = this.take(typeOf(cells), given.length);
+    pickCells(picked, cells, this.selection.rows);
     return picked;
   }
 
-  /** For each selected code, `values[code + 1]`: the first value is for a missing label. */
-  lookUp(codes: Int32Array, rows: Selection, values: Float64Array): Float64Array {
-    const found = this.take(Float64Array, (rows ?? codes).length);
-    for (let row = 0; row < found.length; row++) found[row] = values[codes[rows ? rows[row] : row] + 1];
+  /** For each selected code, `values[code + 1]`: the first value is for a missing label. Both are on the heap. */
+  lookUp<T extends Float64Array | Int32Array>(codes: Int32Array, rows: Selection, values: T): T {
+    const picked = this.pick(codes, rows);
+    const found = this.take(typeOf(values), picked.length);
+    lookUpCodes(found, picked, values);
     return found;
   }
 
@@ -41,7 +44,8 @@ export class ScratchColumns {
   }
 
   release(): void {
-    for (const space of this.spaces.splice(0).reverse()) release(space);
+    for (const space of [this.selectionSpace, ...this.spaces.splice(0)].reverse()) space.release();
+    this.selection = undefined;
     this.used = 0;
   }
 }

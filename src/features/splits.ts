@@ -2,6 +2,7 @@
 import type { Communicator } from '../communicator.ts';
 import { RankwiseError } from '../errors.ts';
 import { deriveSeed, uniformAt } from '../linalg/random.ts';
+import type { DesignBlock } from './design.ts';
 
 const HOLDOUT_PURPOSE = 0x686f6c64;
 const FOLD_PURPOSE = 0x666f6c64;
@@ -16,6 +17,25 @@ export function isHeldOut(seed: number, row: number, share: number): boolean {
 export function foldOf(seed: number, row: number, folds: number): number {
   const run = Math.floor(row / folds);
   return (row - run * folds + deriveSeed(seed ^ FOLD_PURPOSE, run)) % folds;
+}
+
+/** Writes `foldOf` each of a block's rows, with one draw for each run. */
+export function writeFolds(
+  fold: Int32Array,
+  { firstRow, rowOffsets }: Pick<DesignBlock, 'firstRow' | 'rowOffsets'>,
+  folds: number,
+  seed: number,
+): void {
+  let runStart = -folds;
+  let firstFold = 0;
+  for (let index = 0; index < fold.length; index++) {
+    const row = firstRow + (rowOffsets === undefined ? index : rowOffsets[index]);
+    if (row >= runStart + folds) {
+      runStart = row - (row % folds);
+      firstFold = foldOf(seed, runStart, folds);
+    }
+    fold[index] = (firstFold + row - runStart) % folds;
+  }
 }
 
 export function checkFolds(folds: number, rows: number): void {

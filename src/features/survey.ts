@@ -1,7 +1,7 @@
 // One pass over the table that gathers, from the fitted rows alone, all that a pipeline is made from.
 import type { Communicator } from '../communicator.ts';
 import { onEveryRank } from '../data/files/first-fault.ts';
-import { addToTotals, EMPTY_TOTALS } from '../linalg/column-passes.ts';
+import { addToTotals, EMPTY_TOTALS, tallyCodes } from '../linalg/column-passes.ts';
 import { Workspace } from '../linalg/heap.ts';
 import { shown } from '../wording.ts';
 import { hasClasses, mergeValues, noteValues, type TargetValues } from './classes.ts';
@@ -51,11 +51,6 @@ function mergeSurveys(a: Survey, b: Survey): Survey {
   };
 }
 
-function countLabels(counts: Float64Array, codes: Int32Array, selection: Int32Array | undefined): void {
-  if (selection === undefined) for (let row = 0; row < codes.length; row++) counts[codes[row] + 1]++;
-  else for (let row = 0; row < selection.length; row++) counts[codes[selection[row]] + 1]++;
-}
-
 /** Checks that the labels that the rows must have are there: those of ordinal columns, and folds. */
 function labelChecker(input: NamedTable, uses: ColumnUses): (rows: Rows) => void {
   const checks = uses.features.flatMap((column) => {
@@ -64,7 +59,7 @@ function labelChecker(input: NamedTable, uses: ColumnUses): (rows: Rows) => void
     const refused = new Set(order ? [...levels.keys()].filter((code) => !order.includes(levels[code])) : []);
     return refused.size === 0 ? [] : [{ column, refused, fault: (code: number) => notListed(column, levels[code]) }];
   });
-  if (uses.foldColumn !== undefined) {
+  if (uses.foldColumn !== undefined && input.hasMissing(uses.foldColumn)) {
     const fault = `the fold column ${shown(uses.foldColumn)} is missing; give each row a fold, or use --folds`;
     checks.push({ column: uses.foldColumn, refused: new Set([-1]), fault: () => fault });
   }
@@ -78,6 +73,20 @@ function labelChecker(input: NamedTable, uses: ColumnUses): (rows: Rows) => void
   };
 }
 
+function tallyLabels(counts: BigUint64Array[], columns: string[], { input, block, selection, scratch }: Rows): void {
+  for (let index = 0; index < columns.length; index++) {
+    scratch.reset();
+    tallyCodes(counts[index], scratch.pick(input.codes(block, columns[index]), selection));
+  }
+}
+
+function sumNumbers(totals: Float64Array[], columns: string[], { input, block, selection, scratch }: Rows): void {
+  for (let index = 0; index < columns.length; index++) {
+    scratch.reset();
+    addToTotals(totals[index], scratch.pick(input.numbers(block, columns[index]), selection));
+  }
+}
+
 function surveyLocally(input: NamedTable, uses: ColumnUses, rules: RowRules, missing: MissingRule): Survey {
   const filter = new RowFilter(input, rules);
   const found: Survey = {
@@ -88,37 +97,45 @@ function surveyLocally(input: NamedTable, uses: ColumnUses, rules: RowRules, mis
     labels: new Map(),
     target: { distinct: [] },
   };
-  for (const name of [...uses.features, ...(uses.foldColumn === undefined ? [] : [uses.foldColumn])]) {
-    const levels = input.levels(name);
-    if (levels) found.labels.set(name, new Float64Array(levels.length + 1));
-  }
-  const readTarget = uses.target && targetReader(uses.target, input);
+  const { target, weights, offset, foldColumn } = uses;
+  const labelled = [...uses.features, foldColumn ?? []].flat().filter((name) => input.levels(name));
+  const summed = missing === 'drop' ? [] : uses.features.filter((name) => !input.levels(name));
   const checkLabels = labelChecker(input, uses);
-  const summed = missing === 'drop' ? [] : uses.features.filter((name) => !found.labels.has(name));
   const space = new Workspace();
   const scratch = new ScratchColumns();
   try {
-    const totals = summed.map(() => space.copy(Float64Array.from(EMPTY_TOTALS)));
-    for (const block of input.table.blocks()) {
+    const readTarget = target && targetReader(target, input, space);
+    const counts = labelled.map((name) => space.allocate(BigUint64Array, (input.levels(name) ?? []).length + 1));
+    const totals = space.allocate(Float64Array, 4 * summed.length);
+    const totalsOf = summed.map((_, index) => totals.subarray(4 * index, 4 * index + 4));
+    for (const each of totalsOf) each.set(EMPTY_TOTALS);
+
+    for (const block of input.blocksOf([
+      target?.column,
+      weights,
+      offset?.column,
+      ...filter.columns,
+      ...labelled,
+      ...summed,
+    ])) {
       const { fitted: selection, heldOut } = filter.split(block);
       const rows = { input, block, selection, scratch };
       found.fitted += selection?.length ?? block.rows;
       found.heldOut += heldOut.length;
-      const target = readTarget?.(rows);
-      if (target && hasClasses(uses.target))
-        noteValues(found.target, uses.target, target, rows, uses.weights !== undefined);
-      if (uses.weights !== undefined) readWeights(uses.weights, rows);
-      if (uses.offset) readOffset(uses.offset, rows);
+      const values = readTarget?.(rows);
+      if (values && hasClasses(target)) noteValues(found.target, target, values, rows, weights !== undefined);
+      if (weights !== undefined) readWeights(weights, rows);
+      if (offset) readOffset(offset, rows);
       checkLabels(rows);
-      for (const [name, counts] of found.labels) countLabels(counts, input.codes(block, name), selection);
-      for (const [index, name] of summed.entries()) {
-        scratch.reset();
-        addToTotals(totals[index], scratch.pick(input.numbers(block, name), selection));
-      }
+      tallyLabels(counts, labelled, rows);
+      sumNumbers(totalsOf, summed, rows);
       scratch.reset();
     }
-    for (const [index, [count, sum, least, greatest]] of totals.entries()) {
-      found.numbers.set(summed[index], { count, sum, least, greatest });
+
+    for (const [index, name] of labelled.entries()) found.labels.set(name, Float64Array.from(counts[index], Number));
+    for (const [index, name] of summed.entries()) {
+      const [count, sum, least, greatest] = totalsOf[index];
+      found.numbers.set(name, { count, sum, least, greatest });
     }
     return found;
   } finally {

@@ -1,23 +1,44 @@
 // The folds of a table's fitted rows: from a column, from the rows' numbers, or class by class.
 import type { Communicator } from '../communicator.ts';
+import { ReusedSpace } from '../data/block-packing.ts';
 import type { TableBlock } from '../data/table/table.ts';
 import { RankwiseError } from '../errors.ts';
+import { Workspace } from '../linalg/heap.ts';
 import { DEFAULT_SEED } from '../linalg/random.ts';
 import { counted, shown } from '../wording.ts';
-import { type DesignBlock, rowNumber } from './design.ts';
+import type { DesignBlock } from './design.ts';
 import { levelsSeen } from './learn-pipeline.ts';
 import type { NamedTable } from './named-table.ts';
 import type { SplitOptions } from './options.ts';
-import { checkFolds, foldDealer, foldOf, MOST_FOLDS } from './splits.ts';
+import { ScratchColumns } from './scratch-columns.ts';
+import { checkFolds, foldDealer, MOST_FOLDS, writeFolds } from './splits.ts';
 import type { Survey } from './survey.ts';
 
 /** With this many fitted rows to a fold, dropping and holding out rows leaves none empty but by design. */
 const PLENTY_PER_FOLD = 100;
 
+/** One pass over the fitted rows. */
+interface FoldPass {
+  /** The folds of each block's encoded rows in turn. They are on the heap, and valid until the next call. */
+  foldsOf(encoded: DesignBlock, block: TableBlock): Int32Array;
+  release(): void;
+}
+
 export interface FoldPlan {
   count: number;
-  /** Starts a pass. The result writes the folds of each block's encoded rows in turn. */
-  startPass(): (fold: Int32Array, encoded: DesignBlock, block: TableBlock) => void;
+  startPass(): FoldPass;
+}
+
+function passThatWrites(write: (fold: Int32Array, encoded: DesignBlock) => void): FoldPass {
+  const space = new ReusedSpace();
+  return {
+    foldsOf(encoded) {
+      const fold = space.takeAs(Int32Array, encoded.rows);
+      write(fold, encoded);
+      return fold;
+    },
+    release: () => space.release(),
+  };
 }
 
 export function foldsFromColumn(input: NamedTable, survey: Survey, column: string): FoldPlan {
@@ -26,14 +47,22 @@ export function foldsFromColumn(input: NamedTable, survey: Survey, column: strin
     const fault = `the fold column ${shown(column)} has ${counted(names.size, 'distinct value')}`;
     throw new RankwiseError('input', `${input.name}: ${fault}, not 2 to ${MOST_FOLDS}; choose another, or use --folds`);
   }
-  const folds = Int32Array.from(input.levels(column) ?? [], (name) => names.get(name) ?? 0);
-  return {
-    count: names.size,
-    startPass: () => (fold, encoded, block) => {
-      const codes = input.codes(block, column);
-      for (let row = 0; row < fold.length; row++) fold[row] = folds[codes[encoded.rowOffsets?.[row] ?? row]];
-    },
+  const folds = Int32Array.from([0, ...(input.levels(column) ?? []).map((name) => names.get(name) ?? 0)]);
+  const startPass = (): FoldPass => {
+    const [space, scratch] = [new Workspace(), new ScratchColumns()];
+    const onHeap = space.copy(folds);
+    return {
+      foldsOf({ rowOffsets }, block) {
+        scratch.reset();
+        return scratch.lookUp(input.codes(block, column), rowOffsets, onHeap);
+      },
+      release() {
+        scratch.release();
+        space.release();
+      },
+    };
   };
+  return { count: names.size, startPass };
 }
 
 /** Collective. `pass` gives this rank's fitted rows, and is called only if they have to be counted. */
@@ -45,13 +74,9 @@ export async function drawFolds(
   pass: () => Iterable<DesignBlock>,
 ): Promise<FoldPlan> {
   checkFolds(folds, fittedRows);
-  const byNumber: FoldPlan = {
-    count: folds,
-    startPass: () => (fold, encoded) => {
-      for (let row = 0; row < fold.length; row++) fold[row] = foldOf(seed, rowNumber(encoded, row), folds);
-    },
-  };
-  if (!stratify && fittedRows >= PLENTY_PER_FOLD * folds) return byNumber;
+  if (!stratify && fittedRows >= PLENTY_PER_FOLD * folds) {
+    return { count: folds, startPass: () => passThatWrites((fold, rows) => writeFolds(fold, rows, folds, seed)) };
+  }
 
   // Few rows are numbered among themselves, like the rows of a class, so that the folds still come out even.
   const classOf = (encoded: DesignBlock, row: number): number =>
@@ -63,9 +88,9 @@ export async function drawFolds(
     count: folds,
     startPass() {
       const deal = startDealing();
-      return (fold, encoded) => {
+      return passThatWrites((fold, encoded) => {
         for (let row = 0; row < fold.length; row++) fold[row] = deal(classOf(encoded, row));
-      };
+      });
     },
   };
 }

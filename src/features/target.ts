@@ -1,7 +1,8 @@
 // The target, the weights and the offset: what each row must have, and how it becomes a number.
 import { anyNumberOf } from '../data/table/cell-text.ts';
 import type { TableBlock } from '../data/table/table.ts';
-import { compareCells, countMissing, countOthers, type Outcomes } from '../linalg/column-passes.ts';
+import { compareCells, countMissing, countOthers, firstBelow, type Outcomes } from '../linalg/column-passes.ts';
+import type { Workspace } from '../linalg/heap.ts';
 import { shown } from '../wording.ts';
 import type { NamedTable } from './named-table.ts';
 import type { OffsetRule, Operator, TargetRule } from './pipeline.ts';
@@ -47,10 +48,10 @@ function notAClass({ column, classes = [0, 1] }: TargetRule, value: string | num
 }
 
 /** Reads the target of rows that have one. It throws for a value that the rule does not allow. */
-export function targetReader(rule: TargetRule, table: NamedTable): (rows: Rows) => Float64Array {
+export function targetReader(rule: TargetRule, table: NamedTable, space: Workspace): (rows: Rows) => Float64Array {
   const levels = table.levels(rule.column);
   if (levels === undefined) return (rows) => numericTarget(rule, rows);
-  const values = Float64Array.from([0, ...levels.map((label, code) => valueOfLabel(rule, label, code))]);
+  const values = space.copy(Float64Array.from([0, ...levels.map((label, code) => valueOfLabel(rule, label, code))]));
   return ({ input, block, selection, scratch }) => {
     const codes = input.codes(block, rule.column);
     const target = scratch.lookUp(codes, selection, values);
@@ -92,11 +93,6 @@ function numericTarget(rule: TargetRule, { input, block, selection, scratch }: R
     negative,
     `${fault}; use --family gaussian, or --na if it marks a missing value`,
   );
-}
-
-function firstBelow(cells: Float64Array, least: number): number {
-  for (let row = 0; row < cells.length; row++) if (cells[row] < least) return row;
-  return -1;
 }
 
 export function readWeights(column: string, { input, block, selection, scratch }: Rows): Float64Array {

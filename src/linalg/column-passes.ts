@@ -1,4 +1,4 @@
-// Passes over one column of numbers on the heap, in which NaN is a missing cell.
+// Passes over one column on the heap, in which NaN is a missing number and −1 a missing label.
 import { lazyKernel } from './kernel.ts';
 
 const kernel = lazyKernel<{
@@ -6,6 +6,11 @@ const kernel = lazyKernel<{
   summarise(cells: number, rows: number, totals: number): void;
   countOthers(cells: number, rows: number, a: number, b: number): number;
   compare(cells: number, rows: number, value: number, below: number, equal: number, above: number, to: number): void;
+  firstBelow(cells: number, rows: number, least: number): number;
+  fillMissing(cells: number, rows: number, fill: number, target: number): void;
+  gather(places: number, count: number, values: number, bytes: number, target: number): void;
+  tallyCodes(codes: number, rows: number, counts: number): void;
+  countCode(codes: number, rows: number, code: number): number;
 }>('columns');
 
 /** The count, the sum, the least and the greatest of no cells. */
@@ -13,6 +18,14 @@ export const EMPTY_TOTALS: readonly number[] = [0, 0, Number.POSITIVE_INFINITY, 
 
 export function countMissing(cells: Float64Array): number {
   return kernel().countMissing(cells.byteOffset, cells.length);
+}
+
+export function countCode(codes: Int32Array, code: number): number {
+  return kernel().countCode(codes.byteOffset, codes.length, code);
+}
+
+export function countMissingCells(cells: Float64Array | Int32Array): number {
+  return cells instanceof Float64Array ? countMissing(cells) : countCode(cells, -1);
 }
 
 /** Adds the cells that are not missing to `totals`, a heap array that began as `EMPTY_TOTALS`. */
@@ -23,6 +36,32 @@ export function addToTotals(totals: Float64Array, cells: Float64Array): void {
 /** The count of cells that are neither a nor b. */
 export function countOthers(cells: Float64Array, a: number, b: number): number {
   return kernel().countOthers(cells.byteOffset, cells.length, a, b);
+}
+
+/** The first row whose cell is below `least`, or −1. */
+export function firstBelow(cells: Float64Array, least: number): number {
+  return kernel().firstBelow(cells.byteOffset, cells.length, least);
+}
+
+/** Copies the cells, with `fill` for NaN, to `target`, which starts an allocation of its own. */
+export function fillMissing(target: Float64Array, cells: Float64Array, fill: number): void {
+  kernel().fillMissing(cells.byteOffset, cells.length, fill, target.byteOffset);
+}
+
+/** target[i] = cells[rows[i]]. The target may be `rows` itself. */
+export function pickCells<T extends Float64Array | Int32Array>(target: T, cells: T, rows: Int32Array): void {
+  kernel().gather(rows.byteOffset, rows.length, cells.byteOffset, cells.BYTES_PER_ELEMENT, target.byteOffset);
+}
+
+/** target[i] = values[codes[i] + 1]: the first value is for a missing label. */
+export function lookUpCodes<T extends Float64Array | Int32Array>(target: T, codes: Int32Array, values: T): void {
+  const bytes = values.BYTES_PER_ELEMENT;
+  kernel().gather(codes.byteOffset, codes.length, values.byteOffset + bytes, bytes, target.byteOffset);
+}
+
+/** Counts each code in `counts[code + 1]`. */
+export function tallyCodes(counts: BigUint64Array, codes: Int32Array): void {
+  kernel().tallyCodes(codes.byteOffset, codes.length, counts.byteOffset + 8);
 }
 
 /** What a cell gives if it is below a value, equal to it or above it. */

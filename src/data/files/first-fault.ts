@@ -20,28 +20,37 @@ export async function throwFirstFault(comm: Communicator, fault: Fault | undefin
   if (first) throw new RankwiseError(first.code, first.message);
 }
 
+interface Outcome<T> {
+  result?: T;
+  fault?: Fault;
+}
+
+async function outcomeOf<T>(work: () => T | Promise<T>): Promise<Outcome<T>> {
+  try {
+    return { result: await work() };
+  } catch (error) {
+    return { fault: faultOf(error) };
+  }
+}
+
+function resultOf<T>({ result, fault }: Outcome<T>): T {
+  if (fault) throw new RankwiseError(fault.code, fault.message);
+  return result as T;
+}
+
 /** Collective: does local work on every rank. If it fails on any, all throw the lowest rank's error. */
 export async function onEveryRank<T>(comm: Communicator, work: () => T | Promise<T>): Promise<T> {
-  let result: T | undefined;
-  let fault: Fault | undefined;
-  try {
-    result = await work();
-  } catch (error) {
-    fault = faultOf(error);
-  }
+  const { result, fault } = await outcomeOf(work);
   await throwFirstFault(comm, fault);
   return result as T;
 }
 
+/** Collective: `onEveryRank`, but each rank gets the results of all. */
+export async function fromEveryRank<T>(comm: Communicator, work: () => T | Promise<T>): Promise<T[]> {
+  return (await comm.allgather(await outcomeOf(work))).map(resultOf);
+}
+
 /** Collective: rank 0 does the work, and every rank gets its result or throws its error. */
 export async function onRoot<T>(comm: Communicator, work: () => T | Promise<T>): Promise<T> {
-  let outcome: { result?: T; fault?: Fault } | undefined;
-  try {
-    if (comm.rank === 0) outcome = { result: await work() };
-  } catch (error) {
-    outcome = { fault: faultOf(error) };
-  }
-  const { result, fault } = await comm.bcast(outcome, 0);
-  if (fault) throw new RankwiseError(fault.code, fault.message);
-  return result as T;
+  return resultOf(await comm.bcast(comm.rank === 0 ? await outcomeOf(work) : undefined, 0));
 }

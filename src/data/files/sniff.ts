@@ -82,7 +82,7 @@ export function sniffEncoding(head: Buffer, path: string, asked: string): string
   // In UTF-16, digits and punctuation have a zero in every other byte.
   const sample = head.subarray(0, 4096);
   const zeros = [0, 0];
-  for (const [index, byte] of sample.entries()) if (byte === 0) zeros[index % 2]++;
+  for (let at = sample.indexOf(0); at >= 0; at = sample.indexOf(0, at + 1)) zeros[at % 2]++;
   const [most, least] = [Math.max(...zeros), Math.min(...zeros)];
   if (most > Math.max(1, sample.length / 8) && least < most / 8) return zeros[1] === most ? 'utf-16le' : 'utf-16be';
   return 'auto';
@@ -91,7 +91,7 @@ export function sniffEncoding(head: Buffer, path: string, asked: string): string
 /** The format of text, of which `head` is the start. */
 export function sniffText(head: Buffer, path: string): FileFormat {
   // A few control bytes are damage to a text file, which is reported with its line.
-  if (head.subarray(0, 1024).filter((byte) => byte < 9).length > 4) {
+  if (head.toString('latin1', 0, 1024).replace(/[\t-\xff]+/g, '').length > 4) {
     throw refusal(path, 'not text, Parquet or .npy: it holds binary data', `${EXPORT}, or name its --encoding`);
   }
   const text = head.toString().trimStart();

@@ -1,16 +1,16 @@
 // From the rows that each rank has collected on its own to one table, with the same levels on every rank.
 import type { Communicator } from '../../communicator.ts';
 import { RankwiseError } from '../../errors.ts';
+import { pickCells } from '../../linalg/column-passes.ts';
 import { Workspace } from '../../linalg/heap.ts';
-import { labelKernel } from './cell-kernels.ts';
 import { type Findings, mergeFindings } from './findings.ts';
 import { judgeFindings } from './judge-findings.ts';
 import { garbledTextWarnings, levelWarnings } from './label-warnings.ts';
 import { sortLevels } from './levels.ts';
 import type { OpenTable } from './open-table.ts';
 import { type RowCollector, tooManyLevels } from './row-collector.ts';
-import { storedTable } from './stored-table.ts';
-import { type Column, MISSING_LABEL, type Table } from './table.ts';
+import { placeInFile, type StoredTable, storedTable } from './stored-table.ts';
+import { type Column, MISSING_LABEL } from './table.ts';
 
 interface Pass {
   collector: RowCollector;
@@ -53,9 +53,10 @@ function recode({ store, columns, labels }: RowCollector, levels: readonly strin
       return map;
     });
     for (let block = 0; block < store.length; block++) {
-      const { arrays, meta } = store.at(block);
-      for (const [index, column] of labelled.entries()) {
-        labelKernel().mapCodes(arrays[column].byteOffset, meta.rows, maps[index].byteOffset);
+      const { arrays } = store.at(block);
+      for (let index = 0; index < labelled.length; index++) {
+        const codes = arrays[labelled[index]] as Int32Array;
+        pickCells(codes, maps[index], codes);
       }
       store.save(block);
     }
@@ -70,7 +71,7 @@ export function tableOf(
   { layouts, format }: OpenTable,
   pass: Pass,
   planWarnings: readonly string[],
-): Table {
+): StoredTable {
   const { collector, findings, levels, missing, rowCounts } = pass;
   const where = layouts.length === 1 ? layouts[0].path : `${layouts[0].path} and the other files`;
   const rowsBelow = (rank: number): number => rowCounts.slice(0, rank).reduce((sum, count) => sum + count, 0);
@@ -86,5 +87,6 @@ export function tableOf(
   });
   if (format.encoding === undefined) warnings.push(...garbledTextWarnings(where, collector.columns, levels));
   recode(collector, levels);
-  return storedTable({ columns, store: collector.store, firstRow: rowsBelow(comm.rank), totalRows, warnings });
+  const firstRow = rowsBelow(comm.rank);
+  return storedTable({ columns, store: collector.store, firstRow, totalRows, warnings, placeOf: placeInFile });
 }

@@ -18,6 +18,4 @@ export const labelKernel = lazyKernel<{
   readCodes(bounds: number, step: number, list: number, from: number, to: number, table: number, out: number): number;
   readColumns(bounds: number, stride: number, rows: number, list: number, count: number, filled: number): number;
   fillSlots(table: number): void;
-  countZeros(codes: number, count: number): number;
-  mapCodes(codes: number, count: number, map: number): void;
 }>('read-labels');

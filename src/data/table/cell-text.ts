@@ -9,6 +9,7 @@ const DEFAULT_NA = ['NA', 'N/A', '#N/A', '#NA', '<NA>', 'NaN', '-NaN', 'null', '
 const DEFAULT_NA_CASES = ['na', 'n/a', 'N/a', 'nan', '-nan', 'NAN', 'NULL', 'Null', 'n.a.', 'N.A.'];
 
 const PLAIN_NUMBER = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?$/;
+const OPENS_AS_WORD = /^[A-Za-z]/;
 const NOT_ASCII = /[^ -~]/;
 const LONGEST_NUMBER = 1100;
 /** Groups of three under one separator, or the Indian groups of two before a last three. */
@@ -65,9 +66,14 @@ export function contentOf(cell: string): string {
   return tidy(text.slice(1, -1).replaceAll('""', '"'));
 }
 
+function finite(value: number): number {
+  return Number.isFinite(value) ? value : Number.NaN;
+}
+
 /** The finite number that tidy text spells, perhaps with separators between thousands, or NaN. */
 export function numberOf(text: string, mark: DecimalMark): number {
   if (text.length > LONGEST_NUMBER) return Number.NaN;
+  if (mark === '.' && PLAIN_NUMBER.test(text)) return finite(Number(text));
   let plain = text;
   // Full-width digits, thin spaces and the typographic minus; superscripts and fractions must stay text.
   if (NOT_ASCII.test(plain)) {
@@ -76,12 +82,12 @@ export function numberOf(text: string, mark: DecimalMark): number {
   const grouping = GROUPED[mark].exec(plain);
   if (grouping) plain = plain.replaceAll(grouping[1] ?? ',', '');
   if (mark === ',') plain = plain.includes('.') ? '' : plain.replace(',', '.');
-  const value = PLAIN_NUMBER.test(plain) ? Number(plain) : Number.NaN;
-  return Number.isFinite(value) ? value : Number.NaN;
+  return PLAIN_NUMBER.test(plain) ? finite(Number(plain)) : Number.NaN;
 }
 
 /** The number that tidy text spells under either decimal mark, or NaN. */
 export function anyNumberOf(text: string): number {
+  if (OPENS_AS_WORD.test(text)) return Number.NaN;
   const value = numberOf(text, '.');
   return Number.isNaN(value) && /[.,]/.test(text) ? numberOf(text, ',') : value;
 }

@@ -1,17 +1,14 @@
 // Decides which columns are read, where each is in every file, and a first guess at its kind.
 import { RankwiseError } from '../../errors.ts';
 import { counted, shown } from '../../wording.ts';
-import type { MemoryBudget } from '../block-store.ts';
 import { columnFinder, unknownColumn } from './column-names.ts';
 import type { Layout } from './formats.ts';
 import { MOST_FOUND_LEVELS, MOST_NAMED_LEVELS } from './limits.ts';
 import type { ColumnPlan } from './row-collector.ts';
-import type { TableOptions } from './table.ts';
+import type { ColumnChoice, TableOptions } from './table.ts';
 
-/** The options that the features' loader has beyond those of scripts. */
-export interface ReadOptions extends TableOptions {
-  /** In place of `memory`, a budget that other data shares. */
-  budget?: MemoryBudget;
+/** Which columns to read, and as what. */
+export interface ColumnRequest extends ColumnChoice, Pick<TableOptions, 'maxLevels'> {
   /** Columns of labels whose levels stay on their rank, unsorted, as suits the many keys of a join. */
   keys?: readonly string[];
 }
@@ -34,7 +31,7 @@ export function namesOf(layouts: readonly Layout[]): string[] {
 }
 
 /** Every column that the options mention. */
-export function namesAsked({ columns = [], drop = [], labels = [], numbers = [], keys = [] }: ReadOptions): string[] {
+export function namesAsked({ columns = [], drop = [], labels = [], numbers = [], keys = [] }: ColumnRequest): string[] {
   return [...columns, ...drop, ...labels, ...numbers, ...keys];
 }
 
@@ -57,7 +54,7 @@ function unreadColumns(layout: Layout, names: readonly string[], firstPath: stri
   return [`${layout.path} has ${which}; only the first file's columns are read`];
 }
 
-export function planTable(layouts: readonly Layout[], options: ReadOptions): TablePlan {
+export function planTable(layouts: readonly Layout[], options: ColumnRequest): TablePlan {
   const names = namesOf(layouts);
   const { path } = layouts.find((layout) => layout.names.length > 0) ?? layouts[0];
   const find = columnFinder(names);

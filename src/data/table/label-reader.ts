@@ -1,5 +1,5 @@
 // Reads one column of split text as labels. Each spelling is interpreted here once; the kernel knows it from then on.
-import { labelKernel } from './cell-kernels.ts';
+import { pickCells } from '../../linalg/column-passes.ts';
 import { contentOf } from './cell-text.ts';
 import type { RowCollector } from './row-collector.ts';
 import { type CellRun, Spellings } from './spellings.ts';
@@ -17,13 +17,13 @@ export class LabelReader {
 
   read(run: CellRun): void {
     const { collector, column, spellings } = this;
-    const target = collector.cells[column].byteOffset + 4 * collector.filled;
+    const target = collector.cells[column].subarray(collector.filled, collector.filled + run.rows) as Int32Array;
     let known = spellings.count;
-    spellings.encode(run, target);
+    spellings.encode(run, target.byteOffset);
     for (; known < spellings.count; known++) {
       spellings.meanings[known] = collector.codeOf(column, contentOf(spellings.at(known)));
     }
-    labelKernel().mapCodes(target, run.rows, spellings.meanings.byteOffset);
+    pickCells(target, spellings.meanings, target);
   }
 
   release(): void {

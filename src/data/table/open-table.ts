@@ -1,9 +1,9 @@
 import type { Communicator } from '../../communicator.ts';
-import { MemoryBudget } from '../block-store.ts';
-import { onEveryRank } from '../files/first-fault.ts';
+import type { MemoryBudget } from '../block-store.ts';
+import { fromEveryRank } from '../files/first-fault.ts';
 import { openSources, type Source } from '../files/source.ts';
 import { checkFormat } from './check-format.ts';
-import type { ReadOptions, TablePlan } from './column-plan.ts';
+import type { TablePlan } from './column-plan.ts';
 import { type Layout, layoutOf, type RangeLayout } from './formats.ts';
 import { readRows } from './read-share.ts';
 import type { RowCollector } from './row-collector.ts';
@@ -15,6 +15,9 @@ export interface OpenTable {
   format: TableFormat;
   /** Collective: one pass over this rank's rows. */
   collect(plan: Pick<TablePlan, 'columns' | 'picks'>): Promise<RowCollector>;
+  /** For LIBSVM, which does not state its width: makes columns of zeros of the indices that it never mentions. */
+  admit?(names: readonly string[]): void;
+  /** Calling it again does nothing. */
   release(): void;
 }
 
@@ -25,32 +28,32 @@ async function agreeOnLayouts(
   format: TableFormat,
 ): Promise<RangeLayout[]> {
   const [from, to] = [comm.rank, comm.rank + 1].map((cut) => Math.ceil((sources.length * cut) / comm.size));
-  const own = await onEveryRank(comm, async () => {
+  const all = await fromEveryRank(comm, async () => {
     const layouts: RangeLayout[] = [];
     for (const source of sources.slice(from, to)) layouts.push(await layoutOf(source, format));
     return layouts;
   });
-  return (await comm.allgather(own)).flat();
+  return all.flat();
 }
 
 /** Collective. */
 export async function openTable(
   comm: Communicator,
   files: readonly string[],
-  options: ReadOptions,
+  format: TableFormat,
+  budget: MemoryBudget,
 ): Promise<OpenTable> {
-  checkFormat(options);
-  const budget = options.budget ?? new MemoryBudget(options.memory);
-  const sources = await openSources(comm, files, { encoding: options.encoding });
+  checkFormat(format);
+  const sources = await openSources(comm, files, { encoding: format.encoding });
   if (sources.some((source) => source.format === 'libsvm' || source.format === 'matrix-market')) {
     const { openSparse } = await import('./sparse-table.ts');
-    return { format: options, ...(await openSparse(comm, sources, options, budget)) };
+    return { format, ...(await openSparse(comm, sources, format, budget)) };
   }
-  const layouts = await agreeOnLayouts(comm, sources, options);
+  const layouts = await agreeOnLayouts(comm, sources, format);
   return {
     layouts,
-    format: options,
-    collect: (plan) => readRows(comm, { sources, layouts, plan, format: options, budget }),
+    format,
+    collect: (plan) => readRows(comm, { sources, layouts, plan, format, budget }),
     release() {},
   };
 }

@@ -1,10 +1,9 @@
 // Gathers one rank's rows into blocks. Readers of every format write straight into the one being filled.
 import { RankwiseError } from '../../errors.ts';
-import { countMissing } from '../../linalg/column-passes.ts';
+import { countCode, countMissing } from '../../linalg/column-passes.ts';
 import { allocate, release } from '../../linalg/heap.ts';
 import { counted, shown } from '../../wording.ts';
 import { BlockStore, type MemoryBudget } from '../block-store.ts';
-import { labelKernel } from './cell-kernels.ts';
 import { type DecimalMark, MissingCells } from './cell-text.ts';
 import { type Findings, noFindings, type Tally } from './findings.ts';
 import { LONGEST_LABEL, MOST_LABEL_TEXT } from './limits.ts';
@@ -167,7 +166,7 @@ export class RowCollector {
     this.store.append(arrays, { ...origin, rows, offsets: origin.offsets?.slice(0, rows) });
     for (let column = 0; column < arrays.length; column++) {
       const cells = arrays[column];
-      if (cells instanceof Int32Array) this.missingCounts[column] += labelKernel().countZeros(cells.byteOffset, rows);
+      if (cells instanceof Int32Array) this.missingCounts[column] += countCode(cells, 0);
       else if (this.store.mayHoldNaN(this.store.length - 1, column)) this.missingCounts[column] += countMissing(cells);
     }
     this.blockFiles.push(this.file);

@@ -20,37 +20,67 @@ const LONGEST_CELL = 4096;
 /** A sample of a wide table ends early, once it has both this many cells and this many rows. */
 const [ENOUGH_CELLS, ENOUGH_ROWS] = [2000, 40];
 
-/** The rows of `text` that are not blank, past its first `skip` lines. A row that a quote leaves open ends them. */
-export function sampleRows(text: string, delimiter: string, skip: number, most: number): SampleRow[] {
+/** Anything in a line that may be a quote or padding, or that is not ASCII. */
+const NEEDS_CARE = /[^!#-~]/;
+
+/** The cells of the row that starts at `start`, where the next starts, and its lines. Nothing if a quote stays open. */
+function rowAt(
+  text: string,
+  start: number,
+  delimiter: string,
+): { cells: string[]; next: number; lines: number } | undefined {
+  const next = text.indexOf('\n', start) + 1;
+  const line = text.slice(start, next - 1);
+  if (next > 0 && delimiter !== ' ' && !NEEDS_CARE.test(line.replaceAll(delimiter, ''))) {
+    const cells = line.split(delimiter, MOST_COLUMNS + 1);
+    return {
+      cells: line.length > LONGEST_CELL ? cells.map((cell) => cell.slice(0, LONGEST_CELL)) : cells,
+      next,
+      lines: 1,
+    };
+  }
+
   const padding = delimiter === '\t' ? ' ' : ' \t';
   const ends = delimiter === ' ' ? ' \t\n' : `${delimiter}\n`;
+  const cells: string[] = [];
+  let at = start;
+  let lines = 1;
+  do {
+    while (padding.includes(text[at])) at++;
+    const cellStart = at;
+    if (text[at] === '"') {
+      at = closingQuote(text, at);
+      if (at < 0) return undefined;
+      lines += text.slice(cellStart, at).split('\n').length - 1;
+    }
+    while (at < text.length && !ends.includes(text[at])) at++;
+    if (delimiter !== ' ' || at > cellStart) {
+      cells.push(contentOf(text.slice(cellStart, Math.min(at, cellStart + LONGEST_CELL))));
+    }
+    if (cells.length > MOST_COLUMNS) at = text.length;
+  } while (at < text.length && text[at++] !== '\n');
+  return { cells, next: at, lines };
+}
+
+/** The rows of `text` that are not blank, past its first `skip` lines. A row that a quote leaves open ends them. */
+export function sampleRows(text: string, delimiter: string, skip: number, most: number): SampleRow[] {
   const rows: SampleRow[] = [];
   let at = 0;
   let line = 0;
-  let filled = 0;
+  let allFilled = 0;
   for (; line < skip && at < text.length; line++) at = text.indexOf('\n', at) + 1 || text.length;
 
   for (let afterBlank = false; at < text.length && rows.length < most; ) {
-    const row: SampleRow = { linesBefore: line, linesThrough: line, cells: [], filled: 0, afterBlank };
-    do {
-      while (padding.includes(text[at])) at++;
-      const start = at;
-      if (text[at] === '"') {
-        at = closingQuote(text, at);
-        if (at < 0) return rows;
-        line += text.slice(start, at).split('\n').length - 1;
-      }
-      while (at < text.length && !ends.includes(text[at])) at++;
-      if (delimiter !== ' ' || at > start)
-        row.cells.push(contentOf(text.slice(start, Math.min(at, start + LONGEST_CELL))));
-      if (row.cells.length > MOST_COLUMNS) at = text.length;
-    } while (at < text.length && text[at++] !== '\n');
-    row.linesThrough = ++line;
-    row.filled = row.cells.filter((cell) => cell !== '').length;
-    afterBlank = row.filled === 0;
-    if (!afterBlank) rows.push(row);
-    filled += row.filled;
-    if (filled > ENOUGH_CELLS && rows.length >= ENOUGH_ROWS) break;
+    const row = rowAt(text, at, delimiter);
+    if (row === undefined) break;
+    const { cells } = row;
+    const filled = cells.includes('') ? cells.filter((cell) => cell !== '').length : cells.length;
+    if (filled > 0) rows.push({ linesBefore: line, linesThrough: line + row.lines, cells, filled, afterBlank });
+    afterBlank = filled === 0;
+    at = row.next;
+    line += row.lines;
+    allFilled += filled;
+    if (allFilled > ENOUGH_CELLS && rows.length >= ENOUGH_ROWS) break;
   }
   return rows;
 }

@@ -9,10 +9,11 @@ import { onEveryRank } from '../files/first-fault.ts';
 import type { Source } from '../files/source.ts';
 import { scanLibsvm } from '../libsvm/read-libsvm.ts';
 import { readMatrixSources } from '../matrix-market/read-matrix-market.ts';
-import { namesAsked, type ReadOptions, type TablePlan } from './column-plan.ts';
+import type { TablePlan } from './column-plan.ts';
 import type { Layout } from './formats.ts';
 import { MOST_COLUMNS, MOST_SPARSE_COLUMNS } from './limits.ts';
 import { RowCollector } from './row-collector.ts';
+import type { TableFormat } from './table.ts';
 import { storeColumns } from './typed-cells.ts';
 
 const BATCH_ROWS = 256;
@@ -73,11 +74,12 @@ function densify(data: SparseData, picks: readonly number[], collector: RowColle
 export async function openSparse(
   comm: Communicator,
   sources: readonly Source[],
-  options: ReadOptions,
+  format: TableFormat,
   budget: MemoryBudget,
 ): Promise<{
   layouts: Layout[];
   collect(plan: Pick<TablePlan, 'columns' | 'picks'>): Promise<RowCollector>;
+  admit(names: readonly string[]): void;
   release(): void;
 }> {
   const data = await readSparse(comm, sources, budget);
@@ -87,16 +89,13 @@ export async function openSparse(
     throw tooWide(path, data.columns, MOST_COLUMNS);
   }
   const own = Array.from({ length: data.columns }, (_, column) => data.nameOf(column));
-  // LIBSVM does not state its width, so an index that it never mentions is a column of zeros.
-  const names = data.labels
-    ? [...new Set(['label', ...own, ...namesAsked(options).filter((name) => /^\d+$/.test(name))])]
-    : own;
+  const names = data.labels ? ['label', ...own] : own;
   const layout: Layout = { format: 'sparse', path, names, leanings: [], warnings: data.warnings, cautions: new Map() };
 
   const collect = ({ columns, picks }: Pick<TablePlan, 'columns' | 'picks'>): Promise<RowCollector> =>
     onEveryRank(comm, () => {
       if (columns.length > MOST_SPARSE_COLUMNS) throw tooWide(path, columns.length, MOST_SPARSE_COLUMNS);
-      const collector = new RowCollector(columns, options, budget);
+      const collector = new RowCollector(columns, format, budget);
       try {
         collector.startFile(0, path, 'row');
         densify(data, picks[0], collector);
@@ -107,5 +106,13 @@ export async function openSparse(
         throw error;
       }
     });
-  return { layouts: [layout], collect, release: data.release };
+  const admit = (asked: readonly string[]): void => {
+    if (data.labels) layout.names = [...new Set([...layout.names, ...asked.filter((name) => /^\d+$/.test(name))])];
+  };
+  let isHeld = true;
+  const release = (): void => {
+    if (isHeld) data.release();
+    isHeld = false;
+  };
+  return { layouts: [layout], collect, admit, release };
 }

@@ -13,22 +13,31 @@ export interface BlockOrigin {
   offsets?: Uint32Array;
 }
 
-export function placeOf({ path, unit, first, offsets }: BlockOrigin, row: number): string {
+export function placeInFile({ path, unit, first, offsets }: BlockOrigin, row: number): string {
   return `${path}, ${unit} ${first + (offsets?.[row] ?? row)}`;
 }
 
-export interface TableParts {
+/** A table that can also give just some of its columns, and so spare unpacking the rest. */
+export interface StoredTable extends Table {
+  /** Like `blocks`, but the cells of columns at other places than these may hold anything. */
+  blocksOf(places: ReadonlySet<number>): Iterable<TableBlock>;
+}
+
+export interface TableParts<Origin> {
   columns: readonly Column[];
   /** Each block has one array for each column. The table takes the store over. */
-  store: BlockStore<BlockOrigin>;
+  store: BlockStore<Origin>;
   /** The rows on lower ranks. */
   firstRow: number;
   totalRows: number;
   warnings: readonly string[];
+  /** Where a row of a block is, for messages. */
+  placeOf(origin: Origin, row: number): string;
 }
 
 /** The table whose rows on this rank are the store's blocks. */
-export function storedTable({ columns, store, firstRow, totalRows, warnings }: TableParts): Table {
+export function storedTable<Origin extends { rows: number }>(parts: TableParts<Origin>): StoredTable {
+  const { columns, store, firstRow, totalRows, warnings, placeOf } = parts;
   const origins = Array.from({ length: store.length }, (_, index) => store.metaAt(index));
   const starts = [firstRow];
   for (const { rows } of origins) starts.push(starts[starts.length - 1] + rows);
@@ -46,6 +55,7 @@ export function storedTable({ columns, store, firstRow, totalRows, warnings }: T
     totalRows,
     warnings,
     blocks: () => pass(store.blocks()),
+    blocksOf: (places) => pass(store.blocks(places)),
     drain: () => pass(store.drain()),
     locate(row) {
       const index = starts.findLastIndex((start) => start <= row);

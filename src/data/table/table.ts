@@ -42,7 +42,7 @@ export interface Table {
   /** What the user should know of how the files were read. The same on every rank. */
   readonly warnings: readonly string[];
 
-  /** This rank's rows, by ascending `firstRow`. With several files, other ranks' rows lie between them. */
+  /** This rank's rows, in order. They follow those of the lower ranks. */
   blocks(): Iterable<TableBlock>;
   /** A last pass, which frees each block once it has been seen. */
   drain(): Iterable<TableBlock>;
