@@ -40,12 +40,13 @@ function finishPanel(a: usize, stride: i32, size: i32, first: i32, floors: usize
   }
 }
 
-/** In place, four columns at a time. A column whose pivot is not above its floor becomes zero. */
-export function factor(a: usize, stride: i32, size: i32, floors: usize): void {
-  for (let first = 0; first < size; first += PANEL) {
-    if (first > 0) updatePanel(a, stride, size, first);
-    finishPanel(a, stride, size, first, floors);
-  }
+/**
+ * Makes four more columns of the factor, in place, from `first` on. A column whose pivot is not above its floor
+ * becomes zero. The caller loops, since short calls let the engine move to its optimised code early.
+ */
+export function factorPanel(a: usize, stride: i32, size: i32, first: i32, floors: usize): void {
+  if (first > 0) updatePanel(a, stride, size, first);
+  finishPanel(a, stride, size, first, floors);
 }
 
 /** Sets the entries above the diagonal to 0. */

@@ -1,6 +1,6 @@
 // Fills the batch of src/linalg/column-products.ts, and sums the products of its numeric lines.
 // The batch has a line of √w, then one of √w·(x − shift) for each numeric column. For each one-hot column it has
-// a line of places, which are 8 times the slots of the rows' levels. Strides are in bytes.
+// a line of places, which are 4 times the numbers of the rows' levels among all levels. Strides are in bytes.
 import { addDotTile } from './inline/dot-tile';
 
 /** Keeps the weights, and writes their roots. An odd count writes one number more of each. */
@@ -53,15 +53,15 @@ export function stagePlaces(
   places: usize,
   stride: i32,
   columns: usize,
-  firstSlots: usize,
+  firstLevels: usize,
   width: i32,
   start: i32,
   count: i32,
 ): void {
   for (let j = 0; j < width; j++, places += stride) {
     const codes = load<usize>(columns + 4 * j) + 4 * start;
-    const first = load<i32>(firstSlots + 4 * j);
-    for (let i = 0; i < count; i++) store<i32>(places + 4 * i, 8 * (load<i32>(codes + 4 * i) + first));
+    const first = load<i32>(firstLevels + 4 * j);
+    for (let i = 0; i < count; i++) store<i32>(places + 4 * i, 4 * (load<i32>(codes + 4 * i) + first));
   }
 }
 
@@ -69,16 +69,16 @@ export function gatherPlaces(
   places: usize,
   stride: i32,
   columns: usize,
-  firstSlots: usize,
+  firstLevels: usize,
   width: i32,
   rows: usize,
   count: i32,
 ): void {
   for (let j = 0; j < width; j++, places += stride) {
     const codes = load<usize>(columns + 4 * j);
-    const first = load<i32>(firstSlots + 4 * j);
+    const first = load<i32>(firstLevels + 4 * j);
     for (let i = 0; i < count; i++) {
-      store<i32>(places + 4 * i, 8 * (load<i32>(codes + 4 * load<i32>(rows + 4 * i)) + first));
+      store<i32>(places + 4 * i, 4 * (load<i32>(codes + 4 * load<i32>(rows + 4 * i)) + first));
     }
   }
 }

@@ -7,8 +7,12 @@ import { expPair } from './inline/exponential';
 import { lanesTotal } from './inline/lanes';
 import { logPair } from './inline/logarithm';
 
-/** Keeps e^η, and its product with a weight, finite. */
-const MOST_EXPONENT: f64 = 600;
+// V8 loads a vector from memory faster than it builds a constant one. A limit of 600 on an exponent keeps e^η, and
+// its product with a weight, finite.
+const ONE = memory.data<f64>([1, 1]);
+const MOST_EXPONENT = memory.data<f64>([600, 600]);
+const LEAST_EXPONENT = memory.data<f64>([-600, -600]);
+const SIGN = memory.data<f64>([-0.0, -0.0]);
 
 /** So many factors from 1 to 2 have a finite product. */
 const FACTORS_PER_LOG = 512;
@@ -16,7 +20,7 @@ const FACTORS_PER_LOG = 512;
 function areAllOne(prior: usize, count: i32): bool {
   let others = i64x2.splat(0);
   const last = prior + 8 * (count - 1);
-  for (; prior < last; prior += 16) others = v128.or(others, f64x2.ne(v128.load(prior), f64x2.splat(1)));
+  for (; prior < last; prior += 16) others = v128.or(others, f64x2.ne(v128.load(prior), v128.load(ONE)));
   return !v128.any_true(others) && load<f64>(last) === 1;
 }
 
@@ -28,7 +32,7 @@ function linearLoss(eta: v128, y: v128): v128 {
 /** Σ w·loss. It overwrites `losses`. */
 function weightedLoss(eta: usize, y: usize, odds: usize, prior: usize, losses: usize, count: i32): f64 {
   for (let at: usize = 0; at < <usize>count * 8; at += 16) {
-    const curved = inline.always(logPair(f64x2.add(f64x2.splat(1), v128.load(odds + at))));
+    const curved = inline.always(logPair(f64x2.add(v128.load(ONE), v128.load(odds + at))));
     v128.store(losses + at, f64x2.add(inline.always(linearLoss(v128.load(eta + at), v128.load(y + at))), curved));
   }
   return dot(losses, prior, count);
@@ -39,9 +43,9 @@ function unweightedLoss(eta: usize, y: usize, odds: usize, count: i32): f64 {
   const end: usize = count * 8;
   let sums = f64x2.splat(0);
   for (let at: usize = 0; at < end; ) {
-    let product = f64x2.splat(1);
+    let product = v128.load(ONE);
     for (const stop = min(end, at + 16 * FACTORS_PER_LOG); at < stop; at += 16) {
-      product = f64x2.mul(product, f64x2.add(f64x2.splat(1), v128.load(odds + at)));
+      product = f64x2.mul(product, f64x2.add(v128.load(ONE), v128.load(odds + at)));
       sums = f64x2.add(sums, inline.always(linearLoss(v128.load(eta + at), v128.load(y + at))));
     }
     sums = f64x2.add(sums, inline.always(logPair(product)));
@@ -52,11 +56,11 @@ function unweightedLoss(eta: usize, y: usize, odds: usize, count: i32): f64 {
 /** It gives −2·log-likelihood, which is the deviance where y is 0 or 1. */
 export function binomial(eta: usize, y: usize, prior: usize, weight: usize, score: usize, count: i32): f64 {
   const end: usize = count * 8;
-  const one = f64x2.splat(1);
+  const one = v128.load(ONE);
   const zero = f64x2.splat(0);
   for (let at: usize = 0; at < end; at += 16) {
-    const size = f64x2.pmin(f64x2.abs(v128.load(eta + at)), f64x2.splat(MOST_EXPONENT));
-    v128.store(weight + at, inline.always(expPair(f64x2.neg(size))));
+    const negative = v128.or(v128.load(eta + at), v128.load(SIGN));
+    v128.store(weight + at, inline.always(expPair(f64x2.pmax(negative, v128.load(LEAST_EXPONENT)))));
   }
   const plain = areAllOne(prior, count) ? count & ~1 : 0;
   const rest = 8 * plain;
@@ -80,10 +84,7 @@ export function binomial(eta: usize, y: usize, prior: usize, weight: usize, scor
 export function poisson(eta: usize, y: usize, prior: usize, weight: usize, score: usize, count: i32): f64 {
   const end: usize = count * 8;
   for (let at: usize = 0; at < end; at += 16) {
-    const bounded = f64x2.pmax(
-      f64x2.pmin(v128.load(eta + at), f64x2.splat(MOST_EXPONENT)),
-      f64x2.splat(-MOST_EXPONENT),
-    );
+    const bounded = f64x2.pmax(f64x2.pmin(v128.load(eta + at), v128.load(MOST_EXPONENT)), v128.load(LEAST_EXPONENT));
     v128.store(weight + at, inline.always(expPair(bounded)));
   }
   for (let at: usize = 0; at < end; at += 16) {
@@ -145,4 +146,18 @@ export function addWeightedPredictor(score: usize, weight: usize, eta: usize, co
   for (let at: usize = 0; at < <usize>count * 8; at += 16) {
     v128.store(score + at, f64x2.add(v128.load(score + at), f64x2.mul(v128.load(weight + at), v128.load(eta + at))));
   }
+}
+
+/** How many of the targets are 1, or −1 unless all the others are 0. */
+export function countOnes(y: usize, count: i32): f64 {
+  const one = v128.load(ONE);
+  let ones = f64x2.splat(0);
+  let others = ones;
+  for (const end = y + 8 * (count & ~1); y < end; y += 16) {
+    const pair = v128.load(y);
+    ones = f64x2.add(ones, pair);
+    others = v128.or(others, v128.and(f64x2.ne(pair, one), f64x2.ne(pair, f64x2.splat(0))));
+  }
+  const last = count & 1 ? load<f64>(y) : 0;
+  return v128.any_true(others) || (last !== 0 && last !== 1) ? -1 : inline.always(lanesTotal(ones)) + last;
 }

@@ -1,5 +1,5 @@
-// Adds the one-hot columns of a batch (see column-products.ts) to a packed lower triangle of sums.
-import { triangleRow } from './inline/triangle';
+// Adds the one-hot columns of a batch (see column-products.ts) to the sums of src/linalg/product-sums.ts.
+import { numbersRow, pairsRow } from './inline/product-rows';
 
 /** The lines that are summed by level together: a cache line of sums for each level. */
 const STRIP = 8;
@@ -17,7 +17,7 @@ function addToLevel(
   third: v128,
   fourth: v128,
 ): void {
-  const sums = table + place * STRIP;
+  const sums = table + place * 2 * STRIP;
   v128.store(sums, f64x2.add(v128.load(sums), first));
   if (pairs > 1) v128.store(sums, f64x2.add(v128.load(sums, 16), second), 16);
   if (pairs > 2) v128.store(sums, f64x2.add(v128.load(sums, 32), third), 32);
@@ -60,7 +60,7 @@ function sumStrip(
   }
 }
 
-/** Adds w times each of up to 8 lines to the 8 numbers that `table` has for each of a row's slots. */
+/** Adds w times each of up to 8 lines to the 8 numbers that `table` has for each of a row's levels. */
 export function sumByLevel(
   table: usize,
   roots: usize,
@@ -81,25 +81,25 @@ function addTo(cell: usize, value: f64): void {
   store<f64>(cell, load<f64>(cell) + value);
 }
 
-/** Empties `table` into `width` columns of the triangle, from `column` on, for the slots from `first` up to `end`. */
-export function emptyLevelTable(triangle: usize, column: i32, width: i32, table: usize, first: i32, end: i32): void {
-  for (let slot = first; slot < end; slot++) {
-    const row = triangleRow(triangle, slot) + 8 * column;
-    const sums = table + 8 * STRIP * slot;
-    for (let j = 0; j < width; j++) addTo(row + 8 * j, load<f64>(sums + 8 * j));
-    for (let j = 0; j < STRIP; j += 2) v128.store(sums + 8 * j, f64x2.splat(0));
+/** Empties `table` into the levels' products with `lines` of the `width` numeric slots, from `first` on. */
+export function emptyLevelTable(numbers: usize, width: i32, first: i32, lines: i32, table: usize, levels: i32): void {
+  let row = numbersRow(numbers, width, width) + 8 * first;
+  for (let level = 0; level < levels; level++, row += 8 * width) {
+    for (let j = 0; j < lines; j++) addTo(row + 8 * j, load<f64>(table + 8 * (STRIP * level + j)));
+  }
+  memory.fill(table, 0, 8 * STRIP * levels);
+}
+
+/** The address of the row of pairs for each of `places`. */
+export function locateRows(target: usize, pairs: usize, cellBytes: i32, places: usize, count: i32): void {
+  for (let i = 0; i < count; i++) {
+    store<usize>(target + i * 4, inline.always(pairsRow(pairs, cellBytes, load<usize>(places + i * 4) >> 2)));
   }
 }
 
-/** The address of the triangle's row for each of `places`. */
-export function locateRows(target: usize, triangle: usize, places: usize, count: i32): void {
-  for (let i = 0; i < count; i++) store<usize>(target + i * 4, triangleRow(triangle, load<usize>(places + i * 4) >> 3));
-}
-
-/** Integers are quicker: a cell that the last row also fell in need not wait for the floating-point unit. */
-function bump(cell: usize, weighted: bool, weight: f64): void {
-  if (weighted) addTo(cell, weight);
-  else store<u64>(cell, load<u64>(cell) + 1);
+function bump(row: usize, place: usize, weighted: bool, weight: f64): void {
+  if (weighted) addTo(row + 2 * place, weight);
+  else store<i32>(row + place, load<i32>(row + place) + 1);
 }
 
 /** Four lines of places at a time, so that the cells being added to stay in cache. */
@@ -124,42 +124,26 @@ function bumpPairs(
       const b = load<usize>(second + at);
       const c = load<usize>(third + at);
       const d = load<usize>(fourth + at);
-      inline.always(bump(row + a, weighted, weight));
-      inline.always(bump(row + b, weighted, weight));
-      inline.always(bump(row + c, weighted, weight));
-      inline.always(bump(row + d, weighted, weight));
+      inline.always(bump(row, a, weighted, weight));
+      inline.always(bump(row, b, weighted, weight));
+      inline.always(bump(row, c, weighted, weight));
+      inline.always(bump(row, d, weighted, weight));
     }
   }
   for (; columns > 0; columns--, places += stride) {
     for (let at: usize = 0; at < end; at += 4) {
       const weight = weighted ? load<f64>(weights + 2 * at) : 1;
-      inline.always(bump(load<usize>(rows + at) + load<usize>(places + at), weighted, weight));
+      inline.always(bump(load<usize>(rows + at), load<usize>(places + at), weighted, weight));
     }
   }
 }
 
-/** Adds each row's weight at its address in `rows` plus its place, for `columns` lines of places. */
+/** Adds each row's weight at its place in its row of pairs, for `columns` lines of places. */
 export function addPairs(rows: usize, places: usize, stride: i32, columns: i32, weights: usize, count: i32): void {
   inline.always(bumpPairs(true, rows, places, stride, columns, weights, count));
 }
 
-/** The same for weights of 1. The cells are 64-bit integers until `finishLevels`. */
+/** The same for cells that are counts. */
 export function countPairs(rows: usize, places: usize, stride: i32, columns: i32, count: i32): void {
   inline.always(bumpPairs(false, rows, places, stride, columns, 0, count));
-}
-
-/** For the slots from `first` up to `end`: turns any counts into doubles, and fills in the diagonal. */
-export function finishLevels(triangle: usize, first: i32, end: i32, counted: bool): void {
-  // A count below 2⁵², set in the low bits of 2⁵², makes the double that is greater by that count.
-  const base = f64x2.splat(4503599627370496);
-  for (let slot = first; slot < end; slot++) {
-    const row = triangleRow(triangle, slot);
-    const diagonal = row + 8 * slot;
-    if (counted) {
-      for (let cell = row + 8 * first; cell < diagonal; cell += 16) {
-        v128.store(cell, f64x2.sub(v128.or(v128.load(cell), base), base));
-      }
-    }
-    store<f64>(diagonal, load<f64>(row));
-  }
 }

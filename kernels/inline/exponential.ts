@@ -1,30 +1,48 @@
-// The exponential of two doubles at once, to within a few units in the last place.
+// V8 loads a vector from memory faster than it builds a constant one.
+const CONSTANTS = memory.data<f64>([
+  // Adding 1.5·2⁵² rounds a double to a whole number, which is then in its low bits.
+  6755399441055744,
+  Math.LOG2E,
+  // ln 2, in two parts.
+  0.6931471803691238,
+  1.9082149292705877e-10,
+  // 1/n!, from n = 1.
+  1,
+  1.0 / 2,
+  1.0 / 6,
+  1.0 / 24,
+  1.0 / 120,
+  1.0 / 720,
+  1.0 / 5040,
+  1.0 / 40320,
+  1.0 / 362880,
+  1.0 / 3628800,
+  1.0 / 39916800,
+  1.0 / 479001600,
+]);
 
-const LN2_HIGH: f64 = 0.6931471803691238;
-const LN2_LOW: f64 = 1.9082149292705877e-10;
-/** Adding 1.5·2⁵² rounds a double to a whole number, which is then in its low bits. */
-const ROUNDER: f64 = 6755399441055744;
-
-/** low + high·x */
-function linear(x: v128, low: f64, high: f64): v128 {
-  return f64x2.add(f64x2.splat(low), f64x2.mul(x, f64x2.splat(high)));
+function constant(index: usize): v128 {
+  return v128.load64_splat(CONSTANTS + 8 * index);
 }
 
-/** a + b·x + c·x² + d·x³, in two independent halves. */
-function cubic(x: v128, square: v128, a: f64, b: f64, c: f64, d: f64): v128 {
-  return f64x2.add(inline.always(linear(x, a, b)), f64x2.mul(square, inline.always(linear(x, c, d))));
+/** The terms `index` to `index` + 3 of a series in x, in two independent halves. */
+function fourTerms(x: v128, square: v128, index: usize): v128 {
+  const low = f64x2.add(constant(index), f64x2.mul(x, constant(index + 1)));
+  const high = f64x2.add(constant(index + 2), f64x2.mul(x, constant(index + 3)));
+  return f64x2.add(low, f64x2.mul(square, high));
 }
 
-/** eˣ for |x| ≤ 700: with x = k·ln 2 + r, it is 2ᵏ times Taylor's series of eʳ. */
+/**
+ * eˣ for two numbers with |x| ≤ 700, to within a few units in the last place. With x = k·ln 2 + r, it is 2ᵏ times
+ * Taylor's series of eʳ.
+ */
 export function expPair(x: v128): v128 {
-  const rounded = inline.always(linear(x, ROUNDER, Math.LOG2E));
-  const k = f64x2.sub(rounded, f64x2.splat(ROUNDER));
-  const r = f64x2.sub(f64x2.sub(x, f64x2.mul(k, f64x2.splat(LN2_HIGH))), f64x2.mul(k, f64x2.splat(LN2_LOW)));
+  const rounded = f64x2.add(constant(0), f64x2.mul(x, constant(1)));
+  const k = f64x2.sub(rounded, constant(0));
+  const r = f64x2.sub(f64x2.sub(x, f64x2.mul(k, constant(2))), f64x2.mul(k, constant(3)));
   const r2 = f64x2.mul(r, r);
   const r4 = f64x2.mul(r2, r2);
-  const low = inline.always(cubic(r, r2, 1.0, 1.0 / 2, 1.0 / 6, 1.0 / 24));
-  const middle = inline.always(cubic(r, r2, 1.0 / 120, 1.0 / 720, 1.0 / 5040, 1.0 / 40320));
-  const high = inline.always(cubic(r, r2, 1.0 / 362880, 1.0 / 3628800, 1.0 / 39916800, 1.0 / 479001600));
-  const series = f64x2.add(low, f64x2.mul(r4, f64x2.add(middle, f64x2.mul(r4, high))));
-  return i64x2.add(f64x2.add(f64x2.splat(1), f64x2.mul(r, series)), i64x2.shl(rounded, 52));
+  const late = f64x2.add(inline.always(fourTerms(r, r2, 8)), f64x2.mul(r4, inline.always(fourTerms(r, r2, 12))));
+  const series = f64x2.add(inline.always(fourTerms(r, r2, 4)), f64x2.mul(r4, late));
+  return i64x2.add(f64x2.add(constant(4), f64x2.mul(r, series)), i64x2.shl(rounded, 52));
 }

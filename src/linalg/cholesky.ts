@@ -7,13 +7,15 @@ import { systemCholesky } from './system-routines.ts';
 import { halfOf, invertLower, solveLower, solveLowerTransposed } from './triangular.ts';
 
 const kernel = lazyKernel<{
-  factor(a: number, stride: number, size: number, floors: number): void;
+  factorPanel(a: number, stride: number, size: number, first: number, floors: number): void;
   clearUpper(a: number, stride: number, size: number): void;
   solveVector(l: number, stride: number, size: number, x: number): void;
 }>('cholesky');
 
 /** Up to this size the kernel takes a matrix whole, since its factor stays in cache. */
 const MOST_WHOLE = 768;
+/** The columns that the kernel makes in one call. */
+const PANEL = 4;
 
 export interface CholeskyOptions {
   /** A column is dependent if earlier ones leave no more than this share of its diagonal entry. Default 0. */
@@ -49,7 +51,9 @@ export function cholesky(a: Matrix, { tolerance = 0, least }: CholeskyOptions = 
 function factor(a: Matrix, floors: Float64Array): void {
   const [size] = a.shape;
   if (size <= MOST_WHOLE) {
-    kernel().factor(addressOf(a), 8 * a.stride[0], size, floors.byteOffset);
+    const { factorPanel } = kernel();
+    const [start, stride] = [addressOf(a), 8 * a.stride[0]];
+    for (let first = 0; first < size; first += PANEL) factorPanel(start, stride, size, first, floors.byteOffset);
     return;
   }
   const half = halfOf(size);

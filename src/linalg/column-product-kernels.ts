@@ -34,11 +34,10 @@ interface LevelKernel {
     columns: number,
     count: number,
   ): void;
-  emptyLevelTable(triangle: number, column: number, width: number, table: number, first: number, end: number): void;
-  locateRows(target: number, triangle: number, places: number, count: number): void;
+  emptyLevelTable(numbers: number, width: number, first: number, lines: number, table: number, levels: number): void;
+  locateRows(target: number, pairs: number, cellBytes: number, places: number, count: number): void;
   addPairs(rows: number, places: number, stride: number, columns: number, weights: number, count: number): void;
   countPairs(rows: number, places: number, stride: number, columns: number, count: number): void;
-  finishLevels(triangle: number, first: number, end: number, counted: boolean): void;
 }
 
 export const batchKernel: () => BatchKernel = lazyKernel('column-products');

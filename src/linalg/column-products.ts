@@ -6,8 +6,8 @@
 import { batchKernel, levelKernel, type Stage } from './column-product-kernels.ts';
 import { listColumns } from './columns.ts';
 import type { Workspace } from './heap.ts';
-import { block, type Matrix, rowOf, transposed, zeros } from './matrix.ts';
-import { triangleStart } from './packed-triangle.ts';
+import { block, type Matrix, transposed, zeros } from './matrix.ts';
+import { ProductSums } from './product-sums.ts';
 import { gramLower } from './products.ts';
 
 /** Heap arrays with `rows` elements. */
@@ -24,6 +24,15 @@ export interface ColumnShape {
   levels: readonly number[];
 }
 
+export interface ProductOptions {
+  /** Whether to find `ranges`. */
+  ranges?: boolean;
+  /** Given only if no row has a weight: the most that the sums will ever hold, with those of other ranks. */
+  mostRows?: number;
+  /** Where to put what is needed only until `finish`, if not with the rest. */
+  batches?: Workspace;
+}
+
 /** Beyond this many numeric columns, packing them for the general product pays. */
 const MOST_UNPACKED = 96;
 /** The numeric columns that the kernel sums by level at once. */
@@ -35,11 +44,10 @@ const SHORT_BATCH = 496;
 const LINE_GAP = 8;
 
 export class ColumnProducts {
-  /** The packed lower triangle, after `finish`. Slot 0 is the 1, and the numeric columns come next. */
-  readonly sums: Float64Array;
+  /** Complete after `finish`. Slot 0 is the 1, and the numeric columns come next. */
+  readonly sums: ProductSums;
   /** The slot of the first level of each one-hot column. */
-  readonly firstSlots: Int32Array;
-  readonly slots: number;
+  readonly firstSlots: number[] = [];
   /** If asked for: the least x − shift and the least shift − x of each numeric column, in unweighted rows. */
   readonly ranges: Float64Array;
 
@@ -47,7 +55,7 @@ export class ColumnProducts {
   private readonly capacity: number;
   private readonly lineLength: number;
   private waiting = 0;
-  private weighted = false;
+  private readonly firstLevels: Int32Array;
   private readonly shifts: Float64Array;
   private readonly numericList: Uint32Array;
   private readonly codesList: Uint32Array;
@@ -59,53 +67,45 @@ export class ColumnProducts {
   private readonly numericSums: Matrix;
   private readonly levelTable: Float64Array;
 
-  constructor(space: Workspace, { shifts, levels }: ColumnShape, { ranges = false }: { ranges?: boolean } = {}) {
-    this.width = 1 + shifts.length;
-    this.slots = this.width;
-    this.firstSlots = space.allocate(Int32Array, levels.length);
-    for (const [column, count] of levels.entries()) {
-      this.firstSlots[column] = this.slots + 1;
-      this.slots += count + 1;
+  constructor(space: Workspace, { shifts, levels }: ColumnShape, options: ProductOptions = {}) {
+    const { ranges = false, mostRows = Number.POSITIVE_INFINITY, batches = space } = options;
+    const width = 1 + shifts.length;
+    let slots = width;
+    for (const count of levels) {
+      this.firstSlots.push(slots + 1);
+      slots += count + 1;
     }
-    this.sums = space.allocate(Float64Array, triangleStart(this.slots));
+    this.width = width;
+    this.sums = new ProductSums(space, { width, slots, counted: mostRows < 2 ** 31 });
     this.ranges = space.allocate(Float64Array, ranges ? 2 * shifts.length : 0).fill(Number.POSITIVE_INFINITY);
-    this.shifts = space.copy(shifts);
-    this.numericList = space.allocate(Uint32Array, shifts.length);
-    this.codesList = space.allocate(Uint32Array, levels.length);
 
-    this.capacity = levels.length > 1 && this.width <= MOST_UNPACKED ? LONG_BATCH : SHORT_BATCH;
+    this.capacity = levels.length > 1 && width <= MOST_UNPACKED ? LONG_BATCH : SHORT_BATCH;
     this.lineLength = this.capacity + LINE_GAP;
-    const padded = 4 * Math.ceil(this.width / 4);
-    this.batch = zeros(space, padded, this.lineLength);
-    this.numericSums = zeros(space, padded, padded);
-    this.weights = space.allocate(Float64Array, this.lineLength);
-    this.places = space.allocate(Int32Array, levels.length * this.lineLength);
-    this.rowAddresses = space.allocate(Uint32Array, this.capacity);
-    this.levelTable = space.allocate(Float64Array, STRIP * this.slots);
+    const padded = 4 * Math.ceil(width / 4);
+    this.shifts = batches.copy(shifts);
+    this.firstLevels = batches.copy(Int32Array.from(this.firstSlots, (slot) => slot - width));
+    this.numericList = batches.allocate(Uint32Array, shifts.length);
+    this.codesList = batches.allocate(Uint32Array, levels.length);
+    this.batch = zeros(batches, padded, this.lineLength);
+    this.numericSums = zeros(batches, padded, padded);
+    this.weights = batches.allocate(Float64Array, this.lineLength);
+    this.places = batches.allocate(Int32Array, levels.length * this.lineLength);
+    this.rowAddresses = batches.allocate(Uint32Array, this.capacity);
+    this.levelTable = batches.allocate(Float64Array, STRIP * (slots - width));
   }
 
-  /** Starts again. */
   clear(): void {
-    this.sums.fill(0);
+    this.sums.clear();
     this.numericSums.data.fill(0);
   }
 
-  /** Adds every row. `weights` is on the heap, and is given in all calls or in none. */
+  /** Adds every row. `weights` is on the heap. */
   add(columns: Columns, weights?: Float64Array): void {
-    const { stageWeights, stageNumbers, stagePlaces } = batchKernel();
-    this.weighted = weights !== undefined;
+    const { stageNumbers, stagePlaces } = batchKernel();
     this.list(columns);
     for (let done = 0; done < columns.rows; ) {
       const count = Math.min(columns.rows - done, this.capacity - this.waiting);
-      if (weights) {
-        const at = 8 * this.waiting;
-        stageWeights(
-          this.weights.byteOffset + at,
-          this.batch.data.byteOffset + at,
-          weights.byteOffset + 8 * done,
-          count,
-        );
-      }
+      this.stageWeights(count, weights && weights.byteOffset + 8 * done);
       this.stage(stageNumbers, stagePlaces, done, count);
       done += count;
     }
@@ -114,21 +114,19 @@ export class ColumnProducts {
   /** Adds the rows in a list on the heap, with no weights. */
   addListed(columns: Columns, rows: Int32Array): void {
     const { gatherNumbers, gatherPlaces } = batchKernel();
-    this.weighted = false;
     this.list(columns);
     for (let done = 0; done < rows.length; ) {
       const count = Math.min(rows.length - done, this.capacity - this.waiting);
+      this.stageWeights(count);
       this.stage(gatherNumbers, gatherPlaces, rows.byteOffset + 4 * done, count);
       done += count;
     }
   }
 
-  /** Completes `sums`. No row may be added after it, until `clear`. */
+  /** Completes `sums`. */
   finish(): void {
-    const { sums, width, slots } = this;
     this.flush();
-    for (let i = 0; i < width; i++) sums.set(rowOf(this.numericSums, i).subarray(0, i + 1), triangleStart(i));
-    if (slots > width) levelKernel().finishLevels(sums.byteOffset, width, slots, !this.weighted);
+    this.sums.setNumbers(this.numericSums);
   }
 
   private list({ numeric, codes }: Columns): void {
@@ -136,13 +134,23 @@ export class ColumnProducts {
     listColumns(this.codesList, codes);
   }
 
+  private stageWeights(count: number, address?: number): void {
+    const { weights, waiting } = this;
+    const roots = this.batch.data;
+    if (address === undefined) {
+      weights.fill(1, waiting, waiting + count);
+      roots.fill(1, waiting, waiting + count);
+    } else {
+      batchKernel().stageWeights(weights.byteOffset + 8 * waiting, roots.byteOffset + 8 * waiting, address, count);
+    }
+  }
+
   private stage(numbers: Stage, codes: Stage, rows: number, count: number): void {
-    const { numericList, codesList, shifts, firstSlots, lineLength } = this;
+    const { numericList, codesList, shifts, firstLevels, lineLength } = this;
     const roots = this.batch.data.byteOffset + 8 * this.waiting;
     const places = this.places.byteOffset + 4 * this.waiting;
-    if (!this.weighted) this.batch.data.fill(1, this.waiting, this.waiting + count);
     numbers(roots, 8 * lineLength, numericList.byteOffset, shifts.byteOffset, shifts.length, rows, count);
-    codes(places, 4 * lineLength, codesList.byteOffset, firstSlots.byteOffset, firstSlots.length, rows, count);
+    codes(places, 4 * lineLength, codesList.byteOffset, firstLevels.byteOffset, firstLevels.length, rows, count);
     this.waiting += count;
     if (this.waiting === this.capacity) this.flush();
   }
@@ -174,26 +182,27 @@ export class ColumnProducts {
   /** Sums by batch first: a long run of equal addends would round the same way each time. */
   private addLevelSums(count: number): void {
     const { sumByLevel, emptyLevelTable } = levelKernel();
-    const { width, places, firstSlots } = this;
+    const { sums, width, places, firstSlots } = this;
     const table = this.levelTable.byteOffset;
     const roots = this.batch.data.byteOffset;
     const stride = 8 * this.lineLength;
     for (let line = 0; line < width; line += STRIP) {
       const lines = Math.min(STRIP, width - line);
       sumByLevel(table, roots, roots + line * stride, stride, lines, places.byteOffset, firstSlots.length, count);
-      emptyLevelTable(this.sums.byteOffset, line, lines, table, width, this.slots);
+      emptyLevelTable(sums.numbers.byteOffset, width, line, lines, table, sums.shape.slots - width);
     }
   }
 
   private addLevelPairs(count: number): void {
     const { locateRows, addPairs, countPairs } = levelKernel();
+    const { pairs, shape } = this.sums;
     const rows = this.rowAddresses.byteOffset;
     const places = this.places.byteOffset;
     const stride = 4 * this.lineLength;
     for (let column = 1; column < this.firstSlots.length; column++) {
-      locateRows(rows, this.sums.byteOffset, places + column * stride, count);
-      if (this.weighted) addPairs(rows, places, stride, column, this.weights.byteOffset, count);
-      else countPairs(rows, places, stride, column, count);
+      locateRows(rows, pairs.byteOffset, pairs.BYTES_PER_ELEMENT, places + column * stride, count);
+      if (shape.counted) countPairs(rows, places, stride, column, count);
+      else addPairs(rows, places, stride, column, this.weights.byteOffset, count);
     }
   }
 }

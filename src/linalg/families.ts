@@ -21,6 +21,7 @@ type Start = (eta: number, y: number, prior: number, count: number) => void;
 const kernel = lazyKernel<
   Record<FamilyName, Evaluate> &
     Record<`${FamilyName}Start`, Start> & {
+      countOnes(y: number, count: number): number;
       addWeightedPredictor(score: number, weight: number, eta: number, count: number): void;
     }
 >('families');
@@ -47,4 +48,10 @@ export function startFamily(family: FamilyName, rows: FamilyRows, offset?: Float
   evaluateFamily(family, rows);
   if (offset) addMultiple(predictor, -1, offset);
   kernel().addWeightedPredictor(score.byteOffset, weight.byteOffset, predictor.byteOffset, predictor.length);
+}
+
+/** How many of some targets on the heap are 1, or undefined unless all the others are 0. */
+export function countOnes(target: Float64Array): number | undefined {
+  const ones = kernel().countOnes(target.byteOffset, target.length);
+  return ones < 0 ? undefined : ones;
 }

@@ -3,7 +3,6 @@ import fc from 'fast-check';
 import { ColumnProducts } from '../../src/linalg/column-products.ts';
 import { evaluateFamily } from '../../src/linalg/families.ts';
 import { Workspace } from '../../src/linalg/heap.ts';
-import { triangleStart } from '../../src/linalg/packed-triangle.ts';
 import { normalAt, uniformAt } from '../../src/linalg/random.ts';
 import { near } from './designs.ts';
 
@@ -69,7 +68,7 @@ for (const weighted of [true, false])
         );
         const order = filled(Int32Array, rows, (i) => (weighted ? i : rows - 1 - i));
         const weights = filled(Float64Array, rows, (i) => (weighted ? i % 4 : 1));
-        const products = new ColumnProducts(space, { shifts, levels });
+        const products = new ColumnProducts(space, { shifts, levels }, { mostRows: weighted ? undefined : rows });
         products.add({ rows: 1, numeric, codes }, weights);
         products.finish();
         products.clear();
@@ -92,7 +91,7 @@ for (const weighted of [true, false])
         for (const [i, a] of terms.entries()) {
           for (const b of terms.slice(0, i + 1)) {
             const expected = weights.reduce((sum, w, row) => sum + w * a.values[row] * b.values[row], 0);
-            worst = Math.max(worst, Math.abs(products.sums[triangleStart(a.slot) + b.slot] - expected));
+            worst = Math.max(worst, Math.abs(products.sums.at(a.slot, b.slot) - expected));
           }
         }
         t.true(worst < 1e-8, `${worst}`);

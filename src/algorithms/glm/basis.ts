@@ -5,17 +5,17 @@
 // changes no span of leading terms, so dependent terms are still found in their given order. They are found
 // without weights, where the counts of levels are exact.
 import type { Communicator } from '../../communicator.ts';
-import { RankwiseError } from '../../errors.ts';
 import type { Design, DesignLayout } from '../../features/design.ts';
 import { cholesky } from '../../linalg/cholesky.ts';
 import { ColumnProducts } from '../../linalg/column-products.ts';
 import { ShiftedColumns } from '../../linalg/columns.ts';
 import { Workspace } from '../../linalg/heap.ts';
 import { block, cloneMatrix, type Matrix, transposed, zeros } from '../../linalg/matrix.ts';
-import { entryAt, unpack } from '../../linalg/packed-triangle.ts';
+import type { ProductSums } from '../../linalg/product-sums.ts';
 import { solveLowerTransposed } from '../../linalg/triangular.ts';
+import { tooLargeToSquare } from '../linear/check-design.ts';
 import { mapBlocks } from '../linear/design-views.ts';
-import { shapeOf, slotsOf, typicalValues } from '../linear/term-products.ts';
+import { reduceSums, shapeOf, slotsOf, typicalValues } from '../linear/term-products.ts';
 
 export interface Basis {
   /** The mean of each numeric column. */
@@ -81,15 +81,13 @@ export async function findBasis(comm: Communicator, design: Design): Promise<Bas
     const space = new Workspace();
     try {
       const products = countRows(space, inBasis(design, search.basis), shiftsOf(search.basis));
-      await comm.reduceInto(products.sums, 'sum');
+      await reduceSums(comm, products.sums);
       search = await comm.bcast(comm.rank === 0 ? improve(space, design, products, search) : undefined);
     } finally {
       space.release();
     }
   }
-  if (search.overflow !== undefined) {
-    throw new RankwiseError('input', `${search.overflow} has values too large to square; rescale it, or --drop it`);
-  }
+  if (search.overflow !== undefined) throw tooLargeToSquare(search.overflow);
   return search.basis;
 }
 
@@ -118,10 +116,10 @@ function countRows(space: Workspace, design: Design, shifts: Float64Array): Colu
 function improve(space: Workspace, layout: DesignLayout, products: ColumnProducts, search: Search): Search {
   const { basis, round } = search;
   const { sums } = products;
-  const rows = sums[0];
+  const rows = sums.at(0, 0);
   const columns = [...layout.numeric.keys()];
-  const squares = columns.map((j) => entryAt(sums, 1 + j, 1 + j));
-  const means = columns.map((j) => entryAt(sums, 1 + j, 0) / rows);
+  const squares = columns.map((j) => sums.at(1 + j, 1 + j));
+  const means = columns.map((j) => sums.at(1 + j, 0) / rows);
   const overflow = layout.numeric.find((_, j) => !Number.isFinite(squares[j]))?.name;
   if (overflow !== undefined) return { ...search, overflow, done: true };
 
@@ -138,7 +136,7 @@ function improve(space: Workspace, layout: DesignLayout, products: ColumnProduct
 
   const slots = slotsOf(layout, products);
   const factor = zeros(space, slots.length, slots.length);
-  unpack(factor, sums, slots);
+  sums.unpack(factor, slots);
   basis.aliased = cholesky(factor, { tolerance: DEPENDENT, least });
   // A blend may not draw on a column that is left out.
   const floors = layout.numeric.map(({ term }) => least[1 + term]);
@@ -151,16 +149,15 @@ function improve(space: Workspace, layout: DesignLayout, products: ColumnProduct
 /** Subtracts from each weak column its regression on the usable ones before it. Says whether there was one. */
 function replaceWeakColumns(
   space: Workspace,
-  sums: Float64Array,
+  sums: ProductSums,
   blends: Basis['blends'],
   floors: number[],
   usable: boolean[],
 ): boolean {
   const size = 1 + floors.length;
   const factor = zeros(space, size, size);
-  unpack(
+  sums.unpack(
     factor,
-    sums,
     Int32Array.from({ length: size }, (_, slot) => slot),
   );
   cholesky(factor, { least: [0, ...usable.map((is) => (is ? 0 : Number.POSITIVE_INFINITY))] });
@@ -168,7 +165,7 @@ function replaceWeakColumns(
   let replaced = false;
   // From the last back, so that each draws on the earlier columns as they were when summed.
   for (let j = floors.length - 1; j >= 0; j--) {
-    const squares = entryAt(sums, 1 + j, 1 + j);
+    const squares = sums.at(1 + j, 1 + j);
     const explained = cloneMatrix(space, transposed(block(factor, 1 + j, 0, 1, 1 + j)));
     const left = explained.data.reduce((rest, part) => rest - part * part, squares);
     if (squares <= floors[j] || left > WEAK * squares) continue;

@@ -16,7 +16,7 @@ import { FAMILIES } from './family.ts';
 import { covarianceOf, type GlmTerm, NORMAL, student, tabulateTerms } from './inference.ts';
 import { Curvature, type Iteration, iterate, sumOverRanks } from './irwls.ts';
 import { devianceOffset, fitNullModel, minusTwiceLogLikelihood } from './likelihood.ts';
-import { drawSample, startFromSample } from './sample-start.ts';
+import { samplerFor, startFromSample } from './sample-start.ts';
 import { COLD_START, type Point, type Rules, type Step } from './steps.ts';
 import { checkTarget, surveyTarget, type TargetSurvey } from './target-survey.ts';
 import { separating, warningsOf } from './warnings.ts';
@@ -68,13 +68,13 @@ export function fitGlm(comm: Communicator, data: Design | LocalArrays, options: 
 async function fitDesign(comm: Communicator, design: Design, options: GlmOptions): Promise<GlmFit> {
   const { family = 'binomial', maxIterations = MOST_ITERATIONS, checkpoint, onProgress } = options;
   checkOptions(design, options);
-  const survey = await surveyTarget(comm, design, family);
-  checkTarget(survey, family, options.targetName ?? 'the target');
-
   const saved = await checkpoint?.restore<State>();
-  const sample = saved ? undefined : await drawSample(comm, design, options.seed ?? DEFAULT_SEED);
+  const sampler = saved ? undefined : samplerFor(design, options.seed ?? DEFAULT_SEED);
   const space = new Workspace();
   try {
+    const survey = await surveyTarget(comm, design, family, (block) => sampler?.add(block));
+    checkTarget(survey, family, options.targetName ?? 'the target');
+    const sample = await sampler?.finish(comm);
     const basis = saved?.basis ?? (await chooseBasis(comm, design, sample));
     const problem = { design: inBasis(design, basis), family, shifts: shiftsOf(basis) };
     const rules = rulesOf(family, survey, basis, options.tolerance ?? TOLERANCE);
@@ -86,7 +86,7 @@ async function fitDesign(comm: Communicator, design: Design, options: GlmOptions
       maxIterations,
       devianceOffset: devianceOffset(problem, survey),
       async afterStep(step) {
-        onProgress?.({ phase: 'fitting', done: step.iteration, objective: step.deviance });
+        onProgress?.({ phase: 'fitting', done: step.iteration, total: maxIterations, objective: step.deviance });
         if (step.status === 'running') await checkpoint?.offer((): State => ({ basis, step }));
       },
     };
@@ -99,7 +99,7 @@ async function fitDesign(comm: Communicator, design: Design, options: GlmOptions
     return { ...(await summarise(comm, iteration, { basis, step }, survey, options)), nullDeviance: baseline.deviance };
   } finally {
     space.release();
-    sample?.release();
+    sampler?.release();
   }
 }
 

@@ -6,8 +6,7 @@ import { cholesky, choleskyInverse, choleskySolve } from '../../linalg/cholesky.
 import { ColumnProducts } from '../../linalg/column-products.ts';
 import type { Workspace } from '../../linalg/heap.ts';
 import { type Matrix, zeros } from '../../linalg/matrix.ts';
-import { unpack } from '../../linalg/packed-triangle.ts';
-import { shapeOf, slotsOf } from '../linear/term-products.ts';
+import { reduceSums, shapeOf, slotsOf } from '../linear/term-products.ts';
 import { accumulate, type Problem } from './accumulate.ts';
 import { advance, type Newton, type Rules, retreat, type Step } from './steps.ts';
 
@@ -41,7 +40,7 @@ export class Curvature {
 
   factorise(): void {
     const { factor, least } = this;
-    unpack(factor, this.products.sums, this.slots);
+    this.products.sums.unpack(factor, this.slots);
     this.collapsed = cholesky(factor, { tolerance: COLLAPSE, least }).filter((index) => least[index] === 0);
   }
 
@@ -97,7 +96,7 @@ export async function sumOverRanks(
 ): Promise<Float64Array | undefined> {
   const products = needsCurvature ? curvature.products : undefined;
   const local = accumulate(problem, coefficients, products);
-  const [sums] = await Promise.all([comm.reduce(local, 'sum'), products && comm.reduceInto(products.sums, 'sum')]);
+  const [sums] = await Promise.all([comm.reduce(local, 'sum'), products && reduceSums(comm, products.sums)]);
   if (!sums) return undefined;
   if (products) curvature.factorise();
   sums[sums.length - 1] += devianceOffset;

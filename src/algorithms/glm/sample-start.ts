@@ -4,7 +4,7 @@ import type { Communicator } from '../../communicator.ts';
 import type { Design } from '../../features/design.ts';
 import { Workspace } from '../../linalg/heap.ts';
 import { deriveSeed } from '../../linalg/random.ts';
-import { sampleRows } from '../linear/design-views.ts';
+import { RowSampler } from '../linear/row-sample.ts';
 import { type Curvature, type Iteration, iterate } from './irwls.ts';
 import { COLD_START, type Step } from './steps.ts';
 
@@ -21,12 +21,12 @@ const TOLERANCE = 1e-2;
 /** A coefficient whose standard error moves the predictor by more than this is not known from the sample. */
 const MOST_UNCERTAINTY = 0.5;
 
-/** A sample to start from, or undefined if the rows are too few to gain by one. */
-export async function drawSample(comm: Communicator, design: Design, seed: number): Promise<Design | undefined> {
+/** For a sample to start from, or undefined if the rows are too few to gain by one. */
+export function samplerFor(design: Design, seed: number): RowSampler | undefined {
   const rowBytes = 8 * (design.numeric.length + 1) + 4 * design.categorical.length;
   const rows = Math.min(MOST_ROWS, MOST_BYTES / rowBytes);
   if (rows > MOST_SHARE * design.rows || rows < LEAST_ROWS_PER_TERM * design.terms.length) return undefined;
-  return sampleRows(comm, design, { rows, seed: deriveSeed(seed, SAMPLE_PURPOSE), runLength: RUN_LENGTH });
+  return new RowSampler(design, { rows, seed: deriveSeed(seed, SAMPLE_PURPOSE), runLength: RUN_LENGTH });
 }
 
 /** The first step over all rows. `sample` is in the basis of `whole`, whose curvature is left as the sample's. */

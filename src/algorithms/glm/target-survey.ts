@@ -3,9 +3,7 @@
 import type { Communicator } from '../../communicator.ts';
 import { RankwiseError } from '../../errors.ts';
 import type { Design, DesignBlock } from '../../features/design.ts';
-import { countOthers } from '../../linalg/column-passes.ts';
-import { total } from '../../linalg/columns.ts';
-import type { FamilyName } from '../../linalg/families.ts';
+import { countOnes, type FamilyName } from '../../linalg/families.ts';
 import { targetOf } from '../linear/errors-of-fit.ts';
 import { mergeSpreads, NO_SPREAD, type Spread, spreadOf } from '../linear/spread.ts';
 import { FAMILIES, roundToEven, stirlingRemainder, xLogX } from './family.ts';
@@ -32,7 +30,13 @@ export interface TargetSurvey extends Sums {
 /** As in R, a count this close to a whole number is one. */
 const WHOLE_ENOUGH = 1e-7;
 
-export async function surveyTarget(comm: Communicator, design: Design, family: FamilyName): Promise<TargetSurvey> {
+/** `alsoSee` gets each block too, which spares it a pass of its own. */
+export async function surveyTarget(
+  comm: Communicator,
+  design: Design,
+  family: FamilyName,
+  alsoSee?: (block: DesignBlock) => void,
+): Promise<TargetSurvey> {
   const sums: Sums = { rows: 0, saturated: 0, logConstant: 0, fractional: 0, impossible: 0, example: 0, withOffset: 0 };
   let spread = NO_SPREAD;
   for (const block of design.blocks()) {
@@ -41,6 +45,7 @@ export async function surveyTarget(comm: Communicator, design: Design, family: F
     else addRows(sums, block, family);
     if (block.offset) sums.withOffset += block.rows;
     spread = mergeSpreads(spread, classes ?? spreadOf(targetOf(block), block.weights));
+    alsoSee?.(block);
   }
   return comm.allreduce({ ...sums, spread }, (a, b) => ({
     rows: a.rows + b.rows,
@@ -56,8 +61,8 @@ export async function surveyTarget(comm: Communicator, design: Design, family: F
 
 /** The common case, which adds nothing to the other sums: undefined unless every value is 0 or 1. */
 function spreadOfClasses(target: Float64Array): Spread | undefined {
-  if (countOthers(target, 0, 1) > 0) return undefined;
-  const ones = total(target);
+  const ones = countOnes(target);
+  if (ones === undefined) return undefined;
   const mean = ones / target.length;
   return { weight: target.length, mean, squares: ones * (1 - mean) };
 }

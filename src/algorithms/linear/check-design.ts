@@ -20,6 +20,10 @@ export function tooManyTerms({ terms, categorical }: DesignLayout, limit: string
   return new RankwiseError('limit', `the model has ${terms.length} terms, but ${limit}; ${advice}`);
 }
 
+export function tooLargeToSquare(name: string): RankwiseError {
+  return new RankwiseError('input', `${name} has values too large to square; rescale it, or --drop it`);
+}
+
 /** Refuses rows whose terms are not those of a fit. The fit's first term is its intercept. */
 export function checkSameTerms(fit: { terms: readonly { name: string }[] }, { terms }: DesignLayout): void {
   if (terms.length !== fit.terms.length - 1) {

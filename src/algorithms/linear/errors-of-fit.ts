@@ -1,8 +1,8 @@
 // How far predictions of a number fall from the target.
 import type { Communicator } from '../../communicator.ts';
 import type { Design, DesignBlock } from '../../features/design.ts';
-import { sampleRows } from './design-views.ts';
 import { collectRows } from './linear-predictor.ts';
+import { sampleRows } from './row-sample.ts';
 import { mergeSpreads, NO_SPREAD, spreadOf } from './spread.ts';
 
 export interface RegressionScores {

@@ -2,6 +2,7 @@
 import type { Communicator } from '../../communicator.ts';
 import type { Design, DesignLayout } from '../../features/design.ts';
 import type { ColumnProducts, ColumnShape } from '../../linalg/column-products.ts';
+import type { ProductSums } from '../../linalg/product-sums.ts';
 
 const ROWS_FOR_MEDIAN = 63;
 
@@ -17,6 +18,11 @@ export function slotsOf(layout: DesignLayout, products: ColumnProducts): Int32Ar
     for (const level of levels.keys()) slots[1 + firstTerm + level] = products.firstSlots[column] + level;
   }
   return slots;
+}
+
+/** Collective: adds every rank's sums to those of rank 0. */
+export async function reduceSums(comm: Communicator, { numbers, pairs }: ProductSums): Promise<void> {
+  await Promise.all([comm.reduceInto(numbers, 'sum'), pairs.length > 0 && comm.reduceInto(pairs, 'sum')]);
 }
 
 function median(values: Float64Array): number {

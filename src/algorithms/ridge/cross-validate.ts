@@ -41,7 +41,7 @@ export async function crossValidate(
     if (indices.length === 0) continue;
     const solutions = data.train({ alphas: indices.map((index) => alphas[index]), components }, fold);
     for (const [i, index] of indices.entries()) local.push({ place, index, errors: data.errors(solutions[i], fold) });
-    onProgress?.({ phase: 'validating', done: local.length, total: mine.flat().length });
+    onProgress?.({ phase: 'validating', done: local.length, total: mine.flat().length, counts: 'work' });
   }
   const table: SquaredErrors[][] = alphas.map(() => []);
   for (const { place, index, errors } of (await comm.allgather(local)).flat()) table[index][place] = errors;

@@ -1,4 +1,3 @@
-import { RankwiseError } from '../../errors.ts';
 import type { SquaredErrors } from '../linear/errors-of-fit.ts';
 import type { Penalty } from './penalised-solve.ts';
 
@@ -21,8 +20,4 @@ export interface FoldedRows {
   train(penalty: Penalty, heldOut?: number): Solution[];
   /** On one fold, or on all. */
   errors(solution: Solution, fold?: number): SquaredErrors;
-}
-
-export function tooLargeToSquare(name: string): RankwiseError {
-  return new RankwiseError('input', `${name} has values too large to square; rescale it, or --drop it`);
 }

@@ -6,9 +6,10 @@ import { addMultiple } from '../../linalg/columns.ts';
 import { Workspace } from '../../linalg/heap.ts';
 import { copyMatrix, rowOf, transposed, zeros } from '../../linalg/matrix.ts';
 import { gramLower } from '../../linalg/products.ts';
+import { tooLargeToSquare } from '../linear/check-design.ts';
 import { type SquaredErrors, targetOf } from '../linear/errors-of-fit.ts';
 import { spreadOf } from '../linear/spread.ts';
-import { type FoldedRows, type Solution, tooLargeToSquare } from './folded-rows.ts';
+import type { FoldedRows, Solution } from './folded-rows.ts';
 import { type Penalty, solvePenalised } from './penalised-solve.ts';
 
 interface Row {

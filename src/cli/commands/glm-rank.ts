@@ -1,8 +1,8 @@
 import { FAMILIES } from '../../algorithms/glm/family.ts';
 import { fitGlm, type GlmFit, MOST_TERMS } from '../../algorithms/glm/fit-glm.ts';
 import { type GlmScores, glmPredictor, scoreGlm } from '../../algorithms/glm/predict-glm.ts';
-import { sampleRows } from '../../algorithms/linear/design-views.ts';
 import { sampleFitted } from '../../algorithms/linear/errors-of-fit.ts';
+import { sampleRows } from '../../algorithms/linear/row-sample.ts';
 import type { Design } from '../../features/design.ts';
 import { loadDesign } from '../../features/load-design.ts';
 import { termMoments } from '../../features/moments.ts';
