@@ -1,6 +1,7 @@
 // Scans LIBSVM lines, `label [qid:n] index:value ... [# comment]`, into compressed rows.
 // src/data/libsvm/scanner.ts holds the same fault codes, and the layout of the report.
 import { parsedNumber, parsedUnsigned, parseNumber, parseUnsigned } from './inline/number';
+import { parseShortEntry, shortIndex, shortValue } from './inline/short-entry';
 
 const TAB = 9;
 const LINE_FEED = 10;
@@ -75,6 +76,24 @@ function sortEntries(indices: usize, values: usize, count: i32): i32 {
   return -1;
 }
 
+let afterShortEntries: usize = 0;
+
+/** Stores short entries for as long as their indices ascend from `lowest` to `highest`. Returns how many. */
+function takeShortEntries(p: usize, indices: usize, values: usize, lowest: i32, highest: i32, base: i32): usize {
+  let taken: usize = 0;
+  for (; ; taken++) {
+    const next = inline.always(parseShortEntry(p));
+    const index = <i32>shortIndex;
+    if (next === p || index < lowest || index > highest) break;
+    store<i32>(indices + (taken << 2), index - base);
+    store<f64>(values + (taken << 3), shortValue);
+    lowest = index + 1;
+    p = next;
+  }
+  afterShortEntries = p;
+  return taken;
+}
+
 /**
  * Stores each index less `base`. Indices outside `lowest` to `highest` are left out if `drops`, and are otherwise
  * faults. Unless it `needsLabels`, a label may be absent or be anything, and is then NaN. Returns 0 or a fault.
@@ -119,6 +138,19 @@ export function scan(
       let previous = -1;
       let isSorted = true;
       while (true) {
+        const taken = takeShortEntries(
+          p,
+          indices + (entries << 2),
+          values + (entries << 3),
+          max(previous + 1, lowest),
+          highest,
+          base,
+        );
+        if (taken > 0) {
+          p = afterShortEntries;
+          entries += taken;
+          previous = load<i32>(indices + (entries << 2) - 4) + base;
+        }
         const space = p + inline.always(bytesToSpace(p));
         const colon = inline.always(parseUnsigned(p));
         if (colon === p) {

@@ -1,5 +1,6 @@
 // The logistic loss of many rows. They go two at a time, so an odd count needs a weight of 0 after its last.
 import { expPair } from './inline/exponential';
+import { lanesTotal } from './inline/lanes';
 import { logPair } from './inline/logarithm';
 
 /** e^−|score|, the odds of the less likely class. */
@@ -21,7 +22,7 @@ export function totalLoss(y: usize, weights: usize, scores: usize, count: usize)
     const losses = f64x2.sub(curved, f64x2.min(margins, f64x2.splat(0)));
     sums = f64x2.add(sums, f64x2.mul(v128.load(weights + at), losses));
   }
-  return f64x2.extract_lane(sums, 0) + f64x2.extract_lane(sums, 1);
+  return inline.always(lanesTotal(sums));
 }
 
 /** out ← weight·(the loss's second derivative + `least`). */

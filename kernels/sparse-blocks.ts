@@ -1,4 +1,5 @@
 // Passes over a block of sparse rows; src/linalg/sparse-blocks.ts says what they compute.
+import { lanesTotal } from './inline/lanes';
 
 function firstEntry(starts: usize, row: usize): usize {
   return <usize>load<i32>(starts + (row << 2));
@@ -27,7 +28,8 @@ export function summarise(
       store<f64>(record, count + 1);
       store<f64>(record, load<f64>(record, 8) + cell, 8);
       store<f64>(record, load<f64>(record, 16) + cell * cell, 16);
-      if (load<f64>(record, 24) !== cell) store<f64>(record, count === 0 ? cell : NaN, 24);
+      const only = load<f64>(record, 24);
+      if (!isNaN(only) && only !== cell) store<f64>(record, count === 0 ? cell : NaN, 24);
     }
   }
 }
@@ -70,7 +72,7 @@ export function multiply(starts: usize, indices: usize, values: usize, rows: usi
       sums = f64x2.add(sums, f64x2.mul(pair, v128.load(value)));
     }
     const last = index < end ? load<f64>(vector + ((<usize>load<i32>(index)) << 3)) * load<f64>(value) : 0;
-    const product = f64x2.extract_lane(sums, 0) + f64x2.extract_lane(sums, 1) + last;
+    const product = inline.always(lanesTotal(sums)) + last;
     store<f64>(out + (row << 3), load<f64>(out + (row << 3)) + product);
   }
 }

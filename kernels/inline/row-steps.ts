@@ -2,6 +2,8 @@
 //
 // Each column has a record of 32 bytes, so an entry touches one cache line: x, z, the inverse of its metric,
 // and its slot. Columns with a slot are gathered into one dense, centred row, and their x and z here are 0.
+import { lanesTotal } from './lanes';
+
 export const Z = 8;
 export const INVERSE = 16;
 const SLOT = 24;
@@ -74,14 +76,10 @@ export function recordOf(table: usize, index: usize): usize {
   return table + ((<usize>load<i32>(index)) << 5);
 }
 
-function sumOfLanes(pair: v128): f64 {
-  return f64x2.extract_lane(pair, 0) + f64x2.extract_lane(pair, 1);
-}
-
 function dot(a: usize, b: usize, bytes: usize): f64 {
   let sum = f64x2.splat(0);
   for (let at: usize = 0; at < bytes; at += 16) sum = f64x2.add(sum, f64x2.mul(v128.load(a + at), v128.load(b + at)));
-  return sumOfLanes(sum);
+  return inline.always(lanesTotal(sum));
 }
 
 /** Works in pairs, so a `source` of odd length must end in a zero. */
@@ -164,7 +162,7 @@ export function measure(row: usize): void {
   }
   store<f64>(products, f64x2.extract_lane(even, 0) + inline.always(dot(scratch + 16, x, width)));
   store<f64>(products, f64x2.extract_lane(even, 1) + inline.always(dot(scratch + 16, z, width)), 8);
-  store<f64>(products, sumOfLanes(reach) + inline.always(aim()), 16);
+  store<f64>(products, inline.always(lanesTotal(reach)) + inline.always(aim()), 16);
 }
 
 /** x += step·P⁻¹·a and, for the dense columns, pull += step·a, for the row just measured. */

@@ -144,3 +144,21 @@ test.serial('any text gives well-formed rows or a clear error, the same on one r
   });
   await fc.assert(property, FUZZING);
 });
+
+test.serial('short entries of every shape, and near misses of them, are read as Number reads them', async (t) => {
+  const folder = scratchFolder(t);
+  const entry = fc.stringMatching(/^0{0,3}[1-9][0-9]{0,5}:[-+]?0{0,2}[0-9]{0,7}\.?0{0,3}[0-9]{0,7}(e-?[0-9])?$/);
+  const valid = entry.filter((text) => Number.isFinite(Number.parseFloat(text.split(':')[1])));
+  const property = fc.asyncProperty(fc.array(valid, { minLength: 200, maxLength: 200 }), async (entries) => {
+    const { rows } = await read(folder, entries.map((text) => `1 ${text} \n`).join(''), 1);
+    const pairs = entries.map((text) => text.split(':').map(Number));
+    t.deepEqual(
+      rows,
+      pairs.map(([index, value]) => [1, [index - 1, value]]),
+    );
+  });
+  await fc.assert(property, FUZZING);
+  for (const line of ['12:3/45', '12:3-45', '12:3:45', '12.3:45', '12:3.4é', '12:3.45 12:3.45']) {
+    await t.throwsAsync(read(folder, `1 12:3.45 \n1 ${line} \n`, 1), { message: /line 2: / });
+  }
+});
