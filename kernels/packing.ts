@@ -1,12 +1,29 @@
 // Columns as narrow integers. A number with few decimals is stored as a count of its last decimal place, and only
 // where unpacking gives back the same double. The least integer of each width stands for NaN.
+// A packed block is one byte for the form of each array, and then the arrays, each from a multiple of 16 bytes.
 // Every function may write up to 56 bytes past the end of its target.
+import { countEqual, countNaN } from './inline/counts';
 import { lanesOf } from './inline/vectors';
 
 /** Adding it leaves a double's nearest integer in the low bits. */
 const ROUNDER: f64 = 6755399441055744;
 const MOST_DECIMALS = 9;
 const HAS_MISSING = 8;
+
+const DOUBLES = 1;
+const INTEGERS = 2;
+
+/** One array of a block. src/data/block-packing.ts lists them. */
+@unmanaged
+class BlockArray {
+  address: usize;
+  bytes: usize;
+  /** One of the two above, or 0 for any other type. */
+  kind: i32;
+  isWanted: u32;
+  /** After unpacking: its address in the block if it is there as it is, and else 0. */
+  asItIs: usize;
+}
 
 /** 1 / scale is high + low, where high has so few bits that its product with any 32-bit integer is exact. */
 function highPart(scale: f64): f64 {
@@ -104,7 +121,7 @@ function narrow(integers: usize, rows: i32, greatest: f64, target: usize): i32 {
 }
 
 /** Gives the bytes per cell, plus 8 if one is NaN, plus 16 times the decimals, or 0 if the doubles cannot be packed. */
-export function packDoubles(cells: usize, rows: i32, target: usize): i32 {
+function packDoubles(cells: usize, rows: i32, target: usize): i32 {
   let scale: f64 = 1;
   for (let decimals = 0; decimals <= MOST_DECIMALS; decimals++, scale *= 10) {
     let greatest =
@@ -117,7 +134,7 @@ export function packDoubles(cells: usize, rows: i32, target: usize): i32 {
 }
 
 /** Gives the bytes per cell. */
-export function packIntegers(cells: usize, rows: i32, target: usize): i32 {
+function packIntegers(cells: usize, rows: i32, target: usize): i32 {
   let sizes = i32x4.splat(0);
   let row = 0;
   for (; row + 4 <= rows; row += 4) sizes = v128.or(sizes, i32x4.abs(v128.load(cells + ((<usize>row) << 2))));
@@ -131,7 +148,7 @@ function fourIntegers(at: usize, width: i32): v128 {
   return i32x4.extend_low_i16x8_s(v128.load8x8_s(at));
 }
 
-export function unpackIntegers(packed: usize, rows: i32, width: i32, target: usize): void {
+function unpackIntegers(packed: usize, rows: i32, width: i32, target: usize): void {
   const end = target + ((<usize>rows) << 2);
   let from = packed;
   for (let to = target; to < end; to += 32, from += 8 * width) {
@@ -164,7 +181,7 @@ function unpackWidth(packed: usize, rows: i32, width: i32, scale: f64, target: u
 }
 
 /** `form` is what `packDoubles` gave. */
-export function unpackDoubles(packed: usize, rows: i32, form: i32, target: usize): void {
+function unpackDoubles(packed: usize, rows: i32, form: i32, target: usize): void {
   const width = form & 7;
   let scale: f64 = 1;
   for (let decimals = form >> 4; decimals > 0; decimals--) scale *= 10;
@@ -179,4 +196,53 @@ export function unpackDoubles(packed: usize, rows: i32, form: i32, target: usize
     // A true comparison is all ones, which is a NaN.
     v128.store(at, v128.or(v128.load(at), f64x2.eq(v128.load(at), missing)));
   }
+}
+
+function aligned(bytes: usize): usize {
+  return (bytes + 15) & ~15;
+}
+
+/** The bytes that an array takes in a block. The form 0 is as it is; any other has the bytes per cell in its low bits. */
+function storedBytes(array: BlockArray, form: i32): usize {
+  return aligned(form === 0 ? array.bytes : (array.bytes >> (array.kind === DOUBLES ? 3 : 2)) * usize(form & 7));
+}
+
+function countGaps(array: BlockArray, form: i32): i32 {
+  if (array.kind === INTEGERS) return countEqual(array.address, i32(array.bytes >> 2), 0);
+  const mayHaveNaN = array.kind === DOUBLES && (form === 0 || (form & HAS_MISSING) !== 0);
+  return mayHaveNaN ? countNaN(array.address, i32(array.bytes >> 3)) : 0;
+}
+
+/** Gives the block's length. Unless `gaps` is 0, it adds each array's count of NaN or of integer zeros to a double there. */
+export function packBlock(list: usize, count: usize, target: usize, gaps: usize): usize {
+  let end = target + aligned(count);
+  for (let place: usize = 0; place < count; place++) {
+    const array = changetype<BlockArray>(list + place * offsetof<BlockArray>());
+    let form = 0;
+    if (array.kind === DOUBLES) form = packDoubles(array.address, i32(array.bytes >> 3), end);
+    if (array.kind === INTEGERS) form = packIntegers(array.address, i32(array.bytes >> 2), end);
+    if (form === 0) memory.copy(end, array.address, array.bytes);
+    store<u8>(target + place, form);
+    end += storedBytes(array, form);
+    if (gaps !== 0) store<f64>(gaps + 8 * place, load<f64>(gaps + 8 * place) + countGaps(array, form));
+  }
+  return end - target;
+}
+
+/** Unpacks the wanted arrays to their addresses, and gives the count of those that are in the block as they are. */
+export function unpackBlock(list: usize, count: usize, packed: usize): i32 {
+  let from = packed + aligned(count);
+  let plain = 0;
+  for (let place: usize = 0; place < count; place++) {
+    const array = changetype<BlockArray>(list + place * offsetof<BlockArray>());
+    const form = i32(load<u8>(packed + place));
+    array.asItIs = form === 0 ? from : 0;
+    if (array.isWanted) {
+      if (form === 0) plain++;
+      else if (array.kind === DOUBLES) unpackDoubles(from, i32(array.bytes >> 3), form, array.address);
+      else unpackIntegers(from, i32(array.bytes >> 2), form, array.address);
+    }
+    from += storedBytes(array, form);
+  }
+  return plain;
 }

@@ -2,9 +2,11 @@
 // file from which each pass reads them back.
 import { totalmem } from 'node:os';
 import { allocate, heapBytesInUse, release } from '../linalg/heap.ts';
-import { copyBytes, type TypedArray } from '../typed-array.ts';
-import { isComplete, plainBytes, plainPieces, ReusedSpace, type Slot, Unpacker, writeArrays } from './block-packing.ts';
+import { bytesOf, copyBytes, type TypedArray } from '../typed-array.ts';
+import { type PackedBlock, Packer, Unpacker } from './block-packing.ts';
+import { plainBytes, plainPieces, plainViews, type Shape, shapeOf } from './block-shape.ts';
 import { ScratchFile } from './files/scratch-file.ts';
+import { ReusedSpace } from './reused-space.ts';
 
 /** Blocks leave the rest of the heap's 4 GiB to the kernels' working arrays, whatever the budget. */
 const MOST_HEAP_BYTES = 2.75 * 2 ** 30;
@@ -41,8 +43,8 @@ export interface StoredBlock<Meta> {
 
 export interface BlockStoreOptions {
   /**
-   * Whether to store doubles with few decimals, and small 32-bit integers, in fewer bytes, where they come from the
-   * heap. Nothing is lost but the sign of a zero. Every block is then as short-lived as a spilled one.
+   * Whether to store doubles with few decimals, and small 32-bit integers, in fewer bytes.
+   * Nothing is lost but the sign of a zero. Every block is then as short-lived as a spilled one.
    */
   pack?: boolean;
 }
@@ -50,8 +52,8 @@ export interface BlockStoreOptions {
 /** `bytes` is what the block takes of the budget, or of the file. */
 type Entry<Meta> = { meta: Meta; bytes: number } & (
   | { place: 'heap'; arrays: TypedArray[]; allocations: TypedArray[] }
-  | { place: 'packed'; slots: Slot[]; allocations: Uint8Array[] }
-  | { place: 'file'; slots: Slot[]; position: number }
+  | { place: 'packed'; shape: Shape; allocations: Uint8Array[] }
+  | { place: 'file'; shape: Shape; position: number }
 );
 
 /** A list of blocks, each some typed arrays and a small description that stays in memory. */
@@ -59,10 +61,11 @@ export class BlockStore<Meta = undefined> {
   private entries: Entry<Meta>[] = [];
   private file: ScratchFile | undefined;
   private readonly pack: boolean;
-  /** For a block on its way in, one read from the file, and one unpacked. */
-  private readonly staging = new ReusedSpace();
-  private readonly window = new ReusedSpace();
+  private readonly packer = new Packer();
   private readonly unpacker = new Unpacker();
+  /** For a block that is read from the file. */
+  private readonly window = new ReusedSpace();
+  private lastRead: TypedArray[] = [];
 
   constructor(
     readonly budget: MemoryBudget = new MemoryBudget(),
@@ -79,9 +82,12 @@ export class BlockStore<Meta = undefined> {
     return this.file?.size ?? 0;
   }
 
-  /** Adds a copy of the arrays, which may be anywhere and may then be reused. */
-  append(arrays: readonly TypedArray[], meta: Meta): void {
-    this.entries.push(this.copyOf(arrays, meta));
+  /**
+   * Adds a copy of the arrays, which may be anywhere and may then be reused. A store that packs also adds each one's
+   * count of NaN, or of 32-bit zeros, to the heap array `gaps`.
+   */
+  append(arrays: readonly TypedArray[], meta: Meta, gaps?: Float64Array): void {
+    this.entries.push(this.pack ? this.keep(this.packer.pack(arrays, gaps), meta) : this.copyOf(arrays, meta));
   }
 
   /** Adds arrays with no needless copy. The store now owns `allocations`: what `allocate` gave for them. */
@@ -109,30 +115,24 @@ export class BlockStore<Meta = undefined> {
   at(index: number, wanted?: ReadonlySet<number>): StoredBlock<Meta> {
     const entry = this.entries[index];
     if (entry.place === 'heap') return { arrays: entry.arrays, meta: entry.meta };
-    const stored = entry.place === 'file' ? this.window.take(entry.bytes) : entry.allocations[0];
+    const stored = entry.place === 'file' ? this.window.take(Uint8Array, entry.bytes) : entry.allocations[0];
     if (entry.place === 'file') this.file?.read(stored, entry.position);
-    return { arrays: this.unpacker.read(stored, entry.slots, wanted), meta: entry.meta };
-  }
-
-  /** False if an array of doubles is known to hold no NaN. */
-  mayHoldNaN(index: number, place: number): boolean {
-    const entry = this.entries[index];
-    return entry.place === 'heap' || !isComplete(entry.slots[place]);
+    const { shape, meta } = entry;
+    this.lastRead = this.pack ? this.unpacker.unpack({ stored, shape }, wanted) : plainViews(stored, shape);
+    return { arrays: this.lastRead, meta };
   }
 
   /** Keeps the changes made to the arrays that `at(index)` has just given. They are then no longer valid. */
   save(index: number): void {
     const old = this.entries[index];
     if (old.place === 'heap') return;
-    const staged = this.stage(this.unpacker.arrays);
-    if (staged.stored.length <= old.bytes) {
-      if (old.place === 'file') this.file?.write([staged.stored], old.position);
-      else copyBytes(old.allocations[0], staged.stored);
-      old.slots = staged.slots;
-      return;
-    }
-    this.free(index);
-    this.entries[index] = this.keep(staged, old.meta);
+    const packed = this.pack ? this.packer.pack(this.lastRead) : undefined;
+    if (packed && packed.stored.length > old.bytes) {
+      this.free(index);
+      this.entries[index] = this.keep(packed, old.meta);
+    } else if (old.place === 'file') {
+      this.file?.write(packed ? [packed.stored] : plainPieces(this.lastRead), old.position);
+    } else if (packed) copyBytes(old.allocations[0], packed.stored);
   }
 
   /** One pass, in the order of adding. */
@@ -156,7 +156,7 @@ export class BlockStore<Meta = undefined> {
   release(): void {
     for (let index = this.entries.length - 1; index >= 0; index--) this.free(index);
     this.entries = [];
-    for (const space of [this.staging, this.window, this.unpacker]) space.release();
+    for (const space of [this.packer, this.window, this.unpacker]) space.release();
     this.file?.close();
     this.file = undefined;
   }
@@ -171,35 +171,28 @@ export class BlockStore<Meta = undefined> {
   }
 
   private copyOf(arrays: readonly TypedArray[], meta: Meta): Entry<Meta> {
-    const bytes = plainBytes(arrays);
-    if (this.pack) return this.keep(this.stage(arrays), meta);
-    if (!this.budget.take(bytes)) return this.spill(plainPieces(arrays), meta);
+    const shape = shapeOf(arrays);
+    const bytes = plainBytes(shape);
+    if (!this.budget.take(bytes)) return this.spill(plainPieces(arrays), shape, meta);
     const space = allocate(Uint8Array, bytes);
-    const copies = this.unpacker.read(space, writeArrays(arrays, space, false).slots);
+    const copies = plainViews(space, shape);
+    for (const [place, copy] of copies.entries()) copyBytes(bytesOf(copy), bytesOf(arrays[place]));
     return { place: 'heap', meta, bytes, arrays: copies, allocations: [space] };
   }
 
-  private stage(arrays: readonly TypedArray[]): { stored: Uint8Array; slots: Slot[] } {
-    const space = this.staging.take(plainBytes(arrays));
-    const { slots, bytes } = writeArrays(arrays, space, this.pack);
-    return { stored: space.subarray(0, bytes), slots };
-  }
-
-  /** Moves a staged block to the heap, or else to the file. */
-  private keep({ stored, slots }: { stored: Uint8Array; slots: Slot[] }, meta: Meta): Entry<Meta> {
+  /** Copies a packed block to the heap, or else to the file. */
+  private keep({ stored, shape }: PackedBlock, meta: Meta): Entry<Meta> {
     const bytes = stored.length;
-    if (this.budget.take(bytes)) {
-      const space = allocate(Uint8Array, bytes);
-      copyBytes(space, stored);
-      return { place: 'packed', meta, bytes, slots, allocations: [space] };
-    }
-    return this.spill({ pieces: [stored], slots }, meta);
+    if (!this.budget.take(bytes)) return this.spill([stored], shape, meta);
+    const space = allocate(Uint8Array, bytes);
+    copyBytes(space, stored);
+    return { place: 'packed', meta, bytes, shape, allocations: [space] };
   }
 
-  private spill({ pieces, slots }: { pieces: Uint8Array[]; slots: Slot[] }, meta: Meta): Entry<Meta> {
+  private spill(pieces: Uint8Array[], shape: Shape, meta: Meta): Entry<Meta> {
     this.file ??= new ScratchFile('the data that does not fit in --memory');
     const position = this.file.size;
     this.file.write(pieces, position);
-    return { place: 'file', meta, bytes: this.file.size - position, slots, position };
+    return { place: 'file', meta, bytes: this.file.size - position, shape, position };
   }
 }

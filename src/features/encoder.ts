@@ -12,6 +12,10 @@ import { notListed, type Rows, readOffset, readWeights, targetReader } from './t
 
 /** How one feature is made from its column. */
 interface Step {
+  feature: number;
+  /** Whether it is among a block's `numeric` arrays or its `codes`, and where. */
+  list: 'numeric' | 'codes';
+  index: number;
   /** The column's place among a block's cells. */
   place: number;
   /** For numbers that may be missing: what stands in for those. */
@@ -39,6 +43,10 @@ export class Encoder {
   private readonly scratch = new ScratchColumns();
   private readonly space = new Workspace();
   private readonly steps: Step[];
+  /** Those that have work to do even if all rows are selected. */
+  private readonly changes: Step[];
+  /** The places of the columns that each list is made from. */
+  private readonly places: Record<Step['list'], number[]> = { numeric: [], codes: [] };
   private readonly newLabels: NewLabels[];
   private readonly readTarget: ((rows: Rows) => Float64Array) | undefined;
 
@@ -48,7 +56,12 @@ export class Encoder {
     private readonly options: EncoderOptions,
   ) {
     const { features, target } = pipeline;
-    this.steps = features.map((rule) => this.stepOf(rule));
+    this.steps = features.map((rule, feature) => {
+      const list = rule.kind === 'category' ? 'codes' : 'numeric';
+      const place = input.placeOf(rule.name);
+      return { feature, list, index: this.places[list].push(place) - 1, place, ...this.changeOf(rule) };
+    });
+    this.changes = this.steps.filter(({ fill, values, isNew }) => fill !== undefined || values || isNew);
     this.newLabels = features.map(() => ({ rows: 0 }));
     this.readTarget = options.scoring && target ? targetReader(target, input, this.space) : undefined;
   }
@@ -59,14 +72,13 @@ export class Encoder {
     scratch.reset();
     const rows = { input, block, selection, scratch };
     const count = selection?.length ?? block.rows;
-    const encoded: DesignBlock = { rows: count, firstRow: block.firstRow, numeric: [], codes: [] };
-    for (let index = 0; index < this.steps.length; index++) {
-      const step = this.steps[index];
-      if (step.isNew) this.countNew(index, step.isNew, block, selection);
-      const cells = this.make(step, block.cells[step.place], selection);
-      if (cells instanceof Float64Array) encoded.numeric.push(cells);
-      else encoded.codes.push(cells);
+    const cellsAt = (place: number): TableBlock['cells'][number] => block.cells[place];
+    const lists = { numeric: this.places.numeric.map(cellsAt), codes: this.places.codes.map(cellsAt) };
+    for (const step of selection ? this.steps : this.changes) {
+      if (step.isNew) this.countNew(step.feature, step.isNew, block, selection);
+      lists[step.list][step.index] = this.make(step, block.cells[step.place], selection);
     }
+    const encoded = { rows: count, firstRow: block.firstRow, ...lists } as DesignBlock;
     if (this.readTarget) encoded.target = this.readTarget(rows);
     if (this.options.scoring && pipeline.weights !== undefined) encoded.weights = readWeights(pipeline.weights, rows);
     if (pipeline.offset) encoded.offset = readOffset(pipeline.offset, rows);
@@ -94,18 +106,16 @@ export class Encoder {
     this.space.release();
   }
 
-  private stepOf(rule: FeatureRule): Step {
+  private changeOf(rule: FeatureRule): Pick<Step, 'fill' | 'values' | 'isNew'> {
     const { input, pipeline, options } = this;
-    const place = input.placeOf(rule.name);
-    if (rule.kind === 'number')
-      return { place, fill: options.withGaps?.has(rule.name) === false ? undefined : rule.fill };
+    if (rule.kind === 'number') return { fill: options.withGaps?.has(rule.name) === false ? undefined : rule.fill };
 
     const places = new Map(rule.levels.map((label, level) => [label, level]));
     const found = [MISSING_LEVEL, ...(input.levels(rule.name) ?? [])].map((label) => places.get(label));
     const isNew = new Uint8Array(found.map((level) => Number(level === undefined)));
     if (rule.kind === 'ordinal' || pipeline.missing === 'drop') isNew[0] = 0;
     // Rows whose gaps are known are the fitted ones, and none of their labels is new.
-    const step = { place, isNew: !options.withGaps && isNew.includes(1) ? isNew : undefined };
+    const step = { isNew: !options.withGaps && isNew.includes(1) ? isNew : undefined };
     if (rule.kind === 'ordinal') {
       const values = found.map((level) => level ?? rule.fill ?? Number.NaN);
       return { ...step, values: this.space.copy(new Float64Array(values)) };

@@ -1,4 +1,4 @@
-import { ReusedSpace } from '../data/block-packing.ts';
+import { ReusedSpace } from '../data/reused-space.ts';
 import { lookUpCodes, pickCells } from '../linalg/column-passes.ts';
 import { type ArrayType, copyInto, type TypedArray, typeOf } from '../typed-array.ts';
 
@@ -16,14 +16,14 @@ export class ScratchColumns {
   /** An array that holds anything, and lasts until `reset`. */
   take<T extends TypedArray>(type: ArrayType<T>, length: number): T {
     this.spaces[this.used] ??= new ReusedSpace();
-    return this.spaces[this.used++].takeAs(type, length);
+    return this.spaces[this.used++].take(type, length);
   }
 
   /** The selected cells of a heap column, with no copy if that is all of them. */
   pick<T extends Float64Array | Int32Array>(cells: T, given: Selection): T {
     if (given === undefined) return cells;
     if (this.selection?.given !== given) {
-      this.selection = { given, rows: this.selectionSpace.takeAs(Int32Array, given.length) };
+      this.selection = { given, rows: this.selectionSpace.take(Int32Array, given.length) };
       copyInto(this.selection.rows, given);
     }
     const picked = this.take(typeOf(cells), given.length);

@@ -1,6 +1,6 @@
 // The folds of a table's fitted rows: from a column, from the rows' numbers, or class by class.
 import type { Communicator } from '../communicator.ts';
-import { ReusedSpace } from '../data/block-packing.ts';
+import { ReusedSpace } from '../data/reused-space.ts';
 import type { TableBlock } from '../data/table/table.ts';
 import { RankwiseError } from '../errors.ts';
 import { Workspace } from '../linalg/heap.ts';
@@ -33,7 +33,7 @@ function passThatWrites(write: (fold: Int32Array, encoded: DesignBlock) => void)
   const space = new ReusedSpace();
   return {
     foldsOf(encoded) {
-      const fold = space.takeAs(Int32Array, encoded.rows);
+      const fold = space.take(Int32Array, encoded.rows);
       write(fold, encoded);
       return fold;
     },

@@ -2,7 +2,7 @@
 import { lazyKernel } from './kernel.ts';
 
 const kernel = lazyKernel<{
-  countMissing(cells: number, rows: number): number;
+  countNaN(cells: number, rows: number): number;
   summarise(cells: number, rows: number, totals: number): void;
   countOthers(cells: number, rows: number, a: number, b: number): number;
   compare(cells: number, rows: number, value: number, below: number, equal: number, above: number, to: number): void;
@@ -10,22 +10,18 @@ const kernel = lazyKernel<{
   fillMissing(cells: number, rows: number, fill: number, target: number): void;
   gather(places: number, count: number, values: number, bytes: number, target: number): void;
   tallyCodes(codes: number, rows: number, counts: number): void;
-  countCode(codes: number, rows: number, code: number): number;
+  countEqual(codes: number, rows: number, code: number): number;
 }>('columns');
 
 /** The count, the sum, the least and the greatest of no cells. */
 export const EMPTY_TOTALS: readonly number[] = [0, 0, Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
 
 export function countMissing(cells: Float64Array): number {
-  return kernel().countMissing(cells.byteOffset, cells.length);
-}
-
-export function countCode(codes: Int32Array, code: number): number {
-  return kernel().countCode(codes.byteOffset, codes.length, code);
+  return kernel().countNaN(cells.byteOffset, cells.length);
 }
 
 export function countMissingCells(cells: Float64Array | Int32Array): number {
-  return cells instanceof Float64Array ? countMissing(cells) : countCode(cells, -1);
+  return cells instanceof Float64Array ? countMissing(cells) : kernel().countEqual(cells.byteOffset, cells.length, -1);
 }
 
 /** Adds the cells that are not missing to `totals`, a heap array that began as `EMPTY_TOTALS`. */

@@ -75,7 +75,7 @@ test.serial('packed blocks come back exactly, also after a change, and in a frac
   const cents = allocate(Float64Array, 65520);
   for (const row of cents.keys()) cents[row] = (row - 32760) / 100;
   store.adopt([cents], undefined);
-  t.is(store.spilledBytes, 2 * 65520);
+  t.is(store.spilledBytes, 16 + 2 * 65520);
   store.release();
 });
 

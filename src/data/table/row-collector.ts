@@ -1,7 +1,6 @@
 // Gathers one rank's rows into blocks. Readers of every format write straight into the one being filled.
 import { RankwiseError } from '../../errors.ts';
-import { countCode, countMissing } from '../../linalg/column-passes.ts';
-import { allocate, release } from '../../linalg/heap.ts';
+import { Workspace } from '../../linalg/heap.ts';
 import { counted, shown } from '../../wording.ts';
 import { BlockStore, type MemoryBudget } from '../block-store.ts';
 import { type DecimalMark, MissingCells } from './cell-text.ts';
@@ -43,8 +42,8 @@ export class RowCollector {
   readonly decimal: DecimalMark;
   /** For each column, the code of each label seen on this rank. They count from 1, since 0 is a missing cell. */
   readonly labels: Map<string, number>[];
-  /** For each column, the missing cells in the stored blocks. */
-  readonly missingCounts: Float64Array;
+  /** For each column, its missing cells. It is set by `finish`. */
+  missingCounts = new Float64Array(0);
   rows = 0;
   /** The index of the file being read. */
   file = 0;
@@ -54,7 +53,8 @@ export class RowCollector {
 
   private readonly blockRows: number;
   private readonly labelText: number[];
-  private space: Uint8Array | undefined;
+  private readonly space = new Workspace();
+  private readonly gaps: Float64Array;
   private origin: BlockOrigin = { rows: 0, path: '', unit: 'line', first: 0 };
 
   constructor(
@@ -68,13 +68,13 @@ export class RowCollector {
     this.findings = noFindings();
     const none = new Map<string, number>();
     this.labels = columns.map(({ kind }) => (kind === 'label' ? new Map() : none));
-    this.missingCounts = new Float64Array(columns.length);
+    this.gaps = this.space.allocate(Float64Array, columns.length);
     this.labelText = columns.map(() => 0);
     const rowBytes = columns.reduce((sum, { kind }) => sum + (kind === 'number' ? 8 : 4), 0);
     const fitting = 16 * Math.floor(BLOCK_BYTES / Math.max(rowBytes, 1) / 16);
     this.blockRows = Math.min(Math.max(fitting, LEAST_BLOCK_ROWS), MOST_BLOCK_ROWS);
 
-    const space = allocate(Uint8Array, rowBytes * this.blockRows + COLUMN_GAP * columns.length);
+    const space = this.space.allocate(Uint8Array, rowBytes * this.blockRows + COLUMN_GAP * columns.length);
     let end = space.byteOffset;
     this.cells = columns.map(({ kind }) => {
       const cells = new (kind === 'number' ? Float64Array : Int32Array)(
@@ -85,7 +85,6 @@ export class RowCollector {
       end += cells.byteLength + COLUMN_GAP;
       return cells;
     });
-    this.space = space;
   }
 
   startFile(file: number, path: string, unit: BlockOrigin['unit']): void {
@@ -149,12 +148,13 @@ export class RowCollector {
   /** Stores the last rows. */
   finish(): void {
     this.flush();
-    this.releaseCells();
+    this.missingCounts = this.gaps.slice();
+    this.space.release();
   }
 
   /** Frees everything collected. */
   discard(): void {
-    this.releaseCells();
+    this.space.release();
     this.store.release();
   }
 
@@ -163,20 +163,10 @@ export class RowCollector {
     if (rows === 0) return;
     const arrays = rows < this.blockRows ? this.cells.map((cells) => cells.subarray(0, rows)) : this.cells;
     for (const code of this.missing.numbers) for (const cells of arrays) blankOut(cells, code);
-    this.store.append(arrays, { ...origin, rows, offsets: origin.offsets?.slice(0, rows) });
-    for (let column = 0; column < arrays.length; column++) {
-      const cells = arrays[column];
-      if (cells instanceof Int32Array) this.missingCounts[column] += countCode(cells, 0);
-      else if (this.store.mayHoldNaN(this.store.length - 1, column)) this.missingCounts[column] += countMissing(cells);
-    }
+    this.store.append(arrays, { ...origin, rows, offsets: origin.offsets?.slice(0, rows) }, this.gaps);
     this.blockFiles.push(this.file);
     origin.offsets = undefined;
     this.filled = 0;
-  }
-
-  private releaseCells(): void {
-    if (this.space) release(this.space);
-    this.space = undefined;
   }
 }
 

@@ -23,7 +23,7 @@ const kernel = lazyKernel<SplitKernel>('split-rows');
 
 const STOPS = ['finished', 'open quote', 'long row', 'stray quote'] as const;
 /** Small enough that the text and its bounds stay in cache while each column is read. */
-const LEAST_WINDOW = 48 * 1024;
+const LEAST_WINDOW = 128 * 1024;
 const MOST_WINDOW = 1024 * 1024;
 /** The kernel writes bounds for a whole step of 64 bytes, eight at a time. */
 const SPARE_BOUNDS = 80;
