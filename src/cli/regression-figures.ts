@@ -1,13 +1,7 @@
-// What the summaries and reports of glm and ridge share.
+// What the reports of the regressions share.
 import type { FittedSample } from '../algorithms/linear/errors-of-fit.ts';
-import { RankwiseError } from '../errors.ts';
 import type { Chart } from '../report/blocks.ts';
-import type { TableFlags } from './table-design.ts';
-
-export function requireTarget({ target }: TableFlags, method: string): string {
-  if (target !== undefined) return target;
-  throw new RankwiseError('usage', `${method} needs --target, to name the column to predict`);
-}
+import { grouped } from '../wording.ts';
 
 /** For captions. */
 export function rowsScored(heldOut: boolean): string {
@@ -15,7 +9,7 @@ export function rowsScored(heldOut: boolean): string {
 }
 
 export function residualFigures({ observed, fitted }: FittedSample, target: string, heldOut: boolean): Chart[] {
-  const shown = `${fitted.length.toLocaleString('en-US')} of the ${rowsScored(heldOut)}`;
+  const shown = `${grouped(String(fitted.length))} of the ${rowsScored(heldOut)}`;
   return [
     {
       kind: 'chart',

@@ -1,5 +1,7 @@
 import type { ClassifierScores } from '../../algorithms/metrics/classifier.ts';
 import type { Chart, Figure, Intervals } from '../../report/blocks.ts';
+import { grouped } from '../../wording.ts';
+import { rocChart } from '../classifier-blocks.ts';
 import { residualFigures, rowsScored } from '../regression-figures.ts';
 import type { GlmOutcome, GlmResult, GlmSettings } from './glm-outcome.ts';
 
@@ -35,21 +37,11 @@ function estimateFigures(result: GlmResult, deviations: (number | null)[]): Inte
   ].filter(({ rows }) => rows.length > 0);
 }
 
-function classifierFigures({ curves: { roc, calibration }, auc, rows }: ClassifierScores, heldOut: boolean): Chart[] {
+function classifierFigures({ curves, auc, rows }: ClassifierScores, heldOut: boolean): Chart[] {
   if (auc === null) return [];
-  const scored = `${rows.toLocaleString('en-US')} ${rowsScored(heldOut)}`;
+  const { calibration } = curves;
   return [
-    {
-      kind: 'chart',
-      title: 'ROC curve',
-      caption: `The area under it is ${auc.toFixed(3)}, on ${scored}. Chance follows the dashed line.`,
-      x: { label: 'False positive rate', domain: [0, 1] },
-      y: { label: 'True positive rate', domain: [0, 1] },
-      series: [
-        { mark: 'line', x: roc.map((point) => point.falsePositiveRate), y: roc.map((point) => point.truePositiveRate) },
-      ],
-      guides: [{ diagonal: true }],
-    },
+    rocChart([curves], auc, `${grouped(String(rows))} ${rowsScored(heldOut)}`),
     {
       kind: 'chart',
       title: 'Calibration',

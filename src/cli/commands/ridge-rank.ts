@@ -2,36 +2,32 @@ import { sampleFitted } from '../../algorithms/linear/errors-of-fit.ts';
 import { DEFAULT_FOLDS, fitRidge } from '../../algorithms/ridge/fit-ridge.ts';
 import { ridgePredictor, scoreRidge } from '../../algorithms/ridge/predict-ridge.ts';
 import { loadDesign } from '../../features/load-design.ts';
-import type { FitMethod } from '../fit-command.ts';
-import { printPredictions } from '../regression-predict.ts';
+import type { FitContext, FitMethod } from '../fit-command.ts';
+import { printPredictions, savedRegression } from '../regression-predict.ts';
 import { designOptionsOf } from '../table-design.ts';
-import type { RidgeOutcome, RidgeSettings } from './ridge.ts';
+import type { RidgeOutcome, RidgeSettings } from './ridge-outcome.ts';
+
+async function fit(context: FitContext, settings: RidgeSettings): Promise<RidgeOutcome> {
+  const { comm, files, controls, phase, saving } = context;
+  const { table, alpha, folds = DEFAULT_FOLDS, pca } = settings;
+  const dealt = table.foldColumn === undefined && folds > 0 ? folds : undefined;
+  const options = designOptionsOf(context, table, { targetKind: 'number', reference: false, folds: dealt });
+  const { train, test, pipeline, warnings, dropped } = await phase('reading', () => loadDesign(comm, files, options));
+  const fitted = await phase('fitting', () => fitRidge(comm, train, { ...controls, alpha, pca }));
+  const scores = test && (await phase('scoring', () => scoreRidge(comm, fitted, test)));
+  const residuals = saving
+    ? await phase('scoring', () => sampleFitted(comm, test ?? train, ridgePredictor(fitted, train), controls.seed))
+    : undefined;
+  return {
+    result: { ...fitted, dropped, test: scores, warnings: [...warnings, ...fitted.warnings] },
+    model: saving ? savedRegression(pipeline, fitted.terms) : undefined,
+    details: { residuals },
+  };
+}
 
 const ridge: FitMethod<RidgeSettings, RidgeOutcome> = {
   modelVersion: 1,
-
-  async fit(context, { table, alpha, folds = DEFAULT_FOLDS, pca }) {
-    const { comm, files, controls, phase, saving } = context;
-    const dealt = table.foldColumn === undefined && folds > 0 ? folds : undefined;
-    const options = designOptionsOf(context, table, { targetKind: 'number', reference: false, folds: dealt });
-    const { train, test, pipeline, warnings, dropped } = await phase('reading', () => loadDesign(comm, files, options));
-    try {
-      const fit = await phase('fitting', () => fitRidge(comm, train, { ...controls, alpha, pca }));
-      const scores = test && (await phase('scoring', () => scoreRidge(comm, fit, test)));
-      const residuals = saving
-        ? await phase('scoring', () => sampleFitted(comm, test ?? train, ridgePredictor(fit, train), controls.seed))
-        : undefined;
-      return {
-        result: { ...fit, dropped, test: scores, warnings: [...warnings, ...fit.warnings] },
-        model: { pipeline, terms: fit.terms.map(({ name, estimate }) => ({ name, estimate })) },
-        details: { residuals },
-      };
-    } finally {
-      train.release();
-      test?.release();
-    }
-  },
-
+  fit,
   predictionColumns: () => ['prediction'],
   predict: (context, model) => printPredictions(context, model, (layout) => ridgePredictor(model, layout)),
 };
