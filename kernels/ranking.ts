@@ -25,31 +25,44 @@ function putTally(tally: usize, score: f64, positives: f64, negatives: f64): voi
   store<f64>(tally, negatives, NEGATIVES);
 }
 
-/** Puts the positive rows' scores at the front of `out` and the others at the back. Returns how many are in front. */
-export function splitByClass(scores: usize, labels: usize, count: usize, out: usize): usize {
+/** Puts the positive rows' scores at the front of `room` places and the others at the back. Counts the former. */
+export function splitByClass(scores: usize, labels: usize, count: usize, out: usize, room: usize): usize {
   let front: usize = 0;
   for (let row: usize = 0; row < count; row++) {
     const score = load<f64>(scores + (row << 3));
     // Both ends get it, and the wrong one is written over later.
     store<f64>(out + (front << 3), score);
-    store<f64>(out + ((count - 1 - row + front) << 3), score);
+    store<f64>(out + ((room - 1 - row + front) << 3), score);
     front += <usize>(load<f64>(labels + (row << 3)) > 0);
   }
   return front;
 }
 
-/** From the two classes' ascending scores, which lie one after the other. Returns the number of tallies. */
-export function tally(scores: usize, split: usize, count: usize, out: usize): usize {
-  const firstNegative = scores + (split << 3);
-  let p = firstNegative;
-  let n = scores + (count << 3);
+/** The number of different values among some sorted scores. */
+export function countDistinct(scores: usize, count: usize): usize {
+  let distinct = <usize>(count > 0);
+  for (let at = scores + 8; at < scores + (count << 3); at += 8)
+    distinct += <usize>(load<f64>(at) !== load<f64>(at - 8));
+  return distinct;
+}
+
+/** From the two classes' ascending scores. Returns the number of tallies. */
+export function tally(
+  firstPositive: usize,
+  positiveCount: usize,
+  firstNegative: usize,
+  negativeCount: usize,
+  out: usize,
+): usize {
+  let p = firstPositive + (positiveCount << 3);
+  let n = firstNegative + (negativeCount << 3);
   let end = out;
-  for (; p > scores || n > firstNegative; end += TALLY) {
-    const isPositive = n === firstNegative || (p > scores && load<f64>(p - 8) > load<f64>(n - 8));
+  for (; p > firstPositive || n > firstNegative; end += TALLY) {
+    const isPositive = n === firstNegative || (p > firstPositive && load<f64>(p - 8) > load<f64>(n - 8));
     const score = load<f64>((isPositive ? p : n) - 8);
     let positives = 0;
     let negatives = 0;
-    for (; p > scores && load<f64>(p - 8) === score; p -= 8) positives++;
+    for (; p > firstPositive && load<f64>(p - 8) === score; p -= 8) positives++;
     for (; n > firstNegative && load<f64>(n - 8) === score; n -= 8) negatives++;
     putTally(end, score === 0 ? 0 : score, positives, negatives);
   }

@@ -3,13 +3,23 @@ import type { Workspace } from './heap.ts';
 import { lazyKernel } from './kernel.ts';
 import { addressOf, withScratch } from './vectors.ts';
 
-type Step = 'splitByClass' | 'tally' | 'merge' | 'countRows' | 'sumFigures' | 'thin' | 'sumBins' | 'findBestF1';
+type Step =
+  'splitByClass' | 'countDistinct' | 'tally' | 'merge' | 'countRows' | 'sumFigures' | 'thin' | 'sumBins' | 'findBestF1';
 
 const kernel = lazyKernel<Record<Step, (...args: number[]) => number>>('ranking');
 
 /** Distinct scores in descending order, each followed by its numbers of positive and of negative rows. */
 export type Tallies = Float64Array;
-export const TALLY_WIDTH = 3;
+const TALLY_WIDTH = 3;
+
+/** A label above 0 is positive, and a higher score says that a row is more likely so. */
+export interface ScoredRows {
+  scores: ArrayLike<number>;
+  labels: ArrayLike<number>;
+}
+
+/** Each class's scores in ascending order, on the heap. */
+export type SortedScores = [positives: Float64Array, negatives: Float64Array];
 
 /** Numbers of positive and of negative rows. */
 export type ClassRows = [positives: number, negatives: number];
@@ -29,6 +39,10 @@ export type ExactSums = Float64Array;
 const DIGITS = 4;
 const BASE = 2 ** 20;
 
+export function addSums(earlier: ExactSums | undefined, sums: ExactSums): ExactSums {
+  return earlier?.map((digit, place) => digit + sums[place]) ?? sums;
+}
+
 export function valuesOfSums(sums: ExactSums): number[] {
   return Array.from({ length: sums.length / DIGITS }, (_, sum) =>
     sums.subarray(DIGITS * sum, DIGITS * (sum + 1)).reduceRight((lower, digit) => digit + lower / BASE),
@@ -44,17 +58,38 @@ function outputOf(step: Step, tallies: Tallies, length: number, ...args: number[
   });
 }
 
-/** A label above 0 is positive. No score may be NaN. */
-export function tally(space: Workspace, scores: ArrayLike<number>, labels: ArrayLike<number>): Tallies {
-  const { length } = scores;
-  const tallies = space.allocate(Float64Array, TALLY_WIDTH * length);
-  return withScratch((scratch) => {
-    const byClass = scratch.allocate(Float64Array, length);
-    const [from, classes] = [addressOf(scratch, scores), addressOf(scratch, labels)];
-    const split = kernel().splitByClass(from, classes, length, byClass.byteOffset);
-    for (const part of [byClass.subarray(0, split), byClass.subarray(split)]) part.sort();
-    return tallies.subarray(0, TALLY_WIDTH * kernel().tally(byClass.byteOffset, split, length, tallies.byteOffset));
-  });
+/** The batches hold `rows` rows in all, and no score that is NaN. */
+export function sortScores(space: Workspace, rows: number, batches: Iterable<ScoredRows>): SortedScores {
+  const byClass = space.allocate(Float64Array, rows);
+  let positives = 0;
+  let room = rows;
+  for (const { scores, labels } of batches) {
+    if (scores.length > room) throw new Error('there are more scores than rows');
+    positives += withScratch((scratch) => {
+      const [from, classes] = [addressOf(scratch, scores), addressOf(scratch, labels)];
+      return kernel().splitByClass(from, classes, scores.length, byClass.byteOffset + 8 * positives, room);
+    });
+    room -= scores.length;
+  }
+  return [byClass.subarray(0, positives).sort(), byClass.subarray(positives + room).sort()];
+}
+
+/** How many of some ascending scores are below `least`. */
+export function countBelow(scores: Float64Array, least: number): number {
+  let [low, high] = [0, scores.length];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (scores[middle] < least) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+export function tally(space: Workspace, sorted: SortedScores): Tallies {
+  const [positives, negatives] = sorted.map(({ byteOffset, length }) => [byteOffset, length]);
+  const most = kernel().countDistinct(...positives) + kernel().countDistinct(...negatives);
+  const tallies = space.allocate(Float64Array, TALLY_WIDTH * most);
+  return tallies.subarray(0, TALLY_WIDTH * kernel().tally(...positives, ...negatives, tallies.byteOffset));
 }
 
 /** The parts, which may be anywhere, as one on the heap. */
@@ -70,17 +105,6 @@ export function mergeTallies(space: Workspace, parts: Tallies[]): Tallies {
       .flatMap(({ byteOffset, length }) => [byteOffset, length / TALLY_WIDTH]);
     return merged.subarray(0, TALLY_WIDTH * kernel().merge(...halves, merged.byteOffset));
   });
-}
-
-/** The first tallies: those whose score is at least `least`. */
-export function talliesFrom(tallies: Tallies, least: number): Tallies {
-  let [low, high] = [0, tallies.length / TALLY_WIDTH];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (tallies[TALLY_WIDTH * middle] < least) high = middle;
-    else low = middle + 1;
-  }
-  return tallies.subarray(0, TALLY_WIDTH * low);
 }
 
 /** For tallies on the heap. */

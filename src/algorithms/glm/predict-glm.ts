@@ -7,7 +7,7 @@ import { checkSameTerms } from '../linear/check-design.ts';
 import { type BlockPredictor, type RegressionScores, scoreRegression, targetOf } from '../linear/errors-of-fit.ts';
 import { blockPredictor, collectRows } from '../linear/linear-predictor.ts';
 import { arrayPredictor, namedAs, withDesign } from '../linear/with-design.ts';
-import { type ClassifierScores, scoreClassifier } from '../metrics/classifier.ts';
+import { type ClassifierScores, type ScoredRows, scoreBatches } from '../metrics/classifier.ts';
 import { accumulate } from './accumulate.ts';
 import { FAMILIES } from './family.ts';
 import { devianceOffset } from './likelihood.ts';
@@ -53,8 +53,12 @@ async function scoreDesign(comm: Communicator, model: GlmModel, design: Design):
   const deviance = (await comm.allreduce(sums[sums.length - 1], 'sum')) + devianceOffset(problem, survey);
 
   if (model.family === 'binomial' && survey.saturated === 0) {
-    const scored = { scores: predictGlm(model, design), labels: collectRows(design, targetOf) };
-    return { ...(await scoreClassifier(comm, scored)), deviance };
+    const batches = scoredBlocks(design, glmPredictor(model, design));
+    return { ...(await scoreBatches(comm, { rows: design.localRows, batches })), deviance };
   }
   return { ...(await scoreRegression(comm, design, glmPredictor(model, design))), deviance };
+}
+
+function* scoredBlocks(design: Design, predict: BlockPredictor): Iterable<ScoredRows> {
+  for (const block of design.blocks()) yield { scores: predict(block), labels: targetOf(block) };
 }

@@ -1,15 +1,28 @@
 // How well scores tell two classes apart. Every figure is exact, and has the same bits on any number of ranks.
 import type { Communicator } from '../../communicator.ts';
 import { RankwiseError } from '../../errors.ts';
-import { bestF1, countRows, type Ranking, sumFigures, talliesFrom, valuesOfSums } from '../../linalg/tallies.ts';
+import { Workspace } from '../../linalg/heap.ts';
+import {
+  addSums,
+  bestF1,
+  countBelow,
+  type ExactSums,
+  type ScoredRows,
+  type SortedScores,
+  sortScores,
+  sumFigures,
+  valuesOfSums,
+} from '../../linalg/tallies.ts';
 import { firstOutside } from '../../linalg/vectors.ts';
-import { type ClassifierCurves, traceCurves } from './curves.ts';
-import { withRanking } from './ranking.ts';
+import { type ClassifierCurves, CurveTracer } from './curves.ts';
+import { walkRanking } from './ranking.ts';
 
-/** This rank's rows. A label above 0 is positive, and a higher score says that a row is more likely so. */
-export interface ScoredRows {
-  scores: ArrayLike<number>;
-  labels: ArrayLike<number>;
+export type { ScoredRows };
+
+/** This rank's rows, a batch at a time. Only their scores are kept, at 8 bytes a row. */
+export interface ScoredBatches {
+  rows: number;
+  batches: Iterable<ScoredRows>;
 }
 
 export interface ScoringOptions {
@@ -53,14 +66,17 @@ export function ratio(part: number, whole: number): number | null {
   return whole > 0 ? part / whole : null;
 }
 
-function checkRows({ scores, labels }: ScoredRows, probabilities: boolean): void {
+function checkRows({ scores, labels }: ScoredRows, firstRow: number, probabilities: boolean): void {
   if (scores.length !== labels.length) {
     throw new RankwiseError('usage', `there are ${scores.length} scores but ${labels.length} labels`);
   }
   for (const values of [scores, labels]) {
     const row = firstOutside(values, Number.NEGATIVE_INFINITY, Number.POSITIVE_INFINITY);
     if (row < 0) continue;
-    throw new RankwiseError('input', `the score or label of row ${row} is not a number; leave out such rows`);
+    throw new RankwiseError(
+      'input',
+      `the score or label of row ${firstRow + row} is not a number; leave out such rows`,
+    );
   }
   const stray = probabilities ? firstOutside(scores, 0, 1) : -1;
   if (stray >= 0) {
@@ -68,17 +84,49 @@ function checkRows({ scores, labels }: ScoredRows, probabilities: boolean): void
   }
 }
 
-async function scoreRanking(
+function* checked(batches: Iterable<ScoredRows>, probabilities: boolean): Iterable<ScoredRows> {
+  let rows = 0;
+  for (const batch of batches) {
+    checkRows(batch, rows, probabilities);
+    yield batch;
+    rows += batch.scores.length;
+  }
+}
+
+async function withSorted<T>(
+  { rows, batches }: ScoredBatches,
+  probabilities: boolean,
+  work: (sorted: SortedScores) => Promise<T>,
+): Promise<T> {
+  const space = new Workspace();
+  try {
+    return await work(sortScores(space, rows, checked(batches, probabilities)));
+  } finally {
+    space.release();
+  }
+}
+
+function inOneBatch(scored: ScoredRows): ScoredBatches {
+  return { rows: scored.scores.length, batches: [scored] };
+}
+
+async function scoreSorted(
   comm: Communicator,
-  ranking: Ranking,
+  sorted: SortedScores,
   { probabilities, threshold }: Required<ScoringOptions>,
 ): Promise<ClassifierScores> {
+  const curves = new CurveTracer(probabilities);
+  let figures: ExactSums | undefined;
+  const [positives, negatives] = await walkRanking(comm, sorted, (stretch) => {
+    figures = addSums(figures, sumFigures(stretch, probabilities));
+    curves.add(stretch);
+  });
+  const chosen = Float64Array.from(sorted, (scores) => scores.length - countBelow(scores, threshold));
   const [sums, [truePositives, falsePositives]] = await Promise.all([
-    comm.allreduce(sumFigures(ranking, probabilities), 'sum'),
-    comm.allreduce(countRows(talliesFrom(ranking.tallies, threshold)), 'sum'),
+    comm.allreduce(figures as ExactSums, 'sum'),
+    comm.allreduce(chosen, 'sum'),
   ]);
   const [orderedPairs, precisions, loss] = valuesOfSums(sums);
-  const [positives, negatives] = ranking.all;
   const rows = positives + negatives;
   const trueNegatives = negatives - falsePositives;
   const falseNegatives = positives - truePositives;
@@ -99,25 +147,38 @@ async function scoreRanking(
       precision: ratio(trueNegatives, trueNegatives + falseNegatives),
       recall: ratio(trueNegatives, negatives),
     },
-    curves: await traceCurves(comm, ranking, probabilities),
+    curves: await curves.finish(comm, [positives, negatives]),
   };
 }
 
-/** Scores a two-class model on the rows of all ranks. */
+/** `scoreClassifier`, for rows that need never be in memory together. */
+export function scoreBatches(
+  comm: Communicator,
+  scored: ScoredBatches,
+  { probabilities = true, threshold = probabilities ? 0.5 : 0 }: ScoringOptions = {},
+): Promise<ClassifierScores> {
+  return withSorted(scored, probabilities, (sorted) => scoreSorted(comm, sorted, { probabilities, threshold }));
+}
+
+/** Scores a two-class model on the rows of all ranks. Each rank passes its own. */
 export async function scoreClassifier(
   comm: Communicator,
   scored: ScoredRows,
-  { probabilities = true, threshold = probabilities ? 0.5 : 0 }: ScoringOptions = {},
+  options?: ScoringOptions,
 ): Promise<ClassifierScores> {
-  checkRows(scored, probabilities);
-  return withRanking(comm, scored.scores, scored.labels, (ranking) =>
-    scoreRanking(comm, ranking, { probabilities, threshold }),
-  );
+  return scoreBatches(comm, inOneBatch(scored), options);
 }
 
 /** The highest threshold with the best F1 for the positive class, or undefined if no row is positive. */
 export async function bestThreshold(comm: Communicator, scored: ScoredRows): Promise<number | undefined> {
-  checkRows(scored, false);
-  const best = await withRanking(comm, scored.scores, scored.labels, async (ranking) => bestF1(ranking));
-  return (await comm.allreduce(best, (lower, higher) => (higher.f1 > lower.f1 ? higher : lower))).threshold;
+  type Choice = ReturnType<typeof bestF1>;
+  const better = (a: Choice, b: Choice): Choice =>
+    b.f1 > a.f1 || (b.f1 === a.f1 && (b.threshold ?? 0) > (a.threshold ?? 0)) ? b : a;
+  let best: Choice = { f1: 0 };
+  await withSorted(inOneBatch(scored), false, (sorted) =>
+    walkRanking(comm, sorted, (stretch) => {
+      best = better(best, bestF1(stretch));
+    }),
+  );
+  return (await comm.allreduce(best, better)).threshold;
 }

@@ -1,5 +1,5 @@
 import type { Communicator } from '../../communicator.ts';
-import { type Ranking, sumBins, thinTallies, valuesOfSums } from '../../linalg/tallies.ts';
+import { addSums, type ExactSums, type Ranking, sumBins, thinTallies, valuesOfSums } from '../../linalg/tallies.ts';
 
 /** About how many points a curve keeps. */
 const CURVE_STEPS = 200;
@@ -14,31 +14,41 @@ export interface ClassifierCurves {
   calibration: { predicted: number; observed: number; rows: number }[];
 }
 
-async function calibrate(comm: Communicator, ranking: Ranking): Promise<ClassifierCurves['calibration']> {
-  const totals = valuesOfSums(await comm.allreduce(sumBins(ranking, CALIBRATION_BINS), 'sum'));
+async function calibrate(comm: Communicator, bins: ExactSums): Promise<ClassifierCurves['calibration']> {
+  const totals = valuesOfSums(await comm.allreduce(bins, 'sum'));
   return Array.from({ length: CALIBRATION_BINS }, (_, bin) => totals.slice(3 * bin, 3 * bin + 3))
     .filter(([, , rows]) => rows > 0)
     .map(([predicted, observed, rows]) => ({ predicted: predicted / rows, observed: observed / rows, rows }));
 }
 
-export async function traceCurves(
-  comm: Communicator,
-  ranking: Ranking,
-  probabilities: boolean,
-): Promise<ClassifierCurves> {
-  const [positives, negatives] = ranking.all;
-  if (positives === 0 || negatives === 0) return { roc: [], precisionRecall: [], calibration: [] };
-  const points = (await comm.allgather(thinTallies(ranking, CURVE_STEPS))).flat();
-  return {
-    roc: [[0, 0, 0], ...points].map(([, found, mistaken]) => ({
-      falsePositiveRate: mistaken / negatives,
-      truePositiveRate: found / positives,
-    })),
-    precisionRecall: points.map(([threshold, found, mistaken]) => ({
-      threshold,
-      recall: found / positives,
-      precision: found / (found + mistaken),
-    })),
-    calibration: probabilities ? await calibrate(comm, ranking) : [],
-  };
+/** Builds the curves from this rank's stretches of the order. */
+export class CurveTracer {
+  private readonly points: number[][] = [];
+  private bins: ExactSums | undefined;
+
+  constructor(private readonly probabilities: boolean) {}
+
+  add(stretch: Ranking): void {
+    if (stretch.all.includes(0)) return;
+    this.points.push(...thinTallies(stretch, CURVE_STEPS));
+    if (this.probabilities) this.bins = addSums(this.bins, sumBins(stretch, CALIBRATION_BINS));
+  }
+
+  /** Collective. */
+  async finish(comm: Communicator, [positives, negatives]: Ranking['all']): Promise<ClassifierCurves> {
+    if (positives === 0 || negatives === 0) return { roc: [], precisionRecall: [], calibration: [] };
+    const points = (await comm.allgather(this.points)).flat().sort((a, b) => b[0] - a[0]);
+    return {
+      roc: [[0, 0, 0], ...points].map(([, found, mistaken]) => ({
+        falsePositiveRate: mistaken / negatives,
+        truePositiveRate: found / positives,
+      })),
+      precisionRecall: points.map(([threshold, found, mistaken]) => ({
+        threshold,
+        recall: found / positives,
+        precision: found / (found + mistaken),
+      })),
+      calibration: this.bins ? await calibrate(comm, this.bins) : [],
+    };
+  }
 }

@@ -1,58 +1,83 @@
 // Puts the scores of all ranks in one descending order by a sample sort, so that no rank holds them all.
+// The order is cut into stretches, which are dealt to the ranks round after round. So beside its own sorted scores,
+// a rank needs room for just one stretch.
 import type { Communicator } from '../../communicator.ts';
 import { Workspace } from '../../linalg/heap.ts';
 import {
+  type ClassRows,
+  countBelow,
   countRows,
   mergeTallies,
   type Ranking,
-  TALLY_WIDTH,
-  type Tallies,
-  talliesFrom,
+  type SortedScores,
   tally,
 } from '../../linalg/tallies.ts';
 
-const SAMPLES_PER_RANK = 32;
+const ROWS_PER_STRETCH = 2 ** 15;
+const SAMPLES_PER_STRETCH = 32;
 
-/** Cuts the tallies into one part per rank, at scores that all ranks agree on. */
-async function partition(comm: Communicator, tallies: Tallies): Promise<Tallies[]> {
-  const distinct = tallies.length / TALLY_WIDTH;
-  // Each rank samples at its own offset: ranks with like scores would otherwise all name the same quantiles.
-  const offset = (comm.rank + 0.5) / comm.size;
-  const sample = Float64Array.from(
-    { length: distinct > 0 ? SAMPLES_PER_RANK : 0 },
-    (_, index) => tallies[TALLY_WIDTH * Math.floor(((index + offset) * distinct) / SAMPLES_PER_RANK)],
-  );
-  const pooled = Float64Array.from((await comm.allgather(sample)).flatMap((part) => [...part]))
+/** The least score of each stretch, the same on all ranks. The stretches are a multiple of the ranks in number. */
+async function cutOrder(comm: Communicator, sorted: SortedScores, rows: number): Promise<number[]> {
+  const stretches = comm.size * Math.max(1, Math.ceil(rows / (comm.size * ROWS_PER_STRETCH)));
+  const step = Math.max(1, rows / (stretches * SAMPLES_PER_STRETCH));
+  const sample: number[] = [];
+  for (const scores of sorted) {
+    // Each rank samples at its own offset: ranks with like scores would otherwise all name the same quantiles.
+    for (let at = (step * (comm.rank + 0.5)) / comm.size; at < scores.length; at += step) {
+      sample.push(scores[Math.floor(at)]);
+    }
+  }
+  const pooled = Float64Array.from((await comm.allgather(sample)).flat())
     .sort()
     .reverse();
+  return Array.from(
+    { length: stretches },
+    (_, stretch) => pooled[Math.floor(((stretch + 1) * pooled.length) / stretches)] ?? Number.NEGATIVE_INFINITY,
+  );
+}
 
-  let end = 0;
-  return Array.from({ length: comm.size }, (_, rank) => {
-    const start = end;
-    const lowest = pooled[Math.floor(((rank + 1) * pooled.length) / comm.size)] ?? Number.NEGATIVE_INFINITY;
-    end = talliesFrom(tallies, lowest).length;
-    return tallies.subarray(start, end);
-  });
+/** Takes the scores of at least `least` off the end of each class. */
+function takeFrom(left: SortedScores, least: number): SortedScores {
+  const take = (rowClass: number): Float64Array => {
+    const scores = left[rowClass];
+    left[rowClass] = scores.subarray(0, countBelow(scores, least));
+    return scores.subarray(left[rowClass].length);
+  };
+  return [take(0), take(1)];
+}
+
+function sumRows(start: ClassRows, more: ClassRows[]): ClassRows {
+  return more.reduce((sum, rows) => [sum[0] + rows[0], sum[1] + rows[1]], start);
 }
 
 /**
- * Ranks every row by its score, which must not be NaN, and lends `work` this rank's stretch of the order. Rank 0 has
- * the highest scores, and equal scores are on one rank. Each distinct score of a rank travels once.
+ * Lends `visit` each of this rank's stretches of the order, at least one, from the highest scores down. Equal scores
+ * are in one stretch. Each distinct score of a rank travels once. Gives the rows of all ranks.
  */
-export async function withRanking<T>(
+export async function walkRanking(
   comm: Communicator,
-  scores: ArrayLike<number>,
-  labels: ArrayLike<number>,
-  work: (ranking: Ranking) => Promise<T>,
-): Promise<T> {
-  const space = new Workspace();
-  try {
-    const local = tally(space, scores, labels);
-    const tallies = comm.size === 1 ? local : mergeTallies(space, await comm.alltoall(await partition(comm, local)));
-    const counts = countRows(tallies);
-    const [above = [0, 0], all] = await Promise.all([comm.exscan(counts, 'sum'), comm.allreduce(counts, 'sum')]);
-    return await work({ tallies, above: [above[0], above[1]], all: [all[0], all[1]] });
-  } finally {
-    space.release();
+  sorted: SortedScores,
+  visit: (stretch: Ranking) => void,
+): Promise<ClassRows> {
+  const [positives, negatives] = await comm.allreduce(
+    Float64Array.from(sorted, ({ length }) => length),
+    'sum',
+  );
+  const all: ClassRows = [positives, negatives];
+  const cuts = await cutOrder(comm, sorted, positives + negatives);
+  const left: SortedScores = [...sorted];
+  let done: ClassRows = [0, 0];
+  for (let first = 0; first < cuts.length; first += comm.size) {
+    const space = new Workspace();
+    try {
+      const parts = cuts.slice(first, first + comm.size).map((least) => tally(space, takeFrom(left, least)));
+      const tallies = mergeTallies(space, comm.size === 1 ? parts : await comm.alltoall(parts));
+      const counts = await comm.allgather(countRows(tallies));
+      visit({ tallies, above: sumRows(done, counts.slice(0, comm.rank)), all });
+      done = sumRows(done, counts);
+    } finally {
+      space.release();
+    }
   }
+  return all;
 }

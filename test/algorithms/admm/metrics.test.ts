@@ -66,6 +66,26 @@ test('curves are thinned to exact points, and calibration is in tenths', async (
   t.true(curves.calibration.every(({ predicted, observed }) => Math.abs(predicted - observed) < 0.07));
 });
 
+test('an order of many stretches gives the figures of its counts, on any number of ranks', async (t) => {
+  // A third of the rows tie at 0.5, and the others spread over a thousand scores.
+  const levels = range(150_000).map((row) => (row % 3 === 0 ? 500 : Math.floor(1000 * uniformAt(1, row))));
+  const scores = levels.map((level) => level / 1000);
+  const labels = scores.map((score, row) => Number(uniformAt(2, row) < score));
+  const counts = range(1000).map(() => [0, 0]);
+  for (const [row, level] of levels.entries()) counts[level][labels[row]]++;
+  const [negatives, positives] = [0, 1].map((label) => sum(counts.map((own) => own[label])));
+  const from = (level, label) => sum(counts.slice(level).map((own) => own[label]));
+  const pairs = sum(counts.map(([no, yes], level) => no * (from(level, 1) - yes / 2)));
+  const f1 = counts.map((_, level) => (2 * from(level, 1)) / (from(level, 0) + from(level, 1) + positives));
+
+  const [one] = await dealt(1, scores, labels, scoreClassifier);
+  t.is(one.auc, pairs / (positives * negatives));
+  t.like(one.confusion, { truePositives: from(500, 1), falsePositives: from(500, 0) });
+  t.true(one.curves.precisionRecall.every(({ threshold }, i, all) => i === 0 || threshold < all[i - 1].threshold));
+  for (const other of await dealt(2, scores, labels, scoreClassifier)) t.deepEqual(other, one);
+  t.is((await dealt(2, scores, labels, bestThreshold))[0], f1.lastIndexOf(Math.max(...f1)) / 1000);
+});
+
 test('a score that is no number is refused', async (t) => {
   await t.throwsAsync(dealt(1, [0.5, Number.NaN], [0, 1], scoreClassifier), { message: /row 1 is not a number/ });
 });
