@@ -42,17 +42,36 @@ const PARAMETERS: Record<string, string> = { c: 'const char *', i: 'int64_t *', 
 
 /** Loading a library costs some 20 ms, which a few calls of this size repay. */
 const LEAST_OPERATIONS = 1e8;
+/** So does a series of smaller calls with this many operations in all, if each is large enough to hide a call's cost. */
+const LEAST_IN_SERIES = 1e9;
+const LEAST_IN_EACH = 2e5;
+
+let leastOperations = LEAST_OPERATIONS;
 
 /** For each value of RANKWISE_BLAS, the library or the reason that there is none. */
 const searches = new Map<string, SystemBlas | string>();
 
 /** The system's routines, if there are any and a call of this many floating-point operations repays them. */
 export function systemBlasFor(operations: number): SystemBlas | undefined {
-  if (operations < LEAST_OPERATIONS) return undefined;
+  if (operations < leastOperations) return undefined;
   const found = search();
   if (typeof found !== 'string') return found;
   if (setting() === '' || setting() === 'off') return undefined;
   throw new RankwiseError('usage', `${found}; name a BLAS library, or set RANKWISE_BLAS=off`);
+}
+
+/**
+ * Runs `products`, which must not wait, as part of a series that is expected to take `operations` in all. The caller
+ * works that out from its problem: a running total would have ranks, or a resumed job, round one product differently.
+ */
+export function inSeries(operations: number, products: () => void): void {
+  const before = leastOperations;
+  if (operations >= LEAST_IN_SERIES) leastOperations = LEAST_IN_EACH;
+  try {
+    products();
+  } finally {
+    leastOperations = before;
+  }
 }
 
 export function describeSystemBlas(): SystemBlasReport {

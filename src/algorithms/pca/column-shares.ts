@@ -17,6 +17,7 @@ import {
 } from '../../linalg/matrix.ts';
 import { gram, multiply } from '../../linalg/products.ts';
 import { deriveSeed } from '../../linalg/random.ts';
+import { inSeries } from '../../linalg/system-blas.ts';
 import { invertLower } from '../../linalg/triangular.ts';
 import { rowsOf, withSpace } from './basis.ts';
 
@@ -34,11 +35,15 @@ const GATHERED_NUMBERS = 2 ** 20;
 export class ColumnShares {
   readonly first: number;
   readonly length: number;
+  /** About the operations of a rank's products in a fit, which makes 3K vectors orthogonal to one another. */
+  private readonly work: number;
 
   constructor(
     readonly comm: Communicator,
     readonly columns: number,
+    components: number,
   ) {
+    this.work = (4 * (3 * components) ** 2 * columns) / comm.size;
     this.first = this.start(comm.rank);
     this.length = this.start(comm.rank + 1) - this.first;
   }
@@ -107,8 +112,7 @@ export class ColumnShares {
   /** A·Bᵀ, over all columns. */
   async innerProducts(space: Workspace, a: Matrix, b: Matrix): Promise<Matrix> {
     const products = zeros(space, a.shape[0], b.shape[0]);
-    if (a === b) gram(products, transposed(a));
-    else multiply(products, a, transposed(b));
+    inSeries(this.work, () => (a === b ? gram(products, transposed(a)) : multiply(products, a, transposed(b))));
     await this.comm.allreduceInto(products.data, 'sum');
     return products;
   }
@@ -116,7 +120,7 @@ export class ColumnShares {
   /** Takes from `vectors` their parts along an orthonormal basis, and gives those parts' coefficients. */
   async project(space: Workspace, vectors: Matrix, basis: Matrix): Promise<Matrix> {
     const coefficients = await this.innerProducts(space, vectors, basis);
-    multiply(vectors, coefficients, basis, { alpha: -1, beta: 1 });
+    inSeries(this.work, () => multiply(vectors, coefficients, basis, { alpha: -1, beta: 1 }));
     return coefficients;
   }
 
@@ -139,7 +143,8 @@ export class ColumnShares {
         const left = await this.innerProducts(space, vectors, vectors);
         if (round === 0) observe?.(along, left);
         const lower = shiftedCholesky(space, left);
-        multiply(out, invertLower(space, lower), vectors);
+        const inverse = invertLower(space, lower);
+        inSeries(this.work, () => multiply(out, inverse, vectors));
         const pivots = Array.from({ length: count }, (_, i) => {
           const squaredLength = rowOf(along, i).reduce((sum, part) => sum + part * part, left.get(i, i));
           return squaredLength > 0 ? lower.get(i, i) / Math.sqrt(squaredLength) : 0;

@@ -59,7 +59,7 @@ export async function setUp(
   const { seed = DEFAULT_SEED, tolerance = DEFAULT_TOLERANCE, maxIterations = DEFAULT_MAX_ITERATIONS } = options;
   return {
     space,
-    shares: new ColumnShares(comm, source.columns),
+    shares: new ColumnShares(comm, source.columns, components),
     rows: new CentredRows(space, source, moments, scale),
     firstRow,
     isDense: source.isDense,
