@@ -49,6 +49,53 @@ export function tallyColumn(values: usize, count: usize, tally: usize, missing: 
   if (at < end) addToTally(tally, missing, load<f64>(at));
 }
 
+/** Each column's pivot, or −∞ if it has no value. */
+export function copyPivots(pivots: usize, tallies: usize, bytes: usize): void {
+  for (let at: usize = 0; at < bytes; at += 8, tallies += 32) {
+    store<f64>(pivots + at, load<f64>(tallies) > 0 ? load<f64>(tallies, 8) : -Infinity);
+  }
+}
+
+/** Moves each column's sums to another pivot, and puts its missing count in the pivot's place. */
+export function moveTallies(tallies: usize, missing: usize, pivots: usize, bytes: usize): void {
+  for (let at: usize = 0; at < bytes; at += 8, tallies += 32) {
+    const count = load<f64>(tallies);
+    const step = count > 0 ? load<f64>(tallies, 8) - load<f64>(pivots + at) : 0;
+    const sum = load<f64>(tallies, 16);
+    store<f64>(tallies, load<f64>(missing + at), 8);
+    store<f64>(tallies, sum + count * step, 16);
+    store<f64>(tallies, load<f64>(tallies, 24) + step * (2 * sum + count * step), 24);
+  }
+}
+
+/**
+ * From moved tallies of `rows` rows, fills five zeroed arrays that lie end to end at `out`: the missing cells, shifts,
+ * remainders, means and sums of squares. Gives the number of stored cells.
+ */
+export function finishTallies(out: usize, tallies: usize, pivots: usize, bytes: usize, rows: f64): f64 {
+  let entries: f64 = 0;
+  for (let at: usize = 0; at < bytes; at += 8, tallies += 32) {
+    const count = load<f64>(tallies);
+    const missing = load<f64>(tallies, 8);
+    store<f64>(out + at, missing);
+    entries += count + missing;
+    if (count === 0) continue;
+    const pivot = load<f64>(pivots + at);
+    const excess = load<f64>(tallies, 16) / count;
+    const storedMean = pivot + excess;
+    const zeros = rows - count - missing;
+    const shift = zeros === 0 ? storedMean : 0;
+    const remainder = zeros === 0 ? pivot - storedMean + excess : (storedMean * count) / (count + zeros);
+    const ofStored = max(0, load<f64>(tallies, 24) - count * excess * excess);
+    const squares = zeros === 0 ? ofStored : ofStored + storedMean * remainder * zeros;
+    store<f64>(out + at + bytes, shift);
+    store<f64>(out + at + 2 * bytes, remainder);
+    store<f64>(out + at + 3 * bytes, shift + remainder);
+    store<f64>(out + at + 4 * bytes, isNaN(squares) ? Infinity : squares);
+  }
+  return entries;
+}
+
 /** Writes (value − shift) × factor, or `fill` for a missing cell. These three have an element per column. */
 export function centreEntries(
   out: usize,

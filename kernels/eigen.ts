@@ -1,19 +1,81 @@
 // The inner loops of the symmetric eigendecomposition in src/linalg/eigen.ts.
 // A panel holds eight vectors side by side: 64 bytes for each coordinate.
 
+/** A sum of squares that counts as zero in a matrix whose largest entry is 1. */
+const NEGLIGIBLE: f64 = 1e-80;
+
+/** Divides the lower triangle by its largest entry, and gives that, so that no square overflows. */
+export function normalise(a: usize, size: usize): f64 {
+  let largest: f64 = 0;
+  for (let i: usize = 0; i < size; i++) {
+    for (let j: usize = 0; j <= i; j++) largest = max(largest, abs(load<f64>(a + ((i * size + j) << 3))));
+  }
+  if (largest === 0) return 1;
+  for (let i: usize = 0; i < size; i++) {
+    for (let at = a + ((i * size) << 3), end = at + (i << 3); at <= end; at += 8)
+      store<f64>(at, load<f64>(at) / largest);
+  }
+  return largest;
+}
+
+function dot(x: usize, y: usize, bytes: usize): f64 {
+  let sum: f64 = 0;
+  for (let at: usize = 0; at < bytes; at += 8) sum += load<f64>(x + at) * load<f64>(y + at);
+  return sum;
+}
+
+/** Replaces x with the v for which (I − v·vᵀ)·x is zero but for its last entry, and gives that entry. */
+function makeReflector(x: usize, bytes: usize): f64 {
+  const last = load<f64>(x + bytes - 8);
+  let squares = dot(x, x, bytes - 8);
+  if (squares <= NEGLIGIBLE) {
+    memory.fill(x, 0, bytes);
+    return last;
+  }
+  squares += last * last;
+  const image = last > 0 ? -sqrt(squares) : sqrt(squares);
+  store<f64>(x + bytes - 8, last - image);
+  const scale = 1 / sqrt(squares - last * image);
+  for (let at = x; at < x + bytes; at += 8) store<f64>(at, load<f64>(at) * scale);
+  return image;
+}
+
+/**
+ * Clears row i, given the v and w of the reflection that cleared the row below. The row is left holding its own v,
+ * and `nextW` its w.
+ */
+export function clearRow(
+  a: usize,
+  size: i32,
+  i: i32,
+  v: usize,
+  w: usize,
+  nextW: usize,
+  diagonal: usize,
+  beside: usize,
+): void {
+  const bytes: usize = i * 8;
+  const row = a + bytes * size;
+  for (let at: usize = 0; at <= bytes; at += 8) {
+    const change = load<f64>(v + bytes) * load<f64>(w + at) + load<f64>(w + bytes) * load<f64>(v + at);
+    store<f64>(row + at, load<f64>(row + at) - change);
+  }
+  store<f64>(diagonal + bytes, load<f64>(row + bytes));
+  if (i === 0) return;
+  store<f64>(beside + bytes - 8, makeReflector(row, bytes));
+
+  memory.fill(nextW, 0, bytes);
+  updateAndMultiply(a, 8 * size, i, v, w, row, nextW);
+  const half = dot(row, nextW, bytes) / 2;
+  for (let at: usize = 0; at < bytes; at += 8)
+    store<f64>(nextW + at, load<f64>(nextW + at) - half * load<f64>(row + at));
+}
+
 /**
  * One sweep over the lower triangle of the leading size × size block does two steps' work:
  * A ← A − v·wᵀ − w·vᵀ finishes the last reflection, and product += A·next begins the next.
  */
-export function updateAndMultiply(
-  a: usize,
-  rowStride: i32,
-  size: i32,
-  v: usize,
-  w: usize,
-  next: usize,
-  product: usize,
-): void {
+function updateAndMultiply(a: usize, rowStride: i32, size: i32, v: usize, w: usize, next: usize, product: usize): void {
   for (let i = 0; i < size; i++, a += rowStride) {
     const diagonal: usize = i * 8;
     const vHere = v128.load64_splat(v + diagonal);

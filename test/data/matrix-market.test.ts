@@ -75,6 +75,62 @@ test.serial('entries in any order add up to the same matrix, on any ranks and wi
   await fc.assert(holds, { seed: 3, numRuns });
 });
 
+test.serial('files in row order, or nearly so, give the same rows wherever ranks and batches cut them', async (t) => {
+  const entry = fc.tuple(fc.oneof(fc.nat(60), fc.constant(30)), fc.nat(9), fc.nat(20));
+  const file = fc.record({
+    entries: fc.array(entry, { maxLength: 120, size: 'max' }),
+    turn: fc.oneof(fc.constant(0), fc.nat(120)),
+  });
+  const options = fc.record({
+    ranks: fc.integer({ min: 1, max: 6 }),
+    memory: fc.constantFrom(1, 1e9),
+    batch: fc.constantFrom(12, 40, 500),
+  });
+  const holds = fc.asyncProperty(fc.array(file, { minLength: 1, maxLength: 3 }), options, async (files, reading) => {
+    const wanted = Array.from({ length: 61 * files.length }, () => new Array(10).fill(0));
+    const texts = files.map(({ entries, turn }, index) => {
+      for (const [row, column, value] of entries) wanted[61 * index + row][column] += value;
+      const lines = entries
+        .toSorted((a, b) => a[0] - b[0])
+        .map(([row, column, value]) => `${row + 1} ${column + 1} ${value}`);
+      return [`${banner()}61 10 ${lines.length}`, ...lines.slice(turn), ...lines.slice(0, turn)].join('\n');
+    });
+    t.deepEqual(await read(texts, reading), wanted);
+  });
+  await fc.assert(holds, { seed: 5, numRuns });
+});
+
+test.serial('indices of any length are read, and long stretches of empty rows are kept', async (t) => {
+  const places = [
+    [1, 16777216],
+    [22, 333],
+    [4444, 55555],
+    [666666, 7777777],
+    [7777777, 1234567],
+    [12345678, 9],
+    [16000001, 12345678],
+  ];
+  const lines = places.flatMap(([row, column]) => [`${row} ${column} 1`, `00${row} 0${column} 2`]);
+  const expand = ({ rows, starts, indices, values }) => [
+    { rows, starts: starts.slice(), indices: indices.slice(), values: values.slice() },
+  ];
+  for (const ranks of [1, 3]) {
+    const blocks = await read(`${banner()}16000005 16777216 14\n${lines.join('\n')}`, { ranks, batch: 8, expand });
+    const found = [];
+    let above = 0;
+    for (const { rows, starts, indices, values } of blocks) {
+      for (const [at, index] of indices.entries())
+        found.push([above + starts.findIndex((start) => start > at), index + 1, values[at]]);
+      above += rows;
+    }
+    t.is(above, 16000005);
+    t.deepEqual(
+      found,
+      places.map((place) => [...place, 3]),
+    );
+  }
+});
+
 const FORMS = {
   'a pattern': [`${banner('coordinate pattern general')}2 2 2\n2 1\n1 2\n`, '0 1; 1 0'],
   'a symmetric matrix': [`${banner('coordinate integer symmetric')}2 2 2\n2 1 5\n2 2 7\n`, '0 5; 5 7'],

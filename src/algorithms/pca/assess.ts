@@ -1,12 +1,14 @@
 // How well a model describes some rows.
+
 import type { Communicator } from '../../communicator.ts';
+import { sumOf } from '../../linalg/long-vectors.ts';
 import { rowOf } from '../../linalg/matrix.ts';
 import { deriveSeed, uniformAt } from '../../linalg/random.ts';
+import { withSpace } from './basis.ts';
 import { visitRawRow } from './centred-rows.ts';
 import { type PcaModel, scoreTiles } from './model.ts';
 import { measureColumns } from './moments.ts';
 import { type RowSource, selectRows } from './row-source.ts';
-import { sumOf } from './solver.ts';
 
 /** The reconstruction error's sample is as many rows as this many operations pay for, within these bounds. */
 const RECONSTRUCTION_WORK = 5e7;
@@ -96,12 +98,14 @@ export async function assessHeldOut(comm: Communicator, model: PcaModel, source:
       for (let i = 0; i < captured.length; i++) captured[i] += scores.get(row, i) ** 2;
   }
   await comm.allreduceInto(captured, 'sum');
-  const { rows, squares, shift, remainder, missing } = await measureColumns(comm, source);
-  const aboutModelMean = squares.map((sum, j) => {
-    const drift = shift[j] - model.mean[j] + remainder[j];
-    return (sum + (rows - missing[j]) * drift ** 2) / (model.scale?.[j] ?? 1) ** 2;
+  const { rows, total } = await withSpace(async (space) => {
+    const { rows, squares, shift, remainder, missing } = await measureColumns(comm, space, source);
+    const aboutModelMean = squares.map((sum, j) => {
+      const drift = shift[j] - model.mean[j] + remainder[j];
+      return (sum + (rows - missing[j]) * drift ** 2) / (model.scale?.[j] ?? 1) ** 2;
+    });
+    return { rows, total: sumOf(aboutModelMean) };
   });
-  const total = sumOf(aboutModelMean);
   const explainedVarianceRatio = captured.map((sum) => sum / total);
   return { rows, explainedVarianceRatio, r2: sumOf(explainedVarianceRatio) };
 }

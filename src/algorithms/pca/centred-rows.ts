@@ -3,6 +3,7 @@
 // small variance. Of any other column the mean stays apart, as `offset`, and is carried through the products.
 import { type Centring, centreColumn, centreEntries } from '../../linalg/centring.ts';
 import { allocate, release, type Workspace } from '../../linalg/heap.ts';
+import { findLarger } from '../../linalg/long-vectors.ts';
 import { addressOf, type Matrix, matrixOf, transposed } from '../../linalg/matrix.ts';
 import { multiply } from '../../linalg/products.ts';
 import {
@@ -37,20 +38,15 @@ export class CentredRows {
   constructor(
     space: Workspace,
     readonly source: RowSource,
-    { shift, remainder, missing }: Pick<Moments, 'shift' | 'remainder'> & { missing?: Float64Array },
+    { shift, remainder, missingCells }: Pick<Moments, 'shift' | 'remainder'> & { missingCells?: number },
     readonly scale?: Float64Array,
   ) {
     this.columns = source.columns;
-    const factor = space.allocate(Float64Array, this.columns);
-    this.offset = space.allocate(Float64Array, this.columns);
-    let isUnchanged = missing !== undefined;
-    for (let j = 0; j < this.columns; j++) {
-      factor[j] = scale ? 1 / scale[j] : 1;
-      this.offset[j] = remainder[j] * factor[j];
-      isUnchanged &&= factor[j] === 1 && shift[j] === 0 && missing?.[j] === 0;
-    }
-    this.centring = { shift: space.copy(shift), factor, fill: this.offset };
-    this.isUnchanged = isUnchanged;
+    const factor = space.allocate(Float64Array, this.columns).fill(1);
+    if (scale) factor.set(scale.map((deviation) => 1 / deviation));
+    this.offset = space.hold(scale ? remainder.map((mean, j) => mean * factor[j]) : remainder);
+    this.centring = { shift: space.hold(shift), factor, fill: this.offset };
+    this.isUnchanged = !scale && missingCells === 0 && findLarger(this.centring.shift, 0) === this.columns;
   }
 
   /** One pass. Dense tiles hold only the columns from `first` up to `end`. */

@@ -1,6 +1,6 @@
 import { RankwiseError } from '../../errors.ts';
 import { SMALL_ORDER } from './covariance.ts';
-import { type Problem, sumOf } from './solver.ts';
+import type { Problem } from './solver.ts';
 
 export type PcaSolver = 'em' | 'krylov' | 'covariance' | 'gram';
 
@@ -9,7 +9,7 @@ const MIDDLING_ORDER = 4000;
 
 /** The solver that was asked for, if it can take the data, or else the quickest for the data's shape. */
 export function chooseSolver({ shares, moments, components, isDense }: Problem, asked: PcaSolver | 'auto'): PcaSolver {
-  const missing = sumOf(moments.missing);
+  const missing = moments.missingCells;
   if (missing > 0 && asked !== 'auto' && asked !== 'em') {
     throw new RankwiseError(
       'usage',

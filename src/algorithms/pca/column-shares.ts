@@ -26,7 +26,7 @@ const LEAST_PIVOT = 0.02;
 /** Shortened this much a second time, it was rounding error. */
 const VANISHED_PIVOT = 1e-6;
 const CHOLESKY_SHIFT = 1e-13;
-/** Up to this many ranks, a broadcast in place of each part is quicker than an allgather, which makes new arrays. */
+/** Up to this many ranks, a collective in place for each part is quicker than one for all, which makes new arrays. */
 const FEW_RANKS = 4;
 /** Whole vectors are gathered about this many numbers at a time, which bounds the copies on their way. */
 const GATHERED_NUMBERS = 2 ** 20;
@@ -73,7 +73,9 @@ export class ColumnShares {
   /** Replaces this rank's part of such an array with the sum of that part over all ranks. */
   async sumLines(lines: Float32Array | Float64Array, width: number): Promise<void> {
     const parts = this.split(lines, width);
-    if (this.comm.size > 1) parts[this.comm.rank].set(await this.comm.reduceScatter(parts, 'sum'));
+    if (this.comm.size <= FEW_RANKS)
+      await Promise.all(parts.map((part, root) => this.comm.reduceInto(part, 'sum', root)));
+    else parts[this.comm.rank].set(await this.comm.reduceScatter(parts, 'sum'));
   }
 
   /** The whole vectors, one after another, on every rank. */

@@ -4,15 +4,17 @@
 //
 // Plain EM corrects the lengths of C's columns very slowly. So each step also fits the mean and covariance of x, and
 // folds them back into W (parameter expansion: Liu, Rubin and Wu, 1998).
+
 import { cholesky, choleskySolve } from '../../linalg/cholesky.ts';
 import type { Workspace } from '../../linalg/heap.ts';
+import { sumOf } from '../../linalg/long-vectors.ts';
 import { block, cloneMatrix, copyMatrix, type Matrix, rowOf, transposed, zeros } from '../../linalg/matrix.ts';
 import { multiply } from '../../linalg/products.ts';
 import { allocateTable, type LineTable, linesOf, tableAsMatrix } from '../../linalg/sparse-products.ts';
 import { agreedEigen, rowsOf, withSpace } from './basis.ts';
 import { type Expectations, expectations } from './expectations.ts';
 import { solveByKrylov } from './krylov.ts';
-import { type ErrorEstimate, type Problem, reportPass, type Solution, sumOf } from './solver.ts';
+import { type ErrorEstimate, type Problem, reportPass, type Solution } from './solver.ts';
 
 /** The noise is kept above this share of the total variance, so that every row's M can be inverted. */
 const LEAST_NOISE = 1e-12;

@@ -3,9 +3,11 @@
 //
 // With M = C·Cᵀ + ss·I the latent rows are X = (Y − μ)·Cᵀ·M⁻¹, and all that an iteration needs of them follows from
 // the one product C·S. So X is never stored, and an iteration is one pass.
+
 import { cholesky, choleskyInverse, choleskySolve } from '../../linalg/cholesky.ts';
 import type { Eigenpairs } from '../../linalg/eigen.ts';
 import type { Workspace } from '../../linalg/heap.ts';
+import { sumOf } from '../../linalg/long-vectors.ts';
 import { cloneMatrix, copyMatrix, type Matrix, mirrorLower, rowOf, transposed, zeros } from '../../linalg/matrix.ts';
 import { gram, multiply } from '../../linalg/products.ts';
 import { deriveSeed, uniformAt } from '../../linalg/random.ts';
@@ -15,15 +17,7 @@ import type { ColumnShares } from './column-shares.ts';
 import { passOver } from './covariance-pass.ts';
 import { measureColumns, scaledSquares } from './moments.ts';
 import { selectRows } from './row-source.ts';
-import {
-  type ErrorEstimate,
-  type Problem,
-  ROUNDING_FLOOR,
-  reportPass,
-  ritzError,
-  type Solution,
-  sumOf,
-} from './solver.ts';
+import { type ErrorEstimate, type Problem, ROUNDING_FLOOR, reportPass, ritzError, type Solution } from './solver.ts';
 
 /** EM finds its last dimensions slowly, so it fits at least this many more than are wanted. */
 const EXTRA_DIMENSIONS = 10;
@@ -158,8 +152,8 @@ async function smartGuess(problem: Problem): Promise<Parameters> {
   const sample = await selectRows(shares.comm, rows.source, (row) => uniformAt(seed, row) < share);
   try {
     await withSpace(async (scratch) => {
-      const sampled = await measureColumns(shares.comm, sample);
-      const sampleSquares = scaledSquares(sampled, rows.scale);
+      const sampled = await measureColumns(shares.comm, scratch, sample);
+      const sampleSquares = scaledSquares(scratch, sampled, rows.scale);
       if (sumOf(sampleSquares) === 0) return;
       const sampleRows = new CentredRows(scratch, sample, sampled, rows.scale);
       const brief = { seed, tolerance: 1e-2, maxIterations: GUESS_ITERATIONS };

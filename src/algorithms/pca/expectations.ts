@@ -1,13 +1,15 @@
 // The E step of em-missing.ts: one pass, in which each row's latent vector and missing cells are inferred from the
 // cells that it has. Products over all cells are left to the kernels, with missing ones at zero, and then corrected.
+
 import type { Workspace } from '../../linalg/heap.ts';
+import { sumOf } from '../../linalg/long-vectors.ts';
 import { type Matrix, matrixOf, zeros } from '../../linalg/matrix.ts';
 import { gram, multiply } from '../../linalg/products.ts';
 import { allocateTable, type LineTable, linesOf, tableAsMatrix } from '../../linalg/sparse-products.ts';
 import { rowsOf } from './basis.ts';
 import { addTransposedTile, multiplyTile, TILE_ROWS, type Tile } from './centred-rows.ts';
 import { RowPosterior } from './row-posterior.ts';
-import { type Problem, sumOf } from './solver.ts';
+import type { Problem } from './solver.ts';
 
 /** Sums over all rows, for centred y, and x with its last element of 1. */
 export interface Expectations {

@@ -1,8 +1,10 @@
 // Principal component analysis: the directions in which centred rows vary most. One pass measures the columns, a
 // solver finds the leading eigenpairs of the covariance matrix, and every rank gets the whole model.
+
 import type { Communicator } from '../../communicator.ts';
 import { onEveryRank } from '../../data/files/first-fault.ts';
 import type { Workspace } from '../../linalg/heap.ts';
+import { sumOf } from '../../linalg/long-vectors.ts';
 import type { FitStatus } from '../fit-controls.ts';
 import { reconstructionError } from './assess.ts';
 import { withSpace } from './basis.ts';
@@ -18,13 +20,13 @@ import type { PcaModel } from './model.ts';
 import type { Moments } from './moments.ts';
 import type { RowSource } from './row-source.ts';
 import { type PcaOptions, setUp } from './set-up.ts';
-import { type ErrorEstimate, type Problem, ROUNDING_FLOOR, type Solution, sumOf } from './solver.ts';
+import { type ErrorEstimate, type Problem, ROUNDING_FLOOR, type Solution } from './solver.ts';
 
 const SOLVERS: Record<PcaSolver, (problem: Problem) => Promise<Solution & Partial<IncompleteSolution>>> = {
   covariance: solveByCovariance,
   gram: solveByGram,
   krylov: solveByKrylov,
-  em: (problem) => (sumOf(problem.moments.missing) > 0 ? solveWithMissingCells(problem) : solveByEm(problem)),
+  em: (problem) => (problem.moments.missingCells > 0 ? solveWithMissingCells(problem) : solveByEm(problem)),
 };
 
 export interface PcaFit extends PcaModel, FitStatus {
@@ -116,7 +118,7 @@ async function finish(
     noiseVariance: count < columns ? Math.max(0, totalVariance - sumOf(explainedVariance)) / (columns - count) : 0,
     mean: meanOf(moments, meanCorrection, rows.scale),
     scale: rows.scale,
-    missingCells: sumOf(moments.missing),
+    missingCells: moments.missingCells,
     converged,
     iterations,
     history,
@@ -125,8 +127,6 @@ async function finish(
 }
 
 /** `correction` is in scaled units. */
-function meanOf({ shift, remainder }: Moments, correction?: Float64Array, scale?: Float64Array): Float64Array {
-  const mean = correction?.map((part, j) => remainder[j] + part * (scale?.[j] ?? 1)) ?? remainder.slice();
-  for (let j = 0; j < mean.length; j++) mean[j] += shift[j];
-  return mean;
+function meanOf({ shift, remainder, mean }: Moments, correction?: Float64Array, scale?: Float64Array): Float64Array {
+  return correction?.map((part, j) => shift[j] + (remainder[j] + part * (scale?.[j] ?? 1))) ?? mean.slice();
 }

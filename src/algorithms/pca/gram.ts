@@ -1,8 +1,10 @@
 // The Gram solver, for few rows. The N × N matrix G = Yc·Ycᵀ has the eigenvalues of the scatter matrix, and an
 // eigenvector u of G gives the component u·Yc. G is a sum over columns, so the ranks first trade their rows for
 // columns, a band of them at a time.
+
 import { RankwiseError } from '../../errors.ts';
 import type { Workspace } from '../../linalg/heap.ts';
+import { sumOf } from '../../linalg/long-vectors.ts';
 import {
   block,
   copyMatrix,
@@ -18,7 +20,7 @@ import { addSparseGram, allocateTable, linesOf, packTable, unpackTable } from '.
 import { agreedEigen, withSpace } from './basis.ts';
 import { addTransposedTile, type CentredRows } from './centred-rows.ts';
 import { MOST_ORDER } from './covariance.ts';
-import { type Problem, type Solution, sumOf } from './solver.ts';
+import type { Problem, Solution } from './solver.ts';
 
 /** About how many entries a rank receives at a time. */
 const BAND_ENTRIES = 2 ** 22;

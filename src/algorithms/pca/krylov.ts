@@ -1,6 +1,7 @@
 // The Krylov solver: block Lanczos on the shared pass. It first tries what is cheapest, a narrow block and, on large
 // sparse data, products in single precision. Either can fail in a way that Lanczos does not see, so the answer is
 // checked for both, and the search is repeated without the one that failed.
+import { placesOfLargest, squaredLength } from '../../linalg/long-vectors.ts';
 import { rowOf, zeros } from '../../linalg/matrix.ts';
 import { multiply } from '../../linalg/products.ts';
 import type { Precision } from '../../linalg/sparse-products.ts';
@@ -90,13 +91,9 @@ export function mayLackRepeats(values: Float64Array, width: number): boolean {
 /** Whether the columns are alike enough in size that seven digits are likely to do. */
 function suitsSinglePrecision({ moments, rows, squares, components, controls }: Problem): boolean {
   if (moments.entries < FEWEST_ENTRIES_IN_SINGLE || controls.tolerance < 1e-5) return false;
-  let [meanSquares, largest, comparable] = [0, 0, 0];
-  for (let j = 0; j < squares.length; j++) {
-    meanSquares += moments.rows * rows.offset[j] * rows.offset[j];
-    largest = Math.max(largest, squares[j], meanSquares);
-  }
-  for (let j = 0; j < squares.length && comparable < components; j++) if (squares[j] > 1e-4 * largest) comparable++;
-  return comparable >= components && largest > 1e-12 && largest < 1e24;
+  const leading = placesOfLargest(squares, components, 0).map((column) => squares[column]);
+  const largest = Math.max(leading[0], moments.rows * squaredLength(rows.offset));
+  return leading[components - 1] > 1e-4 * largest && largest > 1e-12 && largest < 1e24;
 }
 
 /** Checks the variances in one narrow pass: a sum of m components, each scaled to variance 1, must have variance m. */

@@ -1,7 +1,9 @@
 // From rows and options to the problem that a solver is given.
+
 import type { Communicator } from '../../communicator.ts';
 import { RankwiseError } from '../../errors.ts';
 import { heapBytesInUse, type Workspace } from '../../linalg/heap.ts';
+import { sumOf } from '../../linalg/long-vectors.ts';
 import { DEFAULT_SEED } from '../../linalg/random.ts';
 import type { FitControls } from '../fit-controls.ts';
 import { CentredRows } from './centred-rows.ts';
@@ -9,7 +11,7 @@ import type { PcaSolver } from './choose-solver.ts';
 import { ColumnShares } from './column-shares.ts';
 import { type Moments, measureColumns, scaledSquares } from './moments.ts';
 import type { RowSource } from './row-source.ts';
-import { type Problem, sumOf } from './solver.ts';
+import type { Problem } from './solver.ts';
 
 const SOLVER_NAMES = ['auto', 'em', 'krylov', 'covariance', 'gram'];
 const DEFAULT_COMPONENTS = 10;
@@ -44,7 +46,7 @@ export async function setUp(
   checkOptions(options);
   const { source, rowCount, firstRow, heapBytes } = await agreeOnShape(comm, local);
   const components = componentCount(rowCount, source.columns, options.components);
-  const moments = await measureColumns(comm, source, options.names);
+  const moments = await measureColumns(comm, space, source, options.names);
   const empty = moments.missing.indexOf(rowCount);
   if (empty >= 0) {
     throw new RankwiseError(
@@ -53,7 +55,7 @@ export async function setUp(
     );
   }
   const scale = options.scale ? deviations(moments, options.names, warnings) : undefined;
-  const squares = scaledSquares(moments, scale);
+  const squares = scaledSquares(space, moments, scale);
   if (sumOf(squares) === 0)
     throw new RankwiseError('input', 'every column is constant, so there are no components to find');
   const { seed = DEFAULT_SEED, tolerance = DEFAULT_TOLERANCE, maxIterations = DEFAULT_MAX_ITERATIONS } = options;

@@ -25,7 +25,7 @@ export interface Problem {
   /** Whether most of the rows come from disk. */
   isStreamed: boolean;
   moments: Moments;
-  /** The diagonal of the scatter matrix, after scaling. */
+  /** The diagonal of the scatter matrix, after scaling, on the heap. */
   squares: Float64Array;
   components: number;
   controls: FitControls & Required<Pick<FitControls, 'seed' | 'tolerance' | 'maxIterations'>>;
@@ -49,12 +49,6 @@ export interface Solution extends Eigenpairs {
 /** Scripts may read the error estimate under either name. */
 export function reportPass({ onProgress, maxIterations }: Problem['controls'], done: number, error?: number): void {
   onProgress?.({ phase: 'fitting', done, total: maxIterations, error, objective: error });
-}
-
-export function sumOf(values: Float64Array): number {
-  let sum = 0;
-  for (let i = 0; i < values.length; i++) sum += values[i];
-  return sum;
 }
 
 /**
