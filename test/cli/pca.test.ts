@@ -105,6 +105,7 @@ test.serial('flags and files that do not fit the data are refused with the way o
   const folder = folderWith(t, { 'a.mtx': matrixMarket(counts), 'b.mtx': matrixMarket([[1, 2]]), 'few.txt': 'a\nb\n' });
   const faults = {
     'a.mtx --names few.txt': /few.txt has 2 lines, but the data has 150 columns/,
+    'b.mtx --holdout 0.999': /sets aside all of the 1 rows/,
     'a.mtx --drop 3': /--drop is for tables/,
     'a.mtx --test b.mtx': /b.mtx has 2 columns, but the fitted rows have 150/,
     'a.mtx --missing keep --solver krylov': /use --solver em/,
@@ -114,6 +115,15 @@ test.serial('flags and files that do not fit the data are refused with the way o
     t.is(status, 1);
     t.regex(stderr, message);
   }
+});
+
+test.serial('a vocabulary may have more words than a LIBSVM file uses', async (t) => {
+  const folder = folderWith(t, { 'a.svm': '1 1:1 2:-9\n0 2:5\n1 1:2\n', 'words.txt': 'ant\nbee\ncat\n' });
+  const { topLoadings } = JSON.parse(await succeed(t, folder, 'pca a.svm --names words.txt --components 1 --json', 2));
+  t.deepEqual(
+    topLoadings[0].map(({ name }) => name),
+    ['bee', 'ant'],
+  );
 });
 
 test.serial('a model of version 1 still predicts', async (t) => {

@@ -1,3 +1,4 @@
+// Small steps that the solvers share in their work on sets of vectors.
 import type { Communicator } from '../../communicator.ts';
 import { type Eigenpairs, symmetricEigen } from '../../linalg/eigen.ts';
 import { Workspace } from '../../linalg/heap.ts';

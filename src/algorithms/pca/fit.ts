@@ -3,7 +3,6 @@
 
 import type { Communicator } from '../../communicator.ts';
 import { onEveryRank } from '../../data/files/first-fault.ts';
-import type { Workspace } from '../../linalg/heap.ts';
 import { sumOf } from '../../linalg/long-vectors.ts';
 import type { FitStatus } from '../fit-controls.ts';
 import { reconstructionError } from './assess.ts';
@@ -15,7 +14,7 @@ import { solveByEm } from './em.ts';
 import { type IncompleteSolution, solveWithMissingCells } from './em-missing.ts';
 import { solveByGram } from './gram.ts';
 import { solveByKrylov } from './krylov.ts';
-import { SharedLoadings } from './loadings.ts';
+import { type Loading, largestLoadings, makeLargestPositive } from './loadings.ts';
 import type { PcaModel } from './model.ts';
 import type { Moments } from './moments.ts';
 import type { RowSource } from './row-source.ts';
@@ -41,9 +40,18 @@ export interface PcaFit extends PcaModel, FitStatus {
   history: ErrorEstimate[];
 }
 
-/** A fit whose components are still shared out among the ranks. */
-export interface SharedFit extends Omit<PcaFit, 'components'> {
-  loadings: SharedLoadings;
+/** What a command needs of the components, where it may not need them whole. */
+export interface Wanted {
+  /** How many of each component's largest loadings rank 0 is to get. */
+  largest: number;
+  whole: boolean;
+}
+
+export interface RowsFit {
+  figures: Omit<PcaFit, 'components'>;
+  largest: Loading[][];
+  /** Empty unless they were wanted whole, or the solver needed them so. */
+  components: Float64Array;
 }
 
 /** Collective: the principal components of all ranks' rows together. Every rank gets the same result. */
@@ -51,40 +59,49 @@ export async function fitPca(comm: Communicator, data: PcaData, options: PcaOpti
   let source: ReturnType<typeof openRows> | undefined;
   try {
     const rows = await onEveryRank(comm, () => (source = openRows(data)));
-    return await withSpace(async (space) => {
-      const { loadings, ...fit } = await fitRows(comm, space, rows, options);
-      return { ...fit, components: await loadings.whole() };
-    });
+    const { figures, components } = await fitRows(comm, rows, options, { largest: 0, whole: true });
+    return { ...figures, components };
   } finally {
     source?.release();
   }
 }
 
-/** Collective. The loadings last as long as `space`. */
 export async function fitRows(
   comm: Communicator,
-  space: Workspace,
   source: RowSource,
   options: PcaOptions,
-): Promise<SharedFit> {
+  wanted: Wanted,
+): Promise<RowsFit> {
   const warnings: string[] = [];
-  const problem = await setUp(comm, space, source, options, warnings);
-  const solver = chooseSolver(problem, options.solver ?? 'auto');
-  const figures = await finish(problem, await SOLVERS[solver](problem), warnings);
-  const fit = { ...figures, solver, whiten: options.whiten ?? false, infersMissing: solver === 'em' };
-  if (solver !== 'em') return fit;
-  const model = { ...fit, components: await fit.loadings.whole() };
-  return {
-    ...fit,
-    reconstructionError: await reconstructionError(comm, model, problem.rows.source, problem.controls.seed),
-  };
+  const { problem, ...fit } = await withSpace(async (space) => {
+    const problem = await setUp(comm, space, source, options, warnings);
+    const solver = chooseSolver(problem, options.solver ?? 'auto');
+    const solution = await SOLVERS[solver](problem);
+    const infersMissing = solver === 'em';
+    const figures = {
+      ...figuresOf(problem, solution, warnings),
+      solver,
+      whiten: options.whiten ?? false,
+      infersMissing,
+    };
+
+    const { shares } = problem;
+    await makeLargestPositive(shares, solution.vectors);
+    const largest = wanted.largest > 0 ? await largestLoadings(shares, solution.vectors, wanted.largest) : [];
+    const components = wanted.whole || solver === 'em' ? await shares.gather(solution.vectors) : new Float64Array(0);
+    return { problem, figures, largest, components };
+  });
+  if (fit.figures.solver !== 'em') return fit;
+  const model = { ...fit.figures, components: fit.components };
+  const error = await reconstructionError(comm, model, problem.rows.source, problem.controls.seed);
+  return { ...fit, figures: { ...fit.figures, reconstructionError: error } };
 }
 
-async function finish(
+function figuresOf(
   { shares, rows, moments, squares, components: count, controls }: Problem,
   solution: Solution & Partial<IncompleteSolution>,
   warnings: string[],
-): Promise<Omit<SharedFit, 'solver' | 'whiten' | 'infersMissing'>> {
+): Omit<PcaFit, 'components' | 'solver' | 'whiten' | 'infersMissing'> {
   const { columns } = shares;
   const { values, floors, converged, iterations, history, meanCorrection } = solution;
   const explainedVariance = values
@@ -105,13 +122,10 @@ async function finish(
     );
   }
 
-  const loadings = new SharedLoadings(shares, solution.vectors);
-  await loadings.makeLargestPositive();
   const totalVariance = (solution.totalSquares ?? sumOf(squares)) / (moments.rows - 1);
   return {
     rows: moments.rows,
     columns,
-    loadings,
     explainedVariance,
     explainedVarianceRatio: explainedVariance.map((variance) => variance / totalVariance),
     totalVariance,

@@ -14,43 +14,31 @@ export interface Loading {
   loading: number;
 }
 
-/** Every method is collective. */
-export class SharedLoadings {
-  private readonly own: Float64Array[];
-  private gathered?: Promise<Float64Array>;
+function sharesOf(vectors: Matrix): Float64Array[] {
+  return Array.from({ length: vectors.shape[0] }, (_, i) => rowOf(vectors, i));
+}
 
-  constructor(
-    private readonly shares: ColumnShares,
-    private readonly vectors: Matrix,
-  ) {
-    this.own = Array.from({ length: vectors.shape[0] }, (_, i) => rowOf(vectors, i));
-  }
+/** Collective: turns each component so that the first of its largest loadings is positive. */
+export async function makeLargestPositive({ comm }: ColumnShares, vectors: Matrix): Promise<void> {
+  const own = sharesOf(vectors);
+  const sizes = Float64Array.from(own, (share) => Math.abs(share[placesOfLargest(share, 1, 0)[0]] ?? 0));
+  await comm.allreduceInto(sizes, 'max');
+  const found = Float64Array.from(own, (share, i) => share[findLarger(share, (1 - TIE) * sizes[i])] ?? 0);
+  const leading = await comm.allreduce(found, (lower, higher) => lower.map((loading, i) => loading || higher[i]));
+  for (const [i, share] of own.entries()) if (leading[i] < 0) negate(share);
+}
 
-  /** Turns each component so that the first of its largest loadings is positive. */
-  async makeLargestPositive(): Promise<void> {
-    const { comm } = this.shares;
-    const sizes = Float64Array.from(this.own, (share) => Math.abs(share[placesOfLargest(share, 1, 0)[0]] ?? 0));
-    await comm.allreduceInto(sizes, 'max');
-    const found = Float64Array.from(this.own, (share, i) => share[findLarger(share, (1 - TIE) * sizes[i])] ?? 0);
-    const leading = await comm.allreduce(found, (lower, higher) => lower.map((loading, i) => loading || higher[i]));
-    for (const [i, share] of this.own.entries()) if (leading[i] < 0) negate(share);
-  }
-
-  /** On rank 0, up to `count` loadings of each component, largest first. */
-  largest(count: number): Promise<Loading[][] | undefined> {
-    const { comm, first } = this.shares;
-    const found = this.own.map((share) =>
-      placesOfLargest(share, count, LEAST_LOADING).map((place) => ({ column: first + place, loading: share[place] })),
-    );
-    const bySize = (a: Loading, b: Loading): number => Math.abs(b.loading) - Math.abs(a.loading);
-    return comm.reduce(found, (lower, higher) =>
-      lower.map((loadings, i) => [...loadings, ...higher[i]].sort(bySize).slice(0, count)),
-    );
-  }
-
-  /** The components, one after another. */
-  whole(): Promise<Float64Array> {
-    this.gathered ??= this.shares.gather(this.vectors);
-    return this.gathered;
-  }
+/** Collective: on rank 0, up to `count` loadings of each component, largest first. */
+export async function largestLoadings(
+  { comm, first }: ColumnShares,
+  vectors: Matrix,
+  count: number,
+): Promise<Loading[][]> {
+  const found = sharesOf(vectors).map((share) =>
+    placesOfLargest(share, count, LEAST_LOADING).map((place) => ({ column: first + place, loading: share[place] })),
+  );
+  const bySize = (a: Loading, b: Loading): number => Math.abs(b.loading) - Math.abs(a.loading);
+  const merge = (lower: Loading[][], higher: Loading[][]): Loading[][] =>
+    lower.map((loadings, i) => [...loadings, ...higher[i]].sort(bySize).slice(0, count));
+  return (await comm.reduce(found, merge)) ?? [];
 }

@@ -1,6 +1,5 @@
 import { assessHeldOut, sampledScores } from '../../algorithms/pca/assess.ts';
 import { fitRows } from '../../algorithms/pca/fit.ts';
-import { Workspace } from '../../linalg/heap.ts';
 import type { FitContext, FitMethod } from '../fit-command.ts';
 import { readInput } from './pca-input.ts';
 import { componentName, type PcaOutcome, type PcaResult, type PcaSettings, type SavedPca } from './pca-outcome.ts';
@@ -15,20 +14,18 @@ async function fit(context: FitContext, settings: PcaSettings): Promise<PcaOutco
   const nameOf = (column: number): string =>
     names?.[column] ?? `${column + (origin.kind === 'sparse' ? origin.firstIndex : 1)}`;
 
-  const fitted = await phase('fitting', () =>
-    fitRows(comm, new Workspace(), train, { ...controls, ...settings.options, names }),
-  );
-  const { loadings, mean, scale, whiten, infersMissing, history, ...figures } = fitted;
-  const largest = (await loadings.largest(TOP_LOADINGS)) ?? [];
+  const options = { ...controls, ...settings.options, names };
+  const wanted = { largest: TOP_LOADINGS, whole: saving || test !== undefined };
+  const fitted = await phase('fitting', () => fitRows(comm, train, options, wanted));
+  const { largest, components } = fitted;
+  const { mean, scale, whiten, infersMissing, history, ...figures } = fitted.figures;
   const result: PcaResult = {
     ...figures,
     warnings: [...warnings, ...figures.warnings],
     topLoadings: largest.map((top) => top.map(({ column, loading }) => ({ name: nameOf(column), loading }))),
   };
-  if (!saving && !test) return { result, details: { history } };
 
   const { columns, explainedVariance, noiseVariance } = figures;
-  const components = await loadings.whole();
   const model: SavedPca = {
     columns,
     components,

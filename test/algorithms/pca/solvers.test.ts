@@ -91,6 +91,14 @@ for (const solver of SOLVERS) {
   });
 }
 
+test.serial('of two largest loadings that tie, the first is positive, whichever ranks hold them', async (t) => {
+  const data = range(12).map((i) => [0, -i, 0.1 * Math.cos(i), 0, 0, i]);
+  for (const ranks of [1, 2, 7]) {
+    const { components } = await fitOn(ranks, data, { components: 1 });
+    t.true(components[1] > 0.7 && components[5] < -0.7);
+  }
+});
+
 test.serial('krylov finds every copy of an eigenvalue that repeats more often than a block is wide', async (t) => {
   const variances = [...range(20).map(() => 12), ...range(170).map((i) => 11 * 0.9 ** i)];
   const fit = await fitOn(2, planted(200, 300, variances).data, { solver: 'krylov', components: 24 }, { sparse: true });
