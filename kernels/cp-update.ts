@@ -1,5 +1,34 @@
 // Updates of a slice of a CP factor. A slice is `bytes` long, in rows of `rowBytes`, a multiple of 16.
 
+export function copy(target: usize, source: usize, bytes: usize): void {
+  memory.copy(target, source, bytes);
+}
+
+export function clear(values: usize, bytes: usize): void {
+  memory.fill(values, 0, bytes);
+}
+
+export function clearBelow(values: usize, bytes: usize, least: f64): void {
+  const bar = f64x2.splat(least);
+  for (let at = values; at < values + bytes; at += 16) {
+    v128.store(at, v128.and(v128.load(at), f64x2.ge(v128.load(at), bar)));
+  }
+}
+
+export function add(sums: usize, terms: usize, bytes: usize): void {
+  for (let at: usize = 0; at < bytes; at += 16) {
+    v128.store(sums + at, f64x2.add(v128.load(sums + at), v128.load(terms + at)));
+  }
+}
+
+export function permuteColumns(values: usize, bytes: usize, rowBytes: usize, sources: usize, spare: usize): void {
+  for (let row = values; row < values + bytes; row += rowBytes) {
+    for (let r: usize = 0; r < rowBytes; r += 16) v128.store(spare + r, v128.load(row + r));
+    for (let r: usize = 0; r < rowBytes; r += 8)
+      store<f64>(row + r, load<f64>(spare + load<usize>(sources + r / 2) * 8));
+  }
+}
+
 export function addColumnSums(values: usize, bytes: usize, rowBytes: usize, sums: usize): void {
   // Bands of rows that fit the first-level cache, so that each column's sum can stay in a register.
   const bandBytes = max<usize>(16384 / rowBytes, 1) * rowBytes;

@@ -79,6 +79,10 @@ export function scan(
   return <i32>count;
 }
 
+export function subtract(indices: usize, count: usize, first: i32): void {
+  for (let at = indices; at < indices + count * 4; at += 4) store<i32>(at, load<i32>(at) - first);
+}
+
 /** Where the line starts at which the last scan stopped, or 0 if it read them all. */
 export function stoppedAt(): usize {
   return faultyLine;

@@ -1,11 +1,12 @@
 // The kernels of CP factorization. Every array is on the heap, and factors are row-major with an even `width`.
+import type { TypedArray } from '../typed-array.ts';
 import { lazyKernel } from './kernel.ts';
 
 type Kernel<Result = void> = (...pointersAndSizes: number[]) => Result;
 
 const sweeps = lazyKernel<{ sweep: Kernel<number> }>('cp-sweep');
-const updates =
-  lazyKernel<Record<'addColumnSums' | 'scaleColumns' | 'extrapolate' | 'adam' | 'descendRows', Kernel>>('cp-update');
+type Update = 'addColumnSums' | 'scaleColumns' | 'permuteColumns' | 'extrapolate' | 'adam' | 'descendRows';
+const updates = lazyKernel<Record<Update | 'copy' | 'clear' | 'clearBelow' | 'add', Kernel>>('cp-update');
 
 export interface Sweep {
   width: number;
@@ -36,6 +37,29 @@ export function addColumnSums(values: Float64Array, sums: Float64Array): void {
 
 export function scaleColumns(values: Float64Array, scales: Float64Array): void {
   updates().scaleColumns(values.byteOffset, values.byteLength, scales.byteLength, scales.byteOffset);
+}
+
+/** Column r becomes what column `sources[r]` was. `row` is room for one row. */
+export function permuteColumns(values: Float64Array, sources: Int32Array, row: Float64Array): void {
+  updates().permuteColumns(values.byteOffset, values.byteLength, row.byteLength, sources.byteOffset, row.byteOffset);
+}
+
+/** Like `target.set(source)`, which is slow on shared memory, as `fill` is. */
+export function copyOnHeap(target: TypedArray, source: TypedArray): void {
+  updates().copy(target.byteOffset, source.byteOffset, source.byteLength);
+}
+
+export function clear(values: Float64Array): void {
+  updates().clear(values.byteOffset, values.byteLength);
+}
+
+export function clearBelow(values: Float64Array, least: number): void {
+  updates().clearBelow(values.byteOffset, values.byteLength, least);
+}
+
+/** Adds `terms` to the start of `sums`. */
+export function addTerms(sums: Float64Array, terms: Float64Array): void {
+  updates().add(sums.byteOffset, terms.byteOffset, terms.byteLength);
 }
 
 /** Moves `last` to `target`, and sets `ahead` further on by `momentum` times that move. Zeros in `last` stay zeros. */

@@ -2,8 +2,13 @@ import test from 'ava';
 import {
   adamStep,
   addColumnSums,
+  addTerms,
+  clear,
+  clearBelow,
+  copyOnHeap,
   descendRows,
   extrapolate,
+  permuteColumns,
   scaleColumns,
   sweepNonzeros,
 } from '../../src/linalg/cp-kernels.ts';
@@ -20,7 +25,7 @@ const agree = (a, b) =>
 test('the sweep matches a plain loop at every width, for both losses', (t) => {
   for (let width = 2; width <= 22; width += 2) {
     for (const poisson of [true, false]) {
-      const [modes, count] = [2 + (width % 3), 1030 + width / 2];
+      const [modes, count] = [2 + ((width / 2) % 4), 1030 + width / 2];
       const factors = Array.from({ length: modes }, () => random(9 * width, () => draw() ** 6));
       factors[1].fill(0, 0, width);
       const shares = factors.map(() => space.allocate(Float64Array, 9 * width));
@@ -60,6 +65,17 @@ test('columns are summed and scaled', (t) => {
       sums.map((_, r) => scaled.reduce((sum, value, k) => sum + (k % 6 === r ? value : 0), 0)),
     ),
   );
+});
+
+test('rows are copied, added, permuted and cleared', (t) => {
+  const [values, other] = [space.copy(Float64Array.of(1, 2, 3, 4, 5, 6, 7, 8)), random(8)];
+  copyOnHeap(other, values);
+  addTerms(values, other.subarray(4));
+  permuteColumns(values, space.copy(Int32Array.of(1, 2, 0, 3)), random(4));
+  clearBelow(values, 7);
+  clear(other.subarray(2, 6));
+  t.deepEqual([...values], [8, 10, 0, 12, 0, 7, 0, 8]);
+  t.deepEqual([...other], [1, 2, 0, 0, 0, 0, 7, 8]);
 });
 
 test('extrapolation stays above the floor, and keeps zeros', (t) => {

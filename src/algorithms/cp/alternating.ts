@@ -6,7 +6,7 @@
 import { descendRows, extrapolate } from '../../linalg/cp-kernels.ts';
 import { multiplyMoments } from './loss.ts';
 import type { Problem } from './problem.ts';
-import type { Descent, Solver } from './solver.ts';
+import type { Descent, Outcome, Solver } from './solver.ts';
 
 const ROUNDS = 4;
 
@@ -29,7 +29,7 @@ export class AlternatingSolver implements Solver {
     this.restart(descent);
   }
 
-  async advance(descent: Descent): Promise<'moved' | 'undone' | 'stalled'> {
+  async advance(descent: Descent): Promise<Outcome> {
     const { problem, gram, residuals } = this;
     const { factors } = problem;
     const [trial, previous] = descent.kept;

@@ -1,89 +1,54 @@
 // Puts the entries that a rank has been dealt in the order of work, and adds up those at the same coordinates.
+import { addUpRepeats, choosePieces, fillPieces, orderByPlace } from '../../linalg/cp-entries.ts';
+import { Workspace } from '../../linalg/heap.ts';
 import { uniformAt } from '../../linalg/random.ts';
 import { type Layout, QUARTERS } from './layout.ts';
+import { type Entries, newEntries } from './pieces.ts';
+import { MOST_BINS } from './slicing.ts';
 
-/** Entries with their rows in all modes side by side. */
-export interface Entries {
-  rows: Int32Array;
-  values: Float64Array;
+/** The most records that one place has, given where each place's pointers end. */
+function longestRun(ends: Uint32Array, start: number): number {
+  let longest = ends[0] - start;
+  for (let place = 1; place < ends.length; place++) longest = Math.max(longest, ends[place] - ends[place - 1]);
+  return longest / 4;
 }
 
-export interface ArrangedPiece extends Entries {
-  piece: number;
-}
+/**
+ * The pieces that these records fall in, by number, with rows replaced by places. Within a piece the home mode's
+ * places come in order, so that a sweep streams through its factor. The records are overwritten.
+ */
+export function arrange(layout: Layout, records: Int32Array): Map<number, Entries> {
+  const { shape, schedule, slicings, slices, rank } = layout;
+  const { home } = schedule;
+  const modes = shape.length;
+  const count = records.length / (modes + 2);
+  const pieces = new Map<number, Entries>();
+  if (count === 0) return pieces;
+  const space = new Workspace();
+  try {
+    const bins = space.allocate(Int32Array, 2 * MOST_BINS * modes);
+    for (const [mode, slicing] of slicings.entries()) bins.set(slicing.bins, 2 * MOST_BINS * mode);
+    const ends = space.allocate(Uint32Array, layout.homeRows[home].length);
+    const order = space.allocate(Uint32Array, count);
+    orderByPlace(records, count, modes, home, bins, ends, ends.length, order);
+    const bits = Math.max(12, Math.ceil(Math.log2(2 * longestRun(ends, order.byteOffset))));
+    addUpRepeats(order, ends, ends.length, modes, space.allocate(Uint32Array, 2 ** bits), bits);
 
-/** A stable counting sort of `order` into `sorted`, by keys below `range`. */
-function sortBy(keys: Int32Array, range: number, order: Int32Array, sorted: Int32Array): void {
-  const next = new Int32Array(range + 1);
-  for (let k = 0; k < keys.length; k++) next[keys[k] + 1]++;
-  for (let key = 1; key < range; key++) next[key] += next[key - 1];
-  for (let k = 0; k < order.length; k++) sorted[next[keys[order[k]]]++] = order[k];
-}
-
-/** Writes each entry's place in every mode, and then its piece, to `keys` from `first` on. */
-function locate(layout: Layout, rows: Int32Array, keys: Int32Array[], first: number): void {
-  const modes = layout.shape.length;
-  const block = new Int32Array(modes);
-  const places = new Int32Array(modes);
-  for (let at = 0, entry = first; at < rows.length; entry++) {
-    for (let mode = 0; mode < modes; mode++, at++) {
-      block[mode] = layout.slicings[mode].sliceOf(rows[at]);
-      places[mode] = layout.slicings[mode].placeOf(rows[at]);
-      keys[mode][entry] = places[mode];
+    const moving = space.copy(Int32Array.from(schedule.moving).reverse());
+    const cuts = [layout.halved ? space.copy(layout.turns) : 0, space.copy(layout.middles)];
+    const counts = space.allocate(Uint32Array, schedule.strata * QUARTERS);
+    choosePieces(records, count, modes, home, bins, moving, slices, rank, ...cuts, counts);
+    const cursors = space.allocate(Uint32Array, 2 * counts.length);
+    for (let piece = 0; piece < counts.length; piece++) {
+      if (counts[piece] === 0) continue;
+      const entries = newEntries(counts[piece], modes);
+      pieces.set(piece, entries);
+      cursors.set([entries.rows.byteOffset, entries.values.byteOffset], 2 * piece);
     }
-    keys[modes][entry] = layout.pieceOf(block, places);
-  }
-}
-
-/** Copies entries to `into` in the given order, adding up equal neighbours and leaving out zeros. Returns how many. */
-function merge(places: Int32Array[], values: Float64Array, order: Int32Array, into: Entries): number {
-  const modes = places.length;
-  let count = 0;
-  for (let k = 0; k < order.length; k++) {
-    let repeated = count > 0;
-    for (let mode = 0; mode < modes; mode++) {
-      const place = places[mode][order[k]];
-      into.rows[count * modes + mode] = place;
-      repeated &&= place === into.rows[(count - 1) * modes + mode];
-    }
-    if (repeated) into.values[count - 1] += values[order[k]];
-    else into.values[count++] = values[order[k]];
-    if (into.values[count - 1] === 0) count--;
-  }
-  return count;
-}
-
-/** The pieces that these entries fall in, with rows replaced by places. Each is valid until the next is taken. */
-export function* arrange(layout: Layout, parcels: readonly Entries[]): Generator<ArrangedPiece> {
-  const { shape, schedule, slicings } = layout;
-  const total = parcels.reduce((sum, parcel) => sum + parcel.values.length, 0);
-  const keys = Array.from({ length: shape.length + 1 }, () => new Int32Array(total));
-  const values = new Float64Array(total);
-  let first = 0;
-  for (const parcel of parcels) {
-    locate(layout, parcel.rows, keys, first);
-    values.set(parcel.values, first);
-    first += parcel.values.length;
-  }
-
-  // Within a piece the largest mode's rows come in order, so that a sweep streams through its factor.
-  let order = new Int32Array(total);
-  let spare = new Int32Array(total);
-  for (let k = 0; k < total; k++) order[k] = k;
-  for (const key of [...schedule.moving, schedule.home, shape.length]) {
-    sortBy(keys[key], slicings[key]?.capacity ?? schedule.strata * QUARTERS, order, spare);
-    [order, spare] = [spare, order];
-  }
-
-  const places = keys.slice(0, -1);
-  const pieces = keys[shape.length];
-  const merged = { rows: new Int32Array(total * shape.length), values: new Float64Array(total) };
-  for (let from = 0, to = 0; from < total; from = to) {
-    const piece = pieces[order[from]];
-    while (to < total && pieces[order[to]] === piece) to++;
-    const count = merge(places, values, order.subarray(from, to), merged);
-    if (count === 0) continue;
-    yield { piece, rows: merged.rows.subarray(0, count * shape.length), values: merged.values.subarray(0, count) };
+    fillPieces(order, ends, ends.length, modes, home, cursors);
+    return pieces;
+  } finally {
+    space.release();
   }
 }
 

@@ -1,4 +1,5 @@
 // From a solver's last point to what is reported: components by falling weight, and measures of the fit.
+import { permuteColumns } from '../../linalg/cp-kernels.ts';
 import { zeros } from '../../linalg/matrix.ts';
 import { gram } from '../../linalg/products.ts';
 import type { Factors } from './factors.ts';
@@ -27,14 +28,9 @@ export async function tidy(problem: Problem, point: Factors): Promise<number[]> 
   await factors.normalise(point, true);
   const weights = Array.from((await factors.columnSums(point))[0].subarray(0, components));
   const order = [...weights.keys()].sort((a, b) => weights[b] - weights[a]);
-  const row = new Float64Array(components);
-  for (const mode of point.keys()) {
-    const values = factors.home(point, mode);
-    for (let at = 0; at < values.length; at += width) {
-      for (let r = 0; r < components; r++) row[r] = values[at + order[r]];
-      values.set(row, at);
-    }
-  }
+  const sources = factors.space.copy(Int32Array.from({ length: width }, (_, r) => order[r] ?? r));
+  const row = factors.space.allocate(Float64Array, width);
+  for (const mode of point.keys()) permuteColumns(factors.home(point, mode), sources, row);
   return order.map((r) => weights[r]);
 }
 
@@ -55,7 +51,7 @@ async function overlapOf(problem: Problem, point: Factors): Promise<number | nul
 }
 
 export async function measure(problem: Problem, point: Factors): Promise<CpMeasures> {
-  const { tensor, factors, rotation } = problem;
+  const { tensor, factors, relay } = problem;
   const { loss } = await problem.evaluate(point, LEAST_REPORTED_MEAN);
   const overlap = await overlapOf(problem, point);
   if (problem.loss.poisson) {
@@ -65,6 +61,6 @@ export async function measure(problem: Problem, point: Factors): Promise<CpMeasu
   }
   const relativeError = Math.sqrt(Math.max(loss, 0) / problem.lossScale);
   if (tensor.totals.negatives > 0) return { kl: null, relativeError, overlap };
-  const asCounts = new Problem(tensor, factors, rotation, LOSSES.poisson);
+  const asCounts = new Problem(tensor, factors, relay, LOSSES.poisson);
   return { kl: (await asCounts.evaluate(point, LEAST_REPORTED_MEAN)).loss, relativeError, overlap };
 }

@@ -11,7 +11,7 @@ import { AlternatingSolver } from './alternating.ts';
 import type { Factors } from './factors.ts';
 import { multiplyMoments } from './loss.ts';
 import type { Evaluation, Problem } from './problem.ts';
-import type { Descent, Solver } from './solver.ts';
+import type { Descent, Outcome, Solver } from './solver.ts';
 
 const LEAST_PACE = 1e-9;
 /** A rise of this share of the loss's scale is rounding. */
@@ -35,10 +35,21 @@ class EmSolver implements Solver {
     await this.setOut(descent);
   }
 
-  async advance(descent: Descent): Promise<'moved' | 'undone' | 'stalled'> {
+  async advance(descent: Descent): Promise<Outcome> {
+    return this.judge(descent, await this.problem.evaluate(descent.kept[0]));
+  }
+
+  async advanceAll(descents: readonly Descent[]): Promise<Outcome[]> {
+    const evaluations = await this.problem.evaluateAll(descents.map(({ kept: [trial] }) => trial));
+    const outcomes: Outcome[] = [];
+    // In order, since a descent that sets out afresh overwrites the first evaluation.
+    for (const [lane, descent] of descents.entries()) outcomes.push(await this.judge(descent, evaluations[lane]));
+    return outcomes;
+  }
+
+  private async judge(descent: Descent, evaluation: Evaluation): Promise<Outcome> {
     const { problem } = this;
     const [trial, plain] = descent.kept;
-    const evaluation = await problem.evaluate(trial);
     if (evaluation.objective <= descent.objective + ROUNDING * problem.lossScale) {
       descent.kept[0] = descent.best;
       descent.best = trial;
@@ -66,7 +77,8 @@ class EmSolver implements Solver {
   /** Sets the next point to try, from the evaluation of the best one. */
   private async propose(descent: Descent, evaluation: Evaluation): Promise<void> {
     const { problem } = this;
-    const { factors, shares } = problem;
+    const { factors } = problem;
+    const { shares } = evaluation;
     const [trial, plain] = descent.kept;
     const proximals = problem.constrained ? problem.proximals(false) : [];
     // Nesterov's sequence. Momentum would carry a point past its constraints.
@@ -82,6 +94,8 @@ class EmSolver implements Solver {
       const [ahead, last, target] = [trial, plain, shares].map((all) => factors.home(all, mode));
       extrapolate({ ahead, last, target }, momentum, problem.floor(mode));
     }
+    // The update's columns sum to 1, and momentum changes that too little to be worth a second allreduce.
+    if (problem.isPlainPoisson) return;
     await factors.normalise(trial);
     if (proximals.length === 0) return;
     await problem.project(trial, descent.best, proximals, descent.pace);
@@ -95,7 +109,7 @@ class EmSolver implements Solver {
     const multipliers = mode > 0 ? await this.multipliers(best, mode, evaluation) : new Float64Array(width);
     const values = problem.factors.home(best, mode);
     const slopes = problem.slopes(values, evaluation.moments, mode);
-    const shares = problem.shares[mode];
+    const shares = evaluation.shares[mode];
     const pulls = problem.isPenalised(mode) ? problem.pulls[mode] : undefined;
     for (let row = 0; row < values.length; row += width) {
       for (let r = 0, k = row; r < width; r++, k++) {

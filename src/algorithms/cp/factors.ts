@@ -1,6 +1,6 @@
 // A rank's slices of the factors, and the few things that are done to whole columns.
 import type { Communicator } from '../../communicator.ts';
-import { addColumnSums, scaleColumns } from '../../linalg/cp-kernels.ts';
+import { addColumnSums, copyOnHeap, scaleColumns } from '../../linalg/cp-kernels.ts';
 import type { Workspace } from '../../linalg/heap.ts';
 import type { Layout } from './layout.ts';
 
@@ -17,27 +17,34 @@ export class FactorSpace {
     readonly layout: Layout,
     readonly components: number,
     readonly space: Workspace,
+    /** The whole factors' rows, and those that this rank holds between epochs. A sample has fewer than the layout. */
+    readonly shape: readonly number[] = layout.shape,
+    readonly homeRows: readonly Int32Array[] = layout.homeRows,
   ) {
     this.width = components + (components % 2);
     this.sums = space.allocate(Float64Array, layout.shape.length * this.width);
   }
 
   allocate(): Factors {
-    return this.layout.slicings.map(({ capacity }) => this.space.allocate(Float64Array, capacity * this.width));
+    const { schedule, slicings } = this.layout;
+    return slicings.map(({ capacity }, mode) => {
+      const rows = mode === schedule.home ? this.homeRows[mode].length : capacity;
+      return this.space.allocate(Float64Array, rows * this.width);
+    });
   }
 
   /** The rows that this rank holds between epochs. */
   home(factors: Factors, mode: number): Float64Array {
-    return factors[mode].subarray(0, this.layout.homeRows[mode].length * this.width);
+    return factors[mode].subarray(0, this.homeRows[mode].length * this.width);
   }
 
   copy(target: Factors, source: Factors): void {
-    for (const [mode, slice] of source.entries()) target[mode].set(slice);
+    for (const [mode, slice] of source.entries()) copyOnHeap(target[mode], slice);
   }
 
   /** Sets this rank's rows of one mode, by their numbers in the whole factor. */
   fill(factors: Factors, mode: number, entry: (row: number, component: number) => number): void {
-    const rows = this.layout.homeRows[mode];
+    const rows = this.homeRows[mode];
     const slice = factors[mode];
     for (let place = 0; place < rows.length; place++) {
       for (let r = 0; r < this.components; r++) slice[place * this.width + r] = entry(rows[place], r);
@@ -72,16 +79,24 @@ export class FactorSpace {
 
   /** A whole factor on rank 0, row by row with no padding. Only results and checkpoints need one. */
   async gather(factors: Factors, mode: number): Promise<Float64Array | undefined> {
-    const { components, width, layout } = this;
-    const slices = await this.comm.gather(this.home(factors, mode));
-    if (slices === undefined) return undefined;
-    const whole = new Float64Array(layout.shape[mode] * components);
-    for (const [rank, slice] of slices.entries()) {
-      const rows = layout.slicings[mode].rowsOf(rank);
-      for (let place = 0; place < rows.length; place++) {
-        for (let r = 0; r < components; r++) whole[rows[place] * components + r] = slice[place * width + r];
-      }
-    }
+    const { components, width } = this;
+    const parts = [this.comm.gather(this.homeRows[mode]), this.comm.gather(this.home(factors, mode))] as const;
+    const [rows, slices] = await Promise.all(parts);
+    if (rows === undefined || slices === undefined) return undefined;
+    const whole = new Float64Array(this.shape[mode] * components);
+    for (const [rank, slice] of slices.entries()) placeRows(slice, width, rows[rank], whole, components);
     return whole;
+  }
+}
+
+function placeRows(
+  slice: Float64Array,
+  width: number,
+  rows: Int32Array,
+  whole: Float64Array,
+  components: number,
+): void {
+  for (let place = 0; place < rows.length; place++) {
+    for (let r = 0; r < components; r++) whole[rows[place] * components + r] = slice[place * width + r];
   }
 }

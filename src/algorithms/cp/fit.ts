@@ -1,8 +1,8 @@
 // Non-negative CP factorization on rotating strata (He, Henderson and Ho, "Distributed Tensor Decomposition for Large
 // Scale Health Analytics", 2019). The model is M = Σ_r weight_r · a_r⁽¹⁾ ∘ … ∘ a_r⁽ᴺ⁾, where each column sums to 1.
 //
-// deal.ts gives each rank its blocks, rotation.ts passes the factor slices round, em.ts and sgd.ts descend, and
-// starts.ts keeps the best of several descents.
+// deal.ts gives each rank its blocks, relay.ts and rotation.ts pass the factor slices round, em.ts and sgd.ts descend,
+// and search.ts keeps the best of several descents.
 import type { Communicator } from '../../communicator.ts';
 import type { SparseTensor, StoredTensor } from '../../data/tensor/tensor.ts';
 import { RankwiseError } from '../../errors.ts';
@@ -15,9 +15,10 @@ import type { CpLoss } from './loss.ts';
 import { type CpOptions, completeOptions, type FullOptions } from './options.ts';
 import type { Problem } from './problem.ts';
 import { logisticPenalty } from './regularisers/logistic.ts';
+import { search } from './search.ts';
 import { withProblem } from './setting.ts';
 import { SgdSolver } from './sgd.ts';
-import { Search, type StartSummary } from './starts.ts';
+import type { StartSummary } from './starts.ts';
 import { checkSupervision, DEFAULT_SUPERVISION, type SupervisedScores, scoreSupervision } from './supervision.ts';
 
 /** `iterations` are those of the start that was kept. */
@@ -69,7 +70,7 @@ async function solve(problem: Problem, options: FullOptions): Promise<CpFit> {
   if (nonzeros === negatives) throw new RankwiseError('input', 'the tensor has no positive value, so nothing to fit');
   const solver =
     options.solver === 'em' ? wholeEpochSolver(problem) : new SgdSolver(problem, options.rate, options.tolerance);
-  const { winner, converged, starts } = await new Search(problem, solver, options).run();
+  const { winner, converged, starts } = await search(problem, solver, options);
 
   const { best, objective, history, iterations } = winner;
   const weights = await tidy(problem, best);

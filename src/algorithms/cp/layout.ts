@@ -1,6 +1,6 @@
 // Where everything is: the slices of each mode, and the pieces into which a rank's blocks are cut.
 //
-// So that slices can travel while ranks compute, a large block is cut in two along the mode that has just arrived
+// So that SGD's slices can travel while ranks compute, a large block is cut in two along the mode that has just arrived
 // and along the mode that leaves next. A rank works on the half that is here while the other is on its way, and
 // sends the half that it has finished while it works on the other.
 import { Schedule } from './schedule.ts';
@@ -24,9 +24,10 @@ export class Layout {
   readonly slicings: readonly Slicing[];
   /** The rows of each mode that this rank holds between epochs. */
   readonly homeRows: readonly Int32Array[];
-  private readonly middles: Int32Array;
-  private readonly leaving: Uint8Array;
-  private readonly arriving: Uint8Array;
+  /** For each mode, the first place of a slice's second half. */
+  readonly middles: Int32Array;
+  /** For each stratum, the mode that leaves after it and then the one that has arrived before it. */
+  readonly turns: Uint8Array;
 
   constructor(
     readonly shape: readonly number[],
@@ -39,25 +40,14 @@ export class Layout {
     this.slicings = shape.map((size, mode) => new Slicing(size, nonzerosByBin[mode], slices));
     this.homeRows = this.slicings.map((slicing) => slicing.rowsOf(rank));
     this.middles = Int32Array.from(this.slicings, ({ capacity }) => Math.ceil(capacity / 2));
-    const strata = { length: this.schedule.strata };
-    this.leaving = Uint8Array.from(strata, (_, stratum) => this.schedule.leaving(stratum));
-    this.arriving = Uint8Array.from(strata, (_, stratum) => this.schedule.arriving(stratum));
-  }
-
-  /** The number of the piece that holds a nonzero, given its slice and its place in every mode. */
-  pieceOf(block: Int32Array, places: Int32Array): number {
-    const stratum = this.schedule.stratumOf(block);
-    if (!this.halved) return stratum * QUARTERS;
-    const leaving = this.leaving[stratum];
-    const arriving = this.arriving[stratum];
-    const quarter = 2 * +(places[leaving] >= this.middles[leaving]) + +(places[arriving] >= this.middles[arriving]);
-    return stratum * QUARTERS + quarter;
+    this.turns = Uint8Array.from({ length: 2 * this.schedule.strata }, (_, k) =>
+      k % 2 === 0 ? this.schedule.leaving(k / 2) : this.schedule.arriving((k - 1) / 2),
+    );
   }
 
   /** A stratum's pieces in the order of work, each with the part of every mode that it touches. */
   piecesOf(stratum: number): { id: number; parts: Part[] }[] {
-    const leaving = this.leaving[stratum];
-    const arriving = this.arriving[stratum];
+    const [leaving, arriving] = this.turns.subarray(2 * stratum, 2 * stratum + 2);
     const quarters = !this.halved ? [0] : leaving === arriving ? [0, 3] : [0, 1, 2, 3];
     return quarters.map((quarter) => {
       const parts = this.shape.map((): Part => 'whole');

@@ -15,8 +15,8 @@ const TOLERANCE = 1e-11;
 const MOST_ITERATIONS = 2000;
 
 /** A new point with the other modes of `point`, and the first mode that fits best without any regulariser. */
-export async function refitFirstMode({ tensor, factors, rotation, loss }: Problem, point: Factors): Promise<Factors> {
-  const problem = new Problem(tensor, factors, rotation, loss);
+export async function refitFirstMode({ tensor, factors, relay, loss }: Problem, point: Factors): Promise<Factors> {
+  const problem = new Problem(tensor, factors, relay, loss);
   const solver = wholeEpochSolver(problem, [0]);
   const kept: Descent['kept'] = [factors.allocate(), factors.allocate()];
   const descent: Descent = { best: factors.allocate(), kept, objective: 0, pace: 1, streak: 0 };

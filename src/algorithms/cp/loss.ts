@@ -4,7 +4,7 @@
 import { addColumnSums } from '../../linalg/cp-kernels.ts';
 import { matrixOf } from '../../linalg/matrix.ts';
 import { gram, multiply } from '../../linalg/products.ts';
-import type { Totals } from './deal.ts';
+import type { Totals } from './pieces.ts';
 
 export type CpLoss = 'poisson' | 'squared';
 

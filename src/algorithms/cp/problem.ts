@@ -1,13 +1,13 @@
 // What is minimised: a loss over the dealt tensor, plus penalties. Both solvers work through this.
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { RankwiseError } from '../../errors.ts';
-import { addColumnSums, type Sweep, sweepNonzeros } from '../../linalg/cp-kernels.ts';
+import { addColumnSums, clear, clearBelow, type Sweep, sweepNonzeros } from '../../linalg/cp-kernels.ts';
 import { type Matrix, matrixOf } from '../../linalg/matrix.ts';
-import type { DealtTensor } from './deal.ts';
 import type { FactorSpace, Factors } from './factors.ts';
 import { type Loss, multiplyMoments } from './loss.ts';
+import type { DealtTensor } from './pieces.ts';
 import type { FactorSlice, ProximalRegulariser, Regulariser } from './regularisers/regulariser.ts';
-import type { Piece, Rotation } from './rotation.ts';
+import type { Relay } from './relay.ts';
 
 /** Bytes move only while the event loop turns, so a sweep stops for it after this many nonzeros. */
 const NONZEROS_PER_TURN = 32_768;
@@ -15,6 +15,9 @@ const NONZEROS_PER_TURN = 32_768;
 const LEAST_MEAN = 1e-200;
 /** Updates multiply, so an entry that reached 0 could never come back. They stop at this share of a column. */
 const FLOOR = 1e-14;
+
+/** So many points may be evaluated in one epoch. */
+export const MOST_ABREAST = 8;
 
 export interface Evaluation {
   /** The loss and the penalties. */
@@ -24,10 +27,12 @@ export interface Evaluation {
   moments: Float64Array[];
   /** Each component's total share of the data, which is the same in every mode. */
   shareSums: Float64Array;
+  /** Each entry times the part of the loss's downward gradient that comes from the nonzeros. */
+  shares: Factors;
 }
 
 export class Problem {
-  /** After `evaluate`: each entry times the part of the loss's downward gradient that comes from the nonzeros. */
+  /** Those of the first point that was evaluated. */
   readonly shares: Factors;
   /** After `evaluate`: the gradient of the smooth penalties. */
   readonly pulls: Factors;
@@ -35,6 +40,10 @@ export class Problem {
   constrained = false;
   readonly lossScale: number;
   private readonly sweeping: Sweep;
+  /** For each of the points that are evaluated together. */
+  private readonly allShares: Factors[];
+  /** The numbers that are summed over the ranks for one point. */
+  private readonly sumCount: number;
   private readonly sums: Float64Array;
   private readonly product: Float64Array;
   private spare: Float64Array | undefined;
@@ -42,71 +51,98 @@ export class Problem {
   constructor(
     readonly tensor: DealtTensor,
     readonly factors: FactorSpace,
-    readonly rotation: Rotation,
+    readonly relay: Relay,
     readonly loss: Loss,
     readonly regularisers: readonly Regulariser[] = [],
   ) {
     const { space, width, layout } = factors;
     const modes = layout.shape.length;
     this.shares = factors.allocate();
+    this.allShares = [this.shares];
     this.pulls = regularisers.some((regulariser) => 'penalty' in regulariser) ? factors.allocate() : [];
     this.lossScale = loss.scale(tensor.totals);
     const [planes, products] = [space.allocate(Uint32Array, 2 * modes), space.allocate(Float64Array, width)];
     this.sweeping = { width, planes, products, poisson: loss.poisson, least: LEAST_MEAN };
-    this.sums = space.allocate(Float64Array, 2 + width + modes * loss.momentCount(width));
+    this.sumCount = 2 + width + modes * loss.momentCount(width);
+    this.sums = space.allocate(Float64Array, this.sumCount * (this.isPlainPoisson ? MOST_ABREAST : 1));
     this.product = space.allocate(Float64Array, loss.momentCount(width));
   }
 
-  /** One epoch and one small allreduce. For penalties, the columns of all modes but the first must sum to 1. */
+  /** Whether it is the Poisson loss alone, which asks nothing of a point's scale and keeps nothing about it. */
+  get isPlainPoisson(): boolean {
+    return this.loss.poisson && this.regularisers.length === 0;
+  }
+
+  /** For penalties, the columns of all modes but the first must sum to 1. */
   async evaluate(point: Factors, leastMean: number = LEAST_MEAN): Promise<Evaluation> {
-    const { factors, loss, shares, sums } = this;
+    return (await this.evaluateAll([point], leastMean))[0];
+  }
+
+  /**
+   * One epoch and one small allreduce, which several points may share if `isPlainPoisson`. An evaluation is valid
+   * until the next at its place in the list.
+   */
+  async evaluateAll(points: readonly Factors[], leastMean: number = LEAST_MEAN): Promise<Evaluation[]> {
+    const { factors, loss, sumCount } = this;
     const { comm, width, layout } = factors;
-    for (const slice of shares) slice.fill(0);
-    sums.fill(0);
-    await this.rotation.tour([point, shares], async (piece) => {
-      sums[0] += await this.sweep(point, piece, 0, 1, leastMean);
-    });
-    sums[1] = await this.penalise(point);
-
     const count = loss.momentCount(width);
-    const shareSums = sums.subarray(2, 2 + width);
-    const moments = point.map((_, mode) => sums.subarray(2 + width + mode * count, 2 + width + (mode + 1) * count));
-    addColumnSums(factors.home(shares, layout.schedule.moving[0]), shareSums);
-    for (const mode of point.keys()) loss.measure(factors.home(point, mode), width, moments[mode]);
-    await comm.allreduceInto(sums, 'sum');
+    const allSums = this.sums.subarray(0, points.length * sumCount).fill(0);
+    const lanes = points.map((point, lane) => {
+      this.allShares[lane] ??= factors.allocate();
+      const sums = allSums.subarray(lane * sumCount, (lane + 1) * sumCount);
+      const moments = point.map((_, mode) => sums.subarray(2 + width + mode * count, 2 + width + (mode + 1) * count));
+      for (const slice of this.allShares[lane]) clear(slice);
+      return { point, shares: this.allShares[lane], sums, shareSums: sums.subarray(2, 2 + width), moments };
+    });
 
-    const overCells = multiplyMoments(moments, this.product).reduce((sum, term) => sum + term, 0);
-    const value = loss.value(overCells, sums[0], this.tensor.totals);
-    return { objective: value + sums[1], loss: value, moments, shareSums };
+    const work = async (lane: number, held: Factors, piece: number): Promise<void> => {
+      const { sums, shares } = lanes[lane];
+      sums[0] += await this.sweep(held, shares, piece, 0, 1, leastMean);
+    };
+    await this.relay.tour(lanes, work, async () => {
+      for (const { point, shares, sums, shareSums, moments } of lanes) {
+        if (this.regularisers.length > 0) sums[1] = await this.penalise(point);
+        addColumnSums(factors.home(shares, layout.schedule.home), shareSums);
+        for (const mode of point.keys()) loss.measure(factors.home(point, mode), width, moments[mode]);
+      }
+      await comm.allreduceInto(allSums, 'sum');
+    });
+
+    return lanes.map(({ shares, sums, shareSums, moments }) => {
+      const overCells = multiplyMoments(moments, this.product).reduce((sum, term) => sum + term, 0);
+      const value = loss.value(overCells, sums[0], this.tensor.totals);
+      return { objective: value + sums[1], loss: value, moments, shareSums, shares };
+    });
   }
 
   /** Adds to `shares` from a piece's nonzeros between the fractions `from` and `to` of their number. */
-  async sweep(point: Factors, piece: Piece, from: number, to: number, least: number = LEAST_MEAN): Promise<number> {
-    const { tensor, sweeping, shares } = this;
-    const runs = tensor.pieces.get(piece.id) ?? [];
-    const total = runs.reduce((sum, run) => sum + run.count, 0);
-    for (const mode of point.keys()) sweeping.planes.set([point[mode].byteOffset, shares[mode].byteOffset], 2 * mode);
+  async sweep(
+    point: Factors,
+    shares: Factors,
+    piece: number,
+    from: number,
+    to: number,
+    least: number = LEAST_MEAN,
+  ): Promise<number> {
+    const { tensor, sweeping } = this;
+    for (let mode = 0; mode < point.length; mode++) {
+      sweeping.planes[2 * mode] = point[mode].byteOffset;
+      sweeping.planes[2 * mode + 1] = shares[mode].byteOffset;
+    }
     sweeping.least = least;
-    let [first, end, sum] = [Math.round(from * total), Math.round(to * total), 0];
-    for (const { block, count } of runs) {
-      const stop = Math.min(end, count);
-      if (Math.max(first, 0) < stop) {
-        const [rows, values] = tensor.store.at(block).arrays as [Int32Array, Float64Array];
-        for (let at = Math.max(first, 0); at < stop; at += NONZEROS_PER_TURN) {
-          if (tensor.layout.halved) await nextTurn();
-          const run = values.subarray(at, Math.min(at + NONZEROS_PER_TURN, stop));
-          sum += sweepNonzeros(sweeping, rows.subarray(at * point.length), run);
-        }
+    let sum = 0;
+    for (const { rows, values } of tensor.pieces.between(piece, from, to)) {
+      for (let at = 0; at < values.length; at += NONZEROS_PER_TURN) {
+        if (at > 0 ? tensor.layout.slices > 1 : tensor.layout.halved) await nextTurn();
+        sum += sweepNonzeros(sweeping, rows.subarray(at * point.length), values.subarray(at, at + NONZEROS_PER_TURN));
       }
-      first -= count;
-      end -= count;
     }
     return sum;
   }
 
   /** Sets `pulls`, and returns this rank's part of the penalties. */
   async penalise(point: Factors): Promise<number> {
-    for (const slice of this.pulls) slice.fill(0);
+    for (const slice of this.pulls) clear(slice);
     let sum = 0;
     for (const [index, regulariser] of this.regularisers.entries()) {
       const slice = this.slice(point, regulariser.mode);
@@ -170,15 +206,13 @@ export class Problem {
 
   /** Sets the entries that only the floor holds up to 0. */
   clearFloor(point: Factors, mode: number): void {
-    const values = this.factors.home(point, mode);
-    const least = 2 * this.floor(mode);
-    for (let k = 0; k < values.length; k++) if (values[k] < least) values[k] = 0;
+    clearBelow(this.factors.home(point, mode), 2 * this.floor(mode));
   }
 
   slice(point: Factors, mode: number): FactorSlice {
-    const { comm, layout } = this.factors;
-    const size = layout.shape[mode];
-    const [values, rows] = [this.matrix(point, mode), layout.homeRows[mode]];
+    const { comm, shape, homeRows } = this.factors;
+    const size = shape[mode];
+    const [values, rows] = [this.matrix(point, mode), homeRows[mode]];
     return { comm, values, rows, size, evenEntry: this.columnMass(mode) / size, lossScale: this.lossScale };
   }
 
@@ -193,7 +227,7 @@ export class Problem {
   }
 
   private matrix(point: Factors, mode: number): Matrix {
-    const { layout, components, width } = this.factors;
-    return matrixOf(point[mode], layout.homeRows[mode].length, components, width);
+    const { homeRows, components, width } = this.factors;
+    return matrixOf(point[mode], homeRows[mode].length, components, width);
   }
 }

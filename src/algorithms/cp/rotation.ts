@@ -1,11 +1,11 @@
-// One epoch's tour of the strata. Nonzeros stay put, and factor slices pass round the ring by point to point.
+// SGD's tour of the strata, in which each block changes the rows that it is given.
+// Nonzeros stay put, and factor slices pass round the ring by point to point.
 //
 // An epoch has d^(N−1) steps. In each, a rank sends one slice to the rank below it and receives one from the rank
 // above: 1/d of a factor, with whatever the solver keeps beside it. At the end every slice is home again.
 import type { Communicator } from '../../communicator.ts';
-import type { DealtTensor } from './deal.ts';
 import type { Factors } from './factors.ts';
-import { type Layout, type Part, QUARTERS, type Span } from './layout.ts';
+import type { Layout, Part, Span } from './layout.ts';
 
 /** What a rank can work on with the rows that it has at one moment. */
 export interface Piece {
@@ -52,7 +52,6 @@ function planStratum(layout: Layout, stratum: number, next: number): Step[] {
     return { piece: { id, spans, extents, siblings: pieces.length }, needs: [], handovers: [] };
   });
   for (const mode of schedule.moving) {
-    // One place, unless empty strata are being skipped.
     const by = (there[mode] - here[mode] + slices) % slices;
     for (const part of layout.halved ? ([0, 1] as const) : (['whole'] as const)) {
       const users = steps.filter((_, index) => [part, 'whole'].includes(pieces[index].parts[mode]));
@@ -83,30 +82,13 @@ export class Rotation {
   private readonly incoming: Float64Array[] = [];
   private readonly steps: Step[];
 
-  private constructor(
+  constructor(
     private readonly comm: Communicator,
     layout: Layout,
     private readonly width: number,
-    strata: readonly number[],
   ) {
-    const inRing = layout.rank < layout.slices;
-    this.steps = inRing ? strata.flatMap((stratum, index) => planStratum(layout, stratum, strata[index + 1] ?? 0)) : [];
-  }
-
-  /** A tour of every stratum. */
-  static complete(comm: Communicator, layout: Layout, width: number): Rotation {
-    return new Rotation(comm, layout, width, [...Array(layout.schedule.strata).keys()]);
-  }
-
-  /** A tour that skips the strata in which no rank has a nonzero. */
-  static async ofNonzeros(comm: Communicator, { layout, pieces }: DealtTensor, width: number): Promise<Rotation> {
-    const occupied = new Uint8Array(layout.schedule.strata);
-    // Slices are at home in the first, so every tour starts there.
-    occupied[0] = 1;
-    for (const piece of pieces.keys()) occupied[Math.floor(piece / QUARTERS)] = 1;
-    await comm.allreduceInto(occupied, 'max');
-    const strata = [...occupied.keys()].filter((stratum) => occupied[stratum]);
-    return new Rotation(comm, layout, width, strata);
+    const strata = layout.rank < layout.slices ? layout.schedule.strata : 0;
+    this.steps = [...Array(strata).keys()].flatMap((stratum) => planStratum(layout, stratum, (stratum + 1) % strata));
   }
 
   /** Calls `work` on each piece in turn, with the piece's rows of all of `cargo` in place. */

@@ -52,18 +52,6 @@ export class Schedule {
     return this.offsets(stratum).map((offset) => (rank + offset) % this.slices);
   }
 
-  /** The stratum of the block that has these slices. */
-  stratumOf(block: ArrayLike<number>): number {
-    const d = this.slices;
-    let stratum = 0;
-    let digit = 0;
-    for (let place = this.moving.length - 1; place >= 0; place--) {
-      digit = (digit + block[this.moving[place]] - block[this.home] + d) % d;
-      stratum = stratum * d + digit;
-    }
-    return stratum;
-  }
-
   /** The mode whose slices move on after this stratum. */
   leaving(stratum: number): number {
     let place = 0;

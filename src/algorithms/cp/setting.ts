@@ -3,12 +3,13 @@ import { MemoryBudget } from '../../data/block-store.ts';
 import type { SparseTensor, StoredTensor } from '../../data/tensor/tensor.ts';
 import { RankwiseError } from '../../errors.ts';
 import { Workspace } from '../../linalg/heap.ts';
-import { type DealInput, dealTensor } from './deal.ts';
+import { dealTensor } from './deal.ts';
 import { FactorSpace } from './factors.ts';
 import { type CpLoss, LOSSES } from './loss.ts';
 import { Problem } from './problem.ts';
 import type { Regulariser } from './regularisers/regulariser.ts';
-import { Rotation } from './rotation.ts';
+import { Relay } from './relay.ts';
+import type { DealInput } from './waves.ts';
 
 /** The whole factors of a result may have this many entries. */
 const MOST_FACTOR_ENTRIES = 2 ** 30;
@@ -45,10 +46,10 @@ export async function withProblem<T>(
   const space = new Workspace();
   try {
     const factors = new FactorSpace(comm, dealt.layout, components, space);
-    const rotation = await Rotation.ofNonzeros(comm, dealt, factors.width);
-    return await work(new Problem(dealt, factors, rotation, LOSSES[loss], regularisers));
+    const relay = await Relay.ofNonzeros(factors, dealt.pieces);
+    return await work(new Problem(dealt, factors, relay, LOSSES[loss], regularisers));
   } finally {
     space.release();
-    dealt.store.release();
+    dealt.pieces.release();
   }
 }

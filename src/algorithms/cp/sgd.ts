@@ -8,7 +8,7 @@ import { adamStep } from '../../linalg/cp-kernels.ts';
 import type { Factors } from './factors.ts';
 import type { Problem } from './problem.ts';
 import { type Piece, Rotation } from './rotation.ts';
-import type { Descent, Solver } from './solver.ts';
+import type { Descent, Outcome, Solver } from './solver.ts';
 
 export const DEFAULT_RATE = 0.1;
 /** A multiple of the most pieces that a block has. */
@@ -33,7 +33,7 @@ export class SgdSolver implements Solver {
     const { comm, layout, width, space } = problem.factors;
     this.trial = problem.factors.allocate();
     this.moments = layout.shape.map(() => space.allocate(Float64Array, problem.loss.momentCount(width)));
-    this.rotation = Rotation.complete(comm, layout, width);
+    this.rotation = new Rotation(comm, layout, width);
   }
 
   async begin(descent: Descent): Promise<void> {
@@ -43,7 +43,7 @@ export class SgdSolver implements Solver {
     descent.objective = (await this.problem.evaluate(descent.best)).objective;
   }
 
-  async advance(descent: Descent): Promise<'moved' | 'undone' | 'stalled'> {
+  async advance(descent: Descent): Promise<Outcome> {
     const { problem, trial } = this;
     const { factors } = problem;
     factors.copy(trial, descent.best);
@@ -79,7 +79,7 @@ export class SgdSolver implements Solver {
     const batches = BATCHES_PER_BLOCK / piece.siblings;
     const penalised = problem.pulls.length > 0;
     for (let batch = 0; batch < batches; batch++) {
-      await problem.sweep(trial, piece, batch / batches, (batch + 1) / batches);
+      await problem.sweep(trial, problem.shares, piece.id, batch / batches, (batch + 1) / batches);
       for (const mode of trial.keys()) problem.loss.measure(part(trial, mode), width, moments[mode]);
       for (const [mode, extent] of piece.extents.entries()) {
         counts[mode] += extent;

@@ -14,9 +14,13 @@ export interface Descent {
   streak: number;
 }
 
+export type Outcome = 'moved' | 'undone' | 'stalled';
+
 export interface Solver {
   /** Sets out afresh from `descent.best`. */
   begin(descent: Descent): Promise<void>;
   /** One epoch. A step that made matters worse is undone; once no step is short enough to help, it has stalled. */
-  advance(descent: Descent): Promise<'moved' | 'undone' | 'stalled'>;
+  advance(descent: Descent): Promise<Outcome>;
+  /** The same for several descents in one epoch, if the solver and the problem allow it. */
+  advanceAll?(descents: readonly Descent[]): Promise<Outcome[]>;
 }

@@ -1,15 +1,22 @@
-// The search over random starts. They run one after another, so only two are ever in memory: the leader and its
-// challenger. Each runs to a loose tolerance, or until it cannot catch up; the winner then runs on to the full one.
+// The contest of random starts. Each runs to a loose tolerance, or until it cannot catch up with another.
+//
+// They run in heats. Where the factors are small, a heat's starts share each epoch and so its messages. Otherwise a
+// heat is one start, and only two are ever in memory: the leader and its challenger.
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { deriveSeed, uniformAt } from '../../linalg/random.ts';
+import { deriveSeed } from '../../linalg/random.ts';
 import type { FitControls } from '../fit-controls.ts';
-import type { Factors } from './factors.ts';
-import type { Problem } from './problem.ts';
-import type { Descent, Solver } from './solver.ts';
+import { MOST_ABREAST, type Problem } from './problem.ts';
+import { carryOver, mostRedundant } from './restart.ts';
+import { beginRun, loadRun, newPlanes, type Planes, type Run, randomise, type SavedRun, saveRun } from './run.ts';
+import type { Solver } from './solver.ts';
 import { cannotCatchUp, hasSettled } from './stopping.ts';
 
 /** Starts are compared at this many times the tolerance. */
 const SCREENING = 100;
+/** A mended start that gains less than this share of the objective has found no new component. */
+const LEAST_GAIN_OF_MENDING = 1e-3;
+/** With more entries than this in the factors, messages are long and sharing them gains little. */
+const MOST_ENTRIES_ABREAST = 2 ** 18;
 
 export interface SearchOptions extends Pick<FitControls, 'onProgress' | 'checkpoint'> {
   starts: number;
@@ -19,84 +26,145 @@ export interface SearchOptions extends Pick<FitControls, 'onProgress' | 'checkpo
 }
 
 export interface StartSummary {
-  /** Where it stood when the starts were compared. */
+  /** Where it stood when the starts were compared. If that was on a sample, this is scaled up to the whole tensor. */
   objective: number;
   iterations: number;
 }
 
-/** One start. */
-export interface Run extends Descent {
-  /** Counted from 0. */
-  start: number;
-  iterations: number;
-  /** The objective after each step that was kept, since the proximal regularisers came into force. */
-  history: number[];
-  constrained: boolean;
-  stalled: boolean;
-}
-
-export interface SearchResult {
-  winner: Run;
-  converged: boolean;
-  starts: StartSummary[];
-}
-
-/** A run with whole factors, so that any number of ranks can take it up. */
-type SavedRun = Omit<Run, 'best' | 'kept'> & { planes: (Float64Array | undefined)[][] };
-
-interface SavedSearch {
+export interface SavedContest {
   finished: StartSummary[];
   leader?: SavedRun;
+  heat?: SavedRun[];
+  /** A heat of one, as the first release saved it. */
   challenger?: SavedRun;
+  /** Whether the runs are those of the tensor's sample. */
+  sampled?: boolean;
 }
 
-export class Search {
-  private finished: StartSummary[] = [];
-  private leader: Run | undefined;
-  private challenger: Run | undefined;
-  /** The arrays of a run that lost. */
-  private spare: Pick<Run, 'best' | 'kept'> | undefined;
+export class Contest {
+  finished: StartSummary[] = [];
+  leader: Run | undefined;
+  private heat: Run[] = [];
+  /** The arrays of runs that lost. */
+  private readonly spares: Planes[] = [];
 
   constructor(
     private readonly problem: Problem,
     private readonly solver: Solver,
     private readonly options: SearchOptions,
+    private readonly sampled = false,
   ) {}
 
-  async run(): Promise<SearchResult> {
-    const { starts, tolerance, checkpoint } = this.options;
-    const saved = await checkpoint?.restore<SavedSearch>();
-    if (saved) this.restore(saved);
-    while (this.finished.length < starts) {
-      this.challenger ??= await this.begin(this.finished.length);
-      const run = this.challenger;
-      await this.constrain(run);
-      const { leader } = this;
-      const isBehind = (): boolean => tolerance > 0 && !!leader && cannotCatchUp(run.history, leader.history);
-      await this.advance(run, () => this.hasConverged(run, SCREENING * tolerance) || isBehind());
-      this.finished.push({ objective: run.objective, iterations: run.iterations });
-      [this.leader, this.spare] = leader && leader.objective <= run.objective ? [leader, run] : [run, leader];
-      this.challenger = undefined;
+  restore({ finished, leader, challenger, heat = challenger ? [challenger] : [] }: SavedContest): void {
+    const { factors } = this.problem;
+    this.finished = finished;
+    this.leader = leader && loadRun(factors, leader);
+    this.heat = heat.map((run) => loadRun(factors, run));
+  }
+
+  /** Runs the starts that are left, and returns the best of all. */
+  async screen(): Promise<Run> {
+    while (this.finished.length < this.options.starts) {
+      if (this.heat.length === 0) await this.beginHeat();
+      const heat = await this.runHeat();
+      this.finished.push(...heat.map(({ objective, iterations }) => ({ objective, iterations })));
     }
-    const winner = this.leader as Run;
-    await this.advance(winner, () => this.hasConverged(winner, tolerance));
-    return { winner, converged: this.hasConverged(winner, tolerance), starts: this.finished };
+    return this.leader as Run;
+  }
+
+  /**
+   * A start that goes wrong mostly has two components for one and one for two. So the leader is challenged by itself
+   * with its most redundant component drawn afresh, for as long as that finds something.
+   */
+  async mend(): Promise<Run> {
+    const { problem, solver, options } = this;
+    while (problem.factors.components > 1) {
+      const { best, objective, start, iterations } = this.leader as Run;
+      if (this.heat.length === 0) {
+        const planes = this.spares.pop() ?? newPlanes(problem.factors);
+        const seed = deriveSeed(deriveSeed(options.seed, options.starts), iterations);
+        carryOver(problem, best, problem, planes.best);
+        randomise(problem, planes.best, seed, await mostRedundant(problem, best));
+        this.heat = [await beginRun(problem, solver, start, planes)];
+      }
+      const [mended] = await this.runHeat();
+      if (!(objective - mended.objective > LEAST_GAIN_OF_MENDING * Math.max(objective, problem.lossScale))) break;
+    }
+    return this.leader as Run;
+  }
+
+  /** Runs the winner on to the full tolerance, and tells whether it got there. */
+  async finish(winner: Run): Promise<boolean> {
+    const isDone = (): boolean => this.hasConverged(winner, this.options.tolerance);
+    await this.advance([winner], isDone);
+    return isDone();
   }
 
   private hasConverged(run: Run, tolerance: number): boolean {
     return (tolerance > 0 && run.stalled) || hasSettled(run.history, tolerance, this.problem.lossScale);
   }
 
-  private async advance(run: Run, isDone: () => boolean, limit: number = this.options.maxIterations): Promise<void> {
-    const { starts, onProgress, checkpoint } = this.options;
-    const phase = run === this.challenger && starts > 1 ? `fitting start ${run.start + 1} of ${starts}` : 'fitting';
-    this.problem.constrained = run.constrained;
-    while (run.iterations < limit && !isDone()) {
-      const outcome = await this.solver.advance(run);
-      run.iterations++;
-      run.stalled = outcome === 'stalled';
-      if (outcome === 'moved') run.history.push(run.objective);
-      onProgress?.({ phase, done: run.iterations, total: this.options.maxIterations, objective: run.objective });
+  private async beginHeat(): Promise<void> {
+    const { problem, solver, options } = this;
+    const { shape, components } = problem.factors;
+    const isSmall = shape.reduce((sum, size) => sum + size * components, 0) <= MOST_ENTRIES_ABREAST;
+    const abreast = isSmall && problem.isPlainPoisson && solver.advanceAll ? MOST_ABREAST : 1;
+    const first = this.finished.length;
+    for (let start = first; start < Math.min(first + abreast, options.starts); start++) {
+      const planes = this.spares.pop() ?? newPlanes(problem.factors);
+      randomise(problem, planes.best, deriveSeed(options.seed, start));
+      this.heat.push(await beginRun(problem, solver, start, planes));
+    }
+  }
+
+  /** Runs the heat to its end, takes the new leader from it if it has one, and returns its runs. */
+  private async runHeat(): Promise<Run[]> {
+    const { heat, leader } = this;
+    const { tolerance } = this.options;
+    for (const run of heat) await this.constrain(run);
+    const rivals = leader ? [leader, ...heat] : heat;
+    const isBehind = (run: Run): boolean => rivals.some(({ history }) => cannotCatchUp(run.history, history));
+    await this.advance(
+      heat,
+      (run) => this.hasConverged(run, SCREENING * tolerance) || (tolerance > 0 && isBehind(run)),
+    );
+    this.leader = rivals.reduce((best, run) => (run.objective < best.objective ? run : best));
+    this.spares.push(...rivals.filter((run) => run !== this.leader));
+    this.heat = [];
+    return heat;
+  }
+
+  private phase(): string {
+    const { heat, options, sampled } = this;
+    if (heat.length === 0) return 'fitting';
+    if (sampled)
+      return this.finished.length < options.starts ? 'comparing starts on a sample' : 'mending the best start';
+    if (options.starts === 1) return 'fitting';
+    const first = heat[0].start + 1;
+    const which = heat.length === 1 ? `start ${first}` : `starts ${first} to ${first + heat.length - 1}`;
+    return `fitting ${which} of ${options.starts}`;
+  }
+
+  private async advance(
+    runs: Run[],
+    isDone: (run: Run) => boolean,
+    limit: number = this.options.maxIterations,
+  ): Promise<void> {
+    const { solver } = this;
+    const { maxIterations, onProgress, checkpoint } = this.options;
+    const phase = this.phase();
+    this.problem.constrained = runs[0].constrained;
+    for (;;) {
+      const going = runs.filter((run) => run.iterations < limit && !isDone(run));
+      if (going.length === 0) return;
+      const outcomes = solver.advanceAll ? await solver.advanceAll(going) : [await solver.advance(going[0])];
+      for (const [lane, run] of going.entries()) {
+        run.iterations++;
+        run.stalled = outcomes[lane] === 'stalled';
+        if (outcomes[lane] === 'moved') run.history.push(run.objective);
+      }
+      const done = Math.max(...runs.map((run) => run.iterations));
+      onProgress?.({ phase, done, total: maxIterations, objective: Math.min(...runs.map((run) => run.objective)) });
       // A lone rank waits for no message, and would otherwise never hear a signal.
       await nextTurn();
       await checkpoint?.offer(() => this.snapshot());
@@ -109,59 +177,17 @@ export class Search {
     const proximals = [...problem.proximals(false), ...problem.proximals(true)];
     if (run.constrained || proximals.length === 0) return;
     const isSettled = (): boolean => this.hasConverged(run, SCREENING * options.tolerance);
-    await this.advance(run, isSettled, Math.floor(options.maxIterations / 2));
+    await this.advance([run], isSettled, Math.floor(options.maxIterations / 2));
     await problem.project(run.best, run.best, proximals, 1);
     problem.constrained = true;
     await this.solver.begin(run);
     Object.assign(run, { constrained: true, stalled: false, history: [run.objective] });
   }
 
-  private async begin(start: number): Promise<Run> {
-    const { problem } = this;
-    const { factors } = problem;
-    const { best, kept } = this.spare ?? this.allocate();
-    for (const mode of best.keys()) {
-      const seed = deriveSeed(deriveSeed(this.options.seed, start), mode);
-      const even = problem.columnMass(mode) / factors.layout.shape[mode];
-      factors.fill(best, mode, (row, r) => 2 * even * uniformAt(seed, row * factors.components + r));
-    }
-    await factors.normalise(best);
-    const descent = { best, kept, objective: 0, pace: 1, streak: 0 };
-    problem.constrained = false;
-    await this.solver.begin(descent);
-    return { ...descent, start, iterations: 0, history: [descent.objective], constrained: false, stalled: false };
-  }
-
-  private allocate(): Pick<Run, 'best' | 'kept'> {
+  private async snapshot(): Promise<SavedContest> {
     const { factors } = this.problem;
-    return { best: factors.allocate(), kept: [factors.allocate(), factors.allocate()] };
-  }
-
-  private async snapshot(): Promise<SavedSearch> {
-    const { factors } = this.problem;
-    const gather = (plane: Factors): Promise<(Float64Array | undefined)[]> =>
-      Promise.all(plane.map((_, mode) => factors.gather(plane, mode)));
-    const save = async ({ best, kept, ...rest }: Run): Promise<SavedRun> => ({
-      ...rest,
-      planes: await Promise.all([best, ...kept].map(gather)),
-    });
-    const leader = this.leader && (await save(this.leader));
-    return { finished: this.finished, leader, challenger: this.challenger && (await save(this.challenger)) };
-  }
-
-  private restore(saved: SavedSearch): void {
-    const { factors } = this.problem;
-    const load = ({ planes, ...rest }: SavedRun): Run => {
-      const { best, kept } = this.allocate();
-      for (const [index, plane] of [best, ...kept].entries()) {
-        for (const [mode, whole] of (planes[index] as Float64Array[]).entries()) {
-          factors.fill(plane, mode, (row, r) => whole[row * factors.components + r]);
-        }
-      }
-      return { ...rest, best, kept };
-    };
-    this.finished = saved.finished;
-    this.leader = saved.leader && load(saved.leader);
-    this.challenger = saved.challenger && load(saved.challenger);
+    const leader = this.leader && (await saveRun(factors, this.leader));
+    const heat = await Promise.all(this.heat.map((run) => saveRun(factors, run)));
+    return { finished: this.finished, leader, heat, sampled: this.sampled };
   }
 }

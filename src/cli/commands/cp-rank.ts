@@ -28,13 +28,11 @@ async function readTensor(
 function componentsOf({ weights, factors }: CpFit, modes: readonly TensorMode[], count: number): CpComponent[] {
   return weights.map((weight, r) => ({
     weight,
-    top: factors.map(({ data, shape }, mode) =>
-      largestEntries(shape[0], (row) => ({ row, value: data[row * weights.length + r] }), count).map(
-        ({ row, value }) => ({
-          label: labelOf(modes[mode], row),
-          value,
-        }),
-      ),
+    top: factors.map((factor, mode) =>
+      largestEntries(factor, r, count).map(({ row, value }) => ({
+        label: labelOf(modes[mode], row),
+        value,
+      })),
     ),
   }));
 }

@@ -13,7 +13,11 @@ import { openSources, type Source } from '../files/source.ts';
 import { LARGEST_VALUE, MOST_MODES, type StoredTensor, storedTensor, type TensorOptions } from './tensor.ts';
 import { AS_TABLE, describeFault, fieldsOf, isNumber, MOST_INDEX } from './tns-faults.ts';
 
-const scanner = lazyKernel<{ scan(...pointersAndLimits: number[]): number; stoppedAt(): number }>('tns');
+const scanner = lazyKernel<{
+  scan(...pointersAndLimits: number[]): number;
+  subtract(indices: number, count: number, first: number): void;
+  stoppedAt(): number;
+}>('tns');
 
 /** The first entry must come within this many lines. */
 const MOST_LEADING_LINES = 100_000;
@@ -74,8 +78,7 @@ function countFromZero(store: BlockStore, firsts: readonly number[]): void {
   for (let block = 0; block < store.length; block++) {
     const { arrays } = store.at(block);
     for (const [mode, first] of firsts.entries()) {
-      const indices = arrays[mode] as Int32Array;
-      for (let k = 0; k < indices.length; k++) indices[k] -= first;
+      if (first > 0) scanner().subtract(arrays[mode].byteOffset, arrays[mode].length, first);
     }
     store.save(block);
   }

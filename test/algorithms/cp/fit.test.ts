@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import test from 'ava';
 import fc from 'fast-check';
 import { factorMatch, plant, shareOf } from '../../../bench/races/cp-planted.ts';
@@ -5,11 +6,12 @@ import { fitCp } from '../../../src/algorithms/cp/fit.ts';
 import { cpLoadings } from '../../../src/algorithms/cp/loadings.ts';
 import { topK } from '../../../src/algorithms/cp/regularisers/top-k.ts';
 import { cannotCatchUp, hasSettled } from '../../../src/algorithms/cp/stopping.ts';
+import { decodeState } from '../../../src/checkpoint/state-bytes.ts';
 import { BlockStore, MemoryBudget } from '../../../src/data/block-store.ts';
 import { storedTensor } from '../../../src/data/tensor/tensor.ts';
 import { heapBytesInUse } from '../../../src/linalg/heap.ts';
 import { runInProcess } from '../../../src/runtime/in-process.ts';
-import { cellsOf, columnOf, divergence, fitOn, near, planted, sumOverCells, tensorOf } from './tensors.ts';
+import { cellsOf, columnOf, divergence, fitOn, near, planted, recorder, sumOverCells, tensorOf } from './tensors.ts';
 
 for (const solver of ['em', 'sgd']) {
   for (const ranks of [1, 2, 3, 4]) {
@@ -108,14 +110,7 @@ test('the flat stretch after a random start is neither convergence nor a lost ca
 test.serial('a fit resumes from any checkpoint, on another number of ranks, to the same answer', async (t) => {
   const options = { components: 3, starts: 2, regularisers: [topK(1, 12)] };
   const states = [];
-  const recording = ({ rank }) => ({
-    restore: async () => undefined,
-    async offer(snapshot) {
-      const state = structuredClone(await snapshot());
-      if (rank === 0) states.push(state);
-    },
-  });
-  const whole = await fitOn(2, planted, (comm) => ({ ...options, checkpoint: recording(comm) }));
+  const whole = await fitOn(2, planted, (comm) => ({ ...options, checkpoint: recorder(comm, states) }));
   for (const share of [0.05, 0.4, 0.6, 0.99]) {
     const at = Math.floor(share * states.length);
     let offers = 0;
@@ -124,6 +119,29 @@ test.serial('a fit resumes from any checkpoint, on another number of ranks, to t
     near(t, resumed.kl, whole.kl, 1e-9);
     t.true(offers / 3 < states.length - at + 20);
   }
+});
+
+test.serial("the first release's checkpoint resumes, with its leader and its challenger", async (t) => {
+  // It was saved in the second of three starts, after 6 iterations. That release went on to a divergence of 4876.478.
+  const bytes = readFileSync(new URL('samples/search-1.state', import.meta.url));
+  const checkpoint = { restore: async () => decodeState(bytes), offer: async () => {} };
+  const steps = [];
+  const fit = await fitOn(2, planted, { components: 3, starts: 3, checkpoint, onProgress: (step) => steps.push(step) });
+  t.like(steps[0], { phase: 'fitting start 2 of 3', done: 7 });
+  t.deepEqual(fit.starts[0], { objective: 4876.940243261568, iterations: 17 });
+  near(t, fit.kl, 4876.478, 1e-5);
+});
+
+test.serial('starts that share their epochs go as they would alone', async (t) => {
+  const options = { components: 4, tolerance: 0, maxIterations: 60 };
+  const [alone, together] = [
+    await fitOn(1, planted, { ...options, starts: 1 }),
+    await fitOn(3, planted, { ...options, starts: 9 }),
+  ];
+  const fewer = await fitOn(2, planted, { ...options, starts: 3 });
+  near(t, together.starts[0].objective, alone.objective, 1e-9);
+  near(t, together.starts[2].objective, fewer.starts[2].objective, 1e-9);
+  t.is(new Set(together.starts.map(({ objective }) => objective)).size, 9);
 });
 
 test.serial('the loadings of fitted entities are their rows of the first factor', async (t) => {
@@ -155,6 +173,8 @@ test.serial('unfit tensors and options are refused by name', async (t) => {
   );
   await refuses([[0, 0, Number.NaN]], { loss: 'squared' }, /not a finite number/);
   await refuses([[0, 2, 1]], {}, /indices\[1\]\[0\] is 2, not one of 0 to 1/);
+  const halfway = { shape: [2, 2], indices: [[0], [0.5]], values: [1] };
+  await t.throwsAsync(fitOn(1, halfway, { components: 1 }), { message: /indices\[1\]\[0\] is 0.5, not one of/ });
   await refuses([[0, 0, 0]], {}, /no positive value/);
   await refuses([[0, 1]], {}, /from 2 to 32 modes/, [2]);
   await refuses([[0, 0, 1]], { components: 0 }, /components is 0/);

@@ -5,6 +5,7 @@ import { fitCp } from '../../../src/algorithms/cp/fit.ts';
 import { Layout } from '../../../src/algorithms/cp/layout.ts';
 import { Rotation } from '../../../src/algorithms/cp/rotation.ts';
 import { ringSize, Schedule } from '../../../src/algorithms/cp/schedule.ts';
+import { withProblem } from '../../../src/algorithms/cp/setting.ts';
 import { binCount, Slicing } from '../../../src/algorithms/cp/slicing.ts';
 import { bytesIn } from '../../../src/comm/envelope.ts';
 import { runInProcess, simulate } from '../../../src/runtime/in-process.ts';
@@ -22,6 +23,14 @@ const evenLayout = (shape, d, rank, halved) =>
     halved,
   );
 
+function gateway() {
+  let resolve: (value?: unknown) => void;
+  const promise = new Promise((settle) => {
+    resolve = settle;
+  });
+  return { promise, resolve };
+}
+
 test('an epoch has each block once, and no two blocks of a stratum share a slice', (t) => {
   const property = fc.property(shapes, rings, (shape, d) => {
     const schedule = new Schedule(shape, d);
@@ -29,7 +38,6 @@ test('an epoch has each block once, and no two blocks of a stratum share a slice
     for (const stratum of upTo(schedule.strata)) {
       const blocks = upTo(d).map((rank) => schedule.block(stratum, rank));
       for (const mode of shape.keys()) t.is(new Set(blocks.map((block) => block[mode])).size, d);
-      t.true(blocks.every((block) => schedule.stratumOf(block) === stratum));
       for (const block of blocks) seen.add(`${block}`);
     }
     t.is(schedule.strata * d, d ** shape.length);
@@ -59,7 +67,7 @@ test('a tour meets every cell once, with the right rows in place, and brings eac
       const layout = evenLayout(shape, d, comm.rank, halved);
       const cargo = layout.slicings.map(({ capacity }) => new Float64Array(capacity));
       for (const [mode, rows] of layout.homeRows.entries()) cargo[mode].set(rows);
-      await Rotation.complete(comm, layout, 1).tour([cargo], async ({ spans }) => {
+      await new Rotation(comm, layout, 1).tour([cargo], async ({ spans }) => {
         for (const cell of cellsOf(spans.map(({ from, to }) => to - from))) {
           met.push(`${cell.map((place, mode) => cargo[mode][spans[mode].from + place])}`);
         }
@@ -73,20 +81,36 @@ test('a tour meets every cell once, with the right rows in place, and brings eac
 
 test('a rank goes on computing while the half that it has finished is held up on the way', async (t) => {
   const worked = [0, 0, 0];
-  let open: (value?: unknown) => void;
-  const gate = new Promise((resolve) => {
-    open = resolve;
-  });
+  const { promise: gate, resolve: open } = gateway();
   const job = simulate(
     3,
     (comm) =>
-      Rotation.complete(comm, evenLayout([12, 12, 12], 3, comm.rank, true), 1).tour([], async () => {
+      new Rotation(comm, evenLayout([12, 12, 12], 3, comm.rank, true), 1).tour([], async () => {
         // The first block has four pieces, and its first half leaves after two.
         if (++worked[comm.rank] === 4 && worked.every((count) => count === 4)) open();
       }),
     { onMessage: () => gate },
   );
   await t.notThrowsAsync(job);
+});
+
+test("EM's rank works on a block while that step's message is held up on the way", async (t) => {
+  const tensor = tensorOf(
+    [6, 6, 6],
+    cellsOf([6, 6, 6]).map((cell) => [...cell, 1]),
+  );
+  const { promise: gate, resolve: open } = gateway();
+  let [touring, worked, held] = [false, 0, 0];
+  const tour = async ({ relay, factors, shares }) => {
+    await factors.comm.barrier();
+    touring = true;
+    const work = async () => void (++worked === 3 && open(held));
+    await relay.tour([{ point: factors.allocate(), shares }], work, async () => {});
+  };
+  await simulate(3, (comm) => withProblem(comm, shareOf(tensor, comm), { components: 2, loss: 'poisson' }, tour), {
+    onMessage: (_source, _dest, envelope) => (touring && bytesIn(envelope) >= 32 && ++held ? gate : undefined),
+  });
+  t.is(await gate, 3);
 });
 
 test('slices hold each row once, and are balanced by nonzeros on skewed data', (t) => {
@@ -119,16 +143,16 @@ async function trafficOf(tensor, ranks, options) {
   return (chosen) => more.filter(chosen).length - fewer.filter(chosen).length;
 }
 
-for (const [solver, tours] of [
-  ['em', 1],
-  ['sgd', 2],
+for (const [solver, messages] of [
+  ['em', 17],
+  ['sgd', 16 + 17],
 ] as const) {
   test(`${solver} sends slices only to the neighbour, and nothing else that grows with the factors`, async (t) => {
     const tensor = plant({ shape: [900, 400, 500], weights: [1, 1], nonzeros: 4000, spread: 0.5, seed: 1 });
     const count = await trafficOf(tensor, 4, { components: 2, solver });
     t.is(
       count(({ bytes }) => bytes > 500),
-      4 * 16 * tours,
+      4 * messages,
     );
     t.is(
       count(({ bytes, source, dest }) => bytes > 500 && dest !== (source + 3) % 4),

@@ -12,6 +12,19 @@ export async function fitOn(ranks, tensor, options) {
   return fits[0];
 }
 
+/** A checkpointer that adds every `every`-th state to a list. */
+export function recorder({ rank }, states, every = 1) {
+  let offers = 0;
+  return {
+    restore: async () => undefined,
+    async offer(snapshot) {
+      if (++offers % every !== 0) return;
+      const state = structuredClone(await snapshot());
+      if (rank === 0) states.push(state);
+    },
+  };
+}
+
 /** Every cell's coordinates, the last mode fastest. */
 export function cellsOf(shape) {
   return shape.reduce((cells, size) => cells.flatMap((cell) => [...Array(size).keys()].map((i) => [...cell, i])), [[]]);

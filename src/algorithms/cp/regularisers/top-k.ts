@@ -1,4 +1,5 @@
 import { RankwiseError } from '../../../errors.ts';
+import type { Matrix } from '../../../linalg/matrix.ts';
 import type { FactorSlice, ProximalRegulariser } from './regulariser.ts';
 
 export interface RankedEntry {
@@ -12,13 +13,17 @@ function byRank(a: RankedEntry, b: RankedEntry): number {
   return b.value - a.value || a.row - b.row;
 }
 
-/** The k largest positive entries of some rows of a column. */
-export function largestEntries(rows: number, entryAt: (place: number) => RankedEntry, k: number): RankedEntry[] {
+/** The k largest positive entries of a column. `rows` numbers the matrix's rows, if it is only a slice. */
+export function largestEntries(
+  { data, offset, shape, stride }: Matrix,
+  column: number,
+  k: number,
+  rows?: Int32Array,
+): RankedEntry[] {
   let kept: RankedEntry[] = [];
   let bar = Number.MIN_VALUE;
-  for (let place = 0; place < rows; place++) {
-    const entry = entryAt(place);
-    if (entry.value < bar || kept.push(entry) < 2 * k) continue;
+  for (let place = 0, at = offset + column; place < shape[0]; place++, at += stride[0]) {
+    if (data[at] < bar || kept.push({ row: rows ? rows[place] : place, value: data[at] }) < 2 * k) continue;
     kept = kept.sort(byRank).slice(0, k);
     bar = kept[k - 1].value;
   }
@@ -27,9 +32,7 @@ export function largestEntries(rows: number, entryAt: (place: number) => RankedE
 
 /** Each whole column's k largest positive entries. Every rank puts forward its own k. */
 async function topOfColumns({ comm, values, rows }: FactorSlice, k: number): Promise<RankedEntry[][]> {
-  const own = Array.from({ length: values.shape[1] }, (_, r) =>
-    largestEntries(rows.length, (i) => ({ row: rows[i], value: values.get(i, r) }), k),
-  );
+  const own = Array.from({ length: values.shape[1] }, (_, r) => largestEntries(values, r, k, rows));
   const candidates = await comm.allgather(own);
   return own.map((_, r) =>
     candidates

@@ -1,0 +1,224 @@
+// Takes a tensor's entries from the blocks in which they were read to the pieces in which they are swept.
+//
+// A block is `columns`: a pointer to each mode's rows, and then one to the values. On the way an entry is a record:
+// its row in every mode, and then its value. Row i belongs to bin i mod 4096, and a mode's table in `bins` has for
+// each bin its slice, and then the place in that slice of its first row.
+
+const BIN_BITS: u32 = 12;
+const BIN_MASK: u32 = (1 << BIN_BITS) - 1;
+const TABLE_BYTES: usize = 8 << BIN_BITS;
+const QUARTERS: u32 = 4;
+
+/** Adds `step` to a counter or a cursor, and returns what it was. */
+function advance(counter: usize, step: usize): usize {
+  const before = load<usize>(counter);
+  store<usize>(counter, before + step);
+  return before;
+}
+
+function stir(hash: u32, row: u32): u32 {
+  return (rotl(hash, 13) ^ row) * 0x9e3779b1;
+}
+
+function placeOf(table: usize, row: u32): u32 {
+  return load<u32>(table + (row & BIN_MASK) * 8, 4) + (row >> BIN_BITS);
+}
+
+/** Counts rows by bin, as doubles. Returns the first entry whose row is not below `size`, or −1. */
+export function tallyBins(rows: usize, count: usize, size: u32, tallies: usize): i32 {
+  for (let entry: usize = 0; entry < count; entry++) {
+    const row = load<u32>(rows + entry * 4);
+    if (row >= size) return <i32>entry;
+    const tally = tallies + (row & BIN_MASK) * 8;
+    store<f64>(tally, load<f64>(tally) + 1);
+  }
+  return -1;
+}
+
+/** The first entry whose value is not from `least` to `most`, or −1. */
+export function firstOutside(values: usize, count: usize, least: f64, most: f64): i32 {
+  for (let entry: usize = 0; entry < count; entry++) {
+    const value = load<f64>(values + entry * 8);
+    if (!(value >= least && value <= most)) return <i32>entry;
+  }
+  return -1;
+}
+
+/**
+ * Sets each entry's lot, wave × ranks + rank, to that of its bin in the home mode, and counts the lots. A bin with
+ * the lot −1 − rank is spread over all waves, by a hash of the coordinates.
+ */
+export function chooseLots(
+  columns: usize,
+  modes: usize,
+  count: usize,
+  home: usize,
+  lotOfBin: usize,
+  ranks: u32,
+  waves: u32,
+  lots: usize,
+  counts: usize,
+): void {
+  const homeRows = load<usize>(columns + home * 4);
+  for (let at: usize = 0; at < count * 4; at += 4) {
+    let lot = load<i32>(lotOfBin + (load<u32>(homeRows + at) & BIN_MASK) * 4);
+    if (lot < 0) {
+      let hash: u32 = 0;
+      for (let mode: usize = 0; mode < modes; mode++)
+        hash = stir(hash, load<u32>(load<usize>(columns + mode * 4) + at));
+      lot = ((stir(hash, 0) >> 8) % waves) * ranks + ~lot;
+    }
+    store<i32>(lots + at, lot);
+    advance(counts + lot * 4, 1);
+  }
+}
+
+/** Writes each entry as a record at its lot's cursor. */
+export function writeRecords(columns: usize, modes: usize, count: usize, lots: usize, cursors: usize): void {
+  const rowBytes = modes * 4;
+  const values = load<usize>(columns + rowBytes);
+  for (let at: usize = 0; at < count * 4; at += 4) {
+    const record = advance(cursors + load<usize>(lots + at) * 4, rowBytes + 8);
+    for (let k: usize = 0; k < rowBytes; k += 4) store<u32>(record + k, load<u32>(load<usize>(columns + k) + at));
+    store<f64>(record + rowBytes, load<f64>(values + at * 2));
+  }
+}
+
+/**
+ * A counting sort by place in the home mode, which fills `order` with pointers to the records. `ends` starts as
+ * zeros, and is left with where each place's pointers end.
+ */
+export function orderByPlace(
+  records: usize,
+  count: usize,
+  modes: usize,
+  home: usize,
+  bins: usize,
+  ends: usize,
+  places: usize,
+  order: usize,
+): void {
+  const table = bins + home * TABLE_BYTES;
+  const stride = modes * 4 + 8;
+  const end = records + count * stride;
+  for (let record = records; record < end; record += stride) {
+    advance(ends + placeOf(table, load<u32>(record + home * 4)) * 4, 4);
+  }
+  for (let at = ends, start = order; at < ends + places * 4; at += 4) {
+    const bytes = load<usize>(at);
+    store<usize>(at, start);
+    start += bytes;
+  }
+  for (let record = records; record < end; record += stride) {
+    store<usize>(advance(ends + placeOf(table, load<u32>(record + home * 4)) * 4, 4), record);
+  }
+}
+
+function isSameCell(a: usize, b: usize, rowBytes: usize): bool {
+  for (let k: usize = 0; k < rowBytes; k += 4) if (load<u32>(a + k) !== load<u32>(b + k)) return false;
+  return true;
+}
+
+/**
+ * Adds the value of each repeated cell to its first record, and leaves 0 in the others. `slots` is a hash table of
+ * 2^`mostBits` zeros, more than any place has records. It needs no clearing: what earlier places left points below.
+ */
+export function addUpRepeats(
+  order: usize,
+  ends: usize,
+  places: usize,
+  modes: usize,
+  slots: usize,
+  mostBits: u32,
+): void {
+  const rowBytes = modes * 4;
+  for (let place: usize = 0, first = order; place < places; place++) {
+    const end = load<usize>(ends + place * 4);
+    // Far more slots than records, so that nearly every search ends at once, but few enough to stay in the cache.
+    const bits = min(max<u32>(32 - clz(<u32>(end - first)), 12), mostBits);
+    for (let at = first; at < end; at += 4) {
+      const record = load<usize>(at);
+      let hash: u32 = 0;
+      for (let k: usize = 0; k < rowBytes; k += 4) hash = stir(hash, load<u32>(record + k));
+      let slot = hash >> (32 - bits);
+      let found = load<usize>(slots + slot * 4);
+      while (found >= first && !isSameCell(load<usize>(found), record, rowBytes)) {
+        slot = (slot + 1) & ((1 << bits) - 1);
+        found = load<usize>(slots + slot * 4);
+      }
+      if (found < first) store<usize>(slots + slot * 4, at);
+      else {
+        const total = load<usize>(found) + rowBytes;
+        store<f64>(total, load<f64>(total) + load<f64>(record + rowBytes));
+        store<f64>(record + rowBytes, 0);
+      }
+    }
+    first = end;
+  }
+}
+
+/** 1 if a record's place in a mode is in the second half of its slice, or else 0. */
+function halfOf(record: usize, mode: usize, middles: usize): u32 {
+  return <u32>(load<u32>(record + mode * 4) >= load<u32>(middles + mode * 4));
+}
+
+/**
+ * Replaces the rows of the moving modes by their places, and that of the home mode by the record's piece, and counts
+ * the pieces' nonzeros. The stratum is the number whose Gray code is the slices' offsets from the rank's own.
+ * `moving` lists the modes from the highest digit down. `turns` has each stratum's leaving and arriving mode, or is
+ * 0 if blocks are not cut at `middles`.
+ */
+export function choosePieces(
+  records: usize,
+  count: usize,
+  modes: usize,
+  home: usize,
+  bins: usize,
+  moving: usize,
+  slices: i32,
+  rank: i32,
+  turns: usize,
+  middles: usize,
+  counts: usize,
+): void {
+  const rowBytes = modes * 4;
+  for (let record = records; count > 0; count--, record += rowBytes + 8) {
+    if (load<f64>(record + rowBytes) === 0) continue;
+    let stratum = 0;
+    let digit = 0;
+    for (let k: usize = 4; k < rowBytes; k += 4) {
+      const mode = load<usize>(moving + k - 4);
+      const table = bins + mode * TABLE_BYTES;
+      const row = load<u32>(record + mode * 4);
+      store<u32>(record + mode * 4, placeOf(table, row));
+      digit += load<i32>(table + (row & BIN_MASK) * 8) - rank;
+      digit += (digit >> 31) & slices;
+      digit -= ((slices - 1 - digit) >> 31) & slices;
+      stratum = stratum * slices + digit;
+    }
+    let piece = stratum * QUARTERS;
+    if (turns !== 0) {
+      const turn = turns + stratum * 2;
+      piece += 2 * halfOf(record, load<u8>(turn), middles) + halfOf(record, load<u8>(turn, 1), middles);
+    }
+    store<u32>(record + home * 4, piece);
+    advance(counts + piece * 4, 1);
+  }
+}
+
+/** Copies the nonzero records, in order, to their pieces. Each piece has a cursor for places and then one for values. */
+export function fillPieces(order: usize, ends: usize, places: usize, modes: usize, home: usize, cursors: usize): void {
+  const rowBytes = modes * 4;
+  for (let place: usize = 0; place < places; place++) {
+    for (const end = load<usize>(ends + place * 4); order < end; order += 4) {
+      const record = load<usize>(order);
+      const value = load<f64>(record + rowBytes);
+      if (value === 0) continue;
+      const cursor = cursors + load<usize>(record + home * 4) * 8;
+      const rows = advance(cursor, rowBytes);
+      for (let k: usize = 0; k < rowBytes; k += 4) store<u32>(rows + k, load<u32>(record + k));
+      store<usize>(rows + home * 4, place);
+      store<f64>(advance(cursor + 4, 8), value);
+    }
+  }
+}

@@ -1,0 +1,65 @@
+// One start's descent: how it begins, and how it is saved.
+import { deriveSeed, uniformAt } from '../../linalg/random.ts';
+import type { FactorSpace, Factors } from './factors.ts';
+import type { Problem } from './problem.ts';
+import type { Descent, Solver } from './solver.ts';
+
+export interface Run extends Descent {
+  /** Counted from 0. */
+  start: number;
+  iterations: number;
+  /** The objective after each step that was kept, since the proximal regularisers came into force. */
+  history: number[];
+  constrained: boolean;
+  stalled: boolean;
+}
+
+/** The arrays of a run. */
+export type Planes = Pick<Run, 'best' | 'kept'>;
+
+/** A run with whole factors, so that any number of ranks can take it up. */
+export type SavedRun = Omit<Run, 'best' | 'kept'> & { planes: (Float64Array | undefined)[][] };
+
+export function newPlanes(factors: FactorSpace, best: Factors = factors.allocate()): Planes {
+  return { best, kept: [factors.allocate(), factors.allocate()] };
+}
+
+/** Draws a start's entries afresh: all of them, or one component's. */
+export function randomise(problem: Problem, point: Factors, seed: number, only?: number): void {
+  const { shape, homeRows, components, width } = problem.factors;
+  const [first, end] = only === undefined ? [0, components] : [only, only + 1];
+  for (const [mode, rows] of homeRows.entries()) {
+    const draws = deriveSeed(seed, mode);
+    const most = (2 * problem.columnMass(mode)) / shape[mode];
+    const values = point[mode];
+    for (let place = 0; place < rows.length; place++) {
+      for (let r = first; r < end; r++)
+        values[place * width + r] = most * uniformAt(draws, rows[place] * components + r);
+    }
+  }
+}
+
+/** Sets out from the point that is in `best`. */
+export async function beginRun(problem: Problem, solver: Solver, start: number, { best, kept }: Planes): Promise<Run> {
+  await problem.factors.normalise(best);
+  const descent = { best, kept, objective: 0, pace: 1, streak: 0 };
+  problem.constrained = false;
+  await solver.begin(descent);
+  return { ...descent, start, iterations: 0, history: [descent.objective], constrained: false, stalled: false };
+}
+
+export async function saveRun(factors: FactorSpace, { best, kept, ...rest }: Run): Promise<SavedRun> {
+  const gather = (plane: Factors): Promise<(Float64Array | undefined)[]> =>
+    Promise.all(plane.map((_, mode) => factors.gather(plane, mode)));
+  return { ...rest, planes: await Promise.all([best, ...kept].map(gather)) };
+}
+
+export function loadRun(factors: FactorSpace, { planes, ...rest }: SavedRun): Run {
+  const { best, kept } = newPlanes(factors);
+  for (const [index, plane] of [best, ...kept].entries()) {
+    for (const [mode, whole] of (planes[index] as Float64Array[]).entries()) {
+      factors.fill(plane, mode, (row, r) => whole[row * factors.components + r]);
+    }
+  }
+  return { ...rest, best, kept };
+}

@@ -1,0 +1,41 @@
+// The kernels that deal out, sort and sample a tensor's entries. Their sources say what each argument is.
+import type { TypedArray } from '../typed-array.ts';
+import { lazyKernel } from './kernel.ts';
+
+/** An array stands for its place on the heap. */
+type Kernel = (...args: (TypedArray | number)[]) => number;
+
+function takingArrays<Name extends string>(file: string, names: readonly Name[]): Record<Name, Kernel> {
+  const kernel = lazyKernel<Record<Name, (...args: number[]) => number>>(file);
+  const wrap =
+    (name: Name): Kernel =>
+    (...args) =>
+      kernel()[name](...args.map((arg) => (typeof arg === 'number' ? arg : arg.byteOffset)));
+  return Object.fromEntries(names.map((name) => [name, wrap(name)])) as Record<Name, Kernel>;
+}
+
+export const {
+  tallyBins,
+  firstOutside,
+  chooseLots,
+  writeRecords,
+  orderByPlace,
+  addUpRepeats,
+  choosePieces,
+  fillPieces,
+} = takingArrays('cp-deal', [
+  'tallyBins',
+  'firstOutside',
+  'chooseLots',
+  'writeRecords',
+  'orderByPlace',
+  'addUpRepeats',
+  'choosePieces',
+  'fillPieces',
+]);
+
+export const { addTotals, addByPlace, drawNonzeros } = takingArrays('cp-sample', [
+  'addTotals',
+  'addByPlace',
+  'drawNonzeros',
+]);
