@@ -36,7 +36,9 @@ export async function buildKernels(): Promise<void> {
   const compiler = JSON.parse(readFileSync('node_modules/assemblyscript/package.json', 'utf8')).version;
 
   const kernels = files.sort().map((file, slot) => {
-    const args = [`kernels/${file}`, '--memoryBase', `${(slot + 1) * SLOT_BYTES}`, ...FLAGS.split(' ')];
+    // With the limit, constants that would run into the next slot fail the build.
+    const bounds = `--memoryBase ${(slot + 1) * SLOT_BYTES} --lowMemoryLimit ${(slot + 2) * SLOT_BYTES}`;
+    const args = [`kernels/${file}`, ...`${bounds} ${FLAGS}`.split(' ')];
     const digest = createHash('sha256').update(JSON.stringify([compiler, args, sourcesOf(args[0])]));
     const cached = join(CACHE, `${digest.digest('hex')}.wasm`);
     return {

@@ -1,8 +1,7 @@
 // Which flights arrive late? A logistic regression on 200,000 US flights, on all of this machine's cores.
 // The flights are the Bureau of Transportation Statistics', as the vega-datasets package has them.
 import { spawnSync } from 'node:child_process';
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
@@ -26,13 +25,8 @@ function partOfDay(time: number): string {
 
 const flights: Flight[] = JSON.parse(readFileSync(FLIGHTS, 'utf8'));
 const lines = flights.map(({ delay, distance, time }) => `${delay},${distance},${partOfDay(time)}\n`);
-const folder = mkdtempSync(join(tmpdir(), 'rankwise-flights-'));
-try {
-  const file = join(folder, 'flights.csv');
-  writeFileSync(file, `delay,distance,hours\n${lines.join('')}`);
-  console.log("$ rankwise glm flights.csv --target 'delay>=15' --holdout 0.3\n");
-  const args = ['glm', file, '--target', 'delay>=15', '--holdout', '0.3', ...process.argv.slice(2)];
-  process.exitCode = spawnSync(process.execPath, [RANKWISE, ...args], { stdio: 'inherit' }).status ?? 1;
-} finally {
-  rmSync(folder, { recursive: true });
-}
+const file = join(import.meta.dirname, 'flights.csv');
+writeFileSync(file, `delay,distance,hours\n${lines.join('')}`);
+console.log("$ cd examples/flights\n$ rankwise glm flights.csv --target 'delay>=15' --holdout 0.3\n");
+const args = ['glm', file, '--target', 'delay>=15', '--holdout', '0.3', ...process.argv.slice(2)];
+process.exitCode = spawnSync(process.execPath, [RANKWISE, ...args], { stdio: 'inherit' }).status ?? 1;
