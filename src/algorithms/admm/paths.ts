@@ -11,6 +11,13 @@ interface SavedSolves {
   current?: Solution;
 }
 
+/** A solve that ran out of rounds goes on if there are now more, and those after it, which started from it, run again. */
+function reopened(saved: SavedSolves, { maxIterations }: SolverSettings): SavedSolves {
+  const { finished } = saved;
+  const short = finished.findIndex(({ converged, history }) => !converged && history.length < maxIterations);
+  return short < 0 ? saved : { finished: finished.slice(0, short), current: finished[short] };
+}
+
 export class PathRunner {
   /** The rounds of all solves so far. */
   rounds = 0;
@@ -25,7 +32,7 @@ export class PathRunner {
 
   static async start(comm: Communicator, settings: SolverSettings, controls: FitControls): Promise<PathRunner> {
     const saved = await controls.checkpoint?.restore<SavedSolves>();
-    return new PathRunner(comm, settings, controls, saved ?? { finished: [] });
+    return new PathRunner(comm, settings, controls, reopened(saved ?? { finished: [] }, settings));
   }
 
   /** Lends `work` a solver. */
@@ -53,7 +60,10 @@ export class PathRunner {
           solution = await solver.solve(penalty, {
             resume,
             onRound: async ({ round, objective }, snapshot) => {
-              const place = totalSolves > 1 ? { done: this.solves, total: totalSolves } : { done: round };
+              const place =
+                totalSolves > 1
+                  ? { done: this.solves, total: totalSolves, counts: 'work' as const }
+                  : { done: round, total: this.settings.maxIterations };
               onProgress?.({ phase: 'fitting', ...place, objective });
               await checkpoint?.offer((): SavedSolves => ({ finished, current: snapshot() }));
             },

@@ -1,4 +1,6 @@
 import type { BarPanels, Chart, Figure, Series } from '../../report/blocks.ts';
+import { grouped } from '../../wording.ts';
+import { rocChart } from '../classifier-blocks.ts';
 import { residualFigures, rowsScored } from '../regression-figures.ts';
 import type { AdmmDetails, AdmmOutcome, AdmmResult, AdmmSettings, AdmmTerm } from './admm-outcome.ts';
 import { termsByModel } from './admm-summary.ts';
@@ -117,7 +119,7 @@ function classifierFigures(result: AdmmResult, { curves }: AdmmDetails): Chart[]
   if ('r2' in scores || scores.auc === null) return [];
   const drawn = curves.slice(0, MOST_CLASSES_DRAWN);
   const labelAt = (place: number): string | undefined => (curves.length > 1 ? `${result.classes?.[place]}` : undefined);
-  const scored = `${scores.rows.toLocaleString('en-US')} ${rowsScored(result.test !== undefined)}`;
+  const scored = `${grouped(String(scores.rows))} ${rowsScored(result.test !== undefined)}`;
   const mean = curves.length > 1 ? ', as a mean over the classes' : '';
   const precision = drawn.map(
     ({ precisionRecall: points }, place): Series => ({
@@ -145,20 +147,7 @@ function classifierFigures(result: AdmmResult, { curves }: AdmmDetails): Chart[]
       series: precision,
       guides: 'positives' in scores ? [{ y: scores.positives / scores.rows, label: 'chance' }] : [],
     },
-    {
-      kind: 'chart',
-      title: 'ROC curve',
-      caption: `The area under it is ${scores.auc.toFixed(3)}${mean}. Chance follows the dashed line.`,
-      x: { label: 'False positive rate', domain: [0, 1] },
-      y: { label: 'True positive rate', domain: [0, 1] },
-      series: drawn.map(({ roc }, place) => ({
-        mark: 'line',
-        label: labelAt(place),
-        x: roc.map((point) => point.falsePositiveRate),
-        y: roc.map((point) => point.truePositiveRate),
-      })),
-      guides: [{ diagonal: true }],
-    },
+    rocChart(drawn, scores.auc, scored, result.classes),
   ];
 }
 

@@ -9,7 +9,9 @@ import { openSources, type Source } from '../../data/files/source.ts';
 import { type LibsvmData, scanLibsvm } from '../../data/libsvm/read-libsvm.ts';
 import { RankwiseError } from '../../errors.ts';
 import { isHeldOut } from '../../features/splits.ts';
+import { sumOf } from '../../linalg/vectors.ts';
 import type { FitContext } from '../fit-command.ts';
+import { checkHoldout, refuseTableFlags } from '../sparse-checks.ts';
 import { designOptionsOf } from '../table-design.ts';
 import type { AdmmSettings, AdmmTerm, Label, SavedAdmm } from './admm-outcome.ts';
 
@@ -18,13 +20,11 @@ export interface AdmmInput {
   test?: AdmmData;
   columns: number;
   reading: Pick<SavedAdmm, 'libsvm' | 'pipeline'>;
-  nameOf(column: number): Pick<AdmmTerm, 'name' | 'index'>;
+  termOf(column: number, estimate: number): AdmmTerm;
   /** How the input spells a value of y. */
   labelOf(y: number): Label;
   warnings: string[];
 }
-
-type Releasable = { release(): void };
 
 /** Collective. A LIBSVM file whose first rows have only labels is sniffed as a table of one column. */
 export function requireLibsvm(comm: Communicator, sources: readonly Source[], why: string): Promise<void> {
@@ -45,37 +45,18 @@ async function splitByHoldout(
   share: number,
 ): Promise<[AdmmData, AdmmData]> {
   const held = data.y.map((_, row) => Number(isHeldOut(seed, data.firstRow + row, share)));
-  const count = await comm.allreduce(
-    held.reduce((sum, one) => sum + one, 0),
-    'sum',
-  );
-  if (count === 0 || count === data.rows) {
-    const [fault, wayOut] = count === 0 ? ['none', 'larger'] : ['all', 'smaller'];
-    throw new RankwiseError(
-      'input',
-      `--holdout ${share} sets aside ${fault} of the ${data.rows} rows; use a ${wayOut} share`,
-    );
-  }
+  checkHoldout(share, await comm.allreduce(sumOf(held), 'sum'), data.rows);
   return [
     { ...data, weights: held.map((one) => 1 - one) },
     { ...data, weights: held },
   ];
 }
 
-async function fromLibsvm(
-  context: FitContext,
-  settings: AdmmSettings,
-  sources: Source[],
-  held: Releasable[],
-): Promise<AdmmInput> {
+async function fromLibsvm(context: FitContext, settings: AdmmSettings, sources: Source[]): Promise<AdmmInput> {
   const { comm, testFiles, holdout, controls } = context;
   const { encoding, ...tableFlags } = settings.table;
-  const [stray] = [...Object.keys(tableFlags), ...(settings.weights === undefined ? [] : ['weights'])];
-  if (stray !== undefined) {
-    const flag = `--${stray.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`;
-    const { path } = sources.find(({ format }) => format === 'libsvm') ?? sources[0];
-    throw new RankwiseError('usage', `${flag} is for tables, but ${path} is a LIBSVM file; leave it out`);
-  }
+  const { path } = sources.find(({ format }) => format === 'libsvm') ?? sources[0];
+  refuseTableFlags({ ...tableFlags, weights: settings.weights }, path, 'a LIBSVM file');
   await requireLibsvm(comm, sources, 'but others are; fit one kind at a time');
   const namesFile = settings.names;
   const names = namesFile === undefined ? undefined : await onRoot(comm, () => readNames(namesFile, encoding));
@@ -84,14 +65,12 @@ async function fromLibsvm(
 
   const budget = new MemoryBudget(context.memory);
   const data = await scanLibsvm(comm, sources, budget);
-  held.push(data);
   const { base, columns } = data;
   if (names && names.length < columns) {
     const need = `the indices run from ${base} to ${base + columns - 1}; give one name to a line for each`;
     throw new RankwiseError('input', `${namesFile} has ${names.length} names, but ${need}`);
   }
   const testData = testSources && (await scanLibsvm(comm, testSources, budget, { like: data }));
-  if (testData) held.push(testData);
   const [train, test] =
     holdout === undefined ? [data, testData] : await splitByHoldout(comm, data, controls.seed, holdout);
   return {
@@ -99,19 +78,16 @@ async function fromLibsvm(
     test,
     columns,
     reading: { libsvm: { base, columns } },
-    nameOf: (column) =>
-      names ? { name: names[column] || `${column + base}`, index: column + base } : { name: `${column + base}` },
+    termOf: (column, estimate) =>
+      names
+        ? { name: names[column] || `${column + base}`, index: column + base, estimate }
+        : { name: `${column + base}`, estimate },
     labelOf: (y) => y,
     warnings: [...data.warnings, ...(testData?.warnings ?? [])],
   };
 }
 
-async function fromTables(
-  context: FitContext,
-  settings: AdmmSettings,
-  path: string,
-  held: Releasable[],
-): Promise<AdmmInput> {
+async function fromTables(context: FitContext, settings: AdmmSettings, path: string): Promise<AdmmInput> {
   const { table, options, weights } = settings;
   if (table.target === undefined) {
     const libsvm = 'A LIBSVM file would need none, and has lines such as "+1 3:0.5 7:1"';
@@ -136,50 +112,29 @@ async function fromTables(
   const { pipeline, warnings } = loaded;
   const { terms } = loaded.train;
   const budget = new MemoryBudget(context.memory);
-  try {
-    const [train, test] = [loaded.train, loaded.test].map((design) => {
-      const stored = design && storeDesign(design, budget);
-      if (stored) held.push(stored);
-      return stored;
-    });
-    const { classes, comparison } = pipeline.target ?? {};
-    return {
-      train: train as AdmmData,
-      test,
-      warnings,
-      columns: terms.length,
-      reading: { pipeline },
-      nameOf: (column) => ({ name: terms[column] }),
-      labelOf: (y) => (comparison ? y : (classes?.[y] ?? y)),
-    };
-  } finally {
-    loaded.train.release();
-    loaded.test?.release();
-  }
+  const [train, test] = [loaded.train, loaded.test].map((design) => design && storeDesign(design, budget));
+  loaded.train.release();
+  loaded.test?.release();
+  const { classes, comparison } = pipeline.target ?? {};
+  return {
+    train: train as AdmmData,
+    test,
+    warnings,
+    columns: terms.length,
+    reading: { pipeline },
+    termOf: (column, estimate) => ({ name: terms[column], estimate }),
+    labelOf: (y) => (comparison ? y : (classes?.[y] ?? y)),
+  };
 }
 
-/** Collective: reads the input, and lends it to `work`. */
-export async function withInput<T>(
-  context: FitContext,
-  settings: AdmmSettings,
-  work: (input: AdmmInput) => Promise<T>,
-): Promise<T> {
-  const held: Releasable[] = [];
-  try {
-    const input = await context.phase('reading', async () => {
-      const sources = await openSources(context.comm, context.files, { encoding: settings.table.encoding });
-      const matrix = sources.find(({ format }) => format === 'matrix-market');
-      if (matrix)
-        throw new RankwiseError(
-          'input',
-          `${matrix.path} is a Matrix Market file, which has no labels; give admm LIBSVM or a table`,
-        );
-      return sources.some(({ format }) => format === 'libsvm')
-        ? fromLibsvm(context, settings, sources, held)
-        : fromTables(context, settings, sources[0].path, held);
-    });
-    return await work(input);
-  } finally {
-    for (const data of held) data.release();
+export async function readInput(context: FitContext, settings: AdmmSettings): Promise<AdmmInput> {
+  const sources = await openSources(context.comm, context.files, { encoding: settings.table.encoding });
+  const matrix = sources.find(({ format }) => format === 'matrix-market');
+  if (matrix) {
+    const fault = `${matrix.path} is a Matrix Market file, which has no labels`;
+    throw new RankwiseError('input', `${fault}; give admm LIBSVM or a table`);
   }
+  return sources.some(({ format }) => format === 'libsvm')
+    ? fromLibsvm(context, settings, sources)
+    : fromTables(context, settings, sources[0].path);
 }

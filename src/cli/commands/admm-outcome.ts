@@ -13,6 +13,7 @@ import type { LibsvmColumns } from '../../data/libsvm/read-libsvm.ts';
 import type { Pipeline } from '../../features/pipeline.ts';
 import type { FitOutcome } from '../fit-command.ts';
 import type { TableFlags } from '../table-design.ts';
+import type { WithoutCurves } from '../without-curves.ts';
 
 /** A class as the input spells it. */
 export type Label = string | number;
@@ -37,11 +38,12 @@ export interface AdmmTerm {
   estimate: number;
 }
 
-export type MulticlassFigures = Omit<MulticlassScores, 'classes'> & {
+export type MulticlassSummary = Omit<MulticlassScores, 'classes'> & {
   classes: (Omit<ClassScores, 'curves' | 'label'> & { label: Label })[];
 };
 
-export type AdmmFigures = RegressionScores | Omit<ClassifierScores, 'curves'> | MulticlassFigures;
+/** Scores as `--json` gives them. */
+export type ScoreSummary = RegressionScores | WithoutCurves<ClassifierScores> | MulticlassSummary;
 
 export interface AdmmResult extends FitStatus {
   loss: LossName;
@@ -65,8 +67,8 @@ export interface AdmmResult extends FitStatus {
     heldOut?: HeldOutLoss;
   }[];
   history: (AdmmRound & { class?: Label })[];
-  train: AdmmFigures;
-  test?: AdmmFigures;
+  train: ScoreSummary;
+  test?: ScoreSummary;
 }
 
 export interface SavedAdmm extends AdmmModel {

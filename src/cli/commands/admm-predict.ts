@@ -8,11 +8,12 @@ import { openSources } from '../../data/files/source.ts';
 import { scanLibsvm } from '../../data/libsvm/read-libsvm.ts';
 import { HIGHEST_INDEX } from '../../data/libsvm/scanner.ts';
 import { RankwiseError } from '../../errors.ts';
+import type { Design } from '../../features/design.ts';
 import { checkPipeline, layoutOf, type Pipeline } from '../../features/pipeline.ts';
 import { sparseBlocks } from '../../features/sparse-blocks.ts';
 import type { Cell } from '../../report/blocks.ts';
 import type { PredictContext } from '../fit-command.ts';
-import { applyOptionsOf } from '../predict-options.ts';
+import { type PredictedBlock, predictTable } from '../predict-table.ts';
 import { requireLibsvm } from './admm-input.ts';
 import type { SavedAdmm } from './admm-outcome.ts';
 
@@ -60,41 +61,20 @@ function cellsOf(model: SavedAdmm, x: AdmmMatrix): (row: number, column: number)
   };
 }
 
-async function predictTables(context: PredictContext, model: SavedAdmm, pipeline: Pipeline): Promise<string[]> {
-  const { comm, files, flags, memory, phase, print } = context;
-  const { applyPipeline } = await import('../../features/apply-pipeline.ts');
-  const options = applyOptionsOf({ flags, memory });
-  const { design, warnings } = await phase('reading', () => applyPipeline(comm, pipeline, files, options));
-  try {
-    let firstRow = (await comm.exscan(design.localRows, 'sum')) ?? 0;
-    for (const { matrix, block } of sparseBlocks(design)) {
-      const cell = cellsOf(model, matrix);
-      await print({
-        firstRow,
-        rowCount: block.rows,
-        cell: (row, column) => (block.incomplete?.[row] ? null : cell(row, column)),
-      });
-      firstRow += block.rows;
-    }
-    return warnings;
-  } finally {
-    design.release();
-  }
+function* predictBlocks(model: SavedAdmm, design: Design): Generator<PredictedBlock> {
+  for (const { matrix, block } of sparseBlocks(design)) yield { block, cell: cellsOf(model, matrix) };
 }
 
-export async function printAdmmPredictions(context: PredictContext, model: SavedAdmm): Promise<string[]> {
+export async function predict(context: PredictContext, model: SavedAdmm): Promise<string[]> {
   checkModel(model);
-  if (!model.libsvm) return predictTables(context, model, model.pipeline as Pipeline);
+  if (!model.libsvm) return predictTable(context, model.pipeline as Pipeline, (design) => predictBlocks(model, design));
   const { comm, files, flags, memory, phase, print } = context;
   const data = await phase('reading', async () => {
     const sources = await openSources(comm, files, { encoding: flags.encoding });
     await requireLibsvm(comm, sources, 'but the model was fitted to one; give it the same kind');
     return scanLibsvm(comm, sources, new MemoryBudget(memory), { like: model.libsvm, labelsOptional: true });
   });
-  try {
-    if (data.x.rows > 0) await print({ firstRow: data.firstRow, rowCount: data.x.rows, cell: cellsOf(model, data.x) });
-    return data.warnings;
-  } finally {
-    data.release();
-  }
+  const { x, firstRow, warnings } = data;
+  if (x.rows > 0) await phase('scoring', () => print({ firstRow, rowCount: x.rows, cell: cellsOf(model, x) }));
+  return warnings;
 }

@@ -11,10 +11,19 @@ import { numberRows } from '../../data/files/share.ts';
 import { RankwiseError } from '../../errors.ts';
 import { uniformAt } from '../../linalg/random.ts';
 import { shown } from '../../wording.ts';
-import type { FitMethod } from '../fit-command.ts';
-import { type AdmmInput, withInput } from './admm-input.ts';
-import type { AdmmDetails, AdmmFigures, AdmmOutcome, AdmmSettings, AdmmTerm, Label } from './admm-outcome.ts';
-import { predictionColumns, printAdmmPredictions } from './admm-predict.ts';
+import type { FitContext, FitMethod } from '../fit-command.ts';
+import { withoutCurves } from '../without-curves.ts';
+import { type AdmmInput, readInput } from './admm-input.ts';
+import type {
+  AdmmDetails,
+  AdmmOutcome,
+  AdmmResult,
+  AdmmSettings,
+  AdmmTerm,
+  Label,
+  ScoreSummary,
+} from './admm-outcome.ts';
+import { predict, predictionColumns } from './admm-predict.ts';
 
 const POINTS_TO_DRAW = 2000;
 
@@ -48,106 +57,111 @@ function classOf(labels: Label[] | undefined, model: number): { class?: Label } 
 }
 
 function termsOf(models: LinearModel[], input: AdmmInput, labels?: Label[]): AdmmTerm[] {
-  return models.flatMap(({ intercept, columns, weights }, model) => [
-    { ...classOf(labels, model), name: '(intercept)', estimate: intercept },
-    ...Array.from(columns, (column, at) => ({
-      ...classOf(labels, model),
-      ...input.nameOf(column),
-      estimate: weights[at],
-    })),
-  ]);
+  return models.flatMap(({ intercept, columns, weights }, model) => {
+    const terms: AdmmTerm[] = [{ name: '(intercept)', estimate: intercept }];
+    for (let at = 0; at < columns.length; at++) terms.push(input.termOf(columns[at], weights[at]));
+    const whose = classOf(labels, model);
+    return 'class' in whose ? terms.map((term) => ({ ...whose, ...term })) : terms;
+  });
 }
 
-function split(scores: AdmmScores, input: AdmmInput): { figures: AdmmFigures; curves: AdmmDetails['curves'] } {
-  if ('classes' in scores) {
-    const classes = scores.classes.map(({ curves: _, ...own }) => ({ ...own, label: input.labelOf(own.label) }));
-    return { figures: { ...scores, classes }, curves: scores.classes.map(({ curves }) => curves) };
-  }
-  if (!('curves' in scores)) return { figures: scores, curves: [] };
-  const { curves, ...figures } = scores;
-  return { figures, curves: [curves] };
+function summaryOf(scores: AdmmScores, input: AdmmInput): ScoreSummary {
+  if (!('classes' in scores)) return withoutCurves(scores);
+  return {
+    ...scores,
+    classes: scores.classes.map((own) => ({ ...withoutCurves(own), label: input.labelOf(own.label) })),
+  };
+}
+
+function curvesOf(scores: AdmmScores): AdmmDetails['curves'] {
+  if ('classes' in scores) return scores.classes.map(({ curves }) => curves);
+  return 'curves' in scores ? [scores.curves] : [];
 }
 
 async function sampleResiduals(
   comm: Communicator,
-  fit: AdmmFit,
+  fitted: AdmmFit,
   data: AdmmData,
   rows: number,
   seed: number,
 ): Promise<FittedSample> {
-  const [fitted] = predictAdmm(fit, data.x).values;
-  const { firstRow } = await numberRows(comm, fitted.length);
+  const [predicted] = predictAdmm(fitted, data.x).values;
+  const { firstRow } = await numberRows(comm, predicted.length);
   const points: [number, number][] = [];
-  for (let row = 0; row < fitted.length; row++) {
+  for (let row = 0; row < predicted.length; row++) {
     const isDrawn = uniformAt(seed, firstRow + row) * rows < POINTS_TO_DRAW;
-    if (isDrawn && data.weights?.[row] !== 0) points.push([data.y[row], fitted[row]]);
+    if (isDrawn && data.weights?.[row] !== 0) points.push([data.y[row], predicted[row]]);
   }
   const all = (await comm.allgather(points)).flat();
   return { observed: all.map(([observed]) => observed), fitted: all.map(([, value]) => value) };
 }
 
-const admm: FitMethod<AdmmSettings, AdmmOutcome> = {
-  modelVersion: 1,
+function resultOf(
+  fitted: AdmmFit,
+  input: AdmmInput,
+  loss: AdmmResult['loss'],
+  train: AdmmScores,
+  test?: AdmmScores,
+): AdmmResult {
+  const { rows, l1, l2, objective, gap, models, threshold, interceptCorrection, path, converged, iterations } = fitted;
+  const labels = fitted.classes?.map(input.labelOf);
+  const hasPath = path.length > 1 || path[0].heldOut !== undefined;
+  const terms = termsOf(models, input, labels);
+  return {
+    loss,
+    rows,
+    columns: input.columns,
+    l1,
+    l2,
+    objective,
+    gap,
+    nonzeros: terms.length - models.length,
+    classes: labels,
+    threshold,
+    interceptCorrection,
+    terms,
+    path: hasPath ? path.map(({ models: _, ...step }) => step) : undefined,
+    history: fitted.history.flatMap((rounds, model) =>
+      rounds.map((round) => ({ ...classOf(labels, model), ...round })),
+    ),
+    train: summaryOf(train, input),
+    test: test && summaryOf(test, input),
+    converged,
+    iterations,
+    warnings: [...input.warnings, ...fitted.warnings],
+  };
+}
 
-  fit: (context, settings) =>
-    withInput(context, settings, async (input) => {
-      const { comm, controls, phase, saving } = context;
-      const { loss } = settings.options;
-      const fit = await phase('fitting', async () => {
-        const classWeight = await classWeightOf(comm, input, settings.classWeight);
-        return fitAdmm(comm, input.train, { ...controls, ...settings.options, classWeight });
-      });
-      const score = (data: AdmmData): Promise<ReturnType<typeof split>> =>
-        phase('scoring', async () => split(await scoreAdmm(comm, fit, data), input));
-      const train = await score(input.train);
-      const test = input.test && (await score(input.test));
-      const { figures, curves } = test ?? train;
-      const residuals =
-        saving && !fit.classes
-          ? await sampleResiduals(comm, fit, input.test ?? input.train, figures.rows, controls.seed)
-          : undefined;
+async function fit(context: FitContext, settings: AdmmSettings): Promise<AdmmOutcome> {
+  const { comm, controls, phase, saving } = context;
+  const { loss } = settings.options;
+  const input = await phase('reading', () => readInput(context, settings));
+  const fitted = await phase('fitting', async () => {
+    const classWeight = await classWeightOf(comm, input, settings.classWeight);
+    return fitAdmm(comm, input.train, { ...controls, ...settings.options, classWeight });
+  });
+  const score = (data: AdmmData): Promise<AdmmScores> => phase('scoring', () => scoreAdmm(comm, fitted, data));
+  const train = await score(input.train);
+  const test = input.test && (await score(input.test));
+  const result = resultOf(fitted, input, loss, train, test);
+  if (!saving) return { result, details: { curves: [] } };
 
-      const { rows, l1, l2, objective, gap, classes, models, threshold, interceptCorrection, converged, iterations } =
-        fit;
-      const labels = classes?.map(input.labelOf);
-      const hasPath = fit.path.length > 1 || fit.path[0].heldOut !== undefined;
-      const terms = termsOf(models, input, labels);
-      return {
-        result: {
-          loss,
-          rows,
-          columns: input.columns,
-          l1,
-          l2,
-          objective,
-          gap,
-          nonzeros: terms.length - models.length,
-          classes: labels,
-          threshold,
-          interceptCorrection,
-          terms,
-          path: hasPath ? fit.path.map(({ models: _, ...step }) => step) : undefined,
-          history: fit.history.flatMap((rounds, model) =>
-            rounds.map((round) => ({ ...classOf(labels, model), ...round })),
-          ),
-          train: train.figures,
-          test: test?.figures,
-          converged,
-          iterations,
-          warnings: [...input.warnings, ...fit.warnings],
-        },
-        model: saving ? { loss, classes, labels, threshold, models, ...input.reading } : undefined,
-        details: {
-          curves,
-          residuals,
-          pathTerms:
-            saving && fit.path.length > 1 ? fit.path.map((step) => termsOf(step.models, input, labels)) : undefined,
-        },
-      };
-    }),
+  const { classes, threshold, models, path } = fitted;
+  const { classes: labels } = result;
+  const scores = test ?? train;
+  const residuals = classes
+    ? undefined
+    : await phase('scoring', () =>
+        sampleResiduals(comm, fitted, input.test ?? input.train, scores.rows, controls.seed),
+      );
+  const pathTerms = path.length > 1 ? path.map((step) => termsOf(step.models, input, labels)) : undefined;
+  return {
+    result,
+    model: { loss, classes, labels, threshold, models, ...input.reading },
+    details: { curves: curvesOf(scores), residuals, pathTerms },
+  };
+}
 
-  predictionColumns,
-  predict: printAdmmPredictions,
-};
+const admm: FitMethod<AdmmSettings, AdmmOutcome> = { modelVersion: 1, fit, predictionColumns, predict };
 
 export default admm;

@@ -1,12 +1,10 @@
 import type { Cell, Facts, Grid, TextBlock } from '../../report/blocks.ts';
-import type { AdmmFigures, AdmmOutcome, AdmmResult, AdmmTerm, Label } from './admm-outcome.ts';
+import { grouped } from '../../wording.ts';
+import { confusionTable, RATE_COLUMNS } from '../classifier-blocks.ts';
+import type { AdmmOutcome, AdmmResult, AdmmTerm, Label, ScoreSummary } from './admm-outcome.ts';
 
 const TERMS_SHOWN = 20;
 const MOST_CLASSES_CROSSED = 12;
-const RATES: Grid['columns'] = [
-  { name: 'Precision', style: 'percent' },
-  { name: 'Recall', style: 'percent' },
-];
 
 /** The terms of each model, intercept first and the others by size. */
 export function termsByModel({ terms }: Pick<AdmmResult, 'terms'>): AdmmTerm[][] {
@@ -42,7 +40,7 @@ function fitFacts(result: AdmmResult): Facts {
       ['Positive class', classes?.length === 2 ? `${classes[1]}` : undefined],
       ['l1', result.l1],
       ['l2', result.l2],
-      ['Non-zero weights', `${nonzeros.toLocaleString('en-US')} of ${weights.toLocaleString('en-US')}`],
+      ['Non-zero weights', `${grouped(String(nonzeros))} of ${grouped(String(weights))}`],
       ['Objective', result.objective, 'precise'],
       ['Intercept correction', result.interceptCorrection],
     ],
@@ -67,7 +65,7 @@ function pathTable({ path, l1 }: AdmmResult): Grid[] {
   ];
 }
 
-function scoreBlocks(scores: AdmmFigures, title: string, { classes = [], loss }: AdmmResult): TextBlock[] {
+function scoreBlocks(scores: ScoreSummary, title: string, { classes = [], loss }: AdmmResult): TextBlock[] {
   const facts = (...entries: Facts['entries']): Facts => ({
     kind: 'facts',
     title,
@@ -82,7 +80,7 @@ function scoreBlocks(scores: AdmmFigures, title: string, { classes = [], loss }:
       {
         kind: 'table',
         title: crossed.length > 0 ? 'Confusion matrix, with a column for each predicted class' : 'Classes',
-        columns: ['Actual', ...crossed.map(String), ...RATES, 'AUC'],
+        columns: ['Actual', ...crossed.map(String), ...RATE_COLUMNS, 'AUC'],
         rows: scores.classes.map(({ label, precision, recall, auc }, place) => [
           `${label}`,
           ...scores.confusion[place].slice(0, crossed.length),
@@ -93,7 +91,7 @@ function scoreBlocks(scores: AdmmFigures, title: string, { classes = [], loss }:
       },
     ];
   }
-  const { confusion, negative, positive } = scores;
+  const isBlind = scores.positives > 0 && scores.confusion.truePositives === 0;
   return [
     facts(
       ['AUC', scores.auc],
@@ -102,29 +100,10 @@ function scoreBlocks(scores: AdmmFigures, title: string, { classes = [], loss }:
       accuracy,
     ),
     {
-      kind: 'table',
-      title: `Confusion matrix at ${loss === 'logistic' ? 'probability' : 'score'} ${Number(scores.threshold.toPrecision(4))}`,
-      caption:
-        scores.positives > 0 && confusion.truePositives === 0
-          ? 'No positive row was found. For rare events, try --threshold auto or --class-weight balanced.'
-          : undefined,
-      columns: ['', `Predicted ${classes[0]}`, `Predicted ${classes[1]}`, ...RATES],
-      rows: [
-        [
-          `Actual ${classes[0]}`,
-          confusion.trueNegatives,
-          confusion.falsePositives,
-          negative.precision,
-          negative.recall,
-        ],
-        [
-          `Actual ${classes[1]}`,
-          confusion.falseNegatives,
-          confusion.truePositives,
-          positive.precision,
-          positive.recall,
-        ],
-      ],
+      ...confusionTable(scores, classes, loss === 'logistic' ? 'probability' : 'score'),
+      caption: isBlind
+        ? 'No positive row was found. For rare events, try --threshold auto or --class-weight balanced.'
+        : undefined,
     },
   ];
 }

@@ -1,7 +1,6 @@
 import { InvalidArgumentError, Option } from 'commander';
 import { checkOptions } from '../../algorithms/admm/options.ts';
 import { RankwiseError } from '../../errors.ts';
-import type { Cell, CsvTable } from '../../report/blocks.ts';
 import type { FitCommand } from '../fit-command.ts';
 import {
   anyNumber,
@@ -15,8 +14,9 @@ import {
 import { readTableFlags } from '../table-design.ts';
 import { addTableFlags } from '../table-flags.ts';
 import { admmFigures } from './admm-figures.ts';
-import type { AdmmOutcome, AdmmSettings, AdmmTerm } from './admm-outcome.ts';
+import type { AdmmOutcome, AdmmSettings } from './admm-outcome.ts';
 import { admmSummary } from './admm-summary.ts';
+import { admmTables } from './admm-tables.ts';
 
 const MODEL_NAMES = { logistic: 'Logistic regression', squared: 'Least squares', hinge: 'Support vector machine' };
 
@@ -37,47 +37,6 @@ function classWeights(text: string): AdmmSettings['classWeight'] {
       'Give balanced, a weight for the positive class such as 10, or pairs such as 1=10,2=3.',
     );
   }
-}
-
-function tables({ result, details }: AdmmOutcome): CsvTable[] {
-  const byClass = (result.classes?.length ?? 0) > 2 ? (['class'] as const) : [];
-  const fields = [
-    ...byClass,
-    'name',
-    ...(result.terms.some((term) => 'index' in term) ? (['index'] as const) : []),
-    'estimate',
-  ] as const;
-  const heads = fields.map((field) => (field === 'name' ? 'term' : field));
-  const cellsOf = (term: AdmmTerm): Cell[] => fields.map((field) => term[field] ?? null);
-  const roundFields = [...byClass, 'round', 'objective', 'primalResidual', 'dualResidual', 'rho'] as const;
-  const files: CsvTable[] = [
-    { file: 'terms.csv', columns: heads, rows: result.terms.map(cellsOf) },
-    {
-      file: 'rounds.csv',
-      columns: [...roundFields],
-      rows: result.history.map((round) => roundFields.map((field) => round[field] ?? null)),
-    },
-  ];
-  const { path } = result;
-  if (path) {
-    files.push({
-      file: 'path.csv',
-      columns: ['l1', 'objective', 'nonzeros', 'iterations', 'heldOutLoss', 'standardError'],
-      rows: path.map(({ l1, objective, nonzeros, iterations, heldOut }) => [
-        l1,
-        objective,
-        nonzeros,
-        iterations,
-        heldOut?.loss ?? null,
-        heldOut?.standardError ?? null,
-      ]),
-    });
-  }
-  if (path && details.pathTerms) {
-    const rows = details.pathTerms.flatMap((terms, step) => terms.map((term) => [path[step].l1, ...cellsOf(term)]));
-    files.push({ file: 'path-terms.csv', columns: ['l1', ...heads], rows });
-  }
-  return files;
 }
 
 const admm: FitCommand<AdmmSettings, AdmmOutcome> = {
@@ -132,7 +91,7 @@ const admm: FitCommand<AdmmSettings, AdmmOutcome> = {
   summary: admmSummary,
   figures: admmFigures,
   tableFiles: /^(terms|rounds|path|path-terms)\.csv$/,
-  tables,
+  tables: admmTables,
 };
 
 export default admm;

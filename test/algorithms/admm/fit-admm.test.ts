@@ -144,6 +144,17 @@ test('a fit stopped in any solve resumes on other ranks to the same answer, with
   }
 });
 
+test('a path whose solves ran out of rounds goes on when it resumes with more', async (t) => {
+  let saved: unknown;
+  const offer = async (snapshot) => {
+    saved = structuredClone(snapshot());
+  };
+  const options = { l1: [10, 1, 0.1], checkpoint: { restore: async () => saved, offer } };
+  t.false((await fitOn(1, sample, { ...options, maxIterations: 2 })).converged);
+  const { path } = await fitOn(1, sample, options);
+  for (const step of path) assertOptimal(t, { ...step, warnings: [] }, bestObjective(sample, { l1: step.l1 }));
+});
+
 test('bad data and options are refused by name', async (t) => {
   const x = [[1], [2], [3], [4]];
   const y = [0, 1, 0, 1];
