@@ -152,6 +152,29 @@ export function total(x: usize, count: i32): f64 {
   return sum;
 }
 
+/** Writes Σ w, Σ w·(x − centre) and Σ w·(x − centre)². With no `weights`, w is 1. */
+export function sumsAbout(sums: usize, x: usize, centre: f64, weights: usize, count: i32): void {
+  const centres = f64x2.splat(centre);
+  let masses = f64x2.splat(0);
+  let firsts = masses;
+  let seconds = masses;
+  for (let i = 0; i < count; i += 2) {
+    let weight = weights ? v128.load(weights + 8 * i) : f64x2.splat(1);
+    let gap = f64x2.sub(v128.load(x + 8 * i), centres);
+    if (i + 1 === count) {
+      weight = f64x2.replace_lane(weight, 1, 0);
+      gap = f64x2.replace_lane(gap, 1, 0);
+    }
+    const first = f64x2.mul(weight, gap);
+    masses = f64x2.add(masses, weight);
+    firsts = f64x2.add(firsts, first);
+    seconds = f64x2.add(seconds, f64x2.mul(first, gap));
+  }
+  store<f64>(sums, inline.always(lanesTotal(masses)));
+  store<f64>(sums, inline.always(lanesTotal(firsts)), 8);
+  store<f64>(sums, inline.always(lanesTotal(seconds)), 16);
+}
+
 /** target = x[rows], for elements of 4 or 8 bytes. */
 export function gather(target: usize, x: usize, elementBytes: i32, rows: usize, count: i32): void {
   for (let i = 0; i < count; i++) {

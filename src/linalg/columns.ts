@@ -10,6 +10,7 @@ const kernel = lazyKernel<{
   addLevelEffects(sum: number, count: number, codes: number, effects: number): void;
   addByLevel(totals: number, y: number, count: number, codes: number): void;
   total(x: number, count: number): number;
+  sumsAbout(sums: number, x: number, centre: number, weights: number, count: number): void;
   gather(target: number, x: number, elementBytes: number, rows: number, count: number): void;
   sortByGroup(order: number, ends: number, groups: number, codes: number, count: number): void;
 }>('column-sums');
@@ -26,6 +27,15 @@ export function dot(y: Float64Array, x: Float64Array): number {
 
 export function total(x: Float64Array): number {
   return kernel().total(x.byteOffset, x.length);
+}
+
+/** Σ w, Σ w·(x − centre) and Σ w·(x − centre)². */
+export function sumsAbout(x: Float64Array, centre: number, weights?: Float64Array): number[] {
+  const sums = allocate(Float64Array, 3);
+  kernel().sumsAbout(sums.byteOffset, x.byteOffset, centre, weights?.byteOffset ?? 0, x.length);
+  const values = [sums[0], sums[1], sums[2]];
+  release(sums);
+  return values;
 }
 
 /** Writes the address of each column to `list`, so that one call of a kernel can take them all. Gives its address. */

@@ -106,6 +106,34 @@ test.serial('Cholesky drops the later of dependent columns, and solves for the r
   t.true(distance(solution, truth) < 1e-10);
 });
 
+test.serial('Cholesky solves for one vector, and gives a dropped column 0', (t) => {
+  for (const size of [2, 7, 50]) {
+    const a = positiveDefinite(size);
+    const l = cloneMatrix(space, a);
+    t.deepEqual(cholesky(l, { least: [0, Number.POSITIVE_INFINITY] }), [1]);
+    const truth = tabulate(size, 1, (i) => i - 1);
+    const x = cloneMatrix(space, plainProduct(a, truth));
+    choleskySolve(l, x);
+    t.true(distance(x, truth) < 1e-10);
+  }
+});
+
+test.serial('a large factor is the known one, with the system BLAS and without', (t) => {
+  const size = 811;
+  const matrix = () => tabulate(size, size, (i, j) => 0.6 ** Math.abs(i - j));
+  const expected = tabulate(size, size, (i, j) => (j > i ? 0 : 0.6 ** (i - j) * (j === 0 ? 1 : 0.8)));
+  const dropping = ['', 'off'].map((setting) => {
+    process.env.RANKWISE_BLAS = setting;
+    const [whole, singular] = [matrix(), matrix()];
+    t.deepEqual(cholesky(whole), []);
+    t.true(distance(whole, expected) < 1e-14);
+    singular.set(600, 600, 0);
+    t.deepEqual(cholesky(singular), [600]);
+    return singular;
+  });
+  t.true(distance(dropping[0], dropping[1]) < 1e-14);
+});
+
 const SYMMETRIC = {
   random: positiveDefinite,
   zero: (size) => zeros(space, size, size),
@@ -160,11 +188,6 @@ withBlas('the system BLAS and the kernels agree, whichever way the operands are 
       into(copy(), (b) => solveLower(l, b));
       into(copy(), (b) => solveLowerTransposed(l, b));
     }
-    into(cloneMatrix(space, spd), (c) => t.deepEqual(cholesky(c), []));
-    into(cloneMatrix(space, spd), (c) => {
-      c.set(400, 400, 0);
-      t.deepEqual(cholesky(c), [400]);
-    });
     const { values, vectors } = symmetricEigen(space, spd, size - 5);
     return [...made, tabulate(size - 5, size, (i, j) => values[i] * Math.abs(vectors.get(i, j)))];
   });

@@ -1,8 +1,11 @@
 import test from 'ava';
 import fc from 'fast-check';
+import { stirlingRemainder } from '../../src/algorithms/glm/family.ts';
 import { ColumnProducts } from '../../src/linalg/column-products.ts';
-import { evaluateFamily } from '../../src/linalg/families.ts';
+import { countOnes, evaluateFamily, startFamily } from '../../src/linalg/families.ts';
 import { Workspace } from '../../src/linalg/heap.ts';
+import { zeros } from '../../src/linalg/matrix.ts';
+import { ProductSums } from '../../src/linalg/product-sums.ts';
 import { normalAt, uniformAt } from '../../src/linalg/random.ts';
 import { near } from './designs.ts';
 
@@ -47,6 +50,64 @@ for (const [family, plain] of Object.entries(PLAIN)) {
     fc.assert(property, { seed: 1, numRuns: 200 });
   });
 }
+
+const STARTS = {
+  binomial: (y, w) => Math.log((w * y + 0.5) / (w * (1 - y) + 0.5)),
+  poisson: (y) => Math.log(y + 0.1),
+  gaussian: (y) => y,
+};
+
+test.serial("a start is at R's means, and its score carries the working response less the offset", (t) => {
+  for (const [family, start] of Object.entries(STARTS)) {
+    const column = (value = () => 0) => filled(Float64Array, 13, value);
+    const target = column((i) => (family === 'binomial' ? i % 2 : i));
+    const [prior, offset] = [column((i) => i % 3), column((i) => i / 9)];
+    const rows = { predictor: column(), target, prior, weight: column(), score: column() };
+    startFamily(family, rows, offset);
+    for (const [i, w] of prior.entries()) {
+      const eta = start(target[i], w);
+      const { variance, residual } = PLAIN[family](eta, target[i]);
+      near(t, rows.weight[i], w * variance, 1e-14, 'a weight');
+      near(t, rows.score[i], w * (residual + variance * (eta - offset[i])), 1e-13, 'a score', 1);
+    }
+  }
+});
+
+test.serial('the binomial deviance of many rows of weight 1 is the sum of theirs', (t) => {
+  for (const spread of [0, 3, 40]) {
+    const column = (value = () => 1) => filled(Float64Array, 5001, value);
+    const [predictor, target] = [column((i) => spread * normalAt(1, i)), column((i) => i % 2)];
+    const deviance = evaluateFamily('binomial', {
+      predictor,
+      target,
+      prior: column(),
+      weight: column(),
+      score: column(),
+    });
+    near(
+      t,
+      deviance,
+      predictor.reduce((sum, eta, i) => sum + PLAIN.binomial(eta, target[i]).deviance, 0),
+      1e-12,
+    );
+  }
+});
+
+test.serial('ones are counted only among zeros', (t) => {
+  const property = fc.property(fc.array(fc.constantFrom(0, 0, 0, 1, 1, 1, 0.5, 2), { maxLength: 7 }), (values) => {
+    const expected = values.every((y) => y === 0 || y === 1) ? values.filter((y) => y === 1).length : undefined;
+    t.is(countOnes(space.copy(Float64Array.from(values))), expected);
+  });
+  fc.assert(property, { seed: 1, numRuns: 200 });
+});
+
+test("Stirling's remainder gives the logarithm of the factorial", (t) => {
+  let factorial = 1;
+  for (let n = 1; n <= 150; n++) {
+    factorial *= n;
+    near(t, stirlingRemainder(n) + n * Math.log(n) - n, Math.log(factorial), 2e-15, `ln ${n}!`, 1);
+  }
+});
 
 for (const weighted of [true, false])
   test.serial(
@@ -95,6 +156,25 @@ for (const weighted of [true, false])
           }
         }
         t.true(worst < 1e-8, `${worst}`);
+
+        const doubled = new ProductSums(space, products.sums.shape);
+        for (const _ of [0, 1]) doubled.add(products.sums);
+        const slots = Int32Array.from(terms, ({ slot }) => slot).reverse();
+        const unpacked = zeros(space, slots.length, slots.length);
+        doubled.unpack(unpacked, slots);
+        t.true(
+          slots.every((a, i) => slots.every((b, j) => unpacked.get(i, j) === (j > i ? 0 : 2 * products.sums.at(a, b)))),
+        );
+        const v = filled(Float64Array, doubled.shape.slots, (slot) => (slots.includes(slot) ? normalAt(9, slot) : 0));
+        const combined = weights.map((_, row) =>
+          terms.reduce((sum, { slot, values }) => sum + v[slot] * values[row], 0),
+        );
+        near(
+          t,
+          products.sums.quadraticForm(v),
+          weights.reduce((sum, w, row) => sum + w * combined[row] ** 2, 0),
+          1e-11,
+        );
       }
     },
   );

@@ -6,6 +6,12 @@ export function layoutOf({ terms, numeric, categorical }: DesignLayout): DesignL
   return { terms, numeric, categorical };
 }
 
+/** What `read` makes of this rank's first block, if it has one. The block is valid only during the call. */
+export function ofFirstBlock<T>(design: Design, read: (block: DesignBlock) => T): T | undefined {
+  for (const block of design.blocks()) return read(block);
+  return undefined;
+}
+
 /** The design with each block changed as it is read. What `change` allocates lasts until the next block. */
 export function mapBlocks(design: Design, change: (block: DesignBlock, space: Workspace) => DesignBlock): Design {
   const { rows, localRows, folds, hasMissing } = design;

@@ -1,3 +1,6 @@
+import { sumsAbout } from '../../linalg/columns.ts';
+import { withScratch } from '../../linalg/vectors.ts';
+
 /** The total weight of some numbers, their mean, and their sum of squares about it. */
 export interface Spread {
   weight: number;
@@ -11,18 +14,12 @@ export const NO_SPREAD: Spread = { weight: 0, mean: 0, squares: 0 };
 export function spreadOf(values: Float64Array, weights?: Float64Array): Spread {
   const origin = values[weights ? weights.findIndex((weight) => weight > 0) : 0];
   if (origin === undefined) return NO_SPREAD;
-  let weight = 0;
-  let sum = 0;
-  for (let i = 0; i < values.length; i++) {
-    const w = weights ? weights[i] : 1;
-    weight += w;
-    sum += w * (values[i] - origin);
-  }
-  const mean = origin + sum / weight;
-  let squares = 0;
-  for (let i = 0; i < values.length; i++)
-    squares += (weights ? weights[i] : 1) * (values[i] - mean) * (values[i] - mean);
-  return { weight, mean, squares };
+  return withScratch((space) => {
+    const [held, heldWeights] = [space.hold(values), weights && space.hold(weights)];
+    const [weight, sum] = sumsAbout(held, origin, heldWeights);
+    const mean = origin + sum / weight;
+    return { weight, mean, squares: sumsAbout(held, mean, heldWeights)[2] };
+  });
 }
 
 /** The spread of two groups together, by Chan, Golub and LeVeque's formula. */

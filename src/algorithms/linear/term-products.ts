@@ -3,6 +3,7 @@ import type { Communicator } from '../../communicator.ts';
 import type { Design, DesignLayout } from '../../features/design.ts';
 import type { ColumnProducts, ColumnShape } from '../../linalg/column-products.ts';
 import type { ProductSums } from '../../linalg/product-sums.ts';
+import { ofFirstBlock } from './design-views.ts';
 
 const ROWS_FOR_MEDIAN = 63;
 
@@ -34,9 +35,9 @@ function median(values: Float64Array): number {
  * ranks' first few rows. That needs no pass, and no outlier moves it.
  */
 export async function typicalValues(comm: Communicator, design: Design): Promise<Float64Array> {
-  const [first] = design.blocks();
-  const columns = first ? [...first.numeric, first.target ?? new Float64Array(1)] : [];
-  const local = Float64Array.from(columns, (column) => median(column.slice(0, ROWS_FOR_MEDIAN)));
-  const ranks = (await comm.allgather(local)).filter((values) => values.length > 0);
+  const local = ofFirstBlock(design, ({ numeric, target = new Float64Array(1) }) =>
+    Float64Array.from([...numeric, target], (column) => median(column.slice(0, ROWS_FOR_MEDIAN))),
+  );
+  const ranks = (await comm.allgather(local ?? new Float64Array(0))).filter((values) => values.length > 0);
   return ranks[0].map((_, column) => median(Float64Array.from(ranks, (values) => values[column])));
 }

@@ -7,6 +7,7 @@ import type { LocalArrays } from '../../features/from-arrays.ts';
 import { Workspace } from '../../linalg/heap.ts';
 import type { FitControls, FitStatus } from '../fit-controls.ts';
 import { checkDesign, tooManyTerms } from '../linear/check-design.ts';
+import { ofFirstBlock } from '../linear/design-views.ts';
 import { type RegressionScores, scoresOf } from '../linear/errors-of-fit.ts';
 import { INTERCEPT } from '../linear/linear-predictor.ts';
 import { listNames } from '../linear/name-list.ts';
@@ -96,8 +97,8 @@ function checkOptions(design: Design, alphas: number[], pca?: number): void {
 }
 
 async function refuseWeights(comm: Communicator, design: Design): Promise<void> {
-  const [first] = design.blocks();
-  if (await comm.allreduce(first?.weights || first?.offset ? 1 : 0, 'max')) {
+  const hasEither = ofFirstBlock(design, (block) => block.weights !== undefined || block.offset !== undefined);
+  if (await comm.allreduce(hasEither ? 1 : 0, 'max')) {
     throw new RankwiseError('usage', 'ridge takes neither weights nor an offset; glm --family gaussian takes both');
   }
 }
