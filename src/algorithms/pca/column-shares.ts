@@ -37,6 +37,8 @@ export class ColumnShares {
   readonly length: number;
   /** About the operations of a rank's products in a fit, which makes 3K vectors orthogonal to one another. */
   private readonly work: number;
+  /** For each rank, the ranks numbered from it: a reduction reaches any root but 0 by one more message. */
+  private ledBy?: Communicator[];
 
   constructor(
     readonly comm: Communicator,
@@ -73,9 +75,10 @@ export class ColumnShares {
   /** Replaces this rank's part of such an array with the sum of that part over all ranks. */
   async sumLines(lines: Float32Array | Float64Array, width: number): Promise<void> {
     const parts = this.split(lines, width);
-    if (this.comm.size <= FEW_RANKS)
-      await Promise.all(parts.map((part, root) => this.comm.reduceInto(part, 'sum', root)));
-    else parts[this.comm.rank].set(await this.comm.reduceScatter(parts, 'sum'));
+    const { comm } = this;
+    if (comm.size > FEW_RANKS) return parts[comm.rank].set(await comm.reduceScatter(parts, 'sum'));
+    this.ledBy ??= await Promise.all(parts.map((_, root) => comm.split(0, (comm.rank - root + comm.size) % comm.size)));
+    await Promise.all(this.ledBy.map((led, root) => led.reduceInto(parts[root], 'sum', 0)));
   }
 
   /** The whole vectors, one after another, on every rank. */

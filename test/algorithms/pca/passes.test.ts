@@ -7,15 +7,15 @@ import { componentOf, denseOf, dot, fitOn, planted, range, shareOf, wordCounts, 
 
 const ownRows = (comm, counts) => sliceSparseRows(counts, ...shareOf(comm, counts.rows));
 
-/** What rank 0 sends between the ends of the first and the second pass. */
+/** What the busiest rank sends between the ends of the first and the second pass. */
 async function bytesPerPass(solver, counts, ranks = 3) {
-  const [sent] = await runInProcess(ranks, async (comm) => {
+  const sent = await runInProcess(ranks, async (comm) => {
     const counters = [];
     const onProgress = () => counters.push(comm.bytesSent);
     await fitPca(comm, ownRows(comm, counts), { solver, components: 6, tolerance: 0, maxIterations: 4, onProgress });
     return counters[2] - counters[1];
   });
-  return sent;
+  return Math.max(...sent);
 }
 
 for (const solver of ['em', 'krylov']) {
