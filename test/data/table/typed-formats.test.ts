@@ -80,6 +80,60 @@ test('a Parquet page whose header ends early is refused', async (t) => {
   }
 });
 
+test('Parquet is read in each encoding of its values, with and without nulls', async (t) => {
+  const words = numbers.map((row) => `word ${row >> 2}`);
+  const columns = [
+    { data: numbers.map((row) => row * row), type: 'INT32', encoding: 'DELTA_BINARY_PACKED' },
+    { data: numbers.map((row) => row / 8), type: 'DOUBLE', encoding: 'BYTE_STREAM_SPLIT' },
+    { data: words, type: 'STRING', encoding: 'DELTA_BYTE_ARRAY' },
+    { data: words, type: 'STRING', encoding: 'DELTA_LENGTH_BYTE_ARRAY' },
+    { data: words, type: 'STRING', encoding: 'RLE_DICTIONARY' },
+    { data: numbers.map((row) => row % 40 < 25), type: 'BOOLEAN', encoding: 'RLE' },
+  ].flatMap((column, index) => [
+    { ...column, name: `whole${index}`, nullable: false },
+    {
+      ...column,
+      name: `gaps${index}`,
+      data: column.data.map((value, row) => (row % 7 === 3 || row > 180 ? null : value)),
+    },
+  ]);
+  const { rows } = await readBack(save(Buffer.from(parquetWriteBuffer({ columnData: columns, pageSize: 200 }))), {}, 2);
+  const asRead = (value) => (typeof value === 'boolean' ? `${value}` : value);
+  t.deepEqual(
+    rows,
+    numbers.map((row) => columns.map(({ data }) => asRead(data[row]))),
+  );
+});
+
+test('Parquet that Arrow wrote with gzip, Brotli and LZ4 is read, also a row group of nulls', async (t) => {
+  const { rows } = await readBack(`${import.meta.dirname}/samples/arrow-codecs.parquet`);
+  t.deepEqual(rows, [
+    [1.5, null, 7],
+    [null, null, 8],
+    [3, 'a', 9],
+    [4, 'b', 10],
+  ]);
+});
+
+test('a Parquet page with an impossible run or block is refused', async (t) => {
+  const damaged = (column, find, replacement) => {
+    const bytes = Buffer.from(parquetWriteBuffer({ columnData: [{ name: 'x', ...column }], codec: 'UNCOMPRESSED' }));
+    bytes.set(replacement, bytes.indexOf(Buffer.from(find)));
+    return readBack(save(bytes));
+  };
+  // Two runs of 125, in codes of one bit or in levels, become one of 2³⁰.
+  const endless = [0x80, 0x80, 0x80, 0x80, 0x08];
+  const coded = { data: numbers.map((row) => (row < 125 ? 'a' : 'b')), type: 'STRING', nullable: false };
+  await t.throwsAsync(damaged(coded, [0xfa, 1, 0, 0xfa, 1, 1], endless), { message: /run that is longer/ });
+  const halfNull = { data: numbers.map((row) => (row < 125 ? null : row)), type: 'INT32' };
+  await t.throwsAsync(damaged(halfNull, [0xfa, 1, 0, 0xfa, 1, 1], endless), { message: /run that is longer/ });
+  // Blocks of 128 in 4 parts become blocks in −1 parts.
+  const deltas = { data: numbers, type: 'INT32', encoding: 'DELTA_BINARY_PACKED', nullable: false };
+  await t.throwsAsync(damaged(deltas, [0x80, 1, 4], [0x80, 1, 0xff, 0xff, 0xff, 0xff, 0x0f]), {
+    message: /impossible blocks/,
+  });
+});
+
 test('a .npy array is a table of V1, V2 and so on, with no infinite cell', async (t) => {
   const header = "{'descr': '<f8', 'fortran_order': False, 'shape': (3, 2), }".padEnd(117);
   const opening = Buffer.from(`\x93NUMPY\x01\x00\x76\x00${header}\n`, 'latin1');
