@@ -46,8 +46,9 @@ class Names {
   }
 
   spelling(name: string): string {
-    if (!this.has(name)) throw unknownColumn(name, this.all, this.where);
-    return this.all[this.find(name)];
+    const index = this.find(name);
+    if (index < 0) throw unknownColumn(name, this.all, this.where);
+    return this.all[index];
   }
 }
 
@@ -115,7 +116,7 @@ export function columnUsesOf(options: FeatureOptions, columnNames: readonly stri
   if (twice !== undefined) throw usage(`column ${shown(twice)} is in both --categorical and --ordinal; choose one`);
 
   const uses = { features, categorical, ordinal, target, weights, offset, foldColumn };
-  const { labels, numbers } = columnsToFit(uses);
+  const { labels, numbers } = columnsToFit({ ...uses, features: [] });
   const clash = numbers.find((name) => labels.includes(name));
   if (clash !== undefined) {
     throw usage(`column ${shown(clash)} must hold numbers here, so it cannot also be categorical, ordinal or the fold`);
@@ -123,7 +124,11 @@ export function columnUsesOf(options: FeatureOptions, columnNames: readonly stri
   return uses;
 }
 
-function wanted(columns: (string | undefined)[], labels: (string | undefined)[], numbers: (string | undefined)[]) {
+function wanted(
+  columns: (string | undefined)[],
+  labels: (string | undefined)[],
+  numbers: (string | undefined)[],
+): WantedColumns {
   const used = new Set(columns.filter((name) => name !== undefined));
   const among = (names: (string | undefined)[]): string[] =>
     [...new Set(names)].filter((name): name is string => used.has(name as string));

@@ -20,34 +20,51 @@ export interface NumberTotals {
   greatest: number;
 }
 
-export interface Survey {
+/** What is found of the rows as a whole. */
+interface RowFindings {
   fitted: number;
   heldOut: number;
   dropped: Dropped;
+  target: TargetValues;
+}
+
+export interface Survey extends RowFindings {
   /** For each feature of numbers, unless rows with a missing cell are dropped. */
   numbers: Map<string, NumberTotals>;
   /** For each feature of labels and the fold column: the fitted rows with no label, then those with each label. */
   labels: Map<string, Float64Array>;
-  target: TargetValues;
 }
 
-function mergeSurveys(a: Survey, b: Survey): Survey {
-  const numbers = [...a.numbers].map(([name, x]): [string, NumberTotals] => {
-    const y = b.numbers.get(name) as NumberTotals;
-    const range = { least: Math.min(x.least, y.least), greatest: Math.max(x.greatest, y.greatest) };
-    return [name, { count: x.count + y.count, sum: x.sum + y.sum, ...range }];
-  });
-  const labels = [...a.labels].map(([name, counts]): [string, Float64Array] => {
-    const others = b.labels.get(name) as Float64Array;
-    return [name, counts.map((count, code) => count + others[code])];
-  });
+/** A survey as it travels: in two arrays, however wide the table is. */
+interface FlatSurvey extends RowFindings {
+  /** The four `NumberTotals` of each column of numbers. */
+  totals: Float64Array;
+  /** The counts of each column of labels, end to end. */
+  counts: Float64Array;
+}
+
+/** The columns that are surveyed. */
+interface Surveyed {
+  summed: string[];
+  labelled: string[];
+  /** Where the counts of each labelled one start, and last where they end. */
+  starts: number[];
+}
+
+const MERGE_TOTAL = [sum, sum, Math.min, Math.max];
+
+function sum(a: number, b: number): number {
+  return a + b;
+}
+
+function mergeSurveys(a: FlatSurvey, b: FlatSurvey): FlatSurvey {
   return {
     fitted: a.fitted + b.fitted,
     heldOut: a.heldOut + b.heldOut,
     dropped: mergeDropped(a.dropped, b.dropped),
-    numbers: new Map(numbers),
-    labels: new Map(labels),
     target: mergeValues(a.target, b.target),
+    totals: a.totals.map((total, at) => MERGE_TOTAL[at % 4](total, b.totals[at])),
+    counts: a.counts.map((count, at) => count + b.counts[at]),
   };
 }
 
@@ -87,25 +104,18 @@ function sumNumbers(totals: Float64Array[], columns: string[], { input, block, s
   }
 }
 
-function surveyLocally(input: NamedTable, uses: ColumnUses, rules: RowRules, missing: MissingRule): Survey {
+function surveyLocally(input: NamedTable, uses: ColumnUses, rules: RowRules, columns: Surveyed): FlatSurvey {
+  const { summed, labelled, starts } = columns;
+  const { target, weights, offset } = uses;
   const filter = new RowFilter(input, rules);
-  const found: Survey = {
-    fitted: 0,
-    heldOut: 0,
-    dropped: filter.dropped,
-    numbers: new Map(),
-    labels: new Map(),
-    target: { distinct: [] },
-  };
-  const { target, weights, offset, foldColumn } = uses;
-  const labelled = [...uses.features, foldColumn ?? []].flat().filter((name) => input.levels(name));
-  const summed = missing === 'drop' ? [] : uses.features.filter((name) => !input.levels(name));
+  const found: RowFindings = { fitted: 0, heldOut: 0, dropped: filter.dropped, target: { distinct: [] } };
   const checkLabels = labelChecker(input, uses);
   const space = new Workspace();
   const scratch = new ScratchColumns();
   try {
     const readTarget = target && targetReader(target, input, space);
-    const counts = labelled.map((name) => space.allocate(BigUint64Array, (input.levels(name) ?? []).length + 1));
+    const counts = space.allocate(BigUint64Array, starts[labelled.length]);
+    const countsOf = labelled.map((_, index) => counts.subarray(starts[index], starts[index + 1]));
     const totals = space.allocate(Float64Array, 4 * summed.length);
     const totalsOf = summed.map((_, index) => totals.subarray(4 * index, 4 * index + 4));
     for (const each of totalsOf) each.set(EMPTY_TOTALS);
@@ -127,17 +137,12 @@ function surveyLocally(input: NamedTable, uses: ColumnUses, rules: RowRules, mis
       if (weights !== undefined) readWeights(weights, rows);
       if (offset) readOffset(offset, rows);
       checkLabels(rows);
-      tallyLabels(counts, labelled, rows);
+      tallyLabels(countsOf, labelled, rows);
       sumNumbers(totalsOf, summed, rows);
       scratch.reset();
     }
 
-    for (const [index, name] of labelled.entries()) found.labels.set(name, Float64Array.from(counts[index], Number));
-    for (const [index, name] of summed.entries()) {
-      const [count, sum, least, greatest] = totalsOf[index];
-      found.numbers.set(name, { count, sum, least, greatest });
-    }
-    return found;
+    return { ...found, totals: totals.slice(), counts: Float64Array.from(counts, Number) };
   } finally {
     scratch.release();
     space.release();
@@ -152,5 +157,19 @@ export async function surveyRows(
   rules: RowRules,
   missing: MissingRule,
 ): Promise<Survey> {
-  return comm.allreduce(await onEveryRank(comm, () => surveyLocally(input, uses, rules, missing)), mergeSurveys);
+  const labelled = [...uses.features, uses.foldColumn ?? []].flat().filter((name) => input.levels(name));
+  const summed = missing === 'drop' ? [] : uses.features.filter((name) => !input.levels(name));
+  const starts = [0];
+  for (const name of labelled) starts.push(starts[starts.length - 1] + 1 + (input.levels(name) ?? []).length);
+
+  const local = await onEveryRank(comm, () => surveyLocally(input, uses, rules, { summed, labelled, starts }));
+  const { totals, counts, ...found } = await comm.allreduce(local, mergeSurveys);
+  const survey: Survey = { ...found, numbers: new Map(), labels: new Map() };
+  for (let index = 0, at = 0; index < summed.length; index++, at += 4) {
+    const range = { least: totals[at + 2], greatest: totals[at + 3] };
+    survey.numbers.set(summed[index], { count: totals[at], sum: totals[at + 1], ...range });
+  }
+  for (const [index, name] of labelled.entries())
+    survey.labels.set(name, counts.subarray(starts[index], starts[index + 1]));
+  return survey;
 }

@@ -1,4 +1,6 @@
 import test from 'ava';
+import { useFileAccess } from '../../src/data/files/file-access.ts';
+import { localFiles } from '../../src/data/files/local-files.ts';
 import { heapBytesInUse } from '../../src/linalg/heap.ts';
 import { fileOf } from '../data/files/scratch-folder.ts';
 import { column, load } from './designs.ts';
@@ -23,6 +25,32 @@ test.serial('the mean of the fitted rows fills a missing number, and a missing l
   ]);
   t.deepEqual(dropped, { target: 1, missing: 0 });
   t.regex(warnings.join('\n'), /dropped 1 row with no value for the target "income"\nfilled 1 missing cell/);
+});
+
+test.serial('a JSON key that first comes far into the file can be a feature or the target', async (t) => {
+  const file = fileOf(`${'{"x":1,"y":2}\n'.repeat(6000)}{"x":2,"y":3,"late":4}\n`);
+  t.deepEqual((await load(file, { target: 'y' })).terms, ['x', 'late']);
+  t.deepEqual((await load(file, { target: 'late' })).train, [{ number: 6000, x: [2, 3], target: 4 }]);
+  await t.throwsAsync(load(file, { target: 'lat' }), { message: /did you mean "late"/ });
+});
+
+test.serial('JSON Lines and sparse files are read through just once', async (t) => {
+  t.teardown(() => useFileAccess(localFiles));
+  for (const line of [`{"x":1,"label":2${' '.repeat(2000)}}\n`, `2 1:1${' '.repeat(2000)}\n`]) {
+    let bytes = 0;
+    const open = async (entry) => {
+      const file = await localFiles.open(entry);
+      const read = (target, position) => {
+        bytes += target.length;
+        return file.read(target, position);
+      };
+      return { read, close: file.close };
+    };
+    useFileAccess({ list: localFiles.list, open });
+    const text = line.repeat(3000);
+    await load(fileOf(text), { target: 'label' }, 1);
+    t.true(bytes > text.length && bytes < 1.2 * text.length);
+  }
 });
 
 test.serial('missing numbers can be zeros, or be kept', async (t) => {

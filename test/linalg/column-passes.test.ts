@@ -1,6 +1,18 @@
 import test from 'ava';
 import fc from 'fast-check';
-import { addToTotals, compareCells, countMissing, countOthers, EMPTY_TOTALS } from '../../src/linalg/column-passes.ts';
+import {
+  addToTotals,
+  compareCells,
+  countMissing,
+  countMissingCells,
+  countOthers,
+  EMPTY_TOTALS,
+  fillMissing,
+  firstBelow,
+  lookUpCodes,
+  pickCells,
+  tallyCodes,
+} from '../../src/linalg/column-passes.ts';
 import { Workspace } from '../../src/linalg/heap.ts';
 
 test('the passes over a column agree with plain loops', (t) => {
@@ -29,4 +41,48 @@ test('the passes over a column agree with plain loops', (t) => {
     space.release();
   });
   fc.assert(property, { seed: 6 });
+});
+
+const columnOf = (cell) => fc.array(cell, { maxLength: 23, size: 'max' });
+
+test('finding, filling and picking numbers agree with plain loops', (t) => {
+  const property = fc.property(columnOf(fc.constantFrom(0, 1, -2.5, 7, Number.NaN)), (values) => {
+    const space = new Workspace();
+    const cells = space.copy(Float64Array.from(values));
+    t.is(firstBelow(cells, 0), values.indexOf(-2.5));
+
+    const target = space.allocate(Float64Array, values.length);
+    fillMissing(target, cells, 9);
+    t.deepEqual(
+      [...target],
+      values.map((value) => (Number.isNaN(value) ? 9 : value)),
+    );
+    pickCells(target, cells, space.copy(Int32Array.from(values.keys()).reverse()));
+    t.deepEqual([...target], values.toReversed());
+    space.release();
+  });
+  fc.assert(property, { seed: 3 });
+});
+
+test('passes over codes agree with plain loops', (t) => {
+  const property = fc.property(columnOf(fc.integer({ min: -1, max: 2 })), (values) => {
+    const space = new Workspace();
+    const codes = space.copy(Int32Array.from(values));
+    const expected = [-1, 0, 1, 2].map((code) => values.filter((value) => value === code).length);
+    t.is(countMissingCells(codes), expected[0]);
+    const counts = space.allocate(BigUint64Array, 4);
+    tallyCodes(counts, codes);
+    t.deepEqual(Array.from(counts, Number), expected);
+
+    for (const type of [Int32Array, Float64Array]) {
+      const target = space.allocate(type, values.length);
+      lookUpCodes(target, codes, space.copy(type.of(-10, 0, 10, 20)));
+      t.deepEqual(
+        [...target],
+        values.map((code) => 10 * code),
+      );
+    }
+    space.release();
+  });
+  fc.assert(property, { seed: 3 });
 });

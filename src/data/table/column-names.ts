@@ -10,9 +10,19 @@ function folded(name: string): string {
   return tidy(name).toLowerCase();
 }
 
+/** Indexing the names of a wide table is slow, and several steps look among the same ones. */
+const finders = new WeakMap<readonly string[], (name: string) => number>();
+
 /** Looks up many names among the same columns: as spelt, or else in another case if just one column fits. */
 export function columnFinder(names: readonly string[]): (name: string) => number {
-  const exact = new Map(names.map((name, index) => [name, index]));
+  const finder = finders.get(names) ?? newFinder(names);
+  finders.set(names, finder);
+  return finder;
+}
+
+function newFinder(names: readonly string[]): (name: string) => number {
+  const exact = new Map<string, number>();
+  for (let index = 0; index < names.length; index++) exact.set(names[index], index);
   let loose: Map<string, number> | undefined;
   return (name) => {
     const index = exact.get(name) ?? exact.get(tidy(name));

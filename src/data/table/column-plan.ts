@@ -59,15 +59,13 @@ export function planTable(layouts: readonly Layout[], options: ColumnRequest): T
   const { path } = layouts.find((layout) => layout.names.length > 0) ?? layouts[0];
   const find = columnFinder(names);
   const indexOf = (name: string): number => {
-    if (find(name) < 0) throw unknownColumn(name, names, path);
-    return find(name);
+    const index = find(name);
+    if (index < 0) throw unknownColumn(name, names, path);
+    return index;
   };
   // A column goes by the name that it was asked for, which may differ from the file's in case.
-  const asked = new Map(
-    namesAsked(options)
-      .reverse()
-      .map((name) => [indexOf(name), name]),
-  );
+  const asked: (string | undefined)[] = new Array(names.length);
+  for (const name of namesAsked(options)) asked[indexOf(name)] ??= name;
   const indicesOf = (list: readonly string[] = []): Set<number> => new Set(list.map(indexOf));
   const [dropped, numbers, keys] = [options.drop, options.numbers, options.keys].map(indicesOf);
   const labels = new Set([...indicesOf(options.labels), ...keys]);
@@ -78,7 +76,7 @@ export function planTable(layouts: readonly Layout[], options: ColumnRequest): T
   const picks = layouts.map((layout) => picksIn(layout, wanted, path));
 
   const columns = chosen.map((index, column): ColumnPlan => {
-    const name = asked.get(index) ?? names[index];
+    const name = asked[index] ?? names[index];
     if (labels.has(index) && numbers.has(index)) {
       throw new RankwiseError(
         'usage',

@@ -65,7 +65,7 @@ class DelimitedScanner {
     const start = bytes.lastIndexOf(LINE_FEED, last) + 1;
     const short = last - start < LONGEST_LAST_LINE ? chunk.lineAt(last) : '';
     // A line that starts as the one above it does is one of a run, and no summary.
-    const text = start > 0 && chunk.lineAt(start - 1).startsWith(short.slice(0, 4)) ? '' : short;
+    const text = start > 0 && short !== '' && chunk.lineAt(start - 1).startsWith(short.slice(0, 4)) ? '' : short;
     this.lastLine = { file: this.task.range.file, line, text };
     return text === this.task.layout.totalsLine ? start : bytes.length;
   }
