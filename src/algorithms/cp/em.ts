@@ -25,22 +25,31 @@ export function wholeEpochSolver(problem: Problem, free: readonly number[] = [..
 
 /** It keeps the point to try next, and the plain update from which momentum led there. */
 class EmSolver implements Solver {
+  readonly abreast: Solver['abreast'];
+
   constructor(
     private readonly problem: Problem,
     private readonly free: readonly number[],
-  ) {}
+  ) {
+    if (!problem.isPlainPoisson) return;
+    this.abreast = { begin: (descents) => this.beginAll(descents), advance: (descents) => this.advanceAll(descents) };
+  }
 
-  async begin(descent: Descent): Promise<void> {
-    descent.pace = 1;
-    await this.setOut(descent);
+  begin(descent: Descent): Promise<void> {
+    return this.beginAll([descent]);
   }
 
   async advance(descent: Descent): Promise<Outcome> {
-    return this.judge(descent, await this.problem.evaluate(descent.kept[0]));
+    return (await this.advanceAll([descent]))[0];
   }
 
-  async advanceAll(descents: readonly Descent[]): Promise<Outcome[]> {
-    const evaluations = await this.problem.evaluateAll(descents.map(({ kept: [trial] }) => trial));
+  private beginAll(descents: readonly Descent[]): Promise<void> {
+    for (const descent of descents) descent.pace = 1;
+    return this.setOut(descents);
+  }
+
+  private async advanceAll(descents: readonly Descent[]): Promise<Outcome[]> {
+    const evaluations = await this.problem.evaluateAll(descents.map(({ kept }) => kept[0]));
     const outcomes: Outcome[] = [];
     // In order, since a descent that sets out afresh overwrites the first evaluation.
     for (const [lane, descent] of descents.entries()) outcomes.push(await this.judge(descent, evaluations[lane]));
@@ -64,14 +73,17 @@ class EmSolver implements Solver {
       return 'undone';
     }
     descent.pace /= 3;
-    await this.setOut(descent);
+    await this.setOut([descent]);
     return descent.pace < LEAST_PACE ? 'stalled' : 'undone';
   }
 
-  private async setOut(descent: Descent): Promise<void> {
-    for (const factors of descent.kept) this.problem.factors.copy(factors, descent.best);
-    descent.streak = 0;
-    await this.propose(descent, await this.problem.evaluate(descent.best));
+  private async setOut(descents: readonly Descent[]): Promise<void> {
+    const evaluations = await this.problem.evaluateAll(descents.map(({ best }) => best));
+    for (const [lane, descent] of descents.entries()) {
+      for (const factors of descent.kept) this.problem.factors.copy(factors, descent.best);
+      descent.streak = 0;
+      await this.propose(descent, evaluations[lane]);
+    }
   }
 
   /** Sets the next point to try, from the evaluation of the best one. */

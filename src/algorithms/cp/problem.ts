@@ -7,7 +7,7 @@ import type { FactorSpace, Factors } from './factors.ts';
 import { type Loss, multiplyMoments } from './loss.ts';
 import type { DealtTensor } from './pieces.ts';
 import type { FactorSlice, ProximalRegulariser, Regulariser } from './regularisers/regulariser.ts';
-import type { Relay } from './relay.ts';
+import type { Lane, Relay } from './relay.ts';
 
 /** Bytes move only while the event loop turns, so a sweep stops for it after this many nonzeros. */
 const NONZEROS_PER_TURN = 32_768;
@@ -95,9 +95,8 @@ export class Problem {
       return { point, shares: this.allShares[lane], sums, shareSums: sums.subarray(2, 2 + width), moments };
     });
 
-    const work = async (lane: number, held: Factors, piece: number): Promise<void> => {
-      const { sums, shares } = lanes[lane];
-      sums[0] += await this.sweep(held, shares, piece, 0, 1, leastMean);
+    const work = async (lane: number, held: Lane, piece: number): Promise<void> => {
+      lanes[lane].sums[0] += await this.sweep(held, piece, 0, 1, leastMean);
     };
     await this.relay.tour(lanes, work, async () => {
       for (const { point, shares, sums, shareSums, moments } of lanes) {
@@ -117,8 +116,7 @@ export class Problem {
 
   /** Adds to `shares` from a piece's nonzeros between the fractions `from` and `to` of their number. */
   async sweep(
-    point: Factors,
-    shares: Factors,
+    { point, shares }: Lane,
     piece: number,
     from: number,
     to: number,

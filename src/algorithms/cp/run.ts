@@ -39,13 +39,17 @@ export function randomise(problem: Problem, point: Factors, seed: number, only?:
   }
 }
 
-/** Sets out from the point that is in `best`. */
-export async function beginRun(problem: Problem, solver: Solver, start: number, { best, kept }: Planes): Promise<Run> {
-  await problem.factors.normalise(best);
-  const descent = { best, kept, objective: 0, pace: 1, streak: 0 };
+/** Sets out from the points that are in `best`, as the starts from `first` on. Several need `solver.abreast`. */
+export async function beginRuns(problem: Problem, solver: Solver, first: number, planes: Planes[]): Promise<Run[]> {
+  const runs = planes.map(({ best, kept }, lane): Run => {
+    const descent = { best, kept, objective: 0, pace: 1, streak: 0 };
+    return { ...descent, start: first + lane, iterations: 0, history: [], constrained: false, stalled: false };
+  });
+  for (const { best } of runs) await problem.factors.normalise(best);
   problem.constrained = false;
-  await solver.begin(descent);
-  return { ...descent, start, iterations: 0, history: [descent.objective], constrained: false, stalled: false };
+  await (solver.abreast ? solver.abreast.begin(runs) : solver.begin(runs[0]));
+  for (const run of runs) run.history.push(run.objective);
+  return runs;
 }
 
 export async function saveRun(factors: FactorSpace, { best, kept, ...rest }: Run): Promise<SavedRun> {

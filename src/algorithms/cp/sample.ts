@@ -23,12 +23,12 @@ const RUN = 2 ** 17;
 /** Sets the sample's draws apart from those of the starts, which are numbered from 0. */
 const PURPOSE = 2 ** 31;
 
-/** The share of a problem's nonzeros that a sample would take, or undefined if it should have none. */
-export function sampleShare({ tensor, factors, isPlainPoisson }: Problem): number | undefined {
+/** The share of a problem's nonzeros that a sample would take, or undefined if it is too small to need one. */
+export function sampleShare({ tensor, factors }: Problem): number | undefined {
   const { shape, schedule } = tensor.layout;
   const unknowns = schedule.moving.reduce((sum, mode) => sum + shape[mode] * factors.components, 0);
   const share = Math.max(LEAST_NONZEROS, NONZEROS_PER_UNKNOWN * unknowns) / tensor.totals.nonzeros;
-  return isPlainPoisson && share <= MOST_SHARE ? share : undefined;
+  return share <= MOST_SHARE ? share : undefined;
 }
 
 interface DrawnRows {

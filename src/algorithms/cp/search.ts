@@ -2,7 +2,7 @@
 import { wholeEpochSolver } from './em.ts';
 import type { Problem } from './problem.ts';
 import { carryOver } from './restart.ts';
-import { beginRun, newPlanes, type Run } from './run.ts';
+import { beginRuns, newPlanes, type Run } from './run.ts';
 import { sampleShare, withSample } from './sample.ts';
 import type { Solver } from './solver.ts';
 import { Contest, type SavedContest, type SearchOptions, type StartSummary } from './starts.ts';
@@ -16,8 +16,8 @@ export interface SearchResult {
 export async function search(problem: Problem, solver: Solver, options: SearchOptions): Promise<SearchResult> {
   const saved = await options.checkpoint?.restore<SavedContest>();
   const contest = new Contest(problem, solver, options);
-  // Tolerance 0 asks for every iteration of every start.
-  const share = solver.advanceAll && options.tolerance > 0 ? sampleShare(problem) : undefined;
+  // Regularisers are written for whole factors, and tolerance 0 asks for every iteration of every start.
+  const share = solver.abreast && options.tolerance > 0 ? sampleShare(problem) : undefined;
   if (saved && !saved.sampled) contest.restore(saved);
   else if (share !== undefined) {
     const { start, point } = await withSample(problem, share, options.seed, async (sample) => {
@@ -34,7 +34,7 @@ export async function search(problem: Problem, solver: Solver, options: SearchOp
       carryOver(sample, best, problem, point);
       return { start, point };
     });
-    contest.leader = await beginRun(problem, solver, start, newPlanes(problem.factors, point));
+    [contest.leader] = await beginRuns(problem, solver, start, [newPlanes(problem.factors, point)]);
   }
   const winner = await contest.screen();
   return { winner, converged: await contest.finish(winner), starts: contest.finished };

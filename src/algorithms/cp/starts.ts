@@ -7,7 +7,7 @@ import { deriveSeed } from '../../linalg/random.ts';
 import type { FitControls } from '../fit-controls.ts';
 import { MOST_ABREAST, type Problem } from './problem.ts';
 import { carryOver, mostRedundant } from './restart.ts';
-import { beginRun, loadRun, newPlanes, type Planes, type Run, randomise, type SavedRun, saveRun } from './run.ts';
+import { beginRuns, loadRun, newPlanes, type Planes, type Run, randomise, type SavedRun, saveRun } from './run.ts';
 import type { Solver } from './solver.ts';
 import { cannotCatchUp, hasSettled } from './stopping.ts';
 
@@ -85,7 +85,7 @@ export class Contest {
         const seed = deriveSeed(deriveSeed(options.seed, options.starts), iterations);
         carryOver(problem, best, problem, planes.best);
         randomise(problem, planes.best, seed, await mostRedundant(problem, best));
-        this.heat = [await beginRun(problem, solver, start, planes)];
+        this.heat = await beginRuns(problem, solver, start, [planes]);
       }
       const [mended] = await this.runHeat();
       if (!(objective - mended.objective > LEAST_GAIN_OF_MENDING * Math.max(objective, problem.lossScale))) break;
@@ -108,13 +108,11 @@ export class Contest {
     const { problem, solver, options } = this;
     const { shape, components } = problem.factors;
     const isSmall = shape.reduce((sum, size) => sum + size * components, 0) <= MOST_ENTRIES_ABREAST;
-    const abreast = isSmall && problem.isPlainPoisson && solver.advanceAll ? MOST_ABREAST : 1;
     const first = this.finished.length;
-    for (let start = first; start < Math.min(first + abreast, options.starts); start++) {
-      const planes = this.spares.pop() ?? newPlanes(problem.factors);
-      randomise(problem, planes.best, deriveSeed(options.seed, start));
-      this.heat.push(await beginRun(problem, solver, start, planes));
-    }
+    const length = Math.min(isSmall && solver.abreast ? MOST_ABREAST : 1, options.starts - first);
+    const planes = Array.from({ length }, () => this.spares.pop() ?? newPlanes(problem.factors));
+    for (const [lane, { best }] of planes.entries()) randomise(problem, best, deriveSeed(options.seed, first + lane));
+    this.heat = await beginRuns(problem, solver, first, planes);
   }
 
   /** Runs the heat to its end, takes the new leader from it if it has one, and returns its runs. */
@@ -157,7 +155,7 @@ export class Contest {
     for (;;) {
       const going = runs.filter((run) => run.iterations < limit && !isDone(run));
       if (going.length === 0) return;
-      const outcomes = solver.advanceAll ? await solver.advanceAll(going) : [await solver.advance(going[0])];
+      const outcomes = solver.abreast ? await solver.abreast.advance(going) : [await solver.advance(going[0])];
       for (const [lane, run] of going.entries()) {
         run.iterations++;
         run.stalled = outcomes[lane] === 'stalled';

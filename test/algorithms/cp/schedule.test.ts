@@ -143,9 +143,10 @@ async function trafficOf(tensor, ranks, options) {
   return (chosen) => more.filter(chosen).length - fewer.filter(chosen).length;
 }
 
+// Of the 17 legs of EM's relay on 4 ranks, two have nothing to send. SGD makes a tour of 16 steps as well.
 for (const [solver, messages] of [
-  ['em', 17],
-  ['sgd', 16 + 17],
+  ['em', 15],
+  ['sgd', 16 + 15],
 ] as const) {
   test(`${solver} sends slices only to the neighbour, and nothing else that grows with the factors`, async (t) => {
     const tensor = plant({ shape: [900, 400, 500], weights: [1, 1], nonzeros: 4000, spread: 0.5, seed: 1 });
