@@ -13,7 +13,7 @@ import { checkDesign, tooManyTerms } from '../linear/check-design.ts';
 import { withDesign } from '../linear/with-design.ts';
 import { type Basis, findBasis, inBasis, shiftsOf, toOwnUnits } from './basis.ts';
 import { FAMILIES } from './family.ts';
-import { covarianceOf, type GlmTerm, NORMAL, student, tabulateTerms } from './inference.ts';
+import { covarianceOf, type GlmTerm, normal, student, tabulateTerms } from './inference.ts';
 import { Curvature, type Iteration, iterate, sumOverRanks } from './irwls.ts';
 import { devianceOffset, fitNullModel, minusTwiceLogLikelihood } from './likelihood.ts';
 import { samplerFor, startFromSample } from './sample-start.ts';
@@ -155,7 +155,7 @@ async function summarise(
   const isGaussian = family === 'gaussian';
   const dispersion = !isGaussian ? 1 : freedom > 0 ? end.deviance / freedom : null;
   const covariance = covarianceOf(curvature, design, basis, dispersion ?? Number.NaN);
-  const reference = isGaussian ? await student(freedom) : NORMAL;
+  const reference = await (isGaussian ? student(freedom) : normal());
   const terms = tabulateTerms(design, estimates, covariance, reference, confidence);
   return comm.bcast({
     family,

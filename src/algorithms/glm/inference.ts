@@ -1,6 +1,4 @@
 // From the solution and its curvature to the coefficient table.
-import normalCdf from '@stdlib/stats-base-dists-normal-cdf';
-import normalQuantile from '@stdlib/stats-base-dists-normal-quantile';
 import type { DesignLayout } from '../../features/design.ts';
 import { Workspace } from '../../linalg/heap.ts';
 import { type Matrix, matrixOf, mirrorLower, transposed } from '../../linalg/matrix.ts';
@@ -30,13 +28,14 @@ export interface Reference {
   quantile(probability: number): number;
 }
 
-export const NORMAL: Reference = {
-  statistic: 'z',
-  cdf: (x) => normalCdf(x, 0, 1),
-  quantile: (probability) => normalQuantile(probability, 0, 1),
-};
+// Both laws are loaded on demand: they are much code, and only one rank needs one of them.
 
-/** Loaded on demand, since it is much code that the other families never need. */
+export async function normal(): Promise<Reference> {
+  const { default: cdf } = await import('@stdlib/stats-base-dists-normal-cdf');
+  const { default: quantile } = await import('@stdlib/stats-base-dists-normal-quantile');
+  return { statistic: 'z', cdf: (x) => cdf(x, 0, 1), quantile: (probability) => quantile(probability, 0, 1) };
+}
+
 export async function student(degreesOfFreedom: number): Promise<Reference> {
   const { default: cdf } = await import('@stdlib/stats-base-dists-t-cdf');
   const { default: quantile } = await import('@stdlib/stats-base-dists-t-quantile');
