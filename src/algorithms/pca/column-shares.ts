@@ -37,8 +37,6 @@ export class ColumnShares {
   readonly length: number;
   /** About the operations of a rank's products in a fit, which makes 3K vectors orthogonal to one another. */
   private readonly work: number;
-  /** For each rank, the ranks numbered from it: a reduction reaches any root but 0 by one more message. */
-  private ledBy?: Communicator[];
 
   constructor(
     readonly comm: Communicator,
@@ -77,8 +75,7 @@ export class ColumnShares {
     const parts = this.split(lines, width);
     const { comm } = this;
     if (comm.size > FEW_RANKS) return parts[comm.rank].set(await comm.reduceScatter(parts, 'sum'));
-    this.ledBy ??= await Promise.all(parts.map((_, root) => comm.split(0, (comm.rank - root + comm.size) % comm.size)));
-    await Promise.all(this.ledBy.map((led, root) => led.reduceInto(parts[root], 'sum', 0)));
+    await Promise.all(parts.map((part, root) => comm.reduceInto(part, 'sum', root)));
   }
 
   /** The whole vectors, one after another, on every rank. */
