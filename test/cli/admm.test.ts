@@ -2,7 +2,7 @@ import { copyFileSync, mkdirSync, readdirSync, readFileSync, writeFileSync } fro
 import { join } from 'node:path';
 import test from 'ava';
 import { packageRoot } from '../../src/package-root.ts';
-import { assertOptimal, expected, range, SAMPLES, sample } from '../algorithms/admm/problems.ts';
+import { assertOptimal, expected, range, SAMPLES, sample, sum } from '../algorithms/admm/problems.ts';
 import { ranks, rankwise, scratchFolder } from './command-line.ts';
 
 const names = range(12).map((j) => `word${j}`);
@@ -75,6 +75,17 @@ test.serial('three named classes in a table are predicted by name', async (t) =>
   t.deepEqual(header, ['score', 'class', 'score(high)', 'score(left)', 'score(right)']);
   t.is(rows.filter((row, at) => row[1] === labels[at]).length / 240, result.train.accuracy);
   t.true(result.train.accuracy > 0.8);
+});
+
+test.serial("a table's weights are ranked and drawn by their effect, whatever their columns' units", async (t) => {
+  const lines = sample.x.map((row) => [1000 * row[0], row[1] / 1000, row[1] - 5 * row[0]]);
+  const folder = folderWith(t, { 'rows.csv': ['grams,tonnes,y', ...lines].join('\n') });
+  const summary = await succeed(t, folder, 'admm rows.csv --target y --loss squared --tolerance 1e-9 --out m');
+  const [, estimate, effect] = /\ngrams +(\S+) +(\S+)\ntonnes /.exec(summary).map(Number);
+  const mean = (values) => sum(values) / values.length;
+  const deviation = Math.sqrt(mean(lines.map(([grams]) => grams ** 2)) - mean(lines.map(([grams]) => grams)) ** 2);
+  t.true(Math.abs(estimate + 0.005) < 1e-6 && Math.abs(effect / (estimate * deviation) - 1) < 1e-3);
+  t.regex(readFileSync(join(folder, 'm', 'report.html'), 'utf8'), /Effect on y.*one standard deviation.*Observed/s);
 });
 
 test.serial('a model of version 1 still predicts', async (t) => {

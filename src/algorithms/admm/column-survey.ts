@@ -14,7 +14,10 @@ export interface Columns {
   squares: Float64Array;
 }
 
-export async function surveyColumns(comm: Communicator, { matrix, weights }: Problem): Promise<Columns> {
+export async function surveyColumns(
+  comm: Communicator,
+  { matrix, weights }: Pick<Problem, 'matrix' | 'weights'>,
+): Promise<Columns> {
   const own = summariseColumns(matrix, weights);
   const used = await comm.allreduce(own.columns, (lower, higher) => distinct(lower, higher));
   const ownPositions = positionsIn(used, own.columns);

@@ -36,6 +36,8 @@ export function squaredDistance(metric: Metric, a: Float64Array, b: Float64Array
 }
 
 export class Metrics {
+  /** Of this rank's rows. */
+  readonly curvature: Metric;
   readonly own: Metric;
   /** The sum over the ranks. */
   readonly total: Metric;
@@ -45,7 +47,10 @@ export class Metrics {
   private readonly sums: Float64Array;
 
   constructor(space: Workspace, { columns: { length: places }, coupled }: Layout) {
-    this.own = { diagonal: space.allocate(Float64Array, places), block: new Float64Array(coupled * coupled) };
+    [this.curvature, this.own] = Array.from({ length: 2 }, () => ({
+      diagonal: space.allocate(Float64Array, places),
+      block: new Float64Array(coupled * coupled),
+    }));
     this.natural = space.allocate(Float64Array, places);
     this.sums = space.allocate(Float64Array, 2 * places + coupled * coupled);
     this.total = { diagonal: this.sums.subarray(0, places), block: this.sums.subarray(2 * places) };
@@ -57,15 +62,17 @@ export class Metrics {
     for (const part of [this.sums, this.natural]) part.fill(rho * ranks);
   }
 
-  /** Collective: turns the curvature that each rank has put in `own` into its metric, and adds them up. */
+  /** Collective: makes each rank's metric from its curvature, and adds them up. */
   async agree(comm: Communicator, consensus: Consensus, stiffening: Stiffening): Promise<void> {
     const { own, total, natural, sums } = this;
     const { z, penalty } = consensus;
     const { rho, scales, scoreScale } = stiffening;
     const coupled = coupledSize(own);
     const holders = sums.subarray(z.length, 2 * z.length);
-    total.diagonal.set(own.diagonal);
-    total.block.set(own.block);
+    for (const { diagonal, block } of [own, total]) {
+      diagonal.set(this.curvature.diagonal);
+      block.set(this.curvature.block);
+    }
     markPositive(own.diagonal, holders);
     await comm.allreduceInto(sums, 'sum');
 

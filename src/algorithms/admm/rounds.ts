@@ -15,6 +15,8 @@ import { Trail } from './stopping.ts';
 
 /** The curvature that every row gets besides its own, as a share of what the mean loss suggests. */
 const CURVATURE_FLOOR = { smooth: 0.03, kinked: 0.15 };
+/** A smooth loss's curvature is taken again once the objective has fallen by this share. */
+const STALE_AFTER = 0.01;
 
 export interface RoundsSetup {
   problem: Problem;
@@ -56,6 +58,8 @@ export class Rounds {
   /** The round after which the metric was last fitted. */
   private fitted = 0;
   private nextRefit = 2;
+  /** The objective when the curvature was last taken. */
+  private curvedAt = Number.POSITIVE_INFINITY;
   /** z when the metric was last fitted. */
   private readonly anchor: Float64Array;
   private readonly metrics: Metrics;
@@ -164,9 +168,13 @@ export class Rounds {
     const { scoreScale } = base;
     if (isPlain) metrics.makePlain(rho, comm.size);
     else {
-      const meanLoss = Math.min(this.objective, this.setup.objective) / base.weight;
-      const floor = problem.loss.curvature ? CURVATURE_FLOOR.smooth : CURVATURE_FLOOR.kinked;
-      local.findCurvature(metrics.own, scoreScale, (floor * meanLoss) / scoreScale ** 2);
+      const objective = Math.min(this.objective, this.setup.objective);
+      const isSmooth = problem.loss.curvature !== undefined;
+      if (!isSmooth || objective <= (1 - STALE_AFTER) * this.curvedAt) {
+        const floor = isSmooth ? CURVATURE_FLOOR.smooth : CURVATURE_FLOOR.kinked;
+        local.findCurvature(metrics.curvature, scoreScale, (floor * objective) / base.weight / scoreScale ** 2);
+        this.curvedAt = objective;
+      }
       await metrics.agree(comm, shared, { rho, scales, scoreScale, mayHold });
     }
     this.fitted = this.done;

@@ -1,124 +1,107 @@
+import type { AdmmRound } from '../../algorithms/admm/solver.ts';
 import type { BarPanels, Chart, Figure, Series } from '../../report/blocks.ts';
 import { grouped } from '../../wording.ts';
 import { rocChart } from '../classifier-blocks.ts';
 import { residualFigures, rowsScored } from '../regression-figures.ts';
-import type { AdmmDetails, AdmmOutcome, AdmmResult, AdmmSettings, AdmmTerm } from './admm-outcome.ts';
-import { termsByModel } from './admm-summary.ts';
+import type { AdmmDetails, AdmmOutcome, AdmmResult, AdmmSettings } from './admm-outcome.ts';
+import { pathFigures } from './admm-path-figures.ts';
+import { effectName, type SizedTerm, termsByModel } from './admm-terms.ts';
 
 const MOST_CLASSES_DRAWN = 10;
-const NAMED_ON_PATH = 8;
+const MOST_PANELS = 24;
+const BARS_OF_A_CLASS = 8;
+/** A panel has room for twice this. */
+const BARS_OF_A_SIGN = 10;
 const MOST_POINTS = 1500;
 
-function weightFigure(result: AdmmResult): BarPanels[] {
-  const models = termsByModel(result).map((terms) => terms.slice(1));
-  const panel = (title: string, terms: AdmmTerm[]): BarPanels['panels'][number] => ({
-    title,
-    labels: terms.map(({ name }) => name),
-    values: terms.map(({ estimate }) => estimate),
-  });
+/** For a caption, if not all of the classes are drawn. */
+function firstOf(drawn: number, classes: number): string {
+  return classes > drawn ? ` Only the first ${drawn} of the ${classes} classes are drawn.` : '';
+}
+
+function weightFigure(outcome: AdmmOutcome, target: string): BarPanels[] {
+  const { nonzeros, classes } = outcome.result;
+  if (nonzeros === 0) return [];
+  const models = termsByModel(outcome);
+  const panel = (title: string, terms: SizedTerm[]): BarPanels['panels'][number] => {
+    const ordered = terms.toSorted((a, b) => b.effect - a.effect);
+    return { title, labels: ordered.map(({ name }) => name), values: ordered.map(({ effect }) => effect) };
+  };
+  const ofSign = (sign: number): SizedTerm[] =>
+    models[0].weights.filter(({ effect }) => sign * effect > 0).slice(0, BARS_OF_A_SIGN);
   const panels =
     models.length > 1
-      ? models.slice(0, 24).map((terms, place) => panel(`Class ${result.classes?.[place]}`, terms.slice(0, 8)))
+      ? models
+          .slice(0, MOST_PANELS)
+          .map(({ intercept, weights }) => panel(`Class ${intercept.class}`, weights.slice(0, BARS_OF_A_CLASS)))
       : [
-          panel('Raise the score', models[0].filter(({ estimate }) => estimate > 0).slice(0, 15)),
-          panel('Lower the score', models[0].filter(({ estimate }) => estimate < 0).slice(0, 15)),
+          panel(classes ? `For class ${classes[1]}, against ${classes[0]}` : `Effect on ${target}`, [
+            ...ofSign(1),
+            ...ofSign(-1),
+          ]),
         ];
-  if (result.nonzeros === 0) return [];
-  const caption = 'Each is the change in the score for one unit of its column, so sizes compare only where units do.';
+  const step = outcome.details.deviations
+    ? 'one standard deviation of its column'
+    : 'one unit of its column, so sizes compare only where units do';
   return [
     {
       kind: 'bars',
       title: 'Largest weights',
-      caption,
-      axis: 'Weight',
+      caption: `Each is the change in the ${classes ? 'score' : 'prediction'} for ${step}.${firstOf(MOST_PANELS, models.length)}`,
+      axis: effectName(outcome),
       panels: panels.filter(({ labels }) => labels.length > 0),
     },
   ];
 }
 
-function convergenceFigures({ history, classes }: AdmmResult): Chart[] {
+function convergenceFigures({ history, classes = [], path = [] }: AdmmResult): Chart[] {
   if (history.length === 0) return [];
-  const own = history.filter((round) => round.class === history[0].class);
-  const best = own.reduce((least, { objective }) => Math.min(least, objective), Number.POSITIVE_INFINITY);
-  const rounds = own.filter((_, place) => place % Math.ceil(own.length / MOST_POINTS) === 0);
-  const x = rounds.map(({ round }) => round);
-  const line = (label: string, field: 'primalResidual' | 'dualResidual' | 'rho'): Series => ({
-    mark: 'line',
-    label,
-    x,
-    y: rounds.map((round) => round[field]),
+  const drawn = classes.length > 2 ? classes.slice(0, MOST_CLASSES_DRAWN) : [undefined];
+  const histories = drawn.map((label) => history.filter((round) => round.class === label));
+  const line = (rounds: AdmmRound[], label: string | undefined, heightOf: (round: AdmmRound) => number): Series => {
+    const kept = rounds.filter((_, place) => place % Math.ceil(rounds.length / MOST_POINTS) === 0);
+    return { mark: 'line', label, x: kept.map(({ round }) => round), y: kept.map(heightOf) };
+  };
+  const excesses = histories.map((rounds, place) => {
+    const best = rounds.reduce((least, { objective }) => Math.min(least, objective), Number.POSITIVE_INFINITY);
+    return line(
+      rounds,
+      drawn.length > 1 ? `Class ${drawn[place]}` : undefined,
+      ({ objective }) => (objective - best) / best,
+    );
   });
-  const whose = (classes?.length ?? 0) > 2 ? ` This is the model of class ${history[0].class}.` : '';
+  const which = path.length > 1 ? 'The rounds at the chosen l1. ' : '';
+  const whose = drawn.length > 1 ? ` This is the model of class ${drawn[0]}.` : '';
   return [
     {
       kind: 'chart',
       title: 'Convergence',
-      caption: `The objective need not fall in every round; the model is that of the lowest.${whose}`,
+      caption: `${which}The objective need not fall in every round; the model is that of the lowest, which is off the scale.`,
       x: { label: 'Round' },
       y: { label: 'Objective above the lowest, as a share of it', log: true },
-      series: [{ mark: 'line', x, y: rounds.map(({ objective }) => (objective - best) / best) }],
+      series: excesses,
     },
     {
       kind: 'chart',
       title: 'Residuals and ρ',
-      caption: 'The primal residual is how far the ranks disagree, and the dual one how far the consensus moved.',
+      caption: `The primal residual is how far the ranks disagree, and the dual one how far the consensus moved.${whose}`,
       x: { label: 'Round' },
-      y: { label: 'Size', log: true },
-      series: [line('Primal', 'primalResidual'), line('Dual', 'dualResidual'), line('ρ', 'rho')],
+      y: { label: 'Residual, or ρ', log: true },
+      series: [
+        line(histories[0], 'Primal', ({ primalResidual }) => primalResidual),
+        line(histories[0], 'Dual', ({ dualResidual }) => dualResidual),
+        line(histories[0], 'ρ', ({ rho }) => rho),
+      ],
     },
   ];
-}
-
-function pathFigures({ path, l1, terms }: AdmmResult, { pathTerms }: AdmmDetails): Chart[] {
-  if (!path || !pathTerms) return [];
-  const x = path.map((step) => step.l1);
-  const frame = {
-    kind: 'chart' as const,
-    x: { label: 'l1', log: x.every((value) => value > 0) },
-    guides: [{ x: l1, label: 'chosen' }],
-  };
-  const keyOf = (term: AdmmTerm): string => `${term.class === undefined ? '' : `${term.class}: `}${term.name}`;
-  const estimates = pathTerms.map((step) => new Map(step.map((term) => [keyOf(term), term.estimate])));
-  const largest = termsByModel({ terms })
-    .flatMap((model) => model.slice(1))
-    .sort((a, b) => Math.abs(b.estimate) - Math.abs(a.estimate))
-    .slice(0, NAMED_ON_PATH);
-  const figures: Chart[] = [
-    {
-      ...frame,
-      title: 'The path',
-      caption: 'The largest weights of the chosen model. A stronger penalty, to the right, takes them to zero.',
-      y: { label: 'Weight' },
-      series: largest
-        .map(keyOf)
-        .map((label) => ({ mark: 'line', label, x, y: estimates.map((step) => step.get(label) ?? 0) })),
-    },
-    {
-      ...frame,
-      title: 'Sparsity',
-      y: { label: 'Non-zero weights' },
-      series: [{ mark: 'line', x, y: path.map(({ nonzeros }) => nonzeros) }],
-    },
-  ];
-  const heldOut = path.flatMap((step) => step.heldOut ?? []);
-  if (heldOut.length > 0) {
-    const at = (errors: number): number[] => heldOut.map(({ loss, standardError }) => loss + errors * standardError);
-    figures.push({
-      ...frame,
-      title: 'Cross-validation',
-      caption: 'The mean loss of held-out rows, with one standard error.',
-      y: { label: 'Held-out loss' },
-      series: [{ mark: 'line', x, y: at(0), low: at(-1), high: at(1) }],
-    });
-  }
-  return figures.filter(({ series }) => series.length > 0);
 }
 
 function classifierFigures(result: AdmmResult, { curves }: AdmmDetails): Chart[] {
   const scores = result.test ?? result.train;
   if ('r2' in scores || scores.auc === null) return [];
   const drawn = curves.slice(0, MOST_CLASSES_DRAWN);
-  const labelAt = (place: number): string | undefined => (curves.length > 1 ? `${result.classes?.[place]}` : undefined);
+  const labelAt = (place: number): string | undefined =>
+    curves.length > 1 ? `Class ${result.classes?.[place]}` : undefined;
   const scored = `${grouped(String(scores.rows))} ${rowsScored(result.test !== undefined)}`;
   const mean = curves.length > 1 ? ', as a mean over the classes' : '';
   const precision = drawn.map(
@@ -141,24 +124,28 @@ function classifierFigures(result: AdmmResult, { curves }: AdmmDetails): Chart[]
     {
       kind: 'chart',
       title: 'Precision and recall',
-      caption: `The average precision is ${scores.averagePrecision?.toFixed(3)}${mean}, on ${scored}.`,
+      caption: `The average precision is ${scores.averagePrecision?.toFixed(3)}${mean}, on ${scored}.${firstOf(drawn.length, curves.length)}`,
       x: { label: 'Recall', domain: [0, 1] },
       y: { label: 'Precision', domain: [0, 1] },
       series: precision,
       guides: 'positives' in scores ? [{ y: scores.positives / scores.rows, label: 'chance' }] : [],
     },
-    rocChart(drawn, scores.auc, scored, result.classes),
+    rocChart(
+      drawn,
+      scores.auc,
+      scored,
+      result.classes?.map((label) => `Class ${label}`),
+    ),
   ];
 }
 
-export function admmFigures({ result, details }: AdmmOutcome, { table }: AdmmSettings): Figure[] {
+export function admmFigures(outcome: AdmmOutcome, { table: { target = 'label' } }: AdmmSettings): Figure[] {
+  const { result, details } = outcome;
   return [
-    ...weightFigure(result),
+    ...weightFigure(outcome, target),
     ...classifierFigures(result, details),
-    ...(details.residuals
-      ? residualFigures(details.residuals, table.target ?? 'label', result.test !== undefined)
-      : []),
-    ...pathFigures(result, details),
+    ...(details.residuals ? residualFigures(details.residuals, target, result.test !== undefined) : []),
+    ...pathFigures(outcome),
     ...convergenceFigures(result),
   ];
 }

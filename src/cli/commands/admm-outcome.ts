@@ -83,6 +83,8 @@ export interface SavedAdmm extends AdmmModel {
 export interface AdmmDetails {
   /** Of the held-out rows if there are any, and otherwise of the fitted ones: one set, or one for each class. */
   curves: ClassifierCurves[];
+  /** By `columnOf`, where the columns may differ in their units: for tables, and with --standardize. */
+  deviations?: Map<string, number>;
   residuals?: FittedSample;
   /** The terms at each step of the path, if it is to be saved. */
   pathTerms?: AdmmTerm[][];

@@ -1,5 +1,6 @@
-import type { AdmmData } from '../../algorithms/admm/admm-data.ts';
+import { type AdmmData, withData } from '../../algorithms/admm/admm-data.ts';
 import { countClasses } from '../../algorithms/admm/classes.ts';
+import { deviationOf, surveyColumns } from '../../algorithms/admm/column-survey.ts';
 import { type AdmmFit, fitAdmm } from '../../algorithms/admm/fit-admm.ts';
 import type { ClassWeight } from '../../algorithms/admm/options.ts';
 import { predictAdmm } from '../../algorithms/admm/predict-admm.ts';
@@ -24,6 +25,7 @@ import type {
   ScoreSummary,
 } from './admm-outcome.ts';
 import { predict, predictionColumns } from './admm-predict.ts';
+import { columnOf } from './admm-terms.ts';
 
 const POINTS_TO_DRAW = 2000;
 
@@ -76,6 +78,15 @@ function summaryOf(scores: AdmmScores, input: AdmmInput): ScoreSummary {
 function curvesOf(scores: AdmmScores): AdmmDetails['curves'] {
   if ('classes' in scores) return scores.classes.map(({ curves }) => curves);
   return 'curves' in scores ? [scores.curves] : [];
+}
+
+function findDeviations(comm: Communicator, input: AdmmInput): Promise<AdmmDetails['deviations']> {
+  return withData(comm, input.train, undefined, async ({ x: matrix, weights }) => {
+    const survey = await surveyColumns(comm, { matrix, weights });
+    return new Map(
+      Array.from(survey.columns, (column, at) => [columnOf(input.termOf(column, 0)), deviationOf(survey, at)]),
+    );
+  });
 }
 
 async function sampleResiduals(
@@ -144,7 +155,9 @@ async function fit(context: FitContext, settings: AdmmSettings): Promise<AdmmOut
   const train = await score(input.train);
   const test = input.test && (await score(input.test));
   const result = resultOf(fitted, input, loss, train, test);
-  if (!saving) return { result, details: { curves: [] } };
+  const hasUnits = input.reading.pipeline !== undefined || settings.options.standardize;
+  const deviations = hasUnits ? await phase('scoring', () => findDeviations(comm, input)) : undefined;
+  if (!saving) return { result, details: { curves: [], deviations } };
 
   const { classes, threshold, models, path } = fitted;
   const { classes: labels } = result;
@@ -158,7 +171,7 @@ async function fit(context: FitContext, settings: AdmmSettings): Promise<AdmmOut
   return {
     result,
     model: { loss, classes, labels, threshold, models, ...input.reading },
-    details: { curves: curvesOf(scores), residuals, pathTerms },
+    details: { curves: curvesOf(scores), deviations, residuals, pathTerms },
   };
 }
 

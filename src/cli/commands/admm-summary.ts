@@ -1,32 +1,40 @@
 import type { Cell, Facts, Grid, TextBlock } from '../../report/blocks.ts';
 import { grouped } from '../../wording.ts';
 import { confusionTable, RATE_COLUMNS } from '../classifier-blocks.ts';
-import type { AdmmOutcome, AdmmResult, AdmmTerm, Label, ScoreSummary } from './admm-outcome.ts';
+import type { AdmmOutcome, AdmmResult, AdmmTerm, ScoreSummary } from './admm-outcome.ts';
+import { effectName, type ModelTerms, termsByModel } from './admm-terms.ts';
 
 const TERMS_SHOWN = 20;
+const TERMS_OF_A_CLASS = 3;
+const ALL_TERMS = 'Every weight is in --json, and in terms.csv with --out.';
 const MOST_CLASSES_CROSSED = 12;
 
-/** The terms of each model, intercept first and the others by size. */
-export function termsByModel({ terms }: Pick<AdmmResult, 'terms'>): AdmmTerm[][] {
-  const models = new Map<Label | undefined, AdmmTerm[]>();
-  for (const term of terms) (models.get(term.class) ?? models.set(term.class, []).get(term.class))?.push(term);
-  return [...models.values()].map(([intercept, ...others]) => [
-    intercept,
-    ...others.sort((a, b) => Math.abs(b.estimate) - Math.abs(a.estimate)),
-  ]);
-}
-
-function termTable(result: AdmmResult): Grid {
-  const models = termsByModel(result);
-  const each = Math.max(3, Math.floor(TERMS_SHOWN / models.length));
-  const shown = models.flatMap((terms) => terms.slice(0, 1 + each));
-  const isCut = shown.length < result.terms.length;
+function termTable(outcome: AdmmOutcome, { intercept, weights }: ModelTerms): Grid {
+  const isScaled = outcome.details.deviations !== undefined;
+  const isCut = weights.length > TERMS_SHOWN;
+  const cellsOf = (term: AdmmTerm, effect: Cell): Cell[] => [term.name, term.estimate, ...(isScaled ? [effect] : [])];
   return {
     kind: 'table',
     title: isCut ? 'Largest weights' : 'Weights',
-    caption: isCut ? '--json and --out give them all.' : undefined,
-    columns: [...(models.length > 1 ? ['Class'] : []), 'Term', 'Estimate'],
-    rows: shown.map((term) => [...(models.length > 1 ? [`${term.class}`] : []), term.name, term.estimate]),
+    caption: isCut ? ALL_TERMS : undefined,
+    columns: ['Term', 'Estimate', ...(isScaled ? [effectName(outcome)] : [])],
+    rows: [cellsOf(intercept, null), ...weights.slice(0, TERMS_SHOWN).map((term) => cellsOf(term, term.effect))],
+  };
+}
+
+function modelTable(models: ModelTerms[]): Grid {
+  const signed = ({ name, estimate }: AdmmTerm): string => `${estimate > 0 ? '+' : '−'}${name}`;
+  return {
+    kind: 'table',
+    title: 'Each class against the rest',
+    caption: ALL_TERMS,
+    columns: ['Class', 'Intercept', 'Non-zero', 'Largest weights'],
+    rows: models.map(({ intercept, weights }) => [
+      `${intercept.class}`,
+      intercept.estimate,
+      weights.length,
+      weights.slice(0, TERMS_OF_A_CLASS).map(signed).join(', '),
+    ]),
   };
 }
 
@@ -36,7 +44,7 @@ function fitFacts(result: AdmmResult): Facts {
   return {
     kind: 'facts',
     entries: [
-      ['Rows', result.rows],
+      ['Rows fitted', result.rows],
       ['Positive class', classes?.length === 2 ? `${classes[1]}` : undefined],
       ['l1', result.l1],
       ['l2', result.l2],
@@ -58,8 +66,10 @@ function pathTable({ path, l1 }: AdmmResult): Grid[] {
     {
       kind: 'table',
       title: 'Path',
-      caption: hasFolds ? undefined : 'The model is that of the least l1; --folds would choose by cross-validation.',
-      columns: ['l1', 'Non-zero', 'Objective', 'Rounds', ...(hasFolds ? ['Held-out loss', 'Std. Error'] : []), ''],
+      caption: hasFolds
+        ? 'CV loss is the mean loss of the fitted rows, each scored without its own fold.'
+        : 'The model is that of the least l1; --folds would choose by cross-validation.',
+      columns: ['l1', 'Non-zero', 'Objective', 'Rounds', ...(hasFolds ? ['CV loss', 'Std. Error'] : []), ''],
       rows,
     },
   ];
@@ -108,7 +118,10 @@ function scoreBlocks(scores: ScoreSummary, title: string, { classes = [], loss }
   ];
 }
 
-export function admmSummary({ result }: AdmmOutcome): TextBlock[] {
+export function admmSummary(outcome: AdmmOutcome): TextBlock[] {
+  const { result } = outcome;
+  const models = termsByModel(outcome);
+  const terms = models.length > 1 ? modelTable(models) : termTable(outcome, models[0]);
   const scores = scoreBlocks(result.test ?? result.train, result.test ? 'Held-out rows' : 'Fitted rows', result);
-  return [termTable(result), ...pathTable(result), fitFacts(result), ...scores];
+  return [terms, ...pathTable(result), fitFacts(result), ...scores];
 }
