@@ -1,11 +1,9 @@
 // Takes a tensor's entries from the blocks in which they were read to the pieces in which they are swept.
 //
 // A block is `columns`: a pointer to each mode's rows, and then one to the values. On the way an entry is a record:
-// its row in every mode, and then its value. Row i belongs to bin i mod 4096, and a mode's table in `bins` has for
-// each bin its slice, and then the place in that slice of its first row.
+// its row in every mode, and then its value. `bins` has the table of one mode after another.
+import { BIN_BITS, BIN_MASK, placeOf } from './inline/bins';
 
-const BIN_BITS: u32 = 12;
-const BIN_MASK: u32 = (1 << BIN_BITS) - 1;
 const TABLE_BYTES: usize = 8 << BIN_BITS;
 const QUARTERS: u32 = 4;
 
@@ -18,21 +16,6 @@ function advance(counter: usize, step: usize): usize {
 
 function stir(hash: u32, row: u32): u32 {
   return (rotl(hash, 13) ^ row) * 0x9e3779b1;
-}
-
-function placeOf(table: usize, row: u32): u32 {
-  return load<u32>(table + (row & BIN_MASK) * 8, 4) + (row >> BIN_BITS);
-}
-
-/** Counts rows by bin, as doubles. Returns the first entry whose row is not below `size`, or −1. */
-export function tallyBins(rows: usize, count: usize, size: u32, tallies: usize): i32 {
-  for (let entry: usize = 0; entry < count; entry++) {
-    const row = load<u32>(rows + entry * 4);
-    if (row >= size) return <i32>entry;
-    const tally = tallies + (row & BIN_MASK) * 8;
-    store<f64>(tally, load<f64>(tally) + 1);
-  }
-  return -1;
 }
 
 /** The first entry whose value is not from `least` to `most`, or −1. */
@@ -86,7 +69,7 @@ export function writeRecords(columns: usize, modes: usize, count: usize, lots: u
 
 /**
  * A counting sort by place in the home mode, which fills `order` with pointers to the records. `ends` starts as
- * zeros, and is left with where each place's pointers end.
+ * zeros, and is left with where each place's pointers end. Returns the most records that a place has.
  */
 export function orderByPlace(
   records: usize,
@@ -97,21 +80,24 @@ export function orderByPlace(
   ends: usize,
   places: usize,
   order: usize,
-): void {
+): usize {
   const table = bins + home * TABLE_BYTES;
   const stride = modes * 4 + 8;
   const end = records + count * stride;
   for (let record = records; record < end; record += stride) {
     advance(ends + placeOf(table, load<u32>(record + home * 4)) * 4, 4);
   }
+  let mostBytes: usize = 0;
   for (let at = ends, start = order; at < ends + places * 4; at += 4) {
     const bytes = load<usize>(at);
     store<usize>(at, start);
     start += bytes;
+    mostBytes = max(mostBytes, bytes);
   }
   for (let record = records; record < end; record += stride) {
     store<usize>(advance(ends + placeOf(table, load<u32>(record + home * 4)) * 4, 4), record);
   }
+  return mostBytes / 4;
 }
 
 function isSameCell(a: usize, b: usize, rowBytes: usize): bool {
@@ -121,7 +107,7 @@ function isSameCell(a: usize, b: usize, rowBytes: usize): bool {
 
 /**
  * Adds the value of each repeated cell to its first record, and leaves 0 in the others. `slots` is a hash table of
- * 2^`mostBits` zeros, more than any place has records. It needs no clearing: what earlier places left points below.
+ * 2^`mostBits` zeros, twice as many as any place has records. It needs no clearing: what earlier places left points below.
  */
 export function addUpRepeats(
   order: usize,

@@ -1,4 +1,5 @@
-// Sums over the nonzeros of a piece of a tensor, and a sample of them. `rows` has their places in every mode.
+// Sums over the nonzeros of a piece of a tensor, and what CP draws at random: a sample of those, and its starts.
+import { mix, uniformAt } from './inline/draws';
 
 /** Adds to five sums: the count, the number of negative values, Σ |x|, Σ x², and Σ x·log x over positive x. */
 export function addTotals(values: usize, count: usize, sums: usize): void {
@@ -29,7 +30,7 @@ function addTo(sum: usize, term: f64): void {
   store<f64>(sum, load<f64>(sum) + term);
 }
 
-/** Adds each value to the sum for its place in one mode. */
+/** Adds each value to the sum for its place in one mode. `rows` has the nonzeros' places in every mode. */
 export function addByPlace(rows: usize, values: usize, count: usize, modes: usize, mode: usize, sums: usize): void {
   rows += mode * 4;
   for (let at = values; at < values + count * 8; at += 8, rows += modes * 4) {
@@ -37,10 +38,34 @@ export function addByPlace(rows: usize, values: usize, count: usize, modes: usiz
   }
 }
 
-function mix(word: u32): u32 {
-  let x = (word ^ (word >> 16)) * 0x21f0aaad;
-  x = (x ^ (x >> 15)) * 0x735a2d97;
-  return x ^ (x >> 15);
+/**
+ * Takes each of a mode's places that has any mass with the chance share × max(1, mass/`enough`), and returns how
+ * many. It sets each one's new place or −1, and for each new place its row and its thinning: `share` over that chance.
+ */
+export function drawPlaces(
+  rows: usize,
+  masses: usize,
+  places: usize,
+  seed: u32,
+  share: f64,
+  enough: f64,
+  newPlaces: usize,
+  takenRows: usize,
+  thinnings: usize,
+): i32 {
+  let taken = 0;
+  for (let place: usize = 0; place < places; place++) {
+    const row = load<u32>(rows + place * 4);
+    const mass = load<f64>(masses + place * 8);
+    const chance = min(1, share * max(1, mass / enough));
+    const isTaken = mass > 0 && uniformAt(seed, row) < chance;
+    store<i32>(newPlaces + place * 4, isTaken ? taken : -1);
+    if (!isTaken) continue;
+    store<u32>(takenRows + taken * 4, row);
+    store<f64>(thinnings + taken * 8, share / chance);
+    taken++;
+  }
+  return taken;
 }
 
 /**
@@ -82,4 +107,22 @@ export function drawNonzeros(
     kept++;
   }
   return kept;
+}
+
+/** Sets the columns from `first` to before `end` of a factor's slice to draws between 0 and `most`, by their rows. */
+export function drawEntries(
+  values: usize,
+  width: usize,
+  rows: usize,
+  places: usize,
+  components: u32,
+  first: u32,
+  end: u32,
+  seed: u32,
+  most: f64,
+): void {
+  for (let place: usize = 0; place < places; place++, values += width * 8) {
+    const position = load<u32>(rows + place * 4) * components;
+    for (let r = first; r < end; r++) store<f64>(values + r * 8, most * uniformAt(seed, position + r));
+  }
 }

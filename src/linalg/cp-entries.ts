@@ -1,4 +1,4 @@
-// The kernels that deal out, sort and sample a tensor's entries. Their sources say what each argument is.
+// The kernels that slice, deal out, sort and sample a tensor. Their sources say what each argument is.
 import type { TypedArray } from '../typed-array.ts';
 import { lazyKernel } from './kernel.ts';
 
@@ -14,28 +14,29 @@ function takingArrays<Name extends string>(file: string, names: readonly Name[])
   return Object.fromEntries(names.map((name) => [name, wrap(name)])) as Record<Name, Kernel>;
 }
 
-export const {
-  tallyBins,
-  firstOutside,
-  chooseLots,
-  writeRecords,
-  orderByPlace,
-  addUpRepeats,
-  choosePieces,
-  fillPieces,
-} = takingArrays('cp-deal', [
+export const { tallyBins, keyBins, assignBins, placeBins, listRows } = takingArrays('cp-slices', [
   'tallyBins',
-  'firstOutside',
-  'chooseLots',
-  'writeRecords',
-  'orderByPlace',
-  'addUpRepeats',
-  'choosePieces',
-  'fillPieces',
+  'keyBins',
+  'assignBins',
+  'placeBins',
+  'listRows',
 ]);
 
-export const { addTotals, addByPlace, drawNonzeros } = takingArrays('cp-sample', [
+export const { firstOutside, chooseLots, writeRecords, orderByPlace, addUpRepeats, choosePieces, fillPieces } =
+  takingArrays('cp-deal', [
+    'firstOutside',
+    'chooseLots',
+    'writeRecords',
+    'orderByPlace',
+    'addUpRepeats',
+    'choosePieces',
+    'fillPieces',
+  ]);
+
+export const { addTotals, addByPlace, drawPlaces, drawNonzeros, drawEntries } = takingArrays('cp-sample', [
   'addTotals',
   'addByPlace',
+  'drawPlaces',
   'drawNonzeros',
+  'drawEntries',
 ]);

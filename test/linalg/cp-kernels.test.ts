@@ -1,4 +1,5 @@
 import test from 'ava';
+import { drawEntries } from '../../src/linalg/cp-entries.ts';
 import {
   adamStep,
   addColumnSums,
@@ -76,6 +77,15 @@ test('rows are copied, added, permuted and cleared', (t) => {
   clear(other.subarray(2, 6));
   t.deepEqual([...values], [8, 10, 0, 12, 0, 7, 0, 8]);
   t.deepEqual([...other], [1, 2, 0, 0, 0, 0, 7, 8]);
+});
+
+test("a start's entries are the draws of their rows and components", (t) => {
+  const [values, rows] = [space.allocate(Float64Array, 8), [5, 300_000_000]];
+  drawEntries(values, 4, space.copy(Int32Array.from(rows)), 2, 3, 1, 3, 4e9, 7);
+  t.deepEqual(
+    [...values],
+    rows.flatMap((row) => [0, 7 * uniformAt(4e9, 3 * row + 1), 7 * uniformAt(4e9, 3 * row + 2), 0]),
+  );
 });
 
 test('extrapolation stays above the floor, and keeps zeros', (t) => {

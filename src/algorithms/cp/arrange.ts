@@ -6,12 +6,8 @@ import { type Layout, QUARTERS } from './layout.ts';
 import { type Entries, newEntries } from './pieces.ts';
 import { MOST_BINS } from './slicing.ts';
 
-/** The most records that one place has, given where each place's pointers end. */
-function longestRun(ends: Uint32Array, start: number): number {
-  let longest = ends[0] - start;
-  for (let place = 1; place < ends.length; place++) longest = Math.max(longest, ends[place] - ends[place - 1]);
-  return longest / 4;
-}
+/** Of the hash table that finds repeats. */
+const LEAST_SLOTS = 4096;
 
 /**
  * The pieces that these records fall in, by number, with rows replaced by places. Within a piece the home mode's
@@ -27,11 +23,11 @@ export function arrange(layout: Layout, records: Int32Array): Map<number, Entrie
   const space = new Workspace();
   try {
     const bins = space.allocate(Int32Array, 2 * MOST_BINS * modes);
-    for (const [mode, slicing] of slicings.entries()) bins.set(slicing.bins, 2 * MOST_BINS * mode);
+    for (const [mode, slicing] of slicings.entries()) bins.set(slicing.table, 2 * MOST_BINS * mode);
     const ends = space.allocate(Uint32Array, layout.homeRows[home].length);
     const order = space.allocate(Uint32Array, count);
-    orderByPlace(records, count, modes, home, bins, ends, ends.length, order);
-    const bits = Math.max(12, Math.ceil(Math.log2(2 * longestRun(ends, order.byteOffset))));
+    const longest = orderByPlace(records, count, modes, home, bins, ends, ends.length, order);
+    const bits = Math.ceil(Math.log2(Math.max(2 * longest, LEAST_SLOTS)));
     addUpRepeats(order, ends, ends.length, modes, space.allocate(Uint32Array, 2 ** bits), bits);
 
     const moving = space.copy(Int32Array.from(schedule.moving).reverse());

@@ -73,7 +73,7 @@ export class FactorSpace {
   /** Divides each column of a mode by its divisor, or clears it if that is 0. */
   divide(factors: Factors, mode: number, divisors: Float64Array): void {
     const scales = this.sums.subarray(mode * this.width, (mode + 1) * this.width);
-    for (const [r, divisor] of divisors.entries()) scales[r] = divisor > 0 ? 1 / divisor : 0;
+    for (let r = 0; r < divisors.length; r++) scales[r] = divisors[r] > 0 ? 1 / divisors[r] : 0;
     scaleColumns(this.home(factors, mode), scales);
   }
 

@@ -72,14 +72,19 @@ export class Relay {
       if (leg === this.legs.at(-1)) await finish();
       else if (leg.messages.length > 0) await nextTurn();
       for (let lane = 0; lane < lanes.length; lane++) {
-        const holders = leg.isOwn.map((isOwn) => (isOwn ? lanes : this.visitors)[lane]);
-        const point = holders.map((holder, mode) => holder.point[mode]);
-        const shares = holders.map((holder, mode) => holder.shares[mode]);
-        for (const piece of leg.pieces) await work(lane, { point, shares }, piece);
+        const held = this.heldIn(leg, lanes[lane], this.visitors[lane]);
+        for (const piece of leg.pieces) await work(lane, held, piece);
       }
       await transfers;
       this.unpack(leg, lanes);
     }
+  }
+
+  private heldIn({ isOwn }: Leg, own: Lane, visitor: Lane): Lane {
+    return {
+      point: isOwn.map((isHome, mode) => (isHome ? own : visitor).point[mode]),
+      shares: isOwn.map((isHome, mode) => (isHome ? own : visitor).shares[mode]),
+    };
   }
 
   private makeRoom(lanes: number): void {

@@ -1,5 +1,7 @@
 // One start's descent: how it begins, and how it is saved.
-import { deriveSeed, uniformAt } from '../../linalg/random.ts';
+import { drawEntries } from '../../linalg/cp-entries.ts';
+import { Workspace } from '../../linalg/heap.ts';
+import { deriveSeed } from '../../linalg/random.ts';
 import type { FactorSpace, Factors } from './factors.ts';
 import type { Problem } from './problem.ts';
 import type { Descent, Solver } from './solver.ts';
@@ -28,14 +30,24 @@ export function newPlanes(factors: FactorSpace, best: Factors = factors.allocate
 export function randomise(problem: Problem, point: Factors, seed: number, only?: number): void {
   const { shape, homeRows, components, width } = problem.factors;
   const [first, end] = only === undefined ? [0, components] : [only, only + 1];
-  for (const [mode, rows] of homeRows.entries()) {
-    const draws = deriveSeed(seed, mode);
-    const most = (2 * problem.columnMass(mode)) / shape[mode];
-    const values = point[mode];
-    for (let place = 0; place < rows.length; place++) {
-      for (let r = first; r < end; r++)
-        values[place * width + r] = most * uniformAt(draws, rows[place] * components + r);
+  const space = new Workspace();
+  try {
+    for (const [mode, rows] of homeRows.entries()) {
+      const most = (2 * problem.columnMass(mode)) / shape[mode];
+      drawEntries(
+        point[mode],
+        width,
+        space.copy(rows),
+        rows.length,
+        components,
+        first,
+        end,
+        deriveSeed(seed, mode),
+        most,
+      );
     }
+  } finally {
+    space.release();
   }
 }
 

@@ -3,10 +3,10 @@
 // It takes whole rows of the home mode, so that each has all of its evidence, and the other modes' factors can be
 // carried over. A heavy row, in which a component may live alone, is likelier to be taken and is then thinned. Every
 // count has the same expected weight in the sample, and what is drawn depends on the seed and the coordinates alone.
-import { addByPlace, drawNonzeros } from '../../linalg/cp-entries.ts';
+import { addByPlace, drawNonzeros, drawPlaces } from '../../linalg/cp-entries.ts';
 import { copyOnHeap } from '../../linalg/cp-kernels.ts';
 import { Workspace } from '../../linalg/heap.ts';
-import { deriveSeed, uniformAt } from '../../linalg/random.ts';
+import { deriveSeed } from '../../linalg/random.ts';
 import { FactorSpace } from './factors.ts';
 import { QUARTERS } from './layout.ts';
 import { newEntries, Pieces } from './pieces.ts';
@@ -49,16 +49,21 @@ function drawRows({ tensor, factors }: Problem, share: number, seed: number, spa
       addByPlace(rows, values, values.length, layout.shape.length, home, masses);
   }
   const enough = (NONZEROS_PER_UNKNOWN * factors.components * totals.mass) / totals.nonzeros;
-  const newPlaces = space.allocate(Int32Array, homeRows.length).fill(-1);
-  const rows: number[] = [];
-  const thinnings: number[] = [];
-  for (let place = 0; place < homeRows.length; place++) {
-    const chance = Math.min(1, share * Math.max(1, masses[place] / enough));
-    if (masses[place] === 0 || uniformAt(seed, homeRows[place]) >= chance) continue;
-    newPlaces[place] = rows.push(homeRows[place]) - 1;
-    thinnings.push(share / chance);
-  }
-  return { newPlaces, rows: Int32Array.from(rows), thinnings: space.copy(Float64Array.from(thinnings)) };
+  const newPlaces = space.allocate(Int32Array, homeRows.length);
+  const rows = space.allocate(Int32Array, homeRows.length);
+  const thinnings = space.allocate(Float64Array, homeRows.length);
+  const taken = drawPlaces(
+    space.copy(homeRows),
+    masses,
+    masses.length,
+    seed,
+    share,
+    enough,
+    newPlaces,
+    rows,
+    thinnings,
+  );
+  return { newPlaces, rows: rows.slice(0, taken), thinnings };
 }
 
 function drawPieces({ tensor }: Problem, drawn: DrawnRows, seed: number, sample: Pieces, space: Workspace): void {

@@ -1,46 +1,10 @@
 import { labelOf } from '../../data/tensor/tensor.ts';
-import type { Block, Chart, Facts, Figure, Grid, Profiles, TextBlock } from '../../report/blocks.ts';
+import type { Block, Chart, Figure, Profiles } from '../../report/blocks.ts';
 import { formatNumber } from '../../report/cell-text.ts';
-import type { CpComponent, CpOutcome, CpResult, SavedCp } from './cp-outcome.ts';
+import { rocChart } from '../classifier-blocks.ts';
+import type { CpOutcome, SavedCp } from './cp-outcome.ts';
 
 const MOST_PROFILES = 20;
-
-function facts({ result, details }: CpOutcome): Facts {
-  const { shape, nonzeros, kl, relativeError, overlap, train, test, starts } = result;
-  const of = `of ${details.outcome}`;
-  return {
-    kind: 'facts',
-    entries: [
-      ['Shape', shape.map((size) => formatNumber(size)).join(' × ')],
-      ['Nonzeros', nonzeros],
-      ['Starts', starts.length],
-      ['KL divergence', kl ?? undefined],
-      ['Counts outside every component', result.unexplained, 'percent'],
-      ['Relative error', relativeError],
-      ['Overlap', overlap ?? undefined],
-      [`AUC ${of}, ${formatNumber(train?.rows ?? 0)} in training`, train?.auc],
-      [`AUC ${of}, ${formatNumber(test?.rows ?? 0)} held out`, test?.auc],
-    ],
-  };
-}
-
-/** One component as the paper's tables show it: its weight, and its leading labels in every mode. */
-function componentTable({ weights, modes }: CpResult, { weight, top }: CpComponent, r: number): Grid {
-  const share = (100 * weight) / weights.reduce((sum, each) => sum + each, 0);
-  return {
-    kind: 'table',
-    title: `Component ${r + 1}: weight ${formatNumber(weight)} (${share.toFixed(1)}%)`,
-    columns: modes.flatMap((name) => [name, { name: 'share', style: 'percent' as const }]),
-    rows: Array.from({ length: Math.max(...top.map((entries) => entries.length)) }, (_, place) =>
-      top.flatMap((entries) => [entries[place]?.label ?? '', entries[place]?.value ?? null]),
-    ),
-  };
-}
-
-export function summary(outcome: CpOutcome): TextBlock[] {
-  const { result } = outcome;
-  return [facts(outcome), ...result.components.map((component, r) => componentTable(result, component, r))];
-}
 
 function profiles({ shape, modes, factors, weights }: SavedCp): Profiles {
   const column = (mode: number, r: number): Float64Array =>
@@ -74,7 +38,6 @@ function convergence({ result, details: { history } }: CpOutcome): Chart {
 
 function outcomeFigures({ result: { classifier, test, weights, shape }, details }: CpOutcome): Figure[] {
   if (!classifier) return [];
-  const roc = details.curves?.roc ?? [];
   const effects: Figure = {
     kind: 'intervals',
     title: `Components and ${details.outcome}`,
@@ -85,21 +48,10 @@ function outcomeFigures({ result: { classifier, test, weights, shape }, details 
       estimate: (classifier.coefficients[r] * weight) / shape[0],
     })),
   };
-  if (!test || roc.length === 0) return [effects];
-  const curve: Figure = {
-    kind: 'chart',
-    title: 'ROC curve',
-    caption: `On ${formatNumber(test.rows)} held-out entities. The area under it is ${test.auc?.toFixed(3)}.`,
-    x: { label: 'False positive rate', domain: [0, 1] },
-    y: { label: 'True positive rate', domain: [0, 1] },
-    series: [
-      { mark: 'line', x: roc.map((point) => point.falsePositiveRate), y: roc.map((point) => point.truePositiveRate) },
-    ],
-    guides: [{ diagonal: true }],
-  };
-  return [effects, curve];
+  if (test?.auc == null || !details.curves?.roc.length) return [effects];
+  return [effects, rocChart([details.curves], test.auc, `${formatNumber(test.rows)} held-out entities`)];
 }
 
-export function figures(outcome: CpOutcome): Block[] {
+export function cpFigures(outcome: CpOutcome): Block[] {
   return [...(outcome.model ? [profiles(outcome.model)] : []), ...outcomeFigures(outcome), convergence(outcome)];
 }

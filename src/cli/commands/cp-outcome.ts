@@ -9,6 +9,7 @@ import type { ClassifierCurves } from '../../algorithms/metrics/curves.ts';
 import type { TableFormat } from '../../data/table/table.ts';
 import type { TensorMode } from '../../data/tensor/tensor.ts';
 import type { FitOutcome } from '../fit-command.ts';
+import type { WithoutCurves } from '../without-curves.ts';
 
 /** A regulariser's amount, for one mode by its name or its number from 1, or else for the regulariser's usual modes. */
 export interface ModeAmount {
@@ -47,8 +48,8 @@ export interface CpComponent {
 export interface CpResult extends Omit<CpFit, 'factors' | 'history' | 'train' | 'test'> {
   modes: string[];
   components: CpComponent[];
-  train?: Omit<ClassifierScores, 'curves'>;
-  test?: Omit<ClassifierScores, 'curves'>;
+  train?: WithoutCurves<ClassifierScores>;
+  test?: WithoutCurves<ClassifierScores>;
 }
 
 export interface SavedCp {

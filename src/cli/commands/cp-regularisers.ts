@@ -4,16 +4,9 @@ import { l2Penalty } from '../../algorithms/cp/regularisers/l2.ts';
 import type { Regulariser } from '../../algorithms/cp/regularisers/regulariser.ts';
 import { simplexProjection } from '../../algorithms/cp/regularisers/simplex.ts';
 import { topK } from '../../algorithms/cp/regularisers/top-k.ts';
-import type { CpSupervision } from '../../algorithms/cp/supervision.ts';
-import type { StoredTensor } from '../../data/tensor/tensor.ts';
 import { RankwiseError } from '../../errors.ts';
-import { isHeldOut } from '../../features/splits.ts';
 import { shown } from '../../wording.ts';
-import type { FitContext } from '../fit-command.ts';
 import type { CpSettings, ModeAmount } from './cp-outcome.ts';
-
-/** The paper's split is 80 to 20. */
-const DEFAULT_HOLDOUT = 0.2;
 
 function findMode(flag: string, given: string, names: readonly string[]): number {
   const mode = names.includes(given) ? names.indexOf(given) : Number(/^(?:mode ?)?(\d+)$/.exec(given)?.[1]) - 1;
@@ -39,31 +32,4 @@ export function regularisersOf(settings: CpSettings, names: readonly string[]): 
     ...each('--simplex', simplex, later).map(([mode, share]) => simplexProjection(mode, share)),
     ...each('--top-k', settings.topK, later).map(([mode, k]) => topK(mode, k)),
   ];
-}
-
-export interface LabelledEntities {
-  supervision: CpSupervision;
-  name: string;
-  warnings: string[];
-}
-
-/** Reads `--labels`, and keeps the held-out outcomes apart from those that the fit may see. */
-export async function supervisionOf(
-  { comm, testFiles, holdout = DEFAULT_HOLDOUT, controls }: FitContext,
-  { labels, outcome, supervision: strength }: CpSettings,
-  tensor: StoredTensor,
-): Promise<LabelledEntities | undefined> {
-  if (labels === undefined) return undefined;
-  const { readOutcomes } = await import('../../data/tensor/outcomes.ts');
-  const { name, values, warnings } = await readOutcomes(comm, [labels], tensor, outcome);
-  const given = testFiles && (await readOutcomes(comm, testFiles, tensor, outcome));
-  const test = given?.values ?? values.map((y, row) => (isHeldOut(controls.seed, row, holdout) ? y : Number.NaN));
-  const train = values.map((y, row) => (Number.isNaN(test[row]) ? y : Number.NaN));
-  if (given && values.some((y, row) => !Number.isNaN(y + test[row]))) {
-    warnings.push('some entities are in both --labels and --test; they were held out');
-  }
-  if (!test.includes(0) || !test.includes(1)) {
-    warnings.push('the held-out outcomes are not of both classes, so there is no AUC; hold more out');
-  }
-  return { supervision: { train, test, strength }, name, warnings: [...warnings, ...(given?.warnings ?? [])] };
 }

@@ -1,13 +1,13 @@
-import { InvalidArgumentError, Option, type OptionValues } from 'commander';
-import { labelOf } from '../../data/tensor/tensor.ts';
+import { type Command, InvalidArgumentError, Option, type OptionValues } from 'commander';
 import { RankwiseError } from '../../errors.ts';
-import type { Cell, CsvTable } from '../../report/blocks.ts';
 import type { FitCommand } from '../fit-command.ts';
 import { type FlagParser, listOf, nonNegativeNumber, positiveNumber, wholeNumber } from '../flag-values.ts';
 import { tableFormatOf } from '../table-design.ts';
 import { addTableFormatFlags, columnList } from '../table-flags.ts';
-import { figures, summary } from './cp-figures.ts';
-import type { CpOutcome, CpSettings, ModeAmount, SavedCp } from './cp-outcome.ts';
+import { cpFigures } from './cp-figures.ts';
+import type { CpOutcome, CpSettings, ModeAmount } from './cp-outcome.ts';
+import { cpSummary } from './cp-summary.ts';
+import { cpTables } from './cp-tables.ts';
 
 /** `0.5`, or `diagnosis=0.5,drug=1`. Giving the flag again adds to it. */
 function perMode(parse: FlagParser<number>): (text: string, earlier?: ModeAmount[]) => ModeAmount[] {
@@ -17,6 +17,49 @@ function perMode(parse: FlagParser<number>): (text: string, earlier?: ModeAmount
     return { mode: at < 0 ? undefined : part.slice(0, at).trim(), amount: parse(part.slice(at + 1)) };
   };
   return (text, earlier = []) => [...earlier, ...listOf(one)(text)];
+}
+
+function declareFlags(command: Command): void {
+  command
+    .option('--components <count>', 'the number of components', wholeNumber(1, 1000), 10)
+    .option('--modes <a,b,c>', 'for a table: the columns of labels that name a cell', columnList)
+    .option('--value <column>', "for a table: the column with the cell's count (default: count the rows)")
+    .addOption(new Option('--solver <name>', "sgd is the paper's Adam").choices(['em', 'sgd']).default('em'))
+    .addOption(
+      new Option('--loss <name>', 'squared takes real values').choices(['poisson', 'squared']).default('poisson'),
+    )
+    .option('--starts <count>', 'random starts, of which the best is kept (default: 5)', wholeNumber(1, 10_000))
+    .option('--rate <number>', 'the first rate of --solver sgd (default: 0.1)', positiveNumber)
+    .option('--top <count>', 'labels to list for each component and mode', wholeNumber(1, 1000), 5);
+  const regularisers = [
+    new Option('--angular <strength>', 'make components differ, in all modes but the first; try 1').argParser(
+      perMode(nonNegativeNumber),
+    ),
+    new Option('--angular-threshold <cosine>', 'let cosines up to this go free (default: 0)').argParser(
+      nonNegativeNumber,
+    ),
+    new Option('--simplex <size>', 'up to 1; smaller is sparser, in all modes but the first').argParser(
+      perMode(positiveNumber),
+    ),
+    new Option('--top-k <k>', "keep each column's k largest entries, in all modes but the first").argParser(
+      perMode(wholeNumber(1)),
+    ),
+    new Option('--l2 <strength>', 'even out the entries of the first mode; try 0.01').argParser(
+      perMode(nonNegativeNumber),
+    ),
+  ];
+  for (const option of regularisers)
+    command.addOption(option.helpGroup('Regularisers (for chosen modes, as in --top-k drug=40,2=20):'));
+  const outcomes = [
+    new Option('--labels <file>', "a table of the first mode's labels, each with 1 or 0"),
+    new Option('--outcome <column>', "that table's column of outcomes, if it has several"),
+    new Option('--supervision <strength>', 'of the logistic term (default: 0.3); 0 only scores').argParser(
+      nonNegativeNumber,
+    ),
+  ];
+  for (const option of outcomes)
+    command.addOption(option.helpGroup('An outcome (scored on --test, or on a --holdout of 0.2):'));
+  addTableFormatFlags(command);
 }
 
 function readFlags(flags: OptionValues): CpSettings {
@@ -46,31 +89,7 @@ function readFlags(flags: OptionValues): CpSettings {
   };
 }
 
-function* factorRows({ shape, modes, factors, weights }: SavedCp, mode: number): Generator<Cell[]> {
-  for (let row = 0; row < shape[mode]; row++) {
-    yield [labelOf(modes[mode], row), ...factors[mode].subarray(row * weights.length, (row + 1) * weights.length)];
-  }
-}
-
-function tables({ model }: CpOutcome): CsvTable[] {
-  if (!model) return [];
-  const names = model.weights.map((_, r) => `component ${r + 1}`);
-  const { classifier } = model;
-  return [
-    ...model.modes.map(({ name }, mode) => ({
-      file: `factor-${mode + 1}.csv`,
-      columns: [name, ...names],
-      rows: factorRows(model, mode),
-    })),
-    {
-      file: 'weights.csv',
-      columns: ['component', 'weight', ...(classifier ? ['coefficient'] : [])],
-      rows: model.weights.map((weight, r) => [r + 1, weight, ...(classifier ? [classifier.coefficients[r]] : [])]),
-    },
-  ];
-}
-
-const command: FitCommand<CpSettings, CpOutcome> = {
+const cp: FitCommand<CpSettings, CpOutcome> = {
   title: ({ result }, { loss, columns }) =>
     `${loss === 'poisson' ? 'Poisson' : 'Least-squares'} CP factorization of ${(columns.modes ?? result.shape).join(' × ')}`,
   examples: [
@@ -78,53 +97,12 @@ const command: FitCommand<CpSettings, CpOutcome> = {
     'rankwise cp visits.csv --modes patient,diagnosis,drug --value count --components 10 --angular 1',
     'rankwise cp visits.csv --modes patient,diagnosis,drug --top-k diagnosis=20,drug=40 --labels died.csv',
   ],
-  declareFlags(command) {
-    command
-      .option('--components <count>', 'the number of components', wholeNumber(1, 1000), 10)
-      .option('--modes <a,b,c>', 'for a table: the columns of labels that name a cell', columnList)
-      .option('--value <column>', "for a table: the column with the cell's count (default: count the rows)")
-      .addOption(new Option('--solver <name>', "sgd is the paper's Adam").choices(['em', 'sgd']).default('em'))
-      .addOption(
-        new Option('--loss <name>', 'squared takes real values').choices(['poisson', 'squared']).default('poisson'),
-      )
-      .option('--starts <count>', 'random starts, of which the best is kept (default: 5)', wholeNumber(1, 10_000))
-      .option('--rate <number>', 'the first rate of --solver sgd (default: 0.1)', positiveNumber)
-      .option('--top <count>', 'labels to list for each component and mode', wholeNumber(1, 1000), 5);
-    const regularisers = [
-      new Option('--angular <strength>', 'make components differ, in all modes but the first; try 1').argParser(
-        perMode(nonNegativeNumber),
-      ),
-      new Option('--angular-threshold <cosine>', 'let cosines up to this go free (default: 0)').argParser(
-        nonNegativeNumber,
-      ),
-      new Option('--simplex <size>', 'up to 1; smaller is sparser, in all modes but the first').argParser(
-        perMode(positiveNumber),
-      ),
-      new Option('--top-k <k>', "keep each column's k largest entries, in all modes but the first").argParser(
-        perMode(wholeNumber(1)),
-      ),
-      new Option('--l2 <strength>', 'even out the entries of the first mode; try 0.01').argParser(
-        perMode(nonNegativeNumber),
-      ),
-    ];
-    for (const option of regularisers)
-      command.addOption(option.helpGroup('Regularisers (for chosen modes, as in --top-k drug=40,2=20):'));
-    const outcomes = [
-      new Option('--labels <file>', "a table of the first mode's labels, each with 1 or 0"),
-      new Option('--outcome <column>', "that table's column of outcomes, if it has several"),
-      new Option('--supervision <strength>', 'of the logistic term (default: 0.3); 0 only scores').argParser(
-        nonNegativeNumber,
-      ),
-    ];
-    for (const option of outcomes)
-      command.addOption(option.helpGroup('An outcome (scored on --test, or on a --holdout of 0.2):'));
-    addTableFormatFlags(command);
-  },
+  declareFlags,
   readFlags,
-  summary,
-  figures,
-  tables,
+  summary: cpSummary,
+  figures: cpFigures,
   tableFiles: /^(factor-\d+|weights)\.csv$/,
+  tables: cpTables,
 };
 
-export default command;
+export default cp;
