@@ -79,3 +79,28 @@ export function compare(cells: usize, rows: i32, value: f64, below: f64, equal: 
     v128.store(target + at, v128.bitselect(f64x2.splat(below), notBelow, f64x2.lt(pair, values)));
   }
 }
+
+/** Gives a role to each row that lacks its cell, of 4 or 8 bytes, unless it has the role `spared`, and counts those. */
+export function markMissing(cells: usize, rows: i32, bytes: i32, roles: usize, role: u32, spared: u32): i32 {
+  // V8 would branch on isNaN. No cell of a table is infinite, so an exponent of all ones tells the same.
+  const ones: u32 = bytes === 8 ? 0x7ff00000 : u32.MAX_VALUE;
+  let count = 0;
+  for (const end = roles + usize(rows); roles < end; roles++, cells += bytes) {
+    const old = u32(load<u8>(roles));
+    const isMissing = (load<u32>(cells + bytes - 4) & ones) === ones;
+    const isMarked = u32(isMissing) & u32(old !== spared);
+    store<u8>(roles, old + isMarked * (role - old));
+    count += isMarked;
+  }
+  return count;
+}
+
+/** Lists the rows that have a role, and counts them. */
+export function listRows(roles: usize, rows: i32, role: u32, target: usize): i32 {
+  let count = 0;
+  for (let row = 0; row < rows; row++) {
+    store<i32>(target + (usize(count) << 2), row);
+    count += i32(load<u8>(roles + usize(row)) === role);
+  }
+  return count;
+}

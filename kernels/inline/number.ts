@@ -19,6 +19,13 @@ const POWERS_OF_TEN = memory.data<f64>([
   1e21, 1e22,
 ]);
 
+/** The powers of ten that 64 bits hold. */
+const WHOLE_POWERS = memory.data<u64>([
+  1, 10, 100, 1000, 10000, 100000, 1000000, 10000000, 100000000, 1000000000, 10000000000, 100000000000, 1000000000000,
+  10000000000000, 100000000000000, 1000000000000000, 10000000000000000, 100000000000000000, 1000000000000000000,
+  10000000000000000000,
+]);
+
 // V8 loads a vector from memory faster than it builds a constant one.
 const ZEROS = memory.data<u32>([0x30303030, 0x30303030, 0x30303030, 0x30303030], 16);
 const NINES = memory.data<u32>([0x09090909, 0x09090909, 0x09090909, 0x09090909], 16);
@@ -35,6 +42,28 @@ function powerOfTen(power: i32): f64 {
   return load<f64>(POWERS_OF_TEN + ((<usize>power) << 3));
 }
 
+function wholePower(power: u64): u64 {
+  return load<u64>(WHOLE_POWERS + (usize(power) << 3));
+}
+
+/** Eight bytes, with digits as 0 to 9. */
+function wordAt(p: usize): u64 {
+  return load<u64>(p) ^ 0x3030303030303030;
+}
+
+/** How many digits a word opens with. */
+function leadingDigits(word: u64): u64 {
+  return ctz(((word + 0x7676767676767676) | word) & 0x8080808080808080) >> 3;
+}
+
+/** The number that a word's first `length` digits spell. */
+function valueOfDigits(word: u64, length: u64): u64 {
+  let value = select<u64>(word << (64 - 8 * length), 0, length !== 0);
+  value = ((value * 2561) >> 8) & 0x00ff00ff00ff00ff;
+  value = ((value * 6553601) >> 16) & 0x0000ffff0000ffff;
+  return (value * 42949672960001) >> 32;
+}
+
 /** Any number: [sign] digits [point digits] [e [sign] digits]. */
 function parseLongDecimal(p: usize, point: u32): usize {
   const sign = <u32>load<u8>(p);
@@ -43,13 +72,21 @@ function parseLongDecimal(p: usize, point: u32): usize {
   let pointAt: usize = 0;
   let leading: u64 = 0;
   let dropped = 0;
-  for (; ; end++) {
-    const digit = digitAt(end);
-    if (digit > 9) {
-      if (<u32>load<u8>(end) !== point || pointAt !== 0) break;
-      pointAt = end;
-    } else if (leading < 1000000000000000000) leading = leading * 10 + digit;
-    else dropped++;
+  while (true) {
+    const word = inline.always(wordAt(end));
+    const length = inline.always(leadingDigits(word));
+    if (leading < inline.always(wholePower(19 - length))) {
+      leading = leading * inline.always(wholePower(length)) + inline.always(valueOfDigits(word, length));
+      end += usize(length);
+      if (length === 8) continue;
+    } else {
+      for (; digitAt(end) <= 9; end++) {
+        if (leading < 1000000000000000000) leading = leading * 10 + digitAt(end);
+        else dropped++;
+      }
+    }
+    if (<u32>load<u8>(end) !== point || pointAt !== 0) break;
+    pointAt = end++;
   }
   if (end - start === <usize>(pointAt !== 0)) return p;
 
@@ -106,13 +143,9 @@ export function parseNumber(p: usize): usize {
 
 /** Digits alone. A value of 10¹⁸ or more comes out as some value that is also at least that. */
 export function parseUnsigned(p: usize): usize {
-  const word = load<u64>(p) ^ 0x3030303030303030;
-  const others = ((word + 0x7676767676767676) | word) & 0x8080808080808080;
-  const length = ctz(others) >> 3;
-  let value = select<u64>(word << (64 - 8 * length), 0, length !== 0);
-  value = ((value * 2561) >> 8) & 0x00ff00ff00ff00ff;
-  value = ((value * 6553601) >> 16) & 0x0000ffff0000ffff;
-  value = (value * 42949672960001) >> 32;
+  const word = inline.always(wordAt(p));
+  const length = inline.always(leadingDigits(word));
+  let value = inline.always(valueOfDigits(word, length));
   let end = p + <usize>length;
   if (length === 8) {
     for (; digitAt(end) <= 9; end++) if (value < 1000000000000000000) value = value * 10 + digitAt(end);

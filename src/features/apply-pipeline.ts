@@ -28,11 +28,11 @@ export interface AppliedPipeline {
   warnings: string[];
 }
 
-/** Collective: stores what `encode` makes of each block, and frees the table. */
+/** Collective: stores what `encode` makes of each block, and frees the table and the tools. */
 async function encodeAll(
   comm: Communicator,
   input: NamedTable,
-  encoder: Encoder,
+  tools: readonly (Encoder | RowFilter)[],
   budget: MemoryBudget,
   encode: (block: TableBlock) => DesignBlock,
 ): Promise<DesignStore> {
@@ -46,7 +46,7 @@ async function encodeAll(
     store.release();
     throw error;
   } finally {
-    encoder.release();
+    for (const tool of tools) tool.release();
     input.table.release();
   }
 }
@@ -67,7 +67,7 @@ export async function testDesign(
   const rules = rowRulesOf(features, pipeline);
   const filter = new RowFilter(input, rules);
   const encoder = new Encoder(input, pipeline, { scoring: true });
-  const store = await encodeAll(comm, input, encoder, budget, (block) =>
+  const store = await encodeAll(comm, input, [encoder, filter], budget, (block) =>
     encoder.encode(block, filter.split(block).fitted),
   );
 
@@ -115,7 +115,7 @@ export async function applyPipeline(
   const rules = rowRulesOf(features, { missing: pipeline.missing, offset: pipeline.offset });
   const filter = new RowFilter(input, rules);
   const encoder = new Encoder(input, pipeline, { scoring: false });
-  const store = await encodeAll(comm, input, encoder, budget, (block) => {
+  const store = await encodeAll(comm, input, [encoder, filter], budget, (block) => {
     const encoded = encoder.encode(block, undefined);
     if (rules.needed.length === 0) return encoded;
     return { ...encoded, incomplete: markIncomplete(encoded, filter.split(block).fitted, pipeline.missing === 'drop') };

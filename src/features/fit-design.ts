@@ -92,7 +92,9 @@ export async function fitDesign(
   else if (options.folds) {
     const pass = (): Iterable<DesignBlock> =>
       fittedPass(newEncoder, table.blocks(), { select: (block) => filter.split(block).fitted });
-    folds = await drawFolds(comm, survey.fitted, pipeline.target?.classes?.length ?? 2, options, pass);
+    folds = await drawFolds(comm, survey.fitted, pipeline.target?.classes?.length ?? 2, options, pass).finally(() =>
+      filter.release(),
+    );
   }
 
   const layout = layoutOf(pipeline);
@@ -124,6 +126,7 @@ export async function fitDesign(
     for (const store of [fitted, heldOut]) store.release();
     throw error;
   } finally {
+    filter.release();
     heldOutEncoder.release();
   }
   const train = fitted.asDesign(facts);

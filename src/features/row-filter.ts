@@ -1,9 +1,9 @@
 // Which rows are fitted, which are held out, and which are dropped for a missing cell.
-import { MISSING_LABEL, type TableBlock } from '../data/table/table.ts';
-import { countMissingCells } from '../linalg/column-passes.ts';
+import type { TableBlock } from '../data/table/table.ts';
+import { countMissingCells, listRows, markMissing } from '../linalg/column-passes.ts';
 import type { NamedTable } from './named-table.ts';
 import type { Pipeline } from './pipeline.ts';
-import type { Selection } from './scratch-columns.ts';
+import { ScratchColumns, type Selection } from './scratch-columns.ts';
 import { isHeldOut } from './splits.ts';
 
 export interface RowRules {
@@ -28,28 +28,6 @@ const NO_TARGET = 2;
 const INCOMPLETE = 3;
 const NO_ROWS = new Int32Array(0);
 
-/** Gives a role to each row that lacks its cell and has a target, and counts those. */
-function mark(roles: Uint8Array, cells: Float64Array | Int32Array, role: number): number {
-  const isLabel = cells instanceof Int32Array;
-  let count = 0;
-  for (let row = 0; row < cells.length; row++) {
-    if ((isLabel ? cells[row] !== MISSING_LABEL : !Number.isNaN(cells[row])) || roles[row] === NO_TARGET) continue;
-    roles[row] = role;
-    count++;
-  }
-  return count;
-}
-
-function rowsWith(roles: Uint8Array, role: number): Int32Array {
-  const rows = new Int32Array(roles.length + 1);
-  let count = 0;
-  for (let row = 0; row < roles.length; row++) {
-    rows[count] = row;
-    count += Number(roles[row] === role);
-  }
-  return rows.subarray(0, count);
-}
-
 /** One pass over a table's blocks. */
 export class RowFilter {
   readonly dropped: Dropped;
@@ -57,6 +35,7 @@ export class RowFilter {
   readonly columns: string[];
   /** For each of them, its place among the needed ones, or −1 for the target. */
   private readonly places: number[];
+  private readonly scratch = new ScratchColumns();
 
   constructor(
     private readonly input: NamedTable,
@@ -69,28 +48,36 @@ export class RowFilter {
     this.columns = this.places.map((place) => needed[place] ?? target);
   }
 
+  /** The lists are on the heap, and valid until the next call. */
   split(block: TableBlock): { fitted: Selection; heldOut: Int32Array } {
-    const { input, dropped, places } = this;
+    const { input, dropped, places, scratch } = this;
     const { holdout } = this.rules;
-    let roles = holdout ? new Uint8Array(block.rows) : undefined;
+    scratch.reset();
+    const allFitted = (): Uint8Array => scratch.take(Uint8Array, block.rows).fill(FITTED);
+    let roles = holdout && allFitted();
     let withoutTarget = 0;
     for (let index = 0; index < places.length; index++) {
       const cells = input.cells(block, this.columns[index]);
       if (countMissingCells(cells) === 0) continue;
-      roles ??= new Uint8Array(block.rows);
-      if (places[index] < 0) withoutTarget = mark(roles, cells, NO_TARGET);
-      else dropped.byColumn[places[index]] += mark(roles, cells, INCOMPLETE);
+      roles ??= allFitted();
+      if (places[index] < 0) withoutTarget = markMissing(roles, cells, NO_TARGET, NO_TARGET);
+      else dropped.byColumn[places[index]] += markMissing(roles, cells, INCOMPLETE, NO_TARGET);
     }
     if (roles === undefined) return { fitted: undefined, heldOut: NO_ROWS };
 
     for (let row = 0; holdout && row < block.rows; row++) {
       if (roles[row] === FITTED && isHeldOut(holdout.seed, block.firstRow + row, holdout.share)) roles[row] = HELD_OUT;
     }
-    const fitted = rowsWith(roles, FITTED);
-    const heldOut = holdout ? rowsWith(roles, HELD_OUT) : NO_ROWS;
+    const fitted = listRows(scratch.take(Int32Array, block.rows), roles, FITTED);
+    const heldOut = holdout ? listRows(scratch.take(Int32Array, block.rows), roles, HELD_OUT) : NO_ROWS;
     dropped.target += withoutTarget;
     dropped.missing += block.rows - withoutTarget - fitted.length - heldOut.length;
     return { fitted, heldOut };
+  }
+
+  /** Frees its working space, which another `split` would take again. */
+  release(): void {
+    this.scratch.release();
   }
 }
 

@@ -1,17 +1,14 @@
 import { ReusedSpace } from '../data/reused-space.ts';
 import { lookUpCodes, pickCells } from '../linalg/column-passes.ts';
-import { type ArrayType, copyInto, type TypedArray, typeOf } from '../typed-array.ts';
+import { type ArrayType, type TypedArray, typeOf } from '../typed-array.ts';
 
-/** The rows of a block that are wanted, ascending. Undefined is all of them. */
+/** The rows of a block that are wanted, ascending and on the heap. Undefined is all of them. */
 export type Selection = Int32Array | undefined;
 
 /** Heap arrays for the work on one block, which are used again for the next. */
 export class ScratchColumns {
   private readonly spaces: ReusedSpace[] = [];
   private used = 0;
-  /** The last selection, and its copy on the heap. */
-  private selection: { given: Int32Array; rows: Int32Array } | undefined;
-  private readonly selectionSpace = new ReusedSpace();
 
   /** An array that holds anything, and lasts until `reset`. */
   take<T extends TypedArray>(type: ArrayType<T>, length: number): T {
@@ -20,14 +17,10 @@ export class ScratchColumns {
   }
 
   /** The selected cells of a heap column, with no copy if that is all of them. */
-  pick<T extends Float64Array | Int32Array>(cells: T, given: Selection): T {
-    if (given === undefined) return cells;
-    if (this.selection?.given !== given) {
-      this.selection = { given, rows: this.selectionSpace.take(Int32Array, given.length) };
-      copyInto(this.selection.rows, given);
-    }
-    const picked = this.take(typeOf(cells), given.length);
-    pickCells(picked, cells, this.selection.rows);
+  pick<T extends Float64Array | Int32Array>(cells: T, rows: Selection): T {
+    if (rows === undefined) return cells;
+    const picked = this.take(typeOf(cells), rows.length);
+    pickCells(picked, cells, rows);
     return picked;
   }
 
@@ -44,8 +37,7 @@ export class ScratchColumns {
   }
 
   release(): void {
-    for (const space of [this.selectionSpace, ...this.spaces.splice(0)].reverse()) space.release();
-    this.selection = undefined;
+    for (const space of this.spaces.splice(0).reverse()) space.release();
     this.used = 0;
   }
 }

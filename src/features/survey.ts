@@ -144,6 +144,7 @@ function surveyLocally(input: NamedTable, uses: ColumnUses, rules: RowRules, col
 
     return { ...found, totals: totals.slice(), counts: Float64Array.from(counts, Number) };
   } finally {
+    filter.release();
     scratch.release();
     space.release();
   }

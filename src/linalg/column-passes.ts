@@ -11,6 +11,8 @@ const kernel = lazyKernel<{
   gather(places: number, count: number, values: number, bytes: number, target: number): void;
   tallyCodes(codes: number, rows: number, counts: number): void;
   countEqual(codes: number, rows: number, code: number): number;
+  markMissing(cells: number, rows: number, bytes: number, roles: number, role: number, spared: number): number;
+  listRows(roles: number, rows: number, role: number, target: number): number;
 }>('columns');
 
 /** The count, the sum, the least and the greatest of no cells. */
@@ -58,6 +60,16 @@ export function lookUpCodes<T extends Float64Array | Int32Array>(target: T, code
 /** Counts each code in `counts[code + 1]`. */
 export function tallyCodes(counts: BigUint64Array, codes: Int32Array): void {
   kernel().tallyCodes(codes.byteOffset, codes.length, counts.byteOffset + 8);
+}
+
+/** Gives a role to each row that lacks its cell, unless it has the role `spared`, and counts those. */
+export function markMissing(roles: Uint8Array, cells: Float64Array | Int32Array, role: number, spared: number): number {
+  return kernel().markMissing(cells.byteOffset, cells.length, cells.BYTES_PER_ELEMENT, roles.byteOffset, role, spared);
+}
+
+/** The rows that have a role, at the start of `target`, which has an entry for every row. */
+export function listRows(target: Int32Array, roles: Uint8Array, role: number): Int32Array {
+  return target.subarray(0, kernel().listRows(roles.byteOffset, roles.length, role, target.byteOffset));
 }
 
 /** What a cell gives if it is below a value, equal to it or above it. */

@@ -9,7 +9,9 @@ import {
   EMPTY_TOTALS,
   fillMissing,
   firstBelow,
+  listRows,
   lookUpCodes,
+  markMissing,
   pickCells,
   tallyCodes,
 } from '../../src/linalg/column-passes.ts';
@@ -81,6 +83,28 @@ test('passes over codes agree with plain loops', (t) => {
         [...target],
         values.map((code) => 10 * code),
       );
+    }
+    space.release();
+  });
+  fc.assert(property, { seed: 3 });
+});
+
+test('rows that lack a cell are marked, unless they are spared, and listed', (t) => {
+  const property = fc.property(columnOf(fc.tuple(fc.boolean(), fc.nat(2))), (rows) => {
+    const space = new Workspace();
+    const marked = [...rows.keys()].filter((row) => rows[row][0] && rows[row][1] !== 2);
+    for (const [type, missing] of [
+      [Float64Array, Number.NaN],
+      [Int32Array, -1],
+    ]) {
+      const cells = space.copy(type.from(rows, ([lacks]) => (lacks ? missing : 0)));
+      const roles = space.copy(Uint8Array.from(rows, ([, role]) => role));
+      t.is(markMissing(roles, cells, 3, 2), marked.length);
+      t.deepEqual(
+        [...roles],
+        rows.map(([, role], row) => (marked.includes(row) ? 3 : role)),
+      );
+      t.deepEqual([...listRows(space.allocate(Int32Array, rows.length), roles, 3)], marked);
     }
     space.release();
   });
