@@ -112,8 +112,7 @@ export class CheckpointFolder {
         if (maxIterations !== this.job.maxIterations) {
           messages.note(
             `--max-iterations was ${maxIterations ?? 'the default'} in the last run; ` +
-              'any start, fold or point of a path that ended at that limit stays as it is, unless you give ' +
-              '--checkpoint another folder',
+              'any random start that ended at that limit stays so, unless you give --checkpoint another folder',
           );
         }
         this.latest = decoded.checkpoint;
