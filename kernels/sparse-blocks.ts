@@ -1,6 +1,8 @@
 // Passes over a block of sparse rows; src/linalg/sparse-blocks.ts says what they compute.
 import { lanesTotal } from './inline/lanes';
 
+const ONES = memory.data<f64>([1, 1], 16);
+
 function firstEntry(starts: usize, row: usize): usize {
   return <usize>load<i32>(starts + (row << 2));
 }
@@ -17,6 +19,7 @@ export function summarise(
   weights: usize,
   table: usize,
 ): void {
+  const ones = v128.load(ONES);
   for (let row: usize = 0; row < rows; row++) {
     if (load<f64>(weights + (row << 3)) === 0) continue;
     const end = firstEntry(starts, row + 1);
@@ -24,12 +27,11 @@ export function summarise(
       const cell = load<f64>(values + (entry << 3));
       if (cell === 0) continue;
       const record = table + ((<usize>load<i32>(indices + (entry << 2))) << 5);
-      const count = load<f64>(record);
-      store<f64>(record, count + 1);
-      store<f64>(record, load<f64>(record, 8) + cell, 8);
+      const totals = v128.load(record);
+      v128.store(record, f64x2.add(totals, v128.load64_lane(values + (entry << 3), ones, 1)));
       store<f64>(record, load<f64>(record, 16) + cell * cell, 16);
       const only = load<f64>(record, 24);
-      if (!isNaN(only) && only !== cell) store<f64>(record, count === 0 ? cell : NaN, 24);
+      if (abs(only - cell) > 0) store<f64>(record, only === 0 ? cell : NaN, 24);
     }
   }
 }

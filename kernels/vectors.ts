@@ -46,11 +46,20 @@ export function search(values: usize, count: i32, sorted: usize, size: i32, isEx
   }
 }
 
-/** Keeps one of each run of equal values, in place. Returns how many are left. */
-export function dropRepeats(values: usize, count: i32): i32 {
+/** A merge sort in place that keeps one of each value, so it is quick where few differ. Returns how many are left. */
+export function sortDistinct(values: usize, count: i32, scratch: usize): i32 {
+  if (count < 2) return count;
+  const upper = values + ((<usize>(count >> 1)) << 3);
+  const lows = sortDistinct(values, count >> 1, scratch);
+  const highs = sortDistinct(upper, count - (count >> 1), scratch);
+  for (let i = 0; i < lows; i++) put(scratch, i, at(values, i));
   let kept = 0;
-  for (let i = 0; i < count; i++)
-    if (kept === 0 || at(values, i) !== at(values, kept - 1)) put(values, kept++, at(values, i));
+  for (let low = 0, high = 0; low < lows || high < highs; kept++) {
+    const isLow = high === highs || (low < lows && !(at(scratch, low) > at(upper, high)));
+    const value = isLow ? at(scratch, low++) : at(upper, high++);
+    if (isLow && high < highs && at(upper, high) === value) high++;
+    put(values, kept, value);
+  }
   return kept;
 }
 

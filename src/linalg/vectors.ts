@@ -1,6 +1,6 @@
 // Small operations on whole vectors, which may be anywhere and are left as they were.
 //
-// A loop of JavaScript that runs only once is interpreted, and takes some thirty times as long as these.
+// A loop of JavaScript that runs only once is interpreted, and so is many times slower than these.
 import { Workspace } from './heap.ts';
 import { lazyKernel } from './kernel.ts';
 
@@ -9,7 +9,7 @@ const kernel = lazyKernel<{
   positionsBeyond(values: number, count: number, least: number, out: number): number;
   gather(values: number, positions: number, count: number, out: number): void;
   search(values: number, count: number, sorted: number, size: number, isExact: boolean, out: number): void;
-  dropRepeats(values: number, count: number): number;
+  sortDistinct(values: number, count: number, scratch: number): number;
   tallyGroups(values: number, groups: number, count: number, counts: number, sums: number): void;
   multiply(values: number, others: number, count: number, factor: number): void;
   rootsOfRatios(values: number, others: number, count: number): void;
@@ -26,7 +26,7 @@ export function withScratch<T>(work: (space: Workspace) => T): T {
 }
 
 /** The values as doubles on the heap, in a copy that may be changed. */
-export function doublesIn(space: Workspace, values: ArrayLike<number>): Float64Array {
+function doublesIn(space: Workspace, values: ArrayLike<number>): Float64Array {
   const copy = space.allocate(Float64Array, values.length);
   copy.set(values);
   return copy;
@@ -80,16 +80,18 @@ export function binsOf(values: ArrayLike<number>, cuts: readonly number[]): Int3
 
 /** The values that are in any of the lists, once each and ascending. */
 export function distinct(...lists: ArrayLike<number>[]): Float64Array {
-  // Sorting copies shared memory out and back, so it is done before the values go there.
-  const all = new Float64Array(lists.reduce((length, list) => length + list.length, 0));
-  let filled = 0;
-  for (const list of lists) {
-    all.set(list, filled);
-    filled += list.length;
-  }
   return withScratch((space) => {
-    const sorted = space.copy(all.sort());
-    return sorted.slice(0, kernel().dropRepeats(sorted.byteOffset, sorted.length));
+    const all = space.allocate(
+      Float64Array,
+      lists.reduce((length, list) => length + list.length, 0),
+    );
+    let filled = 0;
+    for (const list of lists) {
+      all.set(list, filled);
+      filled += list.length;
+    }
+    const scratch = space.allocate(Float64Array, filled >> 1);
+    return all.slice(0, kernel().sortDistinct(all.byteOffset, filled, scratch.byteOffset));
   });
 }
 

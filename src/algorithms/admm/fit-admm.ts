@@ -6,21 +6,14 @@ import type { FitStatus } from '../fit-controls.ts';
 import { bestThreshold } from '../metrics/classifier.ts';
 import { type AdmmData, whereWeighted, withData } from './admm-data.ts';
 import type { Folds } from './classes.ts';
-import {
-  type HeldOutLoss,
-  lossOfFold,
-  outOfFoldScores,
-  poolFolds,
-  weighFolds,
-  withoutFold,
-} from './cross-validation.ts';
+import { crossValidate, type HeldOutLoss, outOfFoldScores } from './cross-validation.ts';
 import { type AdmmOptions, checkOptions } from './options.ts';
 import { PathRunner } from './paths.ts';
 import { type AdmmModel, defaultThreshold } from './predict-admm.ts';
-import type { LinearModel, Penalty } from './problem.ts';
+import type { LinearModel } from './problem.ts';
 import { valuesOf } from './row-losses.ts';
 import type { AdmmRound, Solution } from './solver.ts';
-import { prepareTask, type Task } from './task.ts';
+import { prepareTask, solvesOf, type Task } from './task.ts';
 
 const MOST_ROUNDS = 10_000;
 const AUTO_STEPS_PER_DECADE = 6;
@@ -71,37 +64,6 @@ async function l1Path(runner: PathRunner, task: Task, l1: AdmmOptions['l1'] = 0)
   const decades = task.rows > task.problem(0).matrix.columns ? 4 : 3;
   const steps = largest > 0 ? decades * AUTO_STEPS_PER_DECADE + 1 : 1;
   return Array.from({ length: steps }, (_, step) => rounded(1.005 * largest * 10 ** (-step / AUTO_STEPS_PER_DECADE)));
-}
-
-/** Fits the path without each fold. `models[fold][step]` are those of the first problem. */
-async function crossValidate(
-  comm: Communicator,
-  runner: PathRunner,
-  task: Task,
-  folds: Folds,
-  penalties: Penalty[],
-): Promise<{ heldOut: HeldOutLoss[]; models: LinearModel[][] }> {
-  const weights = await weighFolds(comm, task.problem(0).weights, folds);
-  const losses = new Float64Array(penalties.length * folds.count);
-  const models: LinearModel[][] = [];
-  for (let index = 0; index < task.problems; index++) {
-    const problem = task.problem(index);
-    for (let fold = 0; fold < folds.count; fold++) {
-      const solutions = await runner.run(withoutFold(problem, folds, fold), penalties, solvesOf(task, penalties));
-      for (const [step, { model }] of solutions.entries())
-        losses[step * folds.count + fold] += lossOfFold(problem, folds, fold, model);
-      if (index === 0) models.push(solutions.map(({ model }) => model));
-    }
-  }
-  await comm.allreduceInto(losses, 'sum');
-  const heldOut = penalties.map((_, step) =>
-    poolFolds(losses.subarray(step * folds.count, (step + 1) * folds.count), weights),
-  );
-  return { heldOut, models };
-}
-
-function solvesOf(task: Task, penalties: Penalty[]): number {
-  return task.problems * penalties.length * (1 + (task.folds?.count ?? 0));
 }
 
 function corrected(model: LinearModel, { interceptCorrection = 0 }: Task): LinearModel {

@@ -6,7 +6,7 @@ import type { StoredData } from './admm-data.ts';
 import { classFactors, countClasses, dealFolds, type Folds } from './classes.ts';
 import type { Loss } from './loss.ts';
 import { type AdmmOptions, lossNamed } from './options.ts';
-import type { Problem } from './problem.ts';
+import type { Penalty, Problem } from './problem.ts';
 
 const THRESHOLD_FOLDS = 5;
 
@@ -22,6 +22,11 @@ export interface Task {
   /** What is added to the intercept for a known base rate. */
   interceptCorrection?: number;
   warnings: string[];
+}
+
+/** How many solves a whole fit takes. */
+export function solvesOf(task: Task, penalties: Penalty[]): number {
+  return task.problems * penalties.length * (1 + (task.folds?.count ?? 0));
 }
 
 /** King and Zeng's prior correction: from the log odds of the sample, as it is weighted, to the population's. */
