@@ -108,7 +108,7 @@ function parseLongDecimal(p: usize, point: u32): usize {
   return after;
 }
 
-/** A number whose decimal mark is the byte `point`. Up to 15 characters with no exponent take no branch per digit. */
+/** A number whose decimal mark is the byte `point`. Up to 15 characters, and a short exponent, take no branch per digit. */
 export function parseDecimal(p: usize, point: u32): usize {
   const negative = <u32>(load<u8>(p) === MINUS);
   const start = p + negative;
@@ -117,10 +117,8 @@ export function parseDecimal(p: usize, point: u32): usize {
   const whole = ctz(others);
   const hasPoint = <i32>(<u32>load<u8>(start + whole) === point);
   const length = ctz(others & (others - hasPoint));
-  const end = start + length;
-  if (<i32>(length > 15) | <i32>(length === hasPoint) | <i32>((load<u8>(end) | 32) === LOWER_E)) {
-    return parseLongDecimal(p, point);
-  }
+  let end = start + length;
+  if (<i32>(length > 15) | <i32>(length === hasPoint)) return parseLongDecimal(p, point);
 
   // Move the digits to the last lanes, closing the gap that the point leaves. Negative places give zeros.
   const decimals = length - whole - hasPoint;
@@ -131,7 +129,18 @@ export function parseDecimal(p: usize, point: u32): usize {
   const quads = i32x4.dot_i16x8_s(pairs, v128.load(QUAD_WEIGHTS));
   const octets = i32x4.dot_i16x8_s(i16x8.narrow_i32x4_u(quads, quads), v128.load(OCTET_WEIGHTS));
   const halves = i64x2.extract_lane(octets, 0);
-  const size = <f64>((halves & 0xffffffff) * 100000000 + (halves >> 32)) / powerOfTen(decimals);
+  const significand = <f64>((halves & 0xffffffff) * 100000000 + (halves >> 32));
+  let size = significand / powerOfTen(decimals);
+  if ((load<u8>(end) | 32) === LOWER_E) {
+    // An exponent as printf writes it: a sign and two digits.
+    const sign = <u32>load<u8>(end, 1);
+    const exponent = <i32>(10 * digitAt(end + 2) + digitAt(end + 3));
+    const power = select<i32>(-exponent, exponent, sign === MINUS) - decimals;
+    const isShort = ((sign - PLUS) & ~2) === 0 && max(digitAt(end + 2), digitAt(end + 3)) <= 9 && digitAt(end + 4) > 9;
+    if (!isShort || abs(power) > 22) return parseLongDecimal(p, point);
+    size = power < 0 ? significand / powerOfTen(-power) : significand * powerOfTen(power);
+    end += 4;
+  }
   parsedNumber = reinterpret<f64>(reinterpret<u64>(size) | ((<u64>negative) << 63));
   return end;
 }

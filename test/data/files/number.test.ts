@@ -45,7 +45,8 @@ test('any text is read as JavaScript reads its leading number', (t) => {
   const fixed = fc
     .tuple(fc.integer(), fc.integer({ min: 0, max: 12 }), fc.integer({ min: 0, max: 18 }))
     .map(([value, shift, decimals]) => (value / 10 ** shift).toFixed(decimals));
-  t.notThrows(() => fc.assert(fc.property(fc.oneof(anyText, printed, fixed), readsAsJavaScript), settings));
+  const scientific = fc.stringMatching(/^-?\d{1,2}\.?\d{0,14}[eE][-+,][0-3][\d:]\d?$/);
+  t.notThrows(() => fc.assert(fc.property(fc.oneof(anyText, printed, fixed, scientific), readsAsJavaScript), settings));
 });
 
 test('values at and beside the halfway points round correctly', (t) => {
