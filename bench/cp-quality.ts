@@ -28,6 +28,21 @@ for (const solver of ['em', 'sgd'] as const) {
   }
 }
 
+// Large enough for the starts to be compared on a sample.
+const LARGE = {
+  shape: [20_000, 300, 300],
+  weights: [5, 4, 3, 2, 2, 1, 1, 1],
+  nonzeros: 300_000,
+  spread: [2.5, 1.5, 1.5],
+};
+for (const starts of [1, 5]) {
+  const match = await overSeeds(async (seed) => {
+    const tensor = plant({ ...LARGE, seed });
+    return factorMatch(tensor, (await fitOn(1, tensor, { components: 8, starts })).factors);
+  });
+  console.log(`factor match, sampled, best of ${starts}: ${match}`);
+}
+
 for (const components of [4, 6]) {
   for (const strength of [0, 0.3, 1]) {
     const auc = await overSeeds(async (seed) => {

@@ -7,7 +7,7 @@ await spmd(async (comm) => {
   const idle = process.memoryUsage.rss();
   const sent: number[] = [];
   await fitCp(comm, await readTns(comm, process.argv[2]), {
-    ...{ components: 10, starts: 1, maxIterations: 2, releaseTensor: true, factorsOn: 'root' },
+    ...{ components: 10, starts: 1, tolerance: 0, maxIterations: 2, releaseTensor: true, factorsOn: 'root' },
     onProgress: () => sent.push(comm.bytesSent),
   });
   const peak = 1024 * process.resourceUsage().maxRSS;

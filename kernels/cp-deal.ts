@@ -106,19 +106,21 @@ function isSameCell(a: usize, b: usize, rowBytes: usize): bool {
 }
 
 /**
- * Adds the value of each repeated cell to its first record, and leaves 0 in the others. `slots` is a hash table of
- * 2^`mostBits` zeros, twice as many as any place has records. It needs no clearing: what earlier places left points below.
+ * In the places `from` to before `to`, whose pointers start at `order`, adds the value of each repeated cell to its
+ * first record, and leaves 0 in the others. `slots` is a hash table of 2^`mostBits` zeros, twice as many as any place
+ * has records. It needs no clearing, since what earlier places left in it points below `order`.
  */
 export function addUpRepeats(
   order: usize,
   ends: usize,
-  places: usize,
+  from: usize,
+  to: usize,
   modes: usize,
   slots: usize,
   mostBits: u32,
 ): void {
   const rowBytes = modes * 4;
-  for (let place: usize = 0, first = order; place < places; place++) {
+  for (let place = from, first = order; place < to; place++) {
     const end = load<usize>(ends + place * 4);
     // Far more slots than records, so that nearly every search ends at once, but few enough to stay in the cache.
     const bits = min(max<u32>(32 - clz(<u32>(end - first)), 12), mostBits);
@@ -192,10 +194,18 @@ export function choosePieces(
   }
 }
 
-/** Copies the nonzero records, in order, to their pieces. Each piece has a cursor for places and then one for values. */
-export function fillPieces(order: usize, ends: usize, places: usize, modes: usize, home: usize, cursors: usize): void {
+/** Copies those places' nonzero records to their pieces. Each piece has a cursor for places and then one for values. */
+export function fillPieces(
+  order: usize,
+  ends: usize,
+  from: usize,
+  to: usize,
+  modes: usize,
+  home: usize,
+  cursors: usize,
+): void {
   const rowBytes = modes * 4;
-  for (let place: usize = 0; place < places; place++) {
+  for (let place = from; place < to; place++) {
     for (const end = load<usize>(ends + place * 4); order < end; order += 4) {
       const record = load<usize>(order);
       const value = load<f64>(record + rowBytes);

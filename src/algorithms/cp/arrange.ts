@@ -9,6 +9,14 @@ import { MOST_BINS } from './slicing.ts';
 /** Of the hash table that finds repeats. */
 const LEAST_SLOTS = 4096;
 
+/** V8 changes to a kernel's optimised code only between calls, so each pass is made in this many. */
+const CALLS = 32;
+
+function inStretches(length: number, work: (from: number, to: number) => void): void {
+  const step = Math.ceil(length / CALLS);
+  for (let from = 0; from < length; from += step) work(from, Math.min(from + step, length));
+}
+
 /**
  * The pieces that these records fall in, by number, with rows replaced by places. Within a piece the home mode's
  * places come in order, so that a sweep streams through its factor. The records are overwritten.
@@ -28,12 +36,27 @@ export function arrange(layout: Layout, records: Int32Array): Map<number, Entrie
     const order = space.allocate(Uint32Array, count);
     const longest = orderByPlace(records, count, modes, home, bins, ends, ends.length, order);
     const bits = Math.ceil(Math.log2(Math.max(2 * longest, LEAST_SLOTS)));
-    addUpRepeats(order, ends, ends.length, modes, space.allocate(Uint32Array, 2 ** bits), bits);
+    const slots = space.allocate(Uint32Array, 2 ** bits);
+    const startOf = (place: number): number => (place === 0 ? order.byteOffset : ends[place - 1]);
+    inStretches(ends.length, (from, to) => addUpRepeats(startOf(from), ends, from, to, modes, slots, bits));
 
     const moving = space.copy(Int32Array.from(schedule.moving).reverse());
     const cuts = [layout.halved ? space.copy(layout.turns) : 0, space.copy(layout.middles)];
     const counts = space.allocate(Uint32Array, schedule.strata * QUARTERS);
-    choosePieces(records, count, modes, home, bins, moving, slices, rank, ...cuts, counts);
+    inStretches(count, (from, to) => {
+      choosePieces(
+        records.subarray(from * (modes + 2)),
+        to - from,
+        modes,
+        home,
+        bins,
+        moving,
+        slices,
+        rank,
+        ...cuts,
+        counts,
+      );
+    });
     const cursors = space.allocate(Uint32Array, 2 * counts.length);
     for (let piece = 0; piece < counts.length; piece++) {
       if (counts[piece] === 0) continue;
@@ -41,7 +64,7 @@ export function arrange(layout: Layout, records: Int32Array): Map<number, Entrie
       pieces.set(piece, entries);
       cursors.set([entries.rows.byteOffset, entries.values.byteOffset], 2 * piece);
     }
-    fillPieces(order, ends, ends.length, modes, home, cursors);
+    inStretches(ends.length, (from, to) => fillPieces(startOf(from), ends, from, to, modes, home, cursors));
     return pieces;
   } finally {
     space.release();

@@ -15,6 +15,8 @@ const LEAST_WAVE_ENTRIES = 2 ** 14;
 const MOST_WAVE_BYTES = 2 ** 27;
 /** Each wave that waits on disk holds a file open. */
 const MOST_WAVES = 400;
+/** A message is copied as it is sent, and a long one would be copied to fresh pages. */
+const MESSAGE_WORDS = 2 ** 18;
 
 export interface DealOptions {
   signed: boolean;
@@ -37,6 +39,15 @@ function parcelsFor(
   return { all, parcels };
 }
 
+function partsOf(parcel: Int32Array): Int32Array[] {
+  const length = Math.ceil(parcel.length / MESSAGE_WORDS);
+  return Array.from({ length }, (_, part) => parcel.subarray(part * MESSAGE_WORDS, (part + 1) * MESSAGE_WORDS));
+}
+
+async function sendInParts(comm: Communicator, parcel: Int32Array, dest: number): Promise<void> {
+  for (const part of partsOf(parcel)) await comm.send(part, dest);
+}
+
 /** An all-to-all of one wave, straight into the array that is sorted. */
 async function exchange(comm: Communicator, layout: Layout, wave: Wave): Promise<Map<number, Entries>> {
   const words = layout.shape.length + 2;
@@ -48,8 +59,8 @@ async function exchange(comm: Communicator, layout: Layout, wave: Wave): Promise
     const transfers: Promise<unknown>[] = [];
     for (let step = 1; step < comm.size; step++) {
       const other = (comm.rank + step) % comm.size;
-      if (arriving.parcels[other].length > 0) transfers.push(comm.recvInto(arriving.parcels[other], other));
-      if (leaving.parcels[other].length > 0) transfers.push(comm.send(leaving.parcels[other], other));
+      for (const part of partsOf(arriving.parcels[other])) transfers.push(comm.recvInto(part, other));
+      transfers.push(sendInParts(comm, leaving.parcels[other], other));
     }
     await Promise.all(transfers);
     outbox.release();

@@ -21,6 +21,7 @@ export async function refitFirstMode({ tensor, factors, relay, loss }: Problem, 
   const kept: Descent['kept'] = [factors.allocate(), factors.allocate()];
   const descent: Descent = { best: factors.allocate(), kept, objective: 0, pace: 1, streak: 0 };
   factors.copy(descent.best, point);
+  await factors.normalise(descent.best);
   factors.fill(descent.best, 0, () => problem.columnMass(0) / factors.layout.shape[0]);
   await solver.begin(descent);
   const history = [descent.objective];

@@ -10,6 +10,7 @@ import { decodeState } from '../../../src/checkpoint/state-bytes.ts';
 import { BlockStore, MemoryBudget } from '../../../src/data/block-store.ts';
 import { storedTensor } from '../../../src/data/tensor/tensor.ts';
 import { heapBytesInUse } from '../../../src/linalg/heap.ts';
+import { matrixOf } from '../../../src/linalg/matrix.ts';
 import { runInProcess } from '../../../src/runtime/in-process.ts';
 import { cellsOf, columnOf, divergence, fitOn, near, planted, recorder, sumOverCells, tensorOf } from './tensors.ts';
 
@@ -148,6 +149,17 @@ test.serial('the loadings of fitted entities are their rows of the first factor'
   const fit = await fitOn(1, planted, { components: 3, starts: 2, tolerance: 1e-11 });
   const [, loadings] = await runInProcess(2, (comm) => cpLoadings(comm, shareOf(planted, comm), fit));
   for (const [i, r] of cellsOf([40, 3])) near(t, loadings.get(i, r), fit.factors[0].get(i, r) * fit.weights[r], 5e-3);
+});
+
+test.serial("loadings are in the units of the counts, whatever a model's columns sum to", async (t) => {
+  const factors = planted.shape.map((size) => matrixOf(new Float64Array(size).fill(3), size, 1));
+  const [loadings] = await runInProcess(1, (comm) => cpLoadings(comm, planted, { loss: 'poisson', factors }));
+  near(
+    t,
+    loadings.get(0, 0),
+    planted.values.reduce((sum, x, k) => sum + (planted.indices[0][k] === 0 ? x : 0), 0),
+    1e-9,
+  );
 });
 
 test.serial("it works on a sub-communicator, and leaves the caller's messages alone", async (t) => {
