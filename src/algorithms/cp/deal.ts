@@ -11,6 +11,10 @@ import { type DealInput, type Wave, wavesOf } from './waves.ts';
 
 /** About this many copies of a wave's entries are in memory while they are exchanged and sorted. */
 const COPIES_IN_A_WAVE = 4;
+/** Two starts of three arrays each, the shares, and the penalties' gradient. */
+const COPIES_OF_A_FACTOR = 8;
+/** What a rank is counted on to hold, of its heap's 4 GiB. */
+const MOST_HELD_BYTES = 2 ** 31;
 const LEAST_WAVE_ENTRIES = 2 ** 14;
 const MOST_WAVE_BYTES = 2 ** 27;
 /** Each wave that waits on disk holds a file open. */
@@ -20,6 +24,7 @@ const MESSAGE_WORDS = 2 ** 18;
 
 export interface DealOptions {
   signed: boolean;
+  components: number;
   /** For SGD: each piece's nonzeros are shuffled, and large blocks are cut into quarters. */
   shuffleSeed?: number;
 }
@@ -73,16 +78,20 @@ async function exchange(comm: Communicator, layout: Layout, wave: Wave): Promise
 
 export async function dealTensor(comm: Communicator, input: DealInput, options: DealOptions): Promise<DealtTensor> {
   const { shape, budget } = input;
-  const { signed, shuffleSeed } = options;
+  const { signed, components, shuffleSeed } = options;
   const mixed = shuffleSeed !== undefined;
   const survey = await surveyTensor(comm, input, signed);
-  const slices = ringSize(comm.size, shape, survey.entries);
+  const entryBytes = 4 * shape.length + 8;
+  const factorBytes = shape.reduce((sum, size) => sum + 8 * size * components, 0);
+  const bytes = survey.entries * entryBytes + COPIES_OF_A_FACTOR * factorBytes;
+  const holders = Math.ceil(bytes / Math.min(survey.leastBudget, MOST_HELD_BYTES));
+  const slices = ringSize(comm.size, shape, { nonzeros: survey.entries, components, holders });
   const isLarge = slices > 1 && survey.entries / slices ** shape.length >= LEAST_NONZEROS_TO_HALVE;
   const layout = new Layout(shape, survey.entriesByBin, slices, comm.rank, isLarge && mixed);
   const { home } = layout.schedule;
 
   const waveBytes = Math.min(survey.leastBudget / COPIES_IN_A_WAVE, MOST_WAVE_BYTES);
-  const waveEntries = Math.max(waveBytes / (4 * shape.length + 8), LEAST_WAVE_ENTRIES);
+  const waveEntries = Math.max(waveBytes / entryBytes, LEAST_WAVE_ENTRIES);
   const heaviest = Math.max(1, survey.mostOnOneRank, ...layout.slicings[home].loads);
   const waves = Math.min(Math.ceil(heaviest / waveEntries), MOST_WAVES);
 

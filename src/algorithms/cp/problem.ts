@@ -1,18 +1,14 @@
 // What is minimised: a loss over the dealt tensor, plus penalties. Both solvers work through this.
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { RankwiseError } from '../../errors.ts';
-import { addColumnSums, clear, clearBelow, type Sweep, sweepNonzeros } from '../../linalg/cp-kernels.ts';
+import { addColumnSums, clear, clearBelow } from '../../linalg/cp-kernels.ts';
 import { type Matrix, matrixOf } from '../../linalg/matrix.ts';
 import type { FactorSpace, Factors } from './factors.ts';
 import { type Loss, multiplyMoments } from './loss.ts';
 import type { DealtTensor } from './pieces.ts';
 import type { FactorSlice, ProximalRegulariser, Regulariser } from './regularisers/regulariser.ts';
 import type { Lane, Relay } from './relay.ts';
+import { Sweeper } from './sweeper.ts';
 
-/** Bytes move only while the event loop turns, so a sweep stops for it after this many nonzeros. */
-const NONZEROS_PER_TURN = 32_768;
-/** While fitting, only a mean that is as good as zero is replaced. */
-const LEAST_MEAN = 1e-200;
 /** Updates multiply, so an entry that reached 0 could never come back. They stop at this share of a column. */
 const FLOOR = 1e-14;
 
@@ -39,7 +35,7 @@ export class Problem {
   /** Whether the proximal regularisers are in force. */
   constrained = false;
   readonly lossScale: number;
-  private readonly sweeping: Sweep;
+  readonly sweeper: Sweeper;
   /** For each of the points that are evaluated together. */
   private readonly allShares: Factors[];
   /** The numbers that are summed over the ranks for one point. */
@@ -61,8 +57,7 @@ export class Problem {
     this.allShares = [this.shares];
     this.pulls = regularisers.some((regulariser) => 'penalty' in regulariser) ? factors.allocate() : [];
     this.lossScale = loss.scale(tensor.totals);
-    const [planes, products] = [space.allocate(Uint32Array, 2 * modes), space.allocate(Float64Array, width)];
-    this.sweeping = { width, planes, products, poisson: loss.poisson, least: LEAST_MEAN };
+    this.sweeper = new Sweeper(tensor, factors, loss.poisson);
     this.sumCount = 2 + width + modes * loss.momentCount(width);
     this.sums = space.allocate(Float64Array, this.sumCount * (this.isPlainPoisson ? MOST_ABREAST : 1));
     this.product = space.allocate(Float64Array, loss.momentCount(width));
@@ -74,7 +69,7 @@ export class Problem {
   }
 
   /** For penalties, the columns of all modes but the first must sum to 1. */
-  async evaluate(point: Factors, leastMean: number = LEAST_MEAN): Promise<Evaluation> {
+  async evaluate(point: Factors, leastMean?: number): Promise<Evaluation> {
     return (await this.evaluateAll([point], leastMean))[0];
   }
 
@@ -82,7 +77,7 @@ export class Problem {
    * One epoch and one small allreduce, which several points may share if `isPlainPoisson`. An evaluation is valid
    * until the next at its place in the list.
    */
-  async evaluateAll(points: readonly Factors[], leastMean: number = LEAST_MEAN): Promise<Evaluation[]> {
+  async evaluateAll(points: readonly Factors[], leastMean?: number): Promise<Evaluation[]> {
     const { factors, loss, sumCount } = this;
     const { comm, width, layout } = factors;
     const count = loss.momentCount(width);
@@ -96,7 +91,7 @@ export class Problem {
     });
 
     const work = async (lane: number, held: Lane, piece: number): Promise<void> => {
-      lanes[lane].sums[0] += await this.sweep(held, piece, 0, 1, leastMean);
+      lanes[lane].sums[0] += await this.sweeper.sweep(held, piece, 0, 1, leastMean);
     };
     await this.relay.tour(lanes, work, async () => {
       for (const { point, shares, sums, shareSums, moments } of lanes) {
@@ -112,30 +107,6 @@ export class Problem {
       const value = loss.value(overCells, sums[0], this.tensor.totals);
       return { objective: value + sums[1], loss: value, moments, shareSums, shares };
     });
-  }
-
-  /** Adds to `shares` from a piece's nonzeros between the fractions `from` and `to` of their number. */
-  async sweep(
-    { point, shares }: Lane,
-    piece: number,
-    from: number,
-    to: number,
-    least: number = LEAST_MEAN,
-  ): Promise<number> {
-    const { tensor, sweeping } = this;
-    for (let mode = 0; mode < point.length; mode++) {
-      sweeping.planes[2 * mode] = point[mode].byteOffset;
-      sweeping.planes[2 * mode + 1] = shares[mode].byteOffset;
-    }
-    sweeping.least = least;
-    let sum = 0;
-    for (const { rows, values } of tensor.pieces.between(piece, from, to)) {
-      for (let at = 0; at < values.length; at += NONZEROS_PER_TURN) {
-        if (at > 0 ? tensor.layout.slices > 1 : tensor.layout.halved) await nextTurn();
-        sum += sweepNonzeros(sweeping, rows.subarray(at * point.length), values.subarray(at, at + NONZEROS_PER_TURN));
-      }
-    }
-    return sum;
   }
 
   /** Sets `pulls`, and returns this rank's part of the penalties. */

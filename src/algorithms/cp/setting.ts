@@ -42,7 +42,11 @@ export async function withProblem<T>(
   }
   // A communicator of its own keeps the slices' tags apart from the caller's.
   const comm = await group.split(0, group.rank);
-  const dealt = await dealTensor(comm, inputOf(tensor, releaseTensor), { signed: loss === 'squared', shuffleSeed });
+  const dealt = await dealTensor(comm, inputOf(tensor, releaseTensor), {
+    signed: loss === 'squared',
+    components,
+    shuffleSeed,
+  });
   const space = new Workspace();
   try {
     const factors = new FactorSpace(comm, dealt.layout, components, space);

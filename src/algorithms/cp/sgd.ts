@@ -79,7 +79,12 @@ export class SgdSolver implements Solver {
     const batches = BATCHES_PER_BLOCK / piece.siblings;
     const penalised = problem.pulls.length > 0;
     for (let batch = 0; batch < batches; batch++) {
-      await problem.sweep({ point: trial, shares: problem.shares }, piece.id, batch / batches, (batch + 1) / batches);
+      await problem.sweeper.sweep(
+        { point: trial, shares: problem.shares },
+        piece.id,
+        batch / batches,
+        (batch + 1) / batches,
+      );
       for (const mode of trial.keys()) problem.loss.measure(part(trial, mode), width, moments[mode]);
       for (const [mode, extent] of piece.extents.entries()) {
         counts[mode] += extent;

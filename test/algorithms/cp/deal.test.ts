@@ -22,7 +22,7 @@ async function dealtCells(ranks, tensor, { memory, shuffleSeed } = {}) {
   const cells = [];
   const [about] = await runInProcess(ranks, async (comm) => {
     const input = { shape: tensor.shape, budget: new MemoryBudget(memory), blocks: () => [shareOf(tensor, comm)] };
-    const { layout, pieces, totals } = await dealTensor(comm, input, { signed: true, shuffleSeed });
+    const { layout, pieces, totals } = await dealTensor(comm, input, { signed: true, components: 1, shuffleSeed });
     let mostRuns = 0;
     for (let stratum = 0; stratum < layout.schedule.strata && comm.rank < layout.slices; stratum++) {
       const block = layout.schedule.block(stratum, comm.rank);

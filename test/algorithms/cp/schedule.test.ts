@@ -124,9 +124,16 @@ test('slices hold each row once, and are balanced by nonzeros on skewed data', (
 });
 
 test('the ring shrinks only where more ranks would add little but strata', (t) => {
-  t.is(ringSize(64, [1e6, 1e3, 1e3], 1e8), 64);
-  t.is(ringSize(5, [2, 2, 3, 3], 8), 3);
-  t.is(ringSize(64, Array(9).fill(100), 1000), 2);
+  const ring = (ranks, shape, nonzeros, more) =>
+    ringSize(ranks, shape, { nonzeros, components: 10, holders: 1, ...more });
+  const shape = [1e6, 1e3, 1e3];
+  t.is(ring(64, shape, 2e9), 64);
+  // 29³ blocks of 1e8 nonzeros have 4,100 each, and 30³ have 3,700.
+  t.is(ring(64, shape, 1e8), 29);
+  t.is(ring(64, shape, 1e8, { components: 200 }), 64);
+  t.is(ring(64, shape, 1e8, { holders: 40 }), 40);
+  t.is(ring(5, [2, 2, 3, 3], 8), 3);
+  t.is(ring(64, Array(9).fill(100), 1000, { holders: 64 }), 2);
 });
 
 /** The messages of one more iteration. */
