@@ -8,6 +8,7 @@ import { watchReading } from '../data/files/progress.ts';
 import { RankwiseError } from '../errors.ts';
 import type { Cell } from '../report/blocks.ts';
 import { csvCell, csvPieces } from '../report/csv.ts';
+import { optimiseLater } from '../runtime/compiler-patience.ts';
 import { callLauncher, currentSession, hasService, rankTimes } from '../runtime/session.ts';
 import type { FitMethod, PredictedRows, RankContext } from './fit-command.ts';
 import type { FitReply, FitRequest, PredictReply, PredictRequest, PrintedRows } from './rank-messages.ts';
@@ -118,5 +119,7 @@ export async function runRankTask(comm: Communicator): Promise<void> {
   const request = await callLauncher<FitRequest | PredictRequest>('getRequest', undefined);
   useFileAccess(servedFiles(request.inputs, (range) => callLauncher<Uint8Array>('readRange', range)));
   const method: FitMethod = (await import(`./commands/${request.method}-rank.ts`)).default;
+  await currentSession()?.loadTransport();
+  optimiseLater();
   await (request.task === 'fit' ? runFit(comm, method, request) : runPredict(comm, method, request));
 }

@@ -56,8 +56,13 @@ export class LaunchedRank {
     this.idleWatch = new IdleWatch(socket, () => this.reportIdle());
     this.rank.onActivity = () => {
       this.idleWatch.wake();
-      if (hosts.length > 1) void this.transport.prepare();
+      void this.loadTransport();
     };
+  }
+
+  /** A job of one rank needs none. */
+  loadTransport(): Promise<unknown> | undefined {
+    return this.welcome.setup.hosts.length > 1 ? this.transport.prepare() : undefined;
   }
 
   /** Runs the body, and returns once every rank has done so and every message has been delivered. */
