@@ -21,6 +21,9 @@ async function writeWhole(path: string, pieces: (string | Uint8Array)[]): Promis
   }
 }
 
+/** The other methods take up again whatever stopped at the old limit. */
+const FINISHED_STARTS = '; a start that ended at that limit stays so, unless you give --checkpoint another folder';
+
 export interface Messages {
   note(message: string): void;
   warn(message: string): void;
@@ -110,10 +113,8 @@ export class CheckpointFolder {
         this.requireSameJob(decoded.checkpoint.job);
         const { maxIterations } = decoded.checkpoint.job;
         if (maxIterations !== this.job.maxIterations) {
-          messages.note(
-            `--max-iterations was ${maxIterations ?? 'the default'} in the last run; ` +
-              'any random start that ended at that limit stays so, unless you give --checkpoint another folder',
-          );
+          const caveat = this.job.command === 'cp' ? FINISHED_STARTS : '';
+          messages.note(`--max-iterations was ${maxIterations ?? 'the default'} in the last run${caveat}`);
         }
         this.latest = decoded.checkpoint;
         this.latestNumber = number;
