@@ -10,6 +10,8 @@ export interface FitCosts {
 export interface FitFigures extends FitCosts {
   /** Of the whole process. */
   wall: number;
+  /** Reading, fitting and scoring: all but the job's start and end. */
+  working: number;
   /** The most that a rank spent computing. */
   computing: number;
   /** Of the largest rank, in bytes. */
@@ -27,5 +29,7 @@ export function measureFit(
   const [run] = runs.sort((a, b) => a.seconds - b.seconds);
   const costs: FitCosts = JSON.parse(run.stdout);
   const most = (field: 'computing' | 'peakMemory'): number => Math.max(...costs.ranks.map((rank) => rank[field]));
-  return { ...costs, wall: run.seconds, computing: most('computing'), peakMemory: most('peakMemory') };
+  const { total: _, ...phases } = costs.seconds;
+  const working = Object.values(phases).reduce((sum, seconds) => sum + seconds);
+  return { ...costs, wall: run.seconds, working, computing: most('computing'), peakMemory: most('peakMemory') };
 }

@@ -1,20 +1,6 @@
 // Times messages between two ranks. messages-peer.py does the same with mpi4py.
 import { type Communicator, spmd } from 'rankwise';
-
-const BULK_BYTES = 16 * 2 ** 20;
-const BATCHES = 9;
-
-/** The seconds that one call takes: the median over batches, after as many to warm up. */
-async function secondsPer(comm: Communicator, calls: number, call: () => Promise<unknown>): Promise<number> {
-  const times: number[] = [];
-  for (let batch = 0; batch < 2 * BATCHES; batch++) {
-    await comm.barrier();
-    const start = performance.now();
-    for (let i = 0; i < calls; i++) await call();
-    times.push((performance.now() - start) / 1000 / calls);
-  }
-  return times.slice(BATCHES).sort((a, b) => a - b)[BATCHES >> 1];
-}
+import { BULK_BYTES, secondsPer } from './seconds-per.ts';
 
 async function pingPong(comm: Communicator, buffer: Float64Array): Promise<void> {
   if (comm.rank === 0) await comm.send(buffer, 1);

@@ -22,11 +22,11 @@ const JOBS = {
 };
 
 for (const [name, [command, figureOf, tolerance]] of Object.entries(JOBS)) {
-  test.serial(`a ${name} checkpoint of version 1 resumes to the answer of a fresh fit`, async (t) => {
+  test.serial(`the version 1 checkpoint of ${name} resumes to the answer of a fresh fit`, async (t) => {
     const state = join(scratchFolder(t), 'state');
     cpSync(join(SAMPLES, name), state, { recursive: true });
-    const fit = (...flags) => rankwise(SAMPLES, [...command.split(' '), '--json', ...flags]);
-    const [fresh, resumed] = await Promise.all([fit(...ranks(1)), fit(...ranks(3), '--checkpoint', state)]);
+    const run = (...flags) => rankwise(SAMPLES, [...command.split(' '), '--json', ...flags]);
+    const [fresh, resumed] = await Promise.all([run(...ranks(1)), run(...ranks(3), '--checkpoint', state)]);
 
     t.regex(resumed.stderr, /resuming from the checkpoint/);
     const [expected, result] = [fresh, resumed].map(({ stdout }) => JSON.parse(stdout));
