@@ -175,15 +175,6 @@ export function sumsAbout(sums: usize, x: usize, centre: f64, weights: usize, co
   store<f64>(sums, inline.always(lanesTotal(seconds)), 16);
 }
 
-/** target = x[rows], for elements of 4 or 8 bytes. */
-export function gather(target: usize, x: usize, elementBytes: i32, rows: usize, count: i32): void {
-  for (let i = 0; i < count; i++) {
-    const row = load<i32>(rows + i * 4);
-    if (elementBytes === 8) store<u64>(target + i * 8, load<u64>(x + row * 8));
-    else store<u32>(target + i * 4, load<u32>(x + row * 4));
-  }
-}
-
 /** Lists the rows group by group in `order`. `ends`, which starts as zeros, gets the place where each group ends. */
 export function sortByGroup(order: usize, ends: usize, groups: i32, codes: usize, count: i32): void {
   for (let row = 0; row < count; row++) {

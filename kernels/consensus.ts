@@ -14,12 +14,6 @@ function put(vector: usize, place: usize, value: f64): void {
   store<f64>(vector + (place << 3), value);
 }
 
-export function dot(count: usize, a: usize, b: usize): f64 {
-  let sum: f64 = 0;
-  for (let j: usize = 0; j < count; j++) sum += at(a, j) * at(b, j);
-  return sum;
-}
-
 export function weightedDistance(count: usize, weights: usize, a: usize, b: usize): f64 {
   let sum: f64 = 0;
   for (let j: usize = 0; j < count; j++) sum += at(weights, j) * (at(a, j) - at(b, j)) * (at(a, j) - at(b, j));

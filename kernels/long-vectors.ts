@@ -27,11 +27,3 @@ export function findLarger(vector: usize, place: usize, length: usize, limit: f6
 export function negate(vector: usize, bytes: usize): void {
   for (const end = vector + bytes; vector < end; vector += 8) store<f64>(vector, 0 - load<f64>(vector));
 }
-
-/** The sum of the elements, or of their squares. */
-export function addUp(vector: usize, bytes: usize, isSquared: bool): f64 {
-  let sum: f64 = 0;
-  for (const end = vector + bytes; vector < end; vector += 8)
-    sum += load<f64>(vector) * (isSquared ? load<f64>(vector) : 1);
-  return sum;
-}

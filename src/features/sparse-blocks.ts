@@ -3,7 +3,7 @@ import { allocateSparseRows, releaseSparseRows, type SparseRows } from '../linal
 import type { Design, DesignBlock, DesignLayout } from './design.ts';
 
 /** The block's non-zero cells, NaN among them, each times its term's `scale`. The caller releases the result. */
-export function sparseRowsOf(layout: DesignLayout, block: DesignBlock, scale?: Float64Array): SparseRows {
+function sparseRowsOf(layout: DesignLayout, block: DesignBlock, scale?: Float64Array): SparseRows {
   const { rows } = block;
   const next = new Int32Array(rows + 1);
   for (const cells of block.numeric) for (let row = 0; row < rows; row++) next[row + 1] += Number(cells[row] !== 0);

@@ -11,7 +11,6 @@ const kernel = lazyKernel<{
   addByLevel(totals: number, y: number, count: number, codes: number): void;
   total(x: number, count: number): number;
   sumsAbout(sums: number, x: number, centre: number, weights: number, count: number): void;
-  gather(target: number, x: number, elementBytes: number, rows: number, count: number): void;
   sortByGroup(order: number, ends: number, groups: number, codes: number, count: number): void;
 }>('column-sums');
 
@@ -77,12 +76,6 @@ export function addLevelEffects(sum: Float64Array, codes: Int32Array, effects: F
 /** totals[first + codes[i]] += y[i], where the code is not −1. `first` is at least 1. */
 export function addByLevel(totals: Float64Array, first: number, codes: Int32Array, y: Float64Array): void {
   kernel().addByLevel(totals.byteOffset + 8 * first, y.byteOffset, y.length, codes.byteOffset);
-}
-
-/** target[at + i] = x[rows[i]]. */
-export function gather<T extends Float64Array | Int32Array>(target: T, at: number, x: T, rows: Int32Array): void {
-  const bytes = x.BYTES_PER_ELEMENT;
-  kernel().gather(target.byteOffset + bytes * at, x.byteOffset, bytes, rows.byteOffset, rows.length);
 }
 
 /** For each code from 0 up to `groups`, the rows that have it, in order. Every code must be one of those. */

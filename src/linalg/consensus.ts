@@ -3,7 +3,6 @@
 import { lazyKernel } from './kernel.ts';
 
 type Step =
-  | 'dot'
   | 'weightedDistance'
   | 'moveToward'
   | 'scale'
@@ -35,10 +34,6 @@ export interface Consensus {
 
 function run(step: Step, from: number, vectors: Float64Array[], ...numbers: number[]): number {
   return kernel()[step](vectors[0].length - from, ...vectors.map((vector) => vector.byteOffset + 8 * from), ...numbers);
-}
-
-export function dot(a: Float64Array, b: Float64Array): number {
-  return run('dot', 0, [a, b]);
 }
 
 /** Σ weight·(a − b)². */

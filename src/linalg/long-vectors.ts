@@ -1,9 +1,7 @@
 // Loops over one vector on the heap that has an element for each of many columns.
-import { isOnHeap } from './heap.ts';
 import { lazyKernel } from './kernel.ts';
 
-const kernel =
-  lazyKernel<Record<'addNoise' | 'findLarger' | 'negate' | 'addUp', (...words: number[]) => number>>('long-vectors');
+const kernel = lazyKernel<Record<'addNoise' | 'findLarger' | 'negate', (...words: number[]) => number>>('long-vectors');
 
 /** Adds √squares[j] times a draw from (−1, 1), which depends only on the seed and on `firstPlace + j`. */
 export function addNoise(vector: Float64Array, squares: Float64Array, seed: number, firstPlace: number): void {
@@ -32,16 +30,4 @@ export function placesOfLargest(vector: Float64Array, count: number, least: numb
 
 export function negate(vector: Float64Array): void {
   kernel().negate(vector.byteOffset, vector.byteLength);
-}
-
-/** This one also takes a vector that is not on the heap. */
-export function sumOf(vector: Float64Array): number {
-  if (isOnHeap(vector)) return kernel().addUp(vector.byteOffset, vector.byteLength, 0);
-  let sum = 0;
-  for (let i = 0; i < vector.length; i++) sum += vector[i];
-  return sum;
-}
-
-export function squaredLength(vector: Float64Array): number {
-  return kernel().addUp(vector.byteOffset, vector.byteLength, 1);
 }

@@ -1,5 +1,5 @@
 import { RankwiseError } from '../errors.ts';
-import { allocate, release, type Workspace } from './heap.ts';
+import { allocate, release } from './heap.ts';
 
 /**
  * A block of a sparse matrix, in compressed rows (SciPy's CSR). Row i has the entries from `starts[i]` up
@@ -34,17 +34,6 @@ export function allocateSparseRows(rows: number, columns: number, entries: numbe
 
 export function releaseSparseRows(block: SparseRows): void {
   for (const array of [block.values, block.indices, block.starts]) release(array);
-}
-
-/** The block where kernels can use it: arrays that are not on the heap are copied into the workspace. */
-export function holdSparseRows(workspace: Workspace, block: SparseRows): SparseRows {
-  return {
-    rows: block.rows,
-    columns: block.columns,
-    starts: workspace.hold(block.starts),
-    indices: workspace.hold(block.indices),
-    values: workspace.hold(block.values),
-  };
 }
 
 /** The rows from `first` up to `end`. The entries are shared with `block`, not copied. */

@@ -1,6 +1,7 @@
 // Small operations on whole vectors, which may be anywhere and are left as they were.
 //
 // A loop of JavaScript that runs only once is interpreted, and so is many times slower than these.
+import { total } from './columns.ts';
 import { Workspace } from './heap.ts';
 import { lazyKernel } from './kernel.ts';
 
@@ -128,5 +129,5 @@ export function rootsOfRatios(a: Float64Array, b: Float64Array): Float64Array {
 }
 
 export function sumOf(values: Float64Array): number {
-  return tallyGroups(values, new Int32Array(values.length), 1).sums[0];
+  return withScratch((space) => total(space.hold(values)));
 }

@@ -35,11 +35,6 @@ test('sums over the places match plain loops', (t) => {
   const over = (j) => Math.max(0, Math.abs(pull[j]) - l1[j]);
   close(
     t,
-    steps.dot(z, pull),
-    total((j) => z[j] * pull[j]),
-  );
-  close(
-    t,
     steps.weightedDistance(3, diagonal, z, pull),
     total((j) => diagonal[j] * (z[j] - pull[j]) ** 2, 3),
   );

@@ -1,7 +1,8 @@
 import test from 'ava';
 import fc from 'fast-check';
 import { Workspace } from '../../src/linalg/heap.ts';
-import { addNoise, findLarger, negate, placesOfLargest, squaredLength, sumOf } from '../../src/linalg/long-vectors.ts';
+import { addNoise, findLarger, negate, placesOfLargest } from '../../src/linalg/long-vectors.ts';
+import { sumOf } from '../../src/linalg/vectors.ts';
 
 const total = (numbers) => numbers.reduce((sum, x) => sum + x, 0);
 
@@ -15,7 +16,6 @@ test('searches, sums and negation equal the plain ones', (t) => {
     larger.sort((a, b) => Math.abs(numbers[b]) - Math.abs(numbers[a]));
     t.deepEqual(placesOfLargest(vector, count, limit), larger.slice(0, count));
     t.deepEqual([sumOf(vector), sumOf(vector.slice())], [total(numbers), total(numbers)]);
-    t.is(squaredLength(vector), total(numbers.map((x) => x * x)));
     negate(vector);
     t.deepEqual(
       [...vector],

@@ -14,7 +14,7 @@ import {
   packTable,
   unpackTable,
 } from '../../src/linalg/sparse-products.ts';
-import { holdSparseRows, sparseRowsFrom } from '../../src/linalg/sparse-rows.ts';
+import { sparseRowsOnHeap } from './heap-rows.ts';
 
 const grid = (rows, columns, cell) =>
   Array.from({ length: rows }, (_, i) => Array.from({ length: columns }, (_, j) => cell(i, j)));
@@ -48,7 +48,7 @@ test('each product equals the plain one, at any width and in both precisions', (
         return grid(vectors.shape[1], count, (i, j) => vectors.get(j, i));
       };
       const [dense, v, origin] = [draw(rows, columns, 1), draw(columns, count, 2), draw(1, count, 3)];
-      const y = holdSparseRows(space, sparseRowsFrom(dense));
+      const y = sparseRowsOnHeap(space, dense);
       const scores = times(dense, v);
 
       const [part, total] = [0, 1].map(() => allocateTable(space, columns, count, precision));

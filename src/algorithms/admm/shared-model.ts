@@ -1,7 +1,7 @@
 // The consensus z. Every rank keeps a copy, and updates it to the same bits from the sum of the ranks' pulls.
+import { dot } from '../../linalg/columns.ts';
 import {
   type Consensus,
-  dot,
   type PlacePenalties,
   penaltyConjugate,
   penaltyValue,

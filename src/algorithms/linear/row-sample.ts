@@ -1,7 +1,7 @@
 // A copy in memory of some of a design's rows, chosen by the seed and by their numbers in the input.
 import type { Communicator } from '../../communicator.ts';
 import { type Design, type DesignBlock, rowNumber } from '../../features/design.ts';
-import { gather } from '../../linalg/columns.ts';
+import { pickCells } from '../../linalg/column-passes.ts';
 import { allocate, release, Workspace } from '../../linalg/heap.ts';
 import { uniformAt } from '../../linalg/random.ts';
 import { typeOf } from '../../typed-array.ts';
@@ -121,6 +121,6 @@ function emptyLike(space: Workspace, block: DesignBlock, capacity: number): Desi
 function appendRows(target: DesignBlock, source: DesignBlock, rows: Int32Array): void {
   const from = columnsOf(source);
   const to = columnsOf(target);
-  for (let column = 0; column < to.length; column++) gather(to[column], target.rows, from[column], rows);
+  for (let column = 0; column < to.length; column++) pickCells(to[column].subarray(target.rows), from[column], rows);
   target.rows += rows.length;
 }

@@ -7,10 +7,10 @@
 
 import { cholesky, choleskySolve } from '../../linalg/cholesky.ts';
 import type { Workspace } from '../../linalg/heap.ts';
-import { sumOf } from '../../linalg/long-vectors.ts';
 import { block, cloneMatrix, copyMatrix, type Matrix, rowOf, transposed, zeros } from '../../linalg/matrix.ts';
 import { multiply } from '../../linalg/products.ts';
 import { allocateTable, type LineTable, linesOf, tableAsMatrix } from '../../linalg/sparse-products.ts';
+import { sumOf } from '../../linalg/vectors.ts';
 import { agreedEigen, rowsOf, withSpace } from './basis.ts';
 import { type Expectations, expectations } from './expectations.ts';
 import { solveByKrylov } from './krylov.ts';

@@ -7,10 +7,10 @@
 import { cholesky, choleskyInverse, choleskySolve } from '../../linalg/cholesky.ts';
 import type { Eigenpairs } from '../../linalg/eigen.ts';
 import type { Workspace } from '../../linalg/heap.ts';
-import { sumOf } from '../../linalg/long-vectors.ts';
 import { cloneMatrix, copyMatrix, type Matrix, mirrorLower, rowOf, transposed, zeros } from '../../linalg/matrix.ts';
 import { gram, multiply } from '../../linalg/products.ts';
 import { deriveSeed, uniformAt } from '../../linalg/random.ts';
+import { sumOf } from '../../linalg/vectors.ts';
 import { agreedEigen, rowsOf, withSpace } from './basis.ts';
 import { CentredRows } from './centred-rows.ts';
 import type { ColumnShares } from './column-shares.ts';

@@ -2,10 +2,10 @@
 // cells that it has. Products over all cells are left to the kernels, with missing ones at zero, and then corrected.
 
 import type { Workspace } from '../../linalg/heap.ts';
-import { sumOf } from '../../linalg/long-vectors.ts';
 import { type Matrix, matrixOf, zeros } from '../../linalg/matrix.ts';
 import { gram, multiply } from '../../linalg/products.ts';
 import { allocateTable, type LineTable, linesOf, tableAsMatrix } from '../../linalg/sparse-products.ts';
+import { sumOf } from '../../linalg/vectors.ts';
 import { rowsOf } from './basis.ts';
 import { addTransposedTile, multiplyTile, TILE_ROWS, type Tile } from './centred-rows.ts';
 import { RowPosterior } from './row-posterior.ts';

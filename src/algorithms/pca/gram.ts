@@ -4,7 +4,6 @@
 
 import { RankwiseError } from '../../errors.ts';
 import type { Workspace } from '../../linalg/heap.ts';
-import { sumOf } from '../../linalg/long-vectors.ts';
 import {
   block,
   copyMatrix,
@@ -17,6 +16,7 @@ import {
 } from '../../linalg/matrix.ts';
 import { gramLower } from '../../linalg/products.ts';
 import { addSparseGram, allocateTable, linesOf, packTable, unpackTable } from '../../linalg/sparse-products.ts';
+import { sumOf } from '../../linalg/vectors.ts';
 import { agreedEigen, withSpace } from './basis.ts';
 import { addTransposedTile, type CentredRows } from './centred-rows.ts';
 import { MOST_ORDER } from './covariance.ts';

@@ -1,7 +1,8 @@
 // The Krylov solver: block Lanczos on the shared pass. It first tries what is cheapest, a narrow block and, on large
 // sparse data, products in single precision. Either can fail in a way that Lanczos does not see, so the answer is
 // checked for both, and the search is repeated without the one that failed.
-import { placesOfLargest, squaredLength } from '../../linalg/long-vectors.ts';
+import { dot } from '../../linalg/columns.ts';
+import { placesOfLargest } from '../../linalg/long-vectors.ts';
 import { rowOf, zeros } from '../../linalg/matrix.ts';
 import { multiply } from '../../linalg/products.ts';
 import type { Precision } from '../../linalg/sparse-products.ts';
@@ -92,7 +93,7 @@ export function mayLackRepeats(values: Float64Array, width: number): boolean {
 function suitsSinglePrecision({ moments, rows, squares, components, controls }: Problem): boolean {
   if (moments.entries < FEWEST_ENTRIES_IN_SINGLE || controls.tolerance < 1e-5) return false;
   const leading = placesOfLargest(squares, components, 0).map((column) => squares[column]);
-  const largest = Math.max(leading[0], moments.rows * squaredLength(rows.offset));
+  const largest = Math.max(leading[0], moments.rows * dot(rows.offset, rows.offset));
   return leading[components - 1] > 1e-4 * largest && largest > 1e-12 && largest < 1e24;
 }
 

@@ -11,7 +11,8 @@ import {
   tallyEntries,
 } from '../../linalg/centring.ts';
 import type { Workspace } from '../../linalg/heap.ts';
-import { findLarger, sumOf } from '../../linalg/long-vectors.ts';
+import { findLarger } from '../../linalg/long-vectors.ts';
+import { sumOf } from '../../linalg/vectors.ts';
 import { withSpace } from './basis.ts';
 import { isDense, type RowSource } from './row-source.ts';
 

@@ -3,8 +3,8 @@
 import type { Communicator } from '../../communicator.ts';
 import { RankwiseError } from '../../errors.ts';
 import { heapBytesInUse, type Workspace } from '../../linalg/heap.ts';
-import { sumOf } from '../../linalg/long-vectors.ts';
 import { DEFAULT_SEED } from '../../linalg/random.ts';
+import { sumOf } from '../../linalg/vectors.ts';
 import type { FitControls } from '../fit-controls.ts';
 import { CentredRows } from './centred-rows.ts';
 import type { PcaSolver } from './choose-solver.ts';

@@ -15,7 +15,7 @@ export function faultOf(error: unknown): Fault {
 }
 
 /** Collective: every rank throws the lowest rank's fault, if any has one. */
-export async function throwFirstFault(comm: Communicator, fault: Fault | undefined): Promise<void> {
+async function throwFirstFault(comm: Communicator, fault: Fault | undefined): Promise<void> {
   const first = (await comm.allgather(fault)).find((found) => found !== undefined);
   if (first) throw new RankwiseError(first.code, first.message);
 }

@@ -45,7 +45,7 @@ function typeOf(source: Source, descriptor: string): Pick<NpyColumn, 'type' | 'l
   throw refusal(source, `holds values of the NumPy type ${descriptor}, not plain real numbers; ${wayOut}`);
 }
 
-export function bytesOfType(type: NpyType): number {
+function bytesOfType(type: NpyType): number {
   return Number(type[1]);
 }
 

@@ -4,8 +4,8 @@ import { Workspace } from '../../../src/linalg/heap.ts';
 import { logisticCurvatures, logisticProbabilities, totalLogisticLoss } from '../../../src/linalg/logistic-loss.ts';
 import { RowWalker, SWEPT_LOSSES } from '../../../src/linalg/row-walker.ts';
 import { multiplyBlocks, summariseColumns } from '../../../src/linalg/sparse-blocks.ts';
-import { holdSparseRows, sparseRowsFrom } from '../../../src/linalg/sparse-rows.ts';
 import { SubsetCholesky } from '../../../src/linalg/subset-cholesky.ts';
+import { sparseRowsOnHeap } from '../../linalg/heap-rows.ts';
 import { planted, range, sum } from './problems.ts';
 
 const { x: rows } = planted(3, 40, 9, 0.6);
@@ -22,7 +22,7 @@ function close(t, actual, wanted) {
 function stored(t) {
   const space = new Workspace();
   t.teardown(() => space.release());
-  const blocks = [rows.slice(0, 15), rows.slice(15)].map((part) => holdSparseRows(space, sparseRowsFrom(part)));
+  const blocks = [rows.slice(0, 15), rows.slice(15)].map((part) => sparseRowsOnHeap(space, part));
   return { space, matrix: { rows: 40, columns: 9, blocks: () => blocks } };
 }
 
