@@ -96,6 +96,10 @@ export function sniffText(head: Buffer, path: string): FileFormat {
   }
   const text = head.toString().trimStart();
   if (/^%%?MatrixMarket\s/i.test(text)) return 'matrix-market';
+  // Read as a table, its entries would pass for three columns.
+  if (/^[^,;"\t\r\n]{0,20}%%MatrixMarket matrix /im.test(text.slice(0, 1024))) {
+    throw refusal(path, 'Matrix Market with other text before its banner', 'remove all that precedes %%MatrixMarket');
+  }
   if (/^(\[\s*)?\{\s*["}]/.test(text)) return 'json-lines';
 
   const lines = text

@@ -63,6 +63,8 @@ test('files of other kinds are named for what they are', async (t) => {
     ['PK\x03\x04\x14\0', /Excel workbook.*save the sheet as CSV/],
     ['BZh91AY&SY', /bzip2/],
     ['<!DOCTYPE html><html>', /a web page/],
+    ['job 5\n%%MatrixMarket matrix coordinate real general\n1 1 1\n1 1 2\n', /text before its banner/],
+    ['\x1b[1m%%MatrixMarket matrix array real general\n1 1\n2\n', /text before its banner/],
     ['\x7fELF\x02\x01\x01\0\0\0\0', /holds binary data/],
   ];
   for (const [bytes, message] of kinds) await t.throwsAsync(findSources([fileOf(bytes)]), { message });
