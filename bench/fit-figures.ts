@@ -10,12 +10,15 @@ export interface FitCosts {
 export interface FitFigures extends FitCosts {
   /** Of the whole process. */
   wall: number;
-  /** Reading, fitting and scoring: all but the job's start and end. */
-  working: number;
   /** The most that a rank spent computing. */
   computing: number;
   /** Of the largest rank, in bytes. */
   peakMemory: number;
+}
+
+/** Reading, fitting and scoring: all but the job's start and end. */
+export function secondsWorking({ seconds: { total: _, ...phases } }: FitCosts): number {
+  return Object.values(phases).reduce((sum, seconds) => sum + seconds);
 }
 
 /** The quickest of some runs of a fit on this host. */
@@ -29,7 +32,5 @@ export function measureFit(
   const [run] = runs.sort((a, b) => a.seconds - b.seconds);
   const costs: FitCosts = JSON.parse(run.stdout);
   const most = (field: 'computing' | 'peakMemory'): number => Math.max(...costs.ranks.map((rank) => rank[field]));
-  const { total: _, ...phases } = costs.seconds;
-  const working = Object.values(phases).reduce((sum, seconds) => sum + seconds);
-  return { ...costs, wall: run.seconds, working, computing: most('computing'), peakMemory: most('peakMemory') };
+  return { ...costs, wall: run.seconds, computing: most('computing'), peakMemory: most('peakMemory') };
 }

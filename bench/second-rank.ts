@@ -1,17 +1,37 @@
 // node --import tsx bench/second-rank.ts [NAME...]
-// How much sooner two ranks read and fit than one, on its race's data and on ten times the rows.
-import { measureFit } from './fit-figures.ts';
+// How much sooner two ranks read and fit than one, on a method's race and on ten times the rows. Waiting counts, and
+// start-up does not. The ceiling is what two cores give with nothing shared: two whole fits of one rank, side by side.
+import { execFile } from 'node:child_process';
+import { promisify } from 'node:util';
+import { allowedCpus } from '../launcher/hosts/cores.ts';
+import { measureFit, secondsWorking } from './fit-figures.ts';
 import { methodsAsked, prepareHeat, prepareTenfold } from './heats.ts';
-import { formatTiming, markdownRow, markdownTable } from './outcome.ts';
+import { markdownRow, markdownTable } from './outcome.ts';
+import { median, RANKWISE } from './timed.ts';
 
-/** Waiting counts, and start-up does not. Each rank is bound to a core. Otherwise a lone rank's compiler and garbage collector would have the second. */
-function gain(args: readonly string[], repeats: number): string {
-  const [one, two] = [1, 2].map((ranks) => measureFit([...args, '--bind-to', 'core'], ranks, repeats).working);
-  return `${formatTiming(one)} ÷ ${formatTiming(two)} = ${(one / two).toFixed(2)}`;
+async function sideBySide(args: readonly string[]): Promise<number> {
+  const fitOn = async (cpu: number): Promise<number> => {
+    const words = ['-c', `${cpu}`, ...RANKWISE, ...args, '-n', '1', '--json'];
+    return secondsWorking(JSON.parse((await promisify(execFile)('taskset', words, { maxBuffer: 2 ** 30 })).stdout));
+  };
+  return Math.max(...(await Promise.all(allowedCpus().slice(0, 2).map(fitOn))));
 }
 
-console.log(markdownTable(['Method', 'The race', '10× the rows'], []));
+/** Each rank is bound to a core. Otherwise a lone rank's compiler and garbage collector would have the second. */
+function onRanks(args: readonly string[], ranks: number): number {
+  return secondsWorking(measureFit([...args, '--bind-to', 'core'], ranks));
+}
+
+console.log(markdownTable(['Method', 'The race', '10× the rows', 'Its ceiling'], []));
 for (const method of methodsAsked()) {
   const race = (await prepareHeat(method, 1)).heat.rankwise;
-  console.log(markdownRow([method, gain(race, 5), gain(await prepareTenfold(method), 2)]));
+  const large = await prepareTenfold(method);
+  const gains: number[][] = [[], [], []];
+  for (let repeat = 0; repeat < 3; repeat++) {
+    const alone = onRanks(large, 1);
+    gains[1].push(alone / onRanks(large, 2));
+    gains[2].push((2 * alone) / (await sideBySide(large)));
+    gains[0].push(onRanks(race, 1) / onRanks(race, 2));
+  }
+  console.log(markdownRow([method, ...gains.map((runs) => `${median(runs).toFixed(1)}×`)]));
 }
