@@ -23,6 +23,8 @@ await spmd(async (comm) => {
   await comm.barrier();
   if (total !== (size * (size - 1)) / 2) comm.abort('the sum is wrong');
   stages['an allreduce and a barrier'] = holdings();
+  // Otherwise the links of a rank that is ahead would be counted too soon.
+  await comm.barrier();
 
   const received = await comm.alltoall(Array.from({ length: size }, (_, dest) => rank * size + dest));
   if (received.some((value, source) => value !== source * size + rank)) comm.abort('a message went astray');
