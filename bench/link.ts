@@ -3,6 +3,7 @@
 // delay each way. Rankwise uses TLS and Open MPI does not. It needs root, to make the hosts out of namespaces.
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
+import { isOnPath } from '../launcher/remote/shell.ts';
 import { Cluster } from '../test/cluster/rig/cluster.ts';
 import type { Run } from '../test/cluster/rig/run.ts';
 import { markdownTable } from './outcome.ts';
@@ -29,6 +30,9 @@ function delayScript(folder: string): string {
 async function megabits(run: Run): Promise<number> {
   return (Number((await timedOnCluster(run)).stdout) * 8) / 1e6;
 }
+
+if (!['vde_switch', 'wirefilter'].every(isOnPath))
+  throw new Error("the delayed link needs Debian's vde-switch and vde-wirefilter");
 
 const { values } = parseArgs({ options: { mebibytes: { type: 'string', default: '64' } } });
 const bytes = `${Number(values.mebibytes) * 2 ** 20}`;
