@@ -5,6 +5,7 @@ import { hostname, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Send } from '../../src/runtime/control-channel.ts';
 import type { Downward, Question, Start, Upward } from '../../src/runtime/control-messages.ts';
+import { usableCores } from '../hosts/cores.ts';
 import { ensurePrivateFolder } from '../remote/private-folder.ts';
 import { rankCommands } from './rank-command.ts';
 import { RankProcess } from './rank-process.ts';
@@ -111,7 +112,8 @@ export class Agent {
     const { start, folder } = this.job;
     const bundlePath = bundle && join(folder, 'script.mjs');
     if (bundlePath) writeFileSync(bundlePath, bundle);
-    const welcome = { setup: start.setup, folder: start.socketFolder || folder, bundlePath };
+    const hasOwnCore = start.ranks.length <= usableCores();
+    const welcome = { setup: start.setup, folder: start.socketFolder || folder, bundlePath, hasOwnCore };
     for (const rank of this.ranks.values()) rank.send({ kind: 'welcome', ...welcome });
   }
 

@@ -76,6 +76,11 @@ export class Activity {
     }
   }
 
+  /** Adds milliseconds in which the event loop was not idle, but only looked for messages. */
+  countWaiting(milliseconds: number): void {
+    this.waited += milliseconds;
+  }
+
   /** When the clock started, in milliseconds since 1970. */
   get start(): number {
     return performance.timeOrigin + this.began;

@@ -30,6 +30,7 @@ export interface Welcome {
   setup: Setup;
   folder: string;
   bundlePath: string;
+  hasOwnCore: boolean;
 }
 
 export interface Idle {

@@ -50,6 +50,7 @@ export class LaunchedRank {
       hosts,
       maxUnreceivedBytes: maxUnreceivedBytes || defaultUnreceivedLimit(hosts, rank),
       tracing,
+      hasOwnCore: welcome.hasOwnCore,
       transport: this.transport,
       fail: (error) => this.fail(error),
     });

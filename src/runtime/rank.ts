@@ -7,6 +7,7 @@ import { RankwiseError } from '../errors.ts';
 import { Activity } from './activity.ts';
 import { Group, type RankState } from './group.ts';
 import { GroupCommunicator } from './group-communicator.ts';
+import { Poller } from './poller.ts';
 import type { Stall } from './stall.ts';
 
 /** How many waits or unreceived messages of one rank a report lists. */
@@ -14,6 +15,8 @@ const LISTED = 3;
 
 export interface RankSetup extends EndpointSetup {
   tracing?: boolean;
+  /** Whether it may poll for messages, which on a shared core would hold up the rank that it waits for. */
+  hasOwnCore?: boolean;
   crossovers?: Crossovers;
 }
 
@@ -34,7 +37,9 @@ export class Rank implements RankState {
     this.activity = new Activity(setup.tracing ?? false);
     this.crossovers = setup.crossovers ?? CROSSOVERS;
     this.endpoint.inspect = (source, envelope) => this.ledger.check(source, envelope);
+    const poller = setup.hasOwnCore ? new Poller(this.activity) : undefined;
     const changed = (): void => {
+      poller?.extend();
       this.onActivity?.();
       this.watcher?.();
     };
