@@ -31,7 +31,7 @@ async function megabits(run: Run): Promise<number> {
   return (Number((await timedOnCluster(run)).stdout) * 8) / 1e6;
 }
 
-if (!['vde_switch', 'wirefilter'].every(isOnPath))
+if (!['vde_switch', 'wirefilter'].every((program) => isOnPath(program)))
   throw new Error("the delayed link needs Debian's vde-switch and vde-wirefilter");
 
 const { values } = parseArgs({ options: { mebibytes: { type: 'string', default: '64' } } });
