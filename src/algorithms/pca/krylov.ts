@@ -63,8 +63,8 @@ export async function solveByKrylov(problem: Problem): Promise<Solution> {
 function firstAttempt(problem: Problem): Attempt {
   const { shares, components, controls, isDense, isStreamed } = problem;
   const precision = !isDense && suitsSinglePrecision(problem) ? 'single' : 'double';
-  // A pass from disk costs the same however wide it is.
-  const least = Math.max(components / (isStreamed ? 1 : 8), components / controls.maxIterations);
+  // From disk it is passes that cost most. A block of more than half the components saves hardly any more of them.
+  const least = Math.max(components / (isStreamed ? 2 : 8), components / controls.maxIterations);
   const lanes =
     precision === 'single' && (shares.columns < CACHED_COLUMNS || shares.columns > 4 * CACHED_COLUMNS) ? 16 : 8;
   return { width: blockWidth(problem, Math.max(least, isDense ? DENSE_BLOCK : 0), lanes), precision };
