@@ -10,8 +10,7 @@ const EMPTY_TURN_MS = 0.01;
 
 export class Poller {
   private until = 0;
-  /** When the last turn ended, while polling. */
-  private lastTurn: number | undefined;
+  private polling = false;
 
   constructor(private readonly activity: Activity) {}
 
@@ -19,17 +18,15 @@ export class Poller {
   extend(): void {
     if (!this.activity.pending.first) return;
     this.until = performance.now() + POLL_MS;
-    if (this.lastTurn !== undefined) return;
-    this.lastTurn = -Infinity;
+    if (this.polling) return;
+    this.polling = true;
     setImmediate(this.turn);
   }
 
-  private readonly turn = (): void => {
+  private readonly turn = (lastTurn?: number): void => {
     const now = performance.now();
-    const took = now - (this.lastTurn as number);
-    if (took < EMPTY_TURN_MS) this.activity.countWaiting(took);
-    const goesOn = this.activity.pending.first && now < this.until;
-    this.lastTurn = goesOn ? now : undefined;
-    if (goesOn) setImmediate(this.turn);
+    if (lastTurn !== undefined && now - lastTurn < EMPTY_TURN_MS) this.activity.countWaiting(now - lastTurn);
+    this.polling = this.activity.pending.first !== undefined && now < this.until;
+    if (this.polling) setImmediate(this.turn, now);
   };
 }
