@@ -8,7 +8,7 @@ import { promisify } from 'node:util';
 import grpc from '@grpc/grpc-js';
 import { spmd } from 'rankwise';
 import { CHUNK_BYTES } from '../src/comm/frames.ts';
-import { CHANNEL_OPTIONS } from '../src/comm/link-setup.ts';
+import { CHANNEL_OPTIONS } from '../src/comm/transport/grpc/link-setup.ts';
 import { formatTiming } from './outcome.ts';
 import { BULK_BYTES, secondsPer } from './seconds-per.ts';
 

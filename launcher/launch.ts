@@ -1,11 +1,11 @@
 import { resolve } from 'node:path';
 import { RankwiseError } from '../src/errors.ts';
-import { runAttempt } from './attempt.ts';
-import { Endings, QUIETLY } from './endings.ts';
 import { mayUseCluster, type Site } from './hosts/site.ts';
 import type { Job, LaunchOptions } from './job.ts';
 import { localSite } from './local-site.ts';
 import { checkScript } from './script-bundle.ts';
+import { runAttempt } from './supervision/attempt.ts';
+import { Endings, QUIETLY } from './supervision/endings.ts';
 
 function note(text: string): void {
   process.stderr.write(`rankwise: ${text}\n`);
@@ -26,7 +26,7 @@ async function openSite(
 /** Runs a job to its end. If it fails, this rejects with the one cause, after every rank has gone. */
 export async function launch(job: Job, options: LaunchOptions): Promise<void> {
   if (job.program.kind === 'script') checkScript(job.program.path);
-  if (options.trace !== undefined) (await import('./trace-file.ts')).checkTracePath(options.trace);
+  if (options.trace !== undefined) (await import('./supervision/trace-file.ts')).checkTracePath(options.trace);
   const { maxRestarts = 0 } = options;
   const endings = new Endings(job.onTerminate, options.timeoutSeconds);
   try {

@@ -1,9 +1,11 @@
-// Compiles each kernels/NAME.ts to dist/kernels/NAME.wasm. Code that kernels share is in kernels/inline/.
+// Compiles each kernels/FOLDER/NAME.ts to dist/kernels/FOLDER/NAME.wasm. Code that kernels share is in the folders
+// called inline/, and code in deeper folders is compiled only as part of what imports it.
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, renameSync } from 'node:fs';
+import { copyFileSync, existsSync, mkdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { STATIC_BYTES } from '../src/linalg/heap.ts';
+import { globSync } from 'tinyglobby';
+import { STATIC_BYTES } from '../src/linalg/memory/heap.ts';
 
 /** All kernels share one memory, so each gets a slot of its own for its constants. */
 const SLOT_BYTES = 32 * 1024;
@@ -29,15 +31,29 @@ function sourcesOf(path: string): string[] {
   return [text, ...imports.flatMap(([, name]) => sourcesOf(join(dirname(path), `${name}.ts`)))];
 }
 
+/** A slot comes from a hash of the name, so that a new kernel seldom moves the others out of the cache. */
+function assignSlots(files: string[]): number[] {
+  // Slot 0 would hold the null pointer.
+  const count = STATIC_BYTES / SLOT_BYTES - 1;
+  if (files.length > count) throw new Error('too many kernels: raise STATIC_BYTES');
+  const taken = new Set<number>();
+  for (const file of files) {
+    let slot = createHash('sha256').update(file).digest().readUInt32LE() % count;
+    while (taken.has(slot)) slot = (slot + 1) % count;
+    taken.add(slot);
+  }
+  return [...taken].map((slot) => slot + 1);
+}
+
 export async function buildKernels(): Promise<void> {
-  for (const folder of [OUTPUT, CACHE]) mkdirSync(folder, { recursive: true });
-  const files = readdirSync('kernels').filter((file) => file.endsWith('.ts'));
-  if ((files.length + 1) * SLOT_BYTES > STATIC_BYTES) throw new Error('too many kernels: raise STATIC_BYTES');
+  mkdirSync(CACHE, { recursive: true });
+  const files = globSync(['*/*.ts', '!inline/*'], { cwd: 'kernels' }).sort();
+  const slots = assignSlots(files);
   const compiler = JSON.parse(readFileSync('node_modules/assemblyscript/package.json', 'utf8')).version;
 
-  const kernels = files.sort().map((file, slot) => {
+  const kernels = files.map((file, index) => {
     // With the limit, constants that would run into the next slot fail the build.
-    const bounds = `--memoryBase ${(slot + 1) * SLOT_BYTES} --lowMemoryLimit ${(slot + 2) * SLOT_BYTES}`;
+    const bounds = `--memoryBase ${slots[index] * SLOT_BYTES} --lowMemoryLimit ${(slots[index] + 1) * SLOT_BYTES}`;
     const args = [`kernels/${file}`, ...`${bounds} ${FLAGS}`.split(' ')];
     const digest = createHash('sha256').update(JSON.stringify([compiler, args, sourcesOf(args[0])]));
     const cached = join(CACHE, `${digest.digest('hex')}.wasm`);
@@ -56,5 +72,9 @@ export async function buildKernels(): Promise<void> {
     });
     for (const { partial, cached } of stale) renameSync(partial, cached);
   }
-  for (const { cached, target } of kernels) copyFileSync(cached, target);
+  rmSync(OUTPUT, { recursive: true, force: true });
+  for (const { cached, target } of kernels) {
+    mkdirSync(dirname(target), { recursive: true });
+    copyFileSync(cached, target);
+  }
 }

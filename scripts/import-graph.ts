@@ -6,9 +6,11 @@ const LAYERS = [
   'bin',
   'boot',
   'index.ts',
+  'exports',
   'cli',
   'launcher',
   'report',
+  'models',
   'checkpoint',
   'runtime',
   'algorithms',
@@ -20,7 +22,7 @@ const LAYERS = [
   'comm',
 ];
 /** What must work on any communicator, and so knows nothing of the machinery behind one. */
-const PORTABLE = ['algorithms', 'features', 'data', 'linalg'];
+const PORTABLE = ['models', 'algorithms', 'features', 'data', 'linalg'];
 const MACHINERY = ['collectives', 'comm'];
 
 const IMPORT = /(?:\bfrom\s+|\bimport\s*\(?\s*)'(\.[^']*\.ts)'/g;
@@ -62,6 +64,9 @@ export function importFaults(sources: ReadonlyMap<string, string>): string[] {
         faults.push(`${path} may not import ${target}`);
     }
   }
-  const cycle = findCycle(graph);
-  return cycle ? [...faults, `import cycle: ${cycle.join(' → ')}`] : faults;
+  for (let cycle = findCycle(graph); cycle; cycle = findCycle(graph)) {
+    faults.push(`import cycle: ${cycle.join(' → ')}`);
+    graph.get(cycle[0])?.delete(cycle[1]);
+  }
+  return faults;
 }

@@ -1,6 +1,6 @@
 // Count tensors drawn from known components, and how well a fit finds those again.
 import type { SparseTensor } from '../../src/data/tensor/tensor.ts';
-import type { Matrix } from '../../src/linalg/matrix.ts';
+import type { Matrix } from '../../src/linalg/dense/matrix.ts';
 import { deriveSeed, normalAt, uniformAt } from '../../src/linalg/random.ts';
 
 export interface Planting {

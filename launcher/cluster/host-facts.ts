@@ -15,7 +15,7 @@ export function stampOf(path: string): string {
 }
 
 async function findBlas(): Promise<string> {
-  const { describeSystemBlas } = await import('../../src/linalg/system-blas.ts');
+  const { describeSystemBlas } = await import('../../src/linalg/blas/system-blas.ts');
   return describeSystemBlas().library ?? '';
 }
 

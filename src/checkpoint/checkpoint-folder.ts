@@ -1,9 +1,9 @@
 import { mkdir, readdir, readFile, rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
+import { syncFolder, writeDurably } from '../data/files/durable-file.ts';
 import { reasonOf } from '../data/files/system-error.ts';
 import { RankwiseError } from '../errors.ts';
 import { type Checkpoint, decodeCheckpoint, encodeCheckpoint } from './checkpoint-file.ts';
-import { syncFolder, writeDurably } from './durable-file.ts';
 import { type FolderLock, lockFolder } from './folder-lock.ts';
 import { differences, type JobIdentity } from './identity.ts';
 

@@ -1,67 +1,74 @@
 // The launcher's side of every fit: flags, checks that cost nothing, the job, and then its results.
 import type { Command, Option, OptionValues } from 'commander';
 import type { JobIdentity } from '../checkpoint/identity.ts';
-import { ProgressDisplay } from '../report/progress.ts';
-import { withCheckpoints } from './checkpoint-flags.ts';
+import type { FittedModel } from '../models/fit-model.ts';
+import { option } from '../option-names.ts';
+import { ProgressDisplay } from '../report/terminal/progress.ts';
 import type { FitCommand } from './fit-command.ts';
-import { addFittingFlags, addRunningFlags, describeFlags, inputsIn } from './fit-flags.ts';
-import type { FinishedFit } from './fit-results.ts';
-import { addLaunchFlags } from './launch-flags.ts';
+import { withCheckpoints } from './flags/checkpoint.ts';
+import { addFittingFlags, addRunningFlags, describeFlags, inputsIn, valuesOf } from './flags/fit.ts';
+import { addLaunchFlags } from './flags/launch.ts';
 import { runRankJob } from './rank-job.ts';
-import type { FitReply, FitRequest } from './rank-messages.ts';
+import type { FitRequest } from './rank-messages.ts';
 import { listInputs } from './served-files.ts';
 
 interface Invocation {
-  method: string;
   command: FitCommand;
+  cli: Command;
   files: string[];
   flags: OptionValues;
   /** The flags that bear on the answer. */
   deciding: readonly Option[];
 }
 
-async function requestFor({ method, command, files, flags, deciding }: Invocation): Promise<FitRequest> {
-  const { seed, maxIterations, tolerance, memory, test, holdout, out } = flags;
+async function requestFor({ command, files, flags, deciding }: Invocation): Promise<FitRequest> {
+  command.checkFlags(flags);
   return {
     task: 'fit',
-    method,
+    method: command.method,
     files,
-    memory,
-    settings: command.readFlags(flags),
     inputs: await listInputs([...files, ...inputsIn(deciding, flags)]),
-    // Absent, not undefined, so that spreading them over a method's defaults keeps the defaults.
-    controls: { seed, ...(maxIterations && { maxIterations }), ...(tolerance !== undefined && { tolerance }) },
-    testFiles: test,
-    holdout,
-    saving: out !== undefined,
+    options: { ...valuesOf(deciding, flags), maxIterations: flags.maxIterations, memory: flags.memory },
+    saving: flags.out !== undefined,
   };
 }
 
+function warnOfIgnoredFlags({ command, cli, flags }: Invocation, display: ProgressDisplay): void {
+  for (const [name, reason] of Object.entries(command.ignoredFlags?.(flags) ?? {})) {
+    if (cli.getOptionValueSource(name) === 'cli') display.warn(`${option(name)} has no effect: ${reason}`);
+  }
+}
+
+async function checkOut({ command, flags }: Invocation): Promise<void> {
+  const { tableFiles } = await (await import('../report/fit-summary.ts')).reportOf(command.method);
+  await (await import('../models/out-folder.ts')).checkOutFolder(flags.out, tableFiles);
+}
+
 async function runFit(invocation: Invocation): Promise<void> {
-  const { method, command, flags, deciding } = invocation;
+  const { command, flags, deciding } = invocation;
   const request = await requestFor(invocation);
-  if (request.saving) await (await import('./out-folder.ts')).checkOutFolder(flags.out, command.tableFiles);
+  if (request.saving) await checkOut(invocation);
 
   const display = new ProgressDisplay();
+  warnOfIgnoredFlags(invocation, display);
   const identify = async (): Promise<JobIdentity> => {
     const { fingerprint } = await import('../checkpoint/identity.ts');
     const entries = [...request.inputs.values()].flat();
-    const { maxIterations } = request.controls;
     return {
-      command: method,
+      command: command.method,
       options: describeFlags(deciding, flags),
       inputs: await fingerprint(entries),
-      maxIterations,
+      maxIterations: flags.maxIterations,
     };
   };
   const reply = await withCheckpoints(flags, identify, display, (hooks) =>
-    runRankJob<FitReply>({ request, display, ...hooks }, flags),
+    runRankJob<FittedModel>({ request, display, ...hooks }, flags),
   );
 
   const { printFit, saveFit } = await import('./fit-results.ts');
-  const { result } = reply.outcome;
+  const { result } = reply;
   const warnings = [...display.warnings, ...result.warnings];
-  const fit: FinishedFit = { ...reply, method, command, settings: request.settings, warnings };
+  const fit: FittedModel = { ...reply, result: { ...result, warnings } };
   try {
     if (request.saving) await saveFit(fit, flags.out);
   } finally {
@@ -73,7 +80,6 @@ async function runFit(invocation: Invocation): Promise<void> {
 }
 
 export function declareFit(cli: Command, command: FitCommand): void {
-  const method = cli.name();
   cli.argument('<file...>', 'files, folders or globs; the format is told from the content');
   command.declareFlags(cli);
   addFittingFlags(cli.optionsGroup('Options of every fit:'));
@@ -82,5 +88,5 @@ export function declareFit(cli: Command, command: FitCommand): void {
   addLaunchFlags(cli);
   cli
     .addHelpText('after', ['\nExamples:', ...command.examples].join('\n  '))
-    .action((files: string[], flags: OptionValues) => runFit({ method, command, files, flags, deciding }));
+    .action((files: string[], flags: OptionValues) => runFit({ command, cli, files, flags, deciding }));
 }

@@ -1,7 +1,8 @@
 import { Command } from 'commander';
+import { nameOptionsAsFlags } from '../option-names.ts';
+import { version } from '../version.ts';
 import { COMMANDS, isFit } from './command-list.ts';
-import { respellMpirunFlags } from './single-dash.ts';
-import { version } from './version.ts';
+import { respellMpirunFlags } from './flags/single-dash.ts';
 
 const EXAMPLES = `
 Examples:
@@ -11,13 +12,14 @@ Examples:
 
 /** Only the command that is asked for is loaded, since start-up is part of every job's time. */
 async function load(name: string, command: Command): Promise<void> {
-  const module = await import(`./commands/${name}.ts`);
+  const module = await import(`./commands/${name}/command.ts`);
   if (isFit(name)) (await import('./fit-runner.ts')).declareFit(command, module.default);
   else module.declare(command);
 }
 
 /** Runs the command that `args` name. Commander prints its own errors, then throws a CommanderError. */
 export async function runProgram(args: readonly string[]): Promise<void> {
+  nameOptionsAsFlags();
   const program = new Command('rankwise')
     .description('MPI for TypeScript, with distributed model fitting built on it')
     .enablePositionalOptions()

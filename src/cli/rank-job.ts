@@ -1,8 +1,8 @@
 import type { OptionValues } from 'commander';
 import { launch } from '../../launcher/launch.ts';
 import { RankwiseError } from '../errors.ts';
-import type { ProgressDisplay } from '../report/progress.ts';
-import { readLaunchFlags } from './launch-flags.ts';
+import type { ProgressDisplay } from '../report/terminal/progress.ts';
+import { readLaunchFlags } from './flags/launch.ts';
 import type { FitRequest, JobServices, PredictRequest } from './rank-messages.ts';
 import { serveInputs } from './served-files.ts';
 

@@ -1,42 +1,27 @@
 // What passes between the launcher and the ranks of a built-in command.
 import type { Progress } from '../algorithms/fit-controls.ts';
-import type { RankTimes } from '../runtime/activity.ts';
-import type { FitContext, FitOutcome, PredictContext } from './fit-command.ts';
+import type { PredictOptions } from '../models/method.ts';
+import type { MethodName } from '../models/methods.ts';
+import type { Model } from '../models/model.ts';
 import type { Inputs, ReadRange } from './served-files.ts';
 
 interface Request {
-  method: string;
   files: string[];
   inputs: Inputs;
-  memory?: number;
 }
 
-export interface FitRequest extends Request, Pick<FitContext, 'testFiles' | 'holdout' | 'saving'> {
+export interface FitRequest extends Request {
   task: 'fit';
-  settings: unknown;
-  controls: Pick<FitContext['controls'], 'seed' | 'maxIterations' | 'tolerance'>;
+  method: MethodName;
+  /** Those of `fitModel`. */
+  options: object;
+  saving: boolean;
 }
 
-export interface PredictRequest extends Request, Pick<PredictContext, 'flags'> {
+export interface PredictRequest extends Request {
   task: 'predict';
-  /** For messages. */
-  modelPath: string;
-  model: unknown;
-  modelVersion: number;
-}
-
-export interface RankCosts extends RankTimes {
-  bytesSent: number;
-  /** The most bytes that its process has had resident. */
-  peakMemory: number;
-}
-
-export interface FitReply {
-  outcome: FitOutcome;
-  modelVersion: number;
-  /** By phase, on the rank that took longest over it. */
-  seconds: Record<string, number>;
-  ranks: RankCosts[];
+  model: Model;
+  options: PredictOptions;
 }
 
 export interface PredictReply {

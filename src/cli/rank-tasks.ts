@@ -1,17 +1,18 @@
-// What every rank of a fit or of `predict` does around the method's own code.
+// What every rank of a command does around the library's own calls.
 import type { Progress } from '../algorithms/fit-controls.ts';
 import { checkpointer } from '../checkpoint/checkpointer.ts';
 import type { Communicator } from '../communicator.ts';
-import { defaultMemory } from '../data/block-store.ts';
 import { useFileAccess } from '../data/files/file-access.ts';
-import { watchReading } from '../data/files/progress.ts';
-import { RankwiseError } from '../errors.ts';
-import type { Cell } from '../report/blocks.ts';
+import { fitOnRanks } from '../models/fit-model.ts';
+import type { Cell, PredictedRows } from '../models/method.ts';
+import { loadMethod } from '../models/methods.ts';
+import { methodOf } from '../models/predict.ts';
+import { rankContext } from '../models/rank-context.ts';
+import { nameOptionsAsFlags } from '../option-names.ts';
 import { csvCell, csvPieces } from '../report/csv.ts';
-import { optimiseLater } from '../runtime/compiler-patience.ts';
-import { callLauncher, currentSession, hasService, rankTimes } from '../runtime/session.ts';
-import type { FitMethod, PredictedRows, RankContext } from './fit-command.ts';
-import type { FitReply, FitRequest, PredictReply, PredictRequest, PrintedRows } from './rank-messages.ts';
+import { callLauncher, currentSession, hasService } from '../runtime/session.ts';
+import { optimiseLater } from '../runtime/v8-flags.ts';
+import type { FitRequest, PredictReply, PredictRequest, PrintedRows } from './rank-messages.ts';
 import { servedFiles } from './served-files.ts';
 
 const PROGRESS_MS = 100;
@@ -29,52 +30,11 @@ function progressSender(comm: Communicator): (progress: Progress) => void {
   };
 }
 
-function ranksOnThisHost({ rank }: Communicator): number {
-  const hosts = currentSession()?.welcome.setup.hosts ?? [];
-  return hosts.filter((host) => host === hosts[rank]).length || 1;
-}
-
-function contextFor(
-  comm: Communicator,
-  request: FitRequest | PredictRequest,
-  seconds: Record<string, number>,
-): RankContext {
-  const onProgress = progressSender(comm);
-  async function phase<T>(name: string, work: () => Promise<T>): Promise<T> {
-    const start = performance.now();
-    onProgress({ phase: name, done: 0 });
-    watchReading((done, total) => onProgress({ phase: name, done, total, counts: 'work' }));
-    const result = await work();
-    seconds[name] = (seconds[name] ?? 0) + (performance.now() - start) / 1000;
-    return result;
-  }
-  return {
-    comm,
-    files: request.files,
-    memory: request.memory ?? defaultMemory(ranksOnThisHost(comm)),
-    onProgress,
-    phase,
-  };
-}
-
-async function runFit(comm: Communicator, method: FitMethod, request: FitRequest): Promise<void> {
-  const seconds: Record<string, number> = {};
-  const context = contextFor(comm, request, seconds);
-  const { testFiles, holdout, saving, settings } = request;
+async function runFit(comm: Communicator, { method, files, options, saving }: FitRequest): Promise<void> {
   const checkpoint = hasService('saveCheckpoint') ? checkpointer(comm) : undefined;
-  const controls = { ...request.controls, onProgress: context.onProgress, checkpoint };
-  const { model, ...outcome } = await method.fit({ ...context, controls, testFiles, holdout, saving }, settings);
-
-  const costs = { ...rankTimes(), bytesSent: comm.bytesSent, peakMemory: 1024 * process.resourceUsage().maxRSS };
-  const ranks = await comm.gather({ seconds, costs });
-  if (!ranks) return;
-  for (const name of Object.keys(seconds)) seconds[name] = Math.max(...ranks.map((rank) => rank.seconds[name] ?? 0));
-  await callLauncher('reply', {
-    outcome: saving ? { ...outcome, model } : outcome,
-    modelVersion: method.modelVersion,
-    seconds,
-    ranks: ranks.map((rank) => rank.costs),
-  } satisfies FitReply);
+  const controls = { ...options, onProgress: progressSender(comm), checkpoint };
+  const fitted = await fitOnRanks(comm, method, files, controls, saving);
+  if (fitted) await callLauncher('reply', fitted);
 }
 
 /** The one array is filled anew for each row. */
@@ -86,19 +46,13 @@ function* rowsOf(rows: PredictedRows, width: number): Generator<Cell[]> {
   }
 }
 
-async function runPredict(comm: Communicator, method: FitMethod, request: PredictRequest): Promise<void> {
-  const { modelPath, modelVersion, flags } = request;
-  if (modelVersion > method.modelVersion) {
-    throw new RankwiseError(
-      'input',
-      `${modelPath} holds a model of version ${modelVersion}; it needs a newer Rankwise`,
-    );
-  }
-  const model = request.model as object;
-  const header = method.predictionColumns(model);
+async function runPredict(comm: Communicator, { model, files, options }: PredictRequest): Promise<void> {
+  const method = await methodOf(model);
+  const stored = model.model as object;
+  const header = method.predictionColumns(stored, options);
   // One piece is on its way while the next is made, which bounds the memory on both sides.
   let sending: Promise<unknown> = Promise.resolve();
-  async function print(rows: PredictedRows): Promise<void> {
+  async function emit(rows: PredictedRows): Promise<void> {
     let { firstRow } = rows;
     for (const { text, rowCount } of csvPieces(rowsOf(rows, header.length))) {
       await sending;
@@ -110,7 +64,8 @@ async function runPredict(comm: Communicator, method: FitMethod, request: Predic
 
   // Every rank says it, since any of them may hold the first row.
   await callLauncher('setHeader', `${header.map(csvCell).join(',')}\n`);
-  const warnings = await method.predict({ ...contextFor(comm, request, {}), flags, print }, model, modelVersion);
+  const context = rankContext(comm, files, { ...options, onProgress: progressSender(comm) });
+  const warnings = await method.predict({ ...context, options, emit }, stored, model.modelVersion);
   await sending;
   if (comm.rank === 0) await callLauncher('reply', { warnings } satisfies PredictReply);
 }
@@ -118,8 +73,9 @@ async function runPredict(comm: Communicator, method: FitMethod, request: Predic
 export async function runRankTask(comm: Communicator): Promise<void> {
   const request = await callLauncher<FitRequest | PredictRequest>('getRequest', undefined);
   useFileAccess(servedFiles(request.inputs, (range) => callLauncher<Uint8Array>('readRange', range)));
-  const method: FitMethod = (await import(`./commands/${request.method}-rank.ts`)).default;
+  nameOptionsAsFlags();
+  await loadMethod(request.task === 'fit' ? request.method : request.model.method);
   await currentSession()?.loadTransport();
   optimiseLater();
-  await (request.task === 'fit' ? runFit(comm, method, request) : runPredict(comm, method, request));
+  await (request.task === 'fit' ? runFit(comm, request) : runPredict(comm, request));
 }

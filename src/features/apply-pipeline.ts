@@ -1,22 +1,22 @@
 // A pipeline applied to other files than those it was learnt from. Their columns are matched by name.
 import type { Communicator } from '../communicator.ts';
-import { MemoryBudget } from '../data/block-store.ts';
 import { onEveryRank } from '../data/files/first-fault.ts';
+import { MemoryBudget } from '../data/store/block-store.ts';
 import { withTableReader } from '../data/table/read-table.ts';
 import type { TableBlock } from '../data/table/table.ts';
 import { RankwiseError } from '../errors.ts';
-import { countMissing } from '../linalg/column-passes.ts';
+import { countMissing } from '../linalg/columns/column-passes.ts';
 import { counted } from '../wording.ts';
-import { columnsToApply } from './column-uses.ts';
 import type { Design, DesignBlock } from './design.ts';
 import { DesignStore } from './design-store.ts';
-import { Encoder } from './encoder.ts';
+import { columnsToApply } from './encode/column-uses.ts';
+import { Encoder } from './encode/encoder.ts';
+import { mergeDropped, RowFilter, rowRulesOf } from './encode/row-filter.ts';
+import { droppedWarnings, listCounts } from './encode/warnings.ts';
 import type { NamedTable } from './named-table.ts';
 import type { JoinOptions, ReadOptions } from './options.ts';
 import { checkPipeline, layoutOf, type Pipeline } from './pipeline.ts';
 import { joinAgain, readColumns } from './read-columns.ts';
-import { mergeDropped, RowFilter, rowRulesOf } from './row-filter.ts';
-import { droppedWarnings, listCounts } from './warnings.ts';
 
 export interface ApplyOptions extends ReadOptions {
   /** The right table, if the fit had a join. What is left out is as it was in the fit. */

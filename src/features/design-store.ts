@@ -1,4 +1,4 @@
-import { BlockStore, type MemoryBudget } from '../data/block-store.ts';
+import { BlockStore, type MemoryBudget } from '../data/store/block-store.ts';
 import type { TypedArray } from '../typed-array.ts';
 import type { Design, DesignBlock } from './design.ts';
 

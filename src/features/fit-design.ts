@@ -1,25 +1,25 @@
 // From a table to the design of its fitted rows. Where every row is fitted, the design is a view of the table's own
 // blocks, encoded on each pass. Otherwise each block is encoded once and freed, so the data is never held twice.
 import type { Communicator } from '../communicator.ts';
-import type { MemoryBudget } from '../data/block-store.ts';
 import { onEveryRank } from '../data/files/first-fault.ts';
+import type { MemoryBudget } from '../data/store/block-store.ts';
 import type { TableBlock } from '../data/table/table.ts';
 import { RankwiseError } from '../errors.ts';
 import { DEFAULT_SEED } from '../linalg/random.ts';
 import { counted } from '../wording.ts';
-import type { ColumnUses } from './column-uses.ts';
 import type { Design, DesignBlock } from './design.ts';
 import { DesignStore } from './design-store.ts';
-import { Encoder } from './encoder.ts';
-import { learnPipeline } from './learn-pipeline.ts';
+import { type Survey, surveyRows } from './encode/column-statistics.ts';
+import type { ColumnUses } from './encode/column-uses.ts';
+import { Encoder } from './encode/encoder.ts';
+import { learnPipeline } from './encode/learn-pipeline.ts';
+import { RowFilter, type RowRules, rowRulesOf } from './encode/row-filter.ts';
+import type { Selection } from './encode/scratch-columns.ts';
+import { droppedWarnings } from './encode/warnings.ts';
 import type { NamedTable } from './named-table.ts';
 import type { FeatureOptions } from './options.ts';
 import { layoutOf, type Pipeline } from './pipeline.ts';
-import { RowFilter, type RowRules, rowRulesOf } from './row-filter.ts';
-import type { Selection } from './scratch-columns.ts';
-import { type Survey, surveyRows } from './survey.ts';
-import { drawFolds, type FoldPlan, foldsFromColumn } from './table-folds.ts';
-import { droppedWarnings } from './warnings.ts';
+import { drawFolds, type FoldPlan, foldsFromColumn } from './split/table-folds.ts';
 
 /** The designs of a fit. Release each of them when it is done. */
 export interface LoadedDesign {

@@ -1,14 +1,14 @@
 // A design from a script's own arrays.
 import type { NdArray } from 'ndarray';
 import type { Communicator } from '../communicator.ts';
-import { MemoryBudget } from '../data/block-store.ts';
 import { onEveryRank } from '../data/files/first-fault.ts';
+import { MemoryBudget } from '../data/store/block-store.ts';
 import { RankwiseError } from '../errors.ts';
 import { DEFAULT_SEED } from '../linalg/random.ts';
 import type { Design } from './design.ts';
 import { DesignStore } from './design-store.ts';
 import type { SplitOptions } from './options.ts';
-import { checkFolds, foldOf, stratifiedFolds } from './splits.ts';
+import { checkFolds, foldOf, stratifiedFolds } from './split/splits.ts';
 
 const BLOCK_CELLS = 128 * 1024;
 const LEAST_BLOCK_ROWS = 64;

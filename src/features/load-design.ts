@@ -1,11 +1,11 @@
 import { resolve } from 'node:path';
 import type { Communicator } from '../communicator.ts';
-import { MemoryBudget } from '../data/block-store.ts';
+import { MemoryBudget } from '../data/store/block-store.ts';
 import { withTableReader } from '../data/table/read-table.ts';
 import type { TableReader } from '../data/table/table-reader.ts';
 import { RankwiseError } from '../errors.ts';
 import { testDesign } from './apply-pipeline.ts';
-import { type ColumnUses, columnsToFit, columnUsesOf } from './column-uses.ts';
+import { type ColumnUses, columnsToFit, columnUsesOf } from './encode/column-uses.ts';
 import { fitDesign, type LoadedDesign } from './fit-design.ts';
 import { type NamedTable, nameOfFiles } from './named-table.ts';
 import type { DesignOptions } from './options.ts';

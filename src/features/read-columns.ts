@@ -1,12 +1,12 @@
 // Reads the columns that a model uses, from one table or from two that are joined.
 import type { Communicator } from '../communicator.ts';
-import type { MemoryBudget } from '../data/block-store.ts';
-import { columnFinder, findColumn } from '../data/table/column-names.ts';
+import { columnFinder, findColumn } from '../data/schema/column-names.ts';
+import type { MemoryBudget } from '../data/store/block-store.ts';
 import type { Choose, TableReader } from '../data/table/table-reader.ts';
 import { RankwiseError } from '../errors.ts';
 import { shown } from '../wording.ts';
-import type { WantedColumns } from './column-uses.ts';
-import { leftJoin } from './left-join.ts';
+import type { WantedColumns } from './encode/column-uses.ts';
+import { leftJoin } from './join/left-join.ts';
 import { NamedTable, nameOfFiles } from './named-table.ts';
 import type { JoinOptions } from './options.ts';
 import type { JoinRule } from './pipeline.ts';

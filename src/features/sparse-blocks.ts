@@ -1,5 +1,5 @@
 // A design as sparse rows, for the methods that work on those.
-import { allocateSparseRows, releaseSparseRows, type SparseRows } from '../linalg/sparse-rows.ts';
+import { allocateSparseRows, releaseSparseRows, type SparseRows } from '../linalg/sparse/sparse-rows.ts';
 import type { Design, DesignBlock, DesignLayout } from './design.ts';
 
 /** The block's non-zero cells, NaN among them, each times its term's `scale`. The caller releases the result. */

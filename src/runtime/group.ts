@@ -1,5 +1,5 @@
 import type { Crossovers } from '../collectives/crossovers.ts';
-import type { Ledger } from '../collectives/ledger.ts';
+import type { Ledger } from '../collectives/mismatch-check.ts';
 import type { Endpoint } from '../comm/endpoint.ts';
 import { RankwiseError } from '../errors.ts';
 import type { Activity } from './activity.ts';

@@ -1,7 +1,7 @@
 import type { Socket } from 'node:net';
 import { totalmem } from 'node:os';
 import { deserialize, serialize } from 'node:v8';
-import { GrpcTransport } from '../comm/grpc-transport.ts';
+import { GrpcTransport } from '../comm/transport/grpc/transport.ts';
 import type { Communicator } from '../communicator.ts';
 import { RankwiseError } from '../errors.ts';
 import type { Send } from './control-channel.ts';

@@ -1,5 +1,5 @@
 import { CROSSOVERS, type Crossovers } from '../collectives/crossovers.ts';
-import { Ledger } from '../collectives/ledger.ts';
+import { Ledger } from '../collectives/mismatch-check.ts';
 import { Endpoint, type EndpointSetup } from '../comm/endpoint.ts';
 import { describeContent } from '../comm/envelope.ts';
 import type { Communicator } from '../communicator.ts';

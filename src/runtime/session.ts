@@ -29,7 +29,7 @@ export function callLauncher<Result = unknown>(name: string, argument?: unknown)
   return requireSession().call(name, argument) as Promise<Result>;
 }
 
-/** This rank's seconds since `spmd` began. */
-export function rankTimes(): RankTimes {
-  return requireSession().rank.activity.times();
+/** This rank's seconds since `spmd` began, if a launcher started it. */
+export function rankTimes(): RankTimes | undefined {
+  return currentSession()?.rank.activity.times();
 }

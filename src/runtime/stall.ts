@@ -1,5 +1,5 @@
 // Explains a job in which every rank is waiting and no message is on its way.
-import { type Call, mismatchError } from '../collectives/ledger.ts';
+import { type Call, mismatchError } from '../collectives/mismatch-check.ts';
 import { RankwiseError } from '../errors.ts';
 
 export interface Wait {

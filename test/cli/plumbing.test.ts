@@ -3,10 +3,10 @@ import { join } from 'node:path';
 import test from 'ava';
 import { Command } from 'commander';
 import fc from 'fast-check';
-import { byteSize, duration, fraction, listOf, wholeNumber } from '../../src/cli/flag-values.ts';
-import { RowOrder } from '../../src/cli/row-order.ts';
+import { RowOrder } from '../../src/cli/commands/predict/row-order.ts';
+import { respellMpirunFlags } from '../../src/cli/flags/single-dash.ts';
+import { byteSize, duration, fraction, listOf, wholeNumber } from '../../src/cli/flags/values.ts';
 import { listInputs, servedFiles, serveInputs } from '../../src/cli/served-files.ts';
-import { respellMpirunFlags } from '../../src/cli/single-dash.ts';
 import { scratchFolder } from './command-line.ts';
 
 test("mpirun's flags are respelt, but not a flag's value or a script's arguments", (t) => {

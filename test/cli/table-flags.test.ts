@@ -1,12 +1,12 @@
 import test from 'ava';
 import { Command } from 'commander';
-import { readTableFlags } from '../../src/cli/table-design.ts';
-import { addTableFlags } from '../../src/cli/table-flags.ts';
+import { addTableFlags } from '../../src/cli/flags/table.ts';
+import { readTableOptions } from '../../src/models/table-options.ts';
 
 function flagsOf(...words) {
   const command = new Command().exitOverride().configureOutput({ writeErr() {} });
   addTableFlags(command, { target: true });
-  return readTableFlags(command.parse(words, { from: 'user' }).opts());
+  return readTableOptions(command.parse(words, { from: 'user' }).opts());
 }
 
 test('with no flags, everything is left to be detected', (t) => {

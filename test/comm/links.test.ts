@@ -10,9 +10,9 @@ import { loadSync } from '@grpc/proto-loader';
 import test from 'ava';
 import { createTlsKeys } from '../../launcher/network/tls-keys.ts';
 import { Endpoint } from '../../src/comm/endpoint.ts';
-import { GrpcTransport } from '../../src/comm/grpc-transport.ts';
-import { proofOf, TLS_NAME } from '../../src/comm/link-setup.ts';
 import { decode, encode } from '../../src/comm/payload.ts';
+import { proofOf, TLS_NAME } from '../../src/comm/transport/grpc/link-setup.ts';
+import { GrpcTransport } from '../../src/comm/transport/grpc/transport.ts';
 
 const { Rank } = loadPackageDefinition(loadSync('proto/rank.proto')).rankwise;
 

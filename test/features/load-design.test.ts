@@ -1,7 +1,7 @@
 import test from 'ava';
 import { useFileAccess } from '../../src/data/files/file-access.ts';
 import { localFiles } from '../../src/data/files/local-files.ts';
-import { heapBytesInUse } from '../../src/linalg/heap.ts';
+import { heapBytesInUse } from '../../src/linalg/memory/heap.ts';
 import { fileOf } from '../data/files/scratch-folder.ts';
 import { column, load } from './designs.ts';
 

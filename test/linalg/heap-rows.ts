@@ -1,4 +1,4 @@
-import { sparseRowsFrom } from '../../src/linalg/sparse-rows.ts';
+import { sparseRowsFrom } from '../../src/linalg/sparse/sparse-rows.ts';
 
 /** Dense rows as a sparse block that kernels can use. */
 export function sparseRowsOnHeap(space, dense) {

@@ -4,10 +4,10 @@ import test from 'ava';
 import fc from 'fast-check';
 import picocolors from 'picocolors';
 import { formatNumber, formatSeconds } from '../../src/report/cell-text.ts';
-import { colorsFor } from '../../src/report/colors.ts';
 import { csvCell, csvText } from '../../src/report/csv.ts';
-import { ProgressDisplay } from '../../src/report/progress.ts';
-import { renderText } from '../../src/report/terminal.ts';
+import { colorsFor } from '../../src/report/terminal/colors.ts';
+import { ProgressDisplay } from '../../src/report/terminal/progress.ts';
+import { renderText } from '../../src/report/terminal/text.ts';
 import { until } from '../cli/command-line.ts';
 
 const plain = picocolors.createColors(false);

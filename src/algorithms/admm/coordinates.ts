@@ -1,9 +1,17 @@
 // The coordinates in which a fit works. Columns that cannot matter have none, columns that are mostly filled are
 // centred, and some are coupled in the metric. None of this changes the optimum.
-import type { PlacePenalties } from '../../linalg/consensus.ts';
-import type { Layout } from '../../linalg/row-walker.ts';
-import { distinct, gather, positionsBeyond, positionsIn, productsOf, rootsOfRatios } from '../../linalg/vectors.ts';
+
+import {
+  distinct,
+  gather,
+  positionsBeyond,
+  positionsIn,
+  productsOf,
+  rootsOfRatios,
+} from '../../linalg/dense/vectors.ts';
 import { type Columns, deviationOf } from './column-survey.ts';
+import type { PlacePenalties } from './kernels/consensus.ts';
+import type { Layout } from './kernels/row-walker.ts';
 import type { LinearModel, Penalty, Problem } from './problem.ts';
 
 export interface Coordinates extends Layout {

@@ -3,12 +3,12 @@
 // It is solved in the dual, a row at a time. Row i has one number αᵢ, which at the solution is −weight·gradient,
 // and x = v + P⁻¹·g with g = Σ αᵢ·aᵢ. The α carry over from round to round, so one pass is mostly enough. In
 // the paper's terms v = z − u, and g is the multiplier ρ·u.
-import { dot } from '../../linalg/columns.ts';
-import { moveToward } from '../../linalg/consensus.ts';
-import type { Workspace } from '../../linalg/heap.ts';
+import { dot } from '../../linalg/columns/columns.ts';
+import type { Workspace } from '../../linalg/memory/heap.ts';
 import { deriveSeed } from '../../linalg/random.ts';
-import { type Metric, type RowVectors, RowWalker, SWEPT_LOSSES } from '../../linalg/row-walker.ts';
 import type { Coordinates } from './coordinates.ts';
+import { moveToward } from './kernels/consensus.ts';
+import { type Metric, type RowVectors, RowWalker, SWEPT_LOSSES } from './kernels/row-walker.ts';
 import { LOSSES, searchSlope } from './loss.ts';
 import { squaredDistance } from './metric.ts';
 import { type LinearModel, type Problem, scoresOf } from './problem.ts';

@@ -29,7 +29,7 @@ function sigmoid(score: number): number {
   return 1 / (1 + Math.exp(-score));
 }
 
-/** Their proximal steps are in kernels/inline/proximal-slopes.ts. */
+/** Their proximal steps are in kernels/admm/inline/proximal-slopes.ts. */
 export const LOSSES: Record<LossName, Loss> = {
   logistic: {
     name: 'logistic',

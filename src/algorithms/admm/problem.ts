@@ -1,4 +1,4 @@
-import { multiplyBlocks, type SparseBlocks } from '../../linalg/sparse-blocks.ts';
+import { multiplyBlocks, type SparseBlocks } from '../../linalg/sparse/sparse-blocks.ts';
 import type { Loss } from './loss.ts';
 
 /** One rank's part of Σ weight·loss(y, x·w + b). */

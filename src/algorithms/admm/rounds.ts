@@ -1,10 +1,10 @@
 // Consensus ADMM in one set of coordinates. In a round every rank solves its proximal problem, one allreduce adds
 // up their pulls, and every rank soft-thresholds to the same z.
 import type { Communicator } from '../../communicator.ts';
-import { penaltyValue } from '../../linalg/consensus.ts';
-import type { Workspace } from '../../linalg/heap.ts';
-import { positionsBeyond } from '../../linalg/vectors.ts';
+import { positionsBeyond } from '../../linalg/dense/vectors.ts';
+import type { Workspace } from '../../linalg/memory/heap.ts';
 import { type Coordinates, modelAt, penaltiesAt, pointOf } from './coordinates.ts';
+import { penaltyValue } from './kernels/consensus.ts';
 import { LocalProblem } from './local-problem.ts';
 import { Metrics, squaredDistance } from './metric.ts';
 import type { NullModel } from './null-model.ts';

@@ -1,5 +1,5 @@
 // A loss over all of a rank's rows. The logistic one, whose exponentials are dear, goes to a kernel.
-import { logisticCurvatures, logisticProbabilities, totalLogisticLoss } from '../../linalg/logistic-loss.ts';
+import { logisticCurvatures, logisticProbabilities, totalLogisticLoss } from './kernels/logistic-loss.ts';
 import { curvatureOf, LOSSES, type Loss } from './loss.ts';
 import type { Problem } from './problem.ts';
 

@@ -1,5 +1,8 @@
 // The consensus z. Every rank keeps a copy, and updates it to the same bits from the sum of the ranks' pulls.
-import { dot } from '../../linalg/columns.ts';
+import { dot } from '../../linalg/columns/columns.ts';
+import { SubsetCholesky } from '../../linalg/dense/subset-cholesky.ts';
+import type { Workspace } from '../../linalg/memory/heap.ts';
+import { CoupledLasso } from './coupled-lasso.ts';
 import {
   type Consensus,
   type PlacePenalties,
@@ -9,11 +12,8 @@ import {
   softThreshold,
   squaredResidual,
   takePull,
-} from '../../linalg/consensus.ts';
-import type { Workspace } from '../../linalg/heap.ts';
-import type { Metric } from '../../linalg/row-walker.ts';
-import { SubsetCholesky } from '../../linalg/subset-cholesky.ts';
-import { CoupledLasso } from './coupled-lasso.ts';
+} from './kernels/consensus.ts';
+import type { Metric } from './kernels/row-walker.ts';
 import { coupledSize } from './metric.ts';
 
 export class SharedModel implements Consensus {

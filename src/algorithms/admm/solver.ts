@@ -1,10 +1,10 @@
 // Runs rounds until the objective is close enough to the best, for one penalty after another.
 import type { Communicator } from '../../communicator.ts';
 import { RankwiseError } from '../../errors.ts';
-import { Workspace } from '../../linalg/heap.ts';
-import { RowWalker } from '../../linalg/row-walker.ts';
+import { Workspace } from '../../linalg/memory/heap.ts';
 import { surveyColumns } from './column-survey.ts';
 import { Coupling } from './coupling.ts';
+import { RowWalker } from './kernels/row-walker.ts';
 import { fitNullModel, type NullModel } from './null-model.ts';
 import { interceptOnly, type LinearModel, type Penalty, type Problem, scoresOf } from './problem.ts';
 import { Rounds, type Standing } from './rounds.ts';

@@ -3,7 +3,7 @@
 // With the other modes fixed, each row of a factor solves a small non-negative least-squares problem, from one epoch's
 // shares and the Gram matrices. A few rounds of coordinate descent solve it (HALS). An iteration does so for each
 // mode in turn, starting a little beyond the last point for as long as that helps.
-import { descendRows, extrapolate } from '../../linalg/cp-kernels.ts';
+import { descendRows, extrapolate } from './kernels/factors.ts';
 import { multiplyMoments } from './loss.ts';
 import type { Problem } from './problem.ts';
 import type { Descent, Outcome, Solver } from './solver.ts';

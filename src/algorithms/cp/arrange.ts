@@ -1,7 +1,8 @@
 // Puts the entries that a rank has been dealt in the order of work, and adds up those at the same coordinates.
-import { addUpRepeats, choosePieces, fillPieces, orderByPlace } from '../../linalg/cp-entries.ts';
-import { Workspace } from '../../linalg/heap.ts';
+
+import { Workspace } from '../../linalg/memory/heap.ts';
 import { uniformAt } from '../../linalg/random.ts';
+import { addUpRepeats, choosePieces, fillPieces, orderByPlace } from './kernels/entries.ts';
 import { type Layout, QUARTERS } from './layout.ts';
 import { type Entries, newEntries } from './pieces.ts';
 import { MOST_BINS } from './slicing.ts';

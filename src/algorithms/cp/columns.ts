@@ -1,6 +1,6 @@
 // A block of entries, whoever made it, as kernels can read it.
 import type { Nonzeros } from '../../data/tensor/tensor.ts';
-import { Workspace } from '../../linalg/heap.ts';
+import { Workspace } from '../../linalg/memory/heap.ts';
 
 /** A script's own arrays are copied to the heap this many entries at a time. */
 const MOST_ENTRIES = 2 ** 18;

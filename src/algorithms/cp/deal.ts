@@ -1,6 +1,6 @@
 // Deals each nonzero, once, to the rank that keeps its row of the home mode. After that no nonzero moves.
 import type { Communicator } from '../../communicator.ts';
-import { Workspace } from '../../linalg/heap.ts';
+import { Workspace } from '../../linalg/memory/heap.ts';
 import { deriveSeed } from '../../linalg/random.ts';
 import { arrange, shuffle } from './arrange.ts';
 import { Layout, LEAST_NONZEROS_TO_HALVE } from './layout.ts';

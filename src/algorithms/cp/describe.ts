@@ -1,8 +1,9 @@
 // From a solver's last point to what is reported: components by falling weight, and measures of the fit.
-import { permuteColumns } from '../../linalg/cp-kernels.ts';
-import { zeros } from '../../linalg/matrix.ts';
-import { gram } from '../../linalg/products.ts';
+
+import { zeros } from '../../linalg/dense/matrix.ts';
+import { gram } from '../../linalg/dense/products.ts';
 import type { Factors } from './factors.ts';
+import { permuteColumns } from './kernels/factors.ts';
 import { LOSSES } from './loss.ts';
 import { Problem } from './problem.ts';
 

@@ -6,9 +6,10 @@
 //
 // With the squared loss or a penalty, each entry is multiplied by the downward part of its gradient over the upward
 // part, which is the same rule. It may then overshoot, so a step that goes uphill is taken again, shorter.
-import { extrapolate } from '../../linalg/cp-kernels.ts';
+
 import { AlternatingSolver } from './alternating.ts';
 import type { Factors } from './factors.ts';
+import { extrapolate } from './kernels/factors.ts';
 import { multiplyMoments } from './loss.ts';
 import type { Evaluation, Problem } from './problem.ts';
 import type { Descent, Outcome, Solver } from './solver.ts';

@@ -1,7 +1,7 @@
 // A rank's slices of the factors, and the few things that are done to whole columns.
 import type { Communicator } from '../../communicator.ts';
-import { addColumnSums, copyOnHeap, scaleColumns } from '../../linalg/cp-kernels.ts';
-import type { Workspace } from '../../linalg/heap.ts';
+import type { Workspace } from '../../linalg/memory/heap.ts';
+import { addColumnSums, copyOnHeap, scaleColumns } from './kernels/factors.ts';
 import type { Layout } from './layout.ts';
 
 /** For each mode, room for any one of its slices: `width` numbers a row, of which any beyond the components are 0. */

@@ -6,7 +6,7 @@
 import type { Communicator } from '../../communicator.ts';
 import type { SparseTensor, StoredTensor } from '../../data/tensor/tensor.ts';
 import { RankwiseError } from '../../errors.ts';
-import { type Matrix, matrixOf } from '../../linalg/matrix.ts';
+import { type Matrix, matrixOf } from '../../linalg/dense/matrix.ts';
 import type { FitStatus } from '../fit-controls.ts';
 import { type CpMeasures, measure, tidy } from './describe.ts';
 import { wholeEpochSolver } from './em.ts';

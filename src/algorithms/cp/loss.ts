@@ -1,9 +1,10 @@
 // A loss has a part that is summed over the nonzeros, which the sweep gives, and a part that is summed over every
 // cell. That one needs only a few moments of each factor: with H the product of all modes' moments, entry by entry,
 // Σm is the sum of H for column sums, and Σm² is the sum of H for Gram matrices.
-import { addColumnSums } from '../../linalg/cp-kernels.ts';
-import { matrixOf } from '../../linalg/matrix.ts';
-import { gram, multiply } from '../../linalg/products.ts';
+
+import { matrixOf } from '../../linalg/dense/matrix.ts';
+import { gram, multiply } from '../../linalg/dense/products.ts';
+import { addColumnSums } from './kernels/factors.ts';
 import type { Totals } from './pieces.ts';
 
 export type CpLoss = 'poisson' | 'squared';

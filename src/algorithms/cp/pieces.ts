@@ -1,8 +1,8 @@
 // A rank's nonzeros once they are dealt, piece by piece.
 import type { Communicator } from '../../communicator.ts';
-import { BlockStore, type MemoryBudget } from '../../data/block-store.ts';
-import { addTotals } from '../../linalg/cp-entries.ts';
-import { allocate, release } from '../../linalg/heap.ts';
+import { BlockStore, type MemoryBudget } from '../../data/store/block-store.ts';
+import { allocate, release } from '../../linalg/memory/heap.ts';
+import { addTotals } from './kernels/entries.ts';
 import type { Layout } from './layout.ts';
 
 /** Nonzeros on the heap, with their places in all modes side by side. */

@@ -1,8 +1,8 @@
 // What is minimised: a loss over the dealt tensor, plus penalties. Both solvers work through this.
 import { RankwiseError } from '../../errors.ts';
-import { addColumnSums, clear, clearBelow } from '../../linalg/cp-kernels.ts';
-import { type Matrix, matrixOf } from '../../linalg/matrix.ts';
+import { type Matrix, matrixOf } from '../../linalg/dense/matrix.ts';
 import type { FactorSpace, Factors } from './factors.ts';
+import { addColumnSums, clear, clearBelow } from './kernels/factors.ts';
 import { type Loss, multiplyMoments } from './loss.ts';
 import type { DealtTensor } from './pieces.ts';
 import type { FactorSlice, ProximalRegulariser, Regulariser } from './regularisers/regulariser.ts';

@@ -5,8 +5,8 @@
 // done its own block. Each step is thus one message to the neighbour, which travels while both compute: the slice
 // that it needs next, and the shares of the slice that it has now. legs.ts leaves out what needs no exchange.
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { addTerms, clear, copyOnHeap } from '../../linalg/cp-kernels.ts';
 import type { FactorSpace, Factors } from './factors.ts';
+import { addTerms, clear, copyOnHeap } from './kernels/factors.ts';
 import { QUARTERS } from './layout.ts';
 import { type Leg, planLegs } from './legs.ts';
 import type { Pieces } from './pieces.ts';

@@ -1,9 +1,10 @@
 // Starts that are made from a point that has been fitted already.
-import { scaleColumns } from '../../linalg/cp-kernels.ts';
-import { Workspace } from '../../linalg/heap.ts';
-import { cloneMatrix, zeros } from '../../linalg/matrix.ts';
-import { gram } from '../../linalg/products.ts';
+
+import { cloneMatrix, zeros } from '../../linalg/dense/matrix.ts';
+import { gram } from '../../linalg/dense/products.ts';
+import { Workspace } from '../../linalg/memory/heap.ts';
 import type { Factors } from './factors.ts';
+import { scaleColumns } from './kernels/factors.ts';
 import type { Problem } from './problem.ts';
 
 /** Updates multiply, so an entry that a fit had no use for is given this share of an even one to grow from. */

@@ -1,8 +1,9 @@
 // One start's descent: how it begins, and how it is saved.
-import { drawEntries } from '../../linalg/cp-entries.ts';
-import { Workspace } from '../../linalg/heap.ts';
+
+import { Workspace } from '../../linalg/memory/heap.ts';
 import { deriveSeed } from '../../linalg/random.ts';
 import type { FactorSpace, Factors } from './factors.ts';
+import { drawEntries } from './kernels/entries.ts';
 import type { Problem } from './problem.ts';
 import type { Descent, Solver } from './solver.ts';
 

@@ -3,11 +3,12 @@
 // It takes whole rows of the home mode, so that each has all of its evidence, and the other modes' factors can be
 // carried over. A heavy row, in which a component may live alone, is likelier to be taken and is then thinned. Every
 // count has the same expected weight in the sample, and what is drawn depends on the seed and the coordinates alone.
-import { addByPlace, drawNonzeros, drawPlaces } from '../../linalg/cp-entries.ts';
-import { copyOnHeap } from '../../linalg/cp-kernels.ts';
-import { Workspace } from '../../linalg/heap.ts';
+
+import { Workspace } from '../../linalg/memory/heap.ts';
 import { deriveSeed } from '../../linalg/random.ts';
 import { FactorSpace } from './factors.ts';
+import { addByPlace, drawNonzeros, drawPlaces } from './kernels/entries.ts';
+import { copyOnHeap } from './kernels/factors.ts';
 import { QUARTERS } from './layout.ts';
 import { newEntries, Pieces } from './pieces.ts';
 import { Problem } from './problem.ts';

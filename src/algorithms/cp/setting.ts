@@ -1,8 +1,8 @@
 import type { Communicator } from '../../communicator.ts';
-import { MemoryBudget } from '../../data/block-store.ts';
+import { MemoryBudget } from '../../data/store/block-store.ts';
 import type { SparseTensor, StoredTensor } from '../../data/tensor/tensor.ts';
 import { RankwiseError } from '../../errors.ts';
-import { Workspace } from '../../linalg/heap.ts';
+import { Workspace } from '../../linalg/memory/heap.ts';
 import { dealTensor } from './deal.ts';
 import { FactorSpace } from './factors.ts';
 import { type CpLoss, LOSSES } from './loss.ts';

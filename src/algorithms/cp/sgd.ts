@@ -4,8 +4,9 @@
 // Adam's averages travel with their slices. A second tour then finds the objective, and an epoch that raised it is
 // undone and tried again at half the rate. The rate is also halved when gains dry up, since the batches of an epoch
 // lead round a loop whose distance from the optimum is in proportion to it.
-import { adamStep } from '../../linalg/cp-kernels.ts';
+
 import type { Factors } from './factors.ts';
+import { adamStep } from './kernels/factors.ts';
 import type { Problem } from './problem.ts';
 import { type Piece, Rotation } from './rotation.ts';
 import type { Descent, Outcome, Solver } from './solver.ts';

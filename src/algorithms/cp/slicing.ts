@@ -2,10 +2,11 @@
 //
 // Row i belongs to bin i mod B, and whole bins go to slices, the heaviest first. That scatters neighbouring rows,
 // which are often alike, so blocks come out even too; and it takes a table of B entries however long the mode is.
-import { assignBins, keyBins, listRows, placeBins } from '../../linalg/cp-entries.ts';
-import { Workspace } from '../../linalg/heap.ts';
 
-/** As in kernels/inline/bins.ts. */
+import { Workspace } from '../../linalg/memory/heap.ts';
+import { assignBins, keyBins, listRows, placeBins } from './kernels/entries.ts';
+
+/** As in kernels/cp/inline/bins.ts. */
 export const MOST_BINS = 4096;
 
 export function binCount(size: number): number {

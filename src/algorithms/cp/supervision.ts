@@ -2,7 +2,7 @@
 import { RankwiseError } from '../../errors.ts';
 import { type ClassifierScores, scoreClassifier } from '../metrics/classifier.ts';
 import type { Factors } from './factors.ts';
-import { refitFirstMode } from './loadings.ts';
+import { refitFirstMode } from './predict.ts';
 import type { Problem } from './problem.ts';
 import { type CpClassifier, fitClassifier, logOdds, probabilityOf } from './regularisers/classifier.ts';
 

@@ -2,9 +2,9 @@
 import type { Communicator } from '../../communicator.ts';
 import { LARGEST_VALUE, MOST_MODE_ROWS, MOST_MODES, type Nonzeros, valueFault } from '../../data/tensor/tensor.ts';
 import { RankwiseError } from '../../errors.ts';
-import { firstOutside, tallyBins } from '../../linalg/cp-entries.ts';
-import { Workspace } from '../../linalg/heap.ts';
+import { Workspace } from '../../linalg/memory/heap.ts';
 import { columnsOf } from './columns.ts';
+import { firstOutside, tallyBins } from './kernels/entries.ts';
 import { binCount } from './slicing.ts';
 import type { DealInput } from './waves.ts';
 

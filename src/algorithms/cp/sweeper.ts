@@ -1,7 +1,7 @@
 // Runs the sweep's kernel over a rank's pieces.
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { type Sweep, sweepNonzeros } from '../../linalg/cp-kernels.ts';
 import type { FactorSpace } from './factors.ts';
+import { type Sweep, sweepNonzeros } from './kernels/factors.ts';
 import type { DealtTensor } from './pieces.ts';
 import type { Lane } from './relay.ts';
 

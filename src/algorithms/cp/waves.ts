@@ -2,13 +2,13 @@
 //
 // Entries that must add up come in the same wave. So does a whole bin of the home mode, unless it is too heavy, so
 // that the waves' runs of a piece do not each pass over all of that mode's factor.
-import { BlockStore, type MemoryBudget } from '../../data/block-store.ts';
+import { BlockStore, type MemoryBudget } from '../../data/store/block-store.ts';
 import type { Nonzeros } from '../../data/tensor/tensor.ts';
-import { chooseLots, writeRecords } from '../../linalg/cp-entries.ts';
-import { copyOnHeap } from '../../linalg/cp-kernels.ts';
-import { Workspace } from '../../linalg/heap.ts';
+import { Workspace } from '../../linalg/memory/heap.ts';
 import { deriveSeed } from '../../linalg/random.ts';
 import { type Columns, columnsOf } from './columns.ts';
+import { chooseLots, writeRecords } from './kernels/entries.ts';
+import { copyOnHeap } from './kernels/factors.ts';
 import type { Layout } from './layout.ts';
 
 /** A bin that would fill more than this share of a wave is spread over all of them. */

@@ -1,10 +1,10 @@
 // One pass over the local rows: the deviance, its gradient and, if asked for, its curvature.
 import type { Design } from '../../features/design.ts';
-import type { ColumnProducts } from '../../linalg/column-products.ts';
-import { evaluateFamily, type FamilyName, type FamilyRows, startFamily } from '../../linalg/families.ts';
-import { Workspace } from '../../linalg/heap.ts';
+import type { ColumnProducts } from '../../linalg/columns/column-products.ts';
+import { Workspace } from '../../linalg/memory/heap.ts';
 import { targetOf } from '../linear/errors-of-fit.ts';
 import { LinearPredictor, TermDots } from '../linear/linear-predictor.ts';
+import { evaluateFamily, type FamilyName, type FamilyRows, startFamily } from './family-kernel.ts';
 
 export interface Problem {
   design: Design;

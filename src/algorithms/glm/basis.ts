@@ -6,13 +6,13 @@
 // without weights, where the counts of levels are exact.
 import type { Communicator } from '../../communicator.ts';
 import type { Design, DesignLayout } from '../../features/design.ts';
-import { cholesky } from '../../linalg/cholesky.ts';
-import { ColumnProducts } from '../../linalg/column-products.ts';
-import { ShiftedColumns } from '../../linalg/columns.ts';
-import { Workspace } from '../../linalg/heap.ts';
-import { block, cloneMatrix, type Matrix, transposed, zeros } from '../../linalg/matrix.ts';
-import type { ProductSums } from '../../linalg/product-sums.ts';
-import { solveLowerTransposed } from '../../linalg/triangular.ts';
+import { ColumnProducts } from '../../linalg/columns/column-products.ts';
+import { ShiftedColumns } from '../../linalg/columns/columns.ts';
+import type { ProductSums } from '../../linalg/columns/product-sums.ts';
+import { cholesky } from '../../linalg/dense/cholesky.ts';
+import { block, cloneMatrix, type Matrix, transposed, zeros } from '../../linalg/dense/matrix.ts';
+import { solveLowerTransposed } from '../../linalg/dense/triangular.ts';
+import { Workspace } from '../../linalg/memory/heap.ts';
 import { tooLargeToSquare } from '../linear/check-design.ts';
 import { mapBlocks } from '../linear/design-views.ts';
 import { reduceSums, shapeOf, slotsOf, typicalValues } from '../linear/term-products.ts';

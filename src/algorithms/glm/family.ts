@@ -1,5 +1,5 @@
-// What differs between the families, outside the inner loops of kernels/families.ts. Each has its canonical link.
-import type { FamilyName } from '../../linalg/families.ts';
+// What differs between the families, outside the inner loops of kernels/glm/families.ts. Each has its canonical link.
+import type { FamilyName } from './family-kernel.ts';
 
 export interface Family {
   /** The inverse of the link. */

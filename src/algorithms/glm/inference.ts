@@ -1,7 +1,7 @@
 // From the solution and its curvature to the coefficient table.
 import type { DesignLayout } from '../../features/design.ts';
-import { Workspace } from '../../linalg/heap.ts';
-import { type Matrix, matrixOf, mirrorLower, transposed } from '../../linalg/matrix.ts';
+import { type Matrix, matrixOf, mirrorLower, transposed } from '../../linalg/dense/matrix.ts';
+import { Workspace } from '../../linalg/memory/heap.ts';
 import { INTERCEPT } from '../linear/linear-predictor.ts';
 import { type Basis, toOwnUnits } from './basis.ts';
 import type { Curvature } from './irwls.ts';

@@ -2,10 +2,10 @@
 // numbers, and a broadcast of O(p). Rank 0 alone solves, so ranks on unlike hosts cannot come to differ.
 // It solves for the change in the coefficients, so the rounding of one step is mended by the next.
 import type { Communicator } from '../../communicator.ts';
-import { cholesky, choleskyInverse, choleskySolve } from '../../linalg/cholesky.ts';
-import { ColumnProducts } from '../../linalg/column-products.ts';
-import type { Workspace } from '../../linalg/heap.ts';
-import { type Matrix, zeros } from '../../linalg/matrix.ts';
+import { ColumnProducts } from '../../linalg/columns/column-products.ts';
+import { cholesky, choleskyInverse, choleskySolve } from '../../linalg/dense/cholesky.ts';
+import { type Matrix, zeros } from '../../linalg/dense/matrix.ts';
+import type { Workspace } from '../../linalg/memory/heap.ts';
 import { reduceSums, shapeOf, slotsOf } from '../linear/term-products.ts';
 import { accumulate, type Problem } from './accumulate.ts';
 import { advance, type Newton, type Rules, retreat, type Step } from './steps.ts';

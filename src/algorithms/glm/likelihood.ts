@@ -1,6 +1,6 @@
 // The null deviance and the AIC, as R defines them.
 import type { Communicator } from '../../communicator.ts';
-import { Workspace } from '../../linalg/heap.ts';
+import { Workspace } from '../../linalg/memory/heap.ts';
 import { mapBlocks } from '../linear/design-views.ts';
 import { targetOf } from '../linear/errors-of-fit.ts';
 import { accumulate, type Problem } from './accumulate.ts';

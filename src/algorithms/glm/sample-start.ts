@@ -2,7 +2,7 @@
 // rows, so the first passes over them can borrow it and sum just the score, at O(p) a row in place of O(p²).
 import type { Communicator } from '../../communicator.ts';
 import type { Design } from '../../features/design.ts';
-import { Workspace } from '../../linalg/heap.ts';
+import { Workspace } from '../../linalg/memory/heap.ts';
 import { deriveSeed } from '../../linalg/random.ts';
 import { RowSampler } from '../linear/row-sample.ts';
 import { type Curvature, type Iteration, iterate } from './irwls.ts';

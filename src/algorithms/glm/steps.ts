@@ -1,5 +1,5 @@
 // What IRWLS does after each pass: take Newton's step, halve the last one, or stop.
-import type { FamilyName } from '../../linalg/families.ts';
+import type { FamilyName } from './family-kernel.ts';
 
 export interface Point {
   coefficients: Float64Array;

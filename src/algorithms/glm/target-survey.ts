@@ -3,10 +3,10 @@
 import type { Communicator } from '../../communicator.ts';
 import { RankwiseError } from '../../errors.ts';
 import type { Design, DesignBlock } from '../../features/design.ts';
-import { countOnes, type FamilyName } from '../../linalg/families.ts';
 import { targetOf } from '../linear/errors-of-fit.ts';
 import { mergeSpreads, NO_SPREAD, type Spread, spreadOf } from '../linear/spread.ts';
 import { FAMILIES, roundToEven, stirlingRemainder, xLogX } from './family.ts';
+import { countOnes, type FamilyName } from './family-kernel.ts';
 
 interface Sums {
   /** Rows whose weight is above 0. Nothing else here counts the others. */

@@ -1,6 +1,6 @@
 // Designs made from another: the same rows, seen differently.
 import type { Design, DesignBlock, DesignLayout } from '../../features/design.ts';
-import { Workspace } from '../../linalg/heap.ts';
+import { Workspace } from '../../linalg/memory/heap.ts';
 
 export function layoutOf({ terms, numeric, categorical }: DesignLayout): DesignLayout {
   return { terms, numeric, categorical };

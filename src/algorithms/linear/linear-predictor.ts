@@ -1,7 +1,7 @@
 // X·β and Xᵀ·y for the blocks of a design. Vectors over the terms have the intercept first.
 import type { Design, DesignBlock, DesignLayout } from '../../features/design.ts';
-import { addByLevel, addLevelEffects, addMultiple, ShiftedColumns, total } from '../../linalg/columns.ts';
-import { Workspace } from '../../linalg/heap.ts';
+import { addByLevel, addLevelEffects, addMultiple, ShiftedColumns, total } from '../../linalg/columns/columns.ts';
+import { Workspace } from '../../linalg/memory/heap.ts';
 
 export const INTERCEPT = '(intercept)';
 

@@ -1,8 +1,8 @@
 // A copy in memory of some of a design's rows, chosen by the seed and by their numbers in the input.
 import type { Communicator } from '../../communicator.ts';
 import { type Design, type DesignBlock, rowNumber } from '../../features/design.ts';
-import { pickCells } from '../../linalg/column-passes.ts';
-import { allocate, release, Workspace } from '../../linalg/heap.ts';
+import { pickCells } from '../../linalg/columns/column-passes.ts';
+import { allocate, release, Workspace } from '../../linalg/memory/heap.ts';
 import { uniformAt } from '../../linalg/random.ts';
 import { typeOf } from '../../typed-array.ts';
 import { layoutOf } from './design-views.ts';

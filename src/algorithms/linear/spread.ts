@@ -1,5 +1,5 @@
-import { sumsAbout } from '../../linalg/columns.ts';
-import { withScratch } from '../../linalg/vectors.ts';
+import { sumsAbout } from '../../linalg/columns/columns.ts';
+import { withScratch } from '../../linalg/dense/vectors.ts';
 
 /** The total weight of some numbers, their mean, and their sum of squares about it. */
 export interface Spread {

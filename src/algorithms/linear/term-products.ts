@@ -1,8 +1,8 @@
 // The cross products of a design's terms. Matrices here have the intercept first, so term t is at index t + 1.
 import type { Communicator } from '../../communicator.ts';
 import type { Design, DesignLayout } from '../../features/design.ts';
-import type { ColumnProducts, ColumnShape } from '../../linalg/column-products.ts';
-import type { ProductSums } from '../../linalg/product-sums.ts';
+import type { ColumnProducts, ColumnShape } from '../../linalg/columns/column-products.ts';
+import type { ProductSums } from '../../linalg/columns/product-sums.ts';
 import { ofFirstBlock } from './design-views.ts';
 
 const ROWS_FOR_MEDIAN = 63;

@@ -1,7 +1,10 @@
 // How well scores tell two classes apart. Every figure is exact, and has the same bits on any number of ranks.
 import type { Communicator } from '../../communicator.ts';
 import { RankwiseError } from '../../errors.ts';
-import { Workspace } from '../../linalg/heap.ts';
+import { firstOutside } from '../../linalg/dense/vectors.ts';
+import { Workspace } from '../../linalg/memory/heap.ts';
+import { type ClassifierCurves, CurveTracer } from './curves.ts';
+import { walkRanking } from './ranking.ts';
 import {
   addSums,
   bestF1,
@@ -12,10 +15,7 @@ import {
   sortScores,
   sumFigures,
   valuesOfSums,
-} from '../../linalg/tallies.ts';
-import { firstOutside } from '../../linalg/vectors.ts';
-import { type ClassifierCurves, CurveTracer } from './curves.ts';
-import { walkRanking } from './ranking.ts';
+} from './tallies.ts';
 
 export type { ScoredRows };
 

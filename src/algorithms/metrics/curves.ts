@@ -1,5 +1,5 @@
 import type { Communicator } from '../../communicator.ts';
-import { addSums, type ExactSums, type Ranking, sumBins, thinTallies, valuesOfSums } from '../../linalg/tallies.ts';
+import { addSums, type ExactSums, type Ranking, sumBins, thinTallies, valuesOfSums } from './tallies.ts';
 
 /** About how many points a curve keeps. */
 const CURVE_STEPS = 200;

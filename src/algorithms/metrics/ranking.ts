@@ -2,7 +2,7 @@
 // The order is cut into stretches, which are dealt to the ranks round after round. So beside its own sorted scores,
 // a rank needs room for just one stretch.
 import type { Communicator } from '../../communicator.ts';
-import { Workspace } from '../../linalg/heap.ts';
+import { Workspace } from '../../linalg/memory/heap.ts';
 import {
   type ClassRows,
   countBelow,
@@ -11,7 +11,7 @@ import {
   type Ranking,
   type SortedScores,
   tally,
-} from '../../linalg/tallies.ts';
+} from './tallies.ts';
 
 const ROWS_PER_STRETCH = 2 ** 15;
 const SAMPLES_PER_STRETCH = 32;

@@ -1,9 +1,9 @@
 // How well a model describes some rows.
 
 import type { Communicator } from '../../communicator.ts';
-import { rowOf } from '../../linalg/matrix.ts';
+import { rowOf } from '../../linalg/dense/matrix.ts';
+import { sumOf } from '../../linalg/dense/vectors.ts';
 import { deriveSeed, uniformAt } from '../../linalg/random.ts';
-import { sumOf } from '../../linalg/vectors.ts';
 import { withSpace } from './basis.ts';
 import { visitRawRow } from './centred-rows.ts';
 import { type PcaModel, scoreTiles } from './model.ts';

@@ -1,19 +1,19 @@
 // The rows as the solvers see them: scaled, with missing cells at the mean, and centred without being made dense.
 // A column that every row stores has its mean subtracted block by block, which keeps a huge mean from swamping a
 // small variance. Of any other column the mean stays apart, as `offset`, and is carried through the products.
-import { type Centring, centreColumn, centreEntries } from '../../linalg/centring.ts';
-import { allocate, release, type Workspace } from '../../linalg/heap.ts';
-import { findLarger } from '../../linalg/long-vectors.ts';
-import { addressOf, type Matrix, matrixOf, transposed } from '../../linalg/matrix.ts';
-import { multiply } from '../../linalg/products.ts';
+import { type Centring, centreColumn, centreEntries } from '../../linalg/columns/centring.ts';
+import { findLarger } from '../../linalg/dense/long-vectors.ts';
+import { addressOf, type Matrix, matrixOf, transposed } from '../../linalg/dense/matrix.ts';
+import { multiply } from '../../linalg/dense/products.ts';
+import { allocate, release, type Workspace } from '../../linalg/memory/heap.ts';
 import {
   addProduct,
   addTransposedProduct,
   type LineTable,
   linesOf,
   tableAsMatrix,
-} from '../../linalg/sparse-products.ts';
-import { entryCount, type SparseRows } from '../../linalg/sparse-rows.ts';
+} from '../../linalg/sparse/sparse-products.ts';
+import { entryCount, type SparseRows } from '../../linalg/sparse/sparse-rows.ts';
 import type { Moments } from './moments.ts';
 import { type DenseRows, isDense, type RowSource } from './row-source.ts';
 

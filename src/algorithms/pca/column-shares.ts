@@ -2,9 +2,9 @@
 // its share, and does the dense work on that. A set is a matrix with a row per vector and a column per column of the
 // share, so an inner product is a local product and one small allreduce.
 import type { Communicator } from '../../communicator.ts';
-import { cholesky } from '../../linalg/cholesky.ts';
-import { Workspace } from '../../linalg/heap.ts';
-import { addNoise } from '../../linalg/long-vectors.ts';
+import { inSeries } from '../../linalg/blas/system-blas.ts';
+import { cholesky } from '../../linalg/dense/cholesky.ts';
+import { addNoise } from '../../linalg/dense/long-vectors.ts';
 import {
   block,
   cloneMatrix,
@@ -14,11 +14,11 @@ import {
   rowOf,
   transposed,
   zeros,
-} from '../../linalg/matrix.ts';
-import { gram, multiply } from '../../linalg/products.ts';
+} from '../../linalg/dense/matrix.ts';
+import { gram, multiply } from '../../linalg/dense/products.ts';
+import { invertLower } from '../../linalg/dense/triangular.ts';
+import { Workspace } from '../../linalg/memory/heap.ts';
 import { deriveSeed } from '../../linalg/random.ts';
-import { inSeries } from '../../linalg/system-blas.ts';
-import { invertLower } from '../../linalg/triangular.ts';
 import { rowsOf, withSpace } from './basis.ts';
 
 /** A vector that projection shortens more than this has lost digits, and is projected again. */

@@ -5,8 +5,8 @@
 // The mean μ costs one short vector, and each row's scores are used at once and dropped. A pass sends an allgather
 // and a reduce-scatter of columns × vectors numbers, whatever the number of rows.
 
-import type { Workspace } from '../../linalg/heap.ts';
-import { type Matrix, matrixOf, rowOf } from '../../linalg/matrix.ts';
+import { type Matrix, matrixOf, rowOf } from '../../linalg/dense/matrix.ts';
+import type { Workspace } from '../../linalg/memory/heap.ts';
 import {
   addNormalProduct,
   addSquares,
@@ -17,8 +17,8 @@ import {
   type Precision,
   packTable,
   unpackTable,
-} from '../../linalg/sparse-products.ts';
-import { entryCount } from '../../linalg/sparse-rows.ts';
+} from '../../linalg/sparse/sparse-products.ts';
+import { entryCount } from '../../linalg/sparse/sparse-rows.ts';
 import { withSpace } from './basis.ts';
 import { addTransposedTile, type CentredRows, multiplyTile, TILE_ROWS } from './centred-rows.ts';
 import type { ColumnShares } from './column-shares.ts';

@@ -1,6 +1,5 @@
 // The covariance solver: for few columns, one pass adds up the whole scatter matrix, and its eigenpairs are exact.
 import { RankwiseError } from '../../errors.ts';
-import type { Workspace } from '../../linalg/heap.ts';
 import {
   block,
   cloneMatrix,
@@ -10,9 +9,10 @@ import {
   rowOf,
   transposed,
   zeros,
-} from '../../linalg/matrix.ts';
-import { gramLower, multiply } from '../../linalg/products.ts';
-import { addSparseGram } from '../../linalg/sparse-products.ts';
+} from '../../linalg/dense/matrix.ts';
+import { gramLower, multiply } from '../../linalg/dense/products.ts';
+import type { Workspace } from '../../linalg/memory/heap.ts';
+import { addSparseGram } from '../../linalg/sparse/sparse-products.ts';
 import { agreedEigen, withSpace } from './basis.ts';
 import type { ScatterProduct } from './covariance-pass.ts';
 import { jacobiEigen } from './jacobi.ts';

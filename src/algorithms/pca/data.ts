@@ -3,9 +3,9 @@ import type { NdArray } from 'ndarray';
 import { RankwiseError } from '../../errors.ts';
 import type { Design } from '../../features/design.ts';
 import { sparseBlocks } from '../../features/sparse-blocks.ts';
-import { isOnHeap } from '../../linalg/heap.ts';
-import type { SparseBlocks } from '../../linalg/sparse-blocks.ts';
-import { checkSparseRows, type SparseRows, sliceSparseRows } from '../../linalg/sparse-rows.ts';
+import { isOnHeap } from '../../linalg/memory/heap.ts';
+import type { SparseBlocks } from '../../linalg/sparse/sparse-blocks.ts';
+import { checkSparseRows, type SparseRows, sliceSparseRows } from '../../linalg/sparse/sparse-rows.ts';
 import { type RowSource, StoredRows } from './row-source.ts';
 
 const BLOCK_ENTRIES = 2 ** 19;

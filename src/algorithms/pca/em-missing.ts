@@ -5,12 +5,12 @@
 // Plain EM corrects the lengths of C's columns very slowly. So each step also fits the mean and covariance of x, and
 // folds them back into W (parameter expansion: Liu, Rubin and Wu, 1998).
 
-import { cholesky, choleskySolve } from '../../linalg/cholesky.ts';
-import type { Workspace } from '../../linalg/heap.ts';
-import { block, cloneMatrix, copyMatrix, type Matrix, rowOf, transposed, zeros } from '../../linalg/matrix.ts';
-import { multiply } from '../../linalg/products.ts';
-import { allocateTable, type LineTable, linesOf, tableAsMatrix } from '../../linalg/sparse-products.ts';
-import { sumOf } from '../../linalg/vectors.ts';
+import { cholesky, choleskySolve } from '../../linalg/dense/cholesky.ts';
+import { block, cloneMatrix, copyMatrix, type Matrix, rowOf, transposed, zeros } from '../../linalg/dense/matrix.ts';
+import { multiply } from '../../linalg/dense/products.ts';
+import { sumOf } from '../../linalg/dense/vectors.ts';
+import type { Workspace } from '../../linalg/memory/heap.ts';
+import { allocateTable, type LineTable, linesOf, tableAsMatrix } from '../../linalg/sparse/sparse-products.ts';
 import { agreedEigen, rowsOf, withSpace } from './basis.ts';
 import { type Expectations, expectations } from './expectations.ts';
 import { solveByKrylov } from './krylov.ts';

@@ -4,13 +4,21 @@
 // With M = C·Cᵀ + ss·I the latent rows are X = (Y − μ)·Cᵀ·M⁻¹, and all that an iteration needs of them follows from
 // the one product C·S. So X is never stored, and an iteration is one pass.
 
-import { cholesky, choleskyInverse, choleskySolve } from '../../linalg/cholesky.ts';
-import type { Eigenpairs } from '../../linalg/eigen.ts';
-import type { Workspace } from '../../linalg/heap.ts';
-import { cloneMatrix, copyMatrix, type Matrix, mirrorLower, rowOf, transposed, zeros } from '../../linalg/matrix.ts';
-import { gram, multiply } from '../../linalg/products.ts';
+import { cholesky, choleskyInverse, choleskySolve } from '../../linalg/dense/cholesky.ts';
+import type { Eigenpairs } from '../../linalg/dense/eigen.ts';
+import {
+  cloneMatrix,
+  copyMatrix,
+  type Matrix,
+  mirrorLower,
+  rowOf,
+  transposed,
+  zeros,
+} from '../../linalg/dense/matrix.ts';
+import { gram, multiply } from '../../linalg/dense/products.ts';
+import { sumOf } from '../../linalg/dense/vectors.ts';
+import type { Workspace } from '../../linalg/memory/heap.ts';
 import { deriveSeed, uniformAt } from '../../linalg/random.ts';
-import { sumOf } from '../../linalg/vectors.ts';
 import { agreedEigen, rowsOf, withSpace } from './basis.ts';
 import { CentredRows } from './centred-rows.ts';
 import type { ColumnShares } from './column-shares.ts';

@@ -1,11 +1,11 @@
 // The E step of em-missing.ts: one pass, in which each row's latent vector and missing cells are inferred from the
 // cells that it has. Products over all cells are left to the kernels, with missing ones at zero, and then corrected.
 
-import type { Workspace } from '../../linalg/heap.ts';
-import { type Matrix, matrixOf, zeros } from '../../linalg/matrix.ts';
-import { gram, multiply } from '../../linalg/products.ts';
-import { allocateTable, type LineTable, linesOf, tableAsMatrix } from '../../linalg/sparse-products.ts';
-import { sumOf } from '../../linalg/vectors.ts';
+import { type Matrix, matrixOf, zeros } from '../../linalg/dense/matrix.ts';
+import { gram, multiply } from '../../linalg/dense/products.ts';
+import { sumOf } from '../../linalg/dense/vectors.ts';
+import type { Workspace } from '../../linalg/memory/heap.ts';
+import { allocateTable, type LineTable, linesOf, tableAsMatrix } from '../../linalg/sparse/sparse-products.ts';
 import { rowsOf } from './basis.ts';
 import { addTransposedTile, multiplyTile, TILE_ROWS, type Tile } from './centred-rows.ts';
 import { RowPosterior } from './row-posterior.ts';

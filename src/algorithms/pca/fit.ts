@@ -3,7 +3,7 @@
 
 import type { Communicator } from '../../communicator.ts';
 import { onEveryRank } from '../../data/files/first-fault.ts';
-import { sumOf } from '../../linalg/vectors.ts';
+import { sumOf } from '../../linalg/dense/vectors.ts';
 import type { FitStatus } from '../fit-controls.ts';
 import { reconstructionError } from './assess.ts';
 import { withSpace } from './basis.ts';

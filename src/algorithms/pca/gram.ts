@@ -3,7 +3,6 @@
 // columns, a band of them at a time.
 
 import { RankwiseError } from '../../errors.ts';
-import type { Workspace } from '../../linalg/heap.ts';
 import {
   block,
   copyMatrix,
@@ -13,10 +12,11 @@ import {
   rowOf,
   transposed,
   zeros,
-} from '../../linalg/matrix.ts';
-import { gramLower } from '../../linalg/products.ts';
-import { addSparseGram, allocateTable, linesOf, packTable, unpackTable } from '../../linalg/sparse-products.ts';
-import { sumOf } from '../../linalg/vectors.ts';
+} from '../../linalg/dense/matrix.ts';
+import { gramLower } from '../../linalg/dense/products.ts';
+import { sumOf } from '../../linalg/dense/vectors.ts';
+import type { Workspace } from '../../linalg/memory/heap.ts';
+import { addSparseGram, allocateTable, linesOf, packTable, unpackTable } from '../../linalg/sparse/sparse-products.ts';
 import { agreedEigen, withSpace } from './basis.ts';
 import { addTransposedTile, type CentredRows } from './centred-rows.ts';
 import { MOST_ORDER } from './covariance.ts';

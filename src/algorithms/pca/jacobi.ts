@@ -1,8 +1,8 @@
 // Jacobi's eigenvalue method. It is slow, but where columns differ in scale by many orders it still finds the small
 // eigenvalues to nearly full precision (Demmel and Veselić, 1992), and tridiagonal methods do not.
-import type { Eigenpairs } from '../../linalg/eigen.ts';
-import type { Workspace } from '../../linalg/heap.ts';
-import { type Matrix, rowOf, zeros } from '../../linalg/matrix.ts';
+import type { Eigenpairs } from '../../linalg/dense/eigen.ts';
+import { type Matrix, rowOf, zeros } from '../../linalg/dense/matrix.ts';
+import type { Workspace } from '../../linalg/memory/heap.ts';
 
 const MOST_SWEEPS = 30;
 

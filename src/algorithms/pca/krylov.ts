@@ -1,11 +1,11 @@
 // The Krylov solver: block Lanczos on the shared pass. It first tries what is cheapest, a narrow block and, on large
 // sparse data, products in single precision. Either can fail in a way that Lanczos does not see, so the answer is
 // checked for both, and the search is repeated without the one that failed.
-import { dot } from '../../linalg/columns.ts';
-import { placesOfLargest } from '../../linalg/long-vectors.ts';
-import { rowOf, zeros } from '../../linalg/matrix.ts';
-import { multiply } from '../../linalg/products.ts';
-import type { Precision } from '../../linalg/sparse-products.ts';
+import { dot } from '../../linalg/columns/columns.ts';
+import { placesOfLargest } from '../../linalg/dense/long-vectors.ts';
+import { rowOf, zeros } from '../../linalg/dense/matrix.ts';
+import { multiply } from '../../linalg/dense/products.ts';
+import type { Precision } from '../../linalg/sparse/sparse-products.ts';
 import { withSpace } from './basis.ts';
 import { passOver, squaredScores } from './covariance-pass.ts';
 import { type LanczosState, lanczos } from './lanczos.ts';

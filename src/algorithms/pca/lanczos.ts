@@ -2,10 +2,10 @@
 // orthonormal basis Q by the scatter matrix A, and adds what is new in the result to Q. The eigenpairs of the small
 // matrix T = Q·A·Qᵀ give those of A (Rayleigh–Ritz). A full basis shrinks to its best Ritz vectors, and goes on.
 
-import type { Eigenpairs } from '../../linalg/eigen.ts';
-import { heapBytesInUse, type Workspace } from '../../linalg/heap.ts';
-import { block, cloneMatrix, copyMatrix, type Matrix, mirrorLower, rowOf, zeros } from '../../linalg/matrix.ts';
-import { multiply } from '../../linalg/products.ts';
+import type { Eigenpairs } from '../../linalg/dense/eigen.ts';
+import { block, cloneMatrix, copyMatrix, type Matrix, mirrorLower, rowOf, zeros } from '../../linalg/dense/matrix.ts';
+import { multiply } from '../../linalg/dense/products.ts';
+import { heapBytesInUse, type Workspace } from '../../linalg/memory/heap.ts';
 import { deriveSeed } from '../../linalg/random.ts';
 import { agreedEigen, rowsOf, withSpace } from './basis.ts';
 import type { ScatterProduct } from './covariance-pass.ts';

@@ -1,7 +1,7 @@
 // The components as a solver leaves them, each rank with its share of the columns. Their signs and their largest
 // loadings are settled on the shares, so the whole K × D matrix travels only if it is asked for.
-import { findLarger, negate, placesOfLargest } from '../../linalg/long-vectors.ts';
-import { type Matrix, rowOf } from '../../linalg/matrix.ts';
+import { findLarger, negate, placesOfLargest } from '../../linalg/dense/long-vectors.ts';
+import { type Matrix, rowOf } from '../../linalg/dense/matrix.ts';
 import type { ColumnShares } from './column-shares.ts';
 
 /** Loadings this close in size are tied for largest, since rounding must not choose between them. */

@@ -1,9 +1,15 @@
 // A fitted model, and the scores that it gives to rows.
 import { RankwiseError } from '../../errors.ts';
-import { Workspace } from '../../linalg/heap.ts';
-import { type Matrix, matrixOf, zeros } from '../../linalg/matrix.ts';
-import { multiply } from '../../linalg/products.ts';
-import { allocateTable, type LineTable, linesOf, packTable, tableAsMatrix } from '../../linalg/sparse-products.ts';
+import { type Matrix, matrixOf, zeros } from '../../linalg/dense/matrix.ts';
+import { multiply } from '../../linalg/dense/products.ts';
+import { Workspace } from '../../linalg/memory/heap.ts';
+import {
+  allocateTable,
+  type LineTable,
+  linesOf,
+  packTable,
+  tableAsMatrix,
+} from '../../linalg/sparse/sparse-products.ts';
 import { CentredRows, multiplyTile, TILE_ROWS, type Tile } from './centred-rows.ts';
 import { RowPosterior } from './row-posterior.ts';
 import type { RowSource } from './row-source.ts';

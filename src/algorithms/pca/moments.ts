@@ -9,10 +9,10 @@ import {
   sumsAbout,
   tallyColumn,
   tallyEntries,
-} from '../../linalg/centring.ts';
-import type { Workspace } from '../../linalg/heap.ts';
-import { findLarger } from '../../linalg/long-vectors.ts';
-import { sumOf } from '../../linalg/vectors.ts';
+} from '../../linalg/columns/centring.ts';
+import { findLarger } from '../../linalg/dense/long-vectors.ts';
+import { sumOf } from '../../linalg/dense/vectors.ts';
+import type { Workspace } from '../../linalg/memory/heap.ts';
 import { withSpace } from './basis.ts';
 import { isDense, type RowSource } from './row-source.ts';
 

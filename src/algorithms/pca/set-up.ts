@@ -2,9 +2,9 @@
 
 import type { Communicator } from '../../communicator.ts';
 import { RankwiseError } from '../../errors.ts';
-import { heapBytesInUse, type Workspace } from '../../linalg/heap.ts';
+import { sumOf } from '../../linalg/dense/vectors.ts';
+import { heapBytesInUse, type Workspace } from '../../linalg/memory/heap.ts';
 import { DEFAULT_SEED } from '../../linalg/random.ts';
-import { sumOf } from '../../linalg/vectors.ts';
 import type { FitControls } from '../fit-controls.ts';
 import { CentredRows } from './centred-rows.ts';
 import type { PcaSolver } from './choose-solver.ts';

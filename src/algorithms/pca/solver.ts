@@ -1,8 +1,8 @@
 // What every solver is given and gives back. Solvers work on the scatter matrix (N − 1)·S, so their eigenvalues are
 // sums of squares.
 
-import type { Eigenpairs } from '../../linalg/eigen.ts';
-import type { Workspace } from '../../linalg/heap.ts';
+import type { Eigenpairs } from '../../linalg/dense/eigen.ts';
+import type { Workspace } from '../../linalg/memory/heap.ts';
 import type { FitControls } from '../fit-controls.ts';
 import type { CentredRows } from './centred-rows.ts';
 import type { ColumnShares } from './column-shares.ts';

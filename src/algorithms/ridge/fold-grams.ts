@@ -1,9 +1,9 @@
 // One Gram matrix per fold, of the terms and the target, summed in a single pass.
 import type { Communicator } from '../../communicator.ts';
 import type { Design, DesignBlock } from '../../features/design.ts';
-import { ColumnProducts } from '../../linalg/column-products.ts';
-import { rowsByGroup } from '../../linalg/columns.ts';
-import { Workspace } from '../../linalg/heap.ts';
+import { ColumnProducts } from '../../linalg/columns/column-products.ts';
+import { rowsByGroup } from '../../linalg/columns/columns.ts';
+import { Workspace } from '../../linalg/memory/heap.ts';
 import type { FitControls } from '../fit-controls.ts';
 import { targetOf } from '../linear/errors-of-fit.ts';
 import { shapeOf, slotsOf, typicalValues } from '../linear/term-products.ts';

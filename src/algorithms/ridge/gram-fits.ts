@@ -1,9 +1,9 @@
 // Ridge from the folds' Gram matrices. The training Gram of any folds, its means and deviations, and every
 // held-out error follow from these, with no further pass.
 import type { DesignLayout } from '../../features/design.ts';
-import { Workspace } from '../../linalg/heap.ts';
-import type { Matrix } from '../../linalg/matrix.ts';
-import { ProductSums, standardise } from '../../linalg/product-sums.ts';
+import { ProductSums, standardise } from '../../linalg/columns/product-sums.ts';
+import type { Matrix } from '../../linalg/dense/matrix.ts';
+import { Workspace } from '../../linalg/memory/heap.ts';
 import { tooLargeToSquare } from '../linear/check-design.ts';
 import type { SquaredErrors } from '../linear/errors-of-fit.ts';
 import type { FoldedRows, Solution } from './folded-rows.ts';

@@ -1,9 +1,10 @@
 // (A + αI)·x = b for several α, with A symmetric and positive semi-definite.
-import { cholesky, choleskySolve } from '../../linalg/cholesky.ts';
-import { addMultiple, dot } from '../../linalg/columns.ts';
-import { symmetricEigen } from '../../linalg/eigen.ts';
-import { Workspace } from '../../linalg/heap.ts';
-import { type Matrix, matrixOf, rowOf, zeros } from '../../linalg/matrix.ts';
+
+import { addMultiple, dot } from '../../linalg/columns/columns.ts';
+import { cholesky, choleskySolve } from '../../linalg/dense/cholesky.ts';
+import { symmetricEigen } from '../../linalg/dense/eigen.ts';
+import { type Matrix, matrixOf, rowOf, zeros } from '../../linalg/dense/matrix.ts';
+import { Workspace } from '../../linalg/memory/heap.ts';
 import { solveShifted } from './shifted-solve.ts';
 
 export interface Penalty {

@@ -3,10 +3,11 @@
 // With many rows, most eigenvalues of M are far above δ and the rest, from dependent terms, are all alike. So those
 // of K fall in two tight clusters, and a few steps of O(p²) replace a factorization. None is below 1, so the residual
 // bounds the error.
-import { choleskySolve } from '../../linalg/cholesky.ts';
-import { addMultiple, dot } from '../../linalg/columns.ts';
-import { Workspace } from '../../linalg/heap.ts';
-import { type Matrix, matrixOf } from '../../linalg/matrix.ts';
+
+import { addMultiple, dot } from '../../linalg/columns/columns.ts';
+import { choleskySolve } from '../../linalg/dense/cholesky.ts';
+import { type Matrix, matrixOf } from '../../linalg/dense/matrix.ts';
+import { Workspace } from '../../linalg/memory/heap.ts';
 
 /** The error allowed, as a share of the solution's length. */
 const TOLERANCE = 1e-12;

@@ -2,10 +2,10 @@
 // has one unknown per row. Every rank holds all the rows, which are then smaller than a Gram matrix.
 import type { Communicator } from '../../communicator.ts';
 import type { Design } from '../../features/design.ts';
-import { addMultiple } from '../../linalg/columns.ts';
-import { Workspace } from '../../linalg/heap.ts';
-import { copyMatrix, rowOf, transposed, zeros } from '../../linalg/matrix.ts';
-import { gramLower } from '../../linalg/products.ts';
+import { addMultiple } from '../../linalg/columns/columns.ts';
+import { copyMatrix, rowOf, transposed, zeros } from '../../linalg/dense/matrix.ts';
+import { gramLower } from '../../linalg/dense/products.ts';
+import { Workspace } from '../../linalg/memory/heap.ts';
 import { tooLargeToSquare } from '../linear/check-design.ts';
 import { type SquaredErrors, targetOf } from '../linear/errors-of-fit.ts';
 import { spreadOf } from '../linear/spread.ts';

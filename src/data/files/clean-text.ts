@@ -1,7 +1,7 @@
 // Whole lines as they are stored, to lines as the scanners want them. Clean text costs one quick look.
 import { isUtf8 } from 'node:buffer';
-import { allocate, release } from '../../linalg/heap.ts';
-import { lazyKernel } from '../../linalg/kernel.ts';
+import { allocate, release } from '../../linalg/memory/heap.ts';
+import { lazyKernel } from '../../linalg/memory/kernel.ts';
 import { countLineFeeds, LineFault } from './chunk.ts';
 
 const kernel = lazyKernel<{
@@ -10,7 +10,7 @@ const kernel = lazyKernel<{
   validLength(text: number, length: number): number;
   decodeWindows1252(text: number, length: number, target: number): number;
   repairLines(text: number, length: number, target: number): number;
-}>('lines');
+}>('scan/lines');
 
 export class TextCleaner {
   private readonly findings = allocate(Int32Array, 4);

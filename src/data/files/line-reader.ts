@@ -1,6 +1,6 @@
 // Reads the lines that start within a range of a file's content, a chunk at a time, straight into the heap.
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { allocate, release } from '../../linalg/heap.ts';
+import { allocate, release } from '../../linalg/memory/heap.ts';
 import { Chunk, countLineFeeds, LINE_FEED, LineFault, RETURN } from './chunk.ts';
 import { TextCleaner } from './clean-text.ts';
 import { type Content, openContent } from './content.ts';

@@ -1,12 +1,12 @@
 // From the rows that each rank has collected on its own to one table, with the same levels on every rank.
 import type { Communicator } from '../../communicator.ts';
 import { RankwiseError } from '../../errors.ts';
-import { pickCells } from '../../linalg/column-passes.ts';
-import { Workspace } from '../../linalg/heap.ts';
-import { type Findings, mergeFindings } from './findings.ts';
-import { judgeFindings } from './judge-findings.ts';
-import { garbledTextWarnings, levelWarnings } from './label-warnings.ts';
-import { sortLevels } from './levels.ts';
+import { pickCells } from '../../linalg/columns/column-passes.ts';
+import { Workspace } from '../../linalg/memory/heap.ts';
+import { type Findings, mergeFindings } from '../schema/findings.ts';
+import { judgeFindings } from '../schema/judge-findings.ts';
+import { garbledTextWarnings, levelWarnings } from '../schema/label-warnings.ts';
+import { sortLevels } from '../schema/levels.ts';
 import type { OpenTable } from './open-table.ts';
 import { type RowCollector, tooManyLevels } from './row-collector.ts';
 import { placeInFile, type StoredTable, storedTable } from './stored-table.ts';

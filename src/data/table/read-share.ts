@@ -4,13 +4,13 @@
 // its share to finish its last row. The ranks then compare notes, and any that assumed wrongly read again without
 // the lines that the rank before has taken. Rank 0 is always right, so this ends; nearly always it ends at once.
 import type { Communicator } from '../../communicator.ts';
-import type { MemoryBudget } from '../block-store.ts';
 import { reportReading } from '../files/progress.ts';
 import { bytesBefore, type RangeCount, type RangeFault, rangeFaultOf, settleLines, shareOf } from '../files/share.ts';
 import type { Source } from '../files/source.ts';
-import type { TablePlan } from './column-plan.ts';
-import type { Finding } from './findings.ts';
-import { headerLinesOf, type RangeLayout, readRange } from './formats.ts';
+import { headerLinesOf, type RangeLayout, readRange } from '../formats/registry.ts';
+import type { TablePlan } from '../schema/column-plan.ts';
+import type { Finding } from '../schema/findings.ts';
+import type { MemoryBudget } from '../store/block-store.ts';
 import { RowCollector } from './row-collector.ts';
 import type { TableFormat } from './table.ts';
 

@@ -1,5 +1,5 @@
 import type { Communicator } from '../../communicator.ts';
-import { MemoryBudget } from '../block-store.ts';
+import { MemoryBudget } from '../store/block-store.ts';
 import type { Table, TableFormat, TableOptions } from './table.ts';
 import { TableReader } from './table-reader.ts';
 

@@ -1,11 +1,11 @@
 // Gathers one rank's rows into blocks. Readers of every format write straight into the one being filled.
 import { RankwiseError } from '../../errors.ts';
-import { Workspace } from '../../linalg/heap.ts';
+import { Workspace } from '../../linalg/memory/heap.ts';
 import { counted, shown } from '../../wording.ts';
-import { BlockStore, type MemoryBudget } from '../block-store.ts';
-import { type DecimalMark, MissingCells } from './cell-text.ts';
-import { type Findings, noFindings, type Tally } from './findings.ts';
-import { LONGEST_LABEL, MOST_LABEL_TEXT } from './limits.ts';
+import { type DecimalMark, MissingCells } from '../schema/cell-text.ts';
+import { type Findings, noFindings, type Tally } from '../schema/findings.ts';
+import { LONGEST_LABEL, MOST_LABEL_TEXT } from '../schema/limits.ts';
+import { BlockStore, type MemoryBudget } from '../store/block-store.ts';
 import type { BlockOrigin } from './stored-table.ts';
 import type { Column, TableFormat } from './table.ts';
 

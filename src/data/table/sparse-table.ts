@@ -2,16 +2,16 @@
 // rows, and the columns in use are then written out with their zeros.
 import type { Communicator } from '../../communicator.ts';
 import { RankwiseError } from '../../errors.ts';
-import type { SparseRows } from '../../linalg/sparse-rows.ts';
+import type { SparseRows } from '../../linalg/sparse/sparse-rows.ts';
 import { counted } from '../../wording.ts';
-import type { MemoryBudget } from '../block-store.ts';
 import { onEveryRank } from '../files/first-fault.ts';
 import type { Source } from '../files/source.ts';
-import { scanLibsvm } from '../libsvm/read-libsvm.ts';
-import { readMatrixSources } from '../matrix-market/read-matrix-market.ts';
-import type { TablePlan } from './column-plan.ts';
-import type { Layout } from './formats.ts';
-import { MOST_COLUMNS, MOST_SPARSE_COLUMNS } from './limits.ts';
+import { scanLibsvm } from '../formats/libsvm/read-libsvm.ts';
+import { readMatrixSources } from '../formats/matrix-market/read-matrix-market.ts';
+import type { Layout } from '../formats/registry.ts';
+import type { TablePlan } from '../schema/column-plan.ts';
+import { MOST_COLUMNS, MOST_SPARSE_COLUMNS } from '../schema/limits.ts';
+import type { MemoryBudget } from '../store/block-store.ts';
 import { RowCollector } from './row-collector.ts';
 import type { TableFormat } from './table.ts';
 import { storeColumns } from './typed-cells.ts';

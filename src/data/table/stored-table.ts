@@ -1,4 +1,4 @@
-import type { BlockStore } from '../block-store.ts';
+import type { BlockStore } from '../store/block-store.ts';
 import type { Column, Table, TableBlock } from './table.ts';
 
 /** Where a block's rows came from. */

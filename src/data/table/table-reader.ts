@@ -1,10 +1,10 @@
 import type { Communicator } from '../../communicator.ts';
 import { RankwiseError } from '../../errors.ts';
-import type { MemoryBudget } from '../block-store.ts';
+import { type ColumnRequest, namesAsked, namesOf, planTable, type TablePlan } from '../schema/column-plan.ts';
+import { addLateKeys, misjudgedColumns, reviseLayouts } from '../schema/type-reinference.ts';
+import type { MemoryBudget } from '../store/block-store.ts';
 import { compareRows, tableOf } from './agreed-table.ts';
-import { type ColumnRequest, namesAsked, namesOf, planTable, type TablePlan } from './column-plan.ts';
 import { type OpenTable, openTable } from './open-table.ts';
-import { addLateKeys, misjudgedColumns, reviseLayouts } from './second-thoughts.ts';
 import type { StoredTable } from './stored-table.ts';
 import type { Column, TableFormat } from './table.ts';
 

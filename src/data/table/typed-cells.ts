@@ -1,5 +1,5 @@
 // Cells of formats whose values have types of their own. Text in them is read by the same rules as in CSV.
-import { isNumber, type MissingCells, numberOf, tidy } from './cell-text.ts';
+import { isNumber, type MissingCells, numberOf, tidy } from '../schema/cell-text.ts';
 import type { RowCollector } from './row-collector.ts';
 
 function isAbsent(value: unknown): boolean {

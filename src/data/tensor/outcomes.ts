@@ -2,7 +2,7 @@
 import type { Communicator } from '../../communicator.ts';
 import { RankwiseError } from '../../errors.ts';
 import { counted, shown } from '../../wording.ts';
-import { columnFinder, findColumn } from '../table/column-names.ts';
+import { columnFinder, findColumn } from '../schema/column-names.ts';
 import { readColumnNames, readTable } from '../table/read-table.ts';
 import { type LabelColumn, MISSING_LABEL, type Table } from '../table/table.ts';
 import { rowFinder, type StoredTensor } from './tensor.ts';

@@ -2,8 +2,8 @@
 import type { Communicator } from '../../communicator.ts';
 import { RankwiseError } from '../../errors.ts';
 import { counted, shown } from '../../wording.ts';
-import { BlockStore, MemoryBudget } from '../block-store.ts';
 import { onEveryRank } from '../files/first-fault.ts';
+import { BlockStore, MemoryBudget } from '../store/block-store.ts';
 import { scanTable } from '../table/read-table.ts';
 import { type LabelColumn, MISSING_LABEL, type Table, type TableBlock, type TableFormat } from '../table/table.ts';
 import { MOST_MODES, type StoredTensor, storedTensor, type TensorOptions, valueFault } from './tensor.ts';

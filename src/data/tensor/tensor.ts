@@ -1,5 +1,5 @@
 // A sparse tensor as the ranks hold it: each has some of the nonzeros, whichever they are.
-import type { BlockStore, MemoryBudget } from '../block-store.ts';
+import type { BlockStore, MemoryBudget } from '../store/block-store.ts';
 
 export const MOST_MODES = 32;
 /** The most rows that a mode may have. */

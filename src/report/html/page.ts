@@ -2,11 +2,11 @@
 
 import { printable } from '../../wording.ts';
 import type { Block, Figure, TextBlock } from '../blocks.ts';
-import { drawChart } from './chart.ts';
-import { FULL_WIDTH, HALF_WIDTH } from './drawing.ts';
-import { html, Markup } from './markup.ts';
-import { drawBarPanels, drawIntervals, drawRankTimes, type RankTime } from './named-rows.ts';
-import { drawProfiles } from './profiles.ts';
+import { html, Markup } from '../markup.ts';
+import { drawChart } from '../plots/chart.ts';
+import { FULL_WIDTH, HALF_WIDTH } from '../plots/drawing.ts';
+import { drawBarPanels, drawIntervals, drawRankTimes, type RankTime } from '../plots/named-rows.ts';
+import { drawProfiles } from '../plots/profiles.ts';
 import { STYLE } from './style.ts';
 import { tableSections } from './tables.ts';
 
@@ -17,8 +17,8 @@ const RANK_TIMES = {
 
 export interface Report {
   title: string;
-  /** The command line that made it. */
-  command: string;
+  /** The command line that made it, if one did. */
+  command?: string;
   warnings: string[];
   blocks: Block[];
   ranks: RankTime[];
@@ -85,7 +85,7 @@ function pageBody(blocks: Block[], ranks: RankTime[]): Markup[] {
 
 export function renderPage({ title, command, warnings, blocks, ranks, footer }: Report): string {
   // A line may break between the words of the command, but not at a hyphen.
-  const words = printable(command)
+  const words = printable(command ?? '')
     .split(' ')
     .map((word) => html`<span>${word}</span> `);
   return html`<!doctype html>
@@ -98,7 +98,7 @@ export function renderPage({ title, command, warnings, blocks, ranks, footer }: 
 <style>${new Markup(STYLE)}</style>
 </head>
 <body>
-<header><h1>${printable(title)}</h1><code>${words}</code>
+<header><h1>${printable(title)}</h1>${command !== undefined && html`<code>${words}</code>`}
 ${warnings.length > 0 && html`<ul class="warnings">${warnings.map((warning) => html`<li>${printable(warning)}</li>`)}</ul>`}</header>
 <main>
 ${pageBody(blocks, ranks)}</main>

@@ -1,7 +1,7 @@
 import { printable } from '../../wording.ts';
 import type { Facts, Grid, TextBlock } from '../blocks.ts';
 import { formatCell, gridText } from '../cell-text.ts';
-import { html, type Markup } from './markup.ts';
+import { html, type Markup } from '../markup.ts';
 
 const MOST_ROWS = 200;
 /** A table with longer lines than this, in characters, takes the width of the page. */

@@ -1,10 +1,14 @@
 import test from 'ava';
+import {
+  logisticCurvatures,
+  logisticProbabilities,
+  totalLogisticLoss,
+} from '../../../src/algorithms/admm/kernels/logistic-loss.ts';
+import { RowWalker, SWEPT_LOSSES } from '../../../src/algorithms/admm/kernels/row-walker.ts';
 import { LOSSES } from '../../../src/algorithms/admm/loss.ts';
-import { Workspace } from '../../../src/linalg/heap.ts';
-import { logisticCurvatures, logisticProbabilities, totalLogisticLoss } from '../../../src/linalg/logistic-loss.ts';
-import { RowWalker, SWEPT_LOSSES } from '../../../src/linalg/row-walker.ts';
-import { multiplyBlocks, summariseColumns } from '../../../src/linalg/sparse-blocks.ts';
-import { SubsetCholesky } from '../../../src/linalg/subset-cholesky.ts';
+import { SubsetCholesky } from '../../../src/linalg/dense/subset-cholesky.ts';
+import { Workspace } from '../../../src/linalg/memory/heap.ts';
+import { multiplyBlocks, summariseColumns } from '../../../src/linalg/sparse/sparse-blocks.ts';
 import { sparseRowsOnHeap } from '../../linalg/heap-rows.ts';
 import { planted, range, sum } from './problems.ts';
 

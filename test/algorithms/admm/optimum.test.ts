@@ -1,10 +1,10 @@
 import test from 'ava';
 import fc from 'fast-check';
 import ndarray from 'ndarray';
-import { fitAdmm } from '../../../src/algorithms/admm/fit-admm.ts';
+import { fitAdmm } from '../../../src/algorithms/admm/fit.ts';
 import { LOSSES } from '../../../src/algorithms/admm/loss.ts';
-import { heapBytesInUse } from '../../../src/linalg/heap.ts';
-import { SubsetCholesky } from '../../../src/linalg/subset-cholesky.ts';
+import { SubsetCholesky } from '../../../src/linalg/dense/subset-cholesky.ts';
+import { heapBytesInUse } from '../../../src/linalg/memory/heap.ts';
 import { runInProcess } from '../../../src/runtime/in-process.ts';
 import {
   assertOptimal,

@@ -1,9 +1,9 @@
 // Small problems as dense rows, and plain arithmetic on them to judge a fit by.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { fitAdmm } from '../../../src/algorithms/admm/fit-admm.ts';
+import { fitAdmm } from '../../../src/algorithms/admm/fit.ts';
 import { normalAt, uniformAt } from '../../../src/linalg/random.ts';
-import { sparseRowsFrom } from '../../../src/linalg/sparse-rows.ts';
+import { sparseRowsFrom } from '../../../src/linalg/sparse/sparse-rows.ts';
 import { runInProcess } from '../../../src/runtime/in-process.ts';
 
 export const SAMPLES = join(import.meta.dirname, 'samples');

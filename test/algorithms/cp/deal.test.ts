@@ -2,8 +2,8 @@ import test from 'ava';
 import fc from 'fast-check';
 import { plant, shareOf } from '../../../bench/races/cp-planted.ts';
 import { dealTensor } from '../../../src/algorithms/cp/deal.ts';
-import { MemoryBudget } from '../../../src/data/block-store.ts';
-import { heapBytesInUse } from '../../../src/linalg/heap.ts';
+import { MemoryBudget } from '../../../src/data/store/block-store.ts';
+import { heapBytesInUse } from '../../../src/linalg/memory/heap.ts';
 import { runInProcess } from '../../../src/runtime/in-process.ts';
 import { near, tensorOf } from './tensors.ts';
 

@@ -3,14 +3,14 @@ import test from 'ava';
 import fc from 'fast-check';
 import { factorMatch, plant, shareOf } from '../../../bench/races/cp-planted.ts';
 import { fitCp } from '../../../src/algorithms/cp/fit.ts';
-import { cpLoadings } from '../../../src/algorithms/cp/loadings.ts';
+import { cpLoadings } from '../../../src/algorithms/cp/predict.ts';
 import { topK } from '../../../src/algorithms/cp/regularisers/top-k.ts';
 import { cannotCatchUp, hasSettled } from '../../../src/algorithms/cp/stopping.ts';
 import { decodeState } from '../../../src/checkpoint/state-bytes.ts';
-import { BlockStore, MemoryBudget } from '../../../src/data/block-store.ts';
+import { BlockStore, MemoryBudget } from '../../../src/data/store/block-store.ts';
 import { storedTensor } from '../../../src/data/tensor/tensor.ts';
-import { heapBytesInUse } from '../../../src/linalg/heap.ts';
-import { matrixOf } from '../../../src/linalg/matrix.ts';
+import { matrixOf } from '../../../src/linalg/dense/matrix.ts';
+import { heapBytesInUse } from '../../../src/linalg/memory/heap.ts';
 import { runInProcess } from '../../../src/runtime/in-process.ts';
 import { cellsOf, columnOf, divergence, fitOn, near, planted, recorder, sumOverCells, tensorOf } from './tensors.ts';
 

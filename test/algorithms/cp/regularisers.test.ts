@@ -7,8 +7,8 @@ import { logisticPenalty } from '../../../src/algorithms/cp/regularisers/logisti
 import { simplexProjection } from '../../../src/algorithms/cp/regularisers/simplex.ts';
 import { topK } from '../../../src/algorithms/cp/regularisers/top-k.ts';
 import { withProblem } from '../../../src/algorithms/cp/setting.ts';
-import { Workspace } from '../../../src/linalg/heap.ts';
-import { matrixOf } from '../../../src/linalg/matrix.ts';
+import { matrixOf } from '../../../src/linalg/dense/matrix.ts';
+import { Workspace } from '../../../src/linalg/memory/heap.ts';
 import { uniformAt } from '../../../src/linalg/random.ts';
 import { runInProcess } from '../../../src/runtime/in-process.ts';
 import { cellsOf, columnOf, fitOn, near, planted, tensorOf } from './tensors.ts';

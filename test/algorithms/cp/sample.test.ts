@@ -2,7 +2,7 @@ import test from 'ava';
 import { factorMatch, plant, shareOf } from '../../../bench/races/cp-planted.ts';
 import { sampleShare, withSample } from '../../../src/algorithms/cp/sample.ts';
 import { withProblem } from '../../../src/algorithms/cp/setting.ts';
-import { heapBytesInUse } from '../../../src/linalg/heap.ts';
+import { heapBytesInUse } from '../../../src/linalg/memory/heap.ts';
 import { runInProcess } from '../../../src/runtime/in-process.ts';
 import { fitOn, near, planted, recorder } from './tensors.ts';
 

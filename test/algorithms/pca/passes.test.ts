@@ -1,7 +1,7 @@
 import test from 'ava';
 import { fitPca, pcaScores } from '../../../src/index.ts';
 import { normalAt, uniformAt } from '../../../src/linalg/random.ts';
-import { sliceSparseRows } from '../../../src/linalg/sparse-rows.ts';
+import { sliceSparseRows } from '../../../src/linalg/sparse/sparse-rows.ts';
 import { runInProcess } from '../../../src/runtime/in-process.ts';
 import { componentOf, denseOf, dot, fitOn, planted, range, shareOf, wordCounts, worstError } from './planted.ts';
 

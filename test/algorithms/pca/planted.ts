@@ -1,7 +1,7 @@
 // Data whose principal components are known by construction, and a fit of rows dealt out to ranks.
 import { fitPca } from '../../../src/index.ts';
 import { normalAt, uniformAt } from '../../../src/linalg/random.ts';
-import { sparseRowsFrom } from '../../../src/linalg/sparse-rows.ts';
+import { sparseRowsFrom } from '../../../src/linalg/sparse/sparse-rows.ts';
 import { runInProcess } from '../../../src/runtime/in-process.ts';
 
 export const range = (length) => Array.from({ length }, (_, i) => i);

@@ -2,8 +2,8 @@ import test from 'ava';
 import fc from 'fast-check';
 import ndarray from 'ndarray';
 import { fitPca, pcaScores } from '../../../src/index.ts';
-import { heapBytesInUse } from '../../../src/linalg/heap.ts';
-import { sliceSparseRows, sparseRowsFrom } from '../../../src/linalg/sparse-rows.ts';
+import { heapBytesInUse } from '../../../src/linalg/memory/heap.ts';
+import { sliceSparseRows, sparseRowsFrom } from '../../../src/linalg/sparse/sparse-rows.ts';
 import { runInProcess } from '../../../src/runtime/in-process.ts';
 import { componentOf, denseOf, dot, fitOn, planted, range, shareOf, wordCounts, worstError } from './planted.ts';
 

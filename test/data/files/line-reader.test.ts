@@ -6,7 +6,7 @@ import { LineReader, MOST_LINE_BYTES } from '../../../src/data/files/line-reader
 import { shareOf } from '../../../src/data/files/share.ts';
 import { findSources } from '../../../src/data/files/source.ts';
 import { RankwiseError } from '../../../src/errors.ts';
-import { heapBytesInUse } from '../../../src/linalg/heap.ts';
+import { heapBytesInUse } from '../../../src/linalg/memory/heap.ts';
 import { fileOf } from './scratch-folder.ts';
 
 const settings = { seed: 11, numRuns: Number(process.env.FUZZ_RUNS ?? 150) };

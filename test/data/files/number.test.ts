@@ -1,9 +1,9 @@
 import test from 'ava';
 import fc from 'fast-check';
-import { allocate } from '../../../src/linalg/heap.ts';
-import { lazyKernel } from '../../../src/linalg/kernel.ts';
+import { allocate } from '../../../src/linalg/memory/heap.ts';
+import { lazyKernel } from '../../../src/linalg/memory/kernel.ts';
 
-const kernel = lazyKernel('numbers');
+const kernel = lazyKernel('scan/numbers');
 const text = allocate(Uint8Array, 4096);
 const result = allocate(Float64Array, 1);
 const settings = { seed: 5, numRuns: Number(process.env.FUZZ_RUNS ?? 3000) };

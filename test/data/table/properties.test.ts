@@ -2,7 +2,7 @@ import test from 'ava';
 import fc from 'fast-check';
 import { parquetWriteBuffer } from 'hyparquet-writer';
 import { RankwiseError } from '../../../src/errors.ts';
-import { heapBytesInUse } from '../../../src/linalg/heap.ts';
+import { heapBytesInUse } from '../../../src/linalg/memory/heap.ts';
 import { fuzzRuns, readBack, save } from './read-back.ts';
 
 const textOf = (pieces, maxLength) => fc.string({ unit: fc.constantFrom(...pieces), maxLength });

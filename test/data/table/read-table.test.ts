@@ -1,6 +1,6 @@
 import { gzipSync } from 'node:zlib';
 import test from 'ava';
-import { sortLevels } from '../../../src/data/table/levels.ts';
+import { sortLevels } from '../../../src/data/schema/levels.ts';
 import { readBack, save } from './read-back.ts';
 
 const repeated = (count, rowOf) => Array.from({ length: count }, (_, row) => `${rowOf(row)}\n`).join('');

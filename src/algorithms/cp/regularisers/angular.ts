@@ -1,7 +1,7 @@
 import { RankwiseError } from '../../../errors.ts';
-import { Workspace } from '../../../linalg/heap.ts';
-import { type Matrix, zeros } from '../../../linalg/matrix.ts';
-import { gram, multiply } from '../../../linalg/products.ts';
+import { type Matrix, zeros } from '../../../linalg/dense/matrix.ts';
+import { gram, multiply } from '../../../linalg/dense/products.ts';
+import { Workspace } from '../../../linalg/memory/heap.ts';
 import { requireStrength, type SmoothRegulariser } from './regulariser.ts';
 
 /** Returns the penalty, and sets the matrix C for which its gradient is A·C. */

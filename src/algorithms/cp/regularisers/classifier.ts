@@ -1,8 +1,8 @@
 // Logistic regression of an outcome on the first mode's rows. It minimises Σ −log P(y | a) + ½‖θ‖² over the rows
 // whose outcome is known, where θ holds the coefficients of rows measured in units of an even entry.
-import { cholesky, choleskySolve } from '../../../linalg/cholesky.ts';
-import { Workspace } from '../../../linalg/heap.ts';
-import { type Matrix, matrixOf } from '../../../linalg/matrix.ts';
+import { cholesky, choleskySolve } from '../../../linalg/dense/cholesky.ts';
+import { type Matrix, matrixOf } from '../../../linalg/dense/matrix.ts';
+import { Workspace } from '../../../linalg/memory/heap.ts';
 import type { FactorSlice } from './regulariser.ts';
 
 const MOST_STEPS = 100;

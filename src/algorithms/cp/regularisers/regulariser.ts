@@ -1,6 +1,6 @@
 import type { Communicator } from '../../../communicator.ts';
 import { RankwiseError } from '../../../errors.ts';
-import type { Matrix } from '../../../linalg/matrix.ts';
+import type { Matrix } from '../../../linalg/dense/matrix.ts';
 
 /**
  * This rank's rows of one factor, which may be none. The first mode's factor carries the components' weights; in

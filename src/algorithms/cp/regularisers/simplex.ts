@@ -1,5 +1,5 @@
 import { RankwiseError } from '../../../errors.ts';
-import type { Matrix } from '../../../linalg/matrix.ts';
+import type { Matrix } from '../../../linalg/dense/matrix.ts';
 import type { ProximalRegulariser } from './regulariser.ts';
 
 /** For each column, the sum of the entries above its cut; and then for each, how many they are. */

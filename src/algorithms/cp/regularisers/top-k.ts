@@ -1,5 +1,5 @@
 import { RankwiseError } from '../../../errors.ts';
-import type { Matrix } from '../../../linalg/matrix.ts';
+import type { Matrix } from '../../../linalg/dense/matrix.ts';
 import type { FactorSlice, ProximalRegulariser } from './regulariser.ts';
 
 export interface RankedEntry {

@@ -1,0 +1,118 @@
+// The steps of consensus ADMM that treat each place alone; src/algorithms/admm/kernels/consensus.ts says what they compute.
+
+/** A weight that moves a row's score by less than this share of the scores' scale counts as near zero. */
+const SMALL_EFFECT: f64 = 1.0 / 3;
+/** A zero weight whose pull is below this share of l1 is held, by a metric this many times as large. */
+const HELD_BELOW: f64 = 0.9;
+const HELD_STIFFNESS: f64 = 100;
+
+function at(vector: usize, place: usize): f64 {
+  return load<f64>(vector + (place << 3));
+}
+
+function put(vector: usize, place: usize, value: f64): void {
+  store<f64>(vector + (place << 3), value);
+}
+
+export function weightedDistance(count: usize, weights: usize, a: usize, b: usize): f64 {
+  let sum: f64 = 0;
+  for (let j: usize = 0; j < count; j++) sum += at(weights, j) * (at(a, j) - at(b, j)) * (at(a, j) - at(b, j));
+  return sum;
+}
+
+export function moveToward(count: usize, x: usize, target: usize, share: f64): void {
+  for (let j: usize = 0; j < count; j++) put(x, j, at(x, j) + share * (at(target, j) - at(x, j)));
+}
+
+export function scale(count: usize, x: usize, factor: f64): void {
+  for (let j: usize = 0; j < count; j++) put(x, j, at(x, j) * factor);
+}
+
+export function markPositive(count: usize, values: usize, marks: usize): void {
+  for (let j: usize = 0; j < count; j++) put(marks, j, <f64>(<i32>(at(values, j) > 0)));
+}
+
+export function penaltyValue(count: usize, z: usize, l1: usize, l2: usize): f64 {
+  let sum: f64 = 0;
+  for (let j: usize = 0; j < count; j++) sum += at(l1, j) * abs(at(z, j)) + at(l2, j) * 0.5 * at(z, j) * at(z, j);
+  return sum;
+}
+
+export function takePull(count: usize, pull: usize, discord: usize, newPull: usize): void {
+  for (let j: usize = 0; j < count; j++) {
+    put(discord, j, at(discord, j) + (at(newPull, j) - at(pull, j)));
+    put(pull, j, at(newPull, j));
+  }
+}
+
+/** max(value, 0) with no branch, since half of the weights may be on each side. */
+function positivePart(value: f64): f64 {
+  return (value + abs(value)) * 0.5;
+}
+
+export function softThreshold(
+  count: usize,
+  z: usize,
+  pull: usize,
+  discord: usize,
+  diagonal: usize,
+  l1: usize,
+  l2: usize,
+): void {
+  for (let j: usize = 0; j < count; j++) {
+    const force = at(diagonal, j) * at(z, j) + at(discord, j) + at(pull, j);
+    const shrunk = copysign(positivePart(abs(force) - at(l1, j)), force) / (at(diagonal, j) + at(l2, j));
+    put(discord, j, at(discord, j) - at(diagonal, j) * (shrunk - at(z, j)));
+    put(z, j, shrunk);
+  }
+}
+
+export function penaltyConjugate(count: usize, pull: usize, l1: usize, l2: usize): f64 {
+  let sum: f64 = 0;
+  for (let j: usize = 0; j < count && sum < Infinity; j++) {
+    const over = abs(at(pull, j)) - at(l1, j);
+    if (over > 0) sum += (over * over) / (2 * at(l2, j));
+  }
+  return sum;
+}
+
+export function squaredResidual(count: usize, z: usize, pull: usize, discord: usize, natural: usize, l1: usize): f64 {
+  let sum: f64 = 0;
+  for (let j: usize = 0; j < count; j++) {
+    const residual = at(z, j) === 0 ? positivePart(abs(at(pull, j)) - at(l1, j)) : at(discord, j);
+    sum += (residual * residual) / at(natural, j);
+  }
+  return sum;
+}
+
+/** The l1 penalty's curvature, l1/|w| as in reweighted least squares. `perWeight` is a weight's effect on a score. */
+export function lassoStiffness(l1: f64, weight: f64, perWeight: f64): f64 {
+  return (2 * l1 * perWeight) / (SMALL_EFFECT + abs(weight) * perWeight);
+}
+
+export function stiffen(
+  count: usize,
+  own: usize,
+  total: usize,
+  holders: usize,
+  natural: usize,
+  z: usize,
+  pull: usize,
+  l1: usize,
+  l2: usize,
+  scales: usize,
+  scoreScale: f64,
+  rho: f64,
+  mayHold: bool,
+): void {
+  for (let j: usize = 0; j < count; j++) {
+    const curvature = at(total, j);
+    let added = lassoStiffness(at(l1, j), at(z, j), at(scales, j) / scoreScale) + sqrt(at(l2, j) * curvature) * 0.5;
+    put(natural, j, rho * (curvature + added));
+    if (mayHold && at(z, j) === 0 && abs(at(pull, j)) < HELD_BELOW * at(l1, j)) {
+      added += (HELD_STIFFNESS - 1) * (curvature + added);
+    }
+    if (at(own, j) > 0) put(own, j, rho * (at(own, j) + added / at(holders, j)));
+    put(total, j, rho * (curvature + added));
+  }
+}

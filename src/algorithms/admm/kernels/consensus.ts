@@ -1,0 +1,119 @@
+// The steps of consensus ADMM that treat each place alone. All vectors are on the heap, with one number for each
+// place, and a step that takes `from` leaves out the places before it.
+import { lazyKernel } from '../../../linalg/memory/kernel.ts';
+
+type Step =
+  | 'weightedDistance'
+  | 'moveToward'
+  | 'scale'
+  | 'markPositive'
+  | 'penaltyValue'
+  | 'takePull'
+  | 'softThreshold'
+  | 'penaltyConjugate'
+  | 'squaredResidual'
+  | 'stiffen';
+
+const kernel = lazyKernel<Record<Step | 'lassoStiffness', (...args: number[]) => number>>('admm/consensus');
+
+/** A penalty place by place, which differs where columns are standardised. The intercept's, at 0, is 0. */
+export interface PlacePenalties {
+  l1: Float64Array;
+  l2: Float64Array;
+}
+
+/** What every rank holds alike. */
+export interface Consensus {
+  z: Float64Array;
+  /** G, the sum of the ranks' pulls gᵢ. */
+  pull: Float64Array;
+  /** D = Σ Pᵢ·(xᵢ − z). It follows from the changes in G, so the xᵢ never travel. */
+  discord: Float64Array;
+  penalty: PlacePenalties;
+}
+
+function run(step: Step, from: number, vectors: Float64Array[], ...numbers: number[]): number {
+  return kernel()[step](vectors[0].length - from, ...vectors.map((vector) => vector.byteOffset + 8 * from), ...numbers);
+}
+
+/** Σ weight·(a − b)². */
+export function weightedDistance(from: number, weights: Float64Array, a: Float64Array, b: Float64Array): number {
+  return run('weightedDistance', from, [weights, a, b]);
+}
+
+/** Moves x by `share` of the way to `target`. */
+export function moveToward(x: Float64Array, target: Float64Array, share: number): void {
+  run('moveToward', 0, [x, target], share);
+}
+
+export function scale(x: Float64Array, factor: number): void {
+  run('scale', 0, [x], factor);
+}
+
+/** marks ← 1 where a value is above 0, and else 0. */
+export function markPositive(values: Float64Array, marks: Float64Array): void {
+  run('markPositive', 0, [values, marks]);
+}
+
+/** Σ l1·|z| + (l2/2)·z². */
+export function penaltyValue({ z, penalty }: Consensus): number {
+  return run('penaltyValue', 0, [z, penalty.l1, penalty.l2]);
+}
+
+/** Replaces G, and moves D by as much. */
+export function takePull({ pull, discord }: Consensus, newPull: Float64Array): void {
+  run('takePull', 0, [pull, discord, newPull]);
+}
+
+/** z ← the w that minimises penalty(w) + ½·diagonal·(w − z)² − (G + D)·(w − z), and D follows. */
+export function softThreshold(from: number, { z, pull, discord, penalty }: Consensus, diagonal: Float64Array): void {
+  run('softThreshold', from, [z, pull, discord, diagonal, penalty.l1, penalty.l2]);
+}
+
+/** The most that G·w − penalty(w) can be, without the intercept. It is infinite if a pull beats l1 with no l2. */
+export function penaltyConjugate({ pull, penalty }: Consensus): number {
+  return run('penaltyConjugate', 1, [pull, penalty.l1, penalty.l2]);
+}
+
+/** How far G is from a subgradient of the penalty at z, squared, in the inverse of a diagonal metric. */
+export function squaredResidual(from: number, consensus: Consensus, diagonal: Float64Array): number {
+  const { z, pull, discord, penalty } = consensus;
+  return run('squaredResidual', from, [z, pull, discord, diagonal, penalty.l1]);
+}
+
+/** The l1 penalty's curvature, l1/|w| as in reweighted least squares. `perWeight` is a weight's effect on a score. */
+export function lassoStiffness(l1: number, weight: number, perWeight: number): number {
+  return kernel().lassoStiffness(l1, weight, perWeight);
+}
+
+export interface Diagonals {
+  /** This rank's, and the sum over the ranks. */
+  own: Float64Array;
+  total: Float64Array;
+  /** How many ranks have any curvature at each place. */
+  holders: Float64Array;
+  /** `total` as it would be with no weight held. */
+  natural: Float64Array;
+}
+
+export interface Stiffening {
+  /** The size of a typical cell at each place, and of a large change of score. */
+  scales: Float64Array;
+  scoreScale: number;
+  rho: number;
+  /** Whether G says anything yet about which weights are zero. */
+  mayHold: boolean;
+}
+
+/**
+ * Turns curvatures into metrics, in place. ADMM is quickest with a metric between the curvatures of the loss and of
+ * the penalty, so this adds their geometric mean for l2, and `lassoStiffness` for l1. A weight that is 0 with room to
+ * spare is held there by a much larger metric, so that no rank overfits its rows with it.
+ */
+export function stiffen(from: number, diagonals: Diagonals, consensus: Consensus, stiffening: Stiffening): void {
+  const { own, total, holders, natural } = diagonals;
+  const { z, pull, penalty } = consensus;
+  const { scales, scoreScale, rho, mayHold } = stiffening;
+  const vectors = [own, total, holders, natural, z, pull, penalty.l1, penalty.l2, scales];
+  run('stiffen', from, vectors, scoreScale, rho, Number(mayHold));
+}

@@ -1,0 +1,205 @@
+// Walks over sparse rows one at a time, for dual coordinate ascent, which updates a vector after each row.
+import { cholesky, choleskyInverse } from '../../../linalg/dense/cholesky.ts';
+import { cloneMatrix, copyMatrix, matrixOf } from '../../../linalg/dense/matrix.ts';
+import { withScratch } from '../../../linalg/dense/vectors.ts';
+import type { Workspace } from '../../../linalg/memory/heap.ts';
+import { lazyKernel } from '../../../linalg/memory/kernel.ts';
+import type { SparseRows } from '../../../linalg/sparse/sparse-rows.ts';
+import { weightedDistance } from './consensus.ts';
+
+const kernel = lazyKernel<{
+  bindRows(starts: number, indices: number, values: number): void;
+  bindColumns(table: number, row: number, empty: number, dense: number, coupled: number, sparse: boolean): void;
+  bindVectors(...vectors: number[]): void;
+  measure(row: number): void;
+  move(row: number, step: number): void;
+  shuffle(order: number, rows: number, state: number): number;
+  sweep(loss: number, order: number, rows: number, ...vectors: number[]): number;
+  accumulate(rows: number, weights: number, sums: number, matrix: number): void;
+  invert(diagonal: number, from: number, places: number): void;
+  loadRecords(columns: number, dense: number, places: number): void;
+  unloadRecords(columns: number, dense: number, places: number): void;
+  takeSums(columns: number, dense: number, places: number, width: number, sums: number): void;
+}>('admm/row-walk');
+
+/** The losses that `sweep` knows. */
+export const SWEPT_LOSSES = ['logistic', 'squared', 'hinge'] as const;
+
+/**
+ * How a row becomes a vector a. Place 0 is the constant 1, and place j is column `columns[j]` less `shifts[j]`.
+ * The first `shifts.length` places are handled densely, and the rest have no shift.
+ */
+export interface Layout {
+  width: number;
+  columns: Int32Array;
+  shifts: Float64Array;
+  /** How many of the dense places, from 0, a metric couples with each other. */
+  coupled: number;
+}
+
+/** A symmetric matrix P that is full on the coupled places and diagonal on the others. */
+export interface Metric {
+  /** Row-major. */
+  block: Float64Array;
+  /** On the heap. One entry for every place; those of the coupled places are not used. */
+  diagonal: Float64Array;
+}
+
+/** On the heap, with one number for each row of a pass. A row of weight 0 is passed over. */
+export interface RowVectors {
+  y: Float64Array;
+  weights: Float64Array;
+  duals: Float64Array;
+  /** A sweep leaves a·z in the first, and in the second a·x just after the row's own step. */
+  sharedScores: Float64Array;
+  ownScores: Float64Array;
+}
+
+/** Doubles in a column's record: x, z, 1/P and its slot. */
+const RECORD = 4;
+
+export class RowWalker {
+  /** The vector that `move` changes, and the one that `measure` also multiplies by. */
+  readonly x: Float64Array;
+  readonly z: Float64Array;
+  /** `move` adds step·a to this. */
+  readonly pull: Float64Array;
+  /** After `measure`: a·x, a·z and aᵀ·P⁻¹·a. */
+  readonly products: Float64Array;
+
+  private readonly columns: Int32Array;
+  private readonly records: Float64Array;
+  private readonly denseRow: Float64Array;
+  private readonly emptyRow: Float64Array;
+  private readonly direction: Float64Array;
+  private readonly inverseDiagonal: Float64Array;
+  private readonly inverseBlock: Float64Array;
+  private readonly dense: number;
+  private readonly stride: number;
+  private order: Int32Array = new Int32Array(0);
+
+  /** `random` seeds the order of the rows. */
+  constructor(
+    private readonly space: Workspace,
+    private readonly layout: Layout,
+    private random = 0,
+  ) {
+    const { columns, shifts, coupled, width } = layout;
+    const vector = (length: number): Float64Array => space.allocate(Float64Array, length);
+    this.dense = shifts.length;
+    this.stride = coupled + (coupled % 2);
+    this.columns = space.copy(columns);
+    [this.x, this.z, this.pull, this.inverseDiagonal] = Array.from({ length: 4 }, () => vector(columns.length));
+    this.inverseBlock = vector(coupled * this.stride);
+    this.products = vector(3);
+    this.direction = vector(this.dense);
+    this.records = vector(RECORD * width);
+    this.denseRow = vector(this.dense + 2);
+    this.emptyRow = vector(this.dense + 2);
+    this.emptyRow.set(
+      shifts.map((shift) => -shift),
+      2,
+    );
+    this.emptyRow[2] = this.denseRow[2] = 1;
+    const slots = new Int32Array(this.records.buffer, this.records.byteOffset, 2 * this.records.length);
+    for (let place = 1; place < this.dense; place++) slots[2 * (RECORD * columns[place] + 3)] = 8 * (place + 2);
+  }
+
+  /** Sets P. A place whose diagonal entry is 0 never moves. */
+  useMetric({ block, diagonal }: Metric): void {
+    const { coupled } = this.layout;
+    this.bind();
+    kernel().invert(diagonal.byteOffset, coupled, diagonal.length);
+    withScratch((scratch) => {
+      const factor = cloneMatrix(scratch, matrixOf(block, coupled, coupled));
+      cholesky(factor);
+      copyMatrix(matrixOf(this.inverseBlock, coupled, coupled, this.stride), choleskyInverse(scratch, factor));
+    });
+  }
+
+  /** (a − b)ᵀ·P⁻¹·(a − b), for vectors on the heap. */
+  squaredInverseDistance(a: Float64Array, b: Float64Array): number {
+    const { inverseBlock, stride } = this;
+    const { coupled } = this.layout;
+    let sum = weightedDistance(coupled, this.inverseDiagonal, a, b);
+    for (let i = 0; i < coupled; i++) {
+      for (let j = 0; j < coupled; j++) sum += inverseBlock[i * stride + j] * (a[i] - b[i]) * (a[j] - b[j]);
+    }
+    return sum;
+  }
+
+  /**
+   * One pass. `visit` gets each block's rows in a new random order, and the number of the rows before them. Only in
+   * there may rows be measured, moved along or swept. x and pull are up to date afterwards.
+   */
+  walk(blocks: Iterable<SparseRows>, visit: (order: Int32Array, first: number) => void): void {
+    const { columns, dense } = this;
+    this.bind();
+    kernel().loadRecords(columns.byteOffset, dense, columns.length);
+    let first = 0;
+    for (const { starts, indices, values, rows } of blocks) {
+      if (this.order.length < rows) this.order = this.space.allocate(Int32Array, 2 * rows);
+      this.random = kernel().shuffle(this.order.byteOffset, rows, this.random);
+      kernel().bindRows(starts.byteOffset, indices.byteOffset, values.byteOffset);
+      visit(this.order.subarray(0, rows), first);
+      first += rows;
+    }
+    kernel().unloadRecords(columns.byteOffset, dense, columns.length);
+  }
+
+  measure(row: number): void {
+    kernel().measure(row);
+  }
+
+  /** x += step·P⁻¹·a for the row just measured. */
+  move(row: number, step: number): void {
+    kernel().move(row, step);
+  }
+
+  /** Measures each row in turn, sets its dual to the best for the loss, and moves. Gives Σ ‖step‖² in P. */
+  sweep(loss: (typeof SWEPT_LOSSES)[number], order: Int32Array, first: number, rows: RowVectors): number {
+    const vectors = [rows.y, rows.weights, rows.duals, rows.sharedScores, rows.ownScores];
+    const addresses = vectors.map((vector) => vector.byteOffset + 8 * first);
+    return kernel().sweep(SWEPT_LOSSES.indexOf(loss), order.byteOffset, order.length, ...addresses);
+  }
+
+  /** pull ← Σ weight·a over the rows of a pass, with one weight on the heap for each. */
+  sumRows(blocks: Iterable<SparseRows>, weights: Float64Array): void {
+    this.accumulate(blocks, weights, this.pull, 0);
+  }
+
+  /** Likewise Σ weight·a·aᵀ, on the coupled block and the diagonal. */
+  sumOuterProducts(blocks: Iterable<SparseRows>, weights: Float64Array, { block, diagonal }: Metric): void {
+    const { coupled } = this.layout;
+    withScratch((scratch) => {
+      const triangle = scratch.allocate(Float64Array, coupled * this.stride);
+      this.accumulate(blocks, weights, diagonal, triangle.byteOffset);
+      for (let i = 0; i < coupled; i++) {
+        for (let j = 0; j <= i; j++) block[i * coupled + j] = block[j * coupled + i] = triangle[i * this.stride + j];
+      }
+    });
+  }
+
+  private accumulate(blocks: Iterable<SparseRows>, weights: Float64Array, sums: Float64Array, matrix: number): void {
+    const { columns, dense } = this;
+    this.bind();
+    sums.fill(0, 0, dense);
+    let weight = weights.byteOffset;
+    for (const { starts, indices, values, rows } of blocks) {
+      kernel().bindRows(starts.byteOffset, indices.byteOffset, values.byteOffset);
+      kernel().accumulate(rows, weight, sums.byteOffset, matrix);
+      weight += 8 * rows;
+    }
+    kernel().takeSums(columns.byteOffset, dense, columns.length, this.layout.width, sums.byteOffset);
+  }
+
+  /** Sets the kernel to work for this walker. That holds until another does so, and so not across an `await`. */
+  private bind(): void {
+    const { records, denseRow, emptyRow, dense, layout } = this;
+    const hasSparse = layout.columns.length > dense;
+    const empty = emptyRow.byteOffset + 16;
+    kernel().bindColumns(records.byteOffset, denseRow.byteOffset, empty, dense, layout.coupled, hasSparse);
+    const vectors = [this.x, this.z, this.pull, this.inverseDiagonal, this.inverseBlock, this.direction, this.products];
+    kernel().bindVectors(...vectors.map((vector) => vector.byteOffset));
+  }
+}

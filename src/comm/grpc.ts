@@ -1,3 +1,0 @@
-// The part of the transport that needs grpc-js, which a rank loads only when it first communicates.
-export { pullFrom } from './grpc-receiver.ts';
-export { GrpcSender } from './grpc-sender.ts';

@@ -1,0 +1,117 @@
+// The sending end of a rank's links: a gRPC server from which each invited rank pulls its messages.
+// Its sockets never keep the process alive, which is how a rank can tell that it has nothing left to do.
+import { once } from 'node:events';
+import { type AddressInfo, createServer, type Server as Listener, type Socket } from 'node:net';
+import { Metadata, Server, ServerCredentials, type ServerWritableStream, status } from '@grpc/grpc-js';
+import { HEADROOM, type Outbox } from '../../outbox.ts';
+import { decodeGreeting, type Greeting } from './greeting.ts';
+import {
+  CHANNEL_OPTIONS,
+  isSameProof,
+  KEEPALIVE_MS,
+  type LinkSetup,
+  PROOF_HEADER,
+  PULL_PATH,
+  proofOf,
+  socketPath,
+} from './link-setup.ts';
+import { widenSendBuffer } from './send-buffer.ts';
+
+const LONGEST_GREETING = 256;
+/** Connections that have proved nothing yet. Past this many, the oldest is dropped. */
+const MOST_STRANGERS = 256;
+const BULK_BYTES = 200_000;
+
+/**
+ * Has grpc-js send each frame from the outbox's own buffer, with gRPC's header in the headroom. It would otherwise
+ * copy the frame to a new one. Should this private method go, that is all that happens.
+ */
+function frameInPlace(stream: ServerWritableStream<Greeting, Buffer>): void {
+  const { call } = stream as unknown as { call: { serializeMessage(frame: Buffer): Buffer } };
+  call.serializeMessage = (frame) => {
+    const message = Buffer.from(frame.buffer, frame.byteOffset - HEADROOM, HEADROOM + frame.length);
+    message[0] = 0;
+    message.writeUInt32BE(frame.length, 1);
+    return message;
+  };
+}
+
+export class GrpcSender {
+  private readonly server = new Server({
+    ...CHANNEL_OPTIONS,
+    'grpc.max_receive_message_length': LONGEST_GREETING,
+    'grpc.max_concurrent_streams': 1,
+  });
+  private local: Promise<Listener> | undefined;
+  private remote: Promise<Listener> | undefined;
+  /** Unix sockets that still have the system's small buffer. */
+  private readonly narrow: Socket[] = [];
+  private readonly strangers = new Map<string, Socket>();
+
+  constructor(
+    private readonly setup: LinkSetup,
+    private readonly outboxes: ReadonlyMap<number, Outbox>,
+  ) {
+    const pull = (call: ServerWritableStream<Greeting, Buffer>): void => this.serve(call);
+    this.server.register(PULL_PATH, pull, (frame: Buffer) => frame, decodeGreeting, 'serverStream');
+  }
+
+  /** Listens for ranks of this host, on a Unix socket. */
+  async listenLocally(): Promise<void> {
+    this.local ??= this.listen(ServerCredentials.createInsecure(), { path: socketPath(this.setup, this.setup.rank) });
+    await this.local;
+  }
+
+  /** Listens for ranks of other hosts, and gives the port that the system chose. */
+  async listenRemotely(): Promise<number> {
+    const { tls } = this.setup;
+    const pairs = tls && [{ private_key: Buffer.from(tls.key), cert_chain: Buffer.from(tls.certificate) }];
+    this.remote ??= this.listen(pairs ? ServerCredentials.createSsl(null, pairs) : ServerCredentials.createInsecure(), {
+      port: 0,
+    });
+    return ((await this.remote).address() as AddressInfo).port;
+  }
+
+  private async listen(credentials: ServerCredentials, where: { path: string } | { port: 0 }): Promise<Listener> {
+    const injector = this.server.createConnectionInjector(credentials);
+    const listener = createServer({ noDelay: true, keepAlive: true, keepAliveInitialDelay: KEEPALIVE_MS }, (socket) => {
+      // A broken link shows as a cancelled call; a stranger's errors are of no interest.
+      socket.unref().on('error', () => {});
+      if ('port' in where) this.admit(socket);
+      else this.narrow.push(socket);
+      injector.injectConnection(socket);
+    });
+    await once(listener.listen({ ...where, backlog: 4096 }), 'listening');
+    return listener.unref();
+  }
+
+  private admit(socket: Socket): void {
+    const peer = `${socket.remoteAddress}:${socket.remotePort}`;
+    this.strangers.set(peer, socket);
+    socket.once('close', () => this.strangers.delete(peer));
+    if (this.strangers.size <= MOST_STRANGERS + this.outboxes.size) return;
+    const [oldest, stranger] = this.strangers.entries().next().value as [string, Socket];
+    this.strangers.delete(oldest);
+    stranger.destroy();
+  }
+
+  private serve(call: ServerWritableStream<Greeting, Buffer>): void {
+    const { setup } = this;
+    const { receiver, proof } = call.request;
+    const outbox = this.outboxes.get(receiver);
+    if (!outbox || outbox.connected || !isSameProof(proof, proofOf(setup, 'receiver', setup.rank, receiver))) {
+      call.emit('error', { code: status.UNAUTHENTICATED, details: 'not invited' });
+      return;
+    }
+    this.strangers.delete(call.getPeer());
+    const headers = new Metadata();
+    headers.set(PROOF_HEADER, proofOf(setup, 'sender', setup.rank, receiver));
+    call.sendMetadata(headers);
+    call.on('cancelled', () => setup.onLost(receiver, 'the connection was closed'));
+    frameInPlace(call);
+    outbox.connect((frame, sent) => {
+      call.write(frame, sent);
+      if (frame.length > BULK_BYTES) for (const socket of this.narrow.splice(0)) widenSendBuffer(socket);
+    });
+  }
+}

@@ -1,0 +1,174 @@
+// How a file of delimited text is written, as told from its first lines and the user's flags.
+import { RankwiseError } from '../../../errors.ts';
+import { shown } from '../../../wording.ts';
+import { isNumber, MissingCells } from '../../schema/cell-text.ts';
+import { MOST_COLUMNS } from '../../schema/limits.ts';
+import { type FileLayout, leaningOf, tooManyColumns, uniqueNames } from '../../table/file-layout.ts';
+import type { TableFormat } from '../../table/table.ts';
+import { type ColumnMark, chooseMarks, markShownBy } from './decimal-marks.ts';
+import { HeaderJudge } from './header-row.ts';
+import type { RowShape } from './row-splitter.ts';
+import { chooseDelimiter, type SampleRow, sampleRows, typicalWidth } from './sample-rows.ts';
+
+export const SAMPLE_ROWS = 150;
+/** Kinds are only a first guess, so a wide table spends no more cells than this on them. */
+const CELLS_FOR_KINDS = 4000;
+
+export interface DelimitedLayout extends FileLayout, RowShape {
+  format: 'delimited';
+  /** The lines above the first row of data. */
+  dataLine: number;
+  /** For each name, the place of its cell in a row, and its decimal mark. */
+  places: number[];
+  marks: ColumnMark[];
+  /** Whether rows named Total are among the data, so that a last one is no summary. */
+  totalsAreData: boolean;
+  /** The text of a last line that holds totals, once it has been found. */
+  totalsLine?: string;
+}
+
+/** Whether a row opens with the word that spreadsheets put beside their sums. */
+export function isTotals(cells: readonly string[]): boolean {
+  return /^((grand )?totals?|sum):?$/i.test(cells.find((cell) => cell !== '') ?? '') && cells.some(isNumber);
+}
+
+function extentOf(cells: readonly string[]): number {
+  return cells.findLastIndex((cell) => cell !== '') + 1;
+}
+
+/** The header's names over the cells that they stand for. R leaves out the one for the rows' names. */
+function alignedNames(header: SampleRow, body: readonly SampleRow[]): { names: string[]; rowNames: boolean } {
+  const { cells } = header;
+  const longer = body.filter((row) => extentOf(row.cells) === cells.length + 1);
+  const rowNames =
+    longer.length > 0 &&
+    body.every((row) => row.cells.length === cells.length + 1) &&
+    new Set(body.map((row) => row.cells[0])).size === body.length &&
+    // Unquoted decimal commas make rows as long, but R's names are text or count the rows.
+    body.every(
+      (row, index) => !isNumber(row.cells[0]) || index === 0 || Number(row.cells[0]) > Number(body[index - 1].cells[0]),
+    );
+  return { names: rowNames ? ['', ...cells] : cells, rowNames };
+}
+
+function findTable(
+  path: string,
+  rows: SampleRow[],
+  given: TableFormat,
+  delimiter: string,
+): { first: number; header: boolean; doubtful: boolean } {
+  const judge = new HeaderJudge(rows, new MissingCells(given.na));
+  let first = given.skip === undefined ? judge.firstRow() : 0;
+  const verdict = judge.verdictOn(first);
+  const above = rows[first - 1];
+  if (!verdict.header && above && !above.cells[0].startsWith('#') && given.header !== false) {
+    // What looked like a title may be a header that does not fit its rows.
+    const adjacent = !rows[first].afterBlank && above.filled === above.cells.length;
+    const split = above.filled === 1 && delimiter === ',' && rows[first].cells.length === 2 && !given.delimiter;
+    if (adjacent && split) {
+      throw new RankwiseError(
+        'input',
+        `${path}, line ${above.linesBefore + 1}: ${shown(above.cells[0])} may be a title over two columns, or the ` +
+          `name of one column with decimal commas; pass --skip ${above.linesThrough}, or --delimiter ';'`,
+      );
+    }
+    if (adjacent && above.filled > 1) first--;
+  }
+  const { header, doubtful } = judge.verdictOn(first);
+  return { first, header: given.header ?? header, doubtful: doubtful && given.header === undefined };
+}
+
+/** `head` is the file's first whole lines. */
+export function delimitedLayout(path: string, head: string, given: TableFormat): DelimitedLayout {
+  const declared = given.skip === undefined ? /^"?sep=([^\w"\n])"?[,;\t]*\n/i.exec(head)?.[1] : undefined;
+  const skip = given.skip ?? (declared ? 1 : 0);
+  const delimiter = given.delimiter ?? declared ?? chooseDelimiter(head, skip);
+  const rows = sampleRows(head, delimiter, skip, SAMPLE_ROWS);
+  const layout: DelimitedLayout = {
+    format: 'delimited',
+    path,
+    names: [],
+    leanings: [],
+    warnings: [],
+    cautions: new Map(),
+    delimiter,
+    width: 1,
+    named: 1,
+    dataLine: skip,
+    places: [],
+    marks: [],
+    totalsAreData: false,
+  };
+  if (rows.length === 0) {
+    const opening = head
+      .split('\n')
+      .findIndex((line, index) => index >= skip && /[^\s",;|]/.test(line) && head.includes('"'));
+    if (opening < 0) return { ...layout, warnings: [`${path} has no rows and no header`] };
+    throw new RankwiseError(
+      'input',
+      `${path}, line ${opening + 1}: a quote in this row is never closed; close it, or set --skip`,
+    );
+  }
+
+  if (rows.some(({ cells }) => cells.length > MOST_COLUMNS)) throw tooManyColumns(path);
+  const { first, header, doubtful } = findTable(path, rows, given, delimiter);
+  const top = rows[first];
+  const body = rows.slice(header ? first + 1 : first);
+  const place = `${path}, line ${top.linesBefore + 1}`;
+  if (first > 0)
+    layout.warnings.push(`${place}: the table starts here, and the lines above were skipped; --skip sets this`);
+  if (doubtful && header) layout.warnings.push(`${place} was taken for a header; pass --no-header if it is data`);
+  if (doubtful && !header) layout.warnings.push(`${place} was taken for data; pass --header if it names the columns`);
+
+  const { names, rowNames } = header ? alignedNames(top, body) : { names: [], rowNames: false };
+  if (rowNames)
+    layout.warnings.push(`${place}: the header is one cell short, so each row's first cell was taken for its name`);
+  const typical = Math.max(typicalWidth(body), header ? 0 : top.cells.length);
+  const reach = header ? names.length : typical;
+  const used = body.reduce((most, row) => Math.max(most, Math.min(extentOf(row.cells), reach)), 0);
+  layout.named = Math.max(extentOf(names), used, 1);
+  layout.width = Math.max(layout.named, typical);
+  layout.dataLine = header ? top.linesThrough : top.linesBefore;
+
+  layout.totalsAreData = body.slice(0, -1).some(({ cells }) => isTotals(cells));
+
+  const missing = new MissingCells(given.na);
+  const samples: string[][] = [];
+  for (let column = rowNames ? 1 : 0; column < layout.named; column++) {
+    const cells = body.map((row) => row.cells[column] ?? '').filter((cell) => !missing.has(cell));
+    if (header && names[column] === '' && cells.length === 0) continue;
+    const name = names[column] || `V${column + 1}`;
+    if (header && names[column] === '') {
+      layout.cautions.set(
+        name,
+        `${place}: column ${column + 1} has no name, and was read as ${name}; --drop ${name} leaves it out`,
+      );
+    }
+    layout.names.push(name);
+    layout.places.push(column);
+    layout.leanings.push(leaningOf(cells.slice(0, Math.ceil(CELLS_FOR_KINDS / layout.named) + 2)));
+    samples.push(cells);
+  }
+  uniqueNames(layout);
+  settleMarks(layout, samples, given);
+  return layout;
+}
+
+function settleMarks(layout: DelimitedLayout, samples: string[][], { decimal }: TableFormat): void {
+  if (decimal !== undefined) {
+    layout.marks = samples.map(() => ({ mark: decimal, settled: true }));
+    return;
+  }
+  const numeric = samples.map((cells, column) => (layout.leanings[column] > 0 ? cells : []));
+  layout.marks = chooseMarks(numeric, layout.delimiter);
+  if (layout.delimiter !== ';') return;
+  for (const [column, { settled }] of layout.marks.entries()) {
+    const unclear = settled
+      ? undefined
+      : numeric[column].find((cell) => cell.includes('.') && markShownBy(cell) === 'either');
+    if (unclear === undefined) continue;
+    const name = layout.names[column];
+    const reading = `the point in ${shown(unclear)} (column ${shown(name)}) was taken for a decimal mark`;
+    layout.cautions.set(name, `${layout.path}: ${reading}; pass --decimal , if it separates thousands`);
+  }
+}

@@ -1,0 +1,37 @@
+// A NumPy array as a table. Ranks share its rows evenly.
+import { bytesBefore } from '../../files/share.ts';
+import type { Source } from '../../files/source.ts';
+import type { FileLayout } from '../../table/file-layout.ts';
+import { type RangeResult, type RangeTask, rowsOfRange } from '../../table/range-task.ts';
+import { storeColumns } from '../../table/typed-cells.ts';
+import { type NpyHeader, readNpyHeader } from './header.ts';
+import { readNpyRows } from './rows.ts';
+
+export interface NpyLayout extends FileLayout {
+  format: 'npy';
+  header: NpyHeader;
+}
+
+export async function npyLayout(source: Source): Promise<NpyLayout> {
+  const header = await readNpyHeader(source);
+  const names = header.columns.map(({ name }) => name);
+  const leanings = names.map(() => 1);
+  return { format: 'npy', path: source.path, names, leanings, warnings: [], cautions: new Map(), header };
+}
+
+export async function readNpy({
+  range,
+  layout,
+  picks,
+  collector,
+  onProgress,
+}: RangeTask<NpyLayout>): Promise<RangeResult> {
+  const share = rowsOfRange(range, layout.header.rows);
+  let done = 0;
+  for await (const { rows, cells } of readNpyRows(range.source, layout.header, share, picks)) {
+    storeColumns(collector, cells, rows, done);
+    done += rows;
+    onProgress((bytesBefore(range) * done) / (share.end - share.first));
+  }
+  return { lines: done, overrun: 0 };
+}

@@ -1,0 +1,19 @@
+export { type CpFit, fitCp } from '../algorithms/cp/fit.ts';
+export type { CpLoss } from '../algorithms/cp/loss.ts';
+export type { CpOptions } from '../algorithms/cp/options.ts';
+export { type CpModel, cpLoadings } from '../algorithms/cp/predict.ts';
+export { angularPenalty } from '../algorithms/cp/regularisers/angular.ts';
+export type { CpClassifier } from '../algorithms/cp/regularisers/classifier.ts';
+export { l2Penalty } from '../algorithms/cp/regularisers/l2.ts';
+export type {
+  FactorSlice,
+  ProximalRegulariser,
+  Regulariser,
+  SmoothRegulariser,
+} from '../algorithms/cp/regularisers/regulariser.ts';
+export { simplexProjection } from '../algorithms/cp/regularisers/simplex.ts';
+export { topK } from '../algorithms/cp/regularisers/top-k.ts';
+export type { CpSupervision } from '../algorithms/cp/supervision.ts';
+export { readTns, type TnsOptions } from '../data/formats/tns/read-tns.ts';
+export { readTableTensor, type TableTensorOptions } from '../data/tensor/table-tensor.ts';
+export type { Nonzeros, SparseTensor, StoredTensor, TensorMode, TensorOptions } from '../data/tensor/tensor.ts';

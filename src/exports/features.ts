@@ -1,0 +1,7 @@
+export { type AppliedPipeline, type ApplyOptions, applyPipeline } from '../features/apply-pipeline.ts';
+export type { CategoricalFeature, Design, DesignBlock, DesignLayout, NumericFeature } from '../features/design.ts';
+export { type ArrayDesignOptions, designFromArrays, type LocalArrays } from '../features/from-arrays.ts';
+export { type LoadedDesign, loadDesign } from '../features/load-design.ts';
+export type { DataMatrix } from '../features/matrix.ts';
+export type { DesignOptions, JoinOptions, MissingRule, SplitOptions, TargetKind } from '../features/options.ts';
+export type { Pipeline } from '../features/pipeline.ts';

@@ -1,0 +1,10 @@
+export type { Checkpointer, FitControls, FitStatus, Progress } from '../algorithms/fit-controls.ts';
+export { type ErrorCode, RankwiseError } from '../errors.ts';
+export { type FitModelControls, type FitModelOptions, type FittedModel, fitModel } from '../models/fit-model.ts';
+export type { PredictOptions } from '../models/method.ts';
+export type { MethodName } from '../models/methods.ts';
+export { loadModel, type Model, saveModel, toModel } from '../models/model.ts';
+export { type Predictions, predict } from '../models/predict.ts';
+export { writeReport, writeResults } from '../report/fit-files.ts';
+export { summary } from '../report/fit-summary.ts';
+export type { TypedArray } from '../typed-array.ts';

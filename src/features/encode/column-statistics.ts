@@ -1,0 +1,176 @@
+// One pass over the table that gathers, from the fitted rows alone, all that a pipeline is made from.
+import type { Communicator } from '../../communicator.ts';
+import { onEveryRank } from '../../data/files/first-fault.ts';
+import { addToTotals, EMPTY_TOTALS, tallyCodes } from '../../linalg/columns/column-passes.ts';
+import { Workspace } from '../../linalg/memory/heap.ts';
+import { shown } from '../../wording.ts';
+import type { NamedTable } from '../named-table.ts';
+import type { MissingRule } from '../options.ts';
+import { hasClasses, mergeValues, noteValues, type TargetValues } from './classes.ts';
+import type { ColumnUses } from './column-uses.ts';
+import { type Dropped, mergeDropped, RowFilter, type RowRules } from './row-filter.ts';
+import { ScratchColumns } from './scratch-columns.ts';
+import { notListed, type Rows, readOffset, readWeights, targetReader } from './target.ts';
+
+/** The fitted cells of a column of numbers, not counting the missing ones. */
+export interface NumberTotals {
+  count: number;
+  sum: number;
+  least: number;
+  greatest: number;
+}
+
+/** What is found of the rows as a whole. */
+interface RowFindings {
+  fitted: number;
+  heldOut: number;
+  dropped: Dropped;
+  target: TargetValues;
+}
+
+export interface Survey extends RowFindings {
+  /** For each feature of numbers, unless rows with a missing cell are dropped. */
+  numbers: Map<string, NumberTotals>;
+  /** For each feature of labels and the fold column: the fitted rows with no label, then those with each label. */
+  labels: Map<string, Float64Array>;
+}
+
+/** A survey as it travels: in two arrays, however wide the table is. */
+interface FlatSurvey extends RowFindings {
+  /** The four `NumberTotals` of each column of numbers. */
+  totals: Float64Array;
+  /** The counts of each column of labels, end to end. */
+  counts: Float64Array;
+}
+
+/** The columns that are surveyed. */
+interface Surveyed {
+  summed: string[];
+  labelled: string[];
+  /** Where the counts of each labelled one start, and last where they end. */
+  starts: number[];
+}
+
+const MERGE_TOTAL = [sum, sum, Math.min, Math.max];
+
+function sum(a: number, b: number): number {
+  return a + b;
+}
+
+function mergeSurveys(a: FlatSurvey, b: FlatSurvey): FlatSurvey {
+  return {
+    fitted: a.fitted + b.fitted,
+    heldOut: a.heldOut + b.heldOut,
+    dropped: mergeDropped(a.dropped, b.dropped),
+    target: mergeValues(a.target, b.target),
+    totals: a.totals.map((total, at) => MERGE_TOTAL[at % 4](total, b.totals[at])),
+    counts: a.counts.map((count, at) => count + b.counts[at]),
+  };
+}
+
+/** Checks that the labels that the rows must have are there: those of ordinal columns, and folds. */
+function labelChecker(input: NamedTable, uses: ColumnUses): (rows: Rows) => void {
+  const checks = uses.features.flatMap((column) => {
+    const order = uses.ordinal.get(column);
+    const levels = input.levels(column) ?? [];
+    const refused = new Set(order ? [...levels.keys()].filter((code) => !order.includes(levels[code])) : []);
+    return refused.size === 0 ? [] : [{ column, refused, fault: (code: number) => notListed(column, levels[code]) }];
+  });
+  if (uses.foldColumn !== undefined && input.hasMissing(uses.foldColumn)) {
+    const fault = `the fold column ${shown(uses.foldColumn)} is missing; give each row a fold, or use --folds`;
+    checks.push({ column: uses.foldColumn, refused: new Set([-1]), fault: () => fault });
+  }
+  return ({ block, selection }) => {
+    for (let index = 0; checks.length > 0 && index < (selection?.length ?? block.rows); index++) {
+      for (const { column, refused, fault } of checks) {
+        const code = input.codes(block, column)[selection?.[index] ?? index];
+        if (refused.has(code)) throw input.faultAt(block, selection, index, fault(code));
+      }
+    }
+  };
+}
+
+function tallyLabels(counts: BigUint64Array[], columns: string[], { input, block, selection, scratch }: Rows): void {
+  for (let index = 0; index < columns.length; index++) {
+    scratch.reset();
+    tallyCodes(counts[index], scratch.pick(input.codes(block, columns[index]), selection));
+  }
+}
+
+function sumNumbers(totals: Float64Array[], columns: string[], { input, block, selection, scratch }: Rows): void {
+  for (let index = 0; index < columns.length; index++) {
+    scratch.reset();
+    addToTotals(totals[index], scratch.pick(input.numbers(block, columns[index]), selection));
+  }
+}
+
+function surveyLocally(input: NamedTable, uses: ColumnUses, rules: RowRules, columns: Surveyed): FlatSurvey {
+  const { summed, labelled, starts } = columns;
+  const { target, weights, offset } = uses;
+  const filter = new RowFilter(input, rules);
+  const found: RowFindings = { fitted: 0, heldOut: 0, dropped: filter.dropped, target: { distinct: [] } };
+  const checkLabels = labelChecker(input, uses);
+  const space = new Workspace();
+  const scratch = new ScratchColumns();
+  try {
+    const readTarget = target && targetReader(target, input, space);
+    const counts = space.allocate(BigUint64Array, starts[labelled.length]);
+    const countsOf = labelled.map((_, index) => counts.subarray(starts[index], starts[index + 1]));
+    const totals = space.allocate(Float64Array, 4 * summed.length);
+    const totalsOf = summed.map((_, index) => totals.subarray(4 * index, 4 * index + 4));
+    for (const each of totalsOf) each.set(EMPTY_TOTALS);
+
+    for (const block of input.blocksOf([
+      target?.column,
+      weights,
+      offset?.column,
+      ...filter.columns,
+      ...labelled,
+      ...summed,
+    ])) {
+      const { fitted: selection, heldOut } = filter.split(block);
+      const rows = { input, block, selection, scratch };
+      found.fitted += selection?.length ?? block.rows;
+      found.heldOut += heldOut.length;
+      const values = readTarget?.(rows);
+      if (values && hasClasses(target)) noteValues(found.target, target, values, rows, weights !== undefined);
+      if (weights !== undefined) readWeights(weights, rows);
+      if (offset) readOffset(offset, rows);
+      checkLabels(rows);
+      tallyLabels(countsOf, labelled, rows);
+      sumNumbers(totalsOf, summed, rows);
+      scratch.reset();
+    }
+
+    return { ...found, totals: totals.slice(), counts: Float64Array.from(counts, Number) };
+  } finally {
+    filter.release();
+    scratch.release();
+    space.release();
+  }
+}
+
+/** Collective: the survey of all ranks' rows. It throws for the first fitted row that cannot be used. */
+export async function surveyRows(
+  comm: Communicator,
+  input: NamedTable,
+  uses: ColumnUses,
+  rules: RowRules,
+  missing: MissingRule,
+): Promise<Survey> {
+  const labelled = [...uses.features, uses.foldColumn ?? []].flat().filter((name) => input.levels(name));
+  const summed = missing === 'drop' ? [] : uses.features.filter((name) => !input.levels(name));
+  const starts = [0];
+  for (const name of labelled) starts.push(starts[starts.length - 1] + 1 + (input.levels(name) ?? []).length);
+
+  const local = await onEveryRank(comm, () => surveyLocally(input, uses, rules, { summed, labelled, starts }));
+  const { totals, counts, ...found } = await comm.allreduce(local, mergeSurveys);
+  const survey: Survey = { ...found, numbers: new Map(), labels: new Map() };
+  for (let index = 0, at = 0; index < summed.length; index++, at += 4) {
+    const range = { least: totals[at + 2], greatest: totals[at + 3] };
+    survey.numbers.set(summed[index], { count: totals[at], sum: totals[at + 1], ...range });
+  }
+  for (const [index, name] of labelled.entries())
+    survey.labels.set(name, counts.subarray(starts[index], starts[index + 1]));
+  return survey;
+}

@@ -1,0 +1,123 @@
+// The target, the weights and the offset: what each row must have, and how it becomes a number.
+import { anyNumberOf } from '../../data/schema/cell-text.ts';
+import type { TableBlock } from '../../data/table/table.ts';
+import {
+  compareCells,
+  countMissing,
+  countOthers,
+  firstBelow,
+  type Outcomes,
+} from '../../linalg/columns/column-passes.ts';
+import type { Workspace } from '../../linalg/memory/heap.ts';
+import { shown } from '../../wording.ts';
+import type { NamedTable } from '../named-table.ts';
+import type { OffsetRule, Operator, TargetRule } from '../pipeline.ts';
+import type { ScratchColumns, Selection } from './scratch-columns.ts';
+
+const OUTCOMES: Record<Operator, Outcomes> = {
+  '<': [1, 0, 0],
+  '<=': [1, 1, 0],
+  '==': [0, 1, 0],
+  '!=': [1, 0, 1],
+  '>=': [0, 1, 1],
+  '>': [0, 0, 1],
+};
+
+/** Some rows of a block, with room to work on them. */
+export interface Rows {
+  input: NamedTable;
+  block: TableBlock;
+  selection: Selection;
+  scratch: ScratchColumns;
+}
+
+export function notListed(column: string, label: string): string {
+  const wayOut = 'add it to that list, or to --na if it stands for a missing value';
+  return `column ${shown(column)} holds ${shown(label)}, which --ordinal does not list; ${wayOut}`;
+}
+
+/** A label's value as a target: NaN if it has none, and its code while the classes are yet to be learnt. */
+function valueOfLabel({ comparison, order, classes }: TargetRule, label: string, code: number): number {
+  if (order && !order.includes(label)) return Number.NaN;
+  if (classes) return (classes as string[]).includes(label) ? (classes as string[]).indexOf(label) : Number.NaN;
+  if (comparison === undefined) return order ? order.indexOf(label) : code;
+  const { operator, value } = comparison;
+  if (order) return OUTCOMES[operator][1 + Math.sign(order.indexOf(label) - order.indexOf(value))];
+  return OUTCOMES[operator][label === value || anyNumberOf(label) === anyNumberOf(value) ? 1 : 0];
+}
+
+function notAClass({ column, classes = [0, 1] }: TargetRule, value: string | number): string {
+  const [given, first, second] = [value, classes[0], classes[1]].map((each) => shown(String(each)));
+  const more = classes.length > 2 ? `, and ${classes.length - 2} more` : '';
+  const wayOut = `correct it, or name the class of interest, as in --target '${column}==${classes[1]}'`;
+  return `the target ${shown(column)} is ${given}, but the fitted rows' classes are ${first} and ${second}${more}; ${wayOut}`;
+}
+
+/** Reads the target of rows that have one. It throws for a value that the rule does not allow. */
+export function targetReader(rule: TargetRule, table: NamedTable, space: Workspace): (rows: Rows) => Float64Array {
+  const levels = table.levels(rule.column);
+  if (levels === undefined) return (rows) => numericTarget(rule, rows);
+  const values = space.copy(Float64Array.from([0, ...levels.map((label, code) => valueOfLabel(rule, label, code))]));
+  return ({ input, block, selection, scratch }) => {
+    const codes = input.codes(block, rule.column);
+    const target = scratch.lookUp(codes, selection, values);
+    if (countMissing(target) === 0) return target;
+    const index = target.findIndex(Number.isNaN);
+    const label = levels[codes[selection?.[index] ?? index]];
+    const fault = rule.order?.includes(label) === false ? notListed(rule.column, label) : notAClass(rule, label);
+    throw input.faultAt(block, selection, index, fault);
+  };
+}
+
+function numericTarget(rule: TargetRule, { input, block, selection, scratch }: Rows): Float64Array {
+  const cells = scratch.pick(input.numbers(block, rule.column), selection);
+  const compared = (operator: Operator, value: number): Float64Array => {
+    const target = scratch.take(Float64Array, cells.length);
+    compareCells(target, cells, value, OUTCOMES[operator]);
+    return target;
+  };
+  if (rule.comparison) return compared(rule.comparison.operator, anyNumberOf(rule.comparison.value));
+  if (rule.classes) {
+    const classes = rule.classes as number[];
+    const [first, second] = classes;
+    if (countOthers(cells, first, second) === 0) return first === 0 && second === 1 ? cells : compared('==', second);
+    const places = new Map(classes.map((value, place) => [value, place]));
+    const target = scratch.take(Float64Array, cells.length);
+    for (let row = 0; row < cells.length; row++) {
+      const place = places.get(cells[row]);
+      if (place === undefined) throw input.faultAt(block, selection, row, notAClass(rule, cells[row]));
+      target[row] = place;
+    }
+    return target;
+  }
+  const negative = rule.kind === 'count' ? firstBelow(cells, 0) : -1;
+  if (negative < 0) return cells;
+  const fault = `the target ${shown(rule.column)} is ${cells[negative]}, but a count cannot be negative`;
+  throw input.faultAt(
+    block,
+    selection,
+    negative,
+    `${fault}; use --family gaussian, or --na if it marks a missing value`,
+  );
+}
+
+export function readWeights(column: string, { input, block, selection, scratch }: Rows): Float64Array {
+  const weights = scratch.pick(input.numbers(block, column), selection);
+  const negative = firstBelow(weights, 0);
+  if (negative < 0) return weights;
+  const fault = `the weight ${shown(column)} is ${weights[negative]}, but cannot be negative`;
+  throw input.faultAt(block, selection, negative, `${fault}; correct it, or use --na if it marks a missing value`);
+}
+
+export function readOffset({ column, log }: OffsetRule, { input, block, selection, scratch }: Rows): Float64Array {
+  const cells = scratch.pick(input.numbers(block, column), selection);
+  if (!log) return cells;
+  const unfit = firstBelow(cells, Number.MIN_VALUE);
+  if (unfit >= 0) {
+    const fault = `the offset is the logarithm of ${shown(column)}, which is ${cells[unfit]}`;
+    throw input.faultAt(block, selection, unfit, `${fault}; remove the rows where it is not above 0`);
+  }
+  const offset = scratch.take(Float64Array, cells.length);
+  for (let row = 0; row < cells.length; row++) offset[row] = Math.log(cells[row]);
+  return offset;
+}

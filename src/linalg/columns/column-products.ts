@@ -1,0 +1,209 @@
+// XᵀWX for rows made of a 1, some numbers and some one-hot columns that are given as level codes.
+// A row with f filled cells costs f²/2 operations, however many levels there are.
+//
+// Rows wait in a batch. A full batch is added a few columns at a time, so that the cells being counted
+// stay in cache. Each one-hot column has a spare slot, before its levels, that code −1 falls into.
+
+import { block, type Matrix, transposed, zeros } from '../dense/matrix.ts';
+import { gramLower } from '../dense/products.ts';
+import type { Workspace } from '../memory/heap.ts';
+import { batchKernel, levelKernel, type Stage } from './column-product-kernels.ts';
+import { listColumns } from './columns.ts';
+import { ProductSums } from './product-sums.ts';
+
+/** Heap arrays with `rows` elements. */
+export interface Columns {
+  rows: number;
+  numeric: readonly Float64Array[];
+  codes: readonly Int32Array[];
+}
+
+export interface ColumnShape {
+  /** Subtracted from the numeric columns, to keep their squares from cancelling later. */
+  shifts: Float64Array;
+  /** The number of levels of each one-hot column. */
+  levels: readonly number[];
+}
+
+export interface ProductOptions {
+  /** Whether to find `ranges`. */
+  ranges?: boolean;
+  /** Given only if no row has a weight: the most that the sums will ever hold, with those of other ranks. */
+  mostRows?: number;
+  /** Where to put what is needed only until `finish`, if not with the rest. */
+  batches?: Workspace;
+}
+
+/** Beyond this many numeric columns, packing them for the general product pays. */
+const MOST_UNPACKED = 96;
+/** The numeric columns that the kernel sums by level at once. */
+const STRIP = 8;
+/** The rows in a batch. Pairs of levels want many, and numbers few enough to stay in cache. */
+const LONG_BATCH = 2048;
+const SHORT_BATCH = 496;
+/** Room for the kernels to write past a line. It also keeps the lines from competing for the same cache sets. */
+const LINE_GAP = 8;
+
+export class ColumnProducts {
+  /** Complete after `finish`. Slot 0 is the 1, and the numeric columns come next. */
+  readonly sums: ProductSums;
+  /** The slot of the first level of each one-hot column. */
+  readonly firstSlots: number[] = [];
+  /** If asked for: the least x − shift and the least shift − x of each numeric column, in unweighted rows. */
+  readonly ranges: Float64Array;
+
+  private readonly width: number;
+  private readonly capacity: number;
+  private readonly lineLength: number;
+  private waiting = 0;
+  private readonly firstLevels: Int32Array;
+  private readonly shifts: Float64Array;
+  private readonly numericList: Uint32Array;
+  private readonly codesList: Uint32Array;
+  /** One line for each of the 1 and the numeric columns, times √w. */
+  private readonly batch: Matrix;
+  private readonly weights: Float64Array;
+  private readonly places: Int32Array;
+  private readonly rowAddresses: Uint32Array;
+  private readonly numericSums: Matrix;
+  private readonly levelTable: Float64Array;
+
+  constructor(space: Workspace, { shifts, levels }: ColumnShape, options: ProductOptions = {}) {
+    const { ranges = false, mostRows = Number.POSITIVE_INFINITY, batches = space } = options;
+    const width = 1 + shifts.length;
+    let slots = width;
+    for (const count of levels) {
+      this.firstSlots.push(slots + 1);
+      slots += count + 1;
+    }
+    this.width = width;
+    this.sums = new ProductSums(space, { width, slots, counted: mostRows < 2 ** 31 });
+    this.ranges = space.allocate(Float64Array, ranges ? 2 * shifts.length : 0).fill(Number.POSITIVE_INFINITY);
+
+    this.capacity = levels.length > 1 && width <= MOST_UNPACKED ? LONG_BATCH : SHORT_BATCH;
+    this.lineLength = this.capacity + LINE_GAP;
+    const padded = 4 * Math.ceil(width / 4);
+    this.shifts = batches.copy(shifts);
+    this.firstLevels = batches.copy(Int32Array.from(this.firstSlots, (slot) => slot - width));
+    this.numericList = batches.allocate(Uint32Array, shifts.length);
+    this.codesList = batches.allocate(Uint32Array, levels.length);
+    this.batch = zeros(batches, padded, this.lineLength);
+    this.numericSums = zeros(batches, padded, padded);
+    this.weights = batches.allocate(Float64Array, this.lineLength);
+    this.places = batches.allocate(Int32Array, levels.length * this.lineLength);
+    this.rowAddresses = batches.allocate(Uint32Array, this.capacity);
+    this.levelTable = batches.allocate(Float64Array, STRIP * (slots - width));
+  }
+
+  clear(): void {
+    this.sums.clear();
+    this.numericSums.data.fill(0);
+  }
+
+  /** Adds every row. `weights` is on the heap. */
+  add(columns: Columns, weights?: Float64Array): void {
+    const { stageNumbers, stagePlaces } = batchKernel();
+    this.list(columns);
+    for (let done = 0; done < columns.rows; ) {
+      const count = Math.min(columns.rows - done, this.capacity - this.waiting);
+      this.stageWeights(count, weights && weights.byteOffset + 8 * done);
+      this.stage(stageNumbers, stagePlaces, done, count);
+      done += count;
+    }
+  }
+
+  /** Adds the rows in a list on the heap, with no weights. */
+  addListed(columns: Columns, rows: Int32Array): void {
+    const { gatherNumbers, gatherPlaces } = batchKernel();
+    this.list(columns);
+    for (let done = 0; done < rows.length; ) {
+      const count = Math.min(rows.length - done, this.capacity - this.waiting);
+      this.stageWeights(count);
+      this.stage(gatherNumbers, gatherPlaces, rows.byteOffset + 4 * done, count);
+      done += count;
+    }
+  }
+
+  /** Completes `sums`. */
+  finish(): void {
+    this.flush();
+    this.sums.setNumbers(this.numericSums);
+  }
+
+  private list({ numeric, codes }: Columns): void {
+    listColumns(this.numericList, numeric);
+    listColumns(this.codesList, codes);
+  }
+
+  private stageWeights(count: number, address?: number): void {
+    const { weights, waiting } = this;
+    const roots = this.batch.data;
+    if (address === undefined) {
+      weights.fill(1, waiting, waiting + count);
+      roots.fill(1, waiting, waiting + count);
+    } else {
+      batchKernel().stageWeights(weights.byteOffset + 8 * waiting, roots.byteOffset + 8 * waiting, address, count);
+    }
+  }
+
+  private stage(numbers: Stage, codes: Stage, rows: number, count: number): void {
+    const { numericList, codesList, shifts, firstLevels, lineLength } = this;
+    const roots = this.batch.data.byteOffset + 8 * this.waiting;
+    const places = this.places.byteOffset + 4 * this.waiting;
+    numbers(roots, 8 * lineLength, numericList.byteOffset, shifts.byteOffset, shifts.length, rows, count);
+    codes(places, 4 * lineLength, codesList.byteOffset, firstLevels.byteOffset, firstLevels.length, rows, count);
+    this.waiting += count;
+    if (this.waiting === this.capacity) this.flush();
+  }
+
+  private flush(): void {
+    const count = this.waiting;
+    if (count === 0) return;
+    this.addNumericProducts(count);
+    if (this.firstSlots.length > 0) {
+      this.addLevelSums(count);
+      this.addLevelPairs(count);
+    }
+    this.waiting = 0;
+  }
+
+  private addNumericProducts(count: number): void {
+    const { widenRanges, addLineProducts } = batchKernel();
+    const { batch, numericSums, ranges, width } = this;
+    const lines = batch.data.byteOffset;
+    const stride = 8 * this.lineLength;
+    widenRanges(ranges.byteOffset, lines + stride, stride, ranges.length / 2, count);
+    if (width <= MOST_UNPACKED) {
+      addLineProducts(numericSums.data.byteOffset, 8 * numericSums.stride[0], lines, stride, width, count);
+    } else {
+      gramLower(block(numericSums, 0, 0, width, width), transposed(block(batch, 0, 0, width, count)), { beta: 1 });
+    }
+  }
+
+  /** Sums by batch first: a long run of equal addends would round the same way each time. */
+  private addLevelSums(count: number): void {
+    const { sumByLevel, emptyLevelTable } = levelKernel();
+    const { sums, width, places, firstSlots } = this;
+    const table = this.levelTable.byteOffset;
+    const roots = this.batch.data.byteOffset;
+    const stride = 8 * this.lineLength;
+    for (let line = 0; line < width; line += STRIP) {
+      const lines = Math.min(STRIP, width - line);
+      sumByLevel(table, roots, roots + line * stride, stride, lines, places.byteOffset, firstSlots.length, count);
+      emptyLevelTable(sums.numbers.byteOffset, width, line, lines, table, sums.shape.slots - width);
+    }
+  }
+
+  private addLevelPairs(count: number): void {
+    const { locateRows, addPairs, countPairs } = levelKernel();
+    const { pairs, shape } = this.sums;
+    const rows = this.rowAddresses.byteOffset;
+    const places = this.places.byteOffset;
+    const stride = 4 * this.lineLength;
+    for (let column = 1; column < this.firstSlots.length; column++) {
+      locateRows(rows, pairs.byteOffset, pairs.BYTES_PER_ELEMENT, places + column * stride, count);
+      if (shape.counted) countPairs(rows, places, stride, column, count);
+      else addPairs(rows, places, stride, column, this.weights.byteOffset, count);
+    }
+  }
+}

@@ -1,0 +1,140 @@
+// Reads the files of `rankwise admm`, LIBSVM or tables, into one form.
+import { type AdmmData, storeDesign } from '../../algorithms/admm/data.ts';
+import type { Communicator } from '../../communicator.ts';
+import { onRoot } from '../../data/files/first-fault.ts';
+import { readHead } from '../../data/files/head.ts';
+import { readNames } from '../../data/files/names.ts';
+import { openSources, type Source } from '../../data/files/source.ts';
+import { type LibsvmData, scanLibsvm } from '../../data/formats/libsvm/read-libsvm.ts';
+import { MemoryBudget } from '../../data/store/block-store.ts';
+import { RankwiseError } from '../../errors.ts';
+import { isHeldOut } from '../../features/split/splits.ts';
+import { sumOf } from '../../linalg/dense/vectors.ts';
+import type { FitContext } from '../method.ts';
+import { checkHoldout, refuseTableOptions } from '../sparse-checks.ts';
+import { designOptionsOf } from '../table-options.ts';
+import type { AdmmSettings, AdmmTerm, Label, SavedAdmm } from './outcome.ts';
+
+export interface AdmmInput {
+  train: AdmmData;
+  test?: AdmmData;
+  columns: number;
+  reading: Pick<SavedAdmm, 'libsvm' | 'pipeline'>;
+  termOf(column: number, estimate: number): AdmmTerm;
+  /** How the input spells a value of y. */
+  labelOf(y: number): Label;
+  warnings: string[];
+}
+
+/** Collective. A LIBSVM file whose first rows have only labels is sniffed as a table of one column. */
+export function requireLibsvm(comm: Communicator, sources: readonly Source[], why: string): Promise<void> {
+  return onRoot(comm, async () => {
+    for (const source of sources.filter(({ format }) => format !== 'libsvm')) {
+      const lines = source.format === 'delimited' ? (await readHead(source)).lines : undefined;
+      const first = lines?.map((line) => line.replace(/#.*/s, '').trim()).find((line) => line !== '') ?? '';
+      const couldBe = lines && (first.includes(':') || Number.isFinite(Number(first)));
+      if (!couldBe) throw new RankwiseError('input', `${source.path} is not a LIBSVM file, ${why}`);
+    }
+  });
+}
+
+async function splitByHoldout(
+  comm: Communicator,
+  data: LibsvmData,
+  seed: number,
+  share: number,
+): Promise<[AdmmData, AdmmData]> {
+  const held = data.y.map((_, row) => Number(isHeldOut(seed, data.firstRow + row, share)));
+  checkHoldout(share, await comm.allreduce(sumOf(held), 'sum'), data.rows);
+  return [
+    { ...data, weights: held.map((one) => 1 - one) },
+    { ...data, weights: held },
+  ];
+}
+
+async function fromLibsvm(context: FitContext, settings: AdmmSettings, sources: Source[]): Promise<AdmmInput> {
+  const { comm, testFiles, holdout, controls } = context;
+  const { encoding, ...tableFlags } = settings.table;
+  const { path } = sources.find(({ format }) => format === 'libsvm') ?? sources[0];
+  refuseTableOptions({ ...tableFlags, weights: settings.weights }, path, 'a LIBSVM file');
+  await requireLibsvm(comm, sources, 'but others are; fit one kind at a time');
+  const namesFile = settings.names;
+  const names = namesFile === undefined ? undefined : await onRoot(comm, () => readNames(namesFile, encoding));
+  const testSources = testFiles && (await openSources(comm, testFiles, { encoding }));
+  if (testSources) await requireLibsvm(comm, testSources, 'but the training data is; give --test the same kind');
+
+  const budget = new MemoryBudget(context.memory);
+  const data = await scanLibsvm(comm, sources, budget);
+  const { base, columns } = data;
+  if (names && names.length < columns) {
+    const need = `the indices run from ${base} to ${base + columns - 1}; give one name to a line for each`;
+    throw new RankwiseError('input', `${namesFile} has ${names.length} names, but ${need}`);
+  }
+  const testData = testSources && (await scanLibsvm(comm, testSources, budget, { like: data }));
+  const [train, test] =
+    holdout === undefined ? [data, testData] : await splitByHoldout(comm, data, controls.seed, holdout);
+  return {
+    train,
+    test,
+    columns,
+    reading: { libsvm: { base, columns } },
+    termOf: (column, estimate) =>
+      names
+        ? { name: names[column] || `${column + base}`, index: column + base, estimate }
+        : { name: `${column + base}`, estimate },
+    labelOf: (y) => y,
+    warnings: [...data.warnings, ...(testData?.warnings ?? [])],
+  };
+}
+
+async function fromTables(context: FitContext, settings: AdmmSettings, path: string): Promise<AdmmInput> {
+  const { table, options, weights } = settings;
+  if (table.target === undefined) {
+    const libsvm = 'A LIBSVM file would need none, and has lines such as "+1 3:0.5 7:1"';
+    throw new RankwiseError(
+      'usage',
+      `${path} is a table, so admm needs --target, to name the column to predict. ${libsvm}`,
+    );
+  }
+  if (settings.names !== undefined) {
+    throw new RankwiseError(
+      'usage',
+      `--names is for LIBSVM files, but ${path} is a table, whose header names its columns`,
+    );
+  }
+  const { loadDesign } = await import('../../features/load-design.ts');
+  const targetKind = options.loss === 'squared' ? 'number' : 'classes';
+  const loaded = await loadDesign(
+    context.comm,
+    context.files,
+    designOptionsOf(context, table, { targetKind, weights }),
+  );
+  const { pipeline, warnings } = loaded;
+  const { terms } = loaded.train;
+  const budget = new MemoryBudget(context.memory);
+  const [train, test] = [loaded.train, loaded.test].map((design) => design && storeDesign(design, budget));
+  loaded.train.release();
+  loaded.test?.release();
+  const { classes, comparison } = pipeline.target ?? {};
+  return {
+    train: train as AdmmData,
+    test,
+    warnings,
+    columns: terms.length,
+    reading: { pipeline },
+    termOf: (column, estimate) => ({ name: terms[column], estimate }),
+    labelOf: (y) => (comparison ? y : (classes?.[y] ?? y)),
+  };
+}
+
+export async function readInput(context: FitContext, settings: AdmmSettings): Promise<AdmmInput> {
+  const sources = await openSources(context.comm, context.files, { encoding: settings.table.encoding });
+  const matrix = sources.find(({ format }) => format === 'matrix-market');
+  if (matrix) {
+    const fault = `${matrix.path} is a Matrix Market file, which has no labels`;
+    throw new RankwiseError('input', `${fault}; give admm LIBSVM or a table`);
+  }
+  return sources.some(({ format }) => format === 'libsvm')
+    ? fromLibsvm(context, settings, sources)
+    : fromTables(context, settings, sources[0].path);
+}

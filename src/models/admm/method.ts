@@ -1,0 +1,185 @@
+import { countClasses } from '../../algorithms/admm/classes.ts';
+import { deviationOf, surveyColumns } from '../../algorithms/admm/column-survey.ts';
+import { type AdmmData, withData } from '../../algorithms/admm/data.ts';
+import { type AdmmFit, fitAdmm } from '../../algorithms/admm/fit.ts';
+import type { ClassWeight } from '../../algorithms/admm/options.ts';
+import { predictAdmm } from '../../algorithms/admm/predict.ts';
+import type { LinearModel } from '../../algorithms/admm/problem.ts';
+import { type AdmmScores, scoreAdmm } from '../../algorithms/admm/score.ts';
+import type { FittedSample } from '../../algorithms/linear/errors-of-fit.ts';
+import type { Communicator } from '../../communicator.ts';
+import { numberRows } from '../../data/files/share.ts';
+import { RankwiseError } from '../../errors.ts';
+import { uniformAt } from '../../linalg/random.ts';
+import { shown } from '../../wording.ts';
+import type { FitContext, Method } from '../method.ts';
+import { withoutCurves } from '../without-curves.ts';
+import { type AdmmInput, readInput } from './input.ts';
+import { type AdmmModelOptions, readOptions } from './options.ts';
+import type { AdmmDetails, AdmmOutcome, AdmmResult, AdmmSettings, AdmmTerm, Label, ScoreSummary } from './outcome.ts';
+import { predict, predictionColumns } from './predict.ts';
+import { columnOf } from './terms.ts';
+
+const POINTS_TO_DRAW = 2000;
+
+/** From the labels as the flag spells them to the values of y. */
+async function classWeightOf(
+  comm: Communicator,
+  input: AdmmInput,
+  given: AdmmSettings['classWeight'],
+): Promise<ClassWeight | undefined> {
+  if (given === undefined || given === 'balanced') return given;
+  const classes = (await countClasses(comm, input.train)).map(({ label }) => label);
+  const spelt = classes.slice(0, 20).map(input.labelOf).join(', ');
+  if (typeof given === 'number') {
+    if (classes.length === 2) return { [classes[1]]: given };
+    throw new RankwiseError('usage', `a lone --class-weight needs two classes; write LABEL=WEIGHT for any of ${spelt}`);
+  }
+  const isSpelt = (label: Label, text: string): boolean =>
+    typeof label === 'number' ? label === Number(text) : label === text;
+  return Object.fromEntries(
+    given.map(([text, weight]) => {
+      const y = classes.find((value) => isSpelt(input.labelOf(value), text));
+      if (y === undefined)
+        throw new RankwiseError('usage', `--class-weight names ${shown(text)}, but the classes are ${spelt}`);
+      return [y, weight];
+    }),
+  );
+}
+
+function classOf(labels: Label[] | undefined, model: number): { class?: Label } {
+  return labels && labels.length > 2 ? { class: labels[model] } : {};
+}
+
+function termsOf(models: LinearModel[], input: AdmmInput, labels?: Label[]): AdmmTerm[] {
+  return models.flatMap(({ intercept, columns, weights }, model) => {
+    const terms: AdmmTerm[] = [{ name: '(intercept)', estimate: intercept }];
+    for (let at = 0; at < columns.length; at++) terms.push(input.termOf(columns[at], weights[at]));
+    const whose = classOf(labels, model);
+    return 'class' in whose ? terms.map((term) => ({ ...whose, ...term })) : terms;
+  });
+}
+
+function summaryOf(scores: AdmmScores, input: AdmmInput): ScoreSummary {
+  if (!('classes' in scores)) return withoutCurves(scores);
+  return {
+    ...scores,
+    classes: scores.classes.map((own) => ({ ...withoutCurves(own), label: input.labelOf(own.label) })),
+  };
+}
+
+function curvesOf(scores: AdmmScores): AdmmDetails['curves'] {
+  if ('classes' in scores) return scores.classes.map(({ curves }) => curves);
+  return 'curves' in scores ? [scores.curves] : [];
+}
+
+function findDeviations(comm: Communicator, input: AdmmInput): Promise<AdmmDetails['deviations']> {
+  return withData(comm, input.train, undefined, async ({ x: matrix, weights }) => {
+    const survey = await surveyColumns(comm, { matrix, weights });
+    return new Map(
+      Array.from(survey.columns, (column, at) => [columnOf(input.termOf(column, 0)), deviationOf(survey, at)]),
+    );
+  });
+}
+
+async function sampleResiduals(
+  comm: Communicator,
+  fitted: AdmmFit,
+  data: AdmmData,
+  rows: number,
+  seed: number,
+): Promise<FittedSample> {
+  const [predicted] = predictAdmm(fitted, data.x).values;
+  const { firstRow } = await numberRows(comm, predicted.length);
+  const points: [number, number][] = [];
+  for (let row = 0; row < predicted.length; row++) {
+    const isDrawn = uniformAt(seed, firstRow + row) * rows < POINTS_TO_DRAW;
+    if (isDrawn && data.weights?.[row] !== 0) points.push([data.y[row], predicted[row]]);
+  }
+  const all = (await comm.allgather(points)).flat();
+  return { observed: all.map(([observed]) => observed), fitted: all.map(([, value]) => value) };
+}
+
+function resultOf(
+  fitted: AdmmFit,
+  input: AdmmInput,
+  loss: AdmmResult['loss'],
+  train: AdmmScores,
+  test?: AdmmScores,
+): AdmmResult {
+  const { rows, l1, l2, objective, gap, models, threshold, interceptCorrection, path, converged, iterations } = fitted;
+  const labels = fitted.classes?.map(input.labelOf);
+  const hasPath = path.length > 1 || path[0].heldOut !== undefined;
+  const terms = termsOf(models, input, labels);
+  return {
+    loss,
+    rows,
+    columns: input.columns,
+    l1,
+    l2,
+    objective,
+    gap,
+    nonzeros: terms.length - models.length,
+    classes: labels,
+    threshold,
+    interceptCorrection,
+    terms,
+    path: hasPath ? path.map(({ models: _, ...step }) => step) : undefined,
+    history: fitted.history.flatMap((rounds, model) =>
+      rounds.map((round) => ({ ...classOf(labels, model), ...round })),
+    ),
+    train: summaryOf(train, input),
+    test: test && summaryOf(test, input),
+    converged,
+    iterations,
+    warnings: [...input.warnings, ...fitted.warnings],
+  };
+}
+
+async function fit(context: FitContext, settings: AdmmSettings): Promise<AdmmOutcome> {
+  const { comm, controls, phase, saving } = context;
+  const { loss } = settings.options;
+  const input = await phase('reading', () => readInput(context, settings));
+  const fitted = await phase('fitting', async () => {
+    const classWeight = await classWeightOf(comm, input, settings.classWeight);
+    return fitAdmm(comm, input.train, { ...controls, ...settings.options, classWeight });
+  });
+  const score = (data: AdmmData): Promise<AdmmScores> => phase('scoring', () => scoreAdmm(comm, fitted, data));
+  const train = await score(input.train);
+  const test = input.test && (await score(input.test));
+  const result = resultOf(fitted, input, loss, train, test);
+  const hasUnits = input.reading.pipeline !== undefined || settings.options.standardize;
+  const deviations = hasUnits ? await phase('scoring', () => findDeviations(comm, input)) : undefined;
+  if (!saving) return { result, details: { curves: [], deviations } };
+
+  const { classes, threshold, models, path } = fitted;
+  const { classes: labels } = result;
+  const scores = test ?? train;
+  const residuals = classes
+    ? undefined
+    : await phase('scoring', () =>
+        sampleResiduals(comm, fitted, input.test ?? input.train, scores.rows, controls.seed),
+      );
+  const pathTerms = path.length > 1 ? path.map((step) => termsOf(step.models, input, labels)) : undefined;
+  return {
+    result,
+    model: { loss, classes, labels, threshold, models, ...input.reading },
+    details: { curves: curvesOf(scores), deviations, residuals, pathTerms },
+  };
+}
+
+const admm: Method<AdmmModelOptions, AdmmSettings, AdmmOutcome> = {
+  modelVersion: 1,
+  readOptions,
+  modelOf() {
+    throw new Error('TODO');
+  },
+  predictMatrix() {
+    throw new Error('TODO');
+  },
+  fit,
+  predictionColumns,
+  predict,
+};
+
+export default admm;

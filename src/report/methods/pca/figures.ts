@@ -1,0 +1,87 @@
+import { componentName, cumulativeShares, type PcaOutcome, type PcaResult } from '../../../models/pca/outcome.ts';
+import type { BarPanels, Block, Chart, Series } from '../../blocks.ts';
+
+const MOST_PANELS = 12;
+
+function shareLabel({ explainedVarianceRatio }: PcaResult, index: number): string {
+  return `${componentName(index)} (${(100 * explainedVarianceRatio[index]).toFixed(1)}%)`;
+}
+
+function varianceCharts({ explainedVarianceRatio: shares, test }: PcaResult): Chart[] {
+  const x = shares.map((_, i) => i + 1);
+  const curves = (of: (ratios: Float64Array) => Float64Array): Series[] => [
+    { mark: 'line', x, y: of(shares), label: test && 'Fitted rows' },
+    ...(test ? [{ mark: 'line' as const, x, y: of(test.explainedVarianceRatio), label: 'Test rows' }] : []),
+  ];
+  return [
+    {
+      kind: 'chart',
+      title: 'Scree plot',
+      caption: 'Components past the bend of the curve add little each.',
+      x: { label: 'Component' },
+      y: {
+        label: 'Share of the variance',
+        percent: true,
+        domain: [0, 1.05 * Math.max(shares[0], ...(test?.explainedVarianceRatio ?? []))],
+      },
+      series: curves((ratios) => ratios),
+    },
+    {
+      kind: 'chart',
+      title: 'Variance explained',
+      caption: 'The share of the variance that the first components hold together.',
+      x: { label: 'Components' },
+      y: { label: 'Share of the variance', percent: true, domain: [0, 1] },
+      series: curves(cumulativeShares),
+    },
+  ];
+}
+
+function loadingPanels(result: PcaResult): BarPanels {
+  const shown = result.topLoadings.slice(0, MOST_PANELS).filter((_, i) => result.explainedVariance[i] > 0);
+  return {
+    kind: 'bars',
+    title: 'Largest loadings',
+    caption: 'The columns that weigh most in each of the first components. All loadings are in loadings.csv.',
+    axis: 'Loading',
+    panels: shown.map((loadings, i) => ({
+      title: shareLabel(result, i),
+      labels: loadings.map(({ name }) => name),
+      values: loadings.map(({ loading }) => loading),
+    })),
+  };
+}
+
+function scoreCharts(result: PcaResult, scores: number[][]): Chart[] {
+  const which =
+    scores.length < result.rows
+      ? `A random sample of ${scores.length.toLocaleString('en')} rows.`
+      : 'Each point is a row.';
+  return [0, 2]
+    .filter((first) => result.explainedVariance[first + 1] > 0)
+    .map((first) => ({
+      kind: 'chart',
+      title: `Scores on ${componentName(first)} and ${componentName(first + 1)}`,
+      caption: which,
+      x: { label: shareLabel(result, first) },
+      y: { label: shareLabel(result, first + 1) },
+      series: [{ mark: 'points', x: scores.map((row) => row[first]), y: scores.map((row) => row[first + 1]) }],
+    }));
+}
+
+export function pcaFigures({ result, details: { history, scores = [] } }: PcaOutcome): Block[] {
+  const convergence: Chart = {
+    kind: 'chart',
+    title: 'Convergence',
+    caption: 'The estimated relative error of the least accurate variance.',
+    x: { label: 'Pass' },
+    y: { label: 'Error', log: true },
+    series: [{ mark: 'line', x: history.map(({ iteration }) => iteration), y: history.map(({ error }) => error) }],
+  };
+  return [
+    ...varianceCharts(result),
+    ...scoreCharts(result, scores),
+    loadingPanels(result),
+    ...(history.length > 2 ? [convergence] : []),
+  ];
+}

@@ -1,0 +1,15 @@
+import type { PcaOutcome, PcaSettings } from '../../../models/pca/outcome.ts';
+import type { MethodReport } from '../method-report.ts';
+import { pcaFigures } from './figures.ts';
+import { pcaSummary } from './summary.ts';
+import { pcaTables } from './tables.ts';
+
+const pca: MethodReport<PcaSettings, PcaOutcome> = {
+  title: (_, { options }) => `Principal components${options.scale ? ' of standardised columns' : ''}`,
+  summary: pcaSummary,
+  figures: pcaFigures,
+  tableFiles: /^(variance|loadings|columns)\.csv$/,
+  tables: pcaTables,
+};
+
+export default pca;
