@@ -9,10 +9,9 @@ interface ContextOptions extends Pick<FitControls, 'onProgress'> {
   memory?: number;
 }
 
-function ranksOnThisHost(): number {
-  const session = currentSession();
-  const hosts = session?.welcome.setup.hosts ?? [];
-  return hosts.filter((host) => host === hosts[session?.rank.world.rank ?? 0]).length || 1;
+function ranksOnThisHost({ rank }: Communicator): number {
+  const hosts = currentSession()?.welcome.setup.hosts ?? [];
+  return hosts.filter((host) => host === hosts[rank]).length || 1;
 }
 
 /** The context of one fit or prediction. `seconds` adds up the time of each phase. */
@@ -33,7 +32,7 @@ export function rankContext(
   return {
     comm,
     files: [files].flat(),
-    memory: memory ?? defaultMemory(ranksOnThisHost()),
+    memory: memory ?? defaultMemory(ranksOnThisHost(comm)),
     onProgress,
     phase,
     seconds,
