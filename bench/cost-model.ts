@@ -4,7 +4,7 @@
 //
 // The last term is pessimistic: it sends all of every rank's bytes through its host's link, with no overlap.
 import { measureFit } from './fit-figures.ts';
-import { prepareHeat, prepareTenfold } from './heats.ts';
+import { prepareRace, prepareTenfold } from './prepare.ts';
 import { SMALL_FIT_ITERATIONS, SMALL_FITS } from './small-fits.ts';
 import { countTraffic } from './traffic.ts';
 
@@ -30,7 +30,7 @@ export type CostModel = (job: Job, network: Network) => Promise<number>;
 
 /** Times the method's race at one and ten times the rows, on two ranks of this host. */
 export async function calibrate(method: string): Promise<CostModel> {
-  const usual = measureFit((await prepareHeat(method, 1)).heat.rankwise, 2, 3);
+  const usual = measureFit((await prepareRace(method, 1)).prepared.rankwise, 2, 3);
   const tenfold = measureFit(await prepareTenfold(method), 2);
   const [, smallFit] = Object.entries(SMALL_FITS).find(([name]) => name.startsWith(method)) ?? [];
   if (!smallFit) throw new Error(`no small fit for ${method}`);

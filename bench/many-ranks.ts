@@ -5,8 +5,8 @@ import { join } from 'node:path';
 import { formatBytes } from '../src/byte-size.ts';
 import { Cluster } from '../test/cluster/rig/cluster.ts';
 import type { FitCosts } from './fit-figures.ts';
-import { methodsAsked, prepareHeat } from './heats.ts';
 import { formatTiming, markdownRow, markdownTable } from './outcome.ts';
+import { methodsAsked, prepareRace } from './prepare.ts';
 import { type Timed, timed, timedOnCluster } from './timed.ts';
 
 const HOSTS = Array.from({ length: 8 }, (_, host) => `h${host}`);
@@ -29,11 +29,13 @@ try {
 
   console.log(markdownTable(['Method', 'Time', 'Memory', 'Answer'], []));
   for (const method of methodsAsked()) {
-    const { heat } = await prepareHeat(method, 0.1);
-    const run = await finish(heat.rankwise[0], ...heat.rankwise.slice(1), '--json');
+    const { prepared } = await prepareRace(method, 0.1);
+    const run = await finish(prepared.rankwise[0], ...prepared.rankwise.slice(1), '--json');
     const result: FitCosts & Record<string, unknown> = JSON.parse(run.stdout);
     const memory = formatBytes(Math.max(...result.ranks.map((rank) => rank.peakMemory)));
-    console.log(markdownRow([method, formatTiming(run.seconds), memory, await heat.compare(result, timed(heat.peer))]));
+    console.log(
+      markdownRow([method, formatTiming(run.seconds), memory, await prepared.compare(result, timed(prepared.peer))]),
+    );
   }
 } finally {
   await cluster.stop();

@@ -4,8 +4,8 @@
 import { join } from 'node:path';
 import { Cluster } from '../test/cluster/rig/cluster.ts';
 import { type CostModel, calibrate, type Job, type Network } from './cost-model.ts';
-import { METHODS, prepareHeat } from './heats.ts';
 import { formatTiming, markdownTable } from './outcome.ts';
+import { METHODS, prepareRace } from './prepare.ts';
 import { type Timed, timedOnCluster } from './timed.ts';
 
 const RATES = ['1gbit', '200mbit'];
@@ -46,7 +46,7 @@ for (const rate of RATES) {
     networks.push(network);
     for (const [method, model] of models) {
       const predicted = await model({ scale: 1, ranks: 2, hosts: 2 }, network);
-      const { seconds } = await finish(cluster, [...(await prepareHeat(method, 1)).heat.rankwise, '--json']);
+      const { seconds } = await finish(cluster, [...(await prepareRace(method, 1)).prepared.rankwise, '--json']);
       checks.push([method, rate, formatTiming(predicted), formatTiming(seconds), (seconds / predicted).toFixed(2)]);
     }
   } finally {

@@ -7,7 +7,7 @@ export interface Printed {
 }
 
 /** A race whose data is on disk. */
-export interface Heat {
+export interface PreparedRace {
   /** The arguments of `rankwise`. The runner adds `-n` and `--json`. */
   rankwise: string[];
   /** The peer's executable and arguments. */
@@ -23,9 +23,11 @@ export interface Race {
   /** How many times as fast as the peer Rankwise must be, and hopes to be. */
   mustReach: number;
   aim: number;
+  /** In place of `-n 2`. */
+  launchFlags?: string[];
   /**
    * Generates the data from a seed, with `scale` times the usual rows. `folder` belongs to this race and scale,
    * and is kept between runs: see `generateOnce`.
    */
-  prepare(folder: string, scale: number): Heat | Promise<Heat>;
+  prepare(folder: string, scale: number): PreparedRace | Promise<PreparedRace>;
 }

@@ -4,7 +4,7 @@
 //
 // FOLDER keeps the generated tables, each of 200,000 rows and given ten times. SCALE multiplies the rows.
 import { mkdirSync } from 'node:fs';
-import { withFileTenTimes } from './heats.ts';
+import { withFileTenTimes } from './prepare.ts';
 import { prepareCensus, RACE_LEVELS } from './races/ridge-data.ts';
 import { RANKWISE, timed } from './timed.ts';
 

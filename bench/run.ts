@@ -2,22 +2,22 @@
 // Runs every race, or those named, checks the answers, and prints each ratio.
 import { writeFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
-import { METHODS, prepareHeat } from './heats.ts';
 import { raceMessages } from './messages.ts';
 import { formatRatio, type Outcome, outcomeTable, ratioOf } from './outcome.ts';
+import { prepareRace, RACES } from './prepare.ts';
 import { median, RANKWISE, timed } from './timed.ts';
 
 async function raceMethod(name: string, scale: number, repeats: number): Promise<Outcome> {
-  const { race, heat } = await prepareHeat(name, scale);
+  const { race, prepared } = await prepareRace(name, scale);
   console.error(`${name}: ${race.workload}; against ${race.peer}`);
   const ours: number[] = [];
   const theirs: number[] = [];
   let agreement = '';
   // The two take turns, so that a change in the machine's load falls on both.
   for (let repeat = 0; repeat < repeats; repeat++) {
-    const run = timed([...RANKWISE, ...heat.rankwise, '-n', '2', '--json']);
-    const peer = timed(heat.peer);
-    agreement = await heat.compare(JSON.parse(run.stdout), peer);
+    const run = timed([...RANKWISE, ...prepared.rankwise, ...(race.launchFlags ?? ['-n', '2']), '--json']);
+    const peer = timed(prepared.peer);
+    agreement = await prepared.compare(JSON.parse(run.stdout), peer);
     ours.push(run.seconds);
     theirs.push(peer.seconds);
   }
@@ -35,7 +35,7 @@ const { values, positionals } = parseArgs({
 });
 const repeats = Number(values.repeats);
 const outcomes: Outcome[] = [];
-for (const name of positionals.length > 0 ? positionals : [...METHODS, 'messages']) {
+for (const name of positionals.length > 0 ? positionals : [...RACES, 'messages']) {
   const results = name === 'messages' ? raceMessages(repeats) : [await raceMethod(name, Number(values.scale), repeats)];
   for (const outcome of results) console.error(`  ${outcome.name}: ${formatRatio(ratioOf(outcome))}`);
   outcomes.push(...results);

@@ -2,8 +2,8 @@
 // Each method on its race's data: at ten times the rows, with those rows spilling to disk, and without the system's BLAS.
 import { formatBytes } from '../src/byte-size.ts';
 import { type FitFigures, measureFit } from './fit-figures.ts';
-import { methodsAsked, prepareHeat, prepareTenfold } from './heats.ts';
 import { formatTiming, markdownRow, markdownTable } from './outcome.ts';
+import { methodsAsked, prepareRace, prepareTenfold } from './prepare.ts';
 
 const HEADINGS = ['Method', 'The race', 'Without BLAS', '10× the rows', 'Growth in time', 'Spilling', '--memory'];
 
@@ -13,7 +13,7 @@ function describe({ wall, peakMemory }: FitFigures): string {
 
 console.log(markdownTable(HEADINGS, []));
 for (const method of methodsAsked()) {
-  const race = (await prepareHeat(method, 1)).heat.rankwise;
+  const race = (await prepareRace(method, 1)).prepared.rankwise;
   const large = await prepareTenfold(method);
   const usual = measureFit(race, 2, 5);
   const plain = measureFit(race, 2, 5, { RANKWISE_BLAS: 'off' });

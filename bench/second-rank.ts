@@ -5,8 +5,8 @@ import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
 import { allowedCpus } from '../launcher/hosts/cores.ts';
 import { measureFit, secondsWorking } from './fit-figures.ts';
-import { methodsAsked, prepareHeat, prepareTenfold } from './heats.ts';
 import { markdownRow, markdownTable } from './outcome.ts';
+import { methodsAsked, prepareRace, prepareTenfold } from './prepare.ts';
 import { median, RANKWISE } from './timed.ts';
 
 async function sideBySide(args: readonly string[]): Promise<number> {
@@ -24,7 +24,7 @@ function onRanks(args: readonly string[], ranks: number): number {
 
 console.log(markdownTable(['Method', 'The race', '10× the rows', 'Its ceiling'], []));
 for (const method of methodsAsked()) {
-  const race = (await prepareHeat(method, 1)).heat.rankwise;
+  const race = (await prepareRace(method, 1)).prepared.rankwise;
   const large = await prepareTenfold(method);
   const gains: number[][] = [[], [], []];
   for (let repeat = 0; repeat < 3; repeat++) {

@@ -29,3 +29,8 @@ export function option(name: string, value?: OptionValue): string {
   if (value === undefined) return `\`${name}\``;
   return `\`${name}: ${typeof value === 'string' ? `'${value}'` : value}\``;
 }
+
+/** Where to find what a summary leaves out. */
+export function wholeResult(): string {
+  return asFlags ? '--json or --out' : "the fit's `result`";
+}

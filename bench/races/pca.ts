@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { generateOnce } from '../generate.ts';
-import type { Heat, Race } from '../race.ts';
+import type { PreparedRace, Race } from '../race.ts';
 import { topicLines } from './pca-topics.ts';
 
 const ROWS = 1_000_000;
@@ -12,7 +12,7 @@ const race: Race = {
   peer: "SciPy's mmread and eigsh on an implicit covariance",
   mustReach: 2,
   aim: 5,
-  prepare(folder: string, scale: number): Heat {
+  prepare(folder: string, scale: number): PreparedRace {
     const file = generateOnce(join(folder, 'topics.mtx'), () => topicLines(Math.round(ROWS * scale)));
     return {
       rankwise: ['pca', file, '--components', `${COMPONENTS}`, '--tolerance', `${TOLERANCE}`],

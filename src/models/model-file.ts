@@ -106,14 +106,14 @@ export async function readModel(path: string): Promise<SavedModel> {
   const text = await readFile(path, 'utf8').catch((error) => {
     throw new RankwiseError(
       'input',
-      `cannot read ${path}: ${reasonOf(error)}; give the folder that a fit wrote with --out`,
+      `cannot read ${path}: ${reasonOf(error)}; give the folder in which a fit was saved`,
     );
   });
   const envelope = parseEnvelope(text);
   if (!envelope) {
     throw new RankwiseError(
       'input',
-      `${path} is damaged or is not a Rankwise model; give the folder that a fit wrote with --out`,
+      `${path} is damaged or is not a Rankwise model; give the folder in which a fit was saved`,
     );
   }
   const { version, method, modelVersion, checksum, model = null } = envelope;

@@ -1,4 +1,4 @@
-// --out, whole or not at all. The files are first written into a hidden draft folder. Renaming that folder is the
+// A model's folder, whole or not at all. The files are first written into a hidden draft folder. Renaming that folder is the
 // commit: to DIR itself if DIR is new, or else to DIR/.rankwise-ready, from where they move into place. If the
 // process is killed during those moves, the next fit into DIR finishes them.
 import { createHash } from 'node:crypto';
@@ -27,7 +27,7 @@ function isThere(path: string): boolean {
 
 function failure(folder: string, error: unknown): unknown {
   if (!(error as NodeJS.ErrnoException).syscall) return error;
-  return new RankwiseError('output', `cannot write to ${folder}: ${reasonOf(error)}; give --out another folder`);
+  return new RankwiseError('output', `cannot write to ${folder}: ${reasonOf(error)}; choose another folder`);
 }
 
 async function digestOf(path: string): Promise<string> {
@@ -91,7 +91,7 @@ export async function checkOutFolder(folder: string, tableFiles?: RegExp): Promi
     const why = edited.length > 0 ? 'has been changed since Rankwise wrote it' : 'is not from a Rankwise model';
     throw new RankwiseError(
       'output',
-      `${join(folder, clash)} ${why}, and will not be overwritten; move it away, or give --out another folder`,
+      `${join(folder, clash)} ${why}, and will not be overwritten; move it away, or choose another folder`,
     );
   } catch (error) {
     throw failure(folder, error);

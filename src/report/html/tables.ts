@@ -3,7 +3,7 @@ import type { Facts, Grid, TextBlock } from '../blocks.ts';
 import { formatCell, gridText } from '../cell-text.ts';
 import { html, type Markup } from '../markup.ts';
 
-const MOST_ROWS = 200;
+const MAX_ROWS = 200;
 /** A table with longer lines than this, in characters, takes the width of the page. */
 const LONGEST_NARROW_LINE = 64;
 
@@ -27,7 +27,7 @@ function factsSection({ title, entries }: Facts): Markup {
 }
 
 function gridSection(grid: Grid, wide: boolean): Markup {
-  const { header, rows, shortfalls, numeric, apart, omission } = gridText(grid, MOST_ROWS);
+  const { header, rows, shortfalls, numeric, apart, omission } = gridText(grid, MAX_ROWS);
   const kinds = header.map((_, column) => (numeric[column] ? 'number' : apart[column] ? 'apart' : 'text'));
   const head = header.map((name, column) => html`<th scope="col" class="${kinds[column]}">${name}</th>`);
   const cell = (text: string, row: number, column: number): Markup => {
@@ -41,7 +41,7 @@ function gridSection(grid: Grid, wide: boolean): Markup {
 }
 
 function isWide(grid: Grid): boolean {
-  const { header, rows, shortfalls } = gridText(grid, MOST_ROWS);
+  const { header, rows, shortfalls } = gridText(grid, MAX_ROWS);
   const lengths = header.map((name, column) =>
     Math.max(name.length, ...rows.map((texts, row) => texts[column].length + shortfalls[row][column].length)),
   );

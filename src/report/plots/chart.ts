@@ -14,8 +14,8 @@ import {
 } from './axis-scale.ts';
 import { BLUE, draw, GREY, HALF_WIDTH, legend, marginFor, NOTHING_TO_DRAW, PALETTE } from './drawing.ts';
 
-const MOST_POINTS = 5000;
-const MOST_DOTTED = 30;
+const MAX_POINTS = 5000;
+const MAX_DOTTED = 30;
 const HEIGHT = 330;
 
 interface Point {
@@ -26,7 +26,7 @@ interface Point {
 }
 
 function pointsOf({ x, y, low, high }: Series, chart: Chart): Point[] {
-  const stride = Math.ceil(x.length / MOST_POINTS);
+  const stride = Math.ceil(x.length / MAX_POINTS);
   return Array.from(x, (_, i) => ({ x: x[i], y: y[i], low: low?.[i], high: high?.[i] }))
     .filter((_, i) => i % stride === 0 || i === x.length - 1)
     .filter((point) => isDrawable(point.x, chart.x) && isDrawable(point.y, chart.y));
@@ -42,7 +42,7 @@ function seriesMarks(mark: Series['mark'], points: Point[], color: string, chart
     return [errorBars, Plot.dot(points, { ...at, r, fill: color, fillOpacity })];
   }
   const crowded = chart.series.length > 6;
-  const dotted = points.length === 1 || (points.length <= MOST_DOTTED && !crowded);
+  const dotted = points.length === 1 || (points.length <= MAX_DOTTED && !crowded);
   return [
     errorBars,
     Plot.line(points, { ...at, stroke: color, strokeWidth: crowded ? 1.2 : 1.8 }),

@@ -7,9 +7,9 @@ import { type AxisScale, bottomAxis, overhang, scaleFor, withRoom } from './axis
 import { BLUE, draw, GREY, legend, marginFor, NOTHING_TO_DRAW, PANEL_GAP, RED, shortened } from './drawing.ts';
 
 const ROW_HEIGHT = 18;
-const MOST_ROWS = 60;
-const MOST_PANELS = 24;
-const MOST_BARS = 20;
+const MAX_ROWS = 60;
+const MAX_PANELS = 24;
+const MAX_BARS = 20;
 
 export interface RankTime {
   computing: number;
@@ -42,7 +42,7 @@ function omitted(count: number, noun: string): Markup {
 export function drawIntervals({ title, axis, rows }: Intervals, width: number): Markup {
   const finite = rows.filter(({ estimate }) => Number.isFinite(estimate));
   const shown = finite
-    .slice(0, MOST_ROWS)
+    .slice(0, MAX_ROWS)
     .map(({ label, estimate, low = Number.NaN, high = Number.NaN }, row) => ({ label, estimate, low, high, row }));
   if (shown.length === 0) return NOTHING_TO_DRAW;
   // A barely determined term must not squeeze all the others onto the zero line, so it may run off the axis.
@@ -87,10 +87,10 @@ export function drawIntervals({ title, axis, rows }: Intervals, width: number): 
 }
 
 export function drawBarPanels({ axis, panels }: BarPanels, figureWidth: number): Markup {
-  const shown = panels.slice(0, MOST_PANELS).map(({ title, labels, values }) => ({
+  const shown = panels.slice(0, MAX_PANELS).map(({ title, labels, values }) => ({
     title,
-    labels: labels.slice(0, MOST_BARS).map((label) => shortened(label, 22)),
-    values: Array.from(values).slice(0, MOST_BARS),
+    labels: labels.slice(0, MAX_BARS).map((label) => shortened(label, 22)),
+    values: Array.from(values).slice(0, MAX_BARS),
   }));
   if (shown.length === 0) return NOTHING_TO_DRAW;
   const across = shown.length === 4 ? 2 : Math.min(shown.length, 3);

@@ -5,11 +5,11 @@ import { html, type Markup } from '../markup.ts';
 import { bottomAxis, leftAxis, scaleFor } from './axis-scale.ts';
 import { draw, FULL_WIDTH, marginFor, NOTHING_TO_DRAW, PALETTE, PANEL_GAP, shortened, textWidth } from './drawing.ts';
 
-const MOST_COMPONENTS = 20;
-const MOST_ACROSS = 4;
+const MAX_COMPONENTS = 20;
+const MAX_ACROSS = 4;
 /** About one to a pixel. */
-const MOST_SPIKES = 300;
-const MOST_NAMED = 30;
+const MAX_SPIKES = 300;
+const MAX_NAMED = 30;
 const MARGIN_LEFT = 46;
 const MARGIN_RIGHT = 14;
 
@@ -31,7 +31,7 @@ function numericPlaces(labels: string[]): number[] | undefined {
 
 /** The largest of each run of entries, so that thinning loses no peak. */
 function thinned(entries: Entry[]): Entry[] {
-  const run = Math.ceil(entries.length / MOST_SPIKES);
+  const run = Math.ceil(entries.length / MAX_SPIKES);
   const kept: Entry[] = [];
   entries.forEach((entry, i) => {
     if (i % run === 0) kept.push(entry);
@@ -52,7 +52,7 @@ function peakLabel(entries: Entry[], count: number, length: number): Plot.Markis
 
 /** An axis that names every spike, if they fit once the words that all start with are left off. */
 function namingAxis(labels: string[], length: number): Plot.Markish {
-  if (labels.length > MOST_NAMED) return null;
+  if (labels.length > MAX_NAMED) return null;
   const stem = /^.*[ _]/.exec(labels[0])?.[0] ?? '';
   const shared = labels.length > 1 && labels.every((label) => label.startsWith(stem));
   const names = labels.map((label) => printable(shared ? label.slice(stem.length) : label));
@@ -84,7 +84,7 @@ function drawPanel(
   const strokeWidth = Math.min(14, Math.max(1, (0.6 * length) / labels.length));
   const names = places ? bottomAxis(x, null, width - marginLeft) : namingAxis(labels, length);
   const spikes = entries.filter(({ value }) => Math.abs(value) > 1e-3 * (y.domain[1] - y.domain[0]));
-  const curve = places && labels.length <= MOST_SPIKES;
+  const curve = places && labels.length <= MAX_SPIKES;
   return draw(title, {
     width,
     height: 122,
@@ -110,7 +110,7 @@ function drawPanel(
 /** A short mode with `Region 2` before `Region 10`. */
 function inReadingOrder(mode: Profiles['modes'][number]): Profiles['modes'][number] {
   const { name, labels, values } = mode;
-  if (labels.length > MOST_NAMED) return mode;
+  if (labels.length > MAX_NAMED) return mode;
   const order = [...labels.keys()].sort((a, b) => labels[a].localeCompare(labels[b], 'en', { numeric: true }));
   return { name, labels: order.map((i) => labels[i]), values: values.map((column) => order.map((i) => column[i])) };
 }
@@ -119,10 +119,10 @@ export function drawProfiles(profiles: Profiles): Markup {
   const { components } = profiles;
   const modes = profiles.modes.map(inReadingOrder);
   if (components.length === 0 || modes.length === 0) return NOTHING_TO_DRAW;
-  const across = Math.min(modes.length, MOST_ACROSS);
+  const across = Math.min(modes.length, MAX_ACROSS);
   const width = Math.floor((FULL_WIDTH - PANEL_GAP * (across - 1)) / across);
   const places = modes.map(({ labels }) => numericPlaces(labels));
-  const rows = components.slice(0, MOST_COMPONENTS).map((component, r) => {
+  const rows = components.slice(0, MAX_COMPONENTS).map((component, r) => {
     const panels = modes.map(({ name, labels, values }, m) => {
       const svg = drawPanel(`${component}, ${name}`, labels, places[m], values[r], PALETTE[r % PALETTE.length], width);
       return html`<div>${svg}<p class="mode">${shortened(name, 30)}</p></div>`;

@@ -1,9 +1,10 @@
+import { wholeResult } from '../../option-names.ts';
 import { printable } from '../../wording.ts';
 import type { Facts, Grid, TextBlock } from '../blocks.ts';
 import { formatCell, gridText } from '../cell-text.ts';
 import type { Colors } from './colors.ts';
 
-const MOST_ROWS = 60;
+const MAX_ROWS = 60;
 
 type Measure = (text: string) => number;
 
@@ -22,7 +23,7 @@ function factLines({ entries }: Facts, colors: Colors, measure: Measure): string
 }
 
 function gridLines(grid: Grid, colors: Colors, measure: Measure): string[] {
-  const { header, rows: texts, shortfalls, numeric, apart, omission } = gridText(grid, MOST_ROWS);
+  const { header, rows: texts, shortfalls, numeric, apart, omission } = gridText(grid, MAX_ROWS);
   const rows = texts.map((row, i) => row.map((text, column) => text + ' '.repeat(shortfalls[i][column].length)));
   const widths = header.map((name, column) => Math.max(measure(name), ...rows.map((row) => measure(row[column]))));
   const line = (cells: string[]): string =>
@@ -30,7 +31,7 @@ function gridLines(grid: Grid, colors: Colors, measure: Measure): string[] {
       .map((cell, column) => (apart[column] ? '  ' : '') + padded(cell, widths[column], measure, numeric[column]))
       .join('  ')
       .trimEnd();
-  const notes = [omission && `… ${omission}: see --json or --out`, grid.caption && printable(grid.caption)];
+  const notes = [omission && `… ${omission}: see ${wholeResult()}`, grid.caption && printable(grid.caption)];
   return [colors.dim(line(header)), ...rows.map(line), ...notes.flatMap((note) => (note ? colors.dim(note) : []))];
 }
 
