@@ -3,7 +3,7 @@
 // delay each way. Rankwise uses TLS and Open MPI does not. It needs root, to make the hosts out of namespaces.
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { isOnPath } from '../launcher/remote/shell.ts';
+import { isOnPath } from '../launcher/shell.ts';
 import { Cluster } from '../test/cluster/rig/cluster.ts';
 import type { Run } from '../test/cluster/rig/run.ts';
 import { markdownTable } from './outcome.ts';

@@ -5,7 +5,7 @@ import type { Job, LaunchOptions } from './job.ts';
 import { localSite } from './local-site.ts';
 import { checkScript } from './script-bundle.ts';
 import { runAttempt } from './supervision/attempt.ts';
-import { Endings, QUIETLY } from './supervision/endings.ts';
+import { Endings, QUIETLY } from './supervision/termination.ts';
 
 function note(text: string): void {
   process.stderr.write(`rankwise: ${text}\n`);

@@ -58,5 +58,5 @@ writeLibrary(outputs['dist/chunks/index.js'].exports);
 await buildAlone('src/boot/load-chunk.ts', 'dist/load.js');
 await buildAlone('src/boot/script-hooks.ts', 'dist/script-hooks.mjs', { format: 'esm', external: ['esbuild'] });
 // This runs on a host before any other file is there.
-await buildAlone('launcher/remote/loader.ts', 'dist/loader.cjs', { minify: true });
+await buildAlone('launcher/ssh/loader.ts', 'dist/loader.cjs', { minify: true });
 writeFileSync('dist/third-party-licenses.txt', thirdPartyNotices(Object.keys(inputs)));

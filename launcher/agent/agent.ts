@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import type { Send } from '../../src/runtime/control-channel.ts';
 import type { Downward, Question, Start, Upward } from '../../src/runtime/control-messages.ts';
 import { usableCores } from '../hosts/cores.ts';
-import { ensurePrivateFolder } from '../remote/private-folder.ts';
+import { ensurePrivateFolder } from '../private-folder.ts';
 import { rankCommands } from './rank-command.ts';
 import { RankProcess } from './rank-process.ts';
 import { type Reaper, startReaper } from './reaper.ts';

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { packageRoot } from '../../src/package-root.ts';
 import type { Start } from '../../src/runtime/control-messages.ts';
 import { allowedCpus } from '../hosts/cores.ts';
-import { isOnPath } from '../remote/shell.ts';
+import { isOnPath } from '../shell.ts';
 import type { RankCommand } from './rank-process.ts';
 
 /** What a rank's environment holds unless the user has set it. */

@@ -2,9 +2,9 @@ import type { Readable, Writable } from 'node:stream';
 import { RankwiseError } from '../../src/errors.ts';
 import { controlWriter, readControl, type Send } from '../../src/runtime/control-channel.ts';
 import type { Answers, Downward, Question, Upward } from '../../src/runtime/control-messages.ts';
+import { HostAgent } from '../agent/host-agent.ts';
 import type { AgentListener, HostLink } from '../hosts/site.ts';
 import { SILENT_SECONDS, startHeartbeat } from '../network/heartbeat.ts';
-import { HostAgent } from './host-agent.ts';
 import { StdinFeed } from './stdin-feed.ts';
 
 const ANSWER_KINDS = new Set(['facts', 'listening', 'routes', 'measured']);

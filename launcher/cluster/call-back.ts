@@ -10,11 +10,11 @@ import { RankwiseError } from '../../src/errors.ts';
 import { controlWriter } from '../../src/runtime/control-channel.ts';
 import type { Upward } from '../../src/runtime/control-messages.ts';
 import { makeFolder } from '../agent/agent.ts';
+import { serveLauncher } from '../agent/host-agent.ts';
 import { networkIdentity, ownAddresses } from '../network/addresses.ts';
 import { dialSecurely, type Endpoint, listenSecurely } from '../network/secure-link.ts';
-import { cacheFolder, ensurePrivateFolder } from '../remote/private-folder.ts';
+import { cacheFolder, ensurePrivateFolder } from '../private-folder.ts';
 import { AgentLink } from './agent-link.ts';
-import { serveLauncher } from './host-agent.ts';
 
 const POLL_MS = 50;
 const DIAL_MS = 15_000;

@@ -1,7 +1,7 @@
 import { counted } from '../../src/wording.ts';
 import { type Capacity, placeRanks } from '../hosts/placement.ts';
 import type { SiteOptions } from '../hosts/site.ts';
-import { shellCommand } from '../remote/shell.ts';
+import { shellCommand } from '../shell.ts';
 import { planHosts } from './plan.ts';
 import { routeTo } from './start-agents.ts';
 

@@ -2,8 +2,8 @@ import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { packageRoot } from '../../src/package-root.ts';
 import type { Facts } from '../../src/runtime/control-messages.ts';
+import { stampOf } from '../agent/host-facts.ts';
 import type { AgentLink } from './agent-link.ts';
-import { stampOf } from './host-facts.ts';
 
 /** The script, and the folders in which its packages may be. */
 function scriptPaths(script: string): string[] {

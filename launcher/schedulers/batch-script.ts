@@ -1,6 +1,6 @@
 import { RankwiseError } from '../../src/errors.ts';
 import { shown } from '../../src/wording.ts';
-import { shellCommand, shellWord } from '../remote/shell.ts';
+import { shellCommand, shellWord } from '../shell.ts';
 import type { Resources, Scheduler } from './scheduler.ts';
 
 export interface BatchJob extends Resources {

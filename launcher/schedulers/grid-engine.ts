@@ -1,6 +1,6 @@
 import { checkHostName, faultAt, type Host, isThisHost, mergeHosts, parseCount } from '../hosts/host.ts';
 import { contentLines, readHostText } from '../hosts/hostfile.ts';
-import { isOnPath } from '../remote/shell.ts';
+import { isOnPath } from '../shell.ts';
 import { clockTime, ifGiven, type Scheduler } from './scheduler.ts';
 
 /** Reads lines of `host slots queue range`. A host has a line for each of its queues. */

@@ -1,5 +1,5 @@
 import { checkHostName, type Host, isThisHost, mergeHosts, parseCount } from '../hosts/host.ts';
-import { isOnPath } from '../remote/shell.ts';
+import { isOnPath } from '../shell.ts';
 import { ifGiven, type Scheduler } from './scheduler.ts';
 
 /** Reads `host count host count …`. */

@@ -2,7 +2,7 @@
 import { RankwiseError } from '../../src/errors.ts';
 import { isThisHost } from '../hosts/host.ts';
 import { readHostfile } from '../hosts/hostfile.ts';
-import { isOnPath } from '../remote/shell.ts';
+import { isOnPath } from '../shell.ts';
 import { clockTime, ifGiven, type Resources, type Scheduler } from './scheduler.ts';
 
 /** `qchkpt` and `momctl` (in sbin, which a user's PATH may lack) come with Torque alone; `pbs_tmrsh` never does. */

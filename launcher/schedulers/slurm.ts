@@ -1,6 +1,6 @@
 import { isSlurmStep } from '../../src/runtime/task.ts';
 import { faultAt, parseCount } from '../hosts/host.ts';
-import { isOnPath } from '../remote/shell.ts';
+import { isOnPath } from '../shell.ts';
 import { expandCounts, expandNodeList } from './node-list.ts';
 import { type Allocation, clockTime, ifGiven, type Scheduler } from './scheduler.ts';
 

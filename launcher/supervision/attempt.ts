@@ -6,8 +6,8 @@ import type { Setup } from '../../src/runtime/control-messages.ts';
 import { hostNameOf, type Site } from '../hosts/site.ts';
 import type { Job, LaunchOptions } from '../job.ts';
 import { bundleScript } from '../script-bundle.ts';
-import { type Endings, QUIETLY } from './endings.ts';
 import { Supervisor } from './supervisor.ts';
+import { type Endings, QUIETLY } from './termination.ts';
 
 function startRanks({ program, services = {}, onTerminate }: Job, options: LaunchOptions, site: Site): void {
   const setup: Setup = {

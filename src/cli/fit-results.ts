@@ -1,5 +1,5 @@
 // What a fit's command prints and saves.
-import { shellCommand } from '../../launcher/remote/shell.ts';
+import { shellCommand } from '../../launcher/shell.ts';
 import type { FittedModel } from '../models/fit-model.ts';
 import { bytesSent, summaryText } from '../report/fit-summary.ts';
 import { colorsFor } from '../report/terminal/colors.ts';

@@ -2,7 +2,7 @@ import { basename } from 'node:path';
 import type { Command, OptionValues } from 'commander';
 import type { Messages } from '../../checkpoint/checkpoint-folder.ts';
 import type { JobIdentity } from '../../checkpoint/identity.ts';
-import type { CheckpointHooks } from '../../checkpoint/keeper.ts';
+import type { CheckpointHooks } from '../../checkpoint/launcher-side.ts';
 import { RankwiseError } from '../../errors.ts';
 import { ProgressDisplay } from '../../report/terminal/progress.ts';
 import { duration, folderName } from './values.ts';
@@ -26,7 +26,7 @@ export async function withCheckpoints<T>(
     if (flags.checkpointEvery === undefined) return run({ services: {} });
     throw new RankwiseError('usage', '--checkpoint-every needs --checkpoint DIR');
   }
-  const { keepCheckpoints } = await import('../../checkpoint/keeper.ts');
+  const { keepCheckpoints } = await import('../../checkpoint/launcher-side.ts');
   const settings = { folder: flags.checkpoint, everySeconds: flags.checkpointEvery ?? DEFAULT_SECONDS };
   return keepCheckpoints(settings, await identify(), messages, run);
 }

@@ -1,5 +1,5 @@
 import type { Command, OptionValues } from 'commander';
-import { type Checkup, checkHosts, type HostReport } from '../../../../launcher/cluster/checkup.ts';
+import { type Checkup, checkHosts, type HostReport } from '../../../../launcher/cluster/diagnosis.ts';
 import { formatBytes } from '../../../byte-size.ts';
 import type { Grid } from '../../../report/blocks.ts';
 import { colorsFor } from '../../../report/terminal/colors.ts';

@@ -1,8 +1,8 @@
 import { spawnSync } from 'node:child_process';
 import { PassThrough } from 'node:stream';
 import test from 'ava';
-import { RankProcess } from '../../launcher/agent/rank-process.ts';
-import { controlWriter } from '../../src/runtime/control-channel.ts';
+import { RankProcess } from '../../../launcher/agent/rank-process.ts';
+import { controlWriter } from '../../../src/runtime/control-channel.ts';
 
 test("a rank's last message arrives even if the agent writes to it after it has exited", async (t) => {
   const encoded = new PassThrough();

@@ -3,9 +3,9 @@
 import type { Readable, Writable } from 'node:stream';
 import { controlWriter, readControl, type Send } from '../../src/runtime/control-channel.ts';
 import type { Answers, Downward, Question, Upward } from '../../src/runtime/control-messages.ts';
-import { Agent } from '../agent/agent.ts';
 import { SILENT_SECONDS, startHeartbeat } from '../network/heartbeat.ts';
 import { PeerLinks } from '../network/peer-links.ts';
+import { Agent } from './agent.ts';
 import { gatherFacts } from './host-facts.ts';
 
 /** Output stops being read from the ranks while this much waits for the link to the launcher. */

@@ -2,9 +2,9 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import test from 'ava';
-import { detectAllocation } from '../../launcher/schedulers/detect.ts';
-import { expandCounts, expandNodeList } from '../../launcher/schedulers/node-list.ts';
-import { detectTask } from '../../src/runtime/task.ts';
+import { detectAllocation } from '../../../launcher/schedulers/detect.ts';
+import { expandCounts, expandNodeList } from '../../../launcher/schedulers/node-list.ts';
+import { detectTask } from '../../../src/runtime/task.ts';
 
 const slotsOf = (env) => detectAllocation(env).hosts.map(({ name, slots }) => `${name}:${slots}`);
 

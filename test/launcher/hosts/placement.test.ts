@@ -3,8 +3,8 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import test from 'ava';
 import fc from 'fast-check';
-import { cpuQuota, parseCpuList } from '../../launcher/hosts/cores.ts';
-import { placeRanks } from '../../launcher/hosts/placement.ts';
+import { cpuQuota, parseCpuList } from '../../../launcher/hosts/cores.ts';
+import { placeRanks } from '../../../launcher/hosts/placement.ts';
 
 const hosts = [
   { name: 'a', slots: 3 },

@@ -1,5 +1,5 @@
+import { shellWord } from '../shell.ts';
 import { MARKER } from './runtime-files.ts';
-import { shellWord } from './shell.ts';
 
 export const OLDEST_NODE = { major: 20, minor: 11 };
 

@@ -4,8 +4,8 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import test from 'ava';
-import { batchScript } from '../../launcher/schedulers/batch-script.ts';
-import { SCHEDULERS } from '../../launcher/schedulers/detect.ts';
+import { batchScript } from '../../../launcher/schedulers/batch-script.ts';
+import { SCHEDULERS } from '../../../launcher/schedulers/detect.ts';
 
 /** Runs `rankwise submit` with nothing on the PATH but `programs`. */
 function submit(t, args, programs = {}) {

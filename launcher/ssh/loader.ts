@@ -4,7 +4,7 @@ import { mkdtempSync, readdirSync, renameSync, rmSync, statSync, utimesSync } fr
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { cacheFolder, ensurePrivateFolder } from './private-folder.ts';
+import { cacheFolder, ensurePrivateFolder } from '../private-folder.ts';
 import { holdsRuntime, MARKER, type Manifest, unpackRuntime } from './runtime-files.ts';
 
 const KEEP_UNUSED_MS = 60 * 24 * 3600 * 1000;

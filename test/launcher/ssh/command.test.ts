@@ -1,6 +1,6 @@
 // The complaints are OpenSSH's own words.
 import test from 'ava';
-import { sshAdvice, sshRetry, sshStarter } from '../../launcher/remote/ssh.ts';
+import { sshAdvice, sshRetry, sshStarter } from '../../../launcher/ssh/command.ts';
 
 const starter = ['ssh', '--', 'a'];
 

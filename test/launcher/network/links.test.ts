@@ -2,9 +2,9 @@ import { X509Certificate } from 'node:crypto';
 import { once } from 'node:events';
 import { connect } from 'node:net';
 import test from 'ava';
-import { rankAddresses } from '../../launcher/network/addresses.ts';
-import { dialSecurely, linkKey, listenSecurely } from '../../launcher/network/secure-link.ts';
-import { createTlsKeys } from '../../launcher/network/tls-keys.ts';
+import { rankAddresses } from '../../../launcher/network/addresses.ts';
+import { dialSecurely, linkKey, listenSecurely } from '../../../launcher/network/secure-link.ts';
+import { createTlsKeys } from '../../../launcher/network/tls-keys.ts';
 
 const host = '127.0.0.1';
 

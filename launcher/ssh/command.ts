@@ -1,5 +1,5 @@
 import type { Host } from '../hosts/host.ts';
-import { shellWord } from './shell.ts';
+import { shellWord } from '../shell.ts';
 
 const LEAST_CONNECT_SECONDS = 15;
 /** ssh gives up this much sooner than the launcher would, since it can say why. */

@@ -2,8 +2,8 @@ import { mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import test from 'ava';
-import { sameHostName } from '../../launcher/hosts/host.ts';
-import { parseHostfile, parseHostList, readHostfile } from '../../launcher/hosts/hostfile.ts';
+import { sameHostName } from '../../../launcher/hosts/host.ts';
+import { parseHostfile, parseHostList, readHostfile } from '../../../launcher/hosts/hostfile.ts';
 
 test('every example hostfile means what its comments say', (t) => {
   const parsed = Object.fromEntries(readdirSync('hostfiles').map((name) => [name, readHostfile(`hostfiles/${name}`)]));
