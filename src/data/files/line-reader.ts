@@ -1,10 +1,10 @@
 // Reads the lines that start within a range of a file's content, a chunk at a time, straight into the heap.
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { allocate, release } from '../../linalg/memory/heap.ts';
+import type { Source } from '../formats/sources.ts';
 import { Chunk, countLineFeeds, LINE_FEED, LineFault, RETURN } from './chunk.ts';
 import { TextCleaner } from './clean-text.ts';
 import { type Content, openContent } from './content.ts';
-import type { Source } from './source.ts';
 
 export const MOST_LINE_BYTES = 64 * 2 ** 20;
 /** Small enough to be still in the processor's cache when it is scanned. */

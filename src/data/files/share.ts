@@ -2,12 +2,12 @@
 // the ranks is the order of the rows. A rank whose share is inside a gzip file inflates what comes before it.
 import type { Communicator } from '../../communicator.ts';
 import { RankwiseError } from '../../errors.ts';
+import type { Source } from '../formats/sources.ts';
 import { atLine, type Chunk, LineFault } from './chunk.ts';
 import { type Fault, faultOf } from './first-fault.ts';
 import { offsetAfterLines } from './head.ts';
 import { type LineRange, LineReader } from './line-reader.ts';
 import { reportReading } from './progress.ts';
-import type { Source } from './source.ts';
 
 /** A rank's part of one file. */
 export interface SharedRange extends LineRange {

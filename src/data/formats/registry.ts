@@ -2,16 +2,16 @@
 import { RankwiseError } from '../../errors.ts';
 import { counted } from '../../wording.ts';
 import { readHead } from '../files/head.ts';
-import type { Source } from '../files/source.ts';
+import type { RangeResult, RangeTask } from '../rows/range-task.ts';
+import { type FileLayout, tooManyColumns } from '../schema/file-layout.ts';
 import { MOST_COLUMNS, MOST_HEAD_LINES } from '../schema/limits.ts';
-import { type FileLayout, tooManyColumns } from '../table/file-layout.ts';
-import type { RangeResult, RangeTask } from '../table/range-task.ts';
 import type { TableFormat } from '../table/table.ts';
 import { readDelimited } from './csv/delimited.ts';
 import { type DelimitedLayout, delimitedLayout, SAMPLE_ROWS } from './csv/delimited-layout.ts';
 import { isJsonRow, type JsonLayout, jsonLayout, readJsonLines } from './json/json-lines.ts';
 import type { NpyLayout } from './npy/npy.ts';
 import type { ParquetLayout } from './parquet/parquet.ts';
+import type { Source } from './sources.ts';
 
 /** Of a file that ranks read in ranges. */
 export type RangeLayout = DelimitedLayout | JsonLayout | NpyLayout | ParquetLayout;

@@ -2,7 +2,7 @@
 import { RankwiseError } from '../../errors.ts';
 import { counted, shown } from '../../wording.ts';
 import type { Layout } from '../formats/registry.ts';
-import type { ColumnPlan } from '../table/row-collector.ts';
+import type { ColumnPlan } from '../rows/row-collector.ts';
 import type { ColumnChoice, TableOptions } from '../table/table.ts';
 import { columnFinder, unknownColumn } from './column-names.ts';
 import { MOST_FOUND_LEVELS, MOST_NAMED_LEVELS } from './limits.ts';

@@ -2,7 +2,7 @@
 import { RankwiseError } from '../../errors.ts';
 import { counted, shown } from '../../wording.ts';
 import { headerLinesOf, type Layout } from '../formats/registry.ts';
-import type { ColumnPlan } from '../table/row-collector.ts';
+import type { ColumnPlan } from '../rows/row-collector.ts';
 import { anyNumberOf } from './cell-text.ts';
 import type { Finding, Findings } from './findings.ts';
 

@@ -1,6 +1,6 @@
 // Labels keep their spelling, whatever it is. These warnings point to spellings that are probably not meant.
 import { shown } from '../../wording.ts';
-import type { ColumnPlan } from '../table/row-collector.ts';
+import type { ColumnPlan } from '../rows/row-collector.ts';
 
 const LEVELS_EXAMINED = 2000;
 const LONGEST_EXAMINED = 80;

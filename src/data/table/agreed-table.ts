@@ -3,12 +3,12 @@ import type { Communicator } from '../../communicator.ts';
 import { RankwiseError } from '../../errors.ts';
 import { pickCells } from '../../linalg/columns/column-passes.ts';
 import { Workspace } from '../../linalg/memory/heap.ts';
+import { type RowCollector, tooManyLevels } from '../rows/row-collector.ts';
 import { type Findings, mergeFindings } from '../schema/findings.ts';
 import { judgeFindings } from '../schema/judge-findings.ts';
 import { garbledTextWarnings, levelWarnings } from '../schema/label-warnings.ts';
 import { sortLevels } from '../schema/levels.ts';
 import type { OpenTable } from './open-table.ts';
-import { type RowCollector, tooManyLevels } from './row-collector.ts';
 import { placeInFile, type StoredTable, storedTable } from './stored-table.ts';
 import { type Column, MISSING_LABEL } from './table.ts';
 

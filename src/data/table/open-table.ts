@@ -1,12 +1,12 @@
 import type { Communicator } from '../../communicator.ts';
 import { fromEveryRank } from '../files/first-fault.ts';
-import { openSources, type Source } from '../files/source.ts';
 import { type Layout, layoutOf, type RangeLayout } from '../formats/registry.ts';
+import { openSources, type Source } from '../formats/sources.ts';
+import type { RowCollector } from '../rows/row-collector.ts';
 import type { TablePlan } from '../schema/column-plan.ts';
 import type { MemoryBudget } from '../store/block-store.ts';
 import { checkFormat } from './check-format.ts';
 import { readRows } from './read-share.ts';
-import type { RowCollector } from './row-collector.ts';
 import type { TableFormat } from './table.ts';
 
 /** Files whose layouts every rank knows. */

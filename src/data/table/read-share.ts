@@ -6,12 +6,12 @@
 import type { Communicator } from '../../communicator.ts';
 import { reportReading } from '../files/progress.ts';
 import { bytesBefore, type RangeCount, type RangeFault, rangeFaultOf, settleLines, shareOf } from '../files/share.ts';
-import type { Source } from '../files/source.ts';
 import { headerLinesOf, type RangeLayout, readRange } from '../formats/registry.ts';
+import type { Source } from '../formats/sources.ts';
+import { RowCollector } from '../rows/row-collector.ts';
 import type { TablePlan } from '../schema/column-plan.ts';
 import type { Finding } from '../schema/findings.ts';
 import type { MemoryBudget } from '../store/block-store.ts';
-import { RowCollector } from './row-collector.ts';
 import type { TableFormat } from './table.ts';
 
 interface ShareJob {

@@ -5,16 +5,16 @@ import { RankwiseError } from '../../errors.ts';
 import type { SparseRows } from '../../linalg/sparse/sparse-rows.ts';
 import { counted } from '../../wording.ts';
 import { onEveryRank } from '../files/first-fault.ts';
-import type { Source } from '../files/source.ts';
 import { scanLibsvm } from '../formats/libsvm/read-libsvm.ts';
 import { readMatrixSources } from '../formats/matrix-market/read-matrix-market.ts';
 import type { Layout } from '../formats/registry.ts';
+import type { Source } from '../formats/sources.ts';
+import { RowCollector } from '../rows/row-collector.ts';
+import { storeColumns } from '../rows/typed-cells.ts';
 import type { TablePlan } from '../schema/column-plan.ts';
 import { MOST_COLUMNS, MOST_SPARSE_COLUMNS } from '../schema/limits.ts';
 import type { MemoryBudget } from '../store/block-store.ts';
-import { RowCollector } from './row-collector.ts';
 import type { TableFormat } from './table.ts';
-import { storeColumns } from './typed-cells.ts';
 
 const BATCH_ROWS = 256;
 

@@ -1,12 +1,12 @@
 import type { Communicator } from '../../communicator.ts';
 import { RankwiseError } from '../../errors.ts';
 import { type ColumnRequest, namesAsked, namesOf, planTable, type TablePlan } from '../schema/column-plan.ts';
-import { addLateKeys, misjudgedColumns, reviseLayouts } from '../schema/type-reinference.ts';
 import type { MemoryBudget } from '../store/block-store.ts';
 import { compareRows, tableOf } from './agreed-table.ts';
 import { type OpenTable, openTable } from './open-table.ts';
 import type { StoredTable } from './stored-table.ts';
 import type { Column, TableFormat } from './table.ts';
+import { addLateKeys, misjudgedColumns, reviseLayouts } from './type-reinference.ts';
 
 /** Chooses among the columns. It is asked again if the rows of a JSON file turn out to have more keys. */
 export type Choose = (names: readonly string[]) => ColumnRequest;

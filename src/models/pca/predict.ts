@@ -2,7 +2,7 @@ import { designRows } from '../../algorithms/pca/data.ts';
 import { scoreTiles } from '../../algorithms/pca/model.ts';
 import type { RowSource } from '../../algorithms/pca/row-source.ts';
 import { numberRows } from '../../data/files/share.ts';
-import { openSources } from '../../data/files/source.ts';
+import { openSources } from '../../data/formats/sources.ts';
 import { MemoryBudget } from '../../data/store/block-store.ts';
 import type { PredictContext } from '../method.ts';
 import { applyOptionsOf } from '../predict-options.ts';

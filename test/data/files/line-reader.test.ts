@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { readHead } from '../../../src/data/files/head.ts';
 import { LineReader, MOST_LINE_BYTES } from '../../../src/data/files/line-reader.ts';
 import { shareOf } from '../../../src/data/files/share.ts';
-import { findSources } from '../../../src/data/files/source.ts';
+import { findSources } from '../../../src/data/formats/sources.ts';
 import { RankwiseError } from '../../../src/errors.ts';
 import { heapBytesInUse } from '../../../src/linalg/memory/heap.ts';
 import { fileOf } from './scratch-folder.ts';

@@ -1,7 +1,7 @@
 // Reads all the columns of split text into the block being filled. One call of a kernel takes every column of a
 // kind; a column in which it meets a spelling that it does not know is then read again by its own reader.
 import { Workspace } from '../../../linalg/memory/heap.ts';
-import type { RowCollector } from '../../table/row-collector.ts';
+import type { RowCollector } from '../../rows/row-collector.ts';
 import { labelKernel, numberKernel } from './cell-kernels.ts';
 import type { DelimitedLayout } from './delimited-layout.ts';
 import { LabelReader } from './label-reader.ts';

@@ -2,8 +2,8 @@
 import { RankwiseError } from '../../../errors.ts';
 import { shown } from '../../../wording.ts';
 import { isNumber, MissingCells } from '../../schema/cell-text.ts';
+import { type FileLayout, leaningOf, tooManyColumns, uniqueNames } from '../../schema/file-layout.ts';
 import { MOST_COLUMNS } from '../../schema/limits.ts';
-import { type FileLayout, leaningOf, tooManyColumns, uniqueNames } from '../../table/file-layout.ts';
 import type { TableFormat } from '../../table/table.ts';
 import { type ColumnMark, chooseMarks, markShownBy } from './decimal-marks.ts';
 import { HeaderJudge } from './header-row.ts';

@@ -1,7 +1,7 @@
 // Reads one column of split text as labels. Each spelling is interpreted here once; the kernel knows it from then on.
 import { pickCells } from '../../../linalg/columns/column-passes.ts';
+import type { RowCollector } from '../../rows/row-collector.ts';
 import { contentOf } from '../../schema/cell-text.ts';
-import type { RowCollector } from '../../table/row-collector.ts';
 import { type CellRun, Spellings } from './spellings.ts';
 
 export class LabelReader {

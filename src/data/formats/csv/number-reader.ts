@@ -1,8 +1,8 @@
 // Reads one column of split text as numbers. The kernel takes the plain ones, and one spelling of a missing cell; any
 // other spelling is interpreted here, once, and remembered.
 
+import type { RowCollector } from '../../rows/row-collector.ts';
 import { contentOf, numberOf } from '../../schema/cell-text.ts';
-import type { RowCollector } from '../../table/row-collector.ts';
 import { numberKernel } from './cell-kernels.ts';
 import { type ColumnMark, markShownBy } from './decimal-marks.ts';
 import { type CellRun, Spellings } from './spellings.ts';

@@ -5,13 +5,13 @@ import { counted, shown } from '../../../wording.ts';
 import { atLine, type Chunk, LineFault } from '../../files/chunk.ts';
 import { LineReader } from '../../files/line-reader.ts';
 import { bytesBefore } from '../../files/share.ts';
-import type { Source } from '../../files/source.ts';
+import type { RangeResult, RangeTask } from '../../rows/range-task.ts';
+import { cellOf, leaningOfValue } from '../../rows/typed-cells.ts';
 import { MissingCells } from '../../schema/cell-text.ts';
+import type { FileLayout } from '../../schema/file-layout.ts';
 import { MOST_COLUMNS, MOST_NESTING } from '../../schema/limits.ts';
-import type { FileLayout } from '../../table/file-layout.ts';
-import type { RangeResult, RangeTask } from '../../table/range-task.ts';
 import type { TableFormat } from '../../table/table.ts';
-import { cellOf, leaningOfValue } from '../../table/typed-cells.ts';
+import type { Source } from '../sources.ts';
 
 export interface JsonLayout extends FileLayout {
   format: 'json-lines';

@@ -4,9 +4,9 @@ import { RankwiseError } from '../../../errors.ts';
 import type { SparseBlocks } from '../../../linalg/sparse/sparse-blocks.ts';
 import { counted } from '../../../wording.ts';
 import { numberRows, readShare } from '../../files/share.ts';
-import { openSources, type Source } from '../../files/source.ts';
 import { MemoryBudget } from '../../store/block-store.ts';
 import { SparseStore } from '../../store/sparse-store.ts';
+import { openSources, type Source } from '../sources.ts';
 import { scanChunk } from './scanner.ts';
 
 /** How indices become columns: column j, from 0, is the index j + `base`. */

@@ -2,7 +2,7 @@
 import { type ErrorCode, RankwiseError } from '../../../errors.ts';
 import { atLine } from '../../files/chunk.ts';
 import { readHead } from '../../files/head.ts';
-import type { Source } from '../../files/source.ts';
+import type { Source } from '../sources.ts';
 
 export const MOST_ROWS = 2 ** 31 - 1;
 const MOST_COLUMNS = 2 ** 24;

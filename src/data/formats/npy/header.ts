@@ -1,7 +1,7 @@
 // The header of NumPy's .npy format, versions 1 to 3: a Python dictionary of the type, the order and the shape.
 import { RankwiseError } from '../../../errors.ts';
 import { readContent } from '../../files/content.ts';
-import type { Source } from '../../files/source.ts';
+import type { Source } from '../sources.ts';
 
 const MOST_HEADER_BYTES = 4 * 2 ** 20;
 const MOST_COLUMNS = 200_000;

@@ -1,9 +1,9 @@
 // A NumPy array as a table. Ranks share its rows evenly.
 import { bytesBefore } from '../../files/share.ts';
-import type { Source } from '../../files/source.ts';
-import type { FileLayout } from '../../table/file-layout.ts';
-import { type RangeResult, type RangeTask, rowsOfRange } from '../../table/range-task.ts';
-import { storeColumns } from '../../table/typed-cells.ts';
+import { type RangeResult, type RangeTask, rowsOfRange } from '../../rows/range-task.ts';
+import { storeColumns } from '../../rows/typed-cells.ts';
+import type { FileLayout } from '../../schema/file-layout.ts';
+import type { Source } from '../sources.ts';
 import { type NpyHeader, readNpyHeader } from './header.ts';
 import { readNpyRows } from './rows.ts';
 

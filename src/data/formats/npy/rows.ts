@@ -1,6 +1,6 @@
 // The cells of an .npy file, some rows at a time, as columns of doubles.
 import { readContent } from '../../files/content.ts';
-import type { Source } from '../../files/source.ts';
+import type { Source } from '../sources.ts';
 import type { NpyColumn, NpyHeader, NpyType } from './header.ts';
 
 const BATCH_BYTES = 4 * 2 ** 20;

@@ -11,11 +11,11 @@ import { RankwiseError } from '../../../errors.ts';
 import { shown } from '../../../wording.ts';
 import { fileAccess } from '../../files/file-access.ts';
 import { bytesBefore } from '../../files/share.ts';
-import type { Source } from '../../files/source.ts';
+import { type RangeResult, type RangeTask, rowsOfRange } from '../../rows/range-task.ts';
+import { storeColumns } from '../../rows/typed-cells.ts';
 import { tidy } from '../../schema/cell-text.ts';
-import { type FileLayout, uniqueNames } from '../../table/file-layout.ts';
-import { type RangeResult, type RangeTask, rowsOfRange } from '../../table/range-task.ts';
-import { storeColumns } from '../../table/typed-cells.ts';
+import { type FileLayout, uniqueNames } from '../../schema/file-layout.ts';
+import type { Source } from '../sources.ts';
 import { type ColumnChunk, decodeChunk } from './chunk.ts';
 
 export interface ParquetLayout extends FileLayout {

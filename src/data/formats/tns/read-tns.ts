@@ -8,9 +8,9 @@ import { atLine, type Chunk } from '../../files/chunk.ts';
 import { onRoot } from '../../files/first-fault.ts';
 import { readHead } from '../../files/head.ts';
 import { readShare } from '../../files/share.ts';
-import { openSources, type Source } from '../../files/source.ts';
 import { BlockStore, MemoryBudget } from '../../store/block-store.ts';
 import { LARGEST_VALUE, MOST_MODES, type StoredTensor, storedTensor, type TensorOptions } from '../../tensor/tensor.ts';
+import { openSources, type Source } from '../sources.ts';
 import { AS_TABLE, describeFault, fieldsOf, isNumber, MOST_INDEX } from './tns-faults.ts';
 
 const scanner = lazyKernel<{

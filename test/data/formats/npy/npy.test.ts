@@ -3,9 +3,9 @@ import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import test from 'ava';
 import fc from 'fast-check';
-import { findSources } from '../../../../src/data/files/source.ts';
 import { readNpyHeader } from '../../../../src/data/formats/npy/header.ts';
 import { readNpyRows } from '../../../../src/data/formats/npy/rows.ts';
+import { findSources } from '../../../../src/data/formats/sources.ts';
 import { RankwiseError } from '../../../../src/errors.ts';
 import { fileOf } from '../../files/scratch-folder.ts';
 

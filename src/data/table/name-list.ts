@@ -1,6 +1,6 @@
 import { RankwiseError } from '../../errors.ts';
-import { readHead } from './head.ts';
-import { findSources } from './source.ts';
+import { readHead } from '../files/head.ts';
+import { findSources } from '../formats/sources.ts';
 
 const MOST_BYTES = 512 * 2 ** 20;
 

@@ -6,9 +6,9 @@ import { gzipSync } from 'node:zlib';
 import test from 'ava';
 import { readHead } from '../../../src/data/files/head.ts';
 import { numberRows, readShare } from '../../../src/data/files/share.ts';
-import { findSources, openSources } from '../../../src/data/files/source.ts';
+import { findSources, openSources } from '../../../src/data/formats/sources.ts';
 import { runInProcess } from '../../../src/runtime/in-process.ts';
-import { fileOf, folder } from './scratch-folder.ts';
+import { fileOf, folder } from '../files/scratch-folder.ts';
 
 test('folders and globs give their data files in order of name', async (t) => {
   for (const name of ['b.csv', 'a.csv', 'deep/c.txt', '_SUCCESS', '.a.csv.crc', 'README.md'])

@@ -4,10 +4,10 @@ import type { Communicator } from '../../communicator.ts';
 import { isTotals } from '../formats/csv/delimited-layout.ts';
 import { sampleRows } from '../formats/csv/sample-rows.ts';
 import type { Layout } from '../formats/registry.ts';
-import type { ColumnPlan, RowCollector } from '../table/row-collector.ts';
-import { isNumber } from './cell-text.ts';
-import type { Findings } from './findings.ts';
-import { placeOf } from './judge-findings.ts';
+import type { ColumnPlan, RowCollector } from '../rows/row-collector.ts';
+import { isNumber } from '../schema/cell-text.ts';
+import type { Findings } from '../schema/findings.ts';
+import { placeOf } from '../schema/judge-findings.ts';
 
 /** Adds the keys that came late to their files' names, and tells whether there were any. */
 export function addLateKeys(layouts: readonly Layout[], { lateKeys }: Findings): boolean {

@@ -6,8 +6,8 @@ import { type DecimalMark, MissingCells } from '../schema/cell-text.ts';
 import { type Findings, noFindings, type Tally } from '../schema/findings.ts';
 import { LONGEST_LABEL, MOST_LABEL_TEXT } from '../schema/limits.ts';
 import { BlockStore, type MemoryBudget } from '../store/block-store.ts';
-import type { BlockOrigin } from './stored-table.ts';
-import type { Column, TableFormat } from './table.ts';
+import type { BlockOrigin } from '../table/stored-table.ts';
+import type { Column, TableFormat } from '../table/table.ts';
 
 /** A block is filled, packed and unpacked within the processor's cache. */
 const BLOCK_BYTES = 512 * 1024;

@@ -1,11 +1,11 @@
 // The input files of a job, with what their first bytes say about them.
 import type { Communicator } from '../../communicator.ts';
 import { RankwiseError } from '../../errors.ts';
-import { type EncodedFile, isTranscoded, readContent } from './content.ts';
-import { fileAccess } from './file-access.ts';
-import { onRoot } from './first-fault.ts';
-import type { FileEntry } from './open-file.ts';
-import { encodingNamed, type FileFormat, sniffBinary, sniffEncoding, sniffText } from './sniff.ts';
+import { type EncodedFile, isTranscoded, readContent } from '../files/content.ts';
+import { fileAccess } from '../files/file-access.ts';
+import { onRoot } from '../files/first-fault.ts';
+import type { FileEntry } from '../files/open-file.ts';
+import { encodingNamed, type FileFormat, sniffBinary, sniffEncoding, sniffText } from '../files/sniff.ts';
 
 const SNIFFED_BYTES = 64 * 1024;
 const TYPICAL_GZIP_RATIO = 4;

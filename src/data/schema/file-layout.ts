@@ -1,7 +1,7 @@
 import { RankwiseError } from '../../errors.ts';
 import { counted, shown } from '../../wording.ts';
-import { isNumber } from '../schema/cell-text.ts';
-import { MOST_COLUMNS } from '../schema/limits.ts';
+import { isNumber } from './cell-text.ts';
+import { MOST_COLUMNS } from './limits.ts';
 
 /** What one rank learns from the start of a file, and tells the others. */
 export interface FileLayout {
