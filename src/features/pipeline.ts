@@ -52,6 +52,13 @@ export interface Pipeline {
   join?: JoinRule;
 }
 
+/** The pipeline of a model that was fitted to arrays: it takes these columns, or so many from x1 on, as numbers. */
+export function pipelineOfColumns(columns: readonly string[] | number): Pipeline {
+  const names = typeof columns === 'number' ? Array.from({ length: columns }, (_, j) => `x${j + 1}`) : columns;
+  const features = names.map((name): FeatureRule => ({ kind: 'number', name }));
+  return { version: PIPELINE_VERSION, features, missing: 'drop', reference: false };
+}
+
 /** The terms that a pipeline makes. */
 export function layoutOf({ features, reference }: Pipeline): DesignLayout {
   const layout: DesignLayout = { terms: [], numeric: [], categorical: [] };

@@ -40,7 +40,7 @@ function sparseRowsOf(layout: DesignLayout, block: DesignBlock, scale?: Float64A
 
 /** One pass over a design as sparse rows. Each is on the heap, and valid until the next is asked for. */
 export function* sparseBlocks(
-  design: Design,
+  design: DesignLayout & Pick<Design, 'blocks'>,
   scale?: Float64Array,
 ): Generator<{ matrix: SparseRows; block: DesignBlock }> {
   for (const block of design.blocks()) {

@@ -33,7 +33,7 @@ test('arrays that do not fit are refused on every rank', async (t) => {
       runInProcess(2, (comm) => designFromArrays(comm, dataOf(comm.rank))),
       { message },
     );
-  await refused(() => ({ x: [[1]] }), /x must be an ndarray/);
+  await refused(() => ({ x: [1] }), /x must be an ndarray/);
   await refused(() => ({ x: byColumn, y: [1, 2] }), /y must have one value for each of the 5 rows/);
   await refused((rank) => ({ x: ndarray([1, 1 / (1 - rank)], [1, 2]) }), /rank 1, x holds Infinity in row 0, column 1/);
   await refused((rank) => ({ x: byColumn.hi(5, rank + 1) }), /rank 0 gives 1 columns, but rank 1 gives 2/);
