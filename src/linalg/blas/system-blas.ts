@@ -41,19 +41,19 @@ const THREAD_VARIABLES = ['OPENBLAS', 'MKL', 'BLIS', 'OMP']
 const PARAMETERS: Record<string, string> = { c: 'const char *', i: 'int64_t *', d: 'double *', w: 'void *' };
 
 /** Loading a library costs some 20 ms, which a few calls of this size repay. */
-const LEAST_OPERATIONS = 1e8;
+const MIN_OPERATIONS = 1e8;
 /** So does a series of smaller calls with this many operations in all, if each is large enough to hide a call's cost. */
-const LEAST_IN_SERIES = 1e9;
-const LEAST_IN_EACH = 2e5;
+const MIN_IN_SERIES = 1e9;
+const MIN_IN_EACH = 2e5;
 
-let leastOperations = LEAST_OPERATIONS;
+let minOperations = MIN_OPERATIONS;
 
 /** For each value of RANKWISE_BLAS, the library or the reason that there is none. */
 const searches = new Map<string, SystemBlas | string>();
 
 /** The system's routines, if there are any and a call of this many floating-point operations repays them. */
 export function systemBlasFor(operations: number): SystemBlas | undefined {
-  if (operations < leastOperations) return undefined;
+  if (operations < minOperations) return undefined;
   const found = search();
   if (typeof found !== 'string') return found;
   if (setting() === '' || setting() === 'off') return undefined;
@@ -65,12 +65,12 @@ export function systemBlasFor(operations: number): SystemBlas | undefined {
  * works that out from its problem: a running total would have ranks, or a resumed job, round one product differently.
  */
 export function inSeries(operations: number, products: () => void): void {
-  const before = leastOperations;
-  if (operations >= LEAST_IN_SERIES) leastOperations = LEAST_IN_EACH;
+  const before = minOperations;
+  if (operations >= MIN_IN_SERIES) minOperations = MIN_IN_EACH;
   try {
     products();
   } finally {
-    leastOperations = before;
+    minOperations = before;
   }
 }
 

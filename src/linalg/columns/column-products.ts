@@ -35,7 +35,7 @@ export interface ProductOptions {
 }
 
 /** Beyond this many numeric columns, packing them for the general product pays. */
-const MOST_UNPACKED = 96;
+const MAX_UNPACKED = 96;
 /** The numeric columns that the kernel sums by level at once. */
 const STRIP = 8;
 /** The rows in a batch. Pairs of levels want many, and numbers few enough to stay in cache. */
@@ -80,7 +80,7 @@ export class ColumnProducts {
     this.sums = new ProductSums(space, { width, slots, counted: mostRows < 2 ** 31 });
     this.ranges = space.allocate(Float64Array, ranges ? 2 * shifts.length : 0).fill(Number.POSITIVE_INFINITY);
 
-    this.capacity = levels.length > 1 && width <= MOST_UNPACKED ? LONG_BATCH : SHORT_BATCH;
+    this.capacity = levels.length > 1 && width <= MAX_UNPACKED ? LONG_BATCH : SHORT_BATCH;
     this.lineLength = this.capacity + LINE_GAP;
     const padded = 4 * Math.ceil(width / 4);
     this.shifts = batches.copy(shifts);
@@ -173,7 +173,7 @@ export class ColumnProducts {
     const lines = batch.data.byteOffset;
     const stride = 8 * this.lineLength;
     widenRanges(ranges.byteOffset, lines + stride, stride, ranges.length / 2, count);
-    if (width <= MOST_UNPACKED) {
+    if (width <= MAX_UNPACKED) {
       addLineProducts(numericSums.data.byteOffset, 8 * numericSums.stride[0], lines, stride, width, count);
     } else {
       gramLower(block(numericSums, 0, 0, width, width), transposed(block(batch, 0, 0, width, count)), { beta: 1 });

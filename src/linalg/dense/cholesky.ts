@@ -1,10 +1,10 @@
 // Cholesky's factorization A = L·Lᵀ, without pivoting, so that dependent columns are found in their given order.
 
-import { systemCholesky } from '../blas/system-routines.ts';
 import { allocate, release, Workspace } from '../memory/heap.ts';
 import { lazyKernel } from '../memory/kernel.ts';
 import { addressOf, block, isRowMajor, type Matrix, requireShape, transposed, zeros } from './matrix.ts';
 import { gram, gramLower } from './products.ts';
+import { systemCholesky } from './system-routines.ts';
 import { halfOf, invertLower, solveLower, solveLowerTransposed } from './triangular.ts';
 
 const kernel = lazyKernel<{
@@ -14,7 +14,7 @@ const kernel = lazyKernel<{
 }>('linalg/cholesky');
 
 /** Up to this size the kernel takes a matrix whole, since its factor stays in cache. */
-const MOST_WHOLE = 768;
+const MAX_WHOLE = 768;
 /** The columns that the kernel makes in one call. */
 const PANEL = 4;
 
@@ -51,7 +51,7 @@ export function cholesky(a: Matrix, { tolerance = 0, least }: CholeskyOptions = 
 
 function factor(a: Matrix, floors: Float64Array): void {
   const [size] = a.shape;
-  if (size <= MOST_WHOLE) {
+  if (size <= MAX_WHOLE) {
     const { factorPanel } = kernel();
     const [start, stride] = [addressOf(a), 8 * a.stride[0]];
     for (let first = 0; first < size; first += PANEL) factorPanel(start, stride, size, first, floors.byteOffset);

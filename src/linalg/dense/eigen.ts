@@ -4,11 +4,20 @@
 // that. Both are recorded, then played backwards on just the unit vectors that are wanted, eight at a time
 // in cache: about 7n² operations for each eigenvector.
 
-import { systemEigen } from '../blas/system-routines.ts';
 import { Workspace } from '../memory/heap.ts';
 import { lazyKernel } from '../memory/kernel.ts';
-import { unpackTable } from '../sparse/sparse-products.ts';
-import { addressOf, block, cloneMatrix, type Matrix, requireShape, zeros } from './matrix.ts';
+import {
+  addressOf,
+  block,
+  cloneMatrix,
+  copyMatrix,
+  type Matrix,
+  matrixOf,
+  requireShape,
+  transposed,
+  zeros,
+} from './matrix.ts';
+import { systemEigen } from './system-routines.ts';
 import { diagonalise, type Tridiagonal } from './tridiagonal.ts';
 
 export interface Eigenpairs {
@@ -64,10 +73,9 @@ function decompose(scratch: Workspace, work: Matrix, { values, vectors }: Eigenp
     for (const [lane, index] of wanted.entries()) panel[index * PANEL_WIDTH + lane] = 1;
     for (const sweep of sweeps) rotate(panel.byteOffset + 8 * PANEL_WIDTH * sweep.first, sweep.address, sweep.count);
     for (let i = 1; i < size; i++) reflect(panel.byteOffset, reflectors + 8 * size * i, i);
-    for (const [lane, index] of wanted.entries()) {
-      values[first + lane] = diagonal[index];
-    }
-    unpackTable(block(vectors, first, 0, wanted.length, size), { data: panel, width: PANEL_WIDTH });
+    for (const [lane, index] of wanted.entries()) values[first + lane] = diagonal[index];
+    const found = transposed(matrixOf(panel, size, wanted.length, PANEL_WIDTH));
+    copyMatrix(block(vectors, first, 0, wanted.length, size), found);
   }
 }
 

@@ -1,10 +1,10 @@
 // Matrix products, blocked as in Goto and van de Geijn's method: a panel of B is packed to stay in the
 // second-level cache, and strips of A pass over it while a 4 × 4 tile of C sits in registers.
 
-import { systemGram, systemMultiply } from '../blas/system-routines.ts';
 import { allocate, release } from '../memory/heap.ts';
 import { denseKernel } from './dense-kernel.ts';
 import { addressOf, isRowMajor, type Matrix, mirrorLower, requireShape, rowOf, transposed } from './matrix.ts';
+import { systemGram, systemMultiply } from './system-routines.ts';
 
 /** C ← α·(the product) + β·C. By default α is 1 and β is 0. */
 export interface Scaling {
@@ -45,10 +45,10 @@ function multiplyByKernel(c: Matrix, a: Matrix, b: Matrix, alpha: number, beta: 
   const cDown = 8 * c.stride[0];
   const [aDown, aAcross] = [8 * a.stride[0], 8 * a.stride[1]];
   const [bDown, bAcross] = [8 * b.stride[0], 8 * b.stride[1]];
-  const mostDepth = Math.min(inner, PANEL_DEPTH);
-  const scratch = allocate(Float64Array, mostDepth * (4 + Math.min(columns + 3, PANEL_COLUMNS)));
+  const maxDepth = Math.min(inner, PANEL_DEPTH);
+  const scratch = allocate(Float64Array, maxDepth * (4 + Math.min(columns + 3, PANEL_COLUMNS)));
   const strip = scratch.byteOffset;
-  const panel = strip + 32 * mostDepth;
+  const panel = strip + 32 * maxDepth;
 
   for (let k = 0; k < inner; k += PANEL_DEPTH) {
     const depth = Math.min(PANEL_DEPTH, inner - k);

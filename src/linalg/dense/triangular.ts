@@ -1,11 +1,11 @@
 // Triangular systems, halved recursively so that nearly all the work is in matrix products.
 // A zero on the diagonal marks a dropped column (see cholesky.ts): its unknown comes out as 0.
 
-import { systemSolve } from '../blas/system-routines.ts';
 import { allocate, release, type Workspace } from '../memory/heap.ts';
 import { denseKernel } from './dense-kernel.ts';
 import { addressOf, block, type Matrix, requireShape, transposed, zeros } from './matrix.ts';
 import { multiply } from './products.ts';
+import { systemSolve } from './system-routines.ts';
 
 /** Blocks up to this size go to a kernel whole. */
 const LEAF_SIZE = 48;

@@ -24,8 +24,8 @@ export interface Sweep {
 }
 
 /** After this many sweeps on one eigenvalue, accuracy relative to the whole matrix is enough. */
-const PATIENCE = 12;
-const MOST_SWEEPS = 200;
+const STRICT_SWEEPS = 12;
+const MAX_SWEEPS = 200;
 
 /** Leaves the eigenvalues in `diagonal`, and gives the rotations that did so, in order. */
 export function diagonalise(space: Workspace, matrix: Tridiagonal): Sweep[] {
@@ -36,9 +36,9 @@ export function diagonalise(space: Workspace, matrix: Tridiagonal): Sweep[] {
   let log: Float64Array = new Float64Array(0);
   for (let first = 0; first < size; first++) {
     for (let attempt = 0; ; attempt++) {
-      const count = endOfBlock(diagonal, beside, size, first, attempt < PATIENCE ? 1e-30 : Number.EPSILON) - first;
+      const count = endOfBlock(diagonal, beside, size, first, attempt < STRICT_SWEEPS ? 1e-30 : Number.EPSILON) - first;
       if (count === 0) break;
-      if (attempt === MOST_SWEEPS) throw new Error('the eigenvalues did not converge');
+      if (attempt === MAX_SWEEPS) throw new Error('the eigenvalues did not converge');
       if (log.length < 2 * count) log = space.allocate(Float64Array, size * Math.min(2 * size, 128));
       sweep(diagonal, beside, first, first + count, log.byteOffset);
       sweeps.push({ first, count, address: log.byteOffset });

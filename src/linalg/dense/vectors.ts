@@ -1,7 +1,6 @@
 // Small operations on whole vectors, which may be anywhere and are left as they were.
 //
 // A loop of JavaScript that runs only once is interpreted, and so is many times slower than these.
-import { total } from '../columns/columns.ts';
 import { Workspace } from '../memory/heap.ts';
 import { lazyKernel } from '../memory/kernel.ts';
 
@@ -15,6 +14,7 @@ const kernel = lazyKernel<{
   multiply(values: number, others: number, count: number, factor: number): void;
   rootsOfRatios(values: number, others: number, count: number): void;
 }>('linalg/vectors');
+const sumKernel = lazyKernel<{ total(values: number, count: number): number }>('linalg/column-sums');
 
 /** Lends `work` a workspace. What it returns must not be in there. */
 export function withScratch<T>(work: (space: Workspace) => T): T {
@@ -129,5 +129,5 @@ export function rootsOfRatios(a: Float64Array, b: Float64Array): Float64Array {
 }
 
 export function sumOf(values: Float64Array): number {
-  return withScratch((space) => total(space.hold(values)));
+  return withScratch((space) => sumKernel().total(addressOf(space, values), values.length));
 }

@@ -12,7 +12,7 @@ import { adviseHugePages } from './huge-pages.ts';
 export const STATIC_BYTES = 3 * 1024 * 1024;
 
 const PAGE_BYTES = 65536;
-const MOST_PAGES = 65536;
+const MAX_PAGES = 65536;
 /** A heap that outgrows 6 MiB seldom stops there, and huge pages then repay the time that it takes to ask for them. */
 const HUGE_FROM_PAGES = 96;
 const ALIGNMENT = 64;
@@ -36,7 +36,7 @@ const sizes = new Map<number, number>();
 const buffers = new WeakSet<ArrayBufferLike>();
 
 export function heapMemory(): WebAssembly.Memory {
-  memory ??= new WebAssembly.Memory({ initial: STATIC_BYTES / PAGE_BYTES, maximum: MOST_PAGES, shared: true });
+  memory ??= new WebAssembly.Memory({ initial: STATIC_BYTES / PAGE_BYTES, maximum: MAX_PAGES, shared: true });
   return memory;
 }
 
@@ -44,8 +44,8 @@ function growTo(end: number): void {
   const pages = heapMemory().buffer.byteLength / PAGE_BYTES;
   const needed = Math.ceil(end / PAGE_BYTES);
   if (needed <= pages) return;
-  const grown = Math.max(needed, Math.min(2 * pages, MOST_PAGES));
-  if (pages <= HUGE_FROM_PAGES && grown > HUGE_FROM_PAGES) adviseHugePages(heapMemory(), MOST_PAGES * PAGE_BYTES);
+  const grown = Math.max(needed, Math.min(2 * pages, MAX_PAGES));
+  if (pages <= HUGE_FROM_PAGES && grown > HUGE_FROM_PAGES) adviseHugePages(heapMemory(), MAX_PAGES * PAGE_BYTES);
   try {
     heapMemory().grow(grown - pages);
   } catch {

@@ -1,8 +1,9 @@
 // Calls to the system's BLAS and LAPACK, on heap memory with no copy. Each gives false, having done nothing,
 // if there is no library, the work is too small for it, or a view's strides are not ones that it takes.
 // Fortran is column-major, so it sees each row-major matrix as its transpose.
-import { type Matrix, mirrorLower, rowOf, transposed } from '../dense/matrix.ts';
-import { systemBlasFor } from './system-blas.ts';
+
+import { systemBlasFor } from '../blas/system-blas.ts';
+import { type Matrix, mirrorLower, rowOf, transposed } from './matrix.ts';
 
 interface Operand {
   data: Float64Array;
