@@ -17,7 +17,9 @@ export function nameOptionsAsFlags(): void {
 function flagText(name: string, value?: OptionValue): string {
   const flag = IRREGULAR_FLAGS[name] ?? name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`);
   if (value === false) return `--no-${flag}`;
-  return value === undefined || value === true ? `--${flag}` : `--${flag} ${value}`;
+  if (value === undefined || value === true) return `--${flag}`;
+  const text = String(value);
+  return `--${flag} ${/^[\w.,:/=+-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`}`;
 }
 
 /**
