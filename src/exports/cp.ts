@@ -1,5 +1,5 @@
 export { type CpFit, fitCp } from '../algorithms/cp/fit.ts';
-export type { CpLoss } from '../algorithms/cp/loss.ts';
+export type { CpLoss } from '../algorithms/cp/objective/loss.ts';
 export type { CpOptions } from '../algorithms/cp/options.ts';
 export { type CpModel, cpLoadings } from '../algorithms/cp/predict.ts';
 export { angularPenalty } from '../algorithms/cp/regularisers/angular.ts';
@@ -13,7 +13,7 @@ export type {
 } from '../algorithms/cp/regularisers/regulariser.ts';
 export { simplexProjection } from '../algorithms/cp/regularisers/simplex.ts';
 export { topK } from '../algorithms/cp/regularisers/top-k.ts';
-export type { CpSupervision } from '../algorithms/cp/supervision.ts';
+export type { CpSupervision } from '../algorithms/cp/results/supervision.ts';
 export { readTns, type TnsOptions } from '../data/formats/tns/read-tns.ts';
 export { readTableTensor, type TableTensorOptions } from '../data/tensor/table-tensor.ts';
 export type { Nonzeros, SparseTensor, StoredTensor, TensorMode, TensorOptions } from '../data/tensor/tensor.ts';

@@ -8,18 +8,18 @@ import type { SparseTensor, StoredTensor } from '../../data/tensor/tensor.ts';
 import { RankwiseError } from '../../errors.ts';
 import { type Matrix, matrixOf } from '../../linalg/dense/matrix.ts';
 import type { FitStatus } from '../fit-controls.ts';
-import { type CpMeasures, measure, tidy } from './describe.ts';
-import { wholeEpochSolver } from './em.ts';
-import type { Factors } from './factors.ts';
-import type { CpLoss } from './loss.ts';
+import { type CpMeasures, measure, tidy } from './results/measures.ts';
+import { wholeEpochSolver } from './solvers/em.ts';
+import type { Factors } from './schedule/factors.ts';
+import type { CpLoss } from './objective/loss.ts';
 import { type CpOptions, completeOptions, type FullOptions } from './options.ts';
-import type { Problem } from './problem.ts';
+import type { Problem } from './objective/problem.ts';
 import { logisticPenalty } from './regularisers/logistic.ts';
-import { search } from './search.ts';
-import { withProblem } from './setting.ts';
-import { SgdSolver } from './sgd.ts';
-import type { StartSummary } from './starts.ts';
-import { checkSupervision, DEFAULT_SUPERVISION, type SupervisedScores, scoreSupervision } from './supervision.ts';
+import { search } from './starts/search.ts';
+import { withProblem } from './objective/with-problem.ts';
+import { SgdSolver } from './solvers/sgd.ts';
+import type { StartSummary } from './starts/multistart.ts';
+import { checkSupervision, DEFAULT_SUPERVISION, type SupervisedScores, scoreSupervision } from './results/supervision.ts';
 
 /** `iterations` are those of the start that was kept. */
 export interface CpFit extends FitStatus, CpMeasures, Partial<SupervisedScores> {

@@ -1,10 +1,10 @@
 import { RankwiseError } from '../../errors.ts';
 import { DEFAULT_SEED } from '../../linalg/random.ts';
 import type { FitControls } from '../fit-controls.ts';
-import type { CpLoss } from './loss.ts';
+import type { CpLoss } from './objective/loss.ts';
 import type { Regulariser } from './regularisers/regulariser.ts';
-import { DEFAULT_RATE } from './sgd.ts';
-import type { CpSupervision } from './supervision.ts';
+import { DEFAULT_RATE } from './solvers/sgd.ts';
+import type { CpSupervision } from './results/supervision.ts';
 
 const MOST_COMPONENTS = 1000;
 

@@ -1,6 +1,6 @@
 // What `rankwise cp` reads: the tensor, and the outcomes of its first mode.
-import type { CpLoss } from '../../algorithms/cp/loss.ts';
-import type { CpSupervision } from '../../algorithms/cp/supervision.ts';
+import type { CpLoss } from '../../algorithms/cp/objective/loss.ts';
+import type { CpSupervision } from '../../algorithms/cp/results/supervision.ts';
 import { readTns } from '../../data/formats/tns/read-tns.ts';
 import type { TableFormat } from '../../data/table/table.ts';
 import type { StoredTensor } from '../../data/tensor/tensor.ts';

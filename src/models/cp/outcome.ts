@@ -1,7 +1,7 @@
 // What passes between the two halves of `rankwise cp`.
 
 import type { CpFit } from '../../algorithms/cp/fit.ts';
-import type { CpLoss } from '../../algorithms/cp/loss.ts';
+import type { CpLoss } from '../../algorithms/cp/objective/loss.ts';
 import type { CpOptions } from '../../algorithms/cp/options.ts';
 import type { CpClassifier } from '../../algorithms/cp/regularisers/classifier.ts';
 import type { ClassifierScores } from '../../algorithms/metrics/classifier.ts';

@@ -5,7 +5,7 @@ import { factorMatch, plant, shareOf } from '../../../bench/races/cp-planted.ts'
 import { fitCp } from '../../../src/algorithms/cp/fit.ts';
 import { cpLoadings } from '../../../src/algorithms/cp/predict.ts';
 import { topK } from '../../../src/algorithms/cp/regularisers/top-k.ts';
-import { cannotCatchUp, hasSettled } from '../../../src/algorithms/cp/stopping.ts';
+import { cannotCatchUp, hasSettled } from '../../../src/algorithms/cp/solvers/stopping.ts';
 import { decodeState } from '../../../src/checkpoint/state-bytes.ts';
 import { BlockStore, MemoryBudget } from '../../../src/data/store/block-store.ts';
 import { storedTensor } from '../../../src/data/tensor/tensor.ts';

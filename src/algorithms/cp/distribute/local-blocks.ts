@@ -1,0 +1,90 @@
+// A rank's nonzeros once they are dealt, piece by piece.
+import type { Communicator } from '../../../communicator.ts';
+import { BlockStore, type MemoryBudget } from '../../../data/store/block-store.ts';
+import { allocate, release } from '../../../linalg/memory/heap.ts';
+import { addTotals } from '../kernels/entries.ts';
+import type { Layout } from '../schedule/layout.ts';
+
+/** Nonzeros on the heap, with their places in all modes side by side. */
+export interface Entries {
+  rows: Int32Array;
+  values: Float64Array;
+}
+
+/** Sums over the whole tensor's nonzeros x. */
+export interface Totals {
+  nonzeros: number;
+  negatives: number;
+  /** Σ |x| */
+  mass: number;
+  /** Σ x² */
+  squares: number;
+  /** Σ x·log x, over positive x. */
+  entropy: number;
+}
+
+export interface DealtTensor {
+  layout: Layout;
+  totals: Totals;
+  /** The caller releases them. */
+  pieces: Pieces;
+}
+
+/** Room for entries, to be given to `Pieces.adopt`. */
+export function newEntries(count: number, modes: number): Entries {
+  return { rows: allocate(Int32Array, count * modes), values: allocate(Float64Array, count) };
+}
+
+/** A piece is kept as runs of nonzeros, one from each wave of the dealing. */
+export class Pieces {
+  private readonly store: BlockStore;
+  private readonly runs = new Map<number, { block: number; count: number }[]>();
+  /** Those of `Totals`, in its order. */
+  private readonly sums = allocate(Float64Array, 5);
+
+  constructor(readonly budget: MemoryBudget) {
+    this.store = new BlockStore(budget);
+  }
+
+  /** Those that have nonzeros. */
+  ids(): Iterable<number> {
+    return this.runs.keys();
+  }
+
+  /** Adds a run to a piece, which then owns the arrays. */
+  adopt(id: number, { rows, values }: Entries): void {
+    addTotals(values, values.length, this.sums);
+    this.runs.set(id, [...(this.runs.get(id) ?? []), { block: this.store.length, count: values.length }]);
+    this.store.adopt([rows, values], undefined);
+  }
+
+  /** A piece's nonzeros between the fractions `from` and `to` of their number. Each run is valid until the next. */
+  *between(id: number, from = 0, to = 1): Generator<Entries> {
+    const runs = this.runs.get(id) ?? [];
+    const total = runs.reduce((sum, run) => sum + run.count, 0);
+    let first = Math.round(from * total);
+    let end = Math.round(to * total);
+    for (const { block, count } of runs) {
+      const start = Math.max(first, 0);
+      const stop = Math.min(end, count);
+      if (start < stop) {
+        const [rows, values] = this.store.at(block).arrays as [Int32Array, Float64Array];
+        const modes = rows.length / count;
+        yield { rows: rows.subarray(start * modes, stop * modes), values: values.subarray(start, stop) };
+      }
+      first -= count;
+      end -= count;
+    }
+  }
+
+  /** Collective. */
+  async totals(comm: Communicator): Promise<Totals> {
+    const [nonzeros, negatives, mass, squares, entropy] = await comm.allreduce(this.sums, 'sum');
+    return { nonzeros, negatives, mass, squares, entropy };
+  }
+
+  release(): void {
+    this.store.release();
+    release(this.sums);
+  }
+}

@@ -1,0 +1,63 @@
+// Alternating least squares, which takes EM's place for a squared loss with no penalty.
+//
+// With the other modes fixed, each row of a factor solves a small non-negative least-squares problem, from one epoch's
+// shares and the Gram matrices. A few rounds of coordinate descent solve it (HALS). An iteration does so for each
+// mode in turn, starting a little beyond the last point for as long as that helps.
+import { descendRows, extrapolate } from '../kernels/factors.ts';
+import { multiplyMoments } from '../objective/loss.ts';
+import type { Problem } from '../objective/problem.ts';
+import type { Descent, Outcome, Solver } from './solver.ts';
+
+const ROUNDS = 4;
+
+/** It keeps the point from which to start next, and a copy of the best. */
+export class AlternatingSolver implements Solver {
+  private readonly gram: Float64Array;
+  private readonly residuals: Float64Array;
+
+  constructor(
+    private readonly problem: Problem,
+    private readonly free: readonly number[],
+  ) {
+    const { space, width } = problem.factors;
+    this.gram = space.allocate(Float64Array, width * width);
+    this.residuals = space.allocate(Float64Array, width);
+  }
+
+  async begin(descent: Descent): Promise<void> {
+    descent.objective = (await this.problem.evaluate(descent.best)).objective;
+    this.restart(descent);
+  }
+
+  async advance(descent: Descent): Promise<Outcome> {
+    const { problem, gram, residuals } = this;
+    const { factors } = problem;
+    const [trial, previous] = descent.kept;
+    for (const mode of this.free) {
+      multiplyMoments((await problem.evaluate(trial)).moments, gram, mode);
+      const rows = { values: factors.home(trial, mode), shares: problem.shares[mode], gram, residuals };
+      descendRows(rows, ROUNDS, problem.floor(mode));
+      if (mode > 0) await factors.normalise(trial, true);
+    }
+
+    const { objective } = await problem.evaluate(trial);
+    if (!(objective < descent.objective)) {
+      const hadMomentum = descent.streak > 1;
+      this.restart(descent);
+      return hadMomentum ? 'undone' : 'stalled';
+    }
+    factors.copy(descent.best, trial);
+    descent.objective = objective;
+    for (const mode of this.free) {
+      const [ahead, last, target] = [trial, previous, descent.best].map((all) => factors.home(all, mode));
+      extrapolate({ ahead, last, target }, descent.streak / (descent.streak + 3), problem.floor(mode));
+    }
+    descent.streak++;
+    return 'moved';
+  }
+
+  private restart(descent: Descent): void {
+    for (const factors of descent.kept) this.problem.factors.copy(factors, descent.best);
+    descent.streak = 0;
+  }
+}
