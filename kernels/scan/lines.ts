@@ -10,7 +10,7 @@ const WINDOWS_1252 = memory.data<u16>([
 ]);
 
 /** Writes four 32-bit numbers: the count of line feeds, and whether there is a return, a zero, a byte over 127. */
-export function survey(text: usize, length: usize, findings: usize): void {
+export function classifyBytes(text: usize, length: usize, findings: usize): void {
   const feed = i8x16.splat(LINE_FEED);
   const carriageReturn = i8x16.splat(RETURN);
   const end = text + length;

@@ -177,7 +177,7 @@ function skipPadding(at: usize, delimiter: u8): usize {
 }
 
 /**
- * Splits rows of any shape, a byte at a time, until it has `mostRows` or has passed `window`. It skips blank
+ * Splits rows of any shape, a byte at a time, until it has `maxRows` or has passed `window`. It skips blank
  * rows and pads short ones. `lines` gets the number of lines before each row. With `cut`, the text is a file's
  * last line, and a quote that is still open there makes its row short.
  */
@@ -191,7 +191,7 @@ export function splitAny(
   named: i32,
   bounds: usize,
   lines: usize,
-  mostRows: i32,
+  maxRows: i32,
   report: Report,
 ): i32 {
   const alsoDelimiter = delimiter === SPACE ? TAB : delimiter;
@@ -203,7 +203,7 @@ export function splitAny(
   report.lines = 0;
   report.shortRows = 0;
 
-  while (at < window && rows < mostRows) {
+  while (at < window && rows < maxRows) {
     const rowStart = at;
     const first = bounds + (usize(rows * (width + 1)) << 2);
     let cells = 0;

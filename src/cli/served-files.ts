@@ -5,7 +5,7 @@ import { expandPaths, localFiles } from '../data/files/local-files.ts';
 import type { FileAccess, FileEntry, OpenFile } from '../data/files/open-file.ts';
 import { RankwiseError } from '../errors.ts';
 
-const LONGEST_RANGE = 4 * 2 ** 20;
+const MAX_RANGE_BYTES = 4 * 2 ** 20;
 
 /** The files that each of a job's names, folders and globs stood for when it started. */
 export type Inputs = Map<string, FileEntry[]>;
@@ -34,7 +34,7 @@ export function serveInputs(inputs: Inputs): ReadRange {
   return async ({ path, position, length }) => {
     const entry = entries.get(path);
     if (!entry) throw new RankwiseError('input', `${path} is not an input of this job`);
-    const bytes = new Uint8Array(Math.min(length, LONGEST_RANGE));
+    const bytes = new Uint8Array(Math.min(length, MAX_RANGE_BYTES));
     const file = await localFiles.open(entry);
     try {
       return bytes.subarray(0, await file.read(bytes, position));

@@ -1,9 +1,9 @@
-export {
-  type LibsvmColumns,
-  type LibsvmData,
-  type LibsvmOptions,
-  readLibsvm,
+export type {
+  LibsvmColumns,
+  LibsvmData,
+  LibsvmOptions,
 } from '../data/formats/libsvm/read-libsvm.ts';
+export { readLibsvm } from '../data/table/read-matrix.ts';
 export { readColumnNames, readTable } from '../data/table/read-table.ts';
 export type {
   Column,

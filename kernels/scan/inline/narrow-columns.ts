@@ -5,7 +5,7 @@ import { lanesOf } from './vectors';
 
 /** Adding it leaves a double's nearest integer in the low bits. */
 const ROUNDER: f64 = 6755399441055744;
-const MOST_DECIMALS = 9;
+const MAX_DECIMALS = 9;
 export const HAS_MISSING = 8;
 
 /** 1 / scale is high + low, where high has so few bits that its product with any 32-bit integer is exact. */
@@ -106,7 +106,7 @@ function narrow(integers: usize, rows: i32, greatest: f64, target: usize): i32 {
 /** Gives the bytes per cell, plus 8 if one is NaN, plus 16 times the decimals, or 0 if the doubles cannot be packed. */
 export function packDoubles(cells: usize, rows: i32, target: usize): i32 {
   let scale: f64 = 1;
-  for (let decimals = 0; decimals <= MOST_DECIMALS; decimals++, scale *= 10) {
+  for (let decimals = 0; decimals <= MAX_DECIMALS; decimals++, scale *= 10) {
     let greatest =
       decimals === 0 ? inline.always(scaleComplete(cells, rows, 1, target)) : scaleComplete(cells, rows, scale, target);
     if (greatest < 0) greatest = scaleToIntegers(cells, rows, scale, target);

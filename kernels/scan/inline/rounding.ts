@@ -13,14 +13,14 @@ import {
   setBig,
 } from './big-integer';
 
-const LEAST_POWER = -343;
+const MIN_POWER = -343;
 const GREATEST_POWER = 308;
 /** No halfway point between two doubles has more significant digits. */
 const DECISIVE_DIGITS = 770;
 const INFINITY_BITS: u64 = 0x7ff0000000000000;
 
 /** The first 128 bits of each power of five, high half first. An entry is filled in when it is first needed. */
-const POWERS_OF_FIVE = memory.data(16 * (GREATEST_POWER - LEAST_POWER + 1), 16);
+const POWERS_OF_FIVE = memory.data(16 * (GREATEST_POWER - MIN_POWER + 1), 16);
 const DECIMAL = memory.data(BIG_BYTES, 4);
 const HALFWAY = memory.data(BIG_BYTES, 4);
 
@@ -69,9 +69,9 @@ function compareExactly(start: usize, end: usize, power: i32, odd: u64, exponent
  */
 export function nearestDouble(leading: u64, dropped: i32, lastPower: i32, start: usize, end: usize): f64 {
   const power = lastPower + dropped;
-  if (leading === 0 || power < LEAST_POWER) return 0;
+  if (leading === 0 || power < MIN_POWER) return 0;
   if (power > GREATEST_POWER) return reinterpret<f64>(INFINITY_BITS);
-  const entry = POWERS_OF_FIVE + 16 * <usize>(power - LEAST_POWER);
+  const entry = POWERS_OF_FIVE + 16 * <usize>(power - MIN_POWER);
   if (load<u64>(entry) === 0) fillPower(entry, power);
 
   // The value is a little over product × 2^unit. 217706 / 2^16 is log₂ 10.

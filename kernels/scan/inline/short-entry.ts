@@ -9,7 +9,7 @@ const MINUS = 45;
 const POINT = 46;
 const ZERO = 48;
 const COLON = 58;
-const MOST_DIGITS: usize = 8;
+const MAX_DIGITS: usize = 8;
 
 // V8 loads a vector from memory faster than it builds a constant one.
 const ZEROS = memory.data<u32>([0x30303030, 0x30303030, 0x30303030, 0x30303030], 16);
@@ -37,7 +37,7 @@ function isDigit(byte: u32): bool {
 function learnShape(shape: usize, p: usize, length: usize): bool {
   let colon: usize = 0;
   while (isDigit(load<u8>(p + colon))) colon++;
-  if (colon === 0 || colon > MOST_DIGITS || load<u8>(p + colon) !== COLON) return false;
+  if (colon === 0 || colon > MAX_DIGITS || load<u8>(p + colon) !== COLON) return false;
   const start = colon + 1 + <usize>(load<u8>(p + colon + 1) === MINUS);
   let point = length;
   for (let lane = start; lane < length; lane++) {
@@ -48,7 +48,7 @@ function learnShape(shape: usize, p: usize, length: usize): bool {
   // A value may have more digits than are converted, if the first ones are zeros.
   let digits = length - start - <usize>(point < length);
   let first = start;
-  for (; digits > MOST_DIGITS; first++) {
+  for (; digits > MAX_DIGITS; first++) {
     if (first === point) continue;
     if (load<u8>(p + first) !== ZERO) return false;
     digits--;
@@ -62,7 +62,7 @@ function learnShape(shape: usize, p: usize, length: usize): bool {
     const isFree = isDigit(byte) && (lane < colon || lane >= first);
     store<u8>(shape + lane, isFree ? ZERO : byte);
     store<u8>(shape + lane, isFree ? 9 : 0, SPREAD);
-    if (isFree) store<u8>(shape + (lane < colon ? MOST_DIGITS - colon + lane : 16 - digits--), <u8>lane, ORDER);
+    if (isFree) store<u8>(shape + (lane < colon ? MAX_DIGITS - colon + lane : 16 - digits--), <u8>lane, ORDER);
     if (lane > point && lane < length) divisor *= 10;
   }
   store<f64>(shape, divisor, DIVISOR);

@@ -1,11 +1,13 @@
 // Whole lines as they are stored, to lines as the scanners want them. Clean text costs one quick look.
+
 import { isUtf8 } from 'node:buffer';
 import { allocate, release } from '../../linalg/memory/heap.ts';
 import { lazyKernel } from '../../linalg/memory/kernel.ts';
+import { option } from '../../option-names.ts';
 import { countLineFeeds, LineFault } from './chunk.ts';
 
 const kernel = lazyKernel<{
-  survey(text: number, length: number, findings: number): void;
+  classifyBytes(text: number, length: number, findings: number): void;
   unifyLineEnds(text: number, length: number): number;
   validLength(text: number, length: number): number;
   decodeWindows1252(text: number, length: number, target: number): number;
@@ -23,12 +25,12 @@ export class TextCleaner {
    * counted are those after them, of which the first has the number `firstLine`.
    */
   clean(text: Uint8Array, kept: number, firstLine: number): { bytes: Uint8Array; lines: number } {
-    const { survey, unifyLineEnds, validLength, decodeWindows1252, repairLines } = kernel();
+    const { classifyBytes, unifyLineEnds, validLength, decodeWindows1252, repairLines } = kernel();
     let fresh = text.subarray(kept);
-    survey(fresh.byteOffset, fresh.length, this.findings.byteOffset);
+    classifyBytes(fresh.byteOffset, fresh.length, this.findings.byteOffset);
     if (this.findings[1]) {
       fresh = fresh.subarray(0, unifyLineEnds(fresh.byteOffset, fresh.length));
-      survey(fresh.byteOffset, fresh.length, this.findings.byteOffset);
+      classifyBytes(fresh.byteOffset, fresh.length, this.findings.byteOffset);
     }
     const [lines, , hasZero, hasHighBytes] = this.findings;
     const faultAt = (offset: number, message: string): LineFault =>
@@ -42,7 +44,10 @@ export class TextCleaner {
     if (this.encoding === 'utf-8') {
       const offset = validLength(fresh.byteOffset, fresh.length);
       const byte = `0x${fresh[offset].toString(16)}`;
-      throw faultAt(offset, `the byte ${byte} is not UTF-8; try --encoding windows-1252, or leave --encoding out`);
+      throw faultAt(
+        offset,
+        `the byte ${byte} is not UTF-8; try ${option('encoding', 'windows-1252')}, or leave ${option('encoding')} out`,
+      );
     }
     const target = this.roomFor(kept + 3 * fresh.length);
     target.set(text.subarray(0, kept));

@@ -1,6 +1,8 @@
 // A file's content as a run of bytes: after gzip, and in UTF-8 if its encoding does not leave ASCII as it is.
 // Such a file can only be read from its start; any other is read from where it is needed, with no copy.
+
 import { RankwiseError } from '../../errors.ts';
+import { option } from '../../option-names.ts';
 import { fileAccess } from './file-access.ts';
 import type { FileEntry, OpenFile } from './open-file.ts';
 
@@ -66,7 +68,9 @@ async function* transcoded(pieces: AsyncIterable<Uint8Array>, file: EncodedFile)
     try {
       return Buffer.from(decoder.decode(piece, { stream: piece !== undefined }));
     } catch {
-      const wayOut = piece ? 'name its encoding with --encoding' : 'it ends within a character, so copy it again';
+      const wayOut = piece
+        ? `name its encoding with ${option('encoding')}`
+        : 'it ends within a character, so copy it again';
       throw new RankwiseError('input', `${file.path} is not valid ${file.encoding} text; ${wayOut}`);
     }
   };

@@ -1,8 +1,8 @@
 // The first lines of a file, where its header is. One rank can read them alone.
 import { RankwiseError } from '../../errors.ts';
-import type { Source } from '../formats/sources.ts';
 import { atLine, LineFault } from './chunk.ts';
 import { LineReader } from './line-reader.ts';
+import type { Source } from './source.ts';
 
 const HEAD_BYTES = 64 * 1024;
 

@@ -1,12 +1,12 @@
 // Reads the lines that start within a range of a file's content, a chunk at a time, straight into the heap.
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { allocate, release } from '../../linalg/memory/heap.ts';
-import type { Source } from '../formats/sources.ts';
 import { Chunk, countLineFeeds, LINE_FEED, LineFault, RETURN } from './chunk.ts';
 import { TextCleaner } from './clean-text.ts';
 import { type Content, openContent } from './content.ts';
+import type { Source } from './source.ts';
 
-export const MOST_LINE_BYTES = 64 * 2 ** 20;
+export const MAX_LINE_BYTES = 64 * 2 ** 20;
 /** Small enough to be still in the processor's cache when it is scanned. */
 const CHUNK_BYTES = 512 * 1024;
 const DOS_END_OF_FILE = 26;
@@ -66,8 +66,8 @@ export class LineReader {
     const kept = this.last?.bytes.slice(this.last.bytes.length - keep) ?? new Uint8Array(0);
     const keptLines = countLineFeeds(kept);
     const line = this.lines + this.linesBeyond;
-    if (keep > MOST_LINE_BYTES) {
-      const message = `a row of over ${MOST_LINE_BYTES / 2 ** 20} MiB starts here; is a quote not closed?`;
+    if (keep > MAX_LINE_BYTES) {
+      const message = `a row of over ${MAX_LINE_BYTES / 2 ** 20} MiB starts here; is a quote not closed?`;
       throw new LineFault(line - keptLines, message, 'limit');
     }
     const length = await this.readLines(keep, beyond ? Number.POSITIVE_INFINITY : this.range.end);
@@ -124,13 +124,13 @@ export class LineReader {
   /** Puts pending bytes at `offset` in the buffer, and gives the length of their whole lines that start before `end`. */
   private async readLines(offset: number, end: number): Promise<number> {
     for (let wanted = Math.max(this.chunkBytes, offset); ; wanted = 2 * this.pending.length) {
-      await this.fill(offset, Math.min(wanted, MOST_LINE_BYTES + 2));
+      await this.fill(offset, Math.min(wanted, MAX_LINE_BYTES + 2));
       const bytes = this.settled();
       const length =
         endOfLine(bytes, Math.max(0, end - 1 - this.position)) || (this.ended ? bytes.length : endOfLastLine(bytes));
       if (length > 0 || this.ended) return length;
-      if (bytes.length > MOST_LINE_BYTES) {
-        const message = `the line is longer than the limit of ${MOST_LINE_BYTES / 2 ** 20} MiB; put each row on a line`;
+      if (bytes.length > MAX_LINE_BYTES) {
+        const message = `the line is longer than the limit of ${MAX_LINE_BYTES / 2 ** 20} MiB; put each row on a line`;
         throw new LineFault(this.lines + this.linesBeyond, message, 'limit');
       }
     }

@@ -1,13 +1,13 @@
-// Deals text out to the ranks. The files are laid end to end and cut into equal shares of bytes, so the order of
-// the ranks is the order of the rows. A rank whose share is inside a gzip file inflates what comes before it.
+// Partitions text among the ranks. The files are laid end to end and cut into equal ranges of bytes, so the order of
+// the ranks is the order of the rows. A rank whose range is inside a gzip file inflates what comes before it.
 import type { Communicator } from '../../communicator.ts';
 import { RankwiseError } from '../../errors.ts';
-import type { Source } from '../formats/sources.ts';
 import { atLine, type Chunk, LineFault } from './chunk.ts';
 import { type Fault, faultOf } from './first-fault.ts';
 import { offsetAfterLines } from './head.ts';
 import { type LineRange, LineReader } from './line-reader.ts';
 import { reportReading } from './progress.ts';
+import type { Source } from './source.ts';
 
 /** A rank's part of one file. */
 export interface SharedRange extends LineRange {
@@ -103,11 +103,11 @@ export async function readShare(
   scan: (chunk: Chunk, range: SharedRange) => void | Promise<void>,
 ): Promise<(SharedRange & { firstLine: number })[]> {
   // A fault on rank 0 is the first whatever the others find, so on hearing of one they need not read on.
-  let isHopeless = false;
+  let rootFailed = false;
   const news = comm.rank === 0 ? undefined : comm.bcast<boolean>(undefined, 0);
   news?.then(
     (failed) => {
-      isHopeless = failed;
+      rootFailed = failed;
     },
     () => {},
   );
@@ -122,7 +122,7 @@ export async function readShare(
     for (const range of ranges) {
       const reader = new LineReader(range, { chunkBytes: options.chunkBytes });
       try {
-        while (!isHopeless) {
+        while (!rootFailed) {
           const chunk = await reader.next();
           if (chunk === undefined) break;
           await scan(chunk, range);

@@ -1,24 +1,22 @@
 // The input files of a job, with what their first bytes say about them.
 import type { Communicator } from '../../communicator.ts';
 import { RankwiseError } from '../../errors.ts';
+import { option } from '../../option-names.ts';
 import { type EncodedFile, isTranscoded, readContent } from '../files/content.ts';
+import { encodingNamed, sniffEncoding } from '../files/encoding.ts';
 import { fileAccess } from '../files/file-access.ts';
 import { onRoot } from '../files/first-fault.ts';
 import type { FileEntry } from '../files/open-file.ts';
-import { encodingNamed, type FileFormat, sniffBinary, sniffEncoding, sniffText } from '../files/sniff.ts';
+import type { Source } from '../files/source.ts';
+import type { FileFormat } from './format.ts';
+import { FORMATS } from './registry.ts';
+import { refuseUnsupported } from './unsupported.ts';
+
+export type { Source };
 
 const SNIFFED_BYTES = 64 * 1024;
 const TYPICAL_GZIP_RATIO = 4;
-const GREATEST_GZIP_RATIO = 1032;
-
-/** One input file. It is plain data, the same on every rank. */
-export interface Source extends EncodedFile {
-  format: FileFormat;
-  /** The bytes of its content. For gzip and UTF-16 this is an estimate, good only for sharing out the work. */
-  length: number;
-  /** Where the text starts in the content: after the byte-order mark. */
-  textStart: number;
-}
+const MAX_GZIP_RATIO = 1032;
 
 export interface SourceOptions {
   /** The encoding of text files. By default it is detected. */
@@ -32,7 +30,7 @@ async function inflatedLength(stored: EncodedFile): Promise<number> {
     await readContent(stored, Math.max(0, stored.size - 4), 4),
   ];
   const stated = tail.readUInt32LE();
-  if (stored.size <= SNIFFED_BYTES) return Math.min(Math.max(stated, stored.size), stored.size * GREATEST_GZIP_RATIO);
+  if (stored.size <= SNIFFED_BYTES) return Math.min(Math.max(stated, stored.size), stored.size * MAX_GZIP_RATIO);
 
   const { gunzipSync, constants } = await import('node:zlib');
   let ratio = TYPICAL_GZIP_RATIO;
@@ -46,6 +44,16 @@ async function inflatedLength(stored: EncodedFile): Promise<number> {
   return nearest > sampled / 1.5 && nearest < sampled * 1.5 ? nearest : sampled;
 }
 
+function textFormatOf(head: Buffer, path: string): FileFormat {
+  // A few control bytes are damage to a text file, which is reported with its line.
+  if (head.toString('latin1', 0, 1024).replace(/[\t-\xff]+/g, '').length > 4) {
+    const wayOut = `export it as CSV or Parquet, or name its ${option('encoding')}`;
+    throw new RankwiseError('input', `${path} is of no known format: it holds binary data; ${wayOut}`);
+  }
+  const text = head.toString().trimStart();
+  return FORMATS.find((format) => !format.isBinary && format.recognises(text, path)) as FileFormat;
+}
+
 async function examine(entry: FileEntry, asked: string): Promise<Source> {
   const stored = { ...entry, gzip: false, encoding: 'auto' };
   const opening = await readContent(stored, 0, SNIFFED_BYTES);
@@ -54,20 +62,17 @@ async function examine(entry: FileEntry, asked: string): Promise<Source> {
   let length = head.length;
   if (length === SNIFFED_BYTES) length = gzip ? await inflatedLength(stored) : entry.size;
 
-  const binary = sniffBinary(head, entry.path);
-  if (binary && gzip) {
-    throw new RankwiseError(
-      'input',
-      `${entry.path} is ${binary === 'npy' ? 'an .npy' : 'a Parquet'} file inside gzip; unpack it first`,
-    );
-  }
-  if (binary) return { ...stored, gzip, format: binary, length, textStart: 0 };
+  const bytes = head.toString('latin1', 0, 4096);
+  const binary = FORMATS.find((format) => format.isBinary && format.recognises(bytes, entry.path));
+  if (binary && gzip) throw new RankwiseError('input', `${entry.path} is ${binary.title} inside gzip; unpack it first`);
+  if (binary) return { ...stored, format: binary.name, length, textStart: 0 };
+  refuseUnsupported(bytes, entry.path);
 
   const file = { ...entry, gzip, encoding: sniffEncoding(head, entry.path, asked) };
   const text = isTranscoded(file.encoding) ? await readContent(file, 0, SNIFFED_BYTES) : head;
   if (file.encoding.startsWith('utf-16')) length = Math.ceil(length / 2);
   const textStart = text.toString('latin1', 0, 3) === '\xef\xbb\xbf' ? 3 : 0;
-  return { ...file, format: sniffText(text.subarray(textStart), entry.path), length, textStart };
+  return { ...file, format: textFormatOf(text.subarray(textStart), entry.path).name, length, textStart };
 }
 
 /** What `openSources` gives, found by this process alone. */

@@ -1,35 +1,33 @@
 // Gathers one rank's rows into blocks. Readers of every format write straight into the one being filled.
+
 import { RankwiseError } from '../../errors.ts';
 import { Workspace } from '../../linalg/memory/heap.ts';
+import { option } from '../../option-names.ts';
 import { counted, shown } from '../../wording.ts';
 import { type DecimalMark, MissingCells } from '../schema/cell-text.ts';
+import { type ColumnPlan, tooManyLevels } from '../schema/column-plan.ts';
 import { type Findings, noFindings, type Tally } from '../schema/findings.ts';
-import { LONGEST_LABEL, MOST_LABEL_TEXT } from '../schema/limits.ts';
+import { MAX_LABEL_LENGTH, MAX_LABEL_TEXT } from '../schema/limits.ts';
+import type { TableFormat } from '../schema/options.ts';
 import { BlockStore, type MemoryBudget } from '../store/block-store.ts';
-import type { BlockOrigin } from '../table/stored-table.ts';
-import type { Column, TableFormat } from '../table/table.ts';
 
 /** A block is filled, packed and unpacked within the processor's cache. */
 const BLOCK_BYTES = 512 * 1024;
-const MOST_BLOCK_ROWS = 16384;
-const LEAST_BLOCK_ROWS = 64;
+const MAX_BLOCK_ROWS = 16384;
+const MIN_BLOCK_ROWS = 64;
 /** Columns a power of two apart would compete for the same lines of cache. */
 const COLUMN_GAP = 64;
 
-export interface ColumnPlan {
-  name: string;
-  kind: Column['kind'];
-  /** Whether the caller set its kind. If not, the kind is a guess that the cells may overturn. */
-  declared: boolean;
-  mostLevels: number;
-  /** Whether each rank keeps its own levels. */
-  local: boolean;
-}
-
-export function tooManyLevels({ name, declared, mostLevels }: ColumnPlan, where: string): RankwiseError {
-  const excess = `column ${shown(name)} has more than ${counted(mostLevels, 'distinct label')}`;
-  const verdict = declared ? 'which is the limit' : 'so it looks like an id';
-  return new RankwiseError('limit', `${where}: ${excess}, ${verdict}; leave it out with --drop or --features`);
+/** Where a block's rows came from. */
+export interface BlockOrigin {
+  rows: number;
+  path: string;
+  /** What the file is made of. */
+  unit: 'line' | 'row';
+  /** The number, from 1, of the first row's line or row in the file. */
+  first: number;
+  /** How far past `first` each row is, if blank or spanned lines make that differ from its index. */
+  offsets?: Uint32Array;
 }
 
 export class RowCollector {
@@ -72,7 +70,7 @@ export class RowCollector {
     this.labelText = columns.map(() => 0);
     const rowBytes = columns.reduce((sum, { kind }) => sum + (kind === 'number' ? 8 : 4), 0);
     const fitting = 16 * Math.floor(BLOCK_BYTES / Math.max(rowBytes, 1) / 16);
-    this.blockRows = Math.min(Math.max(fitting, LEAST_BLOCK_ROWS), MOST_BLOCK_ROWS);
+    this.blockRows = Math.min(Math.max(fitting, MIN_BLOCK_ROWS), MAX_BLOCK_ROWS);
 
     const space = this.space.allocate(Uint8Array, rowBytes * this.blockRows + COLUMN_GAP * columns.length);
     let end = space.byteOffset;
@@ -121,14 +119,17 @@ export class RowCollector {
     if (known !== undefined) return known;
     if (this.missing.has(label)) return 0;
     const plan = this.columns[column];
-    if (codes.size === plan.mostLevels) throw tooManyLevels(plan, this.origin.path);
+    if (codes.size === plan.maxLevels) throw tooManyLevels(plan, this.origin.path);
     this.labelText[column] += label.length;
-    if (label.length > LONGEST_LABEL || this.labelText[column] > MOST_LABEL_TEXT) {
+    if (label.length > MAX_LABEL_LENGTH || this.labelText[column] > MAX_LABEL_TEXT) {
       const excess =
-        label.length > LONGEST_LABEL
-          ? `column ${shown(plan.name)} has a label of over ${counted(LONGEST_LABEL, 'character')}`
-          : `the labels of column ${shown(plan.name)} pass ${MOST_LABEL_TEXT / 2 ** 20} MiB`;
-      throw new RankwiseError('limit', `${this.origin.path}: ${excess}; leave it out with --drop or --features`);
+        label.length > MAX_LABEL_LENGTH
+          ? `column ${shown(plan.name)} has a label of over ${counted(MAX_LABEL_LENGTH, 'character')}`
+          : `the labels of column ${shown(plan.name)} pass ${MAX_LABEL_TEXT / 2 ** 20} MiB`;
+      throw new RankwiseError(
+        'limit',
+        `${this.origin.path}: ${excess}; leave it out with ${option('drop')} or ${option('features')}`,
+      );
     }
     codes.set(label, codes.size + 1);
     return codes.size;

@@ -13,7 +13,7 @@ function textOf(value: unknown): string {
 }
 
 /** 1 for a number, −1 for anything else, and 0 for a missing value. */
-export function leaningOfValue(value: unknown, missing: MissingCells): number {
+export function evidenceOfValue(value: unknown, missing: MissingCells): number {
   if (isAbsent(value)) return 0;
   if (typeof value === 'number' || typeof value === 'bigint') return 1;
   if (typeof value !== 'string') return -1;

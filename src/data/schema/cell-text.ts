@@ -1,5 +1,5 @@
 // What the text of a cell means: a missing value, a number or a label.
-import { LONGEST_LABEL } from './limits.ts';
+import { MAX_LABEL_LENGTH } from './limits.ts';
 
 export type DecimalMark = '.' | ',';
 
@@ -11,7 +11,7 @@ const DEFAULT_NA_CASES = ['na', 'n/a', 'N/a', 'nan', '-nan', 'NAN', 'NULL', 'Nul
 const PLAIN_NUMBER = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?$/;
 const OPENS_AS_WORD = /^[A-Za-z]/;
 const NOT_ASCII = /[^ -~]/;
-const LONGEST_NUMBER = 1100;
+const MAX_NUMBER_LENGTH = 1100;
 /** Groups of three under one separator, or the Indian groups of two before a last three. */
 const GROUPED = {
   '.': /^[+-]?[1-9](?:\d{0,2}([, '’])\d{3}(?:\1\d{3})*|\d?(?:,\d\d)+,\d{3})(?:\.\d*)?$/,
@@ -61,7 +61,7 @@ export function closingQuote(text: string, opening: number): number {
 export function contentOf(cell: string): string {
   const text = tidy(cell);
   // Even with its quotes undoubled, this is too long to be a label or a number.
-  if (text.length > 2 * LONGEST_LABEL + 2) return text;
+  if (text.length > 2 * MAX_LABEL_LENGTH + 2) return text;
   if (text[0] !== '"' || closingQuote(text, 0) < 0 || !text.endsWith('"')) return text;
   return tidy(text.slice(1, -1).replaceAll('""', '"'));
 }
@@ -72,7 +72,7 @@ function finite(value: number): number {
 
 /** The finite number that tidy text spells, perhaps with separators between thousands, or NaN. */
 export function numberOf(text: string, mark: DecimalMark): number {
-  if (text.length > LONGEST_NUMBER) return Number.NaN;
+  if (text.length > MAX_NUMBER_LENGTH) return Number.NaN;
   if (mark === '.' && PLAIN_NUMBER.test(text)) return finite(Number(text));
   let plain = text;
   // Full-width digits, thin spaces and the typographic minus; superscripts and fractions must stay text.

@@ -1,10 +1,11 @@
 import { distance } from 'fastest-levenshtein';
 import { RankwiseError } from '../../errors.ts';
+import { option } from '../../option-names.ts';
 import { counted, shown } from '../../wording.ts';
 import { tidy } from './cell-text.ts';
 
 const NAMES_LISTED = 12;
-const LONGEST_COMPARED = 200;
+const MAX_COMPARED_LENGTH = 200;
 
 function folded(name: string): string {
   return tidy(name).toLowerCase();
@@ -36,7 +37,7 @@ function newFinder(names: readonly string[]): (name: string) => number {
 }
 
 function nearest(name: string, names: readonly string[]): string | undefined {
-  const keyOf = (text: string): string => folded(text.slice(0, LONGEST_COMPARED)).replace(/[\s_.-]/g, '');
+  const keyOf = (text: string): string => folded(text.slice(0, MAX_COMPARED_LENGTH)).replace(/[\s_.-]/g, '');
   const wanted = keyOf(name);
   let best: string | undefined;
   let least = Math.min(wanted.length, Math.floor((wanted.length + 1) / 3) + 1);
@@ -56,11 +57,11 @@ export function unknownColumn(name: string, names: readonly string[], where: str
   const more = names.length > NAMES_LISTED ? ` and ${counted(names.length - NAMES_LISTED, 'other')}` : '';
   let advice = `its columns are ${names.slice(0, NAMES_LISTED).map(shown).join(', ')}${more}`;
   if (names.length > 0 && names.every((each, index) => each === `V${index + 1}`)) {
-    advice = `it has no header, so ${advice}. If it has one, pass --header, with --skip for any lines above it`;
+    advice = `it has no header, so ${advice}. If it has one, pass ${option('header', true)}, with ${option('skip')} for any lines above it`;
   } else if (near !== undefined) {
     advice = `did you mean ${shown(near)}?`;
   } else if (names.length === 1) {
-    advice = `its one column is ${shown(names[0])}. If it has more, pass --delimiter or --skip`;
+    advice = `its one column is ${shown(names[0])}. If it has more, pass ${option('delimiter')} or ${option('skip')}`;
   }
   return new RankwiseError('input', `${where} has no column ${shown(name)}; ${advice}`);
 }

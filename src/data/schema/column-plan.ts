@@ -1,16 +1,36 @@
 // Decides which columns are read, where each is in every file, and a first guess at its kind.
+
 import { RankwiseError } from '../../errors.ts';
+import { option } from '../../option-names.ts';
 import { counted, shown } from '../../wording.ts';
-import type { Layout } from '../formats/registry.ts';
-import type { ColumnPlan } from '../rows/row-collector.ts';
-import type { ColumnChoice, TableOptions } from '../table/table.ts';
 import { columnFinder, unknownColumn } from './column-names.ts';
-import { MOST_FOUND_LEVELS, MOST_NAMED_LEVELS } from './limits.ts';
+import type { FileLayout } from './file-layout.ts';
+import { MAX_FOUND_LEVELS, MOST_NAMED_LEVELS } from './limits.ts';
+import type { ColumnChoice, TableOptions } from './options.ts';
 
 /** Which columns to read, and as what. */
 export interface ColumnRequest extends ColumnChoice, Pick<TableOptions, 'maxLevels'> {
   /** Columns of labels whose levels stay on their rank, unsorted, as suits the many keys of a join. */
   keys?: readonly string[];
+}
+
+export interface ColumnPlan {
+  name: string;
+  kind: 'number' | 'label';
+  /** Whether the caller set its kind. If not, the kind is a guess that the cells may overturn. */
+  declared: boolean;
+  maxLevels: number;
+  /** Whether each rank keeps its own levels. */
+  local: boolean;
+}
+
+export function tooManyLevels({ name, declared, maxLevels }: ColumnPlan, where: string): RankwiseError {
+  const excess = `column ${shown(name)} has more than ${counted(maxLevels, 'distinct label')}`;
+  const verdict = declared ? 'which is the limit' : 'so it looks like an id';
+  return new RankwiseError(
+    'limit',
+    `${where}: ${excess}, ${verdict}; leave it out with ${option('drop')} or ${option('features')}`,
+  );
 }
 
 export interface TablePlan {
@@ -21,12 +41,15 @@ export interface TablePlan {
 }
 
 /** The first file's names. JSON leaves out what is missing, so there the other files' keys count too. */
-export function namesOf(layouts: readonly Layout[]): string[] {
+export function namesOf(layouts: readonly FileLayout[]): string[] {
   const named = layouts.filter((layout) => layout.names.length > 0);
   if (named.length === 0) {
-    throw new RankwiseError('input', `${layouts[0].path} has no rows and no header; check the file and --skip`);
+    throw new RankwiseError(
+      'input',
+      `${layouts[0].path} has no rows and no header; check the file and ${option('skip')}`,
+    );
   }
-  if (named.some((layout) => layout.format !== 'json-lines')) return named[0].names;
+  if (named.some((layout) => !layout.omitsMissing)) return named[0].names;
   return [...new Set(named.flatMap((layout) => layout.names))];
 }
 
@@ -35,18 +58,18 @@ export function namesAsked({ columns = [], drop = [], labels = [], numbers = [],
   return [...columns, ...drop, ...labels, ...numbers, ...keys];
 }
 
-function picksIn(layout: Layout, wanted: readonly string[], firstPath: string): number[] {
+function picksIn(layout: FileLayout, wanted: readonly string[], firstPath: string): number[] {
   const find = columnFinder(layout.names);
   return wanted.map((name) => {
     const pick = find(name);
-    if (pick >= 0 || layout.format === 'json-lines' || layout.names.length === 0) return pick;
+    if (pick >= 0 || layout.omitsMissing || layout.names.length === 0) return pick;
     const { message } = unknownColumn(name, layout.names, layout.path);
-    const wayOut = `It is in ${firstPath}: rename it so that the files agree, or leave it out with --drop`;
+    const wayOut = `It is in ${firstPath}: rename it so that the files agree, or leave it out with ${option('drop')}`;
     throw new RankwiseError('input', `${message}${message.endsWith('?') ? '' : '.'} ${wayOut}`);
   });
 }
 
-function unreadColumns(layout: Layout, names: readonly string[], firstPath: string): string[] {
+function unreadColumns(layout: FileLayout, names: readonly string[], firstPath: string): string[] {
   const find = columnFinder(names);
   const extra = layout.names.filter((name) => find(name) < 0);
   if (extra.length === 0) return [];
@@ -54,7 +77,7 @@ function unreadColumns(layout: Layout, names: readonly string[], firstPath: stri
   return [`${layout.path} has ${which}; only the first file's columns are read`];
 }
 
-export function planTable(layouts: readonly Layout[], options: ColumnRequest): TablePlan {
+export function planTable(layouts: readonly FileLayout[], options: ColumnRequest): TablePlan {
   const names = namesOf(layouts);
   const { path } = layouts.find((layout) => layout.names.length > 0) ?? layouts[0];
   const find = columnFinder(names);
@@ -84,16 +107,16 @@ export function planTable(layouts: readonly Layout[], options: ColumnRequest): T
       );
     }
     const declared = labels.has(index) || numbers.has(index);
-    const leaning = layouts.reduce((sum, layout, file) => sum + (layout.leanings[picks[file][column]] ?? 0), 0);
-    const kind = (declared ? labels.has(index) : leaning < 0) ? 'label' : 'number';
+    const evidence = layouts.reduce((sum, layout, file) => sum + (layout.typeEvidence[picks[file][column]] ?? 0), 0);
+    const kind = (declared ? labels.has(index) : evidence < 0) ? 'label' : 'number';
     const local = keys.has(index);
-    const mostLevels = (local ? undefined : options.maxLevels) ?? (declared ? MOST_NAMED_LEVELS : MOST_FOUND_LEVELS);
-    return { name, kind, declared, mostLevels, local };
+    const maxLevels = (local ? undefined : options.maxLevels) ?? (declared ? MOST_NAMED_LEVELS : MAX_FOUND_LEVELS);
+    return { name, kind, declared, maxLevels, local };
   });
 
   const warnings = layouts.flatMap((layout, file) => [
     ...layout.warnings,
-    ...picks[file].flatMap((pick) => layout.cautions.get(layout.names[pick]) ?? []),
+    ...picks[file].flatMap((pick) => layout.columnWarnings.get(layout.names[pick]) ?? []),
     ...(options.columns || file === 0 ? [] : unreadColumns(layout, names, path)),
   ]);
   return { columns, picks, warnings: [...new Set(warnings)] };

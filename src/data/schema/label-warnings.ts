@@ -1,12 +1,13 @@
 // Labels keep their spelling, whatever it is. These warnings point to spellings that are probably not meant.
+import { option } from '../../option-names.ts';
 import { shown } from '../../wording.ts';
-import type { ColumnPlan } from '../rows/row-collector.ts';
+import type { ColumnPlan } from './column-plan.ts';
 
 const LEVELS_EXAMINED = 2000;
-const LONGEST_EXAMINED = 80;
+const MAX_EXAMINED_LENGTH = 80;
 
 /** Numbers with a currency, with a unit, and with an accountant's sign. */
-const ADORNED_NUMBERS = [
+const NUMBERS_WITH_UNITS = [
   /^[-(]?\p{Sc} ?-?\d[\d.,]*\)?$/u,
   /^-?\d[\d.,]*( ?[%°\p{Sc}]\p{L}?| \p{L}{1,4}|\.\d+\p{L}{1,3})$/u,
   /^\(\d[\d.,]*\)$|^\d[\d.,]*-$/,
@@ -21,27 +22,27 @@ const GARBLED = new RegExp(
 );
 
 function examined(levels: readonly string[]): string[] {
-  return levels.slice(0, LEVELS_EXAMINED).filter((level) => level.length <= LONGEST_EXAMINED);
+  return levels.slice(0, LEVELS_EXAMINED).filter((level) => level.length <= MAX_EXAMINED_LENGTH);
 }
 
-function adornment(name: string, levels: readonly string[]): string[] {
-  const adorned = levels.filter((level) => ADORNED_NUMBERS.some((pattern) => pattern.test(level)));
-  if (2 * adorned.length <= levels.length || adorned.length < 3) return [];
-  const reason = `cells such as ${shown(adorned[0])} are not plain numbers`;
+function unitWarnings(name: string, levels: readonly string[]): string[] {
+  const withUnits = levels.filter((level) => NUMBERS_WITH_UNITS.some((pattern) => pattern.test(level)));
+  if (2 * withUnits.length <= levels.length || withUnits.length < 3) return [];
+  const reason = `cells such as ${shown(withUnits[0])} are not plain numbers`;
   return [
-    `column ${shown(name)} was read as categorical, since ${reason}; remove the units or signs, or name it in --categorical`,
+    `column ${shown(name)} was read as categorical, since ${reason}; remove the units or signs, or name it in ${option('categorical')}`,
   ];
 }
 
-function twins(name: string, levels: readonly string[]): string[] {
+function caseVariants(name: string, levels: readonly string[]): string[] {
   const seen = new Map<string, string>();
   for (const level of levels) {
     const key = level.normalize('NFKC').toLowerCase().replace(/\.$/, '').replace(/\s+/g, ' ');
-    const twin = seen.get(key);
+    const variant = seen.get(key);
     // Short codes and ids may well differ only in case.
-    if (twin !== undefined && /^\D{2,}$/.test(key)) {
+    if (variant !== undefined && /^\D{2,}$/.test(key)) {
       return [
-        `column ${shown(name)} has both ${shown(twin)} and ${shown(level)} as levels; if they are one, spell them alike`,
+        `column ${shown(name)} has both ${shown(variant)} and ${shown(level)} as levels; if they are one, spell them alike`,
       ];
     }
     seen.set(key, level);
@@ -56,7 +57,9 @@ export function levelWarnings(
 ): string[] {
   if (local) return [];
   const some = examined(levels);
-  return [...(declared ? [] : adornment(name, some)), ...twins(name, some)].map((warning) => `${where}: ${warning}`);
+  return [...(declared ? [] : unitWarnings(name, some)), ...caseVariants(name, some)].map(
+    (warning) => `${where}: ${warning}`,
+  );
 }
 
 /** Bytes that are not UTF-8 are read as Windows-1252, which is wrong for other code pages. */
@@ -68,6 +71,6 @@ export function garbledTextWarnings(
   const texts = columns.flatMap(({ name, local }, column) => [name, ...(local ? [] : examined(levels[column]))]);
   const garbled = texts.find((text) => /[^ -~]/.test(text) && GARBLED.test(text));
   if (garbled === undefined) return [];
-  const wayOut = 'name its encoding with --encoding, such as windows-1251, windows-1250, gbk or shift_jis';
+  const wayOut = `name its encoding with ${option('encoding')}, such as windows-1251, windows-1250, gbk or shift_jis`;
   return [`${where}: ${shown(garbled)} looks garbled; if the file is neither UTF-8 nor Windows-1252, ${wayOut}`];
 }

@@ -1,7 +1,9 @@
 // A rank's data as blocks of typed arrays: on the kernels' heap while the budget lasts, and past it in a local
 // file from which each pass reads them back.
+
 import { totalmem } from 'node:os';
 import { allocate, heapBytesInUse, release } from '../../linalg/memory/heap.ts';
+import { option } from '../../option-names.ts';
 import { bytesOf, copyBytes, type TypedArray } from '../../typed-array.ts';
 import { ScratchFile } from '../files/scratch-file.ts';
 import { type PackedBlock, Packer, Unpacker } from './block-packing.ts';
@@ -9,7 +11,7 @@ import { plainBytes, plainPieces, plainViews, type Shape, shapeOf } from './bloc
 import { ReusedSpace } from './reused-space.ts';
 
 /** Blocks leave the rest of the heap's 4 GiB to the kernels' working arrays, whatever the budget. */
-const MOST_HEAP_BYTES = 2.75 * 2 ** 30;
+const MAX_HEAP_BYTES = 2.75 * 2 ** 30;
 
 /** Half of the memory that this process may have, divided among the ranks that share it. */
 export function defaultMemory(ranksOnHost = 1): number {
@@ -25,7 +27,7 @@ export class MemoryBudget {
 
   /** Sets bytes aside, if that many are left. */
   take(bytes: number): boolean {
-    if (this.used + bytes > this.bytes || heapBytesInUse() + bytes > MOST_HEAP_BYTES) return false;
+    if (this.used + bytes > this.bytes || heapBytesInUse() + bytes > MAX_HEAP_BYTES) return false;
     this.used += bytes;
     return true;
   }
@@ -190,7 +192,7 @@ export class BlockStore<Meta = undefined> {
   }
 
   private spill(pieces: Uint8Array[], shape: Shape, meta: Meta): Entry<Meta> {
-    this.file ??= new ScratchFile('the data that does not fit in --memory');
+    this.file ??= new ScratchFile(`the data that does not fit in ${option('memory')}`);
     const position = this.file.size;
     this.file.write(pieces, position);
     return { place: 'file', meta, bytes: this.file.size - position, shape, position };

@@ -3,7 +3,8 @@ import type { Communicator } from '../../communicator.ts';
 import { RankwiseError } from '../../errors.ts';
 import { pickCells } from '../../linalg/columns/column-passes.ts';
 import { Workspace } from '../../linalg/memory/heap.ts';
-import { type RowCollector, tooManyLevels } from '../rows/row-collector.ts';
+import type { RowCollector } from '../rows/row-collector.ts';
+import { tooManyLevels } from '../schema/column-plan.ts';
 import { type Findings, mergeFindings } from '../schema/findings.ts';
 import { judgeFindings } from '../schema/judge-findings.ts';
 import { garbledTextWarnings, levelWarnings } from '../schema/label-warnings.ts';
@@ -81,7 +82,7 @@ export function tableOf(
   const warnings = [...planWarnings, ...judgeFindings(layouts, collector.columns, findings)];
   const columns = collector.columns.map((plan, column): Column => {
     if (plan.kind === 'number') return { kind: 'number', name: plan.name, missing: missing[column] };
-    if (levels[column].length > plan.mostLevels) throw tooManyLevels(plan, where);
+    if (levels[column].length > plan.maxLevels) throw tooManyLevels(plan, where);
     warnings.push(...levelWarnings(where, plan, levels[column]));
     return { kind: 'label', name: plan.name, missing: missing[column], levels: levels[column] };
   });

@@ -1,9 +1,12 @@
 import type { Communicator } from '../../communicator.ts';
 import { fromEveryRank } from '../files/first-fault.ts';
-import { type Layout, layoutOf, type RangeLayout } from '../formats/registry.ts';
-import { openSources, type Source } from '../formats/sources.ts';
+import { decoderOf, formatOf } from '../formats/registry.ts';
+import { openSources } from '../formats/sources.ts';
 import type { RowCollector } from '../rows/row-collector.ts';
 import type { TablePlan } from '../schema/column-plan.ts';
+import { type FileLayout, tooManyColumns } from '../schema/file-layout.ts';
+import type { Findings } from '../schema/findings.ts';
+import { MAX_COLUMNS } from '../schema/limits.ts';
 import type { MemoryBudget } from '../store/block-store.ts';
 import { checkFormat } from './check-format.ts';
 import { readRows } from './read-share.ts';
@@ -11,32 +14,19 @@ import type { TableFormat } from './table.ts';
 
 /** Files whose layouts every rank knows. */
 export interface OpenTable {
-  layouts: readonly Layout[];
+  layouts: readonly FileLayout[];
   format: TableFormat;
   /** Collective: one pass over this rank's rows. */
   collect(plan: Pick<TablePlan, 'columns' | 'picks'>): Promise<RowCollector>;
+  /** Corrects the layouts by what a pass found, and tells whether another is needed. */
+  revise?(findings: Findings): boolean;
   /** For LIBSVM, which does not state its width: makes columns of zeros of the indices that it never mentions. */
   admit?(names: readonly string[]): void;
   /** Calling it again does nothing. */
   release(): void;
 }
 
-/** Collective: the ranks share out the files to look at. */
-async function agreeOnLayouts(
-  comm: Communicator,
-  sources: readonly Source[],
-  format: TableFormat,
-): Promise<RangeLayout[]> {
-  const [from, to] = [comm.rank, comm.rank + 1].map((cut) => Math.ceil((sources.length * cut) / comm.size));
-  const all = await fromEveryRank(comm, async () => {
-    const layouts: RangeLayout[] = [];
-    for (const source of sources.slice(from, to)) layouts.push(await layoutOf(source, format));
-    return layouts;
-  });
-  return all.flat();
-}
-
-/** Collective. */
+/** Collective. Each rank examines some of the files. */
 export async function openTable(
   comm: Communicator,
   files: readonly string[],
@@ -45,15 +35,25 @@ export async function openTable(
 ): Promise<OpenTable> {
   checkFormat(format);
   const sources = await openSources(comm, files, { encoding: format.encoding });
-  if (sources.some((source) => source.format === 'libsvm' || source.format === 'matrix-market')) {
-    const { openSparse } = await import('./sparse-table.ts');
-    return { format, ...(await openSparse(comm, sources, format, budget)) };
+  if (sources.some((source) => formatOf(source).matrix)) {
+    return { format, ...(await (await import('./sparse-table.ts')).openSparse(comm, sources, format, budget)) };
   }
-  const layouts = await agreeOnLayouts(comm, sources, format);
+  const decoders = await Promise.all(sources.map(decoderOf));
+  const [from, to] = [comm.rank, comm.rank + 1].map((cut) => Math.ceil((sources.length * cut) / comm.size));
+  const examined = await fromEveryRank(comm, async () => {
+    const own: FileLayout[] = [];
+    for (let file = from; file < to; file++) {
+      own.push(await decoders[file].layoutOf(sources[file], format));
+      if (own[file - from].names.length > MAX_COLUMNS) throw tooManyColumns(sources[file].path);
+    }
+    return own;
+  });
+  const layouts = examined.flat();
   return {
     layouts,
     format,
-    collect: (plan) => readRows(comm, { sources, layouts, plan, format, budget }),
+    collect: (plan) => readRows(comm, { sources, decoders, layouts, plan, format, budget }),
+    revise: (findings) => layouts.map((layout, file) => decoders[file].revise?.(layout, file, findings)).includes(true),
     release() {},
   };
 }

@@ -1,22 +1,24 @@
 // One pass over the files, in which each rank reads its share of the bytes.
 //
 // A rank cannot know whether its share starts within a quoted cell. It assumes not, and reads on past the end of
-// its share to finish its last row. The ranks then compare notes, and any that assumed wrongly read again without
+// its share to finish its last row. The ranks then compare their boundaries, and any that assumed wrongly read again without
 // the lines that the rank before has taken. Rank 0 is always right, so this ends; nearly always it ends at once.
 import type { Communicator } from '../../communicator.ts';
 import { reportReading } from '../files/progress.ts';
 import { bytesBefore, type RangeCount, type RangeFault, rangeFaultOf, settleLines, shareOf } from '../files/share.ts';
-import { headerLinesOf, type RangeLayout, readRange } from '../formats/registry.ts';
-import type { Source } from '../formats/sources.ts';
+import type { Source } from '../files/source.ts';
+import type { TableDecoder } from '../formats/format.ts';
 import { RowCollector } from '../rows/row-collector.ts';
 import type { TablePlan } from '../schema/column-plan.ts';
+import type { FileLayout } from '../schema/file-layout.ts';
 import type { Finding } from '../schema/findings.ts';
 import type { MemoryBudget } from '../store/block-store.ts';
 import type { TableFormat } from './table.ts';
 
-interface ShareJob {
+interface ReadJob {
   sources: readonly Source[];
-  layouts: readonly RangeLayout[];
+  decoders: readonly TableDecoder[];
+  layouts: readonly FileLayout[];
   plan: Pick<TablePlan, 'columns' | 'picks'>;
   format: TableFormat;
   budget: MemoryBudget;
@@ -30,13 +32,17 @@ interface Attempt {
   overrun: number;
 }
 
-async function attemptShare(comm: Communicator, job: ShareJob, skipLines: number): Promise<Attempt> {
+async function readPartition(comm: Communicator, job: ReadJob, skipLines: number): Promise<Attempt> {
   const { sources, layouts, plan } = job;
   const collector = new RowCollector(plan.columns, job.format, job.budget);
   const counts: RangeCount[] = [];
   let overrun = skipLines;
   try {
-    const ranges = await shareOf(comm, sources, layouts.map(headerLinesOf));
+    const ranges = await shareOf(
+      comm,
+      sources,
+      layouts.map(({ headerLines }) => headerLines),
+    );
     const total = ranges.reduce((sum, range) => sum + bytesBefore(range), 0);
     let done = 0;
     for (const range of ranges.filter(({ file }) => layouts[file].names.length > 0)) {
@@ -44,14 +50,9 @@ async function attemptShare(comm: Communicator, job: ShareJob, skipLines: number
       counts.push(count);
       const onProgress = (bytes: number): void => reportReading(done + bytes, total);
       const [layout, picks] = [layouts[range.file], plan.picks[range.file]];
-      ({ lines: count.lines, overrun } = await readRange({
-        range,
-        layout,
-        picks,
-        collector,
-        skipLines: overrun,
-        onProgress,
-      }));
+      collector.startFile(range.file, layout.path, layout.unit);
+      const task = { range, layout, picks, collector, skipLines: overrun, onProgress };
+      ({ lines: count.lines, overrun } = await job.decoders[range.file].read(task));
       done += bytesBefore(range);
     }
     collector.finish();
@@ -63,21 +64,27 @@ async function attemptShare(comm: Communicator, job: ShareJob, skipLines: number
 }
 
 /** Collective: this rank's rows, with their true lines. If any rank has a fault, all throw the first. */
-export async function readRows(comm: Communicator, job: ShareJob): Promise<RowCollector> {
-  let attempt = await attemptShare(comm, job, 0);
+export async function readRows(comm: Communicator, job: ReadJob): Promise<RowCollector> {
+  let attempt = await readPartition(comm, job, 0);
   try {
     for (;;) {
       const { skipLines, overrun, fault } = attempt;
-      const seams = await comm.allgather({ skipLines, overrun, failed: fault !== undefined });
-      const isWrong = (rank: number): boolean => rank > 0 && seams[rank].skipLines !== seams[rank - 1].overrun;
-      const firstTrouble = seams.findIndex(({ failed }, rank) => failed || isWrong(rank));
+      const boundaries = await comm.allgather({ skipLines, overrun, failed: fault !== undefined });
+      const isWrong = (rank: number): boolean =>
+        rank > 0 && boundaries[rank].skipLines !== boundaries[rank - 1].overrun;
+      const firstTrouble = boundaries.findIndex(({ failed }, rank) => failed || isWrong(rank));
       if (firstTrouble < 0 || !isWrong(firstTrouble)) break;
       if (!isWrong(comm.rank)) continue;
       attempt.collector.discard();
-      attempt = await attemptShare(comm, job, seams[comm.rank - 1].overrun);
+      attempt = await readPartition(comm, job, boundaries[comm.rank - 1].overrun);
     }
     const { counts, fault, collector } = attempt;
-    const firstLines = await settleLines(comm, job.sources, { counts, fault }, job.layouts.map(headerLinesOf));
+    const firstLines = await settleLines(
+      comm,
+      job.sources,
+      { counts, fault },
+      job.layouts.map(({ headerLines }) => headerLines),
+    );
     numberLines(collector, new Map(counts.map(({ file }, index) => [file, firstLines[index]])));
     return collector;
   } catch (error) {

@@ -1,17 +1,6 @@
+import type { BlockOrigin } from '../rows/row-collector.ts';
 import type { BlockStore } from '../store/block-store.ts';
 import type { Column, Table, TableBlock } from './table.ts';
-
-/** Where a block's rows came from. */
-export interface BlockOrigin {
-  rows: number;
-  path: string;
-  /** What the file is made of. */
-  unit: 'line' | 'row';
-  /** The number, from 1, of the first row's line or row in the file. */
-  first: number;
-  /** How far past `first` each row is, if blank or spanned lines make that differ from its index. */
-  offsets?: Uint32Array;
-}
 
 export function placeInFile({ path, unit, first, offsets }: BlockOrigin, row: number): string {
   return `${path}, ${unit} ${first + (offsets?.[row] ?? row)}`;

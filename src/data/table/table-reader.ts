@@ -6,13 +6,13 @@ import { compareRows, tableOf } from './agreed-table.ts';
 import { type OpenTable, openTable } from './open-table.ts';
 import type { StoredTable } from './stored-table.ts';
 import type { Column, TableFormat } from './table.ts';
-import { addLateKeys, misjudgedColumns, reviseLayouts } from './type-reinference.ts';
+import { addLateKeys, mistypedColumns } from './type-reinference.ts';
 
 /** Chooses among the columns. It is asked again if the rows of a JSON file turn out to have more keys. */
 export type Choose = (names: readonly string[]) => ColumnRequest;
 
 function lacksKeys({ layouts }: OpenTable): boolean {
-  return layouts.some((layout) => layout.format === 'json-lines' && !layout.complete);
+  return layouts.some((layout) => layout.isPartial);
 }
 
 function planOf({ layouts, admit }: OpenTable, choose: Choose): TablePlan {
@@ -64,13 +64,13 @@ export class TableReader {
         const pass = await compareRows(comm, collector);
         const { findings, levels } = pass;
         const hasNewColumns = addLateKeys(layouts, findings) && !isSamePlan(plan, planOf(open, choose));
-        if (!reviseLayouts(layouts, findings) && !hasNewColumns) {
-          const misjudged = await misjudgedColumns(comm, collector, findings, levels, new Set(corrected.keys()));
-          if (misjudged.length === 0) {
+        if (!open.revise?.(findings) && !hasNewColumns) {
+          const mistyped = await mistypedColumns(comm, collector, findings, levels, new Set(corrected.keys()));
+          if (mistyped.length === 0) {
             open.release();
             return tableOf(comm, open, pass, plan.warnings);
           }
-          for (const { name, kind } of misjudged) corrected.set(name, kind === 'number' ? 'label' : 'number');
+          for (const { name, kind } of mistyped) corrected.set(name, kind === 'number' ? 'label' : 'number');
         }
       } catch (error) {
         collector.discard();

@@ -1,5 +1,7 @@
 // A table as the ranks hold it: each has its own rows, in blocks of columns, and all agree on the columns.
 
+export type { ColumnChoice, TableFormat, TableOptions } from '../schema/options.ts';
+
 /** A column of numbers. Its cells are a Float64Array with NaN for a missing cell; none is infinite. */
 export interface NumberColumn {
   readonly kind: 'number';
@@ -50,39 +52,4 @@ export interface Table {
   locate(row: number): string;
   /** Frees the blocks. Calling it again does nothing. */
   release(): void;
-}
-
-/** How a table's files are written. Whatever is left out is told from their content. */
-export interface TableFormat {
-  /** Whether the first row names the columns. Without a header they are named V1, V2 and so on. */
-  header?: boolean;
-  /** The character between cells. A space stands for any run of spaces and tabs. */
-  delimiter?: string;
-  /** The decimal mark. The other one may then separate thousands. */
-  decimal?: '.' | ',';
-  /** Such as `utf-8`, `utf-16le` or `windows-1251`. */
-  encoding?: string;
-  /** The number of lines above the header. */
-  skip?: number;
-  /** The spellings of a missing cell, in place of `NA`, `null` and the like. An empty cell is always missing. */
-  na?: readonly string[];
-}
-
-/** Which columns to read, and as what. A name that the files lack is an error that suggests the nearest. */
-export interface ColumnChoice {
-  /** The columns to read, in this order; by default all, in the first file's order. The rest are not parsed. */
-  columns?: readonly string[];
-  /** Columns to leave out when `columns` is not given. */
-  drop?: readonly string[];
-  /** Columns that hold labels, even if these look like numbers. */
-  labels?: readonly string[];
-  /** Columns that hold numbers: any text in them is an error. Other columns get the kind that fits their cells. */
-  numbers?: readonly string[];
-}
-
-export interface TableOptions extends TableFormat, ColumnChoice {
-  /** The most levels that a column of labels may have. */
-  maxLevels?: number;
-  /** The bytes of rows that this rank keeps in memory. The rest goes to its local disk. */
-  memory?: number;
 }

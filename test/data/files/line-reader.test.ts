@@ -2,7 +2,7 @@ import { gzipSync } from 'node:zlib';
 import test from 'ava';
 import fc from 'fast-check';
 import { readHead } from '../../../src/data/files/head.ts';
-import { LineReader, MOST_LINE_BYTES } from '../../../src/data/files/line-reader.ts';
+import { LineReader, MAX_LINE_BYTES } from '../../../src/data/files/line-reader.ts';
 import { shareOf } from '../../../src/data/files/share.ts';
 import { findSources } from '../../../src/data/formats/sources.ts';
 import { RankwiseError } from '../../../src/errors.ts';
@@ -117,7 +117,7 @@ test('encodings are detected, or taken as named', async (t) => {
   t.is(await readAll([fileOf(Buffer.from('Zo\xc3\xab,caf\xe9,\x84Gru\xdf\x93\n', 'latin1'))]), 'Zoë,café,„Gruß“\n');
   t.is(await readAll([fileOf(Buffer.from([0xc4, 0xe0, 10]))], { encoding: 'cp1251' }), 'Да\n');
   t.is(await readAll([fileOf('é\n')], { encoding: 'latin-1' }), 'Ã©\n');
-  await t.throwsAsync(readAll([fileOf('a')], { encoding: 'klingon' }), { message: /--encoding klingon is not known/ });
+  await t.throwsAsync(readAll([fileOf('a')], { encoding: 'klingon' }), { message: /`encoding: .klingon.` is not known/ });
   const [source] = await findSources([fileOf(Buffer.from('a\nb\nZo\xeb\n', 'latin1'))], { encoding: 'utf8' });
   await t.throwsAsync(readHead(source), { message: /line 3: the byte 0xeb is not UTF-8; try --encoding/ });
 });
@@ -141,7 +141,7 @@ test('the head grows until it is enough', async (t) => {
 });
 
 test('a line past the limit is refused', async (t) => {
-  const path = fileOf(gzipSync(Buffer.alloc(MOST_LINE_BYTES + 10, 'x'), { level: 1 }));
+  const path = fileOf(gzipSync(Buffer.alloc(MAX_LINE_BYTES + 10, 'x'), { level: 1 }));
   await t.throwsAsync(readHead((await findSources([path]))[0]), {
     message: /line 1: the line is longer than .* 64 MiB/,
   });

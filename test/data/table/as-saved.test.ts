@@ -53,7 +53,7 @@ const QUIETLY = {
 };
 
 const WITH_A_WARNING = {
-  'under a title': [`Sales, by city\n\n${clean}`, /line 3: the table starts here.*--skip/],
+  'under a title': [`Sales, by city\n\n${clean}`, /line 3: the table starts here.*`skip/],
   'under a title with many commas': [
     `Sales, prices, units, and outcomes, by city\n${clean}`,
     /line 2: the table starts here/,
@@ -120,18 +120,18 @@ test('flags overrule what is detected', async (t) => {
 
 test('a comma that may mean two things is refused until --decimal settles it', async (t) => {
   const file = save('x\ty\n1,234\t1\n5,678\t2\n');
-  await t.throwsAsync(readBack(file), { message: /line 2: the comma in "1,234".*--decimal/ });
+  await t.throwsAsync(readBack(file), { message: /line 2: the comma in "1,234".*`decimal/ });
   t.is((await readBack(file, { decimal: ',' })).rows[0][0], 1.234);
   t.is((await readBack(file, { decimal: '.' })).rows[0][0], 1234);
-  await t.throwsAsync(readBack(save('x\n1,5\n2,25\n')), { message: /line 1: .*--skip 1.*--delimiter/ });
+  await t.throwsAsync(readBack(save('x\n1,5\n2,25\n')), { message: /line 1: .*`skip 1.*--delimiter/ });
 });
 
 const DOUBTS = {
-  'a point that may separate thousands': ['x;y\n1.234;1\n5.678;2\n', /"1.234".*--decimal/],
-  'a quoted comma that may be a decimal mark': ['x,y\n"1,234",1\n"5,678",2\n', /line 2: .*"1,234".*--decimal/],
+  'a point that may separate thousands': ['x;y\n1.234;1\n5.678;2\n', /"1.234".*`decimal/],
+  'a quoted comma that may be a decimal mark': ['x,y\n"1,234",1\n"5,678",2\n', /line 2: .*"1,234".*`decimal/],
   'numbers with a currency': ['x,y\n$1.50,1\n$2,2\n$3,3\n', /"x" was read as categorical.*"\$1.50"/],
   'levels that differ in case': ['x,y\nOslo,1\nOSLO,2\n', /"OSLO" and "Oslo"/],
-  'another code page': [Buffer.from('x,y\n\xcc\xee\xf1\xea\xe2\xe0,1\n', 'latin1'), /garbled.*--encoding/],
+  'another code page': [Buffer.from('x,y\n\xcc\xee\xf1\xea\xe2\xe0,1\n', 'latin1'), /garbled.*`encoding/],
 };
 
 for (const [doubt, [content, warning]] of Object.entries(DOUBTS)) {

@@ -43,7 +43,7 @@ test('stray text is named with its column, line and ways out, unless the column 
   const file = save(`x,y\n${repeated(30000, (row) => `${row},${[20000, 29000].includes(row) ? 'unknown' : 1}`)}`);
   for (const ranks of [1, 5]) {
     const message =
-      /line 20002: column "y" is mostly numbers, but has "unknown" \(and 1 other cell\).*--na.*--categorical/;
+      /line 20002: column "y" is mostly numbers, but has "unknown" \(and 1 other cell\).*`na.*`categorical/;
     await t.throwsAsync(readBack(file, {}, ranks), { message });
   }
   t.is((await readBack(file, { drop: ['y'] })).totalRows, 30000);
@@ -85,7 +85,7 @@ const REFUSED = {
   'a second header': ['a,b\n1,2\n3,4\na,b\n5,6\n', /line 4: .*a second header/],
   'a header alone': ['a,b\n', /no rows of data/],
   'blank lines alone': ['\n \n', /no rows/],
-  'a long run of blank lines above the table': [`${'\n'.repeat(300000)}a,b\n1,2\n`, /100,000 lines.*--skip/],
+  'a long run of blank lines above the table': [`${'\n'.repeat(300000)}a,b\n1,2\n`, /100,000 lines.*`skip/],
   'a huge label': [`a,b\n1,${'x'.repeat(2 ** 20 + 1)}\n`, /"b" has a label of over/],
   'a cut gzip file': [gzipSync(`a,b\n${repeated(50000, (row) => `${row},1`)}`).subarray(0, 90000), /cut short/],
   'a row of too many columns': [repeated(2, () => '1,'.repeat(200001)), /more than 200,000 columns/],
@@ -103,7 +103,7 @@ test('an id column is named, even if no single rank passes the limit', async (t)
   for (const ranks of [1, 4]) {
     await t.throwsAsync(readBack(file, { maxLevels: 200 }, ranks), {
       code: 'limit',
-      message: /"id" has more than 200.*--drop/,
+      message: /"id" has more than 200.*`drop/,
     });
   }
 });

@@ -149,7 +149,7 @@ test('LIBSVM is a table of its label and its indices, and an index that it lacks
   t.deepEqual(rows.map(String), ['1,0.5,0,2', '-1,0,4,0', '1,0,0,1']);
   t.is(places[2], `${file}, row 3`);
   t.deepEqual((await readBack(file, { columns: ['9', '3'] })).rows.map(String), ['0,2', '0,0', '0,1']);
-  await t.throwsAsync(readBack(save('1 1:1 20000:1\n')), { code: 'limit', message: /--features, or use admm or pca/ });
+  await t.throwsAsync(readBack(save('1 1:1 20000:1\n')), { code: 'limit', message: /`features`, or use admm or pca/ });
 });
 
 test('Matrix Market is a table of V1, V2 and so on, which does not mix with other formats', async (t) => {

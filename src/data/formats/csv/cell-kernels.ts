@@ -1,4 +1,4 @@
-// The doors to kernels/scan/read-numbers.ts and kernels/scan/read-labels.ts.
+// The signatures of kernels/scan/read-numbers.ts and kernels/scan/read-labels.ts.
 import { lazyKernel } from '../../../linalg/memory/kernel.ts';
 
 export const numberKernel = lazyKernel<{

@@ -37,12 +37,12 @@ export class ColumnReaders {
   private readonly numbers: ColumnList;
   private readonly labels: ColumnList;
 
-  /** `picks` gives each of the collector's columns its name in the layout. No run has over `mostRows`. */
+  /** `picks` gives each of the collector's columns its name in the layout. No run has over `maxRows`. */
   constructor(
     private readonly collector: RowCollector,
     layout: DelimitedLayout,
     picks: readonly number[],
-    mostRows: number,
+    maxRows: number,
   ) {
     const { columns, cells } = collector;
     const listOf = (count: number): ColumnList => ({
@@ -51,7 +51,7 @@ export class ColumnReaders {
     });
     const numeric = columns.filter(({ kind }) => kind === 'number').length;
     const styles = this.space.allocate(Uint32Array, STYLE_WORDS * numeric);
-    this.scratch = this.space.allocate(Int32Array, 2 * mostRows);
+    this.scratch = this.space.allocate(Int32Array, 2 * maxRows);
     this.numbers = listOf(numeric);
     this.labels = listOf(columns.length - numeric);
 

@@ -1,23 +1,34 @@
 // How a file of delimited text is written, as told from its first lines and the user's flags.
+
 import { RankwiseError } from '../../../errors.ts';
-import { shown } from '../../../wording.ts';
+import { option } from '../../../option-names.ts';
+import { counted, shown } from '../../../wording.ts';
+import { readHead } from '../../files/head.ts';
+import type { Source } from '../../files/source.ts';
 import { isNumber, MissingCells } from '../../schema/cell-text.ts';
-import { type FileLayout, leaningOf, tooManyColumns, uniqueNames } from '../../schema/file-layout.ts';
-import { MOST_COLUMNS } from '../../schema/limits.ts';
-import type { TableFormat } from '../../table/table.ts';
+import {
+  type FileLayout,
+  newLayout,
+  placeOf,
+  tooManyColumns,
+  typeEvidenceOf,
+  uniqueNames,
+} from '../../schema/file-layout.ts';
+import type { Findings } from '../../schema/findings.ts';
+import { MAX_COLUMNS, MAX_HEAD_LINES } from '../../schema/limits.ts';
+import type { TableFormat } from '../../schema/options.ts';
 import { type ColumnMark, chooseMarks, markShownBy } from './decimal-marks.ts';
 import { HeaderJudge } from './header-row.ts';
 import type { RowShape } from './row-splitter.ts';
 import { chooseDelimiter, type SampleRow, sampleRows, typicalWidth } from './sample-rows.ts';
 
-export const SAMPLE_ROWS = 150;
+const SAMPLE_ROWS = 150;
+const SAMPLE_CHARACTERS = 48 * 1024;
 /** Kinds are only a first guess, so a wide table spends no more cells than this on them. */
 const CELLS_FOR_KINDS = 4000;
 
 export interface DelimitedLayout extends FileLayout, RowShape {
-  format: 'delimited';
-  /** The lines above the first row of data. */
-  dataLine: number;
+  delimiter: string;
   /** For each name, the place of its cell in a row, and its decimal mark. */
   places: number[];
   marks: ColumnMark[];
@@ -28,7 +39,7 @@ export interface DelimitedLayout extends FileLayout, RowShape {
 }
 
 /** Whether a row opens with the word that spreadsheets put beside their sums. */
-export function isTotals(cells: readonly string[]): boolean {
+function isTotals(cells: readonly string[]): boolean {
   return /^((grand )?totals?|sum):?$/i.test(cells.find((cell) => cell !== '') ?? '') && cells.some(isNumber);
 }
 
@@ -69,7 +80,7 @@ function findTable(
       throw new RankwiseError(
         'input',
         `${path}, line ${above.linesBefore + 1}: ${shown(above.cells[0])} may be a title over two columns, or the ` +
-          `name of one column with decimal commas; pass --skip ${above.linesThrough}, or --delimiter ';'`,
+          `name of one column with decimal commas; pass ${option('skip', above.linesThrough)}, or ${option('delimiter', ';')}`,
       );
     }
     if (adjacent && above.filled > 1) first--;
@@ -78,23 +89,37 @@ function findTable(
   return { first, header: given.header ?? header, doubtful: doubtful && given.header === undefined };
 }
 
-/** `head` is the file's first whole lines. */
-export function delimitedLayout(path: string, head: string, given: TableFormat): DelimitedLayout {
+/** The file's first lines: enough of them to get past its titles and into its rows. */
+async function headOf(source: Source, skip = 0): Promise<string[]> {
+  let [seen, filled, length] = [skip, 0, 0];
+  const { lines, complete } = await readHead(source, (head) => {
+    for (; seen < head.length; seen++) {
+      if (!/[^\s,;]/.test(head[seen])) continue;
+      filled++;
+      length += head[seen].length;
+    }
+    return filled >= SAMPLE_ROWS || (filled >= 4 && length > SAMPLE_CHARACTERS) || seen - skip > MAX_HEAD_LINES;
+  });
+  if (complete || filled > 0) return lines;
+  throw new RankwiseError(
+    'limit',
+    `${source.path} opens with over ${counted(MAX_HEAD_LINES, 'line')} that are blank; pass ${option('skip')}`,
+  );
+}
+
+export async function layoutOf(source: Source, given: TableFormat): Promise<DelimitedLayout> {
+  const { path } = source;
+  const head = `${(await headOf(source, given.skip)).join('\n')}\n`;
   const declared = given.skip === undefined ? /^"?sep=([^\w"\n])"?[,;\t]*\n/i.exec(head)?.[1] : undefined;
   const skip = given.skip ?? (declared ? 1 : 0);
   const delimiter = given.delimiter ?? declared ?? chooseDelimiter(head, skip);
   const rows = sampleRows(head, delimiter, skip, SAMPLE_ROWS);
   const layout: DelimitedLayout = {
-    format: 'delimited',
-    path,
-    names: [],
-    leanings: [],
-    warnings: [],
-    cautions: new Map(),
+    ...newLayout(path, 'line', [], []),
     delimiter,
     width: 1,
     named: 1,
-    dataLine: skip,
+    headerLines: skip,
     places: [],
     marks: [],
     totalsAreData: false,
@@ -106,19 +131,23 @@ export function delimitedLayout(path: string, head: string, given: TableFormat):
     if (opening < 0) return { ...layout, warnings: [`${path} has no rows and no header`] };
     throw new RankwiseError(
       'input',
-      `${path}, line ${opening + 1}: a quote in this row is never closed; close it, or set --skip`,
+      `${path}, line ${opening + 1}: a quote in this row is never closed; close it, or set ${option('skip')}`,
     );
   }
 
-  if (rows.some(({ cells }) => cells.length > MOST_COLUMNS)) throw tooManyColumns(path);
+  if (rows.some(({ cells }) => cells.length > MAX_COLUMNS)) throw tooManyColumns(path);
   const { first, header, doubtful } = findTable(path, rows, given, delimiter);
   const top = rows[first];
   const body = rows.slice(header ? first + 1 : first);
   const place = `${path}, line ${top.linesBefore + 1}`;
   if (first > 0)
-    layout.warnings.push(`${place}: the table starts here, and the lines above were skipped; --skip sets this`);
-  if (doubtful && header) layout.warnings.push(`${place} was taken for a header; pass --no-header if it is data`);
-  if (doubtful && !header) layout.warnings.push(`${place} was taken for data; pass --header if it names the columns`);
+    layout.warnings.push(
+      `${place}: the table starts here, and the lines above were skipped; ${option('skip')} sets this`,
+    );
+  if (doubtful && header)
+    layout.warnings.push(`${place} was taken for a header; pass ${option('header', false)} if it is data`);
+  if (doubtful && !header)
+    layout.warnings.push(`${place} was taken for data; pass ${option('header', true)} if it names the columns`);
 
   const { names, rowNames } = header ? alignedNames(top, body) : { names: [], rowNames: false };
   if (rowNames)
@@ -128,7 +157,7 @@ export function delimitedLayout(path: string, head: string, given: TableFormat):
   const used = body.reduce((most, row) => Math.max(most, Math.min(extentOf(row.cells), reach)), 0);
   layout.named = Math.max(extentOf(names), used, 1);
   layout.width = Math.max(layout.named, typical);
-  layout.dataLine = header ? top.linesThrough : top.linesBefore;
+  layout.headerLines = header ? top.linesThrough : top.linesBefore;
 
   layout.totalsAreData = body.slice(0, -1).some(({ cells }) => isTotals(cells));
 
@@ -139,14 +168,14 @@ export function delimitedLayout(path: string, head: string, given: TableFormat):
     if (header && names[column] === '' && cells.length === 0) continue;
     const name = names[column] || `V${column + 1}`;
     if (header && names[column] === '') {
-      layout.cautions.set(
+      layout.columnWarnings.set(
         name,
-        `${place}: column ${column + 1} has no name, and was read as ${name}; --drop ${name} leaves it out`,
+        `${place}: column ${column + 1} has no name, and was read as ${name}; ${option('drop', name)} leaves it out`,
       );
     }
     layout.names.push(name);
     layout.places.push(column);
-    layout.leanings.push(leaningOf(cells.slice(0, Math.ceil(CELLS_FOR_KINDS / layout.named) + 2)));
+    layout.typeEvidence.push(typeEvidenceOf(cells.slice(0, Math.ceil(CELLS_FOR_KINDS / layout.named) + 2)));
     samples.push(cells);
   }
   uniqueNames(layout);
@@ -159,7 +188,7 @@ function settleMarks(layout: DelimitedLayout, samples: string[][], { decimal }: 
     layout.marks = samples.map(() => ({ mark: decimal, settled: true }));
     return;
   }
-  const numeric = samples.map((cells, column) => (layout.leanings[column] > 0 ? cells : []));
+  const numeric = samples.map((cells, column) => (layout.typeEvidence[column] > 0 ? cells : []));
   layout.marks = chooseMarks(numeric, layout.delimiter);
   if (layout.delimiter !== ';') return;
   for (const [column, { settled }] of layout.marks.entries()) {
@@ -169,6 +198,23 @@ function settleMarks(layout: DelimitedLayout, samples: string[][], { decimal }: 
     if (unclear === undefined) continue;
     const name = layout.names[column];
     const reading = `the point in ${shown(unclear)} (column ${shown(name)}) was taken for a decimal mark`;
-    layout.cautions.set(name, `${layout.path}: ${reading}; pass --decimal , if it separates thousands`);
+    layout.columnWarnings.set(
+      name,
+      `${layout.path}: ${reading}; pass ${option('decimal', ',')} if it separates thousands`,
+    );
   }
+}
+
+/** Takes account of a decimal comma that the first rows did not show, and of a last row of totals. */
+export function revise(layout: DelimitedLayout, file: number, { commaFiles, lastLines }: Findings): boolean {
+  if (commaFiles.has(file))
+    layout.marks = layout.marks.map((mark) => (mark.settled ? mark : { mark: ',', settled: true }));
+  const last = lastLines.find((finding) => finding.file === file);
+  if (last === undefined || layout.totalsAreData || layout.totalsLine !== undefined) return commaFiles.has(file);
+  if (!isTotals(sampleRows(last.text, layout.delimiter, 0, 1)[0]?.cells ?? [])) return commaFiles.has(file);
+  layout.totalsLine = last.text;
+  layout.warnings.push(
+    `${placeOf(layout, last.line)}: the last row holds totals and was left out; rename it to keep it`,
+  );
+  return true;
 }

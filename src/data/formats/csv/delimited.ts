@@ -1,4 +1,5 @@
 // Reads one rank's range of CSV, TSV or the like: each chunk is split into cells, and then read column by column.
+import { option } from '../../../option-names.ts';
 import { counted, shown } from '../../../wording.ts';
 import { type Chunk, LINE_FEED, type LineFault } from '../../files/chunk.ts';
 import { LineReader } from '../../files/line-reader.ts';
@@ -9,8 +10,10 @@ import { ColumnReaders } from './column-readers.ts';
 import type { DelimitedLayout } from './delimited-layout.ts';
 import { RowSplitter, type SplitRows } from './row-splitter.ts';
 
+export { layoutOf, revise } from './delimited-layout.ts';
+
 /** A row of totals is short, so a longer last line is not kept. */
-const LONGEST_LAST_LINE = 64 * 1024;
+const MAX_LAST_LINE_BYTES = 64 * 1024;
 const BLANK_BYTES = new Set(Buffer.from(' \t\n",;|'));
 
 class DelimitedScanner {
@@ -27,7 +30,7 @@ class DelimitedScanner {
     const { layout, picks, collector } = task;
     this.line = task.skipLines;
     this.splitter = new RowSplitter(layout);
-    this.readers = new ColumnReaders(collector, layout, picks, this.splitter.mostRows);
+    this.readers = new ColumnReaders(collector, layout, picks, this.splitter.maxRows);
   }
 
   /** Takes the chunk's rows, and gives the length of an unfinished last one. */
@@ -63,7 +66,7 @@ class DelimitedScanner {
     for (; last >= 0 && BLANK_BYTES.has(bytes[last]); last--) if (bytes[last] === LINE_FEED) line--;
     if (last < 0) return bytes.length;
     const start = bytes.lastIndexOf(LINE_FEED, last) + 1;
-    const short = last - start < LONGEST_LAST_LINE ? chunk.lineAt(last) : '';
+    const short = last - start < MAX_LAST_LINE_BYTES ? chunk.lineAt(last) : '';
     // A line that starts as the one above it does is one of a run, and no summary.
     const text = start > 0 && short !== '' && chunk.lineAt(start - 1).startsWith(short.slice(0, 4)) ? '' : short;
     this.lastLine = { file: this.task.range.file, line, text };
@@ -92,7 +95,7 @@ class DelimitedScanner {
     const rest = shown(chunk.text(offset, Math.min(chunk.bytes.indexOf(LINE_FEED, offset), offset + 256)));
     if (stop === 'long row') {
       const excess = `the row goes on with ${rest} after the table's ${counted(named, 'column')}`;
-      const wayOut = `put quotes around a cell that holds ${shown(delimiter)}, or set --delimiter or --skip`;
+      const wayOut = `put quotes around a cell that holds ${shown(delimiter)}, or set ${option('delimiter')} or ${option('skip')}`;
       return chunk.faultAt(offset, `${excess}; ${wayOut}`);
     }
     const trouble = stop === 'open quote' ? 'is never closed' : 'runs over later lines and ends within a cell';
@@ -103,7 +106,7 @@ class DelimitedScanner {
   }
 }
 
-export async function readDelimited(task: RangeTask<DelimitedLayout>): Promise<RangeResult> {
+export async function read(task: RangeTask<DelimitedLayout>): Promise<RangeResult> {
   const { range, skipLines, collector } = task;
   const reader = new LineReader(range, { skipLines });
   const scanner = new DelimitedScanner(task);

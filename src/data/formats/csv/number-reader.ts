@@ -8,8 +8,8 @@ import { type ColumnMark, markShownBy } from './decimal-marks.ts';
 import { type CellRun, Spellings } from './spellings.ts';
 
 /** Odd numbers, such as those with separators between thousands, seldom repeat: they are forgotten past this. */
-const MOST_ODD_SPELLINGS = 4096;
-const MOST_ODD_BYTES = 1024 * 1024;
+const MAX_ODD_SPELLINGS = 4096;
+const MAX_ODD_BYTES = 1024 * 1024;
 /** No cell's value is infinite, so this can stand for stray text. */
 const STRAY = Number.POSITIVE_INFINITY;
 
@@ -65,7 +65,7 @@ export class NumberReader {
       if (value === STRAY) strays.count++;
       else cells[collector.filled + rows[index]] = value;
     }
-    if (this.spellings.count > MOST_ODD_SPELLINGS || this.spellings.textBytes > MOST_ODD_BYTES) {
+    if (this.spellings.count > MAX_ODD_SPELLINGS || this.spellings.textBytes > MAX_ODD_BYTES) {
       this.spellings.clear();
       this.values = [];
     }

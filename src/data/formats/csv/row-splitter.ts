@@ -1,4 +1,4 @@
-// The door to kernels/scan/split-rows.ts.
+// Calls kernels/scan/split-rows.ts.
 import { Workspace } from '../../../linalg/memory/heap.ts';
 import { lazyKernel } from '../../../linalg/memory/kernel.ts';
 
@@ -14,7 +14,7 @@ interface SplitKernel {
     named: number,
     bounds: number,
     lines: number,
-    mostRows: number,
+    maxRows: number,
     report: number,
   ): number;
 }
@@ -23,8 +23,8 @@ const kernel = lazyKernel<SplitKernel>('scan/split-rows');
 
 const STOPS = ['finished', 'open quote', 'long row', 'stray quote'] as const;
 /** Small enough that the text and its bounds stay in cache while each column is read. */
-const LEAST_WINDOW = 128 * 1024;
-const MOST_WINDOW = 1024 * 1024;
+const MIN_WINDOW = 128 * 1024;
+const MAX_WINDOW = 1024 * 1024;
 /** The kernel writes bounds for a whole step of 64 bytes, eight at a time. */
 const SPARE_BOUNDS = 80;
 
@@ -68,13 +68,13 @@ export class RowSplitter {
   private readonly report = this.space.allocate(Uint32Array, 6);
 
   constructor(private readonly shape: RowShape) {
-    this.window = Math.min(Math.max(LEAST_WINDOW, shape.width * 256), MOST_WINDOW);
+    this.window = Math.min(Math.max(MIN_WINDOW, shape.width * 256), MAX_WINDOW);
     this.bounds = this.space.allocate(Uint32Array, Math.max(this.window, shape.width) + SPARE_BOUNDS);
     this.lines = this.space.allocate(Int32Array, Math.floor(this.bounds.length / (shape.width + 1)));
   }
 
   /** No split gives more rows. */
-  get mostRows(): number {
+  get maxRows(): number {
     return Math.ceil(this.bounds.length / this.shape.width);
   }
 

@@ -1,6 +1,6 @@
 // The first rows of delimited text as strings, from which its layout is told. It follows kernels/scan/split-rows.ts.
 import { closingQuote, contentOf, isNumber } from '../../schema/cell-text.ts';
-import { MOST_COLUMNS } from '../../schema/limits.ts';
+import { MAX_COLUMNS } from '../../schema/limits.ts';
 
 export interface SampleRow {
   /** The lines before it, and those up to its end. */
@@ -16,7 +16,7 @@ export interface SampleRow {
 const DELIMITERS = ['\t', ';', '|', ','];
 const ROWS_TO_CHOOSE = 120;
 const CELLS_TO_JUDGE = 8;
-const LONGEST_CELL = 4096;
+const MAX_CELL_LENGTH = 4096;
 /** A sample of a wide table ends early, once it has both this many cells and this many rows. */
 const [ENOUGH_CELLS, ENOUGH_ROWS] = [2000, 40];
 
@@ -32,9 +32,9 @@ function rowAt(
   const next = text.indexOf('\n', start) + 1;
   const line = text.slice(start, next - 1);
   if (next > 0 && delimiter !== ' ' && !NEEDS_CARE.test(line.replaceAll(delimiter, ''))) {
-    const cells = line.split(delimiter, MOST_COLUMNS + 1);
+    const cells = line.split(delimiter, MAX_COLUMNS + 1);
     return {
-      cells: line.length > LONGEST_CELL ? cells.map((cell) => cell.slice(0, LONGEST_CELL)) : cells,
+      cells: line.length > MAX_CELL_LENGTH ? cells.map((cell) => cell.slice(0, MAX_CELL_LENGTH)) : cells,
       next,
       lines: 1,
     };
@@ -55,9 +55,9 @@ function rowAt(
     }
     while (at < text.length && !ends.includes(text[at])) at++;
     if (delimiter !== ' ' || at > cellStart) {
-      cells.push(contentOf(text.slice(cellStart, Math.min(at, cellStart + LONGEST_CELL))));
+      cells.push(contentOf(text.slice(cellStart, Math.min(at, cellStart + MAX_CELL_LENGTH))));
     }
-    if (cells.length > MOST_COLUMNS) at = text.length;
+    if (cells.length > MAX_COLUMNS) at = text.length;
   } while (at < text.length && text[at++] !== '\n');
   return { cells, next: at, lines };
 }

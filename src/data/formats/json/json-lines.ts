@@ -1,24 +1,24 @@
 // JSON Lines: an object a row, whose keys are the columns. Objects within it give columns such as `address.city`.
 // A JSON array of objects, or objects spread over lines, cannot be cut at line ends, so one rank reads it all.
+
 import { RankwiseError } from '../../../errors.ts';
+import { option } from '../../../option-names.ts';
 import { counted, shown } from '../../../wording.ts';
 import { atLine, type Chunk, LineFault } from '../../files/chunk.ts';
+import { readHead } from '../../files/head.ts';
 import { LineReader } from '../../files/line-reader.ts';
 import { bytesBefore } from '../../files/share.ts';
+import type { Source } from '../../files/source.ts';
 import type { RangeResult, RangeTask } from '../../rows/range-task.ts';
-import { cellOf, leaningOfValue } from '../../rows/typed-cells.ts';
+import { cellOf, evidenceOfValue } from '../../rows/typed-cells.ts';
 import { MissingCells } from '../../schema/cell-text.ts';
-import type { FileLayout } from '../../schema/file-layout.ts';
-import { MOST_COLUMNS, MOST_NESTING } from '../../schema/limits.ts';
-import type { TableFormat } from '../../table/table.ts';
-import type { Source } from '../sources.ts';
+import { type FileLayout, newLayout } from '../../schema/file-layout.ts';
+import { MAX_COLUMNS, MAX_NESTING } from '../../schema/limits.ts';
+import type { TableFormat } from '../../schema/options.ts';
 
-export interface JsonLayout extends FileLayout {
-  format: 'json-lines';
+interface JsonLayout extends FileLayout {
   /** Whether the objects are not one to a line. */
   spread: boolean;
-  /** Whether `names` has the keys of every row, and not just those of the first. */
-  complete: boolean;
 }
 
 type TakeRow = (text: string, line: number) => void;
@@ -27,7 +27,7 @@ type Visit = (name: string, value: unknown) => void;
 /** Strings, and then what Python writes for a float that is not finite, and whole numbers too long for a double. */
 const TO_QUOTE = /"[^"\\]*(?:\\.[^"\\]*)*"|(NaN|-?Infinity|(?<![\d.eE+-])-?\d{16,}(?![\d.eE]))/g;
 const LONG_INTEGER = /:\s*-?\d{16}/;
-const LONGEST_REPAIRED = 1024 * 1024;
+const MAX_REPAIRED_LENGTH = 1024 * 1024;
 const [QUOTE, BACKSLASH, OPEN, CLOSE, OPEN_LIST, CLOSE_LIST, NEWLINE] = Buffer.from('"\\{}[]\n');
 const BETWEEN_OBJECTS = new Set(Buffer.from(' \t\n,[]'));
 
@@ -36,10 +36,10 @@ function parseRow(text: string, line: number): object {
   try {
     const needsQuotes = LONG_INTEGER.test(text) || text.includes('NaN') || text.includes('Infinity');
     const quoted = (match: string, bare?: string): string => (bare === 'NaN' ? 'null' : bare ? `"${bare}"` : match);
-    row = JSON.parse(needsQuotes && text.length < LONGEST_REPAIRED ? text.replace(TO_QUOTE, quoted) : text);
+    row = JSON.parse(needsQuotes && text.length < MAX_REPAIRED_LENGTH ? text.replace(TO_QUOTE, quoted) : text);
   } catch {
-    const otherwise = /[^\t -~]/.test(text) ? ', or name its --encoding if that is not UTF-8' : '';
-    throw new LineFault(line, `${shown(text.trim())} is not valid JSON; mend or remove it${otherwise}`);
+    const otherwise = /[^\t -~]/.test(text) ? `, or name its ${option('encoding')} if that is not UTF-8` : '';
+    throw new LineFault(line, `${shown(text.trim())} is not valid JSON; correct or remove it${otherwise}`);
   }
   if (typeof row === 'object' && row !== null && !Array.isArray(row)) return row;
   throw new LineFault(line, `${shown(text.trim())} is not a JSON object; write each row as {"column": value, ...}`);
@@ -47,7 +47,7 @@ function parseRow(text: string, line: number): object {
 
 function checkNesting(value: unknown, line: number, depth: number): void {
   if (typeof value !== 'object' || value === null) return;
-  if (depth > MOST_NESTING) throw new LineFault(line, `values nest over ${MOST_NESTING} deep; flatten them`, 'limit');
+  if (depth > MAX_NESTING) throw new LineFault(line, `values nest over ${MAX_NESTING} deep; flatten them`, 'limit');
   for (const inner of Object.values(value)) checkNesting(inner, line, depth + 1);
 }
 
@@ -62,7 +62,7 @@ function visitCells(row: object, line: number, visit: Visit, prefix = ''): void 
 }
 
 /** Whether a line is neither blank, nor a comment, nor a code fence. */
-export function isJsonRow(line: string): boolean {
+function isJsonRow(line: string): boolean {
   return !/^\s*($|#|\/\/|```)/.test(line);
 }
 
@@ -84,7 +84,7 @@ function takeObjects(chunk: Chunk, take: TakeRow, lists: { open: number }): numb
       if (byte === CLOSE_LIST) lists.open--;
       if (BETWEEN_OBJECTS.has(byte)) continue;
       if (byte !== OPEN)
-        throw new LineFault(line, `${shown(chunk.text(at, at + 64))} is not a JSON object; mend or remove it`);
+        throw new LineFault(line, `${shown(chunk.text(at, at + 64))} is not a JSON object; correct or remove it`);
       [start, startLine] = [at, line];
     }
     if (byte === OPEN) depth++;
@@ -113,31 +113,32 @@ async function takeRows(reader: LineReader, spread: boolean, take: TakeRow, goOn
 function tooManyKeys(line: number): LineFault {
   return new LineFault(
     line,
-    `the objects have over ${counted(MOST_COLUMNS, 'different key')}, which is the limit`,
+    `the objects have over ${counted(MAX_COLUMNS, 'different key')}, which is the limit`,
     'limit',
   );
 }
 
-/** `firstLine` is the file's first line that is not blank. */
-export async function jsonLayout(source: Source, firstLine: string, given: TableFormat): Promise<JsonLayout> {
+export async function layoutOf(source: Source, given: TableFormat): Promise<JsonLayout> {
+  const firstLine = (await readHead(source, (lines) => lines.some(isJsonRow))).lines.find(isJsonRow) ?? '';
   const spread = !/^\s*\{/.test(firstLine) || !firstLine.trimEnd().endsWith('}') || /\}\s*\{\s*"/.test(firstLine);
   const missing = new MissingCells(given.na);
-  const leanings = new Map<string, number>();
-  const note: Visit = (name, value) => leanings.set(name, (leanings.get(name) ?? 0) + leaningOfValue(value, missing));
+  const typeEvidence = new Map<string, number>();
+  const note: Visit = (name, value) =>
+    typeEvidence.set(name, (typeEvidence.get(name) ?? 0) + evidenceOfValue(value, missing));
   const reader = new LineReader({ source, start: 0, end: Number.POSITIVE_INFINITY }, { chunkBytes: 64 * 1024 });
   try {
     const take: TakeRow = (text, line) => {
       visitCells(parseRow(text, line), line, note);
-      if (leanings.size > MOST_COLUMNS) throw tooManyKeys(line);
+      if (typeEvidence.size > MAX_COLUMNS) throw tooManyKeys(line);
     };
     const complete = await takeRows(
       reader,
       spread,
       take,
-      () => leanings.size === 0 || reader.position >= source.length,
+      () => typeEvidence.size === 0 || reader.position >= source.length,
     );
-    const columns = { names: [...leanings.keys()], leanings: [...leanings.values()] };
-    return { format: 'json-lines', path: source.path, ...columns, warnings: [], cautions: new Map(), spread, complete };
+    const layout = newLayout(source.path, 'line', [...typeEvidence.keys()], [...typeEvidence.values()]);
+    return { ...layout, omitsMissing: true, isPartial: !complete, spread };
   } catch (error) {
     if (!(error instanceof LineFault)) throw error;
     throw new RankwiseError(error.code, atLine(source.path, error.line + 1, error.message));
@@ -146,7 +147,7 @@ export async function jsonLayout(source: Source, firstLine: string, given: Table
   }
 }
 
-export async function readJsonLines(task: RangeTask<JsonLayout>): Promise<RangeResult> {
+export async function read(task: RangeTask<JsonLayout>): Promise<RangeResult> {
   const { range, layout, picks, collector } = task;
   const holdsStart = range.start <= range.source.textStart && range.start < range.end;
   if (layout.spread && !holdsStart) return { lines: 0, overrun: 0 };
@@ -166,7 +167,7 @@ export async function readJsonLines(task: RangeTask<JsonLayout>): Promise<RangeR
       if (column === undefined) lateKeys.add(name);
       else if (column >= 0) cells[column][filled] = cellOf(collector, column, value, line);
     });
-    if (columnOf.size + lateKeys.size > MOST_COLUMNS) throw tooManyKeys(line);
+    if (columnOf.size + lateKeys.size > MAX_COLUMNS) throw tooManyKeys(line);
     collector.advance(1, line);
   };
   const reader = new LineReader(layout.spread ? { ...range, end: Number.POSITIVE_INFINITY } : range);

@@ -1,10 +1,11 @@
 // The header of NumPy's .npy format, versions 1 to 3: a Python dictionary of the type, the order and the shape.
+
 import { RankwiseError } from '../../../errors.ts';
 import { readContent } from '../../files/content.ts';
-import type { Source } from '../sources.ts';
+import type { Source } from '../../files/source.ts';
+import { MAX_COLUMNS } from '../../schema/limits.ts';
 
-const MOST_HEADER_BYTES = 4 * 2 ** 20;
-const MOST_COLUMNS = 200_000;
+const MAX_HEADER_BYTES = 4 * 2 ** 20;
 const NUMBER_TYPE = /^([<>|=]?)(f[248]|[iu][1248]|b1)$/;
 const FIELD = /\(\s*(['"])((?:(?!\1).)*)\1\s*,\s*'([^']*)'\s*\)\s*,?\s*/y;
 
@@ -71,7 +72,7 @@ async function dictionaryOf(source: Source): Promise<{ text: string; dataStart: 
   const version = opening[6];
   if (version < 1 || version > 3) throw refusal(source, `is of .npy version ${version}, not 1 to 3; export it as CSV`);
   const [start, length] = version === 1 ? [10, opening.readUInt16LE(8)] : [12, opening.readUInt32LE(8)];
-  if (length > MOST_HEADER_BYTES || start + length > source.size) throw damaged(source);
+  if (length > MAX_HEADER_BYTES || start + length > source.size) throw damaged(source);
   const text = (await readContent(source, start, length)).toString(version === 3 ? 'utf8' : 'latin1');
   return { text, dataStart: start + length };
 }
@@ -90,8 +91,8 @@ export async function readNpyHeader(source: Source): Promise<NpyHeader> {
   }
 
   const [rows, width = 1] = shape;
-  if (width > MOST_COLUMNS) {
-    throw new RankwiseError('limit', `${source.path} has ${width} columns, over the limit of ${MOST_COLUMNS}`);
+  if (width > MAX_COLUMNS) {
+    throw new RankwiseError('limit', `${source.path} has ${width} columns, over the limit of ${MAX_COLUMNS}`);
   }
   const byColumn = order[1] === 'True' && !isStructured;
   let columns: NpyColumn[];

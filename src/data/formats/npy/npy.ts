@@ -1,25 +1,31 @@
 // A NumPy array as a table. Ranks share its rows evenly.
 import { bytesBefore } from '../../files/share.ts';
+import type { Source } from '../../files/source.ts';
 import { type RangeResult, type RangeTask, rowsOfRange } from '../../rows/range-task.ts';
 import { storeColumns } from '../../rows/typed-cells.ts';
-import type { FileLayout } from '../../schema/file-layout.ts';
-import type { Source } from '../sources.ts';
+import { type FileLayout, newLayout } from '../../schema/file-layout.ts';
 import { type NpyHeader, readNpyHeader } from './header.ts';
 import { readNpyRows } from './rows.ts';
 
-export interface NpyLayout extends FileLayout {
-  format: 'npy';
+interface NpyLayout extends FileLayout {
   header: NpyHeader;
 }
 
-export async function npyLayout(source: Source): Promise<NpyLayout> {
+export async function layoutOf(source: Source): Promise<NpyLayout> {
   const header = await readNpyHeader(source);
   const names = header.columns.map(({ name }) => name);
-  const leanings = names.map(() => 1);
-  return { format: 'npy', path: source.path, names, leanings, warnings: [], cautions: new Map(), header };
+  return {
+    ...newLayout(
+      source.path,
+      'row',
+      names,
+      names.map(() => 1),
+    ),
+    header,
+  };
 }
 
-export async function readNpy({
+export async function read({
   range,
   layout,
   picks,

@@ -1,12 +1,12 @@
 // The cells of an .npy file, some rows at a time, as columns of doubles.
 import { readContent } from '../../files/content.ts';
-import type { Source } from '../sources.ts';
+import type { Source } from '../../files/source.ts';
 import type { NpyColumn, NpyHeader, NpyType } from './header.ts';
 
 const BATCH_BYTES = 4 * 2 ** 20;
 /** A file in Fortran order takes one read per column and batch, which should be no shorter than a page. */
-const LEAST_COLUMN_BYTES = 4096;
-const MOST_BATCH_CELLS = 4 * 2 ** 20;
+const MIN_COLUMN_BYTES = 4096;
+const MAX_BATCH_CELLS = 4 * 2 ** 20;
 
 function halfToDouble(bits: number): number {
   const exponent = (bits >> 10) & 31;
@@ -48,7 +48,7 @@ export async function* readNpyRows(
   picks: readonly number[],
 ): AsyncGenerator<{ rows: number; cells: Float64Array[] }> {
   const rowBytes = Math.max(byColumn ? 0 : stride, 8 * picks.length, 8);
-  const forPages = byColumn ? Math.min(LEAST_COLUMN_BYTES / stride, MOST_BATCH_CELLS / picks.length) : 1;
+  const forPages = byColumn ? Math.min(MIN_COLUMN_BYTES / stride, MAX_BATCH_CELLS / picks.length) : 1;
   const batchRows = Math.min(Math.ceil(Math.max(BATCH_BYTES / rowBytes, forPages)), end - first);
   const arrays = picks.map(() => new Float64Array(batchRows));
   for (let row = first; row < end; row += batchRows) {

@@ -12,9 +12,9 @@ import { getMaxDefinitionLevel } from 'hyparquet/src/schema.js';
 import { readVarInt } from 'hyparquet/src/thrift.js';
 import { compressors } from 'hyparquet-compressors';
 
-const MOST_PAGE_BYTES = 2 ** 30;
+const MAX_PAGE_BYTES = 2 ** 30;
 /** Writers may round a page's last run up to a whole batch of values. */
-const MOST_PADDING = 4096;
+const MAX_PADDING = 4096;
 /** Node has it from version 20.15. */
 const { crc32 } = zlib as { crc32?: (bytes: Uint8Array) => number };
 
@@ -55,7 +55,7 @@ export function nextPage(reader: Cursor, rowsLeft: number): Page {
   const count = (isDictionary ? header.dictionary_page_header : data)?.num_values ?? -1;
   const fits =
     isCount(size, reader.view.byteLength - reader.offset) &&
-    isCount(fullSize, MOST_PAGE_BYTES) &&
+    isCount(fullSize, MAX_PAGE_BYTES) &&
     isCount(count, isDictionary ? 8 * fullSize : rowsLeft) &&
     (second === undefined ||
       (isCount(second.num_nulls, second.num_values) &&
@@ -85,7 +85,7 @@ function checkRuns(cursor: Cursor, width: number, count: number): void {
     const header = readVarInt(cursor);
     const isPacked = (header & 1) === 1;
     const length = (header >>> 1) * (isPacked ? 8 : 1);
-    if (width > 32 || length > count + MOST_PADDING) throw new Error('a page has a run that is longer than the page');
+    if (width > 32 || length > count + MAX_PADDING) throw new Error('a page has a run that is longer than the page');
     seen += length;
     cursor.offset += isPacked ? Math.max(1, (length / 8) * width) : Math.ceil(width / 8);
   }

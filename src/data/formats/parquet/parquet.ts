@@ -1,4 +1,5 @@
 // Parquet, decoded by hyparquet. Ranks share the rows evenly, and each decodes the row groups that hold its own.
+
 import {
   type AsyncBuffer,
   type FileMetaData,
@@ -8,24 +9,21 @@ import {
   type SchemaTree,
 } from 'hyparquet';
 import { RankwiseError } from '../../../errors.ts';
+import { option } from '../../../option-names.ts';
 import { shown } from '../../../wording.ts';
 import { fileAccess } from '../../files/file-access.ts';
 import { bytesBefore } from '../../files/share.ts';
+import type { Source } from '../../files/source.ts';
 import { type RangeResult, type RangeTask, rowsOfRange } from '../../rows/range-task.ts';
 import { storeColumns } from '../../rows/typed-cells.ts';
 import { tidy } from '../../schema/cell-text.ts';
-import { type FileLayout, uniqueNames } from '../../schema/file-layout.ts';
-import type { Source } from '../sources.ts';
+import { type FileLayout, newLayout, uniqueNames } from '../../schema/file-layout.ts';
 import { type ColumnChunk, decodeChunk } from './chunk.ts';
 
-export interface ParquetLayout extends FileLayout {
-  format: 'parquet';
-}
-
 /** A row group is decoded in parts of at most this many cells. */
-const MOST_CELLS_AT_ONCE = 8_000_000;
+const MAX_CELLS_AT_ONCE = 8_000_000;
 /** Runs of one value shrink to almost nothing, but a file that claims more rows than this for each byte is damaged. */
-const MOST_ROWS_PER_BYTE = 100_000;
+const MAX_ROWS_PER_BYTE = 100_000;
 const TEXT_TYPES = /STRING|UTF8|ENUM|JSON|UUID|DATE|TIMESTAMP/;
 /** The column in which pandas keeps a frame's unnamed index. */
 const PANDAS_INDEX = /^__index_level_\d+__$/;
@@ -74,26 +72,25 @@ function holdsNumbers({ element }: SchemaTree): boolean {
   return /^(INT32|INT64|FLOAT|DOUBLE)$/.test(element.type ?? '') && !TEXT_TYPES.test(meaning);
 }
 
-export function parquetLayout(source: Source): Promise<ParquetLayout> {
+export function layoutOf(source: Source): Promise<FileLayout> {
   return withFile(source, async (_, metadata) => {
     const sizes = metadata.row_groups.map((group) => Number(group.num_rows));
     const rows = sizes.reduce((sum, size) => sum + size, 0);
     if (
       sizes.some((size) => size < 0) ||
       rows !== Number(metadata.num_rows) ||
-      rows > source.size * MOST_ROWS_PER_BYTE
+      rows > source.size * MAX_ROWS_PER_BYTE
     ) {
       throw damaged(source.path, 'its counts of rows do not fit');
     }
     const fields = fieldsOf(metadata);
-    const layout: ParquetLayout = {
-      format: 'parquet',
-      path: source.path,
-      names: fields.map(({ element }) => tidy(element.name)),
-      leanings: fields.map((field) => (holdsNumbers(field) ? 1 : -1)),
-      warnings: [],
-      cautions: new Map(),
-    };
+    const names = fields.map(({ element }) => tidy(element.name));
+    const layout = newLayout(
+      source.path,
+      'row',
+      names,
+      fields.map((field) => (holdsNumbers(field) ? 1 : -1)),
+    );
     uniqueNames(layout);
     return layout;
   });
@@ -108,18 +105,21 @@ function chunksOf(group: RowGroup, root: SchemaTree, fields: readonly SchemaTree
   });
 }
 
-export function readParquet({ range, picks, collector, onProgress }: RangeTask<ParquetLayout>): Promise<RangeResult> {
+export function read({ range, picks, collector, onProgress }: RangeTask<FileLayout>): Promise<RangeResult> {
   return withFile(range.source, async (file, metadata) => {
     const all = fieldsOf(metadata);
     const fields = picks.map((pick) => all[pick]);
     const nested = fields.find((field) => !isFlat(field));
     if (nested) {
       const trouble = `column ${shown(nested.element.name)} holds lists or records, not single values`;
-      throw new RankwiseError('input', `${range.source.path}: ${trouble}; leave it out with --drop or --features`);
+      throw new RankwiseError(
+        'input',
+        `${range.source.path}: ${trouble}; leave it out with ${option('drop')} or ${option('features')}`,
+      );
     }
     const root = parquetSchema(metadata);
     const { first, end } = rowsOfRange(range, Number(metadata.num_rows));
-    const step = Math.ceil(MOST_CELLS_AT_ONCE / Math.max(fields.length, 1));
+    const step = Math.ceil(MAX_CELLS_AT_ONCE / Math.max(fields.length, 1));
     let groupEnd = 0;
     let row = first;
     for (const group of metadata.row_groups) {
