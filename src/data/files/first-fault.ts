@@ -14,12 +14,6 @@ export function faultOf(error: unknown): Fault {
   return { code: error.code, message: error.message };
 }
 
-/** Collective: every rank throws the lowest rank's fault, if any has one. */
-async function throwFirstFault(comm: Communicator, fault: Fault | undefined): Promise<void> {
-  const first = (await comm.allgather(fault)).find((found) => found !== undefined);
-  if (first) throw new RankwiseError(first.code, first.message);
-}
-
 interface Outcome<T> {
   result?: T;
   fault?: Fault;
@@ -41,7 +35,7 @@ function resultOf<T>({ result, fault }: Outcome<T>): T {
 /** Collective: does local work on every rank. If it fails on any, all throw the lowest rank's error. */
 export async function onEveryRank<T>(comm: Communicator, work: () => T | Promise<T>): Promise<T> {
   const { result, fault } = await outcomeOf(work);
-  await throwFirstFault(comm, fault);
+  (await comm.allgather({ fault })).forEach(resultOf);
   return result as T;
 }
 

@@ -13,7 +13,12 @@ export interface Head {
   complete: boolean;
 }
 
-async function fromStart<T>(source: Source, skipLines: number, use: (reader: LineReader) => Promise<T>): Promise<T> {
+/** Reads from the start of the file, where a fault knows its true line. */
+export async function fromStart<T>(
+  source: Source,
+  skipLines: number,
+  use: (reader: LineReader) => Promise<T>,
+): Promise<T> {
   const range = { source, start: 0, end: Number.POSITIVE_INFINITY };
   const reader = new LineReader(range, { skipLines, chunkBytes: HEAD_BYTES });
   try {

@@ -15,23 +15,21 @@ export interface SharedRange extends LineRange {
   file: number;
 }
 
-/** The number of lines above each file's data: one for all files, or one each. */
-export type HeaderLines = number | readonly number[];
-
 export interface ShareOptions {
-  skipLines?: HeaderLines;
+  /** The number of lines above each file's data: one for all files, or one each. */
+  skipLines?: number | readonly number[];
   chunkBytes?: number;
 }
 
-function headerLinesOf(skipLines: HeaderLines, file: number): number {
-  return typeof skipLines === 'number' ? skipLines : skipLines[file];
+function headerLinesOf(skipLines: ShareOptions['skipLines'], file: number): number {
+  return typeof skipLines === 'object' ? skipLines[file] : (skipLines ?? 0);
 }
 
 /** This rank's ranges, in order, at most one per file. No message is sent. */
 export async function shareOf(
   { rank, size }: Pick<Communicator, 'rank' | 'size'>,
   sources: readonly Source[],
-  skipLines: HeaderLines = 0,
+  skipLines?: ShareOptions['skipLines'],
 ): Promise<SharedRange[]> {
   const total = sources.reduce((sum, source) => sum + source.length, 0);
   const [from, to] = [rank, rank + 1].map((cut) => Math.ceil((total * cut) / size));
@@ -77,7 +75,7 @@ export async function settleLines(
   comm: Communicator,
   sources: readonly Source[],
   local: { counts: RangeCount[]; fault?: RangeFault },
-  skipLines: HeaderLines = 0,
+  skipLines?: ShareOptions['skipLines'],
 ): Promise<number[]> {
   const nextLines = sources.map((_, file) => headerLinesOf(skipLines, file) + 1);
   const firstLines = (await comm.allgather(local)).map(({ counts, fault }) => {

@@ -9,7 +9,7 @@ import { type Findings, mergeFindings } from '../schema/findings.ts';
 import { judgeFindings } from '../schema/judge-findings.ts';
 import { garbledTextWarnings, levelWarnings } from '../schema/label-warnings.ts';
 import { sortLevels } from '../schema/levels.ts';
-import type { OpenTable } from './open-table.ts';
+import type { OpenTable } from './read-share.ts';
 import { placeInFile, type StoredTable, storedTable } from './stored-table.ts';
 import { type Column, MISSING_LABEL } from './table.ts';
 

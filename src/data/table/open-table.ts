@@ -2,29 +2,12 @@ import type { Communicator } from '../../communicator.ts';
 import { fromEveryRank } from '../files/first-fault.ts';
 import { decoderOf, formatOf } from '../formats/registry.ts';
 import { openSources } from '../formats/sources.ts';
-import type { RowCollector } from '../rows/row-collector.ts';
-import type { TablePlan } from '../schema/column-plan.ts';
 import { type FileLayout, tooManyColumns } from '../schema/file-layout.ts';
-import type { Findings } from '../schema/findings.ts';
 import { MAX_COLUMNS } from '../schema/limits.ts';
 import type { MemoryBudget } from '../store/block-store.ts';
 import { checkFormat } from './check-format.ts';
-import { readRows } from './read-share.ts';
+import { type OpenTable, readRows } from './read-share.ts';
 import type { TableFormat } from './table.ts';
-
-/** Files whose layouts every rank knows. */
-export interface OpenTable {
-  layouts: readonly FileLayout[];
-  format: TableFormat;
-  /** Collective: one pass over this rank's rows. */
-  collect(plan: Pick<TablePlan, 'columns' | 'picks'>): Promise<RowCollector>;
-  /** Corrects the layouts by what a pass found, and tells whether another is needed. */
-  revise?(findings: Findings): boolean;
-  /** For LIBSVM, which does not state its width: makes columns of zeros of the indices that it never mentions. */
-  admit?(names: readonly string[]): void;
-  /** Calling it again does nothing. */
-  release(): void;
-}
 
 /** Collective. Each rank examines some of the files. */
 export async function openTable(
@@ -36,7 +19,7 @@ export async function openTable(
   checkFormat(format);
   const sources = await openSources(comm, files, { encoding: format.encoding });
   if (sources.some((source) => formatOf(source).matrix)) {
-    return { format, ...(await (await import('./sparse-table.ts')).openSparse(comm, sources, format, budget)) };
+    return (await import('./sparse-table.ts')).openSparse(comm, sources, format, budget);
   }
   const decoders = await Promise.all(sources.map(decoderOf));
   const [from, to] = [comm.rank, comm.rank + 1].map((cut) => Math.ceil((sources.length * cut) / comm.size));

@@ -11,9 +11,23 @@ import type { TableDecoder } from '../formats/format.ts';
 import { RowCollector } from '../rows/row-collector.ts';
 import type { TablePlan } from '../schema/column-plan.ts';
 import type { FileLayout } from '../schema/file-layout.ts';
-import type { Finding } from '../schema/findings.ts';
+import type { Finding, Findings } from '../schema/findings.ts';
 import type { MemoryBudget } from '../store/block-store.ts';
 import type { TableFormat } from './table.ts';
+
+/** Files whose layouts every rank knows. */
+export interface OpenTable {
+  layouts: readonly FileLayout[];
+  format: TableFormat;
+  /** Collective: one pass over this rank's rows. */
+  collect(plan: Pick<TablePlan, 'columns' | 'picks'>): Promise<RowCollector>;
+  /** Corrects the layouts by what a pass found, and tells whether another is needed. */
+  revise?(findings: Findings): boolean;
+  /** For LIBSVM, which does not state its width: makes columns of zeros of the indices that it never mentions. */
+  admit?(names: readonly string[]): void;
+  /** Calling it again does nothing. */
+  release(): void;
+}
 
 interface ReadJob {
   sources: readonly Source[];

@@ -12,9 +12,10 @@ import { formatOf } from '../formats/registry.ts';
 import { RowCollector } from '../rows/row-collector.ts';
 import { storeColumns } from '../rows/typed-cells.ts';
 import type { TablePlan } from '../schema/column-plan.ts';
-import { type FileLayout, newLayout } from '../schema/file-layout.ts';
+import { newLayout } from '../schema/file-layout.ts';
 import { MAX_COLUMNS, MAX_SPARSE_COLUMNS } from '../schema/limits.ts';
 import type { MemoryBudget } from '../store/block-store.ts';
+import type { OpenTable } from './read-share.ts';
 import type { TableFormat } from './table.ts';
 
 const BATCH_ROWS = 256;
@@ -52,12 +53,7 @@ export async function openSparse(
   sources: readonly Source[],
   format: TableFormat,
   budget: MemoryBudget,
-): Promise<{
-  layouts: FileLayout[];
-  collect(plan: Pick<TablePlan, 'columns' | 'picks'>): Promise<RowCollector>;
-  admit(names: readonly string[]): void;
-  release(): void;
-}> {
+): Promise<OpenTable> {
   const other = sources.find((source) => source.format !== sources[0].format);
   if (other) {
     const clash = `${sources[0].path} and ${other.path} are of different formats, and one is sparse`;
@@ -95,5 +91,5 @@ export async function openSparse(
     if (isHeld) data.release();
     isHeld = false;
   };
-  return { layouts: [layout], collect, admit, release };
+  return { layouts: [layout], format, collect, admit, release };
 }

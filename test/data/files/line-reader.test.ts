@@ -117,9 +117,11 @@ test('encodings are detected, or taken as named', async (t) => {
   t.is(await readAll([fileOf(Buffer.from('Zo\xc3\xab,caf\xe9,\x84Gru\xdf\x93\n', 'latin1'))]), 'Zoë,café,„Gruß“\n');
   t.is(await readAll([fileOf(Buffer.from([0xc4, 0xe0, 10]))], { encoding: 'cp1251' }), 'Да\n');
   t.is(await readAll([fileOf('é\n')], { encoding: 'latin-1' }), 'Ã©\n');
-  await t.throwsAsync(readAll([fileOf('a')], { encoding: 'klingon' }), { message: /`encoding: .klingon.` is not known/ });
+  await t.throwsAsync(readAll([fileOf('a')], { encoding: 'klingon' }), {
+    message: /`encoding: .klingon.` is not known/,
+  });
   const [source] = await findSources([fileOf(Buffer.from('a\nb\nZo\xeb\n', 'latin1'))], { encoding: 'utf8' });
-  await t.throwsAsync(readHead(source), { message: /line 3: the byte 0xeb is not UTF-8; try --encoding/ });
+  await t.throwsAsync(readHead(source), { message: /line 3: the byte 0xeb is not UTF-8; try `encoding/ });
 });
 
 test('kept bytes come first in the next chunk, and carry the reader past its range', async (t) => {

@@ -1,11 +1,10 @@
 // JSON Lines: an object a row, whose keys are the columns. Objects within it give columns such as `address.city`.
 // A JSON array of objects, or objects spread over lines, cannot be cut at line ends, so one rank reads it all.
 
-import { RankwiseError } from '../../../errors.ts';
 import { option } from '../../../option-names.ts';
 import { counted, shown } from '../../../wording.ts';
-import { atLine, type Chunk, LineFault } from '../../files/chunk.ts';
-import { readHead } from '../../files/head.ts';
+import { type Chunk, LineFault } from '../../files/chunk.ts';
+import { fromStart, readHead } from '../../files/head.ts';
 import { LineReader } from '../../files/line-reader.ts';
 import { bytesBefore } from '../../files/share.ts';
 import type { Source } from '../../files/source.ts';
@@ -125,26 +124,15 @@ export async function layoutOf(source: Source, given: TableFormat): Promise<Json
   const typeEvidence = new Map<string, number>();
   const note: Visit = (name, value) =>
     typeEvidence.set(name, (typeEvidence.get(name) ?? 0) + evidenceOfValue(value, missing));
-  const reader = new LineReader({ source, start: 0, end: Number.POSITIVE_INFINITY }, { chunkBytes: 64 * 1024 });
-  try {
-    const take: TakeRow = (text, line) => {
-      visitCells(parseRow(text, line), line, note);
-      if (typeEvidence.size > MAX_COLUMNS) throw tooManyKeys(line);
-    };
-    const complete = await takeRows(
-      reader,
-      spread,
-      take,
-      () => typeEvidence.size === 0 || reader.position >= source.length,
-    );
-    const layout = newLayout(source.path, 'line', [...typeEvidence.keys()], [...typeEvidence.values()]);
-    return { ...layout, omitsMissing: true, isPartial: !complete, spread };
-  } catch (error) {
-    if (!(error instanceof LineFault)) throw error;
-    throw new RankwiseError(error.code, atLine(source.path, error.line + 1, error.message));
-  } finally {
-    reader.close();
-  }
+  const take: TakeRow = (text, line) => {
+    visitCells(parseRow(text, line), line, note);
+    if (typeEvidence.size > MAX_COLUMNS) throw tooManyKeys(line);
+  };
+  const complete = await fromStart(source, 0, (reader) =>
+    takeRows(reader, spread, take, () => typeEvidence.size === 0 || reader.position >= source.length),
+  );
+  const layout = newLayout(source.path, 'line', [...typeEvidence.keys()], [...typeEvidence.values()]);
+  return { ...layout, omitsMissing: true, isPartial: !complete, spread };
 }
 
 export async function read(task: RangeTask<JsonLayout>): Promise<RangeResult> {

@@ -25,13 +25,8 @@ export async function layoutOf(source: Source): Promise<NpyLayout> {
   };
 }
 
-export async function read({
-  range,
-  layout,
-  picks,
-  collector,
-  onProgress,
-}: RangeTask<NpyLayout>): Promise<RangeResult> {
+export async function read(task: RangeTask<NpyLayout>): Promise<RangeResult> {
+  const { range, layout, picks, collector, onProgress } = task;
   const share = rowsOfRange(range, layout.header.rows);
   let done = 0;
   for await (const { rows, cells } of readNpyRows(range.source, layout.header, share, picks)) {
