@@ -5,21 +5,16 @@ import type { Job, LaunchOptions } from './job.ts';
 import { localSite } from './local-site.ts';
 import { checkScript } from './script-bundle.ts';
 import { runAttempt } from './supervision/attempt.ts';
-import { Endings, QUIETLY } from './supervision/termination.ts';
+import { OUTPUT_CLOSED, Termination } from './supervision/termination.ts';
 
 function note(text: string): void {
   process.stderr.write(`rankwise: ${text}\n`);
 }
 
-async function openSite(
-  { program }: Job,
-  options: LaunchOptions,
-  restart: boolean,
-  signal: AbortSignal,
-): Promise<Site> {
+async function openSite(job: Job, options: LaunchOptions, restart: boolean, signal: AbortSignal): Promise<Site> {
   if (!mayUseCluster(options)) return localSite(options);
   const { openCluster } = await import('./cluster/open-cluster.ts');
-  const script = program.kind === 'script' ? resolve(program.path) : undefined;
+  const script = job.program.kind === 'script' ? resolve(job.program.path) : undefined;
   return openCluster(options, { script, signal, onDropped: restart ? note : undefined });
 }
 
@@ -28,21 +23,21 @@ export async function launch(job: Job, options: LaunchOptions): Promise<void> {
   if (job.program.kind === 'script') checkScript(job.program.path);
   if (options.trace !== undefined) (await import('./supervision/trace-file.ts')).checkTracePath(options.trace);
   const { maxRestarts = 0 } = options;
-  const endings = new Endings(job.onTerminate, options.timeoutSeconds);
+  const termination = new Termination(job.onTerminate, options.timeoutSeconds);
   try {
     for (let restarts = 0; ; restarts++) {
       try {
-        const site = await openSite(job, options, restarts > 0, endings.signal);
-        return await runAttempt(job, options, site, endings).finally(() => site.close());
+        const site = await openSite(job, options, restarts > 0, termination.signal);
+        return await runAttempt(job, options, site, termination).finally(() => site.close());
       } catch (error) {
-        if (error === QUIETLY) return;
+        if (error === OUTPUT_CLOSED) return;
         // Any other failure would only happen again.
         const isLoss = error instanceof RankwiseError && error.code === 'lost';
-        if (!isLoss || restarts === maxRestarts || endings.requested) throw error;
+        if (!isLoss || restarts === maxRestarts || termination.requested) throw error;
         note(`${error.message}; restarting (${restarts + 1} of ${maxRestarts})`);
       }
     }
   } finally {
-    endings.dispose();
+    termination.dispose();
   }
 }

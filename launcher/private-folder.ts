@@ -1,6 +1,9 @@
-import { lstatSync, mkdirSync } from 'node:fs';
-import { homedir } from 'node:os';
+import { lstatSync, mkdirSync, mkdtempSync } from 'node:fs';
+import { homedir, tmpdir } from 'node:os';
 import { join } from 'node:path';
+
+/** A Unix socket's path holds about 100 bytes. */
+const MAX_TMPDIR_BYTES = 60;
 
 /** Where Rankwise keeps its own files for this user. */
 export function cacheFolder(): string {
@@ -15,4 +18,13 @@ export function ensurePrivateFolder(folder: string): string {
     throw new Error(`${folder} is not a folder that only this user can write to`);
   }
   return folder;
+}
+
+export function makeTemporaryFolder(): string {
+  try {
+    if (Buffer.byteLength(tmpdir()) <= MAX_TMPDIR_BYTES) return mkdtempSync(join(tmpdir(), 'rankwise-'));
+  } catch {
+    // Schedulers often pass on a TMPDIR that exists only on the submitting host.
+  }
+  return mkdtempSync('/tmp/rankwise-');
 }

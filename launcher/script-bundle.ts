@@ -1,6 +1,6 @@
 // Turns a user's script and its local imports into one JavaScript module, once for the whole job, so that no
 // rank loads a compiler and a host needs no copy of the files.
-import { readFileSync, statSync } from 'node:fs';
+import { existsSync, readFileSync, statSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Message, Plugin } from 'esbuild';
@@ -20,7 +20,10 @@ function linkPackages(inline: boolean): Plugin {
   return {
     name: 'link-packages',
     setup(build) {
-      build.onResolve({ filter: /^rankwise$/ }, () => ({ path: join(packageRoot, 'dist', 'script-api.mjs') }));
+      build.onResolve({ filter: /^rankwise(\/\w+)?$/ }, ({ path }) => {
+        const file = join(packageRoot, 'dist', 'script-api', `${path.split('/')[1] ?? 'index'}.mjs`);
+        return existsSync(file) ? { path: file } : undefined;
+      });
       // Matrices are ndarrays, so a lone script gets ours if it has none of its own.
       build.onResolve({ filter: /^ndarray$/ }, async ({ path, kind, resolveDir, pluginData }) => {
         if (pluginData || (await build.resolve(path, { kind, resolveDir, pluginData: true })).path) return undefined;
@@ -65,8 +68,9 @@ const keepOwnPaths: Plugin = {
 
 function describe({ text, location }: Message): string {
   if (!location) return text;
-  const file = relative(process.cwd(), `/${location.file}`.replace('//', '/'));
-  return `${file.startsWith('..') ? `/${location.file}`.replace('//', '/') : file}:${location.line}: ${text}`;
+  const path = join('/', location.file);
+  const file = relative(process.cwd(), path);
+  return `${file.startsWith('..') ? path : file}:${location.line}: ${text}`;
 }
 
 /**

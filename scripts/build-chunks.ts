@@ -30,11 +30,10 @@ function bytecodeOf(path: string, script: string): Buffer {
   return compiled.createCachedData();
 }
 
-/** Each entry point becomes the chunk of its file's name. */
-export async function buildChunks(entryPoints: string[]): Promise<Metafile> {
+/** Each entry point becomes the chunk of its key's name. */
+export async function buildChunks(entryPoints: Record<string, string>): Promise<Metafile> {
   const { metafile, outputFiles } = await build({
     entryPoints,
-    entryNames: '[name]',
     outdir: 'dist/chunks',
     write: false,
     bundle: true,

@@ -1,23 +1,26 @@
 // Builds dist/: the kernels, and the JavaScript bundled with its libraries. Bundling shortens every
 // rank's start, and makes dist/ and proto/ all that a remote host needs beside Node.
 import { chmodSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
-import { basename } from 'node:path';
+import { basename, dirname } from 'node:path';
 import { type BuildOptions, build } from 'esbuild';
 import { buildChunks } from './build-chunks.ts';
 import { buildKernels } from './build-kernels.ts';
 import { thirdPartyNotices } from './licenses.ts';
 import { wireTypes } from './wire-types.ts';
 
+/** The library's modules: `rankwise` is `index`, and `rankwise/NAME` is NAME. package.json lists them too. */
+const ENTRY_POINTS = { index: 'src/index.ts', linalg: 'src/exports/linalg.ts', random: 'src/exports/random.ts' };
+
 /** Each file in src/bin/ is a program of its own: dist/NAME.js. */
 const PROGRAMS = readdirSync('src/bin').map((file) => basename(file, '.ts'));
 
 function writeLines(path: string, ...lines: string[]): void {
+  mkdirSync(dirname(path), { recursive: true });
   writeFileSync(path, `${lines.join('\n')}\n`);
 }
 
 /** Node starts a CommonJS program sooner than an ES module. */
 function writePrograms(): void {
-  mkdirSync('dist/types', { recursive: true });
   writeLines('dist/package.json', '{ "type": "commonjs" }');
   writeLines('dist/types/package.json', '{ "type": "module" }');
   for (const name of PROGRAMS)
@@ -25,22 +28,22 @@ function writePrograms(): void {
   chmodSync('dist/cli.js', 0o755);
 }
 
-function writeLibrary(names: string[]): void {
+function writeEntryPoint(chunk: string, names: string[]): void {
   writeLines(
-    'dist/index.js',
-    "const api = require('./load.js').loadChunk('index');",
+    `dist/${chunk}.js`,
+    `const api = require('./load.js').loadChunk('${chunk}');`,
     ...names.map((name) => `exports.${name} = api.${name};`),
   );
   writeLines(
-    'dist/index.mjs',
+    `dist/${chunk}.mjs`,
     "import { createRequire } from 'node:module';",
-    `export const { ${names.join(', ')} } = createRequire(import.meta.url)('./index.js');`,
+    `export const { ${names.join(', ')} } = createRequire(import.meta.url)('./${chunk}.js');`,
   );
-  // What `rankwise` means in a script's bundle, which keeps only the lines that the script uses.
+  // What the module is in a script's bundle, which keeps only the lines that the script uses.
   writeLines(
-    'dist/script-api.mjs',
+    `dist/script-api/${chunk}.mjs`,
     "const exported = globalThis[Symbol.for('rankwise.exported')];",
-    ...names.map((name) => `export const ${name} = /* @__PURE__ */ exported('${name}');`),
+    ...names.map((name) => `export const ${name} = /* @__PURE__ */ exported('${chunk}', '${name}');`),
   );
 }
 
@@ -51,10 +54,11 @@ async function buildAlone(entryPoint: string, outfile: string, options: BuildOpt
 await buildKernels();
 for (const name of readdirSync('dist'))
   if (name !== 'kernels' && name !== 'types') rmSync(`dist/${name}`, { recursive: true });
-const { inputs, outputs } = await buildChunks(['src/index.ts', ...PROGRAMS.map((name) => `src/bin/${name}.ts`)]);
+const programs = Object.fromEntries(PROGRAMS.map((name) => [name, `src/bin/${name}.ts`]));
+const { inputs, outputs } = await buildChunks({ ...ENTRY_POINTS, ...programs });
 writeFileSync('dist/wire-types.json', JSON.stringify(wireTypes()));
 writePrograms();
-writeLibrary(outputs['dist/chunks/index.js'].exports);
+for (const name of Object.keys(ENTRY_POINTS)) writeEntryPoint(name, outputs[`dist/chunks/${name}.js`].exports);
 await buildAlone('src/boot/load-chunk.ts', 'dist/load.js');
 await buildAlone('src/boot/script-hooks.ts', 'dist/script-hooks.mjs', { format: 'esm', external: ['esbuild'] });
 // This runs on a host before any other file is there.

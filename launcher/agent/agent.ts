@@ -1,29 +1,18 @@
 // Looks after one host's ranks: starts them, passes on what they say and print, and ends them. It never
 // computes, so it can always answer for ranks that are busy.
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { hostname, tmpdir } from 'node:os';
+import { rmSync, writeFileSync } from 'node:fs';
+import { hostname } from 'node:os';
 import { join } from 'node:path';
 import type { Send } from '../../src/runtime/control-channel.ts';
 import type { Downward, Question, Start, Upward } from '../../src/runtime/control-messages.ts';
 import { usableCores } from '../hosts/cores.ts';
-import { ensurePrivateFolder } from '../private-folder.ts';
+import { ensurePrivateFolder, makeTemporaryFolder } from '../private-folder.ts';
 import { rankCommands } from './rank-command.ts';
-import { RankProcess } from './rank-process.ts';
+import { launchFailure, RankProcess } from './rank-process.ts';
 import { type Reaper, startReaper } from './reaper.ts';
 
 /** Between TERM and KILL. */
 const GRACE_MS = 2000;
-/** A Unix socket's path holds about 100 bytes. */
-const LONGEST_TMPDIR = 60;
-
-export function makeFolder(): string {
-  try {
-    if (Buffer.byteLength(tmpdir()) <= LONGEST_TMPDIR) return mkdtempSync(join(tmpdir(), 'rankwise-'));
-  } catch {
-    // Schedulers often pass on a TMPDIR that exists only on the submitting host.
-  }
-  return mkdtempSync('/tmp/rankwise-');
-}
 
 /** All but the messages that only the agent of a cluster's host gets. */
 export type RankWork = Exclude<Downward, Question | { kind: 'heartbeat' }>;
@@ -83,8 +72,7 @@ export class Agent {
     try {
       step();
     } catch (error) {
-      const message = `cannot start on ${hostname()}: ${(error as Error).message}`;
-      this.send({ kind: 'failed', code: 'launch', message, exitStatus: 1, frames: [] });
+      this.send(launchFailure(`cannot start on ${hostname()}: ${(error as Error).message}`));
     }
   }
 
@@ -100,7 +88,7 @@ export class Agent {
     // The ranks go first, being slow to start. Until their welcome they need no reaper: they end if their pipes close.
     for (const [index, rank] of start.ranks.entries())
       this.ranks.set(rank, new RankProcess(rank, commands[index], (message) => this.relay(message, rank)));
-    const folder = makeFolder();
+    const folder = makeTemporaryFolder();
     const folders = start.socketFolder ? [folder, ensurePrivateFolder(start.socketFolder)] : [folder];
     this.job = { start, folder, folders, reaper: startReaper(folders) };
     this.updateReaper();

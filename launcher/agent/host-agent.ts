@@ -9,9 +9,9 @@ import { Agent } from './agent.ts';
 import { gatherFacts } from './host-facts.ts';
 
 /** Output stops being read from the ranks while this much waits for the link to the launcher. */
-const MOST_UNSENT_BYTES = 4 << 20;
+const MAX_UNSENT_BYTES = 4 << 20;
 /** How long an agent that is leaving waits for its last messages to go. */
-const LAST_WORDS_MS = 1000;
+const FLUSH_MS = 1000;
 
 export class HostAgent {
   private readonly agent: Agent;
@@ -60,7 +60,7 @@ export class HostAgent {
 
 /**
  * Makes this process an agent, with the launcher at the other end of two streams. It exits once its ranks have
- * gone and the launcher has hung up, or has been lost. Under a scheduler, SIGTERM is news for the whole job.
+ * gone and the launcher has hung up, or has been lost. Under a scheduler, it passes SIGTERM on to the launcher.
  */
 export function serveLauncher(input: Readable, output: Writable, scheduled: boolean): void {
   const write = controlWriter<Upward>(output);
@@ -70,7 +70,7 @@ export function serveLauncher(input: Readable, output: Writable, scheduled: bool
   const exitIfDone = (): void => {
     if (!state.ended || !state.leaving) return;
     output.write('', () => process.exit(0));
-    setTimeout(() => process.exit(0), LAST_WORDS_MS);
+    setTimeout(() => process.exit(0), FLUSH_MS);
   };
   const leave = (reason: string): void => {
     if (!state.leaving && !state.ended) write({ kind: 'leaving', reason });
@@ -83,7 +83,7 @@ export function serveLauncher(input: Readable, output: Writable, scheduled: bool
     write(message, rank);
     state.ended ||= message.kind === 'ended';
     exitIfDone();
-    if (state.linkIsBehind || output.writableLength < MOST_UNSENT_BYTES) return;
+    if (state.linkIsBehind || output.writableLength < MAX_UNSENT_BYTES) return;
     state.linkIsBehind = true;
     throttle();
     output.once('drain', () => {

@@ -3,7 +3,7 @@ import { writeFileSync } from 'node:fs';
 import type { Exited } from '../../src/runtime/control-messages.ts';
 import { controlGroupFiles, readSystemFile } from '../hosts/control-groups.ts';
 
-/** V8's last words start like this, and go on for a page of native stack frames. */
+/** V8's report of a full heap starts like this, and goes on for a page of native stack frames. */
 const HEAP_REPORT = '<--- Last few GCs --->';
 const HEAP_FULL = /FATAL ERROR: .*out of memory/;
 /** V8 aborts right after its report, so a rank that lives this long only printed something like it. */
@@ -37,7 +37,7 @@ export class MemoryWatch {
   }
 
   /** Passes on the rank's standard error, but holds back V8's report of a full heap. */
-  screen(lines: Buffer): void {
+  filter(lines: Buffer): void {
     this.heapIsFull ||= lines.includes('FATAL ERROR') && HEAP_FULL.test(lines.toString());
     const start = this.held.length > 0 ? 0 : lines.indexOf(HEAP_REPORT);
     if (start !== 0) this.print(start < 0 ? lines : lines.subarray(0, start));
@@ -47,7 +47,7 @@ export class MemoryWatch {
   }
 
   /** Called once the rank has ended. */
-  verdict(signal: NodeJS.Signals | null): Exited['outOfMemory'] {
+  outOfMemory(signal: NodeJS.Signals | null): Exited['outOfMemory'] {
     const diedOfHeap = this.heapIsFull && signal !== null;
     if (diedOfHeap) this.held = [];
     this.release();

@@ -16,6 +16,10 @@ export interface RankCommand {
   stdin: 'inherit' | 'pipe' | 'ignore';
 }
 
+export function launchFailure(message: string): Upward {
+  return { kind: 'failed', code: 'launch', message, exitStatus: 1, frames: [] };
+}
+
 /** One rank's process, in a process group of its own, as its agent sees it. */
 export class RankProcess {
   readonly child: ChildProcess;
@@ -37,15 +41,7 @@ export class RankProcess {
       stdio: [stdin, 'pipe', 'pipe', 'pipe', 'pipe'],
     });
     this.child = child;
-    child.on('error', (error) => {
-      report({
-        kind: 'failed',
-        code: 'launch',
-        message: `cannot start rank ${rank}: ${error.message}`,
-        exitStatus: 1,
-        frames: [],
-      });
-    });
+    child.on('error', (error) => report(launchFailure(`cannot start rank ${rank}: ${error.message}`)));
     const streams = (child.stdio ?? []).filter((stream) => stream !== null && stream !== undefined);
     for (const stream of streams) stream.on('error', () => {});
 
@@ -57,7 +53,7 @@ export class RankProcess {
     const memory = new MemoryWatch(child.pid, (data) => report({ kind: 'output', stderr: true, data }));
     const flushes = this.outputs.map((stream, i) =>
       readWholeLines(stream, (data) =>
-        i === 1 ? memory.screen(data) : report({ kind: 'output', stderr: false, data }),
+        i === 1 ? memory.filter(data) : report({ kind: 'output', stderr: false, data }),
       ),
     );
 
@@ -70,7 +66,7 @@ export class RankProcess {
     child.on('close', (status, signal) => {
       clearTimeout(lingering);
       for (const flush of flushes) flush();
-      report({ kind: 'exited', status: status ?? 0, signal: signal ?? '', outOfMemory: memory.verdict(signal) });
+      report({ kind: 'exited', status: status ?? 0, signal: signal ?? '', outOfMemory: memory.outOfMemory(signal) });
     });
   }
 

@@ -1,7 +1,7 @@
 import type { Readable } from 'node:stream';
 
 /** A longer line is passed on in pieces. */
-const LONGEST_LINE = 64 * 2 ** 20;
+const MAX_LINE_BYTES = 64 * 2 ** 20;
 const NEWLINE = 10;
 
 /** Passes on a stream in whole lines. The result passes on what is left of an unfinished one. */
@@ -20,7 +20,7 @@ export function readWholeLines(input: Readable, emit: (lines: Buffer) => void): 
   input.on('data', (chunk: Buffer) => {
     const end = chunk.lastIndexOf(NEWLINE) + 1;
     hold(chunk.subarray(0, end));
-    if (end > 0 || heldBytes > LONGEST_LINE) flush();
+    if (end > 0 || heldBytes > MAX_LINE_BYTES) flush();
     hold(chunk.subarray(end));
   });
   return flush;

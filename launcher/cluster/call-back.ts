@@ -9,11 +9,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { RankwiseError } from '../../src/errors.ts';
 import { controlWriter } from '../../src/runtime/control-channel.ts';
 import type { Upward } from '../../src/runtime/control-messages.ts';
-import { makeFolder } from '../agent/agent.ts';
 import { serveLauncher } from '../agent/host-agent.ts';
 import { networkIdentity, ownAddresses } from '../network/addresses.ts';
 import { dialSecurely, type Endpoint, listenSecurely } from '../network/secure-link.ts';
-import { cacheFolder, ensurePrivateFolder } from '../private-folder.ts';
+import { cacheFolder, ensurePrivateFolder, makeTemporaryFolder } from '../private-folder.ts';
 import { AgentLink } from './agent-link.ts';
 
 const POLL_MS = 50;
@@ -63,7 +62,7 @@ export async function awaitCalls(
   }
   const key = randomBytes(32);
   const addresses = where.singleHost ? [] : ownAddresses(where.interfaces);
-  const folder = where.singleHost ? makeFolder() : undefined;
+  const folder = where.singleHost ? makeTemporaryFolder() : undefined;
   const local = folder === undefined ? undefined : { path: join(folder, 'launcher.sock') };
   const listener = await listenSecurely(key, { ...(local ?? { port: 0 }), backlog: 4096 }, (socket) => {
     const link = linkOver(socket);
@@ -101,7 +100,7 @@ async function readTicket(path: string, seconds: number): Promise<Ticket> {
 export async function callLauncherBack(path: string, agent: number, seconds: number): Promise<void> {
   const { key, endpoints, network, port } = await readTicket(path, seconds);
   if (port !== 0 && network === networkIdentity()) endpoints.unshift({ host: '127.0.0.1', port });
-  const { link } = await dialSecurely(Buffer.from(key, 'hex'), endpoints, DIAL_MS).catch((error: Error) => {
+  const link = await dialSecurely(Buffer.from(key, 'hex'), endpoints, DIAL_MS).catch((error: Error) => {
     throw new RankwiseError(
       'launch',
       `cannot reach the launcher (${error.message}). Choose a network with --interface.`,

@@ -12,7 +12,7 @@ import { brokenRoutes, findRoutes } from './routes.ts';
 import { routeTo, startAgents } from './start-agents.ts';
 
 /** With more hosts than this, speed is measured only from each host to the next. */
-const MOST_FOR_ALL_PAIRS = 5;
+const MAX_HOSTS_FOR_ALL_PAIRS = 5;
 
 export interface HostReport extends Pick<Facts, 'nodeVersion' | 'cores' | 'memory' | 'blas'> {
   name: string;
@@ -29,7 +29,7 @@ export interface LinkReport extends Measured {
   address: string;
 }
 
-export interface Checkup {
+export interface Diagnosis {
   hosts: HostReport[];
   links: LinkReport[];
   /** Each says what failed and how to mend it. */
@@ -52,13 +52,13 @@ function markFolder(): { path: string; remove(): void } {
   }
 }
 
-async function checkLinks(agents: AgentLink[], options: SiteOptions, { links, problems }: Checkup): Promise<void> {
+async function checkLinks(agents: AgentLink[], options: SiteOptions, { links, problems }: Diagnosis): Promise<void> {
   const routes = await findRoutes(agents, options.interfaces);
   problems.push(...brokenRoutes(agents, routes).map(({ message }) => message));
   // One at a time, so that no measurement slows another.
   for (const [from, agent] of agents.entries()) {
     for (const [to, route] of routes[from].entries()) {
-      const isChosen = agents.length <= MOST_FOR_ALL_PAIRS ? to > from : to === (from + 1) % agents.length;
+      const isChosen = agents.length <= MAX_HOSTS_FOR_ALL_PAIRS ? to > from : to === (from + 1) % agents.length;
       if (!route?.address || !isChosen) continue;
       const { roundTripSeconds, bytesPerSecond } = await agent.ask({ kind: 'measure', host: to });
       const ends = { from: agent.name, to: agents[to].name };
@@ -68,9 +68,9 @@ async function checkLinks(agents: AgentLink[], options: SiteOptions, { links, pr
   }
 }
 
-export async function checkHosts(options: SiteOptions): Promise<Checkup> {
+export async function checkHosts(options: SiteOptions): Promise<Diagnosis> {
   const plan = planHosts(options);
-  const checkup: Checkup = { hosts: [], links: [], problems: [] };
+  const diagnosis: Diagnosis = { hosts: [], links: [], problems: [] };
   const started = await Promise.allSettled(startAgents(plan.hosts, plan, options, new AbortController().signal));
   const mark = markFolder();
   const surveyed = await Promise.allSettled(
@@ -83,26 +83,18 @@ export async function checkHosts(options: SiteOptions): Promise<Checkup> {
   const agents: AgentLink[] = [];
   for (const [index, outcome] of surveyed.entries()) {
     if (outcome.status === 'rejected') {
-      checkup.problems.push(problemOf(outcome.reason));
+      diagnosis.problems.push(problemOf(outcome.reason));
       continue;
     }
     const host = plan.hosts[index];
-    const { nodeVersion, cores, memory, blas, stamps, root } = outcome.value.facts;
+    const { link, facts } = outcome.value;
+    const { nodeVersion, cores, memory, blas } = facts;
     const via = plan.isLocal(host) ? 'local' : routeTo(host, plan.allocation, options).via;
-    const shares = { sharesFolder: stamps[0] !== '', sharesRuntime: root === packageRoot };
-    checkup.hosts.push({
-      name: outcome.value.link.name,
-      via,
-      slots: host.slots,
-      nodeVersion,
-      cores,
-      memory,
-      blas,
-      ...shares,
-    });
-    agents.push(outcome.value.link);
+    const shares = { sharesFolder: facts.stamps[0] !== '', sharesRuntime: facts.root === packageRoot };
+    diagnosis.hosts.push({ name: link.name, via, slots: host.slots, nodeVersion, cores, memory, blas, ...shares });
+    agents.push(link);
   }
-  await checkLinks(agents, options, checkup).catch((error) => checkup.problems.push(problemOf(error)));
+  await checkLinks(agents, options, diagnosis).catch((error) => diagnosis.problems.push(problemOf(error)));
   await Promise.all(started.map((start) => start.status === 'fulfilled' && start.value.close()));
-  return checkup;
+  return diagnosis;
 }

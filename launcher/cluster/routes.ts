@@ -46,10 +46,8 @@ export function brokenRoutes(links: AgentLink[], routes: RouteTable): BrokenRout
   const advice = 'Let TCP through between the hosts on any port, or choose another network with --interface.';
   return routes.flatMap((row, from) =>
     row.flatMap((route, to) => {
-      if (!route?.problem) return [];
-      return [
-        { from, to, message: `${links[from].name} cannot reach ${links[to].name} (${route.problem}). ${advice}` },
-      ];
+      const message = `${links[from].name} cannot reach ${links[to].name} (${route?.problem}). ${advice}`;
+      return route?.problem ? [{ from, to, message }] : [];
     }),
   );
 }

@@ -32,7 +32,7 @@ export function routeTo(host: Host, allocation: Allocation | undefined, options:
     const starter = allocation.starter(host);
     return { ...route, via: starter[0] === 'env' ? 'srun' : starter[0], starter, advice: () => SCHEDULER_ADVICE };
   }
-  const advice = (complaints: string): string => sshAdvice(host, complaints);
+  const advice = (stderr: string): string => sshAdvice(host, stderr);
   return { ...route, via: 'ssh', starter: sshStarter(host, timeoutSeconds), advice, retry: sshRetry };
 }
 
@@ -46,12 +46,12 @@ async function startOnStreams(route: Route, payload: Payload, signal: AbortSigna
     await sleep(tries * 1000 * Math.random());
     return startOnStreams({ ...route, starter: next }, payload, signal, tries + 1);
   }
-  // What the login printed explains nothing that happens later.
-  starter.complaints = '';
+  // What the login printed is no part of any later error.
+  starter.stderr = '';
   return new AgentLink(route.host, {
     input: starter.child.stdout,
     output: starter.child.stdin,
-    broken: starter.ended.then((how) => `its agent has gone (${route.via}: ${starter.lastWords() || how})`),
+    broken: starter.ended.then((how) => `its agent has gone (${route.via}: ${starter.stderrTail() || how})`),
     close: (lost) => starter.stop(lost ? 0 : EXIT_MS),
   });
 }
@@ -81,7 +81,7 @@ async function startCallingBack(
   const command = [node, program, ticket, '0'];
   const starter = new StarterProcess([...route.starter, ...(usesShell ? command.map(shellWord) : command)]);
   starter.child.stdout.resume();
-  void starter.ended.then((how) => fail(`${route.via} failed (${starter.lastWords() || how})`));
+  void starter.ended.then((how) => fail(`${route.via} failed (${starter.stderrTail() || how})`));
   const giveUp = (): void => fail(`its agent did not call in ${route.timeoutSeconds} s`);
   const timer = setTimeout(giveUp, route.timeoutSeconds * 1000);
   signal.addEventListener('abort', giveUp);

@@ -35,11 +35,11 @@ export function checkUserName(user: string, where: string): string {
   throw faultAt(where, `${shown(user)} is not a user name. Write user@host.`);
 }
 
-/** Reads a whole number in 1..`most`. */
-export function parseCount(text: string, what: string, where: string, most: number = MAX_RANKS): number {
+/** Reads a whole number in 1..`max`. */
+export function parseCount(text: string, what: string, where: string, max: number = MAX_RANKS): number {
   const count = /^\d+$/.test(text) ? Number(text) : 0;
-  if (count >= 1 && count <= most) return count;
-  throw faultAt(where, `${what} must be a whole number from 1 to ${most}, not ${shown(text)}.`);
+  if (count >= 1 && count <= max) return count;
+  throw faultAt(where, `${what} must be a whole number from 1 to ${max}, not ${shown(text)}.`);
 }
 
 /**

@@ -7,7 +7,7 @@ export interface PlacementOptions {
   ranks?: number;
   /** How many ranks go on each host, in place of its slots. */
   ranksPerHost?: number;
-  /** `slot` fills one host before the next; `node` deals ranks to the hosts in turn. Default: `slot`. */
+  /** `slot` fills one host before the next; `node` assigns ranks to the hosts in turn. Default: `slot`. */
   mapBy?: 'slot' | 'node';
   /** Allows more ranks than slots. */
   oversubscribe?: boolean;
@@ -27,18 +27,18 @@ function refuse(message: string): never {
 }
 
 /** How many ranks each host takes before any is oversubscribed, and how many at most. */
-function roomOn(host: Capacity, { ranksPerHost, oversubscribe }: PlacementOptions): { usual: number; most: number } {
-  const most = oversubscribe ? (host.maxSlots ?? Number.POSITIVE_INFINITY) : host.slots;
-  if (ranksPerHost === undefined) return { usual: host.slots, most };
-  if (ranksPerHost > most) {
-    const limit = oversubscribe ? `max_slots=${most}. Lower -N` : `${counted(most, 'slot')}. Add --oversubscribe`;
+function roomOn(host: Capacity, { ranksPerHost, oversubscribe }: PlacementOptions): { usual: number; max: number } {
+  const max = oversubscribe ? (host.maxSlots ?? Number.POSITIVE_INFINITY) : host.slots;
+  if (ranksPerHost === undefined) return { usual: host.slots, max };
+  if (ranksPerHost > max) {
+    const limit = oversubscribe ? `max_slots=${max}. Lower -N` : `${counted(max, 'slot')}. Add --oversubscribe`;
     refuse(`-N asks for ${ranksPerHost} ranks on each host, but ${host.name} has ${limit}.`);
   }
-  return { usual: ranksPerHost, most: ranksPerHost };
+  return { usual: ranksPerHost, max: ranksPerHost };
 }
 
 /** Raises `counts` by one host after another, up to `limits`, until they add up to `size`. */
-function deal(counts: number[], limits: number[], size: number): number[] {
+function roundRobin(counts: number[], limits: number[], size: number): number[] {
   const order: number[] = [];
   let left = size - total(counts);
   let open = counts.map((_, host) => host);
@@ -57,21 +57,20 @@ function deal(counts: number[], limits: number[], size: number): number[] {
 export function placeRanks(hosts: Capacity[], options: PlacementOptions): number[] {
   const room = hosts.map((host) => roomOn(host, options));
   const usual = room.map((each) => each.usual);
-  const most = room.map((each) => each.most);
+  const max = room.map((each) => each.max);
   const size = options.ranks ?? total(usual);
   if (size > MAX_RANKS) refuse(`a job has at most ${MAX_RANKS} ranks, not ${size}. Lower -n.`);
-  if (size > total(most)) {
+  if (size > total(max)) {
     const asked = `-n asks for ${size} ranks`;
     const where = hosts.length === 1 ? hosts[0].name : `the ${hosts.length} hosts`;
-    if (options.ranksPerHost !== undefined)
-      refuse(`${asked}, but -N allows ${total(most)} on ${where}. Drop one flag.`);
-    if (options.oversubscribe) refuse(`${asked}, but max_slots allows ${total(most)} on ${where}. Lower -n.`);
-    refuse(`${asked}, but there is room for ${total(most)} on ${where}. Lower -n, or add --oversubscribe.`);
+    if (options.ranksPerHost !== undefined) refuse(`${asked}, but -N allows ${total(max)} on ${where}. Drop one flag.`);
+    if (options.oversubscribe) refuse(`${asked}, but max_slots allows ${total(max)} on ${where}. Lower -n.`);
+    refuse(`${asked}, but there is room for ${total(max)} on ${where}. Lower -n, or add --oversubscribe.`);
   }
 
   if (options.mapBy === 'node') {
     const counts = hosts.map(() => 0);
-    return [...deal(counts, usual, size), ...deal(counts, most, size)];
+    return [...roundRobin(counts, usual, size), ...roundRobin(counts, max, size)];
   }
   let left = size;
   const counts = usual.map((slots) => {
@@ -79,6 +78,6 @@ export function placeRanks(hosts: Capacity[], options: PlacementOptions): number
     left -= count;
     return count;
   });
-  deal(counts, most, size);
+  roundRobin(counts, max, size);
   return counts.flatMap((count, host) => new Array<number>(count).fill(host));
 }

@@ -37,10 +37,10 @@ export class PeerLinks {
   async connect({ host, key, port, addresses }: Peer): Promise<Route> {
     try {
       const endpoints = addresses.map((address) => ({ host: address, port }));
-      const { link } = await dialSecurely(Buffer.from(key), endpoints, DIAL_MS);
+      const link = await dialSecurely(Buffer.from(key), endpoints, DIAL_MS);
       this.dialled.set(host, link.setKeepAlive(true, PROBE_AFTER_MS).resume());
       link.on('error', ({ code }: NodeJS.ErrnoException) => {
-        // A reset means that the agent has gone, of which the launcher has better news.
+        // A reset means that the agent has gone, which the launcher finds out for itself.
         if (code !== 'ECONNRESET' && code !== 'EPIPE') this.onLost(host);
       });
       return { host, address: link.remoteAddress ?? '', problem: '' };

@@ -14,7 +14,7 @@ const HEAD_START_MS = 300;
 
 export interface Listener {
   port: number;
-  /** Stops listening, and drops those who have not yet proved themselves. */
+  /** Stops listening, and drops the clients that have not yet authenticated. */
   close(): void;
 }
 
@@ -30,26 +30,26 @@ export async function listenSecurely(
   where: ListenOptions,
   onLink: (link: TLSSocket) => void,
 ): Promise<Listener> {
-  const strangers = new Map<string, Socket>();
+  const unauthenticated = new Map<string, Socket>();
   const nameOf = (socket: Socket): string => `${socket.remoteAddress} ${socket.remotePort}`;
   const server = createServer({ ...TLS_SETTINGS, handshakeTimeout: HANDSHAKE_MS, pskCallback: () => key }, (link) => {
-    strangers.delete(nameOf(link));
+    unauthenticated.delete(nameOf(link));
     onLink(link.setNoDelay(true).on('error', () => {}));
   });
   server.on('connection', (socket: Socket) => {
     const name = nameOf(socket);
-    strangers.set(name, socket);
-    socket.on('close', () => strangers.delete(name));
+    unauthenticated.set(name, socket);
+    socket.on('close', () => unauthenticated.delete(name));
   });
   server.on('tlsClientError', (_, socket) => socket.destroy());
   await once(server.listen(where), 'listening');
-  // A failure to accept one connection, as when strangers use up the descriptors, must not end the job.
+  // A failure to accept one connection, as when other clients use up the descriptors, must not end the job.
   server.on('error', () => {});
   return {
     port: (server.address() as AddressInfo).port ?? 0,
     close() {
       server.close();
-      for (const socket of strangers.values()) socket.destroy();
+      for (const socket of unauthenticated.values()) socket.destroy();
     },
   };
 }
@@ -62,23 +62,19 @@ function describeFailure(error: NodeJS.ErrnoException): string {
 }
 
 /** Dials `endpoints`, best first, and keeps the first that holds `key`. If none does, the error says why for each. */
-export function dialSecurely<E extends Endpoint>(
-  key: Buffer,
-  endpoints: E[],
-  timeoutMs: number,
-): Promise<{ link: TLSSocket; endpoint: E }> {
+export function dialSecurely(key: Buffer, endpoints: Endpoint[], timeoutMs: number): Promise<TLSSocket> {
   return new Promise((resolve, reject) => {
     const links: TLSSocket[] = [];
-    const failures = new Map<E, string>();
+    const failures = new Map<Endpoint, string>();
     let headStart: NodeJS.Timeout | undefined;
     let settled = false;
 
-    const settle = (winner?: { link: TLSSocket; endpoint: E }): void => {
+    const settle = (winner?: TLSSocket): void => {
       settled = true;
       clearTimeout(deadline);
       clearTimeout(headStart);
-      for (const link of links) if (link !== winner?.link) link.destroy();
-      const describe = (each: E): string =>
+      for (const link of links) if (link !== winner) link.destroy();
+      const describe = (each: Endpoint): string =>
         `${'host' in each ? each.host : each.path}: ${failures.get(each) ?? 'no answer'}`;
       if (winner) resolve(winner);
       else reject(new Error(endpoints.map(describe).join('; ') || 'it has no network address'));
@@ -97,7 +93,7 @@ export function dialSecurely<E extends Endpoint>(
         checkServerIdentity: () => undefined,
       });
       links.push(link);
-      link.on('secureConnect', () => settle({ link: link.setNoDelay(true), endpoint }));
+      link.on('secureConnect', () => settle(link.setNoDelay(true)));
       link.on('error', (error) => {
         failures.set(endpoint, describeFailure(error));
         dialNext();

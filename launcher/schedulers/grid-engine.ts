@@ -21,13 +21,12 @@ function allocatedHosts(env: NodeJS.ProcessEnv): Host[] | undefined {
 }
 
 export const gridEngine: Scheduler = {
-  name: 'sge',
   title: 'Grid Engine',
   allocation(env) {
     const hosts = allocatedHosts(env);
     if (hosts === undefined) return undefined;
     const starter = (host: Host): string[] => ['qrsh', '-inherit', '-nostdin', '-noshell', '-V', host.name];
-    return { scheduler: 'sge', hosts, isLocal: isThisHost, starter, carriesStreams: false };
+    return { hosts, isLocal: isThisHost, starter, carriesStreams: false };
   },
   isInstalled: (env) => isOnPath('qsub', env) && isOnPath('qconf', env),
   directivePrefix: '#$',

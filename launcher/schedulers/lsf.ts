@@ -15,12 +15,10 @@ export function parseHostCounts(text: string): Host[] {
 }
 
 export const lsf: Scheduler = {
-  name: 'lsf',
   title: 'LSF',
   allocation(env) {
     if (!env.LSB_MCPU_HOSTS) return undefined;
     return {
-      scheduler: 'lsf',
       hosts: parseHostCounts(env.LSB_MCPU_HOSTS),
       isLocal: isThisHost,
       starter: (host) => ['blaunch', host.name],

@@ -26,12 +26,10 @@ function submitCommand(wait: boolean, env: NodeJS.ProcessEnv): string[] {
 }
 
 export const pbs: Scheduler = {
-  name: 'pbs',
   title: 'PBS',
   allocation(env) {
     if (!env.PBS_NODEFILE) return undefined;
     return {
-      scheduler: 'pbs',
       hosts: readHostfile(env.PBS_NODEFILE).map((host) => ({ slots: 1, ...host })),
       isLocal: isThisHost,
       starter: (host) => (isOnPath('pbs_tmrsh', env) ? ['pbs_tmrsh', host.name] : ['pbsdsh', '-h', host.name]),

@@ -1,11 +1,7 @@
 import type { Host } from '../hosts/host.ts';
 
-export const SCHEDULER_NAMES = ['slurm', 'pbs', 'sge', 'lsf'] as const;
-export type SchedulerName = (typeof SCHEDULER_NAMES)[number];
-
 /** The hosts that a scheduler has given to the job that we are in, and its way of starting a task on one. */
 export interface Allocation {
-  scheduler: SchedulerName;
   hosts: Host[];
   /** Whether `host` is served from the launcher's own process, which is already a part of the job there. */
   isLocal(host: Host): boolean;
@@ -36,7 +32,6 @@ export interface Resources {
 }
 
 export interface Scheduler {
-  name: SchedulerName;
   title: string;
   /** Reads the allocation from the environment; undefined outside a job of this scheduler. */
   allocation(env: NodeJS.ProcessEnv): Allocation | undefined;

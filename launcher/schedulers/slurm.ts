@@ -41,7 +41,6 @@ function allocation(env: NodeJS.ProcessEnv): Allocation | undefined {
   const hosts = names.map((name, node) => ({ name, slots: tasks ? tasks[node] * cpusPerTask : cpus?.[node] }));
 
   return {
-    scheduler: 'slurm',
     hosts,
     isLocal: (host) => names.length === 1 && host.name === env.SLURMD_NODENAME,
     starter: (host) => [
@@ -56,7 +55,6 @@ function allocation(env: NodeJS.ProcessEnv): Allocation | undefined {
 }
 
 export const slurm: Scheduler = {
-  name: 'slurm',
   title: 'Slurm',
   allocation,
   isInstalled: (env) => isOnPath('sbatch', env),

@@ -1,9 +1,9 @@
 import { spawn } from 'node:child_process';
 import { RankwiseError } from '../../src/errors.ts';
 import { SCHEDULERS } from './detect.ts';
-import type { Scheduler, SchedulerName } from './scheduler.ts';
+import type { Scheduler } from './scheduler.ts';
 
-export function chooseScheduler(name: SchedulerName | undefined): Scheduler {
+export function chooseScheduler(name: string | undefined): Scheduler {
   const scheduler = name ? SCHEDULERS[name] : Object.values(SCHEDULERS).find((each) => each.isInstalled(process.env));
   if (scheduler) return scheduler;
   throw new RankwiseError(
@@ -26,7 +26,7 @@ export function submitScript(
   const [program, ...args] = scheduler.submitCommand(wait, process.env);
   const child = spawn(program, args);
   let output = '';
-  let complaints = '';
+  let stderr = '';
   let id: string | undefined;
   child.stdout.setEncoding('utf8').on('data', (text: string) => {
     if (id !== undefined) return;
@@ -35,7 +35,7 @@ export function submitScript(
     if (id !== undefined) onQueued(id);
   });
   child.stderr.setEncoding('utf8').on('data', (text: string) => {
-    complaints += text;
+    stderr += text;
   });
   // A command that exits without reading the script is reported below, by what it said.
   child.stdin.on('error', () => {}).end(script);
@@ -46,11 +46,11 @@ export function submitScript(
     });
     child.on('close', (status) => {
       if (id === undefined) {
-        const said = `${complaints}${output}`.trim() || `${program} printed no job id.`;
+        const said = `${stderr}${output}`.trim() || `${program} printed no job id.`;
         reject(new RankwiseError('launch', `${scheduler.title} did not take the job: ${said}`));
         return;
       }
-      process.stderr.write(complaints);
+      process.stderr.write(stderr);
       resolve(status ?? 1);
     });
   });

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import type { Readable } from 'node:stream';
 import { RankwiseError } from '../../src/errors.ts';
 import { MARKER, readRuntime } from './runtime-files.ts';
-import { OLDEST_NODE, startScript } from './start-script.ts';
+import { MIN_NODE, startScript } from './start-script.ts';
 import { StarterProcess } from './starter-process.ts';
 
 /** What is sent to every host. */
@@ -18,14 +18,14 @@ export interface Route {
   starter: string[];
   /** How long the host may take over each turn. */
   timeoutSeconds: number;
-  advice(complaints: string): string;
+  advice(stderr: string): string;
   /** The starter for another try, if this failure may pass. */
   retry?(starter: string[], failure: string): string[] | undefined;
 }
 
 const MAX_LINE_BYTES = 4096;
 /** The time allowed for the runtime's journey assumes a link no slower than this. */
-const SLOWEST_BYTES_PER_SECOND = 20_000;
+const MIN_BYTES_PER_SECOND = 20_000;
 
 export function preparePayload(root: string, node: string | undefined): Payload {
   const loader = readFileSync(join(root, 'dist', 'loader.cjs'), 'utf8');
@@ -59,7 +59,7 @@ function withLength(bytes: Buffer): Buffer {
 }
 
 function missingNode(tooOld: string, node: string | undefined): string {
-  const needed = `Node ${OLDEST_NODE.major}.${OLDEST_NODE.minor} or later`;
+  const needed = `Node ${MIN_NODE.major}.${MIN_NODE.minor} or later`;
   if (tooOld) return `its Node is ${tooOld}, and Rankwise needs ${needed}. Name a newer one with --node PATH.`;
   if (node !== undefined) return `--node ${node} is not a Node that runs there. Give its path on that host.`;
   return `Node is neither on its PATH nor in the usual places. Install ${needed} there, or name it with --node PATH.`;
@@ -80,13 +80,13 @@ export async function bootstrap(route: Route, payload: Payload, signal: AbortSig
   const onAbort = (): void => giveUp(signal.reason);
   signal.addEventListener('abort', onAbort);
   void starter.ended.then((how) => {
-    giveUp(failure(`${route.via} failed (${starter.lastWords() || how}). ${route.advice(starter.complaints)}`));
+    giveUp(failure(`${route.via} failed (${starter.stderrTail() || how}). ${route.advice(starter.stderr)}`));
   });
 
   const exchange = async (message: Buffer | string): Promise<string> => {
-    const seconds = route.timeoutSeconds + Math.floor(message.length / SLOWEST_BYTES_PER_SECOND);
+    const seconds = route.timeoutSeconds + Math.floor(message.length / MIN_BYTES_PER_SECOND);
     const timer = setTimeout(() => {
-      const said = starter.lastWords() ? ` (${starter.lastWords()})` : '';
+      const said = starter.stderrTail() ? ` (${starter.stderrTail()})` : '';
       const wayOut = 'Look for a login script there that waits for input, or raise --start-timeout.';
       giveUp(failure(`no answer came through ${route.via} in ${seconds} s${said}. ${wayOut}`));
     }, seconds * 1000);

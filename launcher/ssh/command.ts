@@ -1,13 +1,13 @@
 import type { Host } from '../hosts/host.ts';
 import { shellWord } from '../shell.ts';
 
-const LEAST_CONNECT_SECONDS = 15;
+const MIN_CONNECT_SECONDS = 15;
 /** ssh gives up this much sooner than the launcher would, since it can say why. */
 const CONNECT_MARGIN_SECONDS = 5;
 
 /** The words that, put before a command, run it on `host` with the user's own ssh and its configuration. */
 export function sshStarter(host: Host, timeoutSeconds: number): string[] {
-  const connectSeconds = Math.max(LEAST_CONNECT_SECONDS, Math.ceil(timeoutSeconds - CONNECT_MARGIN_SECONDS));
+  const connectSeconds = Math.max(MIN_CONNECT_SECONDS, Math.ceil(timeoutSeconds - CONNECT_MARGIN_SECONDS));
   return [
     ...['ssh', '-T', '-x'],
     // Nobody could answer the prompts of many hosts at once, so a question is a failure.
@@ -25,21 +25,21 @@ export function sshStarter(host: Host, timeoutSeconds: number): string[] {
 }
 
 /** The starter for another try, if what ssh complained of may pass. */
-export function sshRetry(starter: string[], complaint: string): string[] | undefined {
+export function sshRetry(starter: string[], stderr: string): string[] | undefined {
   // This is not given from the start, since OpenSSH before 7.6 refuses the option.
-  if (/command-line and remote command/.test(complaint)) return starter.toSpliced(1, 0, '-o', 'RemoteCommand=none');
+  if (/command-line and remote command/.test(stderr)) return starter.toSpliced(1, 0, '-o', 'RemoteCommand=none');
   // A busy sshd, typically on a jump host, drops some of the connections that arrive together.
-  const wasDropped = /(kex|ssh)_exchange_identification|Connection (closed|reset) by \S+ port/.test(complaint);
-  const hasReason = /denied|Host key|resolve|open failed|connect to host/.test(complaint);
+  const wasDropped = /(kex|ssh)_exchange_identification|Connection (closed|reset) by \S+ port/.test(stderr);
+  const hasReason = /denied|Host key|resolve|open failed|connect to host/.test(stderr);
   return wasDropped && !hasReason ? starter : undefined;
 }
 
 /** How to mend what ssh complained of. */
-export function sshAdvice(host: Host, complaint: string): string {
+export function sshAdvice(host: Host, stderr: string): string {
   const port = host.port === undefined ? '' : `-p ${host.port} `;
   const target = `${port}${host.user === undefined ? '' : `${host.user}@`}${host.name}`;
   // Keys are kept under the name that ssh_config leads to, and with any unusual port.
-  const [, keyName = host.name] = /host key for (\S+) has changed/i.exec(complaint) ?? [];
+  const [, keyName = host.name] = /host key for (\S+) has changed/i.exec(stderr) ?? [];
   const advice: [RegExp, string][] = [
     [
       /IDENTIFICATION HAS CHANGED/,
@@ -58,5 +58,5 @@ export function sshAdvice(host: Host, complaint: string): string {
     [/Connection refused/, 'No sshd listens on that port. Start it, or add port=P to the line in the hostfile.'],
     [/timed out|No route|unreachable/, 'The host is down, or a firewall is in the way.'],
   ];
-  return advice.find(([pattern]) => pattern.test(complaint))?.[1] ?? `Check that this works: ssh ${target} true`;
+  return advice.find(([pattern]) => pattern.test(stderr))?.[1] ?? `Check that this works: ssh ${target} true`;
 }

@@ -1,7 +1,7 @@
 import { shellWord } from '../shell.ts';
 import { MARKER } from './runtime-files.ts';
 
-export const OLDEST_NODE = { major: 20, minor: 11 };
+export const MIN_NODE = { major: 20, minor: 11 };
 
 /** Where installers put Node without telling a non-interactive shell. */
 const USUAL_PLACES = [
@@ -32,7 +32,7 @@ done`;
  * account's own shell, whichever it is, has nothing to mangle. The braces make `sh` read it whole before it acts.
  */
 export function startScript(loader: string, node: string | undefined): string {
-  const { major, minor } = OLDEST_NODE;
+  const { major, minor } = MIN_NODE;
   const candidates =
     node === undefined
       ? [shellWord(process.execPath), 'node', 'nodejs', ...USUAL_PLACES]

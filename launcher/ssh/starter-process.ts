@@ -11,7 +11,7 @@ export class StarterProcess {
   /** Resolves, when the process has ended, to a few words on how. */
   readonly ended: Promise<string>;
   /** The end of what it and the agent have written to standard error. */
-  complaints = '';
+  stderr = '';
 
   constructor(command: string[]) {
     // In a session of its own it has no terminal to prompt on, and Ctrl-C reaches the launcher alone.
@@ -20,13 +20,13 @@ export class StarterProcess {
     // Writing to a process that has ended fails, and `ended` tells of that.
     this.child.stdin.on('error', () => {});
     this.child.stderr.setEncoding('utf8').on('data', (text: string) => {
-      this.complaints = (this.complaints + text).slice(-KEPT_CHARACTERS);
+      this.stderr = (this.stderr + text).slice(-KEPT_CHARACTERS);
     });
     this.ended = new Promise((resolve) => {
       this.child.on('error', () => resolve(`${command[0]} is not on the PATH`));
       this.child.on('exit', (status, signal) => {
         const finish = (): void => resolve(signal ? `it was ended by ${signal}` : `it exited with status ${status}`);
-        // Its last words may be on their way, but a shared SSH connection keeps the pipe open long after.
+        // More of its standard error may be on the way, but a shared SSH connection keeps the pipe open long after.
         if (this.child.stderr.readableEnded) finish();
         this.child.stderr.on('end', finish);
         setTimeout(finish, 200);
@@ -34,9 +34,9 @@ export class StarterProcess {
     });
   }
 
-  /** The last lines of its complaints, as one line that is safe to print. */
-  lastWords(): string {
-    const lines = this.complaints.split(/[\r\n]+/).filter((line) => /\w/.test(line));
+  /** The last lines of its stderr, as one line that is safe to print. */
+  stderrTail(): string {
+    const lines = this.stderr.split(/[\r\n]+/).filter((line) => /\w/.test(line));
     return lines
       .slice(-SHOWN_LINES)
       .join(' / ')

@@ -7,7 +7,7 @@ import { hostNameOf, type Site } from '../hosts/site.ts';
 import type { Job, LaunchOptions } from '../job.ts';
 import { bundleScript } from '../script-bundle.ts';
 import { Supervisor } from './supervisor.ts';
-import { type Endings, QUIETLY } from './termination.ts';
+import { OUTPUT_CLOSED, type Termination } from './termination.ts';
 
 function startRanks({ program, services = {}, onTerminate }: Job, options: LaunchOptions, site: Site): void {
   const setup: Setup = {
@@ -61,18 +61,23 @@ async function sendScript(path: string, { links }: Site): Promise<void> {
 }
 
 /** If the job fails, this rejects with the one cause, after every rank has gone. */
-export async function runAttempt(job: Job, options: LaunchOptions, site: Site, endings: Endings): Promise<void> {
+export async function runAttempt(
+  job: Job,
+  options: LaunchOptions,
+  site: Site,
+  termination: Termination,
+): Promise<void> {
   const { program, services = {} } = job;
-  const { signal } = endings;
+  const { signal } = termination;
   signal.throwIfAborted();
   const supervisor = new Supervisor({
     site,
     services,
     scripted: program.kind === 'script',
     tagOutput: options.tagOutput ?? false,
-    onTerminate: () => endings.onSignal('SIGTERM'),
+    onTerminate: () => termination.onSignal('SIGTERM'),
   });
-  const stop = (): void => supervisor.stop(signal.reason === QUIETLY ? undefined : signal.reason);
+  const stop = (): void => supervisor.stop(signal.reason === OUTPUT_CLOSED ? undefined : signal.reason);
   signal.addEventListener('abort', stop);
   startRanks(job, options, site);
   // The script is compiled while the ranks start.

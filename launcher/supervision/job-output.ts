@@ -1,13 +1,6 @@
 // Writes what the ranks print to the launcher's own standard output and error.
 const NEWLINE = 10;
 
-export interface OutputOptions {
-  /** Start each line with its rank. */
-  tagged: boolean;
-  /** Asks the agents to stop or resume reading, while whatever reads our output is behind. */
-  throttle(paused: boolean): void;
-}
-
 function tag(data: Uint8Array, rank: number): Buffer {
   // Latin-1 maps bytes to characters one to one, so any encoding comes through unchanged.
   const text = Buffer.from(data.buffer, data.byteOffset, data.length).toString('latin1');
@@ -19,7 +12,11 @@ export class JobOutput {
   private readonly unfinished = new Map<NodeJS.WriteStream, number>();
   private readonly behind = new Set<NodeJS.WriteStream>();
 
-  constructor(private readonly options: OutputOptions) {}
+  /** `tagged` starts each line with its rank. `throttle` pauses the agents while our output's reader is behind. */
+  constructor(
+    private readonly tagged: boolean,
+    private readonly throttle: (paused: boolean) => void,
+  ) {}
 
   write(rank: number, stderr: boolean, data: Uint8Array): void {
     const stream = stderr ? process.stderr : process.stdout;
@@ -27,7 +24,7 @@ export class JobOutput {
     if ((this.unfinished.get(stream) ?? rank) !== rank) stream.write('\n');
     if (data.at(-1) === NEWLINE) this.unfinished.delete(stream);
     else this.unfinished.set(stream, rank);
-    if (!stream.write(this.options.tagged ? tag(data, rank) : data)) this.waitFor(stream);
+    if (!stream.write(this.tagged ? tag(data, rank) : data)) this.waitFor(stream);
   }
 
   /** Writes lines of the launcher's own to standard error. */
@@ -36,7 +33,7 @@ export class JobOutput {
     process.stderr.write(`${text}\n`);
   }
 
-  /** Ends an unfinished line on standard error, where the launcher's last words go. */
+  /** Ends an unfinished line on standard error, where the launcher's own error goes. */
   finish(): void {
     if (this.unfinished.delete(process.stderr)) process.stderr.write('\n');
   }
@@ -44,11 +41,11 @@ export class JobOutput {
   private waitFor(stream: NodeJS.WriteStream): void {
     if (this.behind.has(stream)) return;
     this.behind.add(stream);
-    this.options.throttle(true);
+    this.throttle(true);
     const resume = (): void => {
       stream.off('drain', resume).off('error', resume);
       this.behind.delete(stream);
-      if (this.behind.size === 0) this.options.throttle(false);
+      if (this.behind.size === 0) this.throttle(false);
     };
     stream.on('drain', resume).on('error', resume);
   }

@@ -36,7 +36,7 @@ export class Rounds {
     this.firstToExit ??= rank;
   }
 
-  /** How a rank that exited cleanly let the others down. */
+  /** Why the job cannot go on after this rank's clean exit. */
   describeEarlyExit(rank: number): string {
     if (this.joined.has(rank)) return 'exited inside spmd; return from it instead, or call comm.abort';
     return `ended without calling spmd${this.finished > 0 ? ' again' : ''}, but other ranks called it`;

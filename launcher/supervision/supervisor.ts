@@ -1,5 +1,5 @@
 // Watches over a running job, and decides how it ends. The first failure is the cause; whatever the other
-// ranks report after it is an echo, and is dropped.
+// ranks report after it is a consequence, and is dropped.
 import { deserialize, serialize } from 'node:v8';
 import { RankwiseError } from '../../src/errors.ts';
 import type { ToRank, Upward, Usage } from '../../src/runtime/control-messages.ts';
@@ -13,11 +13,11 @@ import { JobOutput } from './job-output.ts';
 import { exitError, failureError } from './rank-errors.ts';
 import { Rounds } from './rounds.ts';
 
-/** A broken link is usually the echo of a rank's death, so news of that gets this long to arrive. */
-const ECHO_MS = 3000;
+/** A broken link usually follows from a rank's death, so news of that gets this long to arrive. */
+const LINK_LOSS_DELAY_MS = 3000;
 
 /** After this long, agents that have not finished stopping are left to themselves. */
-const LONGEST_STOP_MS = 20_000;
+const MAX_STOP_MS = 20_000;
 
 export interface SupervisorSetup {
   site: Site;
@@ -42,7 +42,7 @@ export class Supervisor {
   private cause: Error | undefined;
   /** The error for a broken link, which gives way to the loss of a host that explains it. */
   private linkFault: Error | undefined;
-  private echoTimer: NodeJS.Timeout | undefined;
+  private linkLossTimer: NodeJS.Timeout | undefined;
   private readonly timers: NodeJS.Timeout[] = [];
 
   constructor(private readonly setup: SupervisorSetup) {
@@ -51,10 +51,7 @@ export class Supervisor {
       this.settle = resolve;
     });
     this.usage = hosts.map(() => []);
-    this.output = new JobOutput({
-      tagged: setup.tagOutput,
-      throttle: (paused) => this.toAgents({ kind: 'throttle', paused }),
-    });
+    this.output = new JobOutput(setup.tagOutput, (paused) => this.toAgents({ kind: 'throttle', paused }));
     this.deadlockWatch = new DeadlockWatch(
       hosts.length,
       (wave) => hosts.map((_, rank) => this.toRank({ kind: 'probe', wave }, rank)),
@@ -82,7 +79,7 @@ export class Supervisor {
     if (this.stopping) return;
     this.stopping = true;
     this.cause = cause;
-    this.timers.push(setTimeout(() => this.finish(), LONGEST_STOP_MS).unref());
+    this.timers.push(setTimeout(() => this.finish(), MAX_STOP_MS).unref());
     this.toAgents({ kind: 'stop' });
   }
 
@@ -99,7 +96,7 @@ export class Supervisor {
   }
 
   private finish(): void {
-    for (const timer of [this.echoTimer, ...this.timers]) clearTimeout(timer);
+    for (const timer of [this.linkLossTimer, ...this.timers]) clearTimeout(timer);
     this.output.finish();
     this.settle(this.cause);
   }
@@ -183,10 +180,10 @@ export class Supervisor {
 
   private linkLost(rank: number, peer: number, cause: string): void {
     // Outside `spmd`, connections close because ranks are exiting.
-    this.echoTimer ??= setInterval(() => {
+    this.linkLossTimer ??= setInterval(() => {
       if (!this.rounds.running) return;
       this.stopForLink(`${this.nameOf(rank)} lost its link to ${this.nameOf(peer)}: ${cause}`);
-    }, ECHO_MS);
+    }, LINK_LOSS_DELAY_MS);
   }
 
   private peerLost(agent: number, host: number): void {

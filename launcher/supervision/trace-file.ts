@@ -45,13 +45,8 @@ function eventsOf(rank: number, host: string, rounds: readonly Usage[], origin: 
     if (end > busyUntil) slice(0, spans.length < MOST_SPANS ? 'computing' : 'not traced', busyUntil, end);
   }
   for (let track = 0; track <= tracks.length; track++) {
-    events.push({
-      ph: 'M',
-      name: 'thread_name',
-      pid: rank + 1,
-      tid: track + 1,
-      args: { name: track === 0 ? 'script' : 'messages' },
-    });
+    const args = { name: track === 0 ? 'script' : 'messages' };
+    events.push({ ph: 'M', name: 'thread_name', pid: rank + 1, tid: track + 1, args });
   }
   return events;
 }

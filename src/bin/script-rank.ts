@@ -10,11 +10,12 @@ import { joinJob } from '../runtime/join-job.ts';
 import { spmd } from '../runtime/spmd.ts';
 
 /** A script that imports only these loads none of the readers and methods. */
-const AT_HAND = { spmd, ANY_SOURCE, ANY_TAG, PROC_NULL, RankwiseError };
+const PRELOADED = { spmd, ANY_SOURCE, ANY_TAG, PROC_NULL, RankwiseError };
 
 export async function main({ loadChunk, importModule }: Loader): Promise<void> {
-  // dist/script-api.mjs, which is in the script's bundle, asks this for each name that the script uses.
-  const exported = (name: string): unknown => Reflect.get(name in AT_HAND ? AT_HAND : loadChunk('index'), name);
+  // The files of dist/script-api/, which are in the script's bundle, ask this for each name that the script uses.
+  const exported = (chunk: string, name: string): unknown =>
+    Reflect.get(name in PRELOADED ? PRELOADED : loadChunk(chunk), name);
   Reflect.set(globalThis, Symbol.for('rankwise.exported'), exported);
 
   const session = await joinJob();

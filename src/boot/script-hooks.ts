@@ -6,7 +6,8 @@ import { fileURLToPath } from 'node:url';
 import { transform } from 'esbuild';
 
 export const resolve: ResolveHook = async (specifier, context, next) => {
-  if (specifier === 'rankwise') return next(new URL('./index.mjs', import.meta.url).href, context);
+  const [isOurs, entryPoint = 'index'] = /^rankwise(?:\/(\w+))?$/.exec(specifier) ?? [];
+  if (isOurs) return next(new URL(`./${entryPoint}.mjs`, import.meta.url).href, context);
   try {
     return await next(specifier, context);
   } catch (error) {

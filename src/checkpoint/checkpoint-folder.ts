@@ -21,7 +21,7 @@ async function writeWhole(path: string, pieces: (string | Uint8Array)[]): Promis
   }
 }
 
-/** The other methods take up again whatever stopped at the old limit. */
+/** Only `cp` does not resume work that stopped at the old limit of iterations. */
 const FINISHED_STARTS = '; a start that ended at that limit stays so, unless you give --checkpoint another folder';
 
 export interface Messages {

@@ -11,7 +11,7 @@ import { RankwiseError } from '../errors.ts';
 
 const CLAIM = /^\.rankwise-lock-([0-9a-f]+)-(\d+)-(\d+)-(.*)$/;
 const HEARTBEAT_MS = 2000;
-const PATIENCE_MS = 15_000;
+const STALE_AFTER_MS = 15_000;
 const ATTEMPTS = 3;
 
 /** Names the set of processes within which our process ids mean something: this boot of this container. */
@@ -38,7 +38,7 @@ function startOf(pid: number): string | undefined {
 }
 
 /** Opens the file, since only that makes an NFS client ask the server. */
-async function lastBeat(path: string): Promise<number | undefined> {
+async function lastHeartbeat(path: string): Promise<number | undefined> {
   const file = await open(path, 'r').catch(() => undefined);
   const status = await file?.stat();
   await file?.close();
@@ -46,11 +46,11 @@ async function lastBeat(path: string): Promise<number | undefined> {
 }
 
 /** Watches for a change instead of comparing with the clock, as two hosts' clocks may differ. */
-async function isBeating(path: string, patienceMs: number): Promise<boolean> {
-  const first = await lastBeat(path);
-  for (let waited = 0; first !== undefined && waited < patienceMs; waited += 100) {
+async function hasHeartbeat(path: string, staleAfterMs: number): Promise<boolean> {
+  const first = await lastHeartbeat(path);
+  for (let waited = 0; first !== undefined && waited < staleAfterMs; waited += 100) {
     await sleep(100);
-    const beat = await lastBeat(path);
+    const beat = await lastHeartbeat(path);
     if (beat !== first) return beat !== undefined;
   }
   return false;
@@ -59,20 +59,20 @@ async function isBeating(path: string, patienceMs: number): Promise<boolean> {
 export interface LockOptions {
   note(message: string): void;
   /** How long a claim from another machine must lie still to be taken for dead. */
-  patienceMs?: number;
+  staleAfterMs?: number;
 }
 
 /** Who else holds the folder, if anybody. Dead claims are removed. */
-async function findRival(folder: string, own: string, options: LockOptions): Promise<string | undefined> {
+async function findHolder(folder: string, own: string, options: LockOptions): Promise<string | undefined> {
   for (const name of await readdir(folder)) {
     const [, space, pid, start, host] = CLAIM.exec(name) ?? [];
     if (!space || name === own) continue;
-    const rival = `process ${pid} on ${host}`;
+    const holder = `process ${pid} on ${host}`;
     if (space === processSpace()) {
-      if ([start, '0'].includes(startOf(Number(pid)) ?? 'ended')) return rival;
+      if ([start, '0'].includes(startOf(Number(pid)) ?? 'ended')) return holder;
     } else {
-      options.note(`${folder} was last used by ${rival}; checking whether that job is still running`);
-      if (await isBeating(join(folder, name), options.patienceMs ?? PATIENCE_MS)) return rival;
+      options.note(`${folder} was last used by ${holder}; checking whether that job is still running`);
+      if (await hasHeartbeat(join(folder, name), options.staleAfterMs ?? STALE_AFTER_MS)) return holder;
     }
     rmSync(join(folder, name), { force: true });
   }
@@ -106,13 +106,13 @@ export async function lockFolder(folder: string, options: LockOptions): Promise<
   const own = `.rankwise-lock-${processSpace()}-${process.pid}-${startOf(process.pid)}-${hostname()}`;
   for (let attempt = 1; ; attempt++) {
     const lock = await claim(join(folder, own));
-    const rival = await findRival(folder, own, options);
-    if (!rival) return lock;
+    const holder = await findHolder(folder, own, options);
+    if (!holder) return lock;
     lock.release();
     if (attempt === ATTEMPTS) {
       throw new RankwiseError(
         'usage',
-        `${folder} is in use by another job (${rival}); wait for it to end, or give this job a folder of its own`,
+        `${folder} is in use by another job (${holder}); wait for it to end, or give this job a folder of its own`,
       );
     }
     // Two jobs that start together both step back, and the one that returns first wins.

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { localFiles } from '../data/files/local-files.ts';
 import type { FileEntry } from '../data/files/open-file.ts';
 
-export interface InputPrint {
+export interface InputFingerprint {
   /** Only for messages: data that has moved is still the same data. */
   path: string;
   size: number;
@@ -17,23 +17,23 @@ export interface JobIdentity {
   command: string;
   /** Each option that bears on the answer, by its flag. */
   options: Record<string, string>;
-  inputs: InputPrint[];
+  inputs: InputFingerprint[];
   /** The one thing here that may differ, so that a fit which stopped short can go on. */
   maxIterations?: number;
 }
 
 /** More data than this is sampled, so that a job does not wait for one process to read it all. */
-const MOST_BYTES_DIGESTED = 2 ** 30;
+const MAX_BYTES_DIGESTED = 2 ** 30;
 const PIECE_BYTES = 2 ** 20;
 
 export async function fingerprint(
   files: readonly FileEntry[],
-  mostBytes: number = MOST_BYTES_DIGESTED,
-): Promise<InputPrint[]> {
+  maxBytes: number = MAX_BYTES_DIGESTED,
+): Promise<InputFingerprint[]> {
   const total = files.reduce((sum, { size }) => sum + size, 0);
-  const stride = PIECE_BYTES * Math.max(1, Math.ceil(total / mostBytes));
+  const stride = PIECE_BYTES * Math.max(1, Math.ceil(total / maxBytes));
   const piece = new Uint8Array(PIECE_BYTES);
-  const prints: InputPrint[] = [];
+  const prints: InputFingerprint[] = [];
   for (const entry of files) {
     const { path, size, mtimeMs } = entry;
     const hash = createHash('sha256');
@@ -49,7 +49,7 @@ export async function fingerprint(
   return prints;
 }
 
-function inputDifference(saved: InputPrint, now: InputPrint): string | undefined {
+function inputDifference(saved: InputFingerprint, now: InputFingerprint): string | undefined {
   const name = saved.path === now.path ? `the data in ${now.path}` : `the data in ${now.path} (then ${saved.path})`;
   if (saved.size !== now.size) return `${name} had ${saved.size} bytes and now has ${now.size}`;
   if (saved.digest !== now.digest) return `${name} has changed`;

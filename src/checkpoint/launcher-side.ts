@@ -17,7 +17,7 @@ export interface CheckpointHooks {
   onTerminate?: () => boolean;
 }
 
-class Keeper {
+class CheckpointService {
   /** Set once the job has made its last save: how it ends, whatever its ranks then do. */
   ending?: RankwiseError;
   saving: Promise<void> = Promise.resolve();
@@ -89,12 +89,12 @@ export async function keepCheckpoints<T>(
   run: (hooks: CheckpointHooks) => Promise<T>,
 ): Promise<T> {
   const folder = await CheckpointFolder.open(settings.folder, job, messages);
-  const keeper = new Keeper(folder, settings.everySeconds, messages);
+  const service = new CheckpointService(folder, settings.everySeconds, messages);
   try {
-    return await run(keeper.hooks());
+    return await run(service.hooks());
   } catch (error) {
-    await keeper.saving.catch(() => undefined);
-    throw keeper.ending ?? error;
+    await service.saving.catch(() => undefined);
+    throw service.ending ?? error;
   } finally {
     folder.close();
   }

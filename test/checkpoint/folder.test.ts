@@ -80,7 +80,7 @@ test('a claim from another machine holds while it beats, and is taken over when 
   const claim = join(path, '.rankwise-lock-0123456789ab-77-1-node9');
   fs.writeFileSync(claim, '');
   const heart = setInterval(() => fs.utimesSync(claim, new Date(), new Date()), 20);
-  const options = { note() {}, patienceMs: 500 };
+  const options = { note() {}, staleAfterMs: 500 };
   await t.throwsAsync(lockFolder(path, options), { message: /in use by another job \(process 77 on node9\)/ });
   clearInterval(heart);
   (await lockFolder(path, options)).release();

@@ -19,9 +19,9 @@ test.serial('SIGTERM saves and exits; meanwhile the folder is taken; the job goe
   const folder = scratchFolder(t);
   const first = sum(folder, 2, '1h', ENDLESS);
   await until(() => pidsOf(first).length === 2);
-  const rival = await sum(folder, 1, '1h').ended;
-  t.is(rival.status, 1);
-  t.regex(rival.stderr, new RegExp(`state is in use by another job \\(process ${first.child.pid} `));
+  const holder = await sum(folder, 1, '1h').ended;
+  t.is(holder.status, 1);
+  t.regex(holder.stderr, new RegExp(`state is in use by another job \\(process ${first.child.pid} `));
 
   first.child.kill('SIGTERM');
   const stopped = await first.ended;

@@ -44,7 +44,7 @@ export function addLaunchFlags(command: Command): Command {
     .option('--oversubscribe', 'allow more ranks than cores');
   return addHostFlags(command)
     .addOption(
-      new Option('--map-by <unit>', 'fill each host, or deal ranks to hosts in turn').choices(['slot', 'node']),
+      new Option('--map-by <unit>', 'fill each host, or assign ranks to hosts in turn').choices(['slot', 'node']),
     )
     .addOption(new Option('--bind-to <unit>', 'keep each rank on one core').choices(['core', 'none']))
     .option('-x, --export <name[=value]>', 'set a variable in every rank; may be repeated', exportVariable)

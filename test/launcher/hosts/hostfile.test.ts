@@ -45,7 +45,7 @@ test('a hostfile saved by Windows reads the same', (t) => {
   }
 });
 
-for (const [line, complaint] of [
+for (const [line, stderr] of [
   ['b slots=four', /slots must be a whole number.*"four"/],
   ['b slots=0', /"0"/],
   ['b 4', /"4" is not a setting.*slots=N/],
@@ -59,7 +59,7 @@ for (const [line, complaint] of [
   test(`the bad line "${line}" is named by its number`, (t) => {
     const { message } = t.throws(() => parseHostfile(`# hosts\na\n${line}\n`, 'hosts.txt'), { code: 'usage' });
     t.regex(message, /^hosts.txt, line 3: /);
-    t.regex(message, complaint);
+    t.regex(message, stderr);
   });
 }
 

@@ -19,8 +19,8 @@ test('a dial passes over other hosts and other jobs that answer, and finds the o
   const right = await listenAs(t, 'secret', 'b');
   const key = linkKey('secret', 'b');
   await t.throwsAsync(dialSecurely(key, wrong, 20_000), { message: /someone else answered.*someone else answered/ });
-  const { link, endpoint } = await dialSecurely(key, [...wrong, right], 20_000);
-  t.is(endpoint, right);
+  const link = await dialSecurely(key, [...wrong, right], 20_000);
+  t.is(link.remotePort, right.port);
   t.is(String(await once(link, 'data')), 'b');
 });
 
@@ -28,7 +28,7 @@ test('junk does not disturb a listener', async (t) => {
   const endpoint = await listenAs(t, 'secret', 'a');
   const stranger = connect(endpoint).on('error', () => {});
   await new Promise((resolve) => stranger.end('GET / HTTP/1.0\r\n\r\n').resume().on('close', resolve));
-  const { link } = await dialSecurely(linkKey('secret', 'a'), [endpoint], 20_000);
+  const link = await dialSecurely(linkKey('secret', 'a'), [endpoint], 20_000);
   t.is(String(await once(link, 'data')), 'a');
 });
 

@@ -1,5 +1,5 @@
 import type { Command, OptionValues } from 'commander';
-import { type Checkup, checkHosts, type HostReport } from '../../../../launcher/cluster/diagnosis.ts';
+import { checkHosts, type Diagnosis, type HostReport } from '../../../../launcher/cluster/diagnosis.ts';
 import { formatBytes } from '../../../byte-size.ts';
 import type { Grid } from '../../../report/blocks.ts';
 import { colorsFor } from '../../../report/terminal/colors.ts';
@@ -23,7 +23,7 @@ function hostTable(hosts: HostReport[]): Grid {
   };
 }
 
-function linkTable({ links }: Checkup): Grid {
+function linkTable({ links }: Diagnosis): Grid {
   return {
     kind: 'table',
     columns: ['from', 'to', 'address', 'round trip', 'bandwidth'],
@@ -63,10 +63,10 @@ function hints(hosts: HostReport[]): string[] {
   ];
 }
 
-async function describe(checkup: Checkup): Promise<string> {
-  const { hosts, problems } = checkup;
+async function describe(diagnosis: Diagnosis): Promise<string> {
+  const { hosts, problems } = diagnosis;
   const colors = colorsFor(process.stdout);
-  const tables = [hostTable(hosts), linkTable(checkup)].filter((table) => table.rows.length > 0);
+  const tables = [hostTable(hosts), linkTable(diagnosis)].filter((table) => table.rows.length > 0);
   const verdict =
     problems.length === 0 ? `${counted(hosts.length, 'host')} ready` : counted(problems.length, 'problem');
   const remarks = [
@@ -81,8 +81,8 @@ export function declare(command: Command): void {
     .option('--json', 'print the findings as one JSON object')
     .addHelpText('after', '\nExample:\n  rankwise doctor --hostfile hosts.txt')
     .action(async (flags: OptionValues) => {
-      const checkup = await checkHosts(readLaunchFlags(flags));
-      console.log(flags.json ? JSON.stringify(checkup) : await describe(checkup));
-      if (checkup.problems.length > 0) process.exitCode = 1;
+      const diagnosis = await checkHosts(readLaunchFlags(flags));
+      console.log(flags.json ? JSON.stringify(diagnosis) : await describe(diagnosis));
+      if (diagnosis.problems.length > 0) process.exitCode = 1;
     });
 }

@@ -1,14 +1,14 @@
 import { join } from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { batchScript } from '../../../../launcher/schedulers/batch-script.ts';
-import { SCHEDULER_NAMES, type SchedulerName } from '../../../../launcher/schedulers/scheduler.ts';
+import { SCHEDULERS } from '../../../../launcher/schedulers/detect.ts';
 import { chooseScheduler, submitScript } from '../../../../launcher/schedulers/submit.ts';
 import { RankwiseError } from '../../../errors.ts';
 import { packageRoot } from '../../../package-root.ts';
 import { byteSize, duration, wholeNumber } from '../../flags/values.ts';
 
 interface SubmitFlags {
-  scheduler?: SchedulerName;
+  scheduler?: string;
   nodes: number;
   ranksPerNode?: number;
   time?: number;
@@ -81,7 +81,7 @@ export function declare(command: Command): void {
   const append = (value: string, earlier: string[] = []): string[] => [...earlier, value];
   command
     .argument('<command...>', 'what to run in the job, such as: run script.ts')
-    .addOption(new Option('--scheduler <name>', 'default: the one that is installed').choices(SCHEDULER_NAMES))
+    .addOption(new Option('--scheduler <name>', 'default: the one that is installed').choices(Object.keys(SCHEDULERS)))
     .option('--nodes <count>', 'how many nodes', wholeNumber(1), 1)
     .option('-N, --ranks-per-node <count>', 'default: whole nodes on Slurm, 1 elsewhere', wholeNumber(1))
     .option('--time <limit>', 'the time limit, such as 90m or 01:30:00', timeLimit)
