@@ -5,11 +5,12 @@ import { basename, dirname } from 'node:path';
 import { type BuildOptions, build } from 'esbuild';
 import { buildChunks } from './build-chunks.ts';
 import { buildKernels } from './build-kernels.ts';
+import { buildProto } from './build-proto.ts';
 import { thirdPartyNotices } from './licenses.ts';
 import { wireTypes } from './wire-types.ts';
 
 /** The library's modules: `rankwise` is `index`, and `rankwise/NAME` is NAME. package.json lists them too. */
-const ENTRY_POINTS = { index: 'src/index.ts', linalg: 'src/exports/linalg.ts', random: 'src/exports/random.ts' };
+const ENTRY_POINTS = { index: 'src/index.ts' };
 
 /** Each file in src/bin/ is a program of its own: dist/NAME.js. */
 const PROGRAMS = readdirSync('src/bin').map((file) => basename(file, '.ts'));
@@ -52,6 +53,7 @@ async function buildAlone(entryPoint: string, outfile: string, options: BuildOpt
 }
 
 await buildKernels();
+await buildProto();
 for (const name of readdirSync('dist'))
   if (name !== 'kernels' && name !== 'types') rmSync(`dist/${name}`, { recursive: true });
 const programs = Object.fromEntries(PROGRAMS.map((name) => [name, `src/bin/${name}.ts`]));

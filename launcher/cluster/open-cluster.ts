@@ -1,5 +1,5 @@
 // Gets a cluster ready for a job: starts the agents, places the ranks, and finds the routes between hosts.
-import { TLS_NAME } from '../../src/comm/transport/grpc/link-setup.ts';
+import { TLS_NAME } from '../../src/comm/transport/transport.ts';
 import { RankwiseError } from '../../src/errors.ts';
 import type { Host } from '../hosts/host.ts';
 import { type Capacity, placeRanks } from '../hosts/placement.ts';

@@ -2,7 +2,7 @@
 // rank, so that the rank inherits the cores and limits that were set for that task.
 import { createHash, randomBytes } from 'node:crypto';
 import type { Socket } from 'node:net';
-import { TLS_NAME } from '../../src/comm/transport/grpc/link-setup.ts';
+import { TLS_NAME } from '../../src/comm/transport/transport.ts';
 import { RankwiseError } from '../../src/errors.ts';
 import { detectTask, type Task } from '../../src/runtime/task.ts';
 import type { Site, SiteOptions } from '../hosts/site.ts';

@@ -117,7 +117,7 @@ export class Supervisor {
         break;
       }
       case 'invite':
-        this.introduce(rank, message.receiver, message.port);
+        this.introduce(rank, message);
         break;
       case 'idle':
         this.deadlockWatch.idle(rank, message);
@@ -157,12 +157,10 @@ export class Supervisor {
     return `rank ${rank} on ${hostNameOf(this.setup.site, rank)}`;
   }
 
-  private introduce(sender: number, receiver: number, port: number): void {
+  private introduce(sender: number, { receiver, port, transport, detail }: Upward & { kind: 'invite' }): void {
     const { hosts, addressOf } = this.setup.site;
-    this.toRank(
-      { kind: 'dial', sender, address: port === 0 ? '' : addressOf(hosts[receiver], hosts[sender], port) },
-      receiver,
-    );
+    const address = port === 0 ? '' : addressOf(hosts[receiver], hosts[sender], port);
+    this.toRank({ kind: 'dial', sender, address, transport, detail }, receiver);
   }
 
   private async serve({ id, service, argument }: Upward & { kind: 'call' }, rank: number): Promise<void> {
