@@ -1,4 +1,4 @@
-// The steps of consensus ADMM that treat each place alone; src/algorithms/admm/kernels/consensus.ts says what they compute.
+// The steps of consensus ADMM that treat each place alone; src/algorithms/admm/solvers/consensus/vector-steps.ts says what they compute.
 
 /** A weight that moves a row's score by less than this share of the scores' scale counts as near zero. */
 const SMALL_EFFECT: f64 = 1.0 / 3;

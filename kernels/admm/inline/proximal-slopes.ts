@@ -1,5 +1,5 @@
 // For each built-in loss of admm, the slope s with s = gradient(y, score − reach·s). The codes are those of
-// `SWEPT_LOSSES` in src/algorithms/admm/kernels/row-walker.ts.
+// `SWEPT_LOSSES` in src/algorithms/admm/solvers/consensus/dual-ascent.ts.
 const LOGISTIC = 0;
 const SQUARED = 1;
 const MOST_STEPS = 100;

@@ -1,4 +1,4 @@
-// The operations of dual coordinate ascent on one row; src/algorithms/admm/kernels/row-walker.ts says what they compute.
+// The operations of dual coordinate ascent on one row; src/algorithms/admm/solvers/consensus/dual-ascent.ts says what they compute.
 //
 // Each column has a record of 32 bytes, so an entry touches one cache line: x, z, the inverse of its metric,
 // and its slot. Columns with a slot are gathered into one dense, centred row, and their x and z here are 0.

@@ -1,6 +1,6 @@
 import { RankwiseError } from '../../errors.ts';
 import type { FitControls } from '../fit-controls.ts';
-import { LOSSES, type Loss, type LossName } from './loss.ts';
+import { LOSSES, type Loss, type LossName } from './losses/loss.ts';
 
 /** `balanced` gives every class the same total weight. A label that is not listed has the weight 1. */
 export type ClassWeight = 'balanced' | Readonly<Record<number, number>>;

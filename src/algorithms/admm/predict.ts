@@ -1,10 +1,10 @@
 import type { Design } from '../../features/design.ts';
 import { binsOf, gather } from '../../linalg/dense/vectors.ts';
-import { type AdmmMatrix, storeMatrix } from './data.ts';
-import type { Loss, LossName } from './loss.ts';
+import { type AdmmMatrix, storeMatrix } from './problem/data.ts';
+import type { Loss, LossName } from './losses/loss.ts';
 import { lossNamed } from './options.ts';
-import { type LinearModel, scoresOf } from './problem.ts';
-import { valuesOf } from './row-losses.ts';
+import { type LinearModel, scoresOf } from './problem/problem.ts';
+import { valuesOf } from './losses/row-losses.ts';
 
 /** All that predicting needs of a fit. */
 export interface AdmmModel {

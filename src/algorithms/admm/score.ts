@@ -4,7 +4,7 @@ import type { Design } from '../../features/design.ts';
 import { positionsIn } from '../../linalg/dense/vectors.ts';
 import { type RegressionScores, scoresOf } from '../linear/errors-of-fit.ts';
 import { type ClassifierScores, type PrecisionRecall, ratio, scoreClassifier } from '../metrics/classifier.ts';
-import { type AdmmData, whereWeighted, withData } from './data.ts';
+import { type AdmmData, whereWeighted, withData } from './problem/data.ts';
 import { lossNamed } from './options.ts';
 import { type AdmmModel, predictAdmm } from './predict.ts';
 

@@ -1,5 +1,5 @@
 // Reads the files of `rankwise admm`, LIBSVM or tables, into one form.
-import { type AdmmData, storeDesign } from '../../algorithms/admm/data.ts';
+import { type AdmmData, storeDesign } from '../../algorithms/admm/problem/data.ts';
 import type { Communicator } from '../../communicator.ts';
 import { onRoot } from '../../data/files/first-fault.ts';
 import { readHead } from '../../data/files/head.ts';

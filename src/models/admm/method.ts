@@ -1,10 +1,10 @@
-import { countClasses } from '../../algorithms/admm/classes.ts';
-import { deviationOf, surveyColumns } from '../../algorithms/admm/column-survey.ts';
-import { type AdmmData, withData } from '../../algorithms/admm/data.ts';
+import { countClasses } from '../../algorithms/admm/problem/classes.ts';
+import { deviationOf, surveyColumns } from '../../algorithms/admm/problem/column-statistics.ts';
+import { type AdmmData, withData } from '../../algorithms/admm/problem/data.ts';
 import { type AdmmFit, fitAdmm } from '../../algorithms/admm/fit.ts';
 import type { ClassWeight } from '../../algorithms/admm/options.ts';
 import { predictAdmm } from '../../algorithms/admm/predict.ts';
-import type { LinearModel } from '../../algorithms/admm/problem.ts';
+import type { LinearModel } from '../../algorithms/admm/problem/problem.ts';
 import { type AdmmScores, scoreAdmm } from '../../algorithms/admm/score.ts';
 import type { FittedSample } from '../../algorithms/linear/errors-of-fit.ts';
 import type { Communicator } from '../../communicator.ts';

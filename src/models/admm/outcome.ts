@@ -1,10 +1,10 @@
 // What passes between the launcher and the ranks of `rankwise admm`.
-import type { HeldOutLoss } from '../../algorithms/admm/cross-validation.ts';
-import type { LossName } from '../../algorithms/admm/loss.ts';
+import type { HeldOutLoss } from '../../algorithms/admm/path/cross-validation.ts';
+import type { LossName } from '../../algorithms/admm/losses/loss.ts';
 import type { AdmmOptions } from '../../algorithms/admm/options.ts';
 import type { AdmmModel } from '../../algorithms/admm/predict.ts';
 import type { ClassScores, MulticlassScores } from '../../algorithms/admm/score.ts';
-import type { AdmmRound } from '../../algorithms/admm/solver.ts';
+import type { AdmmRound } from '../../algorithms/admm/solvers/solver.ts';
 import type { FitStatus } from '../../algorithms/fit-controls.ts';
 import type { FittedSample, RegressionScores } from '../../algorithms/linear/errors-of-fit.ts';
 import type { ClassifierScores } from '../../algorithms/metrics/classifier.ts';

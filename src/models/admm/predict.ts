@@ -1,8 +1,8 @@
 // `rankwise predict` for admm: a probability, score or prediction for each row, and its class if it has one.
-import type { AdmmMatrix } from '../../algorithms/admm/data.ts';
-import { LOSSES } from '../../algorithms/admm/loss.ts';
+import type { AdmmMatrix } from '../../algorithms/admm/problem/data.ts';
+import { LOSSES } from '../../algorithms/admm/losses/loss.ts';
 import { predictAdmm } from '../../algorithms/admm/predict.ts';
-import type { LinearModel } from '../../algorithms/admm/problem.ts';
+import type { LinearModel } from '../../algorithms/admm/problem/problem.ts';
 import { scanLibsvm } from '../../data/formats/libsvm/read-libsvm.ts';
 import { HIGHEST_INDEX } from '../../data/formats/libsvm/scanner.ts';
 import { openSources } from '../../data/formats/sources.ts';

@@ -1,5 +1,5 @@
 import test from 'ava';
-import * as steps from '../../../src/algorithms/admm/kernels/consensus.ts';
+import * as steps from '../../../src/algorithms/admm/solvers/consensus/vector-steps.ts';
 import { Workspace } from '../../../src/linalg/memory/heap.ts';
 import { normalAt, uniformAt } from '../../../src/linalg/random.ts';
 

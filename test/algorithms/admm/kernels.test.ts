@@ -3,9 +3,9 @@ import {
   logisticCurvatures,
   logisticProbabilities,
   totalLogisticLoss,
-} from '../../../src/algorithms/admm/kernels/logistic-loss.ts';
-import { RowWalker, SWEPT_LOSSES } from '../../../src/algorithms/admm/kernels/row-walker.ts';
-import { LOSSES } from '../../../src/algorithms/admm/loss.ts';
+} from '../../../src/algorithms/admm/losses/logistic-kernel.ts';
+import { RowWalker, SWEPT_LOSSES } from '../../../src/algorithms/admm/solvers/consensus/dual-ascent.ts';
+import { LOSSES } from '../../../src/algorithms/admm/losses/loss.ts';
 import { SubsetCholesky } from '../../../src/linalg/dense/subset-cholesky.ts';
 import { Workspace } from '../../../src/linalg/memory/heap.ts';
 import { multiplyBlocks, summariseColumns } from '../../../src/linalg/sparse/sparse-blocks.ts';

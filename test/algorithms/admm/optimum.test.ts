@@ -2,7 +2,7 @@ import test from 'ava';
 import fc from 'fast-check';
 import ndarray from 'ndarray';
 import { fitAdmm } from '../../../src/algorithms/admm/fit.ts';
-import { LOSSES } from '../../../src/algorithms/admm/loss.ts';
+import { LOSSES } from '../../../src/algorithms/admm/losses/loss.ts';
 import { SubsetCholesky } from '../../../src/linalg/dense/subset-cholesky.ts';
 import { heapBytesInUse } from '../../../src/linalg/memory/heap.ts';
 import { runInProcess } from '../../../src/runtime/in-process.ts';

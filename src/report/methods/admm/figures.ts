@@ -1,4 +1,4 @@
-import type { AdmmRound } from '../../../algorithms/admm/solver.ts';
+import type { AdmmRound } from '../../../algorithms/admm/solvers/solver.ts';
 import type { AdmmDetails, AdmmOutcome, AdmmResult, AdmmSettings } from '../../../models/admm/outcome.ts';
 import { effectName, type SizedTerm, termsByModel } from '../../../models/admm/terms.ts';
 import { grouped } from '../../../wording.ts';

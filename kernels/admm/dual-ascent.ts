@@ -1,4 +1,4 @@
-// Passes over a block of rows for dual coordinate ascent; src/algorithms/admm/kernels/row-walker.ts says what they compute.
+// Passes over a block of rows for dual coordinate ascent; src/algorithms/admm/solvers/consensus/dual-ascent.ts says what they compute.
 import { proximalSlope } from './inline/proximal-slopes';
 import {
   addOuterProduct,

@@ -1,7 +1,7 @@
 // The best model with no features: where a fit starts, and what gives it a sense of scale.
-import type { Communicator } from '../../communicator.ts';
-import { RankwiseError } from '../../errors.ts';
-import { binsOf, tallyGroups } from '../../linalg/dense/vectors.ts';
+import type { Communicator } from '../../../communicator.ts';
+import { RankwiseError } from '../../../errors.ts';
+import { binsOf, tallyGroups } from '../../../linalg/dense/vectors.ts';
 import type { Problem } from './problem.ts';
 
 const MOST_STEPS = 200;

@@ -1,7 +1,7 @@
 // A loss over all of a rank's rows. The logistic one, whose exponentials are dear, goes to a kernel.
-import { logisticCurvatures, logisticProbabilities, totalLogisticLoss } from './kernels/logistic-loss.ts';
+import { logisticCurvatures, logisticProbabilities, totalLogisticLoss } from './logistic-kernel.ts';
 import { curvatureOf, LOSSES, type Loss } from './loss.ts';
-import type { Problem } from './problem.ts';
+import type { Problem } from '../problem/problem.ts';
 
 /** Σ weight·loss. The scores and the problem's vectors are on the heap. */
 export function totalLoss({ y, weights, loss }: Problem, scores: Float64Array): number {

@@ -1,11 +1,11 @@
 // Walks over sparse rows one at a time, for dual coordinate ascent, which updates a vector after each row.
-import { cholesky, choleskyInverse } from '../../../linalg/dense/cholesky.ts';
-import { cloneMatrix, copyMatrix, matrixOf } from '../../../linalg/dense/matrix.ts';
-import { withScratch } from '../../../linalg/dense/vectors.ts';
-import type { Workspace } from '../../../linalg/memory/heap.ts';
-import { lazyKernel } from '../../../linalg/memory/kernel.ts';
-import type { SparseRows } from '../../../linalg/sparse/sparse-rows.ts';
-import { weightedDistance } from './consensus.ts';
+import { cholesky, choleskyInverse } from '../../../../linalg/dense/cholesky.ts';
+import { cloneMatrix, copyMatrix, matrixOf } from '../../../../linalg/dense/matrix.ts';
+import { withScratch } from '../../../../linalg/dense/vectors.ts';
+import type { Workspace } from '../../../../linalg/memory/heap.ts';
+import { lazyKernel } from '../../../../linalg/memory/kernel.ts';
+import type { SparseRows } from '../../../../linalg/sparse/sparse-rows.ts';
+import { weightedDistance } from './vector-steps.ts';
 
 const kernel = lazyKernel<{
   bindRows(starts: number, indices: number, values: number): void;
@@ -20,7 +20,7 @@ const kernel = lazyKernel<{
   loadRecords(columns: number, dense: number, places: number): void;
   unloadRecords(columns: number, dense: number, places: number): void;
   takeSums(columns: number, dense: number, places: number, width: number, sums: number): void;
-}>('admm/row-walk');
+}>('admm/dual-ascent');
 
 /** The losses that `sweep` knows. */
 export const SWEPT_LOSSES = ['logistic', 'squared', 'hinge'] as const;

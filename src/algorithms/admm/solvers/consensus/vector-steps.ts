@@ -1,6 +1,6 @@
 // The steps of consensus ADMM that treat each place alone. All vectors are on the heap, with one number for each
 // place, and a step that takes `from` leaves out the places before it.
-import { lazyKernel } from '../../../linalg/memory/kernel.ts';
+import { lazyKernel } from '../../../../linalg/memory/kernel.ts';
 
 type Step =
   | 'weightedDistance'

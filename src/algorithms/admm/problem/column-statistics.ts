@@ -1,7 +1,7 @@
-import type { Communicator } from '../../communicator.ts';
-import { RankwiseError } from '../../errors.ts';
-import { distinct, gather, positionsBeyond, positionsIn } from '../../linalg/dense/vectors.ts';
-import { summariseColumns } from '../../linalg/sparse/sparse-blocks.ts';
+import type { Communicator } from '../../../communicator.ts';
+import { RankwiseError } from '../../../errors.ts';
+import { distinct, gather, positionsBeyond, positionsIn } from '../../../linalg/dense/vectors.ts';
+import { summariseColumns } from '../../../linalg/sparse/sparse-blocks.ts';
 import type { Problem } from './problem.ts';
 
 /** The non-zero cells, on all ranks, of the columns that vary. */

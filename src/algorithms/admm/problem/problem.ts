@@ -1,5 +1,5 @@
-import { multiplyBlocks, type SparseBlocks } from '../../linalg/sparse/sparse-blocks.ts';
-import type { Loss } from './loss.ts';
+import { multiplyBlocks, type SparseBlocks } from '../../../linalg/sparse/sparse-blocks.ts';
+import type { Loss } from '../losses/loss.ts';
 
 /** One rank's part of Σ weight·loss(y, x·w + b). */
 export interface Problem {

@@ -1,10 +1,10 @@
 // The classes of a target, their weights, and folds that keep their shares.
-import type { Communicator } from '../../communicator.ts';
-import { RankwiseError } from '../../errors.ts';
-import { checkFolds, foldDealer } from '../../features/split/splits.ts';
-import { distinct, positionsIn, tallyGroups } from '../../linalg/dense/vectors.ts';
+import type { Communicator } from '../../../communicator.ts';
+import { RankwiseError } from '../../../errors.ts';
+import { checkFolds, foldDealer } from '../../../features/split/splits.ts';
+import { distinct, positionsIn, tallyGroups } from '../../../linalg/dense/vectors.ts';
 import { type AdmmData, type StoredData, whereWeighted } from './data.ts';
-import type { ClassWeight } from './options.ts';
+import type { ClassWeight } from '../options.ts';
 
 export const MOST_CLASSES = 1000;
 

@@ -1,11 +1,11 @@
 // From the rows and the options to the problems that are solved: one, or one for each class against the rest.
-import type { Communicator } from '../../communicator.ts';
-import { RankwiseError } from '../../errors.ts';
-import { gather, positionsBeyond, positionsIn, productsOf } from '../../linalg/dense/vectors.ts';
+import type { Communicator } from '../../../communicator.ts';
+import { RankwiseError } from '../../../errors.ts';
+import { gather, positionsBeyond, positionsIn, productsOf } from '../../../linalg/dense/vectors.ts';
 import { classFactors, countClasses, dealFolds, type Folds } from './classes.ts';
 import type { StoredData } from './data.ts';
-import type { Loss } from './loss.ts';
-import { type AdmmOptions, lossNamed } from './options.ts';
+import type { Loss } from '../losses/loss.ts';
+import { type AdmmOptions, lossNamed } from '../options.ts';
 import type { Penalty, Problem } from './problem.ts';
 
 const THRESHOLD_FOLDS = 5;

@@ -1,7 +1,7 @@
 // When to stop. The duals give a lower bound on the objective of every model within some radius of z; see
 // `SharedModel.lowerBound`. Without the radius there would be no bound for a fit with no penalty.
-import type { Workspace } from '../../linalg/memory/heap.ts';
-import type { Metric } from './kernels/row-walker.ts';
+import type { Workspace } from '../../../../linalg/memory/heap.ts';
+import type { Metric } from './dual-ascent.ts';
 import { squaredDistance } from './metric.ts';
 
 /** The rounds after this share of them count as recent. */

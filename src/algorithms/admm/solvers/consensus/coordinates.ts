@@ -8,11 +8,11 @@ import {
   positionsIn,
   productsOf,
   rootsOfRatios,
-} from '../../linalg/dense/vectors.ts';
-import { type Columns, deviationOf } from './column-survey.ts';
-import type { PlacePenalties } from './kernels/consensus.ts';
-import type { Layout } from './kernels/row-walker.ts';
-import type { LinearModel, Penalty, Problem } from './problem.ts';
+} from '../../../../linalg/dense/vectors.ts';
+import { type Columns, deviationOf } from '../../problem/column-statistics.ts';
+import type { PlacePenalties } from './vector-steps.ts';
+import type { Layout } from './dual-ascent.ts';
+import type { LinearModel, Penalty, Problem } from '../../problem/problem.ts';
 
 export interface Coordinates extends Layout {
   /** The size of a typical non-zero cell at each place, after its shift. */

@@ -1,13 +1,13 @@
 // Runs rounds until the objective is close enough to the best, for one penalty after another.
-import type { Communicator } from '../../communicator.ts';
-import { RankwiseError } from '../../errors.ts';
-import { Workspace } from '../../linalg/memory/heap.ts';
-import { surveyColumns } from './column-survey.ts';
-import { Coupling } from './coupling.ts';
-import { RowWalker } from './kernels/row-walker.ts';
-import { fitNullModel, type NullModel } from './null-model.ts';
-import { interceptOnly, type LinearModel, type Penalty, type Problem, scoresOf } from './problem.ts';
-import { Rounds, type Standing } from './rounds.ts';
+import type { Communicator } from '../../../communicator.ts';
+import { RankwiseError } from '../../../errors.ts';
+import { Workspace } from '../../../linalg/memory/heap.ts';
+import { surveyColumns } from '../problem/column-statistics.ts';
+import { Coupling } from './consensus/dense-block.ts';
+import { RowWalker } from './consensus/dual-ascent.ts';
+import { fitNullModel, type NullModel } from '../problem/null-model.ts';
+import { interceptOnly, type LinearModel, type Penalty, type Problem, scoresOf } from '../problem/problem.ts';
+import { Rounds, type Standing } from './consensus/iterates.ts';
 
 /** Below this share of the objective with no features, what is left is rounding. */
 const NEGLIGIBLE = 1e-12;

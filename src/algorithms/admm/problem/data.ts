@@ -1,15 +1,15 @@
 // The forms in which a script may give its rows, and the one form in which a fit reads them.
 import type { NdArray } from 'ndarray';
-import type { Communicator } from '../../communicator.ts';
-import { onEveryRank } from '../../data/files/first-fault.ts';
-import { MemoryBudget } from '../../data/store/block-store.ts';
-import { SparseStore } from '../../data/store/sparse-store.ts';
-import { RankwiseError } from '../../errors.ts';
-import type { Design } from '../../features/design.ts';
-import { sparseBlocks } from '../../features/sparse-blocks.ts';
-import { firstOutside, gather, positionsBeyond } from '../../linalg/dense/vectors.ts';
-import type { SparseBlocks } from '../../linalg/sparse/sparse-blocks.ts';
-import { checkSparseRows, type SparseRows, sliceSparseRows, sparseRowsFrom } from '../../linalg/sparse/sparse-rows.ts';
+import type { Communicator } from '../../../communicator.ts';
+import { onEveryRank } from '../../../data/files/first-fault.ts';
+import { MemoryBudget } from '../../../data/store/block-store.ts';
+import { SparseStore } from '../../../data/store/sparse-store.ts';
+import { RankwiseError } from '../../../errors.ts';
+import type { Design } from '../../../features/design.ts';
+import { sparseBlocks } from '../../../features/sparse-blocks.ts';
+import { firstOutside, gather, positionsBeyond } from '../../../linalg/dense/vectors.ts';
+import type { SparseBlocks } from '../../../linalg/sparse/sparse-blocks.ts';
+import { checkSparseRows, type SparseRows, sliceSparseRows, sparseRowsFrom } from '../../../linalg/sparse/sparse-rows.ts';
 
 const BLOCK_ENTRIES = 1 << 16;
 

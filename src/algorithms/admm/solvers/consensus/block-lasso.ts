@@ -1,5 +1,5 @@
-import { SubsetCholesky } from '../../linalg/dense/subset-cholesky.ts';
-import type { PlacePenalties } from './kernels/consensus.ts';
+import { SubsetCholesky } from '../../../../linalg/dense/subset-cholesky.ts';
+import type { PlacePenalties } from './vector-steps.ts';
 
 /**
  * Soft thresholding for coordinates that the metric couples: a small lasso, solved exactly by an active-set method.

@@ -1,17 +1,17 @@
 // Consensus ADMM in one set of coordinates. In a round every rank solves its proximal problem, one allreduce adds
 // up their pulls, and every rank soft-thresholds to the same z.
-import type { Communicator } from '../../communicator.ts';
-import { positionsBeyond } from '../../linalg/dense/vectors.ts';
-import type { Workspace } from '../../linalg/memory/heap.ts';
+import type { Communicator } from '../../../../communicator.ts';
+import { positionsBeyond } from '../../../../linalg/dense/vectors.ts';
+import type { Workspace } from '../../../../linalg/memory/heap.ts';
 import { type Coordinates, modelAt, penaltiesAt, pointOf } from './coordinates.ts';
-import { penaltyValue } from './kernels/consensus.ts';
-import { LocalProblem } from './local-problem.ts';
+import { penaltyValue } from './vector-steps.ts';
+import { LocalProblem } from './x-update.ts';
 import { Metrics, squaredDistance } from './metric.ts';
-import type { NullModel } from './null-model.ts';
-import { Pace } from './pace.ts';
-import { interceptOnly, type LinearModel, type Penalty, type Problem } from './problem.ts';
-import { SharedModel } from './shared-model.ts';
-import { Trail } from './stopping.ts';
+import type { NullModel } from '../../problem/null-model.ts';
+import { Pace } from './relaxation.ts';
+import { interceptOnly, type LinearModel, type Penalty, type Problem } from '../../problem/problem.ts';
+import { SharedModel } from './z-update.ts';
+import { Trail } from './radius.ts';
 
 /** The curvature that every row gets besides its own, as a share of what the mean loss suggests. */
 const CURVATURE_FLOOR = { smooth: 0.03, kinked: 0.15 };

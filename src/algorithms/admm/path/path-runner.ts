@@ -1,10 +1,10 @@
 // A fit is a fixed sequence of solves: along the path, for each class, on all rows and without each fold. A
 // checkpoint is therefore the list of those that have finished, and the one under way.
-import type { Communicator } from '../../communicator.ts';
-import { Workspace } from '../../linalg/memory/heap.ts';
-import type { FitControls } from '../fit-controls.ts';
-import type { Penalty, Problem } from './problem.ts';
-import { type Solution, Solver, type SolverSettings } from './solver.ts';
+import type { Communicator } from '../../../communicator.ts';
+import { Workspace } from '../../../linalg/memory/heap.ts';
+import type { FitControls } from '../../fit-controls.ts';
+import type { Penalty, Problem } from '../problem/problem.ts';
+import { type Solution, Solver, type SolverSettings } from '../solvers/solver.ts';
 
 interface SavedSolves {
   finished: Solution[];

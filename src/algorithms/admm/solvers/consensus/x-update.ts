@@ -3,16 +3,16 @@
 // It is solved in the dual, a row at a time. Row i has one number αᵢ, which at the solution is −weight·gradient,
 // and x = v + P⁻¹·g with g = Σ αᵢ·aᵢ. The α carry over from round to round, so one pass is mostly enough. In
 // the paper's terms v = z − u, and g is the multiplier ρ·u.
-import { dot } from '../../linalg/columns/columns.ts';
-import type { Workspace } from '../../linalg/memory/heap.ts';
-import { deriveSeed } from '../../linalg/random.ts';
+import { dot } from '../../../../linalg/columns/columns.ts';
+import type { Workspace } from '../../../../linalg/memory/heap.ts';
+import { deriveSeed } from '../../../../linalg/random.ts';
 import type { Coordinates } from './coordinates.ts';
-import { moveToward } from './kernels/consensus.ts';
-import { type Metric, type RowVectors, RowWalker, SWEPT_LOSSES } from './kernels/row-walker.ts';
-import { LOSSES, searchSlope } from './loss.ts';
+import { moveToward } from './vector-steps.ts';
+import { type Metric, type RowVectors, RowWalker, SWEPT_LOSSES } from './dual-ascent.ts';
+import { LOSSES, searchSlope } from '../../losses/loss.ts';
 import { squaredDistance } from './metric.ts';
-import { type LinearModel, type Problem, scoresOf } from './problem.ts';
-import { totalLoss, weighCurvatures } from './row-losses.ts';
+import { type LinearModel, type Problem, scoresOf } from '../../problem/problem.ts';
+import { totalLoss, weighCurvatures } from '../../losses/row-losses.ts';
 
 const MOST_PASSES = 10;
 /** Steps at right angles add up to their effort; this much more means that they zigzag. */

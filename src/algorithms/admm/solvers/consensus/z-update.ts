@@ -1,8 +1,8 @@
 // The consensus z. Every rank keeps a copy, and updates it to the same bits from the sum of the ranks' pulls.
-import { dot } from '../../linalg/columns/columns.ts';
-import { SubsetCholesky } from '../../linalg/dense/subset-cholesky.ts';
-import type { Workspace } from '../../linalg/memory/heap.ts';
-import { CoupledLasso } from './coupled-lasso.ts';
+import { dot } from '../../../../linalg/columns/columns.ts';
+import { SubsetCholesky } from '../../../../linalg/dense/subset-cholesky.ts';
+import type { Workspace } from '../../../../linalg/memory/heap.ts';
+import { CoupledLasso } from './block-lasso.ts';
 import {
   type Consensus,
   type PlacePenalties,
@@ -12,8 +12,8 @@ import {
   softThreshold,
   squaredResidual,
   takePull,
-} from './kernels/consensus.ts';
-import type { Metric } from './kernels/row-walker.ts';
+} from './vector-steps.ts';
+import type { Metric } from './dual-ascent.ts';
 import { coupledSize } from './metric.ts';
 
 export class SharedModel implements Consensus {

@@ -1,9 +1,9 @@
 // Which columns the metric couples. Correlation among them then costs no rounds, but each round costs more, so a fit
 // starts with what is cheap and couples more once the rounds so far have cost about what a few coupled ones would.
-import { distinct, positionsBeyond, positionsIn, sumOf } from '../../linalg/dense/vectors.ts';
-import type { Columns } from './column-survey.ts';
+import { distinct, positionsBeyond, positionsIn, sumOf } from '../../../../linalg/dense/vectors.ts';
+import type { Columns } from '../../problem/column-statistics.ts';
 import { arrange, type Coordinates } from './coordinates.ts';
-import type { LinearModel, Problem } from './problem.ts';
+import type { LinearModel, Problem } from '../../problem/problem.ts';
 
 const MOST_COUPLED = 1024;
 /** Up to this many columns, all may be coupled. Of more, those filled in this share of the rows. */

@@ -1,7 +1,7 @@
 // Each rank's metric Pᵢ takes the place of the paper's ρ·I. It is ρ times the curvature of the rank's own rows, so
 // the units of a column make no difference, and a rank has no say on a column that it has not seen.
-import type { Communicator } from '../../communicator.ts';
-import type { Workspace } from '../../linalg/memory/heap.ts';
+import type { Communicator } from '../../../../communicator.ts';
+import type { Workspace } from '../../../../linalg/memory/heap.ts';
 import {
   type Consensus,
   lassoStiffness,
@@ -9,8 +9,8 @@ import {
   type Stiffening,
   stiffen,
   weightedDistance,
-} from './kernels/consensus.ts';
-import type { Layout, Metric } from './kernels/row-walker.ts';
+} from './vector-steps.ts';
+import type { Layout, Metric } from './dual-ascent.ts';
 
 /** Keeps the coupled block invertible when columns depend on each other, or a rank has few rows. */
 const RIDGE = 1e-10;
