@@ -7,7 +7,7 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import grpc from '@grpc/grpc-js';
 import { spmd } from 'rankwise';
-import { CHUNK_BYTES } from '../src/comm/frames.ts';
+import { CHUNK_BYTES } from '../src/comm/transport/grpc/frames.ts';
 import { CHANNEL_OPTIONS } from '../src/comm/transport/grpc/link-setup.ts';
 import { formatTiming } from './outcome.ts';
 import { BULK_BYTES, secondsPer } from './seconds-per.ts';

@@ -24,7 +24,7 @@ function addType(type: protobuf.Type, types: WireTypes): void {
   types[type.name] ??= type.fieldsArray.map((field) => describe(field, types));
 }
 
-/** Frames are left out: src/comm/frames.ts writes those by hand. */
+/** Frames are left out: src/comm/transport/grpc/frames.ts writes those by hand. */
 export function wireTypes(): WireTypes {
   const root = protobuf.loadSync(['proto/control.proto', 'proto/rank.proto']);
   root.resolveAll();

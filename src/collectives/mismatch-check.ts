@@ -22,7 +22,7 @@ export function mismatchError(sequence: number, calls: Call[]): RankwiseError {
   return new RankwiseError('mismatch', [`ranks disagree on collective number ${sequence + 1}:`, ...lines].join('\n'));
 }
 
-export class Ledger {
+export class MismatchCheck {
   /** Calls that other ranks have made and this one has not, by context and number. */
   private readonly ahead = new Map<string, Call>();
   private readonly own = new Map<string, { latest: number; calls: Call[] }>();

@@ -1,7 +1,8 @@
 // Puts the argument of a reduction in the form that the algorithms work on.
-import { elementsOf, isNdArray, viewOf } from '../comm/ndarrays.ts';
+
 import { clone, copyOf } from '../comm/payload.ts';
 import { RankwiseError } from '../errors.ts';
+import { elementsOf, isNdArray, viewOf } from '../ndarrays.ts';
 import { isTypedArray, type TypedArray, typeOf } from '../typed-array.ts';
 import { arrayReducer, functionReducer, isOperationName, type OperationName, type Reducer } from './reducer.ts';
 

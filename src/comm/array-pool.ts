@@ -1,8 +1,8 @@
 // Spare buffers, so that a loop that exchanges arrays of the same sizes stops allocating after its first round.
 import type { ArrayType, TypedArray } from '../typed-array.ts';
 
-const SMALLEST_BYTES = 1024;
-const MOST_BYTES = 64 * 2 ** 20;
+const MIN_BYTES = 1024;
+const MAX_BYTES = 64 * 2 ** 20;
 
 const spares = new Map<number, ArrayBufferLike[]>();
 let spareBytes = 0;
@@ -11,7 +11,7 @@ let spareBytes = 0;
 export function obtainArray<T extends TypedArray>(type: ArrayType<T>, length: number): T {
   const bytes = length * type.BYTES_PER_ELEMENT;
   // Buffer's allocator skips the zeroing, but stops at 4 GiB.
-  if (bytes < SMALLEST_BYTES || bytes >= 2 ** 32) return new type(length);
+  if (bytes < MIN_BYTES || bytes >= 2 ** 32) return new type(length);
   const spare = spares.get(bytes)?.pop();
   if (spare) spareBytes -= bytes;
   return new type(spare ?? Buffer.allocUnsafeSlow(bytes).buffer, 0, length);
@@ -20,8 +20,8 @@ export function obtainArray<T extends TypedArray>(type: ArrayType<T>, length: nu
 /** Takes back an array from `obtainArray` that nothing refers to any more. */
 export function recycleArray(array: TypedArray): void {
   const bytes = array.byteLength;
-  if (bytes < SMALLEST_BYTES || bytes > MOST_BYTES) return;
-  if (spareBytes + bytes > MOST_BYTES) {
+  if (bytes < MIN_BYTES || bytes > MAX_BYTES) return;
+  if (spareBytes + bytes > MAX_BYTES) {
     spares.clear();
     spareBytes = 0;
   }

@@ -1,27 +1,12 @@
-import { copyInto } from '../typed-array.ts';
 import { type Envelope, envelopeOf, type Label } from './envelope.ts';
-import { type Arrival, Mailbox } from './mailbox.ts';
+import { type Arrival, Mailbox, type MailboxLimit } from './mailbox.ts';
 import { byteLengthOf, type Payload } from './payload.ts';
+import { deliverByCopy } from './transport/in-process.ts';
+import { TRANSPORTS } from './transport/table.ts';
+import type { Inbox, Link, Transport, TransportSetup } from './transport/transport.ts';
 
-/** Carries messages to other ranks, in order for each of them. */
-export interface Transport {
-  /** Resolves when the bytes have left; until then the payload must not change. */
-  send(dest: number, envelope: Envelope, payload: Payload): Promise<void>;
-}
-
-/** Where a transport puts what arrives. */
-export interface Inbox {
-  /** Starts a message, whose parts the transport then fills. Undefined if it was refused and the job is ending. */
-  open(source: number, envelope: Envelope): Arrival | undefined;
-  close(arrival: Arrival): void;
-}
-
-export interface EndpointSetup {
-  rank: number;
-  /** For each rank of the job, the number of its host. */
-  hosts: readonly number[];
-  maxUnreceivedBytes: number;
-  transport: Transport;
+export interface EndpointSetup extends TransportSetup {
+  maxUnreceived: MailboxLimit;
   /** Ends the job. */
   fail(error: Error): void;
 }
@@ -29,6 +14,9 @@ export interface EndpointSetup {
 /** One rank's end of point-to-point messaging, in the ranks of the whole job. */
 export class Endpoint implements Inbox {
   readonly mailbox: Mailbox;
+  /** Those that can work here, in order of preference. */
+  readonly transports = new Map<string, Transport>();
+  private readonly links = new Map<number, Link>();
   /** Messages sent to each rank, this one included. */
   readonly sentTo = new Map<number, number>();
   messagesSent = 0;
@@ -41,7 +29,11 @@ export class Endpoint implements Inbox {
   onArrival: (() => void) | undefined;
 
   constructor(readonly setup: EndpointSetup) {
-    this.mailbox = new Mailbox(setup.rank, setup.maxUnreceivedBytes);
+    this.mailbox = new Mailbox(setup.rank, setup.maxUnreceived);
+    for (const [name, open] of Object.entries(TRANSPORTS)) {
+      const transport = open(setup, this);
+      if (transport) this.transports.set(name, transport);
+    }
   }
 
   send(dest: number, label: Label, payload: Payload): Promise<void> {
@@ -53,7 +45,7 @@ export class Endpoint implements Inbox {
       return Promise.resolve();
     }
     this.bytesSent += byteLengthOf(payload);
-    return this.setup.transport.send(dest, envelope, payload);
+    return (this.links.get(dest) ?? this.connect(dest)).send(envelope, payload);
   }
 
   open(source: number, envelope: Envelope): Arrival | undefined {
@@ -71,12 +63,11 @@ export class Endpoint implements Inbox {
     this.mailbox.close(arrival);
     this.onArrival?.();
   }
-}
 
-/** Delivers a message to an inbox in this process. */
-export function deliverByCopy(inbox: Inbox, source: number, envelope: Envelope, payload: Payload): void {
-  const arrival = inbox.open(source, envelope);
-  if (!arrival) return;
-  for (const [i, part] of payload.parts.entries()) copyInto(arrival.parts[i], part);
-  inbox.close(arrival);
+  private connect(dest: number): Link {
+    let link: Link | undefined;
+    for (const transport of this.transports.values()) link ??= transport.connect(dest);
+    this.links.set(dest, link as Link);
+    return link as Link;
+  }
 }

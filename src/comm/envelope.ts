@@ -26,6 +26,14 @@ export function envelopeOf({ context, tag, signature }: Label, { kind, parts }: 
   return { context, tag, signature, kind, types: parts.map(typeCodeOf), lengths: parts.map((part) => part.length) };
 }
 
+/** Checks an envelope that came from another process. */
+export function checkEnvelope({ context, tag, signature, kind, types, lengths }: Envelope): Envelope {
+  const known = kind >= 0 && kind <= Kind.ndarray && types.length > 0 && types.length === lengths.length;
+  if (known && types.every((type, i) => type in ARRAY_TYPES && Number.isSafeInteger(lengths[i]) && lengths[i] >= 0))
+    return { context, tag, signature, kind, types, lengths };
+  throw new Error('an envelope is malformed');
+}
+
 export function bytesIn({ types, lengths }: Envelope): number {
   let bytes = 0;
   for (let i = 0; i < types.length; i++) bytes += lengths[i] * ARRAY_TYPES[types[i]].BYTES_PER_ELEMENT;

@@ -12,7 +12,13 @@ import { arrayOfCode, type Payload, typeCodeOf } from './payload.ts';
 /** What an unreceived message counts against the limit, beyond its bytes. */
 const BOOKKEEPING_BYTES = 1024;
 /** Bookkeeping lives on the JavaScript heap, which is far smaller than a large host's memory. */
-const MOST_MESSAGES = 2_000_000;
+const MAX_MESSAGES = 2_000_000;
+
+/** The most that unreceived messages may take, and the option by which the user sets it. */
+export interface MailboxLimit {
+  bytes: number;
+  option: string;
+}
 
 /** Which messages a receive takes. Sources are ranks of the whole job. */
 export interface Pattern {
@@ -66,7 +72,7 @@ export class Mailbox {
 
   constructor(
     private readonly rank: number,
-    private readonly limitBytes: number,
+    private readonly limit: MailboxLimit,
   ) {}
 
   /** Starts a message. The caller fills the parts of the result, then calls `close`. */
@@ -146,14 +152,14 @@ export class Mailbox {
 
   private charge(source: number, envelope: Envelope): void {
     this.unreceivedBytes += bytesIn(envelope) + BOOKKEEPING_BYTES;
-    const tooMany = ++this.unreceivedCount > MOST_MESSAGES;
-    if (!tooMany && this.unreceivedBytes <= this.limitBytes) return;
+    const tooMany = ++this.unreceivedCount > MAX_MESSAGES;
+    if (!tooMany && this.unreceivedBytes <= this.limit.bytes) return;
     const latest = envelope.signature || `tag ${envelope.tag}, ${describeContent(envelope)}`;
-    const limit = tooMany ? `${MOST_MESSAGES} messages` : formatBytes(this.limitBytes);
+    const limit = tooMany ? `${MAX_MESSAGES} messages` : formatBytes(this.limit.bytes);
     throw new RankwiseError(
       'limit',
       `rank ${this.rank}'s unreceived messages passed the limit of ${limit} (the latest is from rank ${source}: ${latest}); ` +
-        `receive them sooner, or ${tooMany ? 'send fewer and larger ones' : 'raise --max-unreceived'}`,
+        `receive them sooner, or ${tooMany ? 'send fewer and larger ones' : `raise ${this.limit.option}`}`,
     );
   }
 

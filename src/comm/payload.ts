@@ -2,6 +2,7 @@
 import { Deserializer, Serializer } from 'node:v8';
 import type { NdArray } from 'ndarray';
 import { RankwiseError } from '../errors.ts';
+import { elementsOf, findNdArrays, isNdArray, reviveNdArray, viewOf } from '../ndarrays.ts';
 import {
   ARRAY_TYPES,
   type ArrayType,
@@ -12,7 +13,6 @@ import {
   typeOf,
 } from '../typed-array.ts';
 import { obtainArray } from './array-pool.ts';
-import { elementsOf, findNdArrays, isNdArray, reviveNdArray, viewOf } from './ndarrays.ts';
 
 /** How to read a payload's parts. The numbers are those of `Kind` in proto/rank.proto. */
 export const Kind = { array: 0, number: 1, value: 2, buffer: 3, ndarray: 4 } as const;

@@ -1,10 +1,10 @@
 import type { Readable, Writable } from 'node:stream';
-import { decodeMessage, encodeMessage } from '../comm/protobuf.ts';
+import { rankwise } from '../comm/generated/messages.js';
 import { RankwiseError } from '../errors.ts';
 import type { Downward, Upward } from './control-messages.ts';
 
 /** The limit of Protocol Buffers. */
-const MOST_BYTES = 2 ** 31 - 1;
+const MAX_BYTES = 2 ** 31 - 1;
 const LENGTH_BYTES = 4;
 
 /** Sends a message that is for, or from, one rank. Messages about a whole host say rank 0. */
@@ -13,18 +13,28 @@ export type Receive<Message> = (message: Message, rank: number) => void;
 
 export function controlWriter<Message extends Upward | Downward>(output: Writable): Send<Message> {
   return (message, rank = 0) => {
-    const { pieces, bytes } = encodeMessage('Control', { rank, [message.kind]: message });
-    if (bytes > MOST_BYTES) throw new RankwiseError('limit', 'a result or a checkpoint is over 2 GiB');
+    const bytes = rankwise.Control.encode({ rank, [message.kind]: message }).finish();
+    if (bytes.length > MAX_BYTES) throw new RankwiseError('limit', 'a result or a checkpoint is over 2 GiB');
     const length = Buffer.alloc(LENGTH_BYTES);
-    length.writeUInt32BE(bytes);
-    if (output.writable) output.write(Buffer.concat([length, ...pieces]));
+    length.writeUInt32BE(bytes.length);
+    if (output.writable) output.write(Buffer.concat([length, bytes]));
   };
 }
 
+/** A decoded message as plain objects, whose fields are their own even where they have default values. */
+function withDefaults(value: unknown): unknown {
+  if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) return value;
+  if (Array.isArray(value)) return value.map(withDefaults);
+  const plain: Record<string, unknown> = {};
+  for (const key in value) plain[key] = withDefaults(Reflect.get(value, key));
+  return plain;
+}
+
 function decode<Message>(bytes: Buffer): [Message, number] {
-  const { rank, body, ...bodies } = decodeMessage('Control', bytes);
-  if (typeof body !== 'string') throw new Error('a control message has no body');
-  return [{ ...(bodies[body] as Message), kind: body }, rank as number];
+  const control = rankwise.Control.decode<{ rank: number; body?: string }>(bytes);
+  const kind = control.body;
+  if (kind === undefined) throw new Error('a control message has no body');
+  return [{ ...(withDefaults(Reflect.get(control, kind)) as Message), kind }, control.rank];
 }
 
 /** Passes on each message of a stream. One that is malformed destroys the stream with an error. */

@@ -128,7 +128,7 @@ export type FromAgent =
 
 export type ToRank =
   | ({ kind: 'welcome' } & Welcome)
-  | { kind: 'dial'; sender: number; address: string; transport?: string; detail?: string }
+  | { kind: 'dial'; sender: number; address: string; transport: string; detail: string }
   | { kind: 'probe'; wave: number }
   | { kind: 'drain'; messages: number }
   | { kind: 'release' }
@@ -136,7 +136,7 @@ export type ToRank =
 
 export type FromRank =
   | { kind: 'joined' }
-  | { kind: 'invite'; receiver: number; port: number; transport?: string; detail?: string }
+  | { kind: 'invite'; receiver: number; port: number; transport: string; detail: string }
   | ({ kind: 'idle' } & Idle)
   | { kind: 'done'; dests: number[]; counts: number[] }
   | { kind: 'drained'; warnings: string[]; usage: Usage }

@@ -4,12 +4,12 @@ import { type ErrorCode, RankwiseError } from '../errors.ts';
 import { userFrames } from './call-site.ts';
 import type { Failure } from './control-messages.ts';
 
-const MOST_CAUSES = 5;
+const MAX_CAUSES = 5;
 
 function describe(error: unknown, depth = 0): string {
   if (!(error instanceof Error)) return typeof error === 'string' ? error : inspect(error);
   const cause =
-    error.cause !== undefined && depth < MOST_CAUSES ? `\n  caused by ${describe(error.cause, depth + 1)}` : '';
+    error.cause !== undefined && depth < MAX_CAUSES ? `\n  caused by ${describe(error.cause, depth + 1)}` : '';
   return `${error.name}: ${error.message}${cause}`;
 }
 

@@ -185,13 +185,13 @@ export class GroupCommunicator extends PointToPoint implements Communicator {
   /** Runs one collective, whose messages are tagged with its number in this communicator's sequence. */
   private collective<T>(name: string, args: string, run: (team: Team) => Promise<T>): Promise<T> {
     const { members, hosts, state } = this.group;
-    const { endpoint, ledger, activity } = state;
+    const { endpoint, mismatchCheck, activity } = state;
     const context = this.group.collectiveContext;
     const tag = this.calls++;
     const signature = `${name}(${args})`;
     const site = captureSite();
     try {
-      ledger.enter(context, tag, { rank: endpoint.setup.rank, signature, site });
+      mismatchCheck.enter(context, tag, { rank: endpoint.setup.rank, signature, site });
     } catch (error) {
       endpoint.setup.fail(error as Error);
       throw error;

@@ -1,5 +1,5 @@
 import type { Crossovers } from '../collectives/crossovers.ts';
-import type { Ledger } from '../collectives/mismatch-check.ts';
+import type { MismatchCheck } from '../collectives/mismatch-check.ts';
 import type { Endpoint } from '../comm/endpoint.ts';
 import { RankwiseError } from '../errors.ts';
 import type { Activity } from './activity.ts';
@@ -8,7 +8,7 @@ import type { Activity } from './activity.ts';
 export interface RankState {
   readonly endpoint: Endpoint;
   readonly activity: Activity;
-  readonly ledger: Ledger;
+  readonly mismatchCheck: MismatchCheck;
   readonly crossovers: Crossovers;
 }
 

@@ -1,16 +1,16 @@
 // Many ranks in one process, with the real matching and collectives over a transport that only copies.
 import { totalmem } from 'node:os';
 import type { Crossovers } from '../collectives/crossovers.ts';
-import { deliverByCopy, type Transport } from '../comm/endpoint.ts';
-import type { Envelope } from '../comm/envelope.ts';
+import type { InProcessJob } from '../comm/transport/transport.ts';
 import type { Communicator } from '../communicator.ts';
 import { RankwiseError } from '../errors.ts';
-import { keepLooking, whenQuiet } from './quiet-process.ts';
+import { option } from '../option-names.ts';
+import { keepChecking, whenQuiet } from './quiet-process.ts';
 import { Rank } from './rank.ts';
 import { stallError } from './stall.ts';
 
-/** A deadlock is declared after this many quiet looks in a row. */
-const QUIET_LOOKS = 3;
+/** A deadlock is declared after this many quiet checks in a row. */
+const QUIET_CHECKS = 3;
 
 export interface InProcessOptions {
   /** For each rank, the number of the host that it pretends to be on. By default all share one. */
@@ -22,10 +22,8 @@ export interface InProcessOptions {
 }
 
 /** What the project's own tests and benchmarks can also set. */
-export interface SimulationOptions extends InProcessOptions {
+export interface SimulationOptions extends InProcessOptions, Pick<InProcessJob, 'onMessage'> {
   crossovers?: Crossovers;
-  /** Sees each message as it is sent. It is held back until the result, if that is a promise, resolves. */
-  onMessage?: (source: number, dest: number, envelope: Envelope) => unknown;
   onFailure?: (error: Error) => void;
 }
 
@@ -33,30 +31,18 @@ function warn(warning: string): void {
   console.error(`rankwise: warning: ${warning}`);
 }
 
-function copyingTransport(source: number, ranks: Rank[], onMessage: SimulationOptions['onMessage']): Transport {
-  const latest = new Map<number, Promise<void>>();
-  return {
-    send(dest, envelope, payload) {
-      const ready = Promise.all([latest.get(dest), onMessage?.(source, dest, envelope)]);
-      const sent = ready.then(() => deliverByCopy(ranks[dest].endpoint, source, envelope, payload));
-      latest.set(dest, sent);
-      return sent;
-    },
-  };
-}
-
 function watchForDeadlock(ranks: Rank[], fail: (error: Error) => void): () => void {
-  let looks = 0;
+  let checks = 0;
   for (const rank of ranks) {
     rank.onActivity = () => {
-      looks = 0;
-      keepLooking();
+      checks = 0;
+      keepChecking();
     };
   }
   return whenQuiet((certain) => {
     const stalls = ranks.map((rank) => rank.stall());
     if (!certain && !stalls.every((stall) => stall.returned || stall.waits.length > 0)) return false;
-    if (certain || ++looks >= QUIET_LOOKS) fail(stallError(stalls));
+    if (certain || ++checks >= QUIET_CHECKS) fail(stallError(stalls));
     return true;
   });
 }
@@ -79,11 +65,9 @@ export async function simulate<T>(
     options.onFailure?.(error);
     reject(error);
   };
-  const ranks: Rank[] = [];
-  for (let rank = 0; rank < size; rank++) {
-    const transport = copyingTransport(rank, ranks, options.onMessage);
-    ranks.push(new Rank({ rank, hosts, maxUnreceivedBytes, crossovers, transport, fail }));
-  }
+  const inProcess: InProcessJob = { inboxOf: (rank) => ranks[rank].endpoint, onMessage: options.onMessage };
+  const maxUnreceived = { bytes: maxUnreceivedBytes, option: option('maxUnreceivedBytes') };
+  const ranks: Rank[] = hosts.map((_, rank) => new Rank({ rank, hosts, maxUnreceived, crossovers, inProcess, fail }));
   const stopWatching = watchForDeadlock(ranks, fail);
   const results = await Promise.race([failure, Promise.all(ranks.map((rank) => rank.run(body)))]).finally(stopWatching);
   for (const warning of ranks.flatMap((rank) => rank.leftovers())) (options.onWarning ?? warn)(warning);

@@ -1,7 +1,6 @@
 import type { Socket } from 'node:net';
 import { totalmem } from 'node:os';
 import { deserialize, serialize } from 'node:v8';
-import { GrpcTransport } from '../comm/transport/grpc/transport.ts';
 import type { Communicator } from '../communicator.ts';
 import { RankwiseError } from '../errors.ts';
 import type { Send } from './control-channel.ts';
@@ -18,7 +17,7 @@ function defaultUnreceivedLimit(hosts: readonly number[], rank: number): number 
 /** A rank that a launcher started: its side of the control protocol. */
 export class LaunchedRank {
   readonly rank: Rank;
-  private readonly transport: GrpcTransport;
+  private loading: Promise<unknown> | undefined;
   private readonly idleWatch: IdleWatch;
   private running = false;
   private wave = 0;
@@ -36,22 +35,20 @@ export class LaunchedRank {
     private readonly send: Send<FromRank>,
   ) {
     const { hosts, secret, tlsKey, tlsCertificate, maxUnreceivedBytes, tracing } = welcome.setup;
-    this.transport = new GrpcTransport({
-      rank,
-      hosts,
-      secret,
-      folder: welcome.folder,
-      tls: tlsKey === '' ? undefined : { key: tlsKey, certificate: tlsCertificate },
-      invite: (receiver, port) => send({ kind: 'invite', receiver, port }),
-      onLost: (peer, cause) => send({ kind: 'linkLost', peer, cause }),
-    });
     this.rank = new Rank({
       rank,
       hosts,
-      maxUnreceivedBytes: maxUnreceivedBytes || defaultUnreceivedLimit(hosts, rank),
+      // Only the command starts such ranks, so the limit is a flag to scripts too.
+      maxUnreceived: { bytes: maxUnreceivedBytes || defaultUnreceivedLimit(hosts, rank), option: '--max-unreceived' },
       tracing,
       hasOwnCore: welcome.hasOwnCore,
-      transport: this.transport,
+      launched: {
+        secret,
+        folder: welcome.folder,
+        tls: tlsKey === '' ? undefined : { key: tlsKey, certificate: tlsCertificate },
+        invite: (invitation) => send({ kind: 'invite', ...invitation }),
+        onLost: (peer, cause) => send({ kind: 'linkLost', peer, cause }),
+      },
       fail: (error) => this.fail(error),
     });
     this.idleWatch = new IdleWatch(socket, () => this.reportIdle());
@@ -61,9 +58,10 @@ export class LaunchedRank {
     };
   }
 
-  /** A job of one rank needs none. */
-  loadTransport(): Promise<unknown> | undefined {
-    return this.welcome.setup.hosts.length > 1 ? this.transport.prepare() : undefined;
+  /** A rank that starts to wait calls this, so that it is ready when the sender is. */
+  loadTransport(): Promise<unknown> {
+    this.loading ??= Promise.all([...this.rank.endpoint.transports.values()].map((each) => each.prepare?.()));
+    return this.loading;
   }
 
   /** Runs the body, and returns once every rank has done so and every message has been delivered. */
@@ -107,7 +105,7 @@ export class LaunchedRank {
     this.idleWatch.wake();
     switch (message.kind) {
       case 'dial':
-        void this.transport.dial(message.sender, message.address, this.rank.endpoint);
+        this.rank.endpoint.transports.get(message.transport)?.accept?.(message.sender, message.detail, message.address);
         break;
       case 'probe':
         this.wave = message.wave;

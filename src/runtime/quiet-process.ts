@@ -2,9 +2,9 @@
 // the event loop alive, so this looks at what is keeping it so; a launched rank has an exact test instead.
 const POLL_MS = 500;
 /** Standard streams and a test runner's channel. */
-const BYSTANDERS = new Set(['PipeWrap', 'TTYWrap', 'MessagePort']);
+const IGNORED_RESOURCES = new Set(['PipeWrap', 'TTYWrap', 'MessagePort']);
 
-/** `certain` is true when the process would otherwise exit. Gives whether it wants another look. */
+/** `certain` is true when the process would otherwise exit. Gives whether it wants another check. */
 type Listener = (certain: boolean) => boolean;
 
 const listeners = new Set<Listener>();
@@ -12,16 +12,16 @@ let timer: NodeJS.Timeout | undefined;
 
 function poll(): void {
   timer?.unref();
-  const quiet = process.getActiveResourcesInfo().every((resource) => BYSTANDERS.has(resource));
-  if (!quiet || [...listeners].map((listener) => listener(false)).includes(true)) keepLooking();
+  const quiet = process.getActiveResourcesInfo().every((resource) => IGNORED_RESOURCES.has(resource));
+  if (!quiet || [...listeners].map((listener) => listener(false)).includes(true)) keepChecking();
 }
 
 function beforeExit(): void {
   for (const listener of listeners) listener(true);
 }
 
-/** Keeps the process alive until the next look, since a test runner fails a test as soon as the event loop empties. */
-export function keepLooking(): void {
+/** Keeps the process alive until the next check, since a test runner fails a test as soon as the event loop empties. */
+export function keepChecking(): void {
   timer?.ref();
 }
 

@@ -1,5 +1,5 @@
 import { CROSSOVERS, type Crossovers } from '../collectives/crossovers.ts';
-import { Ledger } from '../collectives/mismatch-check.ts';
+import { MismatchCheck } from '../collectives/mismatch-check.ts';
 import { Endpoint, type EndpointSetup } from '../comm/endpoint.ts';
 import { describeContent } from '../comm/envelope.ts';
 import type { Communicator } from '../communicator.ts';
@@ -24,7 +24,7 @@ export interface RankSetup extends EndpointSetup {
 export class Rank implements RankState {
   readonly endpoint: Endpoint;
   readonly activity: Activity;
-  readonly ledger = new Ledger();
+  readonly mismatchCheck = new MismatchCheck();
   readonly crossovers: Crossovers;
   /** Called whenever the rank does anything that could end a wait. */
   onActivity: (() => void) | undefined;
@@ -36,7 +36,7 @@ export class Rank implements RankState {
     this.endpoint = new Endpoint(setup);
     this.activity = new Activity(setup.tracing ?? false);
     this.crossovers = setup.crossovers ?? CROSSOVERS;
-    this.endpoint.inspect = (source, envelope) => this.ledger.check(source, envelope);
+    this.endpoint.inspect = (source, envelope) => this.mismatchCheck.check(source, envelope);
     const poller = setup.hasOwnCore ? new Poller(this.activity) : undefined;
     const changed = (): void => {
       poller?.extend();

@@ -79,6 +79,6 @@ test('only messages that are still unreceived count against the limit', async (t
   await runInProcess(1, flood(true), { maxUnreceivedBytes: 2 ** 20 });
   await t.throwsAsync(runInProcess(1, flood(false), { maxUnreceivedBytes: 2 ** 20 }), {
     code: 'limit',
-    message: /1 MiB.*--max-unreceived/,
+    message: /1 MiB.*`maxUnreceivedBytes`/,
   });
 });

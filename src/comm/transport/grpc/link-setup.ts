@@ -1,11 +1,10 @@
 // What both ends of a link between two ranks agree on.
 import { createHmac, timingSafeEqual } from 'node:crypto';
 import { join } from 'node:path';
+import type { LaunchedJob } from '../transport.ts';
 
 export const PULL_PATH = '/rankwise.Rank/Pull';
 export const PROOF_HEADER = 'proof-bin';
-/** The name in a job's certificate, which serves all its hosts. */
-export const TLS_NAME = 'rankwise';
 /** The kernel answers these probes, so a rank that is computing is not taken for dead. */
 export const KEEPALIVE_MS = 5000;
 
@@ -17,14 +16,14 @@ export const CHANNEL_OPTIONS = {
   'grpc.per_rpc_retry_buffer_size': 0,
 };
 
-export interface LinkSetup {
+export interface LinkSetup extends LaunchedJob {
   rank: number;
-  secret: Uint8Array;
-  /** The private folder of this host's Unix sockets. */
-  folder: string;
-  /** PEM. Without them, TCP connections are not encrypted. */
-  tls: { key: string; certificate: string } | undefined;
-  onLost(peer: number, cause: string): void;
+}
+
+/** The Greeting of proto/rank.proto. */
+export interface Greeting {
+  receiver: number;
+  proof: Uint8Array;
 }
 
 export function socketPath({ folder }: LinkSetup, rank: number): string {

@@ -1,8 +1,9 @@
 // The receiving end of a link: one long gRPC call that pulls a sender's frames.
 import { ChannelCredentials, Client, type Metadata } from '@grpc/grpc-js';
-import type { Inbox } from '../../endpoint.ts';
-import { FrameReader } from '../../frames.ts';
-import { encodeGreeting } from './greeting.ts';
+import { rankwise } from '../../generated/messages.js';
+import { type Inbox, TLS_NAME } from '../transport.ts';
+import { noteSpent } from './early-collection.ts';
+import { FrameReader } from './frames.ts';
 import {
   CHANNEL_OPTIONS,
   isSameProof,
@@ -12,9 +13,7 @@ import {
   PULL_PATH,
   proofOf,
   socketPath,
-  TLS_NAME,
 } from './link-setup.ts';
-import { noteSpent } from './scavenge.ts';
 
 /** Enough to fill 10 Gbit/s at a round trip of 10 ms. */
 const WINDOW_BYTES = 16 * 2 ** 20;
@@ -54,7 +53,8 @@ export function pullFrom(setup: LinkSetup, sender: number, address: string, inbo
   });
 
   const greeting = { receiver: setup.rank, proof: proofOf(setup, 'receiver', sender, setup.rank) };
-  const stream = client.makeServerStreamRequest(PULL_PATH, encodeGreeting, (frame: Buffer) => frame, greeting);
+  const encode = (message: object): Buffer => rankwise.Greeting.encode(message).finish() as Buffer;
+  const stream = client.makeServerStreamRequest(PULL_PATH, encode, (frame: Buffer) => frame, greeting);
   const lose = (cause: string): void => {
     stream.removeAllListeners('data').cancel();
     setup.onLost(sender, cause);

@@ -3,10 +3,10 @@
 import { once } from 'node:events';
 import { type AddressInfo, createServer, type Server as Listener, type Socket } from 'node:net';
 import { Metadata, Server, ServerCredentials, type ServerWritableStream, status } from '@grpc/grpc-js';
-import { HEADROOM, type Outbox } from '../../outbox.ts';
-import { decodeGreeting, type Greeting } from './greeting.ts';
+import { rankwise } from '../../generated/messages.js';
 import {
   CHANNEL_OPTIONS,
+  type Greeting,
   isSameProof,
   KEEPALIVE_MS,
   type LinkSetup,
@@ -15,11 +15,12 @@ import {
   proofOf,
   socketPath,
 } from './link-setup.ts';
+import { HEADROOM, type Outbox } from './outbox.ts';
 import { widenSendBuffer } from './send-buffer.ts';
 
-const LONGEST_GREETING = 256;
+const MAX_GREETING_BYTES = 256;
 /** Connections that have proved nothing yet. Past this many, the oldest is dropped. */
-const MOST_STRANGERS = 256;
+const MAX_UNAUTHENTICATED = 256;
 const BULK_BYTES = 200_000;
 
 /**
@@ -39,21 +40,21 @@ function frameInPlace(stream: ServerWritableStream<Greeting, Buffer>): void {
 export class GrpcSender {
   private readonly server = new Server({
     ...CHANNEL_OPTIONS,
-    'grpc.max_receive_message_length': LONGEST_GREETING,
+    'grpc.max_receive_message_length': MAX_GREETING_BYTES,
     'grpc.max_concurrent_streams': 1,
   });
   private local: Promise<Listener> | undefined;
   private remote: Promise<Listener> | undefined;
   /** Unix sockets that still have the system's small buffer. */
   private readonly narrow: Socket[] = [];
-  private readonly strangers = new Map<string, Socket>();
+  private readonly unauthenticated = new Map<string, Socket>();
 
   constructor(
     private readonly setup: LinkSetup,
     private readonly outboxes: ReadonlyMap<number, Outbox>,
   ) {
     const pull = (call: ServerWritableStream<Greeting, Buffer>): void => this.serve(call);
-    this.server.register(PULL_PATH, pull, (frame: Buffer) => frame, decodeGreeting, 'serverStream');
+    this.server.register(PULL_PATH, pull, (frame: Buffer) => frame, rankwise.Greeting.decode, 'serverStream');
   }
 
   /** Listens for ranks of this host, on a Unix socket. */
@@ -75,7 +76,7 @@ export class GrpcSender {
   private async listen(credentials: ServerCredentials, where: { path: string } | { port: 0 }): Promise<Listener> {
     const injector = this.server.createConnectionInjector(credentials);
     const listener = createServer({ noDelay: true, keepAlive: true, keepAliveInitialDelay: KEEPALIVE_MS }, (socket) => {
-      // A broken link shows as a cancelled call; a stranger's errors are of no interest.
+      // A broken link shows as a cancelled call; an unauthenticated connection's errors are of no interest.
       socket.unref().on('error', () => {});
       if ('port' in where) this.admit(socket);
       else this.narrow.push(socket);
@@ -87,12 +88,12 @@ export class GrpcSender {
 
   private admit(socket: Socket): void {
     const peer = `${socket.remoteAddress}:${socket.remotePort}`;
-    this.strangers.set(peer, socket);
-    socket.once('close', () => this.strangers.delete(peer));
-    if (this.strangers.size <= MOST_STRANGERS + this.outboxes.size) return;
-    const [oldest, stranger] = this.strangers.entries().next().value as [string, Socket];
-    this.strangers.delete(oldest);
-    stranger.destroy();
+    this.unauthenticated.set(peer, socket);
+    socket.once('close', () => this.unauthenticated.delete(peer));
+    if (this.unauthenticated.size <= MAX_UNAUTHENTICATED + this.outboxes.size) return;
+    const [oldest, connection] = this.unauthenticated.entries().next().value as [string, Socket];
+    this.unauthenticated.delete(oldest);
+    connection.destroy();
   }
 
   private serve(call: ServerWritableStream<Greeting, Buffer>): void {
@@ -103,7 +104,7 @@ export class GrpcSender {
       call.emit('error', { code: status.UNAUTHENTICATED, details: 'not invited' });
       return;
     }
-    this.strangers.delete(call.getPeer());
+    this.unauthenticated.delete(call.getPeer());
     const headers = new Metadata();
     headers.set(PROOF_HEADER, proofOf(setup, 'sender', setup.rank, receiver));
     call.sendMetadata(headers);

@@ -8,11 +8,11 @@ import { join } from 'node:path';
 import { credentials, loadPackageDefinition, status } from '@grpc/grpc-js';
 import { loadSync } from '@grpc/proto-loader';
 import test from 'ava';
-import { createTlsKeys } from '../../launcher/network/tls-keys.ts';
-import { Endpoint } from '../../src/comm/endpoint.ts';
-import { decode, encode } from '../../src/comm/payload.ts';
-import { proofOf, TLS_NAME } from '../../src/comm/transport/grpc/link-setup.ts';
-import { GrpcTransport } from '../../src/comm/transport/grpc/transport.ts';
+import { createTlsKeys } from '../../../../launcher/network/tls-keys.ts';
+import { Endpoint } from '../../../../src/comm/endpoint.ts';
+import { decode, encode } from '../../../../src/comm/payload.ts';
+import { proofOf } from '../../../../src/comm/transport/grpc/link-setup.ts';
+import { TLS_NAME } from '../../../../src/comm/transport/transport.ts';
 
 const { Rank } = loadPackageDefinition(loadSync('proto/rank.proto')).rankwise;
 
@@ -24,26 +24,17 @@ async function invitation(t, { hosts = [0, 1], tls = undefined, value = 42 } = {
     clearInterval(alive);
     rmSync(folder, { recursive: true });
   });
-  const setup = { hosts, secret: randomBytes(32), folder, tls, onLost() {} };
-  const port = await new Promise((resolve) => {
-    const transport = new GrpcTransport({ ...setup, rank: 0, invite: (_, at) => resolve(at) });
-    new Endpoint({ rank: 0, hosts, maxUnreceivedBytes: 1e9, transport }).send(
-      1,
-      { context: 'c', tag: 0, signature: '' },
-      encode(value),
-    );
+  const setup = { secret: randomBytes(32), folder, tls, onLost() {} };
+  const endpointOf = (rank, changes) =>
+    new Endpoint({ rank, hosts, maxUnreceived: { bytes: 1e9 }, transport: 'grpc', launched: { ...setup, ...changes } });
+  const { port } = await new Promise((invite) => {
+    endpointOf(0, { invite }).send(1, { context: 'c', tag: 0, signature: '' }, encode(value));
   });
   const dial = (changes = {}) =>
     new Promise((resolve, reject) => {
-      const inbox = new Endpoint({ rank: 1, hosts, maxUnreceivedBytes: 1e9 });
-      const transport = new GrpcTransport({
-        ...setup,
-        rank: 1,
-        onLost: (_, cause) => reject(new Error(cause)),
-        ...changes,
-      });
-      transport.dial(0, port ? `127.0.0.1:${port}` : '', inbox);
-      inbox.mailbox.receive({ context: 'c', source: 0, tag: 0 }).then((arrival) => resolve(decode(arrival)));
+      const { transports, mailbox } = endpointOf(1, { onLost: (_, cause) => reject(new Error(cause)), ...changes });
+      transports.get('grpc').accept(0, '', port ? `127.0.0.1:${port}` : '');
+      mailbox.receive({ context: 'c', source: 0, tag: 0 }).then((arrival) => resolve(decode(arrival)));
     });
   return { setup, port, dial };
 }

@@ -1,16 +1,17 @@
-import type { Envelope } from './envelope.ts';
+import type { Envelope } from '../../envelope.ts';
+import { LinkedList } from '../../linked-list.ts';
+import type { Payload } from '../../payload.ts';
+import type { Link } from '../transport.ts';
 import { FrameWriter } from './frames.ts';
-import { LinkedList } from './linked-list.ts';
-import type { Payload } from './payload.ts';
 
-/** The bytes left free in front of each frame, for the transport's own header. */
+/** The bytes left free in front of each frame, for gRPC's own header. */
 export const HEADROOM = 5;
 
 /** Writes one frame, and calls back once it has left the process. Until then the frame stays as it is. */
 export type FrameSink = (frame: Buffer, sent: () => void) => void;
 
 /** The messages on their way to one rank. One frame is in hand at a time, which bounds the memory that they take. */
-export class Outbox {
+export class Outbox implements Link {
   private readonly queue = new LinkedList<{ writer: FrameWriter; resolve(): void }>();
   private sink: FrameSink | undefined;
   private writing = false;
@@ -35,11 +36,14 @@ export class Outbox {
   private writeNext(): void {
     const writer = this.queue.first?.value.writer;
     if (!writer || !this.sink || this.writing) return;
-    const { room } = writer;
-    if (this.buffer.length < room) this.buffer = Buffer.allocUnsafeSlow(HEADROOM + room + 256).subarray(HEADROOM);
     this.writing = true;
-    this.sink(writer.next(this.buffer), this.written);
+    this.sink(writer.next(this.allocate), this.written);
   }
+
+  private readonly allocate = (bytes: number): Buffer => {
+    if (this.buffer.length < HEADROOM + bytes) this.buffer = Buffer.allocUnsafeSlow(HEADROOM + bytes + 256);
+    return this.buffer.subarray(HEADROOM, HEADROOM + bytes);
+  };
 
   private readonly written = (): void => {
     this.writing = false;

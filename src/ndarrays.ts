@@ -1,6 +1,6 @@
 // What message passing needs to know about ndarrays.
 import ndarray, { type NdArray } from 'ndarray';
-import { isTypedArray, type TypedArray, typeOf } from '../typed-array.ts';
+import { isTypedArray, type TypedArray, typeOf } from './typed-array.ts';
 
 export function isNdArray(value: unknown): value is NdArray {
   const view = value as NdArray | undefined;

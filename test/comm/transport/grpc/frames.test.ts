@@ -1,12 +1,11 @@
 import test from 'ava';
 import fc from 'fast-check';
 import protobuf from 'protobufjs';
-import { Endpoint } from '../../src/comm/endpoint.ts';
-import { envelopeOf } from '../../src/comm/envelope.ts';
-import { CHUNK_BYTES, FrameReader, FrameWriter } from '../../src/comm/frames.ts';
-import { Kind } from '../../src/comm/payload.ts';
-import { WireError } from '../../src/comm/wire-cursor.ts';
-import { ARRAY_TYPES, bytesOf } from '../../src/typed-array.ts';
+import { Endpoint } from '../../../../src/comm/endpoint.ts';
+import { envelopeOf } from '../../../../src/comm/envelope.ts';
+import { Kind } from '../../../../src/comm/payload.ts';
+import { CHUNK_BYTES, FrameReader, FrameWriter } from '../../../../src/comm/transport/grpc/frames.ts';
+import { ARRAY_TYPES, bytesOf } from '../../../../src/typed-array.ts';
 
 const wire = protobuf.loadSync('proto/rank.proto');
 const Frame = wire.lookupType('Frame');
@@ -31,13 +30,12 @@ const message = fc
 
 function framesOf({ envelope, parts }) {
   const frames = [];
-  for (const writer = new FrameWriter(envelope, parts); !writer.finished; )
-    frames.push(writer.next(Buffer.alloc(writer.room)));
+  for (const writer = new FrameWriter(envelope, parts); !writer.finished; ) frames.push(writer.next(Buffer.alloc));
   return frames;
 }
 
 function read(frames) {
-  const endpoint = new Endpoint({ rank: 0, hosts: [0, 0], maxUnreceivedBytes: 2 ** 24, fail() {} });
+  const endpoint = new Endpoint({ rank: 0, hosts: [0, 0], maxUnreceived: { bytes: 2 ** 24 }, fail() {} });
   const reader = new FrameReader(1, endpoint);
   for (const frame of frames) reader.read(frame);
   return [...endpoint.mailbox.unreceived].filter((arrival) => arrival.complete);
@@ -69,7 +67,7 @@ test('the codes of kinds and element types are those of the .proto file', (t) =>
   );
 });
 
-test('a damaged frame gives a message or a WireError', (t) => {
+test('a damaged frame gives a message or an error that says what is wrong', (t) => {
   const [frame] = framesOf({
     envelope: { context: '0', tag: 300, signature: 'x', kind: 2, types: [7, 0], lengths: [3, 1] },
     parts: [new Uint8Array(3), new Float64Array(1)],
@@ -86,7 +84,7 @@ test('a damaged frame gives a message or a WireError', (t) => {
     try {
       if (read(frames).length > 0) outcomes.add('message');
     } catch (error) {
-      if (!(error instanceof WireError)) throw error;
+      if (!/envelope|message|out of range|invalid|illegal|end group|not valid/.test(error.message)) throw error;
       outcomes.add('error');
     }
   });
