@@ -7,7 +7,6 @@ import { buildChunks } from './build-chunks.ts';
 import { buildKernels } from './build-kernels.ts';
 import { buildProto } from './build-proto.ts';
 import { thirdPartyNotices } from './licenses.ts';
-import { wireTypes } from './wire-types.ts';
 
 /** The library's modules: `rankwise` is `index`, and `rankwise/NAME` is NAME. package.json lists them too. */
 const ENTRY_POINTS = { index: 'src/index.ts' };
@@ -58,7 +57,6 @@ for (const name of readdirSync('dist'))
   if (name !== 'kernels' && name !== 'types') rmSync(`dist/${name}`, { recursive: true });
 const programs = Object.fromEntries(PROGRAMS.map((name) => [name, `src/bin/${name}.ts`]));
 const { inputs, outputs } = await buildChunks({ ...ENTRY_POINTS, ...programs });
-writeFileSync('dist/wire-types.json', JSON.stringify(wireTypes()));
 writePrograms();
 for (const name of Object.keys(ENTRY_POINTS)) writeEntryPoint(name, outputs[`dist/chunks/${name}.js`].exports);
 await buildAlone('src/boot/load-chunk.ts', 'dist/load.js');

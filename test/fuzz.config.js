@@ -2,7 +2,8 @@
 export default {
   extensions: { ts: 'module' },
   files: [
-    'test/comm/{frames,protobuf}.test.ts',
+    'test/comm/transport/grpc/frames.test.ts',
+    'test/runtime/control-channel.test.ts',
     'test/data/formats/{libsvm,matrix-market,npy/npy}.test.ts',
     'test/data/files/{line-reader,number}.test.ts',
     'test/data/{table/properties,tensor/readers}.test.ts',

@@ -32,7 +32,7 @@ export class HostAgent {
     switch (message.kind) {
       case 'heartbeat':
         break;
-      case 'survey':
+      case 'inspect':
       case 'listen':
       case 'connect':
       case 'measure':
@@ -46,7 +46,7 @@ export class HostAgent {
 
   private async answer(question: Question): Promise<Answers[keyof Answers]> {
     switch (question.kind) {
-      case 'survey':
+      case 'inspect':
         return { kind: 'facts', ...(await gatherFacts(question.paths, question.blas)) };
       case 'listen':
         return this.peers.listen(question.key, question.interfaces);

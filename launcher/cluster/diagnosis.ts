@@ -76,7 +76,7 @@ export async function checkHosts(options: SiteOptions): Promise<Diagnosis> {
   const surveyed = await Promise.allSettled(
     started.map(async (start) => {
       if (start.status === 'rejected') throw start.reason;
-      return { link: start.value, facts: await start.value.ask({ kind: 'survey', paths: [mark.path], blas: true }) };
+      return { link: start.value, facts: await start.value.ask({ kind: 'inspect', paths: [mark.path], blas: true }) };
     }),
   );
   mark.remove();

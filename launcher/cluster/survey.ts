@@ -17,7 +17,7 @@ function scriptPaths(script: string): string[] {
 /** Asks an agent about its host, and notes on its link which of our files the host has. */
 export async function survey(link: AgentLink, script: string | undefined): Promise<Facts> {
   const paths = script === undefined ? [] : scriptPaths(script);
-  const facts = await link.ask({ kind: 'survey', paths, blas: false });
+  const facts = await link.ask({ kind: 'inspect', paths, blas: false });
   link.sees = {
     script: paths.every((path, index) => stampOf(path) === facts.stamps[index]),
     runtime: facts.root === packageRoot,

@@ -6,13 +6,13 @@ import type { Stall } from '../../src/runtime/stall.ts';
 
 export class DeadlockWatch {
   private readonly latest = new Map<number, Idle>();
-  private wave = 0;
-  /** The ranks that have not yet answered the current wave. */
+  private probe = 0;
+  /** The ranks that have not yet answered the current probe. */
   private unanswered: Set<number> | undefined;
 
   constructor(
     private readonly size: number,
-    private readonly probeAll: (wave: number) => void,
+    private readonly probeAll: (probe: number) => void,
     private readonly onDeadlock: (stalls: Stall[]) => void,
   ) {}
 
@@ -22,10 +22,10 @@ export class DeadlockWatch {
     if (before?.sent !== report.sent || before.received !== report.received) this.unanswered = undefined;
 
     if (!this.unanswered) {
-      if (this.balanced()) this.startWave();
+      if (this.balanced()) this.startProbe();
       return;
     }
-    if (report.wave === this.wave) this.unanswered.delete(rank);
+    if (report.probe === this.probe) this.unanswered.delete(rank);
     if (this.unanswered.size > 0) return;
     this.onDeadlock(Array.from({ length: this.size }, (_, each) => (this.latest.get(each) as Idle).stall));
   }
@@ -43,8 +43,8 @@ export class DeadlockWatch {
     return inFlight === 0;
   }
 
-  private startWave(): void {
+  private startProbe(): void {
     this.unanswered = new Set(this.latest.keys());
-    this.probeAll(++this.wave);
+    this.probeAll(++this.probe);
   }
 }

@@ -54,7 +54,7 @@ export class Supervisor {
     this.output = new JobOutput(setup.tagOutput, (paused) => this.toAgents({ kind: 'throttle', paused }));
     this.deadlockWatch = new DeadlockWatch(
       hosts.length,
-      (wave) => hosts.map((_, rank) => this.toRank({ kind: 'probe', wave }, rank)),
+      (probe) => hosts.map((_, rank) => this.toRank({ kind: 'probe', probe }, rank)),
       (stalls) => this.stop(stallError(stalls)),
     );
     this.rounds = new Rounds(

@@ -3,7 +3,7 @@
 import { accessSync, closeSync, constants, existsSync, openSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { RankwiseError } from '../../src/errors.ts';
-import { MOST_SPANS } from '../../src/runtime/activity.ts';
+import { MAX_SPANS } from '../../src/runtime/activity.ts';
 import type { Usage } from '../../src/runtime/control-messages.ts';
 
 function cannotWrite(path: string, error: unknown): RankwiseError {
@@ -42,7 +42,7 @@ function eventsOf(rank: number, host: string, rounds: readonly Usage[], origin: 
       slice(track + 1, span.name, from, to, { call: span.detail });
     }
     const end = micros(start + (computing + waiting) * 1000);
-    if (end > busyUntil) slice(0, spans.length < MOST_SPANS ? 'computing' : 'not traced', busyUntil, end);
+    if (end > busyUntil) slice(0, spans.length < MAX_SPANS ? 'computing' : 'not traced', busyUntil, end);
   }
   for (let track = 0; track <= tracks.length; track++) {
     const args = { name: track === 0 ? 'script' : 'messages' };

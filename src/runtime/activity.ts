@@ -3,7 +3,7 @@ import { performance } from 'node:perf_hooks';
 import { LinkedList } from '../comm/linked-list.ts';
 
 /** A trace keeps this many operations of each rank. */
-export const MOST_SPANS = 200_000;
+export const MAX_SPANS = 200_000;
 
 export interface Operation {
   /** Such as `recv`. */
@@ -63,7 +63,7 @@ export class Activity {
     } finally {
       this.pending.remove(link);
       if (!this.pending.first) this.waited += performance.nodeTiming.idleTime - this.idleAtStart;
-      if (this.tracing && this.spans.length < MOST_SPANS) {
+      if (this.tracing && this.spans.length < MAX_SPANS) {
         const duration = performance.now() - start;
         this.spans.push({
           name: operation.name,

@@ -34,7 +34,7 @@ export interface Welcome {
 }
 
 export interface Idle {
-  wave: number;
+  probe: number;
   sent: number;
   received: number;
   stall: Stall;
@@ -92,14 +92,14 @@ export interface Measured {
 }
 
 export type Question =
-  | { kind: 'survey'; paths: string[]; blas: boolean }
+  | { kind: 'inspect'; paths: string[]; blas: boolean }
   | { kind: 'listen'; key: Uint8Array; interfaces: string[] }
   | { kind: 'connect'; peers: Peer[] }
   | { kind: 'measure'; host: number };
 
 /** The answer to each kind of question. */
 export interface Answers {
-  survey: { kind: 'facts' } & Facts;
+  inspect: { kind: 'facts' } & Facts;
   listen: { kind: 'listening'; port: number; addresses: string[]; network: string; problem: string };
   connect: { kind: 'routes'; routes: Route[] };
   measure: { kind: 'measured' } & Measured;
@@ -129,7 +129,7 @@ export type FromAgent =
 export type ToRank =
   | ({ kind: 'welcome' } & Welcome)
   | { kind: 'dial'; sender: number; address: string; transport: string; detail: string }
-  | { kind: 'probe'; wave: number }
+  | { kind: 'probe'; probe: number }
   | { kind: 'drain'; messages: number }
   | { kind: 'release' }
   | { kind: 'reply'; id: number; result?: Uint8Array; failure?: Failure | null };

@@ -20,7 +20,7 @@ export class LaunchedRank {
   private loading: Promise<unknown> | undefined;
   private readonly idleWatch: IdleWatch;
   private running = false;
-  private wave = 0;
+  private probe = 0;
   private released: (() => void) | undefined;
   private readonly calls = new Map<number, { resolve(result: unknown): void; reject(error: Error): void }>();
   private callCount = 0;
@@ -108,7 +108,7 @@ export class LaunchedRank {
         this.rank.endpoint.transports.get(message.transport)?.accept?.(message.sender, message.detail, message.address);
         break;
       case 'probe':
-        this.wave = message.wave;
+        this.probe = message.probe;
         break;
       case 'drain':
         this.drain(message.messages).catch((error: unknown) => this.fail(error));
@@ -154,6 +154,6 @@ export class LaunchedRank {
 
   private reportIdle(): void {
     const { messagesSent: sent, messagesReceived: received } = this.rank.endpoint;
-    this.send({ kind: 'idle', wave: this.wave, sent, received, stall: this.rank.stall() });
+    this.send({ kind: 'idle', probe: this.probe, sent, received, stall: this.rank.stall() });
   }
 }
