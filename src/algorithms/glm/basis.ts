@@ -1,7 +1,7 @@
 // The coordinates in which the solver works, and the terms that it leaves out.
 //
 // Normal equations square the condition number, which R's QR does not. So numeric columns are centred, and one
-// that earlier ones nearly explain (year³ after year and year²) is replaced by what they leave of it. That
+// that earlier ones nearly explain (year³ after year and year²) is replaced by its residual from them. That
 // changes no span of leading terms, so dependent terms are still found in their given order. They are found
 // without weights, where the counts of levels are exact.
 import type { Communicator } from '../../communicator.ts';
@@ -12,6 +12,7 @@ import type { ProductSums } from '../../linalg/columns/product-sums.ts';
 import { cholesky } from '../../linalg/dense/cholesky.ts';
 import { block, cloneMatrix, type Matrix, transposed, zeros } from '../../linalg/dense/matrix.ts';
 import { solveLowerTransposed } from '../../linalg/dense/triangular.ts';
+import { withScratch } from '../../linalg/dense/vectors.ts';
 import { Workspace } from '../../linalg/memory/heap.ts';
 import { tooLargeToSquare } from '../linear/check-design.ts';
 import { mapBlocks } from '../linear/design-views.ts';
@@ -20,7 +21,7 @@ import { reduceSums, shapeOf, slotsOf, typicalValues } from '../linear/term-prod
 export interface Basis {
   /** The mean of each numeric column. */
   centres: Float64Array;
-  /** For a column j that is replaced: it becomes Σ blend[k]·(x_k − centre_k), over k ≤ j. */
+  /** The linear combination that replaces column j: Σ blend[k]·(x_k − centre_k), over k ≤ j. */
   blends: Map<number, Float64Array>;
   /** For each coefficient, intercept first: how far a unit of it moves a typical row's predictor. */
   scales: Float64Array;
@@ -34,9 +35,9 @@ const WEAK = 1e-6;
 const DEPENDENT = 1e-10;
 /** R drops a column if they leave under 10⁻¹¹ of its length. */
 const R_TOLERANCE = 1e-22;
-/** The squared relative error in the values that a blend adds up. */
+/** The squared relative error in the values that a combination adds up. */
 const BLEND_ERROR = 1e-28;
-const MOST_ROUNDS = 4;
+const MAX_ROUNDS = 4;
 
 /** The design with its replaced columns. */
 export function inBasis(design: Design, { centres, blends }: Basis): Design {
@@ -45,8 +46,8 @@ export function inBasis(design: Design, { centres, blends }: Basis): Design {
     const numeric = [...rows.numeric];
     for (const [column, blend] of blends) {
       numeric[column] = space.allocate(Float64Array, rows.rows);
-      const drawnOn = new ShiftedColumns(space, centres.subarray(0, blend.length));
-      drawnOn.addCombination(numeric[column], rows.numeric, space.copy(blend));
+      const earlier = new ShiftedColumns(space, centres.subarray(0, blend.length));
+      earlier.addCombination(numeric[column], rows.numeric, space.copy(blend));
     }
     return { ...rows, numeric };
   });
@@ -72,8 +73,14 @@ export function toOwnUnits(coefficients: Matrix, layout: DesignLayout, { centres
   for (const [column, index] of indices.entries()) addRow(0, index, -centres[column]);
 }
 
+/** Terms that are independent in a sample are so in all the rows. The reverse does not hold. */
+export async function chooseBasis(comm: Communicator, design: Design, sample?: Design): Promise<Basis> {
+  const basis = await findBasis(comm, sample ?? design);
+  return sample && basis.aliased.length > 0 ? findBasis(comm, design) : basis;
+}
+
 /** Takes one pass, and one more for each round of replacing columns. */
-export async function findBasis(comm: Communicator, design: Design): Promise<Basis> {
+async function findBasis(comm: Communicator, design: Design): Promise<Basis> {
   const centres = (await typicalValues(comm, design)).slice(0, -1);
   const scales = new Float64Array(1 + design.terms.length).fill(1);
   let search: Search = { basis: { centres, blends: new Map(), scales, aliased: [] }, round: 0, done: false };
@@ -104,10 +111,8 @@ interface Search {
 function countRows(space: Workspace, design: Design, shifts: Float64Array): ColumnProducts {
   const products = new ColumnProducts(space, shapeOf(design, shifts));
   for (const rows of design.blocks()) {
-    const scratch = new Workspace();
     const counted = rows.weights?.map((weight) => (weight > 0 ? 1 : 0));
-    products.add(rows, counted && scratch.copy(counted));
-    scratch.release();
+    withScratch((scratch) => products.add(rows, counted && scratch.copy(counted)));
   }
   products.finish();
   return products;
@@ -138,10 +143,10 @@ function improve(space: Workspace, layout: DesignLayout, products: ColumnProduct
   const factor = zeros(space, slots.length, slots.length);
   sums.unpack(factor, slots);
   basis.aliased = cholesky(factor, { tolerance: DEPENDENT, least });
-  // A blend may not draw on a column that is left out.
+  // A combination may not use a column that is left out.
   const floors = layout.numeric.map(({ term }) => least[1 + term]);
   const usable = layout.numeric.map(({ term }) => !basis.aliased.includes(1 + term));
-  const replaced = round + 1 < MOST_ROUNDS && replaceWeakColumns(space, sums, basis.blends, floors, usable);
+  const replaced = round + 1 < MAX_ROUNDS && replaceWeakColumns(space, sums, basis.blends, floors, usable);
   if (!replaced) for (const j of columns) if (!usable[j]) basis.blends.delete(j);
   return { basis, round: round + 1, rawSquares, done: !replaced };
 }

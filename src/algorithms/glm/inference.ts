@@ -1,17 +1,17 @@
-// From the solution and its curvature to the coefficient table.
+// From the solution and its information to the coefficient table.
 import type { DesignLayout } from '../../features/design.ts';
 import { type Matrix, matrixOf, mirrorLower, transposed } from '../../linalg/dense/matrix.ts';
-import { Workspace } from '../../linalg/memory/heap.ts';
+import { withScratch } from '../../linalg/dense/vectors.ts';
 import { INTERCEPT } from '../linear/linear-predictor.ts';
 import { type Basis, toOwnUnits } from './basis.ts';
-import type { Curvature } from './irwls.ts';
+import type { Information } from './information.ts';
 
 /** A line of the coefficient table. Every number is null for a term that depends on earlier ones. */
 export interface GlmTerm {
   name: string;
   estimate: number | null;
   standardError: number | null;
-  /** The estimate over its standard error: `t` for the Gaussian family and `z` for the others. */
+  /** The estimate over its standard error: `t` where the dispersion is estimated, and `z` where it is known. */
   z?: number | null;
   t?: number | null;
   /** Two-sided. */
@@ -21,14 +21,14 @@ export interface GlmTerm {
   high: number | null;
 }
 
-/** The law of an estimate over its standard error. */
+/** The distribution of an estimate over its standard error. */
 export interface Reference {
   statistic: 'z' | 't';
   cdf(x: number): number;
   quantile(probability: number): number;
 }
 
-// Both laws are loaded on demand: they are much code, and only one rank needs one of them.
+// Both distributions are loaded on demand: they are much code, and only one rank needs one of them.
 
 export async function normal(): Promise<Reference> {
   const { default: cdf } = await import('@stdlib/stats-base-dists-normal-cdf');
@@ -47,24 +47,22 @@ export async function student(degreesOfFreedom: number): Promise<Reference> {
 }
 
 /** In the columns' own units, with NaN in the rows and columns of terms that have no variance to give. */
-export function covarianceOf(curvature: Curvature, layout: DesignLayout, basis: Basis, dispersion: number): Matrix {
-  const space = new Workspace();
+export function covarianceOf(information: Information, layout: DesignLayout, basis: Basis, dispersion: number): Matrix {
   const size = 1 + layout.terms.length;
-  const inverse = curvature.inverse(space).data;
-  const covariance = matrixOf(
-    inverse.map((value) => value * dispersion),
-    size,
-    size,
-  );
-  space.release();
+  const scaled = withScratch((space) => information.inverse(space).data.map((value) => value * dispersion));
+  const covariance = matrixOf(scaled, size, size);
   toOwnUnits(covariance, layout, basis);
   toOwnUnits(transposed(covariance), layout, basis);
-  for (const index of [...basis.aliased, ...curvature.collapsed]) {
+  for (const index of [...basis.aliased, ...information.collapsed]) {
     for (let other = 0; other < size; other++)
       covariance.set(Math.max(index, other), Math.min(index, other), Number.NaN);
   }
   mirrorLower(covariance);
   return covariance;
+}
+
+export function finite(value: number): number | null {
+  return Number.isFinite(value) ? value : null;
 }
 
 export function tabulateTerms(
@@ -74,8 +72,7 @@ export function tabulateTerms(
   reference: Reference,
   confidence: number,
 ): GlmTerm[] {
-  const finite = (value: number): number | null => (Number.isFinite(value) ? value : null);
-  const reach = reference.quantile((1 + confidence) / 2);
+  const quantile = reference.quantile((1 + confidence) / 2);
   return [INTERCEPT, ...layout.terms].map((name, i) => {
     const error = Math.sqrt(covariance.get(i, i));
     const ratio = estimates[i] / error;
@@ -85,8 +82,8 @@ export function tabulateTerms(
       standardError: finite(error),
       [reference.statistic]: finite(ratio),
       p: finite(2 * reference.cdf(-Math.abs(ratio))),
-      low: finite(estimates[i] - reach * error),
-      high: finite(estimates[i] + reach * error),
+      low: finite(estimates[i] - quantile * error),
+      high: finite(estimates[i] + quantile * error),
     };
   });
 }

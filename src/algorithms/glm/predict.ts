@@ -1,58 +1,63 @@
 // A fitted model on other rows.
 import type { Communicator } from '../../communicator.ts';
 import type { Design, DesignLayout } from '../../features/design.ts';
-import type { LocalArrays } from '../../features/from-arrays.ts';
+import { isDesign } from '../../features/matrix.ts';
 import { checkSameTerms } from '../linear/check-design.ts';
 import { type BlockPredictor, type RegressionScores, scoreRegression, targetOf } from '../linear/errors-of-fit.ts';
 import { blockPredictor, collectRows } from '../linear/linear-predictor.ts';
-import { arrayPredictor, namedAs, withDesign } from '../linear/with-design.ts';
+import { arrayPredictor, namedAs, type RegressionData, withDesign } from '../linear/with-design.ts';
 import { type ClassifierScores, type ScoredRows, scoreBatches } from '../metrics/classifier.ts';
-import { accumulate } from './accumulate.ts';
-import { FAMILIES } from './family.ts';
-import type { FamilyName } from './family-kernel.ts';
-import { devianceOffset } from './likelihood.ts';
-import { checkRange, surveyTarget } from './target-survey.ts';
+import type { Family } from './families/family.ts';
+import type { FamilyName } from './families/table.ts';
+import { devianceAt } from './likelihood.ts';
+import type { Link } from './links/link.ts';
+import type { LinkName } from './links/table.ts';
+import { familyAndLinkOf } from './options.ts';
+import { checkRange, targetStatistics } from './target-statistics.ts';
 
-/** The part of a fit that predicts. It is plain JSON. */
-export interface GlmModel {
-  family: FamilyName;
+/** The part of a fit that predicts. With a built-in family and link, it is plain JSON. */
+export interface GlmModel<F extends FamilyName | Family = FamilyName> {
+  family: F;
+  link?: LinkName | Link;
   terms: readonly { name: string; estimate: number | null }[];
 }
+
+type AnyModel = GlmModel<FamilyName | Family>;
 
 /** A target of 0 and 1 under the binomial family is scored as a class, and any other as a number. */
 export type GlmScores = { deviance: number } & (ClassifierScores | RegressionScores);
 
 /** As in R, a term that has no estimate counts as 0. */
-function coefficientsOf(model: GlmModel, layout?: DesignLayout): Float64Array {
+function coefficientsOf(model: AnyModel, layout?: DesignLayout): Float64Array {
   if (layout) checkSameTerms(model, layout);
   return Float64Array.from(model.terms, (term) => term.estimate ?? 0);
 }
 
-export function glmPredictor(model: GlmModel, layout: DesignLayout): BlockPredictor {
+export function glmPredictor(model: AnyModel, layout: DesignLayout): BlockPredictor {
   const coefficients = coefficientsOf(model, layout);
-  const { mean } = FAMILIES[model.family];
-  return (block) => blockPredictor(layout, block, coefficients).map((eta) => mean(eta));
+  const { link } = familyAndLinkOf(model);
+  return (block) => blockPredictor(layout, block, coefficients).map((eta) => link.inverse(eta));
 }
 
 /** The fitted mean or probability of each of this rank's rows. */
-export function predictGlm(model: GlmModel, data: Design | LocalArrays): Float64Array {
-  if ('blocks' in data) return collectRows(data, glmPredictor(model, data));
-  return arrayPredictor(coefficientsOf(model), data).map((eta) => FAMILIES[model.family].mean(eta));
+export function predictGlm(model: AnyModel, data: RegressionData): Float64Array {
+  if (isDesign(data)) return collectRows(data, glmPredictor(model, data));
+  const { link } = familyAndLinkOf(model);
+  return arrayPredictor(coefficientsOf(model), data).map((eta) => link.inverse(eta));
 }
 
 /** Scores a model on the rows of all ranks. Of its figures, only the deviance heeds their weights. */
-export function scoreGlm(comm: Communicator, model: GlmModel, data: Design | LocalArrays): Promise<GlmScores> {
+export function scoreGlm(comm: Communicator, model: AnyModel, data: RegressionData): Promise<GlmScores> {
   return withDesign(comm, namedAs(model, data), {}, (design) => scoreDesign(comm, model, design));
 }
 
-async function scoreDesign(comm: Communicator, model: GlmModel, design: Design): Promise<GlmScores> {
-  const problem = { design, family: model.family };
-  const survey = await surveyTarget(comm, design, model.family);
-  checkRange(survey, model.family, 'the target of the rows to score');
-  const sums = accumulate(problem, coefficientsOf(model, design));
-  const deviance = (await comm.allreduce(sums[sums.length - 1], 'sum')) + devianceOffset(problem, survey);
+async function scoreDesign(comm: Communicator, model: AnyModel, design: Design): Promise<GlmScores> {
+  const { family, link } = familyAndLinkOf(model);
+  const target = await targetStatistics(comm, design, family);
+  checkRange(target, family, 'the target of the rows to score');
+  const deviance = await devianceAt(comm, { design, family, link }, coefficientsOf(model, design));
 
-  if (model.family === 'binomial' && survey.saturated === 0) {
+  if (family.targetKind === 'class' && target.binary === target.rows) {
     const batches = scoredBlocks(design, glmPredictor(model, design));
     return { ...(await scoreBatches(comm, { rows: design.localRows, batches })), deviance };
   }

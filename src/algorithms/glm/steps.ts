@@ -1,5 +1,4 @@
 // What IRWLS does after each pass: take Newton's step, halve the last one, or stop.
-import type { FamilyName } from './family-kernel.ts';
 
 export interface Point {
   coefficients: Float64Array;
@@ -12,8 +11,8 @@ export interface Step {
   iteration: number;
   /** Where the next pass is made. Absent at the family's starting means. */
   coefficients?: Float64Array;
-  /** Whether the next pass sums the curvature too. If not, the last one found is used again. */
-  needsCurvature: boolean;
+  /** Whether the next pass sums the information too. If not, the last one found is used again. */
+  needsInformation: boolean;
   /** The last point that lowered the deviance. */
   best?: Point;
   /** How far the last full step moved a typical predictor, through each coefficient. */
@@ -28,12 +27,13 @@ export interface Newton {
   change: Float64Array;
   /** The fall in deviance that the change promises. */
   gain: number;
-  /** Whether the weights have left some term with no curvature. */
+  /** Whether the weights have left some term with no information. */
   collapsed: boolean;
 }
 
 export interface Rules {
-  family: FamilyName;
+  /** Whether the model is ordinary least squares, whose information does not depend on the coefficients. */
+  linear: boolean;
   tolerance: number;
   /** See `Basis`. */
   scales: Float64Array;
@@ -43,30 +43,30 @@ export interface Rules {
   noise: number;
   /** The intercept alone. A start that is far worse than this is dropped for it. */
   baseline?: Point;
-  /** Whether to go on when a term has no curvature, as a level that a sample lacks has none. */
+  /** Whether to go on when a term has no information, as a level that a sample lacks has none. */
   ignoreCollapse?: boolean;
 }
 
-export const COLD_START: Step = { status: 'running', iteration: 0, needsCurvature: true };
+export const COLD_START: Step = { status: 'running', iteration: 0, needsInformation: true };
 
 /** A gain this small, in units of one row's deviance, from a step that is not small, is a sign of separation. */
-const IDLE_GAIN = 1e-7;
-const LEAST_DRIFT = 1e-3;
-/** With another curvature than their own, steps shrink by a steady factor. It must be this one or better. */
+const SEPARATION_GAIN = 1e-7;
+const MIN_DRIFT = 1e-3;
+/** With the information of another point, steps shrink by a steady factor. It must be this one or better. */
 const BORROWED_RATE = 0.1;
-/** How many times the baseline's deviance a start may have. From an overshoot, Newton's method only crawls back. */
+/** How many times the baseline's deviance a start may have. From an overshoot, Newton's method returns only slowly. */
 const WORST_START = 2;
-const MOST_GAUSSIAN_STEPS = 4;
+const MAX_LINEAR_STEPS = 4;
 
 function largest(moves?: Float64Array): number {
   return moves ? moves.reduce((most, move) => Math.max(most, move), 0) : Number.POSITIVE_INFINITY;
 }
 
-/** The step to try in place of one that raised the deviance, if it did. */
-export function retreat(step: Step, deviance: number, { family, noise, baseline }: Rules): Step | undefined {
+/** Step halving: the step to try in place of one that raised the deviance, if it did. */
+export function halve(step: Step, deviance: number, { linear, noise, baseline }: Rules): Step | undefined {
   const { best, coefficients } = step;
-  if (family === 'gaussian' || !coefficients) return undefined;
-  const again = { ...step, iteration: step.iteration + 1, needsCurvature: true };
+  if (linear || !coefficients) return undefined;
+  const again = { ...step, iteration: step.iteration + 1, needsInformation: true };
   if (best) {
     if (deviance <= best.deviance * (1 + 1e-10) + noise) return undefined;
     return { ...again, coefficients: coefficients.map((value, i) => (value + best.coefficients[i]) / 2) };
@@ -77,22 +77,22 @@ export function retreat(step: Step, deviance: number, { family, noise, baseline 
 }
 
 export function advance(step: Step, { deviance, change, gain, collapsed }: Newton, rules: Rules): Step {
-  const { family, tolerance, scales, unit } = rules;
+  const { linear, tolerance, scales, unit } = rules;
   const from = step.coefficients;
   const next: Step = {
     status: 'running',
     iteration: step.iteration + 1,
     coefficients: change.map((value, i) => value + (from?.[i] ?? 0)),
-    needsCurvature: family !== 'gaussian',
+    needsInformation: !linear,
   };
   if (!from) return next;
 
   const moves = change.map((value, i) => Math.abs(value) * scales[i]);
   const running: Step = { ...next, best: { coefficients: from, deviance }, moves, deviance };
   const converged: Step = { ...running, status: 'converged', deviance: Math.max(0, deviance - gain) };
-  if (family === 'gaussian') {
+  if (linear) {
     // The first step was exact but for rounding, which the later ones take out.
-    const refined = gain <= tolerance * deviance || next.iteration >= MOST_GAUSSIAN_STEPS;
+    const refined = gain <= tolerance * deviance || next.iteration >= MAX_LINEAR_STEPS;
     return tolerance > 0 && refined ? converged : running;
   }
   if (collapsed && !rules.ignoreCollapse) return { ...step, status: 'separated', iteration: next.iteration };
@@ -101,17 +101,17 @@ export function advance(step: Step, { deviance, change, gain, collapsed }: Newto
   // R's test, and then one that a rare level must pass too: it barely counts in the deviance of many rows.
   const smallEnough = Math.sqrt(tolerance) / 5;
   const settled = tolerance > 0 && gain <= tolerance * (deviance + 0.1 * unit) && size <= smallEnough;
-  if (!step.needsCurvature) {
-    const needsCurvature = size > BORROWED_RATE * sizeBefore || size * BORROWED_RATE <= 2 * smallEnough;
-    return { ...running, needsCurvature };
+  if (!step.needsInformation) {
+    const needsInformation = size > BORROWED_RATE * sizeBefore || size * BORROWED_RATE <= 2 * smallEnough;
+    return { ...running, needsInformation };
   }
   if (settled) return converged;
-  const drifting = gain <= IDLE_GAIN * unit && size > LEAST_DRIFT && size > sizeBefore / 2;
+  const drifting = gain <= SEPARATION_GAIN * unit && size > MIN_DRIFT && size > sizeBefore / 2;
   return drifting && tolerance > 0 ? { ...running, status: 'separated' } : running;
 }
 
 /** The coefficients that were still moving at the last step. */
 export function stillMoving({ moves = new Float64Array(0) }: Step): number[] {
-  const least = Math.max(LEAST_DRIFT, largest(moves) / 100);
+  const least = Math.max(MIN_DRIFT, largest(moves) / 100);
   return [...moves.keys()].filter((i) => moves[i] > least);
 }

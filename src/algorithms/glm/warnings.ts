@@ -1,9 +1,10 @@
 import type { DesignLayout } from '../../features/design.ts';
+import { option } from '../../option-names.ts';
 import { INTERCEPT } from '../linear/linear-predictor.ts';
 import { listNames } from '../linear/name-list.ts';
 import type { Problem } from './accumulate.ts';
 import { type Step, stillMoving } from './steps.ts';
-import type { TargetSurvey } from './target-survey.ts';
+import type { TargetStatistics } from './target-statistics.ts';
 
 /** A residual sum of squares below this share of the total is rounding. */
 const EXACT = 1e-24;
@@ -16,7 +17,7 @@ export function separating(step: Step, collapsed: number[]): number[] {
 }
 
 /** Where a reference level is separated, most other levels of its column run off, so it is named in their place. */
-function culprits({ terms, numeric, categorical }: DesignLayout, step: Step, collapsed: number[]): string[] {
+function separatingNames({ terms, numeric, categorical }: DesignLayout, step: Step, collapsed: number[]): string[] {
   const separated = separating(step, collapsed);
   const byLevelsAlone = stillMoving(step).includes(0) && !numeric.some(({ term }) => separated.includes(1 + term));
   const unnamed = new Set(separated);
@@ -33,7 +34,7 @@ function culprits({ terms, numeric, categorical }: DesignLayout, step: Step, col
 /** What a user should know before trusting the table. `aliased` and `collapsed` number coefficients. */
 export function warningsOf(
   { design, family }: Problem,
-  survey: TargetSurvey,
+  target: TargetStatistics,
   step: Step,
   { aliased, collapsed }: { aliased: number[]; collapsed: number[] },
 ): string[] {
@@ -47,27 +48,21 @@ export function warningsOf(
   const single = design.categorical.filter(({ levels }) => levels.length === 0).map(({ name }) => name);
   if (single.length > 0) warnings.push(`no term for ${listNames(single)}: the fitted rows have only one level`);
   if (step.status === 'separated') {
-    const rows = family === 'poisson' ? "some rows' counts of 0" : "some rows' classes";
+    const rows = family.targetKind === 'class' ? "some rows' classes" : "some rows' counts of 0";
     warnings.push(
-      `separation by ${listNames(culprits(design, step, collapsed))}: ${rows} are predicted perfectly, so these estimates grow without bound ` +
+      `separation by ${listNames(separatingNames(design, step, collapsed))}: ${rows} are predicted perfectly, so these estimates grow without bound ` +
         'and their standard errors and p-values mean nothing; merge rare levels, drop the column, or fit with a penalty',
     );
   } else if (collapsed.length > 0) {
     warnings.push(`no standard error for ${list(collapsed)}: the weights leave next to no information on them`);
   }
   if (step.status === 'running') {
-    warnings.push(`the fit had not converged after ${step.iteration} iterations; raise --max-iterations`);
+    warnings.push(`the fit had not converged after ${step.iteration} iterations; raise ${option('maxIterations')}`);
   }
-  if (survey.fractional > 0) {
-    warnings.push(
-      family === 'poisson'
-        ? `the count is not a whole number in ${survey.fractional} rows, so there is no AIC`
-        : `the successes or trials are not whole numbers in ${survey.fractional} rows; the AIC rounds them, as in R`,
-    );
-  }
-  if (family === 'gaussian' && survey.rows <= names.length - aliased.length) {
+  if (family.counts && target.fractional > 0) warnings.push(family.counts.warning(target.fractional));
+  if (family.dispersion === undefined && target.rows <= names.length - aliased.length) {
     warnings.push('there are as many estimates as rows, so the fit is exact and has no standard errors');
-  } else if (family === 'gaussian' && (step.deviance ?? 1) <= EXACT * survey.spread.squares) {
+  } else if (family.dispersion === undefined && (step.deviance ?? 1) <= EXACT * target.spread.squares) {
     warnings.push('the terms give the target exactly, so the standard errors and p-values are only rounding');
   }
   return warnings;

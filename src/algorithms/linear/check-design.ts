@@ -1,11 +1,15 @@
 import { RankwiseError } from '../../errors.ts';
 import type { Design, DesignLayout } from '../../features/design.ts';
+import { option } from '../../option-names.ts';
 
 /** Refuses a design that no regression can fit. */
 export function checkDesign(design: Design): void {
   if (design.rows === 0) throw new RankwiseError('input', 'there are no rows to fit');
   if (design.hasMissing) {
-    throw new RankwiseError('usage', 'a regression cannot keep missing cells; use --missing drop, mean or zero');
+    throw new RankwiseError(
+      'usage',
+      `a regression cannot keep missing cells; use ${option('missing', 'drop')}, mean or zero`,
+    );
   }
 }
 
@@ -15,13 +19,13 @@ export function tooManyTerms({ terms, categorical }: DesignLayout, limit: string
   const levels = widest ? widest.levels.length + (widest.reference === undefined ? 0 : 1) : 0;
   const advice =
     levels > terms.length / 10
-      ? `${widest.name} alone has ${levels} levels: if it is an identifier, leave it out with --drop`
-      : 'choose fewer with --features or --drop';
+      ? `${widest.name} alone has ${levels} levels: if it is an identifier, leave it out with ${option('drop')}`
+      : `choose fewer with ${option('features')} or ${option('drop')}`;
   return new RankwiseError('limit', `the model has ${terms.length} terms, but ${limit}; ${advice}`);
 }
 
 export function tooLargeToSquare(name: string): RankwiseError {
-  return new RankwiseError('input', `${name} has values too large to square; rescale it, or --drop it`);
+  return new RankwiseError('input', `${name} has values too large to square; rescale it, or ${option('drop')} it`);
 }
 
 /** Refuses rows whose terms are not those of a fit. The fit's first term is its intercept. */

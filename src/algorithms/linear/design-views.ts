@@ -1,10 +1,7 @@
 // Designs made from another: the same rows, seen differently.
-import type { Design, DesignBlock, DesignLayout } from '../../features/design.ts';
+import type { Design, DesignBlock } from '../../features/design.ts';
+import { matrixLayout } from '../../features/matrix.ts';
 import { Workspace } from '../../linalg/memory/heap.ts';
-
-export function layoutOf({ terms, numeric, categorical }: DesignLayout): DesignLayout {
-  return { terms, numeric, categorical };
-}
 
 /** What `read` makes of this rank's first block, if it has one. The block is valid only during the call. */
 export function ofFirstBlock<T>(design: Design, read: (block: DesignBlock) => T): T | undefined {
@@ -25,5 +22,5 @@ export function mapBlocks(design: Design, change: (block: DesignBlock, space: Wo
       }
     }
   }
-  return { ...layoutOf(design), rows, localRows, folds, hasMissing, blocks, release: () => {} };
+  return { ...matrixLayout(design), rows, localRows, folds, hasMissing, blocks, release: () => {} };
 }

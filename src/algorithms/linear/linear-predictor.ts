@@ -1,7 +1,8 @@
 // X·β and Xᵀ·y for the blocks of a design. Vectors over the terms have the intercept first.
 import type { Design, DesignBlock, DesignLayout } from '../../features/design.ts';
 import { addByLevel, addLevelEffects, addMultiple, ShiftedColumns, total } from '../../linalg/columns/columns.ts';
-import { Workspace } from '../../linalg/memory/heap.ts';
+import { withScratch } from '../../linalg/dense/vectors.ts';
+import type { Workspace } from '../../linalg/memory/heap.ts';
 
 export const INTERCEPT = '(intercept)';
 
@@ -69,16 +70,18 @@ export class TermDots {
 
 /** The linear predictor of each of a block's rows. */
 export function blockPredictor(layout: DesignLayout, block: DesignBlock, coefficients: Float64Array): Float64Array {
-  const space = new Workspace();
-  const eta = space.allocate(Float64Array, block.rows);
-  new LinearPredictor(space, layout, coefficients).fill(eta, block);
-  const values = eta.slice();
-  space.release();
-  return values;
+  return withScratch((space) => {
+    const eta = space.allocate(Float64Array, block.rows);
+    new LinearPredictor(space, layout, coefficients).fill(eta, block);
+    return eta.slice();
+  });
 }
 
 /** One value for each local row, in order. */
-export function collectRows(design: Design, valuesOf: (block: DesignBlock) => Float64Array): Float64Array {
+export function collectRows(
+  design: Pick<Design, 'localRows' | 'blocks'>,
+  valuesOf: (block: DesignBlock) => Float64Array,
+): Float64Array {
   const values = new Float64Array(design.localRows);
   let filled = 0;
   for (const block of design.blocks()) {

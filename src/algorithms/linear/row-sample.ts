@@ -1,11 +1,11 @@
 // A copy in memory of some of a design's rows, chosen by the seed and by their numbers in the input.
 import type { Communicator } from '../../communicator.ts';
 import { type Design, type DesignBlock, rowNumber } from '../../features/design.ts';
+import { matrixLayout } from '../../features/matrix.ts';
 import { pickCells } from '../../linalg/columns/column-passes.ts';
 import { allocate, release, Workspace } from '../../linalg/memory/heap.ts';
 import { uniformAt } from '../../linalg/random.ts';
 import { typeOf } from '../../typed-array.ts';
-import { layoutOf } from './design-views.ts';
 
 export interface SampleOptions {
   /** About how many rows to take from all ranks together. */
@@ -17,7 +17,7 @@ export interface SampleOptions {
 
 /** A sample's rows are packed into blocks of about this many cells. */
 const BLOCK_CELLS = 2 ** 17;
-const LEAST_BLOCK_ROWS = 64;
+const MIN_BLOCK_ROWS = 64;
 
 /** Draws the sample from the blocks of one pass. It does not keep the rows' numbers. */
 export class RowSampler {
@@ -31,7 +31,7 @@ export class RowSampler {
     private readonly options: SampleOptions,
   ) {
     const columns = 1 + design.numeric.length + design.categorical.length;
-    this.capacity = Math.max(LEAST_BLOCK_ROWS, Math.ceil(BLOCK_CELLS / columns));
+    this.capacity = Math.max(MIN_BLOCK_ROWS, Math.ceil(BLOCK_CELLS / columns));
   }
 
   add(block: DesignBlock): void {
@@ -53,7 +53,7 @@ export class RowSampler {
     const { localRows } = this;
     const filled = this.blocks.map((block) => mapColumns(block, (column) => column.subarray(0, block.rows)));
     return {
-      ...layoutOf(this.design),
+      ...matrixLayout(this.design),
       rows: await comm.allreduce(localRows, 'sum'),
       localRows,
       folds: 0,

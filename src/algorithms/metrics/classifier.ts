@@ -117,9 +117,9 @@ async function scoreSorted(
 ): Promise<ClassifierScores> {
   const curves = new CurveTracer(probabilities);
   let figures: ExactSums | undefined;
-  const [positives, negatives] = await walkRanking(comm, sorted, (stretch) => {
-    figures = addSums(figures, sumFigures(stretch, probabilities));
-    curves.add(stretch);
+  const [positives, negatives] = await walkRanking(comm, sorted, (segment) => {
+    figures = addSums(figures, sumFigures(segment, probabilities));
+    curves.add(segment);
   });
   const chosen = Float64Array.from(sorted, (scores) => scores.length - countBelow(scores, threshold));
   const [sums, [truePositives, falsePositives]] = await Promise.all([
@@ -176,8 +176,8 @@ export async function bestThreshold(comm: Communicator, scored: ScoredRows): Pro
     b.f1 > a.f1 || (b.f1 === a.f1 && (b.threshold ?? 0) > (a.threshold ?? 0)) ? b : a;
   let best: Choice = { f1: 0 };
   await withSorted(inOneBatch(scored), false, (sorted) =>
-    walkRanking(comm, sorted, (stretch) => {
-      best = better(best, bestF1(stretch));
+    walkRanking(comm, sorted, (segment) => {
+      best = better(best, bestF1(segment));
     }),
   );
   return (await comm.allreduce(best, better)).threshold;

@@ -21,17 +21,17 @@ async function calibrate(comm: Communicator, bins: ExactSums): Promise<Classifie
     .map(([predicted, observed, rows]) => ({ predicted: predicted / rows, observed: observed / rows, rows }));
 }
 
-/** Builds the curves from this rank's stretches of the order. */
+/** Builds the curves from this rank's segments of the order. */
 export class CurveTracer {
   private readonly points: number[][] = [];
   private bins: ExactSums | undefined;
 
   constructor(private readonly probabilities: boolean) {}
 
-  add(stretch: Ranking): void {
-    if (stretch.all.includes(0)) return;
-    this.points.push(...thinTallies(stretch, CURVE_STEPS));
-    if (this.probabilities) this.bins = addSums(this.bins, sumBins(stretch, CALIBRATION_BINS));
+  add(segment: Ranking): void {
+    if (segment.all.includes(0)) return;
+    this.points.push(...thinTallies(segment, CURVE_STEPS));
+    if (this.probabilities) this.bins = addSums(this.bins, sumBins(segment, CALIBRATION_BINS));
   }
 
   /** Collective. */

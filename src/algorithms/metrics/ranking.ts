@@ -1,6 +1,6 @@
 // Puts the scores of all ranks in one descending order by a sample sort, so that no rank holds them all.
-// The order is cut into stretches, which are dealt to the ranks round after round. So beside its own sorted scores,
-// a rank needs room for just one stretch.
+// The order is cut into segments, which go to the ranks in turn. So beside its own sorted scores,
+// a rank needs room for just one segment.
 import type { Communicator } from '../../communicator.ts';
 import { Workspace } from '../../linalg/memory/heap.ts';
 import {
@@ -13,13 +13,13 @@ import {
   tally,
 } from './tallies.ts';
 
-const ROWS_PER_STRETCH = 2 ** 15;
-const SAMPLES_PER_STRETCH = 32;
+const ROWS_PER_SEGMENT = 2 ** 15;
+const SAMPLES_PER_SEGMENT = 32;
 
-/** The least score of each stretch, the same on all ranks. The stretches are a multiple of the ranks in number. */
+/** The least score of each segment, the same on all ranks. The segments are a multiple of the ranks in number. */
 async function cutOrder(comm: Communicator, sorted: SortedScores, rows: number): Promise<number[]> {
-  const stretches = comm.size * Math.max(1, Math.ceil(rows / (comm.size * ROWS_PER_STRETCH)));
-  const step = Math.max(1, rows / (stretches * SAMPLES_PER_STRETCH));
+  const segments = comm.size * Math.max(1, Math.ceil(rows / (comm.size * ROWS_PER_SEGMENT)));
+  const step = Math.max(1, rows / (segments * SAMPLES_PER_SEGMENT));
   const sample: number[] = [];
   for (const scores of sorted) {
     // Each rank samples at its own offset: ranks with like scores would otherwise all name the same quantiles.
@@ -31,8 +31,8 @@ async function cutOrder(comm: Communicator, sorted: SortedScores, rows: number):
     .sort()
     .reverse();
   return Array.from(
-    { length: stretches },
-    (_, stretch) => pooled[Math.floor(((stretch + 1) * pooled.length) / stretches)] ?? Number.NEGATIVE_INFINITY,
+    { length: segments },
+    (_, segment) => pooled[Math.floor(((segment + 1) * pooled.length) / segments)] ?? Number.NEGATIVE_INFINITY,
   );
 }
 
@@ -51,13 +51,13 @@ function sumRows(start: ClassRows, more: ClassRows[]): ClassRows {
 }
 
 /**
- * Lends `visit` each of this rank's stretches of the order, at least one, from the highest scores down. Equal scores
- * are in one stretch. Each distinct score of a rank travels once. Gives the rows of all ranks.
+ * Calls `visit` with each of this rank's segments of the order, at least one, from the highest scores down. Equal scores
+ * are in one segment. Each distinct score of a rank travels once. Gives the rows of all ranks.
  */
 export async function walkRanking(
   comm: Communicator,
   sorted: SortedScores,
-  visit: (stretch: Ranking) => void,
+  visit: (segment: Ranking) => void,
 ): Promise<ClassRows> {
   const [positives, negatives] = await comm.allreduce(
     Float64Array.from(sorted, ({ length }) => length),

@@ -25,7 +25,7 @@ export type SortedScores = [positives: Float64Array, negatives: Float64Array];
 /** Numbers of positive and of negative rows. */
 export type ClassRows = [positives: number, negatives: number];
 
-/** A stretch of the order, on the heap, with the rows that have higher scores and the rows in all. */
+/** A segment of the order, on the heap, with the rows that have higher scores and the rows in all. */
 export interface Ranking {
   tallies: Tallies;
   above: ClassRows;
@@ -143,7 +143,7 @@ export function thinTallies({ tallies, above, all }: Ranking, steps: number): nu
   });
 }
 
-/** The highest threshold of this stretch that has its best F1, unless that is 0. */
+/** The highest threshold of this segment that has its best F1, unless that is 0. */
 export function bestF1({ tallies, above, all }: Ranking): { f1: number; threshold?: number } {
   const [f1, threshold] = outputOf('findBestF1', tallies, 2, ...above, all[0]);
   return f1 > 0 ? { f1, threshold } : { f1 };

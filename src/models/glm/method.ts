@@ -1,25 +1,23 @@
-import { FAMILIES } from '../../algorithms/glm/family.ts';
-import type { FamilyName } from '../../algorithms/glm/family-kernel.ts';
-import { fitGlm, type GlmFit, MOST_TERMS } from '../../algorithms/glm/fit.ts';
-import { type GlmScores, glmPredictor, scoreGlm } from '../../algorithms/glm/predict.ts';
+import { FAMILIES } from '../../algorithms/glm/families/table.ts';
+import { fitGlm } from '../../algorithms/glm/fit.ts';
+import { MAX_TERMS } from '../../algorithms/glm/options.ts';
+import { type GlmModel, type GlmScores, glmPredictor, predictGlm, scoreGlm } from '../../algorithms/glm/predict.ts';
+import type { GlmFit } from '../../algorithms/glm/summary.ts';
 import { sampleFitted } from '../../algorithms/linear/errors-of-fit.ts';
 import { sampleRows } from '../../algorithms/linear/row-sample.ts';
+import { RankwiseError } from '../../errors.ts';
 import type { Design } from '../../features/design.ts';
 import { loadDesign } from '../../features/load-design.ts';
+import { isDesign } from '../../features/matrix.ts';
 import { termMoments } from '../../features/moments.ts';
-import type { TargetKind } from '../../features/options.ts';
+import { type Pipeline, pipelineOfColumns } from '../../features/pipeline.ts';
 import type { FitContext, Method } from '../method.ts';
 import { damagedModel, printPredictions, savedRegression } from '../regression-predict.ts';
 import { designOptionsOf } from '../table-options.ts';
 import { withoutCurves } from '../without-curves.ts';
 import { type GlmModelOptions, readOptions } from './options.ts';
-import type { GlmDrawings, GlmOutcome, GlmSettings } from './outcome.ts';
+import type { GlmDrawings, GlmOutcome, GlmSettings, SavedGlm } from './outcome.ts';
 
-const TARGET_KINDS: Readonly<Record<FamilyName, TargetKind>> = {
-  binomial: 'class',
-  poisson: 'count',
-  gaussian: 'number',
-};
 /** Without held-out rows, the report's curves come from this many of the fitted ones at most. */
 const ROWS_FOR_CURVES = 200_000;
 
@@ -31,7 +29,7 @@ async function draw(
   scores?: GlmScores,
 ): Promise<GlmDrawings> {
   const { seed } = controls;
-  if (!scores && fitted.family === 'binomial') {
+  if (!scores && FAMILIES[fitted.family].targetKind === 'class') {
     const sample = await sampleRows(comm, rows, { rows: ROWS_FOR_CURVES, seed, runLength: 1 });
     scores = await scoreGlm(comm, fitted, sample).finally(() => sample.release());
   }
@@ -45,52 +43,72 @@ async function deviationsOf({ comm }: FitContext, design: Design): Promise<(numb
   return Array.from(deviation, (value, term) => (numeric.has(term) ? value : null));
 }
 
+function modelOf({ family, link, terms }: GlmModel, pipeline?: Pipeline): SavedGlm {
+  if (typeof family !== 'string' || typeof link === 'object') {
+    throw new RankwiseError('usage', 'a family or link of your own cannot be saved; use predictGlm with the fit');
+  }
+  return {
+    family,
+    link,
+    ...savedRegression(pipeline ?? pipelineOfColumns(terms.slice(1).map(({ name }) => name)), terms),
+  };
+}
+
 async function fit(context: FitContext, settings: GlmSettings): Promise<GlmOutcome> {
   const { comm, files, controls, phase, saving } = context;
   const { table, target, family, weights, offset, confidence } = settings;
   const options = designOptionsOf(context, table, {
-    targetKind: TARGET_KINDS[family],
+    targetKind: FAMILIES[family].targetKind,
     missing: 'drop',
     reference: true,
     weights,
     offset,
-    maxTerms: MOST_TERMS,
+    maxTerms: MAX_TERMS,
   });
   const { train, test, pipeline, warnings, dropped } = await phase('reading', () => loadDesign(comm, files, options));
-  const fitted = await phase('fitting', () =>
-    fitGlm(comm, train, { ...controls, family, confidence, targetName: target }),
-  );
-  const scores = test && (await phase('scoring', () => scoreGlm(comm, fitted, test)));
-  const { covariance, ...result } = fitted;
-  const forReport = saving
-    ? await phase('scoring', async () => ({
-        ...(await draw(context, fitted, test ?? train, scores)),
-        deviations: await deviationsOf(context, train),
-        covariance: covariance.data,
-      }))
-    : {};
-  return {
-    result: { ...result, dropped, test: scores && withoutCurves(scores), warnings: [...warnings, ...fitted.warnings] },
-    model: saving ? { family, ...savedRegression(pipeline, fitted.terms) } : undefined,
-    details: {
-      ...forReport,
-      references: train.categorical.map(({ name, reference }) => `${name}=${reference}`),
-      classes: pipeline.target?.classes,
-    },
-  };
+  try {
+    const fitted = await phase('fitting', () =>
+      fitGlm(comm, train, { ...controls, family, confidence, targetName: target }),
+    );
+    const scores = test && (await phase('scoring', () => scoreGlm(comm, fitted, test)));
+    const { covariance, ...result } = fitted;
+    const forReport = saving
+      ? await phase('scoring', async () => ({
+          ...(await draw(context, fitted, test ?? train, scores)),
+          deviations: await deviationsOf(context, train),
+          covariance: covariance.data,
+        }))
+      : {};
+    return {
+      result: {
+        ...result,
+        dropped,
+        test: scores && withoutCurves(scores),
+        warnings: [...warnings, ...fitted.warnings],
+      },
+      model: saving ? modelOf(fitted, pipeline) : undefined,
+      details: {
+        ...forReport,
+        references: train.categorical.map(({ name, reference }) => `${name}=${reference}`),
+        classes: pipeline.target?.classes,
+      },
+    };
+  } finally {
+    train.release();
+    test?.release();
+  }
 }
 
-const glm: Method<GlmModelOptions, GlmSettings, GlmOutcome> = {
+const glm: Method<GlmModelOptions, GlmSettings, GlmOutcome, GlmModel> = {
   modelVersion: 1,
   readOptions,
-  modelOf() {
-    throw new Error('TODO');
-  },
-  predictMatrix() {
-    throw new Error('TODO');
+  modelOf,
+  async predictMatrix(_, model, x) {
+    const values = predictGlm(model, isDesign(x) ? x : { x });
+    return { rowCount: values.length, cell: (row) => values[row] };
   },
   fit,
-  predictionColumns: ({ family }) => [family === 'binomial' ? 'probability' : 'prediction'],
+  predictionColumns: ({ family }) => [FAMILIES[family]?.targetKind === 'class' ? 'probability' : 'prediction'],
 
   predict(context, model) {
     if (!Object.hasOwn(FAMILIES, model.family)) throw damagedModel();

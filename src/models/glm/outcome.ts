@@ -1,7 +1,6 @@
-// What passes between the two halves of `rankwise glm`.
-
-import type { FamilyName } from '../../algorithms/glm/family-kernel.ts';
-import type { GlmFit } from '../../algorithms/glm/fit.ts';
+import type { FamilyName } from '../../algorithms/glm/families/table.ts';
+import type { LinkName } from '../../algorithms/glm/links/table.ts';
+import type { GlmFit } from '../../algorithms/glm/summary.ts';
 import type { FittedSample, RegressionScores } from '../../algorithms/linear/errors-of-fit.ts';
 import type { ClassifierScores } from '../../algorithms/metrics/classifier.ts';
 import type { FitOutcome } from '../method.ts';
@@ -40,4 +39,6 @@ interface GlmDetails extends GlmDrawings {
   classes?: readonly (string | number)[];
 }
 
-export type GlmOutcome = FitOutcome<GlmResult, SavedRegression<number | null> & { family: FamilyName }, GlmDetails>;
+export type SavedGlm = SavedRegression<number | null> & { family: FamilyName; link?: LinkName };
+
+export type GlmOutcome = FitOutcome<GlmResult, SavedGlm, GlmDetails>;

@@ -107,7 +107,7 @@ test.serial('a target that the family cannot fit is refused by name', async (t) 
   await refuses({ target: 'x' }, {}, /y has the value 2/);
   await refuses({ target: 'signed' }, { family: 'poisson' }, /y has the value -2/);
   await refuses({ target: 'zeros' }, { family: 'poisson' }, /0 in all 3 rows/);
-  await refuses({ target: 'mixed' }, { family: 'gamma' }, /no family gamma/);
+  await refuses({ target: 'mixed' }, { family: 'beta' }, /no family beta/);
   await refuses({ target: 'mixed', features: ['vast'] }, {}, /vast has values too large/);
 });
 
@@ -137,7 +137,7 @@ test.serial('a stopped fit warns, and resumes on other ranks to the same answer'
   const whole = await fitOn(1, columns, model);
   const stopped = await fitOn(1, columns, model, { maxIterations: 2, checkpoint });
   t.like(stopped, { converged: false, iterations: 2 });
-  t.regex(stopped.warnings[0], /--max-iterations/);
+  t.regex(stopped.warnings[0], /maxIterations/);
   const seen = [];
   const resumed = await fitOn(3, columns, model, { checkpoint, onProgress: ({ done }) => seen.push(done) });
   t.is(seen[0], 3);

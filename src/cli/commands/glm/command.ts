@@ -1,10 +1,9 @@
 import { Option } from 'commander';
+import { FAMILIES } from '../../../algorithms/glm/families/table.ts';
 import { readOptions } from '../../../models/glm/options.ts';
 import type { FitCommand } from '../../fit-command.ts';
 import { addTableFlags } from '../../flags/table.ts';
 import { fraction } from '../../flags/values.ts';
-
-const MODEL_NAMES = { binomial: 'Logistic', poisson: 'Poisson', gaussian: 'Linear' };
 
 const glm: FitCommand = {
   method: 'glm',
@@ -14,7 +13,7 @@ const glm: FitCommand = {
   ],
 
   declareFlags(command) {
-    const family = new Option('--family <name>', 'the law of the target').choices(Object.keys(MODEL_NAMES));
+    const family = new Option('--family <name>', 'the distribution of the target').choices(Object.keys(FAMILIES));
     command
       .addOption(family.default('binomial'))
       .option('--weights <column>', "each row's prior weight; for a proportion, its number of trials")

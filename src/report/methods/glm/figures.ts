@@ -1,3 +1,4 @@
+import { familyAndLinkOf } from '../../../algorithms/glm/options.ts';
 import type { ClassifierScores } from '../../../algorithms/metrics/classifier.ts';
 import type { GlmOutcome, GlmResult, GlmSettings } from '../../../models/glm/outcome.ts';
 import { grouped } from '../../../wording.ts';
@@ -5,10 +6,9 @@ import type { Chart, Figure, Intervals } from '../../blocks.ts';
 import { rocChart } from '../classifier-blocks.ts';
 import { residualFigures, rowsScored } from '../regression-figures.ts';
 
-const MOST_DRAWN = 40;
-const SCALES = { binomial: 'log odds', poisson: 'log of the mean', gaussian: 'mean' };
+const MAX_DRAWN = 40;
 
-/** Numeric terms are drawn per standard deviation, since beside a year's effect that of one dollar is a dot on 0. */
+/** Numeric terms are drawn per standard deviation, so that columns in different units share an axis. */
 function estimateFigures(result: GlmResult, deviations: (number | null)[]): Intervals[] {
   const separated = new Set(result.separated);
   const estimates = result.terms.slice(1).flatMap(({ name, estimate, low, high, z, t }, term) => {
@@ -16,19 +16,19 @@ function estimateFigures(result: GlmResult, deviations: (number | null)[]): Inte
     const scale = deviations[term] ?? 1;
     const interval = low === null || high === null ? {} : { low: low * scale, high: high * scale };
     const row = { label: name, estimate: estimate * scale, ...interval };
-    return [{ row, isLevel: deviations[term] === null, sureness: Math.abs(z ?? t ?? 0) }];
+    return [{ row, isLevel: deviations[term] === null, significance: Math.abs(z ?? t ?? 0) }];
   });
   const omitted = separated.size > 0 ? ' Terms that separate the rows are left out.' : '';
   const figure = (levels: boolean, title: string, per: string): Intervals => {
     const all = estimates.filter(({ isLevel }) => isLevel === levels);
-    const surest = new Set(all.toSorted((a, b) => b.sureness - a.sureness).slice(0, MOST_DRAWN));
-    const cut = all.length > MOST_DRAWN ? ` These are the ${MOST_DRAWN} of ${all.length} with the least p-values.` : '';
+    const drawn = new Set(all.toSorted((a, b) => b.significance - a.significance).slice(0, MAX_DRAWN));
+    const cut = all.length > MAX_DRAWN ? ` These are the ${MAX_DRAWN} of ${all.length} with the least p-values.` : '';
     return {
       kind: 'intervals',
       title,
       caption: `Estimates with ${Number((100 * result.confidence).toFixed(6))}% confidence intervals.${cut}${omitted}`,
-      axis: `Change in the ${SCALES[result.family]} ${per}`,
-      rows: all.filter((each) => surest.has(each)).map(({ row }) => row),
+      axis: `Change in the ${familyAndLinkOf(result).link.scale} ${per}`,
+      rows: all.filter((each) => drawn.has(each)).map(({ row }) => row),
     };
   };
   return [

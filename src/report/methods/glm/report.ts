@@ -1,15 +1,14 @@
+import { FAMILIES } from '../../../algorithms/glm/families/table.ts';
 import type { GlmOutcome, GlmSettings } from '../../../models/glm/outcome.ts';
 import type { MethodReport } from '../method-report.ts';
 import { glmFigures } from './figures.ts';
 import { glmSummary } from './summary.ts';
 import { glmTables } from './tables.ts';
 
-const MODEL_NAMES = { binomial: 'Logistic', poisson: 'Poisson', gaussian: 'Linear' };
-
 const glm: MethodReport<GlmSettings, GlmOutcome> = {
   title({ result, details: { classes } }, { target }) {
     const outcome = classes && classes[1] !== 1 ? `${target} = ${classes[1]}` : target;
-    return `${MODEL_NAMES[result.family]} regression of ${outcome}`;
+    return `${FAMILIES[result.family].title} regression of ${outcome}`;
   },
 
   summary: glmSummary,

@@ -1,3 +1,4 @@
+import { FAMILIES } from '../../../algorithms/glm/families/table.ts';
 import type { GlmTerm } from '../../../algorithms/glm/inference.ts';
 import type { GlmOutcome, GlmResult, GlmSettings } from '../../../models/glm/outcome.ts';
 import type { Facts, Grid, TextBlock } from '../../blocks.ts';
@@ -11,7 +12,7 @@ const STARS: [below: number, mark: string][] = [
 ];
 
 export function statisticOf({ family }: GlmResult): 'z' | 't' {
-  return family === 'gaussian' ? 't' : 'z';
+  return FAMILIES[family].dispersion === undefined ? 't' : 'z';
 }
 
 function coefficientTable({ result, details }: GlmOutcome): Grid {
@@ -48,7 +49,7 @@ function fitFacts({ result }: GlmOutcome, { weights, offset }: GlmSettings): Fac
       ['Null deviance', result.nullDeviance, 'precise'],
       ['Residual deviance', result.deviance, 'precise'],
       ['Residual degrees of freedom', result.residualDegreesOfFreedom],
-      ['Dispersion', result.family === 'gaussian' ? (result.dispersion ?? undefined) : undefined],
+      ['Dispersion', statisticOf(result) === 't' ? (result.dispersion ?? undefined) : undefined],
       ['AIC', result.aic ?? undefined, 'precise'],
     ],
   };

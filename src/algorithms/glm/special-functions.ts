@@ -1,39 +1,17 @@
-// What differs between the families, outside the inner loops of kernels/glm/families.ts. Each has its canonical link.
-import type { FamilyName } from './family-kernel.ts';
+// The functions that the families' likelihoods are made of.
 
-export interface Family {
-  /** The inverse of the link. */
-  mean(eta: number): number;
-  least: number;
-  most: number;
-  /** What a target must be, for messages. */
-  expects: string;
+/** x·ln(x/y), which tends to 0 with x. */
+export function xLogRatio(x: number, y: number): number {
+  return x > 0 ? x * Math.log(x / y) : 0;
 }
 
-export const FAMILIES: Readonly<Record<FamilyName, Family>> = {
-  binomial: {
-    mean: (eta) => 1 / (1 + Math.exp(-eta)),
-    least: 0,
-    most: 1,
-    expects: '0, 1 or a proportion',
-  },
-  poisson: {
-    mean: Math.exp,
-    least: 0,
-    most: Number.POSITIVE_INFINITY,
-    expects: 'a count, 0 or more',
-  },
-  gaussian: {
-    mean: (eta) => eta,
-    least: Number.NEGATIVE_INFINITY,
-    most: Number.POSITIVE_INFINITY,
-    expects: 'a number',
-  },
-};
+/** As in R, a count this close to a whole number is one. */
+export function isWhole(x: number): boolean {
+  return Math.abs(Math.round(x) - x) <= 1e-7 * Math.max(1, x);
+}
 
-/** x·ln x, which tends to 0 with x. */
-export function xLogX(x: number): number {
-  return x > 0 ? x * Math.log(x) : 0;
+export function logFactorial(n: number): number {
+  return stirlingRemainder(n) + xLogRatio(n, Math.E);
 }
 
 /** From here on, Stirling's series to n⁻⁷ is right to the last place. */

@@ -1,20 +1,18 @@
-// Iteratively reweighted least squares. Each iteration is one pass over the local rows, a reduction of O(p²)
-// numbers, and a broadcast of O(p). Rank 0 alone solves, so ranks on unlike hosts cannot come to differ.
-// It solves for the change in the coefficients, so the rounding of one step is mended by the next.
+// The information matrix XᵀWX, and Newton's step from it.
 import type { Communicator } from '../../communicator.ts';
 import { ColumnProducts } from '../../linalg/columns/column-products.ts';
 import { cholesky, choleskyInverse, choleskySolve } from '../../linalg/dense/cholesky.ts';
 import { type Matrix, zeros } from '../../linalg/dense/matrix.ts';
 import type { Workspace } from '../../linalg/memory/heap.ts';
-import { reduceSums, shapeOf, slotsOf } from '../linear/term-products.ts';
-import { accumulate, type Problem } from './accumulate.ts';
-import { advance, type Newton, type Rules, retreat, type Step } from './steps.ts';
+import { shapeOf, slotsOf } from '../linear/term-products.ts';
+import type { Problem } from './accumulate.ts';
+import type { Newton, Rules, Step } from './steps.ts';
 
 /** A pivot below this share of its diagonal entry is all rounding. */
 const COLLAPSE = 1e-14;
 
-/** XᵀWX: every rank's share of it, and on rank 0 the factor of the last whole one. */
-export class Curvature {
+/** XᵀWX: every rank's part of it, and on rank 0 the factor of the last whole one. */
+export class Information {
   readonly products: ColumnProducts;
   /** The coefficients, not aliased, on which the weights have left no information. */
   collapsed: number[] = [];
@@ -44,7 +42,7 @@ export class Curvature {
     this.collapsed = cholesky(factor, { tolerance: COLLAPSE, least }).filter((index) => least[index] === 0);
   }
 
-  /** Makes it the curvature of `ratio` times as many rows. */
+  /** Makes it the information of `ratio` times as many rows. */
   scale(ratio: number): void {
     const { data } = this.factor;
     const root = Math.sqrt(ratio);
@@ -67,38 +65,11 @@ export class Curvature {
 
 export interface Iteration {
   problem: Problem;
-  curvature: Curvature;
+  information: Information;
   rules: Rules;
   maxIterations: number;
-  /** Added to what the kernels sum, to make it the deviance. */
-  devianceOffset?: number;
   afterStep?(step: Step): Promise<void>;
 }
 
-/** Steps from `start` until the fit ends or the iterations run out. */
-export async function iterate(comm: Communicator, start: Step, iteration: Iteration): Promise<Step> {
-  const { curvature, rules, maxIterations } = iteration;
-  let step = start;
-  while (step.status === 'running' && step.iteration < maxIterations) {
-    const sums = await sumOverRanks(comm, iteration, step);
-    const next = sums && (retreat(step, sums[sums.length - 1], rules) ?? advance(step, curvature.solve(sums), rules));
-    step = await comm.bcast(next);
-    await iteration.afterStep?.(step);
-  }
-  return step;
-}
-
-/** One pass at a step's coefficients. Rank 0 gets the score and the deviance, and factorises any new curvature. */
-export async function sumOverRanks(
-  comm: Communicator,
-  { problem, curvature, devianceOffset = 0 }: Iteration,
-  { coefficients, needsCurvature }: Step,
-): Promise<Float64Array | undefined> {
-  const products = needsCurvature ? curvature.products : undefined;
-  const local = accumulate(problem, coefficients, products);
-  const [sums] = await Promise.all([comm.reduce(local, 'sum'), products && reduceSums(comm, products.sums)]);
-  if (!sums) return undefined;
-  if (products) curvature.factorise();
-  sums[sums.length - 1] += devianceOffset;
-  return sums;
-}
+/** The loop of fit.ts, for the fits that prepare the main one. */
+export type Irwls = (comm: Communicator, start: Step, iteration: Iteration) => Promise<Step>;
