@@ -1,0 +1,12 @@
+export type { MatrixLike, VectorLike } from '../linalg/arrays/copies.ts';
+export {
+  cholesky,
+  choleskySolve,
+  gram,
+  multiply,
+  qr,
+  svd,
+  symmetricEigen,
+  triangularSolve,
+} from '../linalg/arrays/operations.ts';
+export type { Matrix } from '../linalg/dense/matrix.ts';
