@@ -167,15 +167,3 @@ export function moveSums(from: usize, to: usize, bytes: usize, isSingle: bool): 
     v128.store(from + at, i32x4.splat(0));
   }
 }
-
-/** Adds the squares of every line of a table of doubles to the line `sums`. */
-export function addSquares(sums: usize, table: usize, bytes: usize, lineBytes: usize): void {
-  for (let lane: usize = 0; lane < lineBytes; lane += 16) {
-    let sum = v128.load(sums + lane);
-    for (let at = lane; at < bytes; at += lineBytes) {
-      const pair = v128.load(table + at);
-      sum = inline.always(plusProduct<f64>(sum, pair, pair));
-    }
-    v128.store(sums + lane, sum);
-  }
-}

@@ -4,15 +4,15 @@ import type { Communicator } from '../../communicator.ts';
 import { rowOf } from '../../linalg/dense/matrix.ts';
 import { sumOf } from '../../linalg/dense/vectors.ts';
 import { deriveSeed, uniformAt } from '../../linalg/random.ts';
-import { withSpace } from './basis.ts';
-import { visitRawRow } from './centred-rows.ts';
+import { withSpace } from './basis/steps.ts';
 import { type PcaModel, scoreTiles } from './model.ts';
-import { measureColumns } from './moments.ts';
-import { type RowSource, selectRows } from './row-source.ts';
+import { visitRawRow } from './rows/centred-rows.ts';
+import { measureColumns } from './rows/moments.ts';
+import { type RowSource, selectRows } from './rows/row-source.ts';
 
 /** The reconstruction error's sample is as many rows as this many operations pay for, within these bounds. */
 const RECONSTRUCTION_WORK = 5e7;
-const [FEWEST_SAMPLED, MOST_SAMPLED] = [20, 2000];
+const [MIN_SAMPLED, MAX_SAMPLED] = [20, 2000];
 /** Keeps these samples unrelated to the solvers' random numbers. */
 const SAMPLING_PURPOSE = -1;
 
@@ -36,7 +36,7 @@ export async function reconstructionError(
   seed: number,
 ): Promise<number | null> {
   const { columns, components, mean, scale } = model;
-  const count = Math.min(MOST_SAMPLED, Math.max(FEWEST_SAMPLED, RECONSTRUCTION_WORK / components.length));
+  const count = Math.min(MAX_SAMPLED, Math.max(MIN_SAMPLED, RECONSTRUCTION_WORK / components.length));
   const sample = await sampleRows(comm, source, count, seed);
   const norms = new Float64Array(2);
   try {

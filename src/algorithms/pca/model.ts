@@ -10,9 +10,9 @@ import {
   packTable,
   tableAsMatrix,
 } from '../../linalg/sparse/sparse-products.ts';
-import { CentredRows, multiplyTile, TILE_ROWS, type Tile } from './centred-rows.ts';
-import { RowPosterior } from './row-posterior.ts';
-import type { RowSource } from './row-source.ts';
+import { CentredRows, multiplyTile, TILE_ROWS, type Tile } from './rows/centred-rows.ts';
+import { RowPosterior } from './rows/row-posterior.ts';
+import type { RowSource } from './rows/row-source.ts';
 
 /** All that is needed to score rows. It is plain data. */
 export interface PcaModel {

@@ -5,35 +5,21 @@ import { RankwiseError } from '../../errors.ts';
 import { sumOf } from '../../linalg/dense/vectors.ts';
 import { heapBytesInUse, type Workspace } from '../../linalg/memory/heap.ts';
 import { DEFAULT_SEED } from '../../linalg/random.ts';
-import type { FitControls } from '../fit-controls.ts';
-import { CentredRows } from './centred-rows.ts';
-import type { PcaSolver } from './choose-solver.ts';
-import { ColumnShares } from './column-shares.ts';
-import { type Moments, measureColumns, scaledSquares } from './moments.ts';
-import type { RowSource } from './row-source.ts';
-import type { Problem } from './solver.ts';
+import { option } from '../../option-names.ts';
+import { ColumnPartition } from './basis/column-partition.ts';
+import type { PcaOptions } from './options.ts';
+import { checkOptions } from './options.ts';
+import { CentredRows } from './rows/centred-rows.ts';
+import { type Moments, measureColumns, scaledSquares } from './rows/moments.ts';
+import type { RowSource } from './rows/row-source.ts';
+import type { Problem } from './solvers/problem.ts';
 
-const SOLVER_NAMES = ['auto', 'em', 'krylov', 'covariance', 'gram'];
 const DEFAULT_COMPONENTS = 10;
 const DEFAULT_TOLERANCE = 1e-4;
 const DEFAULT_MAX_ITERATIONS = 1000;
-const MOST_COLUMNS = 2 ** 24;
+const MAX_COLUMNS = 2 ** 24;
 /** Every rank holds all the loadings, at 8 bytes each. */
-const MOST_LOADINGS = 2 ** 27;
-
-/** `tolerance` is the relative error allowed in each variance, 1e-4 by default. An iteration is one pass. */
-export interface PcaOptions extends FitControls {
-  /** By default 10, or as many as the data has if that is fewer. */
-  components?: number;
-  /** By default `auto`, which chooses by the shape of the data. Only `em` takes missing cells. */
-  solver?: PcaSolver | 'auto';
-  /** Divides each column by its standard deviation. */
-  scale?: boolean;
-  /** Makes the model's scores have variance 1. */
-  whiten?: boolean;
-  /** What messages call the columns. */
-  names?: readonly string[];
-}
+const MAX_LOADINGS = 2 ** 27;
 
 /** Collective: checks the options against the data, and measures the columns in one pass. */
 export async function setUp(
@@ -41,8 +27,8 @@ export async function setUp(
   space: Workspace,
   local: RowSource,
   options: PcaOptions,
-  warnings: string[],
-): Promise<Problem> {
+): Promise<Omit<Problem, 'scatterProduct'>> {
+  const warnings: string[] = [];
   checkOptions(options);
   const { source, rowCount, firstRow, heapBytes } = await agreeOnShape(comm, local);
   const components = componentCount(rowCount, source.columns, options.components);
@@ -61,7 +47,7 @@ export async function setUp(
   const { seed = DEFAULT_SEED, tolerance = DEFAULT_TOLERANCE, maxIterations = DEFAULT_MAX_ITERATIONS } = options;
   return {
     space,
-    shares: new ColumnShares(comm, source.columns, components),
+    partition: new ColumnPartition(comm, source.columns, components),
     rows: new CentredRows(space, source, moments, scale),
     firstRow,
     isDense: source.isDense,
@@ -70,6 +56,7 @@ export async function setUp(
     moments,
     squares,
     components,
+    warnings,
     controls: { seed, tolerance, maxIterations, checkpoint: options.checkpoint, onProgress: options.onProgress },
   };
 }
@@ -108,19 +95,19 @@ function componentCount(rows: number, columns: number, asked: number | undefined
   if (count > most) {
     throw new RankwiseError(
       'usage',
-      `${rows} rows of ${columns} columns have no ${count} components; give --components ${most} or fewer`,
+      `${rows} rows of ${columns} columns have no ${count} components; give ${option('components', most)} or fewer`,
     );
   }
-  if (columns > MOST_COLUMNS) {
+  if (columns > MAX_COLUMNS) {
     throw new RankwiseError(
       'limit',
-      `the data has ${columns} columns, and PCA takes up to ${MOST_COLUMNS}; leave out the rarest`,
+      `the data has ${columns} columns, and PCA takes up to ${MAX_COLUMNS}; leave out the rarest`,
     );
   }
-  if (count * columns > MOST_LOADINGS) {
+  if (count * columns > MAX_LOADINGS) {
     throw new RankwiseError(
       'limit',
-      `${count} components of ${columns} columns are over ${MOST_LOADINGS} loadings; use fewer of either`,
+      `${count} components of ${columns} columns are over ${MAX_LOADINGS} loadings; use fewer of either`,
     );
   }
   return count;
@@ -135,15 +122,4 @@ function deviations({ rows, squares, missing }: Moments, names: PcaOptions['name
     warnings.push(`${subject} constant, and so left unscaled`);
   }
   return squares.map((sum, j) => (sum > 0 ? Math.sqrt(sum / (rows - missing[j] - 1)) : 1));
-}
-
-function checkOptions({ components = 1, maxIterations = 1, tolerance = 0, solver = 'auto' }: PcaOptions): void {
-  for (const [name, count] of Object.entries({ components, maxIterations })) {
-    if (!Number.isInteger(count) || count < 1)
-      throw new RankwiseError('usage', `${name} must be a whole number from 1, not ${count}`);
-  }
-  if (!(tolerance >= 0)) throw new RankwiseError('usage', `tolerance must be 0 or more, not ${tolerance}`);
-  if (!SOLVER_NAMES.includes(solver)) {
-    throw new RankwiseError('usage', `solver must be one of ${SOLVER_NAMES.join(', ')}, not ${solver}`);
-  }
 }

@@ -4,7 +4,9 @@
 // kernel. The memory is declared shared for one reason: growing it then leaves existing views intact.
 // Ranks of the in-process harness share one heap, so scratch space must not be held across an `await`
 // unless it was allocated for that caller alone.
+
 import { RankwiseError } from '../../errors.ts';
+import { option } from '../../option-names.ts';
 import { type ArrayType, copyInto, type TypedArray, typeOf } from '../../typed-array.ts';
 import { adviseHugePages } from './huge-pages.ts';
 
@@ -53,7 +55,7 @@ function growTo(end: number): void {
     throw new RankwiseError(
       'limit',
       `a rank needs ${size} GiB of working memory for its kernels, which can have 4 GiB at most; ` +
-        'use more ranks, a smaller --memory, or fewer columns or components',
+        `use more ranks, a smaller ${option('memory')}, or fewer columns`,
     );
   }
 }

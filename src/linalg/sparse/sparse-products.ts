@@ -7,7 +7,7 @@ import { lazyKernel } from '../memory/kernel.ts';
 import type { SparseRows } from './sparse-rows.ts';
 
 type KernelFunction = (...words: (number | boolean)[]) => void;
-type KernelName = 'addNormalProduct' | 'addProduct' | 'addGram' | 'transposeTable' | 'moveSums' | 'addSquares';
+type KernelName = 'addNormalProduct' | 'addProduct' | 'addGram' | 'transposeTable' | 'moveSums';
 const kernel = lazyKernel<Record<KernelName, KernelFunction>>('linalg/sparse-products');
 
 const PANEL_BYTES = 64;
@@ -53,11 +53,6 @@ export function unpackTable(vectors: Matrix, table: LineTable): void {
 /** Adds `part` to `total`, and zeroes it. */
 export function moveSums(total: LineTable, part: LineTable): void {
   kernel().moveSums(part.data.byteOffset, total.data.byteOffset, part.data.byteLength, isSingle(part));
-}
-
-/** Adds to each of `sums`, which is on the heap, the squares of a column of a table of doubles. */
-export function addSquares(sums: Float64Array, table: LineTable): void {
-  kernel().addSquares(sums.byteOffset, table.data.byteOffset, table.data.byteLength, lineBytes(table));
 }
 
 /** Z += Yᵀ·(Y·V + 1·origin), where `origin` is one line. All three tables have one width and precision. */

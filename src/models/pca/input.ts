@@ -1,6 +1,7 @@
 // Reads the files of `rankwise pca`: Matrix Market and LIBSVM as sparse rows, and anything else as a table.
-import { designRows, sparseRows } from '../../algorithms/pca/data.ts';
-import { type RowSource, selectRows } from '../../algorithms/pca/row-source.ts';
+
+import { viewRows } from '../../algorithms/pca/rows/open-rows.ts';
+import { type RowSource, selectRows } from '../../algorithms/pca/rows/row-source.ts';
 import type { Communicator } from '../../communicator.ts';
 import { onRoot } from '../../data/files/first-fault.ts';
 import { readMatrixSources } from '../../data/formats/matrix-market/read-matrix-market.ts';
@@ -12,15 +13,31 @@ import { isHeldOut } from '../../features/split/splits.ts';
 import type { FitContext } from '../method.ts';
 import { checkHoldout, refuseTableOptions } from '../sparse-checks.ts';
 import { designOptionsOf } from '../table-options.ts';
-import type { ColumnOrigin, PcaSettings } from './outcome.ts';
+import type { PcaSettings } from './options.ts';
+import type { ColumnOrigin } from './outcome.ts';
 
 export interface PcaInput {
   train: RowSource;
   test?: RowSource;
   origin: ColumnOrigin;
-  /** The lines of `--names`, or else a table's names for its columns. */
+  /** The lines of the file of names, or else a table's names for its columns. */
   names?: string[];
   warnings: string[];
+}
+
+/** Takes something to release when the work is over. */
+export type Hold = <T extends { release(): void } | undefined>(resource: T) => T;
+
+export async function withHeld<T>(work: (hold: Hold) => Promise<T>): Promise<T> {
+  const held: Parameters<Hold>[0][] = [];
+  try {
+    return await work((resource) => {
+      held.push(resource);
+      return resource;
+    });
+  } finally {
+    for (const resource of held) resource?.release();
+  }
 }
 
 /** What other files must agree with. */
@@ -60,7 +77,7 @@ export async function readSparse(
     const { scanLibsvm } = await import('../../data/formats/libsvm/read-libsvm.ts');
     const like = fitted && { columns: fitted.columns, base: fitted.firstIndex };
     const { x, base, warnings, release } = await scanLibsvm(comm, sources, budget, { like, labelsOptional: true });
-    return { rows: sparseRows(x), firstIndex: base, warnings, release };
+    return { rows: viewRows(x), firstIndex: base, warnings, release };
   }
   const matrix = await readMatrixSources(comm, sources, budget);
   if (fitted && matrix.columns !== fitted.columns) {
@@ -69,14 +86,16 @@ export async function readSparse(
       `${path} has ${matrix.columns} columns, but the fitted rows have ${fitted.columns}; give both the same`,
     );
   }
-  return { rows: sparseRows(matrix.x), firstIndex: 1, warnings: [], release: matrix.release };
+  return { rows: viewRows(matrix.x), firstIndex: 1, warnings: [], release: matrix.release };
 }
 
-export async function readInput(context: FitContext, settings: PcaSettings): Promise<PcaInput> {
+export async function readInput(context: FitContext, settings: PcaSettings, hold: Hold): Promise<PcaInput> {
   const { comm, files } = context;
   const { namesFile, table } = settings;
   const sources = await openSources(comm, files, table);
-  const input = await (isSparse(sources[0]) ? readMatrix(context, settings, sources) : readTable(context, settings));
+  const input = await (isSparse(sources[0])
+    ? readMatrix(context, settings, sources, hold)
+    : readTable(context, settings, hold));
   if (namesFile === undefined) return input;
 
   const { columns } = input.train;
@@ -92,28 +111,33 @@ export async function readInput(context: FitContext, settings: PcaSettings): Pro
   );
 }
 
-async function readTable(context: FitContext, { table, options }: PcaSettings): Promise<PcaInput> {
+async function readTable(context: FitContext, { table, options }: PcaSettings, hold: Hold): Promise<PcaInput> {
   const { loadDesign } = await import('../../features/load-design.ts');
   const designOptions = designOptionsOf(context, table, { missing: options.solver === 'em' ? 'keep' : 'mean' });
   const { train, test, pipeline, warnings } = await loadDesign(context.comm, context.files, designOptions);
   const origin: ColumnOrigin = { kind: 'table', pipeline };
-  return { train: designRows(train), test: test && designRows(test), origin, names: train.terms, warnings };
+  return { train: viewRows(hold(train)), test: test && viewRows(hold(test)), origin, names: train.terms, warnings };
 }
 
-async function readMatrix(context: FitContext, { table }: PcaSettings, sources: Source[]): Promise<PcaInput> {
+async function readMatrix(
+  context: FitContext,
+  { table }: PcaSettings,
+  sources: Source[],
+  hold: Hold,
+): Promise<PcaInput> {
   const { comm, holdout, testFiles, controls } = context;
   refuseTableOptions({ ...table, encoding: undefined, missing: undefined }, sources[0].path, 'a sparse matrix');
   const budget = new MemoryBudget(context.memory);
-  const { rows, firstIndex, warnings, release } = await readSparse(comm, sources, budget);
+  const { rows, firstIndex, warnings, release } = hold(await readSparse(comm, sources, budget));
   const input: PcaInput = { train: rows, origin: { kind: 'sparse', firstIndex }, warnings };
   if (testFiles) {
     const fitted = { columns: rows.columns, firstIndex };
-    const test = await readSparse(comm, await openSources(comm, testFiles, table), budget, fitted);
+    const test = hold(await readSparse(comm, await openSources(comm, testFiles, table), budget, fitted));
     return { ...input, test: test.rows, warnings: [...warnings, ...test.warnings] };
   }
   if (holdout === undefined) return input;
-  const train = await selectRows(comm, rows, (row) => !isHeldOut(controls.seed, row, holdout), budget);
-  const test = await selectRows(comm, rows, (row) => isHeldOut(controls.seed, row, holdout), budget);
+  const train = hold(await selectRows(comm, rows, (row) => !isHeldOut(controls.seed, row, holdout), budget));
+  const test = hold(await selectRows(comm, rows, (row) => isHeldOut(controls.seed, row, holdout), budget));
   release();
   const [heldOut, all] = await comm.allreduce([test.localRows, rows.localRows], 'sum');
   checkHoldout(holdout, heldOut, all);

@@ -1,18 +1,11 @@
-// What the two halves of `rankwise pca` hand each other.
+// The result of a fit to files, and the model that is stored.
+
 import type { HeldOutFit } from '../../algorithms/pca/assess.ts';
-import type { PcaFit } from '../../algorithms/pca/fit.ts';
 import type { PcaModel } from '../../algorithms/pca/model.ts';
-import type { PcaOptions } from '../../algorithms/pca/set-up.ts';
-import type { ErrorEstimate } from '../../algorithms/pca/solver.ts';
+import type { PcaFit } from '../../algorithms/pca/result.ts';
+import type { ErrorEstimate } from '../../algorithms/pca/solvers/problem.ts';
 import type { Pipeline } from '../../features/pipeline.ts';
 import type { FitOutcome } from '../method.ts';
-import type { TableColumnOptions } from '../table-options.ts';
-
-export interface PcaSettings {
-  options: Pick<PcaOptions, 'components' | 'solver' | 'scale' | 'whiten'>;
-  namesFile?: string;
-  table: TableColumnOptions;
-}
 
 /** How files become the model's columns. */
 export type ColumnOrigin =

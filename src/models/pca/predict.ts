@@ -1,12 +1,13 @@
-import { designRows } from '../../algorithms/pca/data.ts';
 import { scoreTiles } from '../../algorithms/pca/model.ts';
-import type { RowSource } from '../../algorithms/pca/row-source.ts';
+import { viewRows } from '../../algorithms/pca/rows/open-rows.ts';
+import type { RowSource } from '../../algorithms/pca/rows/row-source.ts';
 import { numberRows } from '../../data/files/share.ts';
 import { openSources } from '../../data/formats/sources.ts';
 import { MemoryBudget } from '../../data/store/block-store.ts';
 import type { PredictContext } from '../method.ts';
 import { applyOptionsOf } from '../predict-options.ts';
 import { readTableToPredict } from '../predict-table.ts';
+import type { Hold } from './input.ts';
 import { readSparse } from './input.ts';
 import type { SavedPca } from './outcome.ts';
 
@@ -17,9 +18,9 @@ interface RowsToScore {
   isDropped?: Uint8Array;
 }
 
-export async function predict(context: PredictContext, model: SavedPca): Promise<string[]> {
+export async function predict(context: PredictContext, model: SavedPca, hold: Hold): Promise<string[]> {
   const { comm, phase, emit, onProgress } = context;
-  const { rows, warnings, isDropped } = await phase('reading', () => readRowsToScore(context, model));
+  const { rows, warnings, isDropped } = await phase('reading', () => readRowsToScore(context, model, hold));
   const { firstRow } = await numberRows(comm, rows.localRows);
   await phase('scoring', async () => {
     let done = 0;
@@ -37,19 +38,24 @@ export async function predict(context: PredictContext, model: SavedPca): Promise
   return warnings;
 }
 
-async function readRowsToScore(context: PredictContext, { origin, columns }: SavedPca): Promise<RowsToScore> {
+async function readRowsToScore(
+  context: PredictContext,
+  { origin, columns }: SavedPca,
+  hold: Hold,
+): Promise<RowsToScore> {
   const { comm, files, memory } = context;
   if (origin.kind === 'sparse') {
     const sources = await openSources(comm, files, applyOptionsOf(context).format);
-    return readSparse(comm, sources, new MemoryBudget(memory), { columns, firstIndex: origin.firstIndex });
+    return hold(await readSparse(comm, sources, new MemoryBudget(memory), { columns, firstIndex: origin.firstIndex }));
   }
   const { design, warnings } = await readTableToPredict(context, origin.pipeline);
-  if (origin.pipeline.missing !== 'drop') return { rows: designRows(design), warnings };
+  hold(design);
+  if (origin.pipeline.missing !== 'drop') return { rows: viewRows(design), warnings };
   const isDropped = new Uint8Array(design.localRows);
   let row = 0;
   for (const { incomplete, rows } of design.blocks()) {
     if (incomplete) isDropped.set(incomplete, row);
     row += rows;
   }
-  return { rows: designRows(design), warnings, isDropped };
+  return { rows: viewRows(design), warnings, isDropped };
 }

@@ -32,7 +32,7 @@ for (const solver of ['em', 'krylov']) {
     for (const maxIterations of [1, 30]) {
       const fit = await fitOn(2, counts, { solver, components: 20, maxIterations, tolerance: 0 }, { sparse: true });
       t.like(fit, { converged: false, iterations: maxIterations });
-      t.regex(fit.warnings[0], /--max-iterations/);
+      t.regex(fit.warnings[0], /`maxIterations`/);
     }
   });
 }

@@ -213,7 +213,7 @@ test.serial('data that has no such components is refused', async (t) => {
       [4, 4],
     ],
     { components: 3 },
-    /--components 2 or fewer/,
+    /`components: 2` or fewer/,
   );
   await refuses([[1, 2]], {}, /at least 2 rows/);
   await refuses(
@@ -231,7 +231,7 @@ test.serial('data that has no such components is refused', async (t) => {
       [3, Infinity],
     ],
     {},
-    /column 2 holds values that are infinite/,
+    /holds Infinity in row 1, column 1/,
   );
   await refuses([[1, 2], [3]], {}, /row 1 has 1 values/);
   await refuses(
@@ -251,7 +251,7 @@ test.serial('data that has no such components is refused', async (t) => {
     { solver: 'krylov' },
     /1 cells are missing/,
   );
-  await refuses([[1], [2]], { solver: 'svd' }, /solver must be one of/);
+  await refuses([[1], [2]], { solver: 'svd' }, /`solver` must be one of/);
   const messages = await runInProcess(2, (comm) =>
     fitPca(comm, [range(2 + comm.rank)]).catch((error) => error.message),
   );

@@ -7,7 +7,6 @@ import {
   addNormalProduct,
   addProduct,
   addSparseGram,
-  addSquares,
   addTransposedProduct,
   allocateTable,
   moveSums,
@@ -67,12 +66,6 @@ test('each product equals the plain one, at any width and in both precisions', (
         const [product, g] = [allocateTable(space, rows, count, precision), zeros(space, columns, columns)];
         addProduct(product, y, pack(v));
         t.deepEqual(unpack(product), scores);
-        const squares = space.allocate(Float64Array, product.width);
-        addSquares(squares, product);
-        t.deepEqual(
-          [...squares.subarray(0, count)],
-          times(transpose(scores), scores).map((row, i) => row[i]),
-        );
         addTransposedProduct(part, y, product);
         t.deepEqual(unpack(part), times(transpose(dense), scores));
         addSparseGram(g, y);

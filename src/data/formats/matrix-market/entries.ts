@@ -7,7 +7,7 @@ type KernelName = 'isAscending' | 'findStarts' | 'findSegments' | 'countKeys' | 
 export const sortingKernel: () => Record<KernelName, (...words: number[]) => number> = lazyKernel('scan/sort-entries');
 
 /** The most rows of a block, so that a stretch of empty ones does not make a huge array. */
-export const MOST_BLOCK_ROWS = 2 ** 20;
+export const MAX_BLOCK_ROWS = 2 ** 20;
 
 /** Arrays of one length. Indices count from 0. */
 export type Entries = [rows: Int32Array, columns: Int32Array, values: Float64Array];

@@ -4,12 +4,12 @@ import { atLine } from '../../files/chunk.ts';
 import { readHead } from '../../files/head.ts';
 import type { Source } from '../sources.ts';
 
-export const MOST_ROWS = 2 ** 31 - 1;
-const MOST_COLUMNS = 2 ** 24;
+export const MAX_ROWS = 2 ** 31 - 1;
+const MAX_COLUMNS = 2 ** 24;
 /** Empty rows cost time and memory too, so a small file must not declare billions. */
-const MOST_EMPTY_ROWS = 2 ** 24;
-const MOST_ROWS_PER_ENTRY = 64;
-const MOST_HEADER_LINES = 1e6;
+const MAX_EMPTY_ROWS = 2 ** 24;
+const MAX_ROWS_PER_ENTRY = 64;
+const MAX_HEADER_LINES = 1e6;
 
 const FIELDS = ['real', 'double', 'integer', 'unsigned-integer', 'pattern'];
 /** What an entry is multiplied by to give its mirror image. */
@@ -64,7 +64,7 @@ export async function readHeader(source: Source): Promise<MatrixHeader> {
     );
   }
   const isSizeLine = (line: string): boolean => !isBlankOrComment(line);
-  const { lines } = await readHead(source, (head) => head.length > MOST_HEADER_LINES || head.some(isSizeLine));
+  const { lines } = await readHead(source, (head) => head.length > MAX_HEADER_LINES || head.some(isSizeLine));
   const refuseAt =
     (index: number): Refuse =>
     (message, code = 'input') => {
@@ -107,15 +107,15 @@ function parseSize(
   }
   const [rows, columns, declared] = fields.map(Number);
   if (rows === 0 || columns === 0) refuse(`the matrix is ${rows} × ${columns}, so it holds no data`);
-  if (rows > MOST_ROWS) refuse(`${fields[0]} rows are declared, and the most is ${MOST_ROWS}; use a sample`, 'limit');
-  if (columns > MOST_COLUMNS) {
-    refuse(`${fields[1]} columns are declared, and the most is ${MOST_COLUMNS}; leave out the rarest`, 'limit');
+  if (rows > MAX_ROWS) refuse(`${fields[0]} rows are declared, and the most is ${MAX_ROWS}; use a sample`, 'limit');
+  if (columns > MAX_COLUMNS) {
+    refuse(`${fields[1]} columns are declared, and the most is ${MAX_COLUMNS}; leave out the rarest`, 'limit');
   }
   if (mirror !== 0 && rows !== columns)
     refuse(`a symmetric matrix must be square, not ${rows} × ${columns}; call it general`);
   const triangle = (rows * (rows + mirror)) / 2;
   const entries = declared ?? (mirror === 0 ? rows * columns : triangle);
-  if (rows > MOST_EMPTY_ROWS + MOST_ROWS_PER_ENTRY * entries) {
+  if (rows > MAX_EMPTY_ROWS + MAX_ROWS_PER_ENTRY * entries) {
     refuse(`${rows} rows are declared for only ${entries} entries; renumber the rows without the empty ones`, 'limit');
   }
   return { rows, columns, entries };

@@ -5,7 +5,7 @@ import type { Communicator } from '../../../communicator.ts';
 import { Workspace } from '../../../linalg/memory/heap.ts';
 import type { MemoryBudget } from '../../store/block-store.ts';
 import { SparseStore } from '../../store/sparse-store.ts';
-import { countBelow, type Entries, MOST_BLOCK_ROWS, sliceEntries, sortingKernel } from './entries.ts';
+import { countBelow, type Entries, MAX_BLOCK_ROWS, sliceEntries, sortingKernel } from './entries.ts';
 import type { EntryList } from './entry-list.ts';
 import { cutAt, planSegments, type Segments, sortIntoRows } from './sort-entries.ts';
 
@@ -37,7 +37,7 @@ export class OrderedRows {
     const firstRow = first + 1 + this.store.rows;
     this.isOrdered &&=
       rows[0] >= (this.span?.last ?? 0) &&
-      last - firstRow <= MOST_BLOCK_ROWS &&
+      last - firstRow <= MAX_BLOCK_ROWS &&
       sortingKernel().isAscending(rows.byteOffset, rows.length) !== 0;
     if (!this.isOrdered) return undefined;
 

@@ -9,7 +9,7 @@ import { readShare } from '../../files/share.ts';
 import { MemoryBudget } from '../../store/block-store.ts';
 import { openSources, type Source } from '../sources.ts';
 import { EntryList } from './entry-list.ts';
-import { type MatrixFile, type MatrixHeader, MOST_ROWS, readHeader } from './header.ts';
+import { MAX_ROWS, type MatrixFile, type MatrixHeader, readHeader } from './header.ts';
 import { addImpliedEntries } from './implied-entries.ts';
 import { OrderedRows } from './ordered-rows.ts';
 import { scanLines } from './scan-lines.ts';
@@ -92,7 +92,7 @@ async function readHeaders(sources: readonly Source[]): Promise<MatrixHeader[]> 
           'files are stacked, so they must have the same columns',
       );
     }
-    if (rows > MOST_ROWS) throw new RankwiseError('limit', `the files have over ${MOST_ROWS} rows; use fewer of them`);
+    if (rows > MAX_ROWS) throw new RankwiseError('limit', `the files have over ${MAX_ROWS} rows; use fewer of them`);
   }
   return headers;
 }

@@ -11,7 +11,7 @@ import {
   allocateEntries,
   countBelow,
   type Entries,
-  MOST_BLOCK_ROWS,
+  MAX_BLOCK_ROWS,
   sliceEntries,
   sortingKernel,
 } from './entries.ts';
@@ -25,7 +25,7 @@ export interface Segments {
 
 /** Adds cuts up to `row`, as many as keep a segment within a block's rows. */
 export function cutAt(cuts: number[], row: number): void {
-  while (cuts[cuts.length - 1] < row) cuts.push(Math.min(row, cuts[cuts.length - 1] + MOST_BLOCK_ROWS));
+  while (cuts[cuts.length - 1] < row) cuts.push(Math.min(row, cuts[cuts.length - 1] + MAX_BLOCK_ROWS));
 }
 
 /** Collective: segments of about one batch of the entries, and about as many of them for each rank. */
@@ -63,7 +63,7 @@ export async function sortIntoRows(
   const [first, end] = [firsts[comm.rank], firsts[comm.rank + 1]];
   const store = new BlockStore<number>(budget);
   const piecesOf: number[][] = Array.from({ length: end - first }, () => []);
-  const storePieces = ({ entries, bounds }: Parcel): void => {
+  const storePieces = ({ entries, bounds }: GroupedEntries): void => {
     for (const [segment, pieces] of piecesOf.entries()) {
       const [from, to] = [bounds[segment] - bounds[0], bounds[segment + 1] - bounds[0]];
       if (from === to) continue;
@@ -78,14 +78,14 @@ export async function sortIntoRows(
     const batches = list.drain();
     for (let round = 0; round < rounds; round++) {
       const { entries, bounds } = groupBySegment(space, batches.next().value ?? allocateEntries(space, 0), cuts);
-      const parcels = firsts.slice(1).map((to, rank) => ({
+      const messages = firsts.slice(1).map((to, rank) => ({
         entries: sliceEntries(entries, bounds[firsts[rank]], bounds[to]),
         bounds: bounds.slice(firsts[rank], to + 1),
       }));
-      storePieces(parcels[comm.rank]);
-      const outgoing = parcels.map((parcel, rank) => (rank === comm.rank ? undefined : detached(parcel)));
+      storePieces(messages[comm.rank]);
+      const outgoing = messages.map((message, rank) => (rank === comm.rank ? undefined : detached(message)));
       space.release();
-      for (const parcel of await comm.alltoall(outgoing)) if (parcel) storePieces(parcel);
+      for (const message of await comm.alltoall(outgoing)) if (message) storePieces(message);
     }
     list.release();
     for (const [segment, pieces] of piecesOf.entries()) {
@@ -100,17 +100,17 @@ export async function sortIntoRows(
 }
 
 /** Entries grouped by segment, with where each group starts and the last ends, counted from `bounds[0]`. */
-interface Parcel {
+interface GroupedEntries {
   entries: Entries;
   bounds: Int32Array;
 }
 
 /** A copy off the heap, or nothing if it is empty. */
-function detached({ entries, bounds }: Parcel): Parcel | undefined {
+function detached({ entries, bounds }: GroupedEntries): GroupedEntries | undefined {
   return entries[0].length === 0 ? undefined : { entries: entries.map((array) => array.slice()) as Entries, bounds };
 }
 
-function groupBySegment(space: Workspace, entries: Entries, cuts: Int32Array): Parcel {
+function groupBySegment(space: Workspace, entries: Entries, cuts: Int32Array): GroupedEntries {
   const kernel = sortingKernel();
   const [rows] = entries;
   const count = rows.length;

@@ -1,7 +1,8 @@
-import { componentName, cumulativeShares, type PcaOutcome, type PcaResult } from '../../../models/pca/outcome.ts';
+import type { PcaOutcome, PcaResult } from '../../../models/pca/outcome.ts';
+import { componentName, cumulativeShares } from '../../../models/pca/outcome.ts';
 import type { BarPanels, Block, Chart, Series } from '../../blocks.ts';
 
-const MOST_PANELS = 12;
+const MAX_PANELS = 12;
 
 function shareLabel({ explainedVarianceRatio }: PcaResult, index: number): string {
   return `${componentName(index)} (${(100 * explainedVarianceRatio[index]).toFixed(1)}%)`;
@@ -38,7 +39,7 @@ function varianceCharts({ explainedVarianceRatio: shares, test }: PcaResult): Ch
 }
 
 function loadingPanels(result: PcaResult): BarPanels {
-  const shown = result.topLoadings.slice(0, MOST_PANELS).filter((_, i) => result.explainedVariance[i] > 0);
+  const shown = result.topLoadings.slice(0, MAX_PANELS).filter((_, i) => result.explainedVariance[i] > 0);
   return {
     kind: 'bars',
     title: 'Largest loadings',

@@ -1,4 +1,5 @@
-import type { PcaOutcome, PcaSettings } from '../../../models/pca/outcome.ts';
+import type { PcaSettings } from '../../../models/pca/options.ts';
+import type { PcaOutcome } from '../../../models/pca/outcome.ts';
 import type { MethodReport } from '../method-report.ts';
 import { pcaFigures } from './figures.ts';
 import { pcaSummary } from './summary.ts';

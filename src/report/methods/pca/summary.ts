@@ -1,4 +1,5 @@
-import { componentName, cumulativeShares, type PcaOutcome, type PcaResult } from '../../../models/pca/outcome.ts';
+import type { PcaOutcome, PcaResult } from '../../../models/pca/outcome.ts';
+import { componentName, cumulativeShares } from '../../../models/pca/outcome.ts';
 import type { Grid, TextBlock } from '../../blocks.ts';
 
 /** A component's line of the summary names as many of its top columns as fit in this many characters. */

@@ -1,4 +1,5 @@
-import { componentName, cumulativeShares, type PcaOutcome } from '../../../models/pca/outcome.ts';
+import type { PcaOutcome } from '../../../models/pca/outcome.ts';
+import { componentName, cumulativeShares } from '../../../models/pca/outcome.ts';
 import type { Cell, CsvTable } from '../../blocks.ts';
 
 export function pcaTables({ result, model, details: { names } }: PcaOutcome): CsvTable[] {

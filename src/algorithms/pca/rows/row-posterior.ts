@@ -2,9 +2,9 @@
 // c_j the loadings of column j, and sums over the observed columns, M = Σ c_j·c_jᵀ + ss·I; then x has the mean
 // M⁻¹·Σ c_j·(y_j − μ_j) and the covariance ss·M⁻¹.
 
-import { type Matrix, zeros } from '../../linalg/dense/matrix.ts';
-import { gram } from '../../linalg/dense/products.ts';
-import { Workspace } from '../../linalg/memory/heap.ts';
+import { type Matrix, zeros } from '../../../linalg/dense/matrix.ts';
+import { gram } from '../../../linalg/dense/products.ts';
+import { Workspace } from '../../../linalg/memory/heap.ts';
 import { type Tile, visitRawRow } from './centred-rows.ts';
 
 export class RowPosterior {

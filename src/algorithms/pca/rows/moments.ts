@@ -1,7 +1,7 @@
 // The mean and the spread of each column, from one pass over the stored entries alone. The zeros that sparse rows
 // leave out are accounted for at the end, which is the paper's sparse Frobenius norm (its Algorithm 3).
-import type { Communicator } from '../../communicator.ts';
-import { RankwiseError } from '../../errors.ts';
+import type { Communicator } from '../../../communicator.ts';
+import { RankwiseError } from '../../../errors.ts';
 import {
   type ColumnMoments,
   momentsFrom,
@@ -9,14 +9,14 @@ import {
   sumsAbout,
   tallyColumn,
   tallyEntries,
-} from '../../linalg/columns/centring.ts';
-import { findLarger } from '../../linalg/dense/long-vectors.ts';
-import { sumOf } from '../../linalg/dense/vectors.ts';
-import type { Workspace } from '../../linalg/memory/heap.ts';
-import { withSpace } from './basis.ts';
+} from '../../../linalg/columns/centring.ts';
+import { findLarger } from '../../../linalg/dense/long-vectors.ts';
+import { sumOf } from '../../../linalg/dense/vectors.ts';
+import type { Workspace } from '../../../linalg/memory/heap.ts';
+import { withSpace } from '../basis/steps.ts';
 import { isDense, type RowSource } from './row-source.ts';
 
-const MOST_SQUARES = 1e300;
+const MAX_SQUARES = 1e300;
 
 /** Of the rows of all ranks. */
 export interface Moments extends ColumnMoments {
@@ -46,7 +46,7 @@ export async function measureColumns(
     const sums = await comm.allreduceInto(sumsAbout(pivots, tallies), 'sum');
     return momentsFrom(space, sums, pivots, rows);
   });
-  const huge = findLarger(moments.squares, MOST_SQUARES);
+  const huge = findLarger(moments.squares, MAX_SQUARES);
   if (huge < columns) {
     throw new RankwiseError(
       'input',

@@ -1,17 +1,17 @@
 // Jacobi's eigenvalue method. It is slow, but where columns differ in scale by many orders it still finds the small
 // eigenvalues to nearly full precision (Demmel and Veselić, 1992), and tridiagonal methods do not.
-import type { Eigenpairs } from '../../linalg/dense/eigen.ts';
-import { type Matrix, rowOf, zeros } from '../../linalg/dense/matrix.ts';
-import type { Workspace } from '../../linalg/memory/heap.ts';
+import type { Eigenpairs } from '../../../linalg/dense/eigen.ts';
+import { type Matrix, rowOf, zeros } from '../../../linalg/dense/matrix.ts';
+import type { Workspace } from '../../../linalg/memory/heap.ts';
 
-const MOST_SWEEPS = 30;
+const MAX_SWEEPS = 30;
 
 /** The `count` largest eigenpairs of a symmetric matrix. Every host gets the same bits. */
 export function jacobiEigen(space: Workspace, matrix: Matrix, count: number): Eigenpairs {
   const [size] = matrix.shape;
   const a = Array.from({ length: size }, (_, i) => rowOf(matrix, i).slice());
   const v = a.map((row, i) => row.map((_, j) => Number(i === j)));
-  for (let sweep = 0, isSettled = false; sweep < MOST_SWEEPS && !isSettled; sweep++) {
+  for (let sweep = 0, isSettled = false; sweep < MAX_SWEEPS && !isSettled; sweep++) {
     isSettled = true;
     for (let p = 0; p < size; p++) {
       for (let q = p + 1; q < size; q++) {

@@ -1,26 +1,26 @@
 // The rows as the solvers see them: scaled, with missing cells at the mean, and centred without being made dense.
 // A column that every row stores has its mean subtracted block by block, which keeps a huge mean from swamping a
 // small variance. Of any other column the mean stays apart, as `offset`, and is carried through the products.
-import { type Centring, centreColumn, centreEntries } from '../../linalg/columns/centring.ts';
-import { findLarger } from '../../linalg/dense/long-vectors.ts';
-import { addressOf, type Matrix, matrixOf, transposed } from '../../linalg/dense/matrix.ts';
-import { multiply } from '../../linalg/dense/products.ts';
-import { allocate, release, type Workspace } from '../../linalg/memory/heap.ts';
+import { type Centring, centreColumn, centreEntries } from '../../../linalg/columns/centring.ts';
+import { findLarger } from '../../../linalg/dense/long-vectors.ts';
+import { addressOf, type Matrix, matrixOf, transposed } from '../../../linalg/dense/matrix.ts';
+import { multiply } from '../../../linalg/dense/products.ts';
+import { allocate, release, type Workspace } from '../../../linalg/memory/heap.ts';
 import {
   addProduct,
   addTransposedProduct,
   type LineTable,
   linesOf,
   tableAsMatrix,
-} from '../../linalg/sparse/sparse-products.ts';
-import { entryCount, type SparseRows } from '../../linalg/sparse/sparse-rows.ts';
+} from '../../../linalg/sparse/sparse-products.ts';
+import { entryCount, type SparseRows } from '../../../linalg/sparse/sparse-rows.ts';
 import type { Moments } from './moments.ts';
 import { type DenseRows, isDense, type RowSource } from './row-source.ts';
 
 /** The most rows that a dense tile has, and that a tile of any kind has when scores are to be kept for them. */
 export const TILE_ROWS = 2048;
 const TILE_CELLS = 2 ** 17;
-const FEWEST_TILE_ROWS = 64;
+const MIN_TILE_ROWS = 64;
 
 /** Some consecutive rows, valid until the next are asked for. The centred rows are `values` less the offset. */
 export type Tile = { rows: number } & (
@@ -99,7 +99,7 @@ export class CentredRows {
     room: (length: number) => Float64Array,
   ): Generator<Tile> {
     const width = end - first;
-    const height = Math.min(TILE_ROWS, Math.max(FEWEST_TILE_ROWS, Math.floor(TILE_CELLS / width)));
+    const height = Math.min(TILE_ROWS, Math.max(MIN_TILE_ROWS, Math.floor(TILE_CELLS / width)));
     for (let firstRawRow = 0; firstRawRow < raw.rows; firstRawRow += height) {
       const rows = Math.min(height, raw.rows - firstRawRow);
       const columns = matrixOf(room(width * rows), width, rows);

@@ -2,7 +2,7 @@
 // eigenvector u of G gives the component u·Yc. G is a sum over columns, so the ranks first trade their rows for
 // columns, a band of them at a time.
 
-import { RankwiseError } from '../../errors.ts';
+import { RankwiseError } from '../../../errors.ts';
 import {
   block,
   copyMatrix,
@@ -12,15 +12,22 @@ import {
   rowOf,
   transposed,
   zeros,
-} from '../../linalg/dense/matrix.ts';
-import { gramLower } from '../../linalg/dense/products.ts';
-import { sumOf } from '../../linalg/dense/vectors.ts';
-import type { Workspace } from '../../linalg/memory/heap.ts';
-import { addSparseGram, allocateTable, linesOf, packTable, unpackTable } from '../../linalg/sparse/sparse-products.ts';
-import { agreedEigen, withSpace } from './basis.ts';
-import { addTransposedTile, type CentredRows } from './centred-rows.ts';
-import { MOST_ORDER } from './covariance.ts';
-import type { Problem, Solution } from './solver.ts';
+} from '../../../linalg/dense/matrix.ts';
+import { gramLower } from '../../../linalg/dense/products.ts';
+import { sumOf } from '../../../linalg/dense/vectors.ts';
+import type { Workspace } from '../../../linalg/memory/heap.ts';
+import {
+  addSparseGram,
+  allocateTable,
+  linesOf,
+  packTable,
+  unpackTable,
+} from '../../../linalg/sparse/sparse-products.ts';
+import { option } from '../../../option-names.ts';
+import { agreedEigen, withSpace } from '../basis/steps.ts';
+import { addTransposedTile, type CentredRows } from '../rows/centred-rows.ts';
+import { MAX_ORDER } from './covariance.ts';
+import type { Problem, Solution } from './problem.ts';
 
 /** About how many entries a rank receives at a time. */
 const BAND_ENTRIES = 2 ** 22;
@@ -33,15 +40,20 @@ interface Band {
 }
 
 export async function solveByGram(problem: Problem): Promise<Solution> {
-  const { shares, rows, moments, components, firstRow, controls } = problem;
-  if (moments.rows > MOST_ORDER) {
+  const { partition, rows, moments, components, firstRow, controls } = problem;
+  if (moments.rows > MAX_ORDER) {
     throw new RankwiseError(
       'limit',
-      `the gram solver takes up to ${MOST_ORDER} rows, not ${moments.rows}; use --solver krylov`,
+      `the gram solver takes up to ${MAX_ORDER} rows, not ${moments.rows}; use ${option('solver', 'krylov')}`,
     );
   }
   return withSpace(async (space) => {
-    const { values, vectors: u } = await agreedEigen(shares.comm, space, await gramMatrix(space, problem), components);
+    const { values, vectors: u } = await agreedEigen(
+      partition.comm,
+      space,
+      await gramMatrix(space, problem),
+      components,
+    );
 
     // The eigenvectors of a centred G sum to zero, so the mean adds nothing to u·Y.
     const weights = allocateTable(space, moments.rows, components, 'double');
@@ -52,19 +64,19 @@ export async function solveByGram(problem: Problem): Promise<Solution> {
       addTransposedTile(sums, tile, linesOf(weights, row, row + tile.rows));
       row += tile.rows;
     }
-    await shares.sumLines(sums.data, sums.width);
+    await partition.reduceScatter(sums);
     const [unscaled, vectors] = [
-      zeros(space, components, shares.length),
-      zeros(problem.space, components, shares.length),
+      zeros(space, components, partition.length),
+      zeros(problem.space, components, partition.length),
     ];
-    unpackTable(unscaled, linesOf(sums, shares.first, shares.first + shares.length));
-    await shares.orthonormalise(vectors, unscaled, controls.seed);
+    unpackTable(unscaled, partition.ownLines(sums));
+    await partition.orthonormalise(vectors, unscaled, controls.seed);
     return { values, vectors, converged: true, iterations: 1, history: [] };
   });
 }
 
-async function gramMatrix(space: Workspace, { shares, rows, moments, firstRow, isDense }: Problem): Promise<Matrix> {
-  const { comm, columns } = shares;
+async function gramMatrix(space: Workspace, { partition, rows, moments, firstRow, isDense }: Problem): Promise<Matrix> {
+  const { comm, columns } = partition;
   const g = zeros(space, moments.rows, moments.rows);
   const width = Math.ceil(columns / comm.size / Math.ceil(moments.entries / comm.size / BAND_ENTRIES));
   for (let first = 0; first < columns; first += width * comm.size) {

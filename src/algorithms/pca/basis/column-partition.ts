@@ -1,10 +1,11 @@
 // Sets of vectors with an element per column of the data. No rank holds them whole: each has a run of the columns,
-// its share, and does the dense work on that. A set is a matrix with a row per vector and a column per column of the
-// share, so an inner product is a local product and one small allreduce.
-import type { Communicator } from '../../communicator.ts';
-import { inSeries } from '../../linalg/blas/system-blas.ts';
-import { cholesky } from '../../linalg/dense/cholesky.ts';
-import { addNoise } from '../../linalg/dense/long-vectors.ts';
+// its slice, and does the dense work on that. A set is a matrix with a row per vector and a column per column of the
+// slice, so an inner product is a local product and one small allreduce.
+
+import type { Communicator } from '../../../communicator.ts';
+import { inSeries } from '../../../linalg/blas/system-blas.ts';
+import { cholesky } from '../../../linalg/dense/cholesky.ts';
+import { addNoise } from '../../../linalg/dense/long-vectors.ts';
 import {
   block,
   cloneMatrix,
@@ -14,15 +15,17 @@ import {
   rowOf,
   transposed,
   zeros,
-} from '../../linalg/dense/matrix.ts';
-import { gram, multiply } from '../../linalg/dense/products.ts';
-import { invertLower } from '../../linalg/dense/triangular.ts';
-import { Workspace } from '../../linalg/memory/heap.ts';
-import { deriveSeed } from '../../linalg/random.ts';
-import { rowsOf, withSpace } from './basis.ts';
+} from '../../../linalg/dense/matrix.ts';
+import { gram, multiply } from '../../../linalg/dense/products.ts';
+import { invertLower } from '../../../linalg/dense/triangular.ts';
+import { Workspace } from '../../../linalg/memory/heap.ts';
+import { deriveSeed } from '../../../linalg/random.ts';
+import type { LineTable } from '../../../linalg/sparse/sparse-products.ts';
+import { linesOf } from '../../../linalg/sparse/sparse-products.ts';
+import { rowsOf, withSpace } from './steps.ts';
 
 /** A vector that projection shortens more than this has lost digits, and is projected again. */
-const LEAST_PIVOT = 0.02;
+const MIN_PIVOT = 0.02;
 /** Shortened this much a second time, it was rounding error. */
 const VANISHED_PIVOT = 1e-6;
 const CHOLESKY_SHIFT = 1e-13;
@@ -32,7 +35,7 @@ const FEW_RANKS = 4;
 const GATHERED_NUMBERS = 2 ** 20;
 
 /** How the columns are divided among the ranks. */
-export class ColumnShares {
+export class ColumnPartition {
   readonly first: number;
   readonly length: number;
   /** About the operations of a rank's products in a fit, which makes 3K vectors orthogonal to one another. */
@@ -52,15 +55,18 @@ export class ColumnShares {
     return Math.floor((this.columns * rank) / this.comm.size);
   }
 
-  /** Each rank's part of an array that has `width` elements per column. */
-  split<T extends Float32Array | Float64Array>(lines: T, width: number): T[] {
-    const part = (rank: number): T => lines.subarray(this.start(rank) * width, this.start(rank + 1) * width) as T;
-    return Array.from({ length: this.comm.size }, (_, rank) => part(rank));
+  /** A rank's slice of a table that has a line for each column. */
+  ownLines(table: LineTable, rank: number = this.comm.rank): LineTable {
+    return linesOf(table, this.start(rank), this.start(rank + 1));
   }
 
-  /** Fills in the other ranks' parts of such an array. */
-  async completeLines(lines: Float32Array | Float64Array, width: number): Promise<void> {
-    const parts = this.split(lines, width);
+  private split(table: LineTable): LineTable['data'][] {
+    return Array.from({ length: this.comm.size }, (_, rank) => this.ownLines(table, rank).data);
+  }
+
+  /** Fills in the other ranks' slices of such a table. */
+  async allgather(table: LineTable): Promise<void> {
+    const parts = this.split(table);
     if (this.comm.size <= FEW_RANKS) {
       await Promise.all(parts.map((part, root) => this.comm.bcastInto(part, root)));
       return;
@@ -70,9 +76,9 @@ export class ColumnShares {
     }
   }
 
-  /** Replaces this rank's part of such an array with the sum of that part over all ranks. */
-  async sumLines(lines: Float32Array | Float64Array, width: number): Promise<void> {
-    const parts = this.split(lines, width);
+  /** Replaces this rank's slice of such a table with the sum of that slice over all ranks. */
+  async reduceScatter(table: LineTable): Promise<void> {
+    const parts = this.split(table);
     const { comm } = this;
     if (comm.size > FEW_RANKS) return parts[comm.rank].set(await comm.reduceScatter(parts, 'sum'));
     await Promise.all(parts.map((part, root) => comm.reduceInto(part, 'sum', root)));
@@ -96,8 +102,8 @@ export class ColumnShares {
     return whole;
   }
 
-  /** A view of this rank's share of whole vectors. */
-  shareOf(whole: Float64Array): Matrix {
+  /** A view of this rank's slice of whole vectors. */
+  sliceOf(whole: Float64Array): Matrix {
     const count = whole.length / this.columns;
     return block(matrixOf(whole, count, this.columns), 0, this.first, count, this.length);
   }
@@ -151,7 +157,7 @@ export class ColumnShares {
           const squaredLength = rowOf(along, i).reduce((sum, part) => sum + part * part, left.get(i, i));
           return squaredLength > 0 ? lower.get(i, i) / Math.sqrt(squaredLength) : 0;
         });
-        if (pivots.every((pivot) => pivot > LEAST_PIVOT)) return;
+        if (pivots.every((pivot) => pivot > MIN_PIVOT)) return;
         if (round > 20) throw new Error('the basis could not be made orthonormal');
         copyMatrix(vectors, out);
         for (const [i, pivot] of pivots.entries()) {

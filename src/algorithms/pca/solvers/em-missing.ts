@@ -5,19 +5,19 @@
 // Plain EM corrects the lengths of C's columns very slowly. So each step also fits the mean and covariance of x, and
 // folds them back into W (parameter expansion: Liu, Rubin and Wu, 1998).
 
-import { cholesky, choleskySolve } from '../../linalg/dense/cholesky.ts';
-import { block, cloneMatrix, copyMatrix, type Matrix, rowOf, transposed, zeros } from '../../linalg/dense/matrix.ts';
-import { multiply } from '../../linalg/dense/products.ts';
-import { sumOf } from '../../linalg/dense/vectors.ts';
-import type { Workspace } from '../../linalg/memory/heap.ts';
-import { allocateTable, type LineTable, linesOf, tableAsMatrix } from '../../linalg/sparse/sparse-products.ts';
-import { agreedEigen, rowsOf, withSpace } from './basis.ts';
+import { cholesky, choleskySolve } from '../../../linalg/dense/cholesky.ts';
+import { block, cloneMatrix, copyMatrix, type Matrix, rowOf, transposed, zeros } from '../../../linalg/dense/matrix.ts';
+import { multiply } from '../../../linalg/dense/products.ts';
+import { sumOf } from '../../../linalg/dense/vectors.ts';
+import type { Workspace } from '../../../linalg/memory/heap.ts';
+import { allocateTable, type LineTable, tableAsMatrix } from '../../../linalg/sparse/sparse-products.ts';
+import { agreedEigen, rowsOf, withSpace } from '../basis/steps.ts';
 import { type Expectations, expectations } from './expectations.ts';
 import { solveByKrylov } from './krylov.ts';
-import { type ErrorEstimate, type Problem, reportPass, type Solution } from './solver.ts';
+import { type ErrorEstimate, type Problem, reportPass, type Solution } from './problem.ts';
 
 /** The noise is kept above this share of the total variance, so that every row's M can be inverted. */
-const LEAST_NOISE = 1e-12;
+const MIN_NOISE = 1e-12;
 const SLOWEST_RATE = 0.999;
 
 interface State {
@@ -39,10 +39,10 @@ export interface IncompleteSolution extends Solution {
 }
 
 export async function solveWithMissingCells(problem: Problem): Promise<IncompleteSolution> {
-  const { space, shares, moments, components, controls } = problem;
+  const { space, partition, moments, components, controls } = problem;
   // One dimension is left for the noise.
-  const dimensions = Math.max(1, Math.min(components, shares.columns - 1));
-  const table = allocateTable(space, shares.columns, dimensions + 1, 'double');
+  const dimensions = Math.max(1, Math.min(components, partition.columns - 1));
+  const table = allocateTable(space, partition.columns, dimensions + 1, 'double');
   const w = tableAsMatrix(table, dimensions + 1);
   const state = (await controls.checkpoint?.restore<State>()) ?? (await firstState(problem, w));
   w.data.set(state.w);
@@ -52,22 +52,25 @@ export async function solveWithMissingCells(problem: Problem): Promise<Incomplet
       maximise(scratch, problem, table, await expectations(scratch, problem, table, dimensions, state.ss)),
     );
     const solution = await withSpace(async (scratch) => {
-      const c = transposed(block(w, shares.first, 0, shares.length, dimensions));
-      const axes = await agreedEigen(shares.comm, scratch, await shares.innerProducts(scratch, c, c), dimensions);
+      const c = transposed(block(w, partition.first, 0, partition.length, dimensions));
+      const axes = await agreedEigen(partition.comm, scratch, await partition.innerProducts(scratch, c, c), dimensions);
       const variances = new Float64Array(components).map((_, i) => (axes.values[i] ?? 0) + state.ss);
       const error = noteProgress(state, variances);
       reportPass(controls, state.iterations, error);
       const converged = error < controls.tolerance;
       if (!converged && state.iterations < controls.maxIterations) return undefined;
 
-      const [unscaled, vectors] = [zeros(scratch, components, shares.length), zeros(space, components, shares.length)];
+      const [unscaled, vectors] = [
+        zeros(scratch, components, partition.length),
+        zeros(space, components, partition.length),
+      ];
       multiply(rowsOf(unscaled, 0, dimensions), axes.vectors, c);
-      await shares.orthonormalise(vectors, unscaled, controls.seed);
+      await partition.orthonormalise(vectors, unscaled, controls.seed);
       return {
         // Maximum likelihood divides by N, as the scatter matrix is taken to have been.
         values: variances.map((variance) => moments.rows * variance),
-        totalSquares: moments.rows * (sumOf(axes.values) + shares.columns * state.ss),
-        meanCorrection: new Float64Array(shares.columns).map((_, j) => w.get(j, dimensions)),
+        totalSquares: moments.rows * (sumOf(axes.values) + partition.columns * state.ss),
+        meanCorrection: new Float64Array(partition.columns).map((_, j) => w.get(j, dimensions)),
         vectors,
         converged,
         iterations: state.iterations,
@@ -81,16 +84,16 @@ export async function solveWithMissingCells(problem: Problem): Promise<Incomplet
 
 /** The components of the data with its missing cells at their means. */
 async function firstState(problem: Problem, w: Matrix): Promise<State> {
-  const { shares, moments, squares, controls } = problem;
+  const { partition, moments, squares, controls } = problem;
   const components = w.shape[1] - 1;
   const brief = { seed: controls.seed, tolerance: 1e-3, maxIterations: 50 };
   const { values, vectors } = await solveByKrylov({ ...problem, components, controls: brief });
   const total = sumOf(squares) / moments.rows;
-  const ss = Math.max(total - sumOf(values) / moments.rows, 1e-6 * total) / Math.max(1, shares.columns - components);
-  const whole = await shares.gather(vectors);
+  const ss = Math.max(total - sumOf(values) / moments.rows, 1e-6 * total) / Math.max(1, partition.columns - components);
+  const whole = await partition.gather(vectors);
   for (const [i, value] of values.entries()) {
     const length = Math.sqrt(Math.max(value / moments.rows - ss, 0.1 * ss));
-    for (let j = 0; j < shares.columns; j++) w.set(j, i, length * whole[i * shares.columns + j]);
+    for (let j = 0; j < partition.columns; j++) w.set(j, i, length * whole[i * partition.columns + j]);
   }
   return { iterations: 0, history: [], w: w.data.slice(), ss };
 }
@@ -108,21 +111,23 @@ function noteProgress(state: State, variances: Float64Array): number {
   return error;
 }
 
-/** The M step: each rank updates its share of W. Gives the new noise variance. */
+/** The M step: each rank updates its slice of W. Gives the new noise variance. */
 async function maximise(
   space: Workspace,
-  { shares, moments }: Problem,
+  { partition, moments }: Problem,
   table: LineTable,
   { yx, xx, yy }: Expectations,
 ): Promise<number> {
   const [size] = xx.shape;
-  const ownLines = (lines: LineTable): Matrix =>
-    tableAsMatrix(linesOf(lines, shares.first, shares.first + shares.length), size);
+  const ownLines = (lines: LineTable): Matrix => tableAsMatrix(partition.ownLines(lines), size);
   const [ownYx, factor] = [cloneMatrix(space, ownLines(yx)), cloneMatrix(space, xx)];
   const fitted = cloneMatrix(space, ownYx);
   cholesky(factor);
   choleskySolve(factor, transposed(fitted));
-  const explained = await shares.comm.allreduce(sumOf(fitted.data.map((entry, at) => entry * ownYx.data[at])), 'sum');
+  const explained = await partition.comm.allreduce(
+    sumOf(fitted.data.map((entry, at) => entry * ownYx.data[at])),
+    'sum',
+  );
 
   // x = L·z + x̄ with z standard, so W·[x, 1] = W·[[L, x̄], [0, 1]]·[z, 1].
   const last = size - 1;
@@ -135,6 +140,6 @@ async function maximise(
   copyMatrix(block(expansion, 0, 0, last, last), spread);
   for (let a = 0; a < size; a++) expansion.set(a, last, xMean[a]);
   multiply(ownLines(table), fitted, expansion);
-  await shares.completeLines(table.data, table.width);
-  return Math.max(yy - explained, LEAST_NOISE * yy) / (moments.rows * shares.columns);
+  await partition.allgather(table);
+  return Math.max(yy - explained, MIN_NOISE * yy) / (moments.rows * partition.columns);
 }

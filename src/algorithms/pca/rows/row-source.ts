@@ -1,8 +1,8 @@
 // One rank's rows, as blocks on the kernels' heap that can be passed over again and again.
-import type { Communicator } from '../../communicator.ts';
-import { numberRows } from '../../data/files/share.ts';
-import { BlockStore, MemoryBudget } from '../../data/store/block-store.ts';
-import { entryCount, type SparseRows } from '../../linalg/sparse/sparse-rows.ts';
+import type { Communicator } from '../../../communicator.ts';
+import { numberRows } from '../../../data/files/share.ts';
+import { BlockStore, MemoryBudget } from '../../../data/store/block-store.ts';
+import { entryCount, type SparseRows } from '../../../linalg/sparse/sparse-rows.ts';
 
 export interface DenseRows {
   rows: number;

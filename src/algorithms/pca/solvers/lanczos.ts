@@ -2,14 +2,22 @@
 // orthonormal basis Q by the scatter matrix A, and adds what is new in the result to Q. The eigenpairs of the small
 // matrix T = Q·A·Qᵀ give those of A (Rayleigh–Ritz). A full basis shrinks to its best Ritz vectors, and goes on.
 
-import type { Eigenpairs } from '../../linalg/dense/eigen.ts';
-import { block, cloneMatrix, copyMatrix, type Matrix, mirrorLower, rowOf, zeros } from '../../linalg/dense/matrix.ts';
-import { multiply } from '../../linalg/dense/products.ts';
-import { heapBytesInUse, type Workspace } from '../../linalg/memory/heap.ts';
-import { deriveSeed } from '../../linalg/random.ts';
-import { agreedEigen, rowsOf, withSpace } from './basis.ts';
-import type { ScatterProduct } from './covariance-pass.ts';
-import { type ErrorEstimate, type Problem, reportPass, ritzError, type Solution } from './solver.ts';
+import type { Eigenpairs } from '../../../linalg/dense/eigen.ts';
+import {
+  block,
+  cloneMatrix,
+  copyMatrix,
+  type Matrix,
+  mirrorLower,
+  rowOf,
+  zeros,
+} from '../../../linalg/dense/matrix.ts';
+import { multiply } from '../../../linalg/dense/products.ts';
+import { heapBytesInUse, type Workspace } from '../../../linalg/memory/heap.ts';
+import { deriveSeed } from '../../../linalg/random.ts';
+import { agreedEigen, rowsOf, withSpace } from '../basis/steps.ts';
+import type { ScatterProduct } from './problem.ts';
+import { type ErrorEstimate, type Problem, reportPass, ritzError, type Solution } from './problem.ts';
 
 /** The basis takes no more than this, nor more than the heap has left, unless it must. */
 const BASIS_BYTES = 2 ** 30;
@@ -36,7 +44,7 @@ export interface LanczosPlan {
 }
 
 export async function lanczos(problem: Problem, plan: LanczosPlan): Promise<Solution> {
-  const { shares, components, controls } = problem;
+  const { partition, components, controls } = problem;
   const { width, resumed } = plan;
   const history = resumed?.history ?? [];
   let iterations = resumed?.iterations ?? plan.spent ?? 0;
@@ -48,13 +56,13 @@ export async function lanczos(problem: Problem, plan: LanczosPlan): Promise<Solu
     for (;;) {
       await basis.extend(plan.product, deriveSeed(controls.seed, ++iterations));
       const isLast =
-        basis.size === shares.columns || (iterations >= controls.maxIterations && basis.size >= components);
+        basis.size === partition.columns || (iterations >= controls.maxIterations && basis.size >= components);
       if (isLast || basis.isFull || basis.size >= Math.max(nextCheck, components + width)) {
         const solution = await withSpace(async (scratch) => {
           const ritz = await basis.ritzPairs(scratch);
           const error = basis.errorOf(ritz);
           history.push({ iteration: iterations, error });
-          const converged = basis.size === shares.columns || error < controls.tolerance;
+          const converged = basis.size === partition.columns || error < controls.tolerance;
           if (converged || isLast) {
             const vectors = basis.combine(problem.space, rowsOf(ritz.vectors, 0, components));
             return { values: ritz.values.slice(0, components), vectors, converged, iterations, history };
@@ -70,7 +78,7 @@ export async function lanczos(problem: Problem, plan: LanczosPlan): Promise<Solu
       await plan.afterStep?.(() =>
         withSpace(async (scratch) => {
           const ritz = await basis.ritzPairs(scratch);
-          const vectors = await shares.gather(basis.restartVectors(scratch, ritz));
+          const vectors = await partition.gather(basis.restartVectors(scratch, ritz));
           return { iterations, history, values: ritz.values, vectors };
         }),
       );
@@ -79,14 +87,14 @@ export async function lanczos(problem: Problem, plan: LanczosPlan): Promise<Solu
 }
 
 /** How many vectors the basis may hold before it restarts. */
-async function capacityFor({ shares, components }: Problem, width: number): Promise<number> {
-  if (width === shares.columns) return width;
+async function capacityFor({ partition, components }: Problem, width: number): Promise<number> {
+  if (width === partition.columns) return width;
   const least = components + 2 * width;
   // A restart needs room for a second copy of what it keeps.
-  const bytes = Math.min(BASIS_BYTES, HEAP_BYTES - heapBytesInUse() - 8 * shares.length * (least + 2 * width));
-  const affordable = await shares.comm.allreduce(Math.floor(bytes / 8 / Math.max(1, shares.length)), 'min');
+  const bytes = Math.min(BASIS_BYTES, HEAP_BYTES - heapBytesInUse() - 8 * partition.length * (least + 2 * width));
+  const affordable = await partition.comm.allreduce(Math.floor(bytes / 8 / Math.max(1, partition.length)), 'min');
   const useful = Math.max(4 * components, components + 8 * width, Math.min(512, 10 * components), 256);
-  return Math.max(least, Math.min(affordable, useful, shares.columns - width));
+  return Math.max(least, Math.min(affordable, useful, partition.columns - width));
 }
 
 class KrylovBasis {
@@ -104,9 +112,9 @@ class KrylovBasis {
     private readonly width: number,
     private readonly capacity: number,
   ) {
-    this.q = zeros(space, capacity + width, problem.shares.length);
+    this.q = zeros(space, capacity + width, problem.partition.length);
     this.t = zeros(space, capacity, capacity);
-    this.images = zeros(space, width, problem.shares.length);
+    this.images = zeros(space, width, problem.partition.length);
     this.outside = zeros(space, width, width);
   }
 
@@ -115,17 +123,17 @@ class KrylovBasis {
   }
 
   async start(resumed: LanczosState | undefined): Promise<void> {
-    const { shares, squares, controls } = this.problem;
-    if (resumed) return this.restart(resumed.values, shares.shareOf(resumed.vectors));
-    // Leading components lean on the columns that vary most, so the random start does too.
-    shares.addNoise(this.images, controls.seed, squares);
-    await shares.orthonormalise(rowsOf(this.q, 0, this.width), this.images, deriveSeed(controls.seed, 0));
+    const { partition, squares, controls } = this.problem;
+    if (resumed) return this.restart(resumed.values, partition.sliceOf(resumed.vectors));
+    // Leading components load on the columns that vary most, so the random start does too.
+    partition.addNoise(this.images, controls.seed, squares);
+    await partition.orthonormalise(rowsOf(this.q, 0, this.width), this.images, deriveSeed(controls.seed, 0));
   }
 
   /** One pass: adds the next block to the basis and its rows to T, and finds the block after it. */
   async extend(product: ScatterProduct, seed: number): Promise<void> {
     const { q, width, images } = this;
-    const { shares } = this.problem;
+    const { partition } = this.problem;
     await product(images, rowsOf(q, this.size, width));
     const newRows = block(this.t, this.size, 0, width, this.size + width);
     this.size += width;
@@ -133,12 +141,18 @@ class KrylovBasis {
     await withSpace(async (scratch) => {
       // Nearly all of the images lies along the last two blocks. With that gone, one sweep of the basis is enough.
       const recent = Math.max(0, this.size - 2 * width);
-      const alongRecent = await shares.project(scratch, images, rowsOf(q, recent, this.size - recent));
-      if (this.size === shares.columns) return copyMatrix(newRows, alongRecent);
-      await shares.orthonormalise(rowsOf(q, this.size, width), images, seed, rowsOf(q, 0, this.size), (along, left) => {
-        copyMatrix(newRows, along);
-        copyMatrix(this.outside, left);
-      });
+      const alongRecent = await partition.project(scratch, images, rowsOf(q, recent, this.size - recent));
+      if (this.size === partition.columns) return copyMatrix(newRows, alongRecent);
+      await partition.orthonormalise(
+        rowsOf(q, this.size, width),
+        images,
+        seed,
+        rowsOf(q, 0, this.size),
+        (along, left) => {
+          copyMatrix(newRows, along);
+          copyMatrix(this.outside, left);
+        },
+      );
       for (let i = 0; i < width; i++) {
         for (const [j, part] of rowOf(alongRecent, i).entries()) rowOf(newRows, i)[recent + j] += part;
       }
@@ -149,7 +163,12 @@ class KrylovBasis {
   ritzPairs(space: Workspace): Promise<Eigenpairs> {
     const t = cloneMatrix(space, block(this.t, 0, 0, this.size, this.size));
     mirrorLower(t);
-    return agreedEigen(this.problem.shares.comm, space, t, Math.min(this.size, this.problem.components + this.width));
+    return agreedEigen(
+      this.problem.partition.comm,
+      space,
+      t,
+      Math.min(this.size, this.problem.components + this.width),
+    );
   }
 
   errorOf({ values, vectors }: Eigenpairs): number {

@@ -1,15 +1,16 @@
 // The Krylov solver: block Lanczos on the shared pass. It first tries what is cheapest, a narrow block and, on large
 // sparse data, products in single precision. Either can fail in a way that Lanczos does not see, so the answer is
 // checked for both, and the search is repeated without the one that failed.
-import { dot } from '../../linalg/columns/columns.ts';
-import { placesOfLargest } from '../../linalg/dense/long-vectors.ts';
-import { rowOf, zeros } from '../../linalg/dense/matrix.ts';
-import { multiply } from '../../linalg/dense/products.ts';
-import type { Precision } from '../../linalg/sparse/sparse-products.ts';
-import { withSpace } from './basis.ts';
-import { passOver, squaredScores } from './covariance-pass.ts';
+
+import { dot } from '../../../linalg/columns/columns.ts';
+import { placesOfLargest } from '../../../linalg/dense/long-vectors.ts';
+import { rowOf, zeros } from '../../../linalg/dense/matrix.ts';
+import { multiply } from '../../../linalg/dense/products.ts';
+import type { Precision } from '../../../linalg/sparse/sparse-products.ts';
+import { withSpace } from '../basis/steps.ts';
 import { type LanczosState, lanczos } from './lanczos.ts';
-import { type Problem, ROUNDING_FLOOR, type Solution } from './solver.ts';
+import { LocalProduct } from './local-product.ts';
+import { type Problem, ROUNDING_FLOOR, type Solution } from './problem.ts';
 
 /**
  * A pass reads and writes a line of a table for every entry, at random. The tables of about this many columns stay in
@@ -19,7 +20,7 @@ const CACHED_COLUMNS = 2 ** 15;
 /** Dense products need this many vectors to be limited by arithmetic, and not by memory. */
 const DENSE_BLOCK = 32;
 /** With fewer entries than this, a pass is too quick for single precision to matter. */
-const FEWEST_ENTRIES_IN_SINGLE = 1e6;
+const MIN_ENTRIES_IN_SINGLE = 1e6;
 /** One cache line of doubles. */
 const PROBES = 8;
 
@@ -33,7 +34,7 @@ interface KrylovState extends Attempt {
 }
 
 export async function solveByKrylov(problem: Problem): Promise<Solution> {
-  const { shares, rows, components, controls } = problem;
+  const { partition, rows, components, controls } = problem;
   const saved = await controls.checkpoint?.restore<KrylovState>();
   let attempt: Attempt = saved ?? firstAttempt(problem);
   let resumed = saved?.search;
@@ -42,7 +43,7 @@ export async function solveByKrylov(problem: Problem): Promise<Solution> {
     const solution = await withSpace((space) =>
       lanczos(problem, {
         width,
-        product: passOver(space, shares, rows, width, precision),
+        product: problem.scatterProduct(partition, new LocalProduct(space, partition, rows, width, precision)),
         resumed,
         spent,
         afterStep: (snapshot) =>
@@ -61,19 +62,19 @@ export async function solveByKrylov(problem: Problem): Promise<Solution> {
 
 /** Narrow blocks take more passes, but fewer vectors in all. */
 function firstAttempt(problem: Problem): Attempt {
-  const { shares, components, controls, isDense, isStreamed } = problem;
+  const { partition, components, controls, isDense, isStreamed } = problem;
   const precision = !isDense && suitsSinglePrecision(problem) ? 'single' : 'double';
   // From disk it is passes that cost most. A block of more than half the components saves hardly any more of them.
   const least = Math.max(components / (isStreamed ? 2 : 8), components / controls.maxIterations);
   const lanes =
-    precision === 'single' && (shares.columns < CACHED_COLUMNS || shares.columns > 4 * CACHED_COLUMNS) ? 16 : 8;
+    precision === 'single' && (partition.columns < CACHED_COLUMNS || partition.columns > 4 * CACHED_COLUMNS) ? 16 : 8;
   return { width: blockWidth(problem, Math.max(least, isDense ? DENSE_BLOCK : 0), lanes), precision };
 }
 
 /** `wanted`, rounded up to whole `lanes`. With too few columns for several blocks, one block takes them all. */
-export function blockWidth({ shares, components }: Problem, wanted: number, lanes = 16): number {
+export function blockWidth({ partition, components }: Problem, wanted: number, lanes = 16): number {
   const width = lanes * Math.ceil(wanted / lanes);
-  return shares.columns < components + 3 * width ? shares.columns : width;
+  return partition.columns < components + 3 * width ? partition.columns : width;
 }
 
 /** A block finds no more copies of a repeated eigenvalue than it has vectors, so that many in a row may hide more. */
@@ -91,7 +92,7 @@ export function mayLackRepeats(values: Float64Array, width: number): boolean {
 
 /** Whether the columns are alike enough in size that seven digits are likely to do. */
 function suitsSinglePrecision({ moments, rows, squares, components, controls }: Problem): boolean {
-  if (moments.entries < FEWEST_ENTRIES_IN_SINGLE || controls.tolerance < 1e-5) return false;
+  if (moments.entries < MIN_ENTRIES_IN_SINGLE || controls.tolerance < 1e-5) return false;
   const leading = placesOfLargest(squares, components, 0).map((column) => squares[column]);
   const largest = Math.max(leading[0], moments.rows * dot(rows.offset, rows.offset));
   return leading[components - 1] > 1e-4 * largest && largest > 1e-12 && largest < 1e24;
@@ -99,7 +100,7 @@ function suitsSinglePrecision({ moments, rows, squares, components, controls }: 
 
 /** Checks the variances in one narrow pass: a sum of m components, each scaled to variance 1, must have variance m. */
 function holdsInDoubles(
-  { shares, rows, components, controls }: Problem,
+  { partition, rows, components, controls, scatterProduct }: Problem,
   { values, vectors }: Solution,
 ): Promise<boolean> {
   return withSpace(async (space) => {
@@ -107,10 +108,12 @@ function holdsInDoubles(
     const weights = zeros(space, count, components);
     for (const [i, value] of values.entries())
       weights.set(i % count, i, 1 / Math.sqrt(Math.max(value, ROUNDING_FLOOR * values[0])));
-    const probes = zeros(space, count, shares.length);
+    const probes = zeros(space, count, partition.length);
     multiply(probes, weights, vectors);
-    const variances = await squaredScores(shares, rows, probes);
+    const images = zeros(space, count, partition.length);
+    await scatterProduct(partition, new LocalProduct(space, partition, rows, count))(images, probes);
+    const variances = await partition.innerProducts(space, images, probes);
     const summed = (probe: number): number => rowOf(weights, probe).filter((weight) => weight > 0).length;
-    return variances.every((variance, probe) => Math.abs(variance - summed(probe)) < controls.tolerance / 2);
+    return rowOf(variances, 0).every((_, i) => Math.abs(variances.get(i, i) - summed(i)) < controls.tolerance / 2);
   });
 }

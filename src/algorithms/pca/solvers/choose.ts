@@ -1,31 +1,34 @@
-import { RankwiseError } from '../../errors.ts';
+import { RankwiseError } from '../../../errors.ts';
+import { option } from '../../../option-names.ts';
+import type { PcaSolver } from '../options.ts';
 import { SMALL_ORDER } from './covariance.ts';
-import type { Problem } from './solver.ts';
-
-export type PcaSolver = 'em' | 'krylov' | 'covariance' | 'gram';
+import type { Problem } from './problem.ts';
 
 /** Past this order a square matrix is too large to be worth forming unasked. */
-const MIDDLING_ORDER = 4000;
+const MAX_AUTO_ORDER = 4000;
 
 /** The solver that was asked for, if it can take the data, or else the quickest for the data's shape. */
-export function chooseSolver({ shares, moments, components, isDense }: Problem, asked: PcaSolver | 'auto'): PcaSolver {
+export function chooseSolver(
+  { partition, moments, components, isDense }: Problem,
+  asked: PcaSolver | 'auto',
+): PcaSolver {
   const missing = moments.missingCells;
   if (missing > 0 && asked !== 'auto' && asked !== 'em') {
     throw new RankwiseError(
       'usage',
-      `${missing} cells are missing, and the ${asked} solver takes none; use em, or fill them`,
+      `${missing} cells are missing, and the ${asked} solver takes none; use ${option('solver', 'em')}, or fill them`,
     );
   }
   if (missing > 0) return 'em';
   if (asked !== 'auto') return asked;
 
-  const order = Math.min(moments.rows, shares.columns);
-  const direct = order === shares.columns ? 'covariance' : 'gram';
+  const order = Math.min(moments.rows, partition.columns);
+  const direct = order === partition.columns ? 'covariance' : 'gram';
   if (order <= SMALL_ORDER) return direct;
-  if (order > MIDDLING_ORDER) return 'krylov';
+  if (order > MAX_AUTO_ORDER) return 'krylov';
   // Krylov multiplies each entry by about this many vectors, twice. A dense direct solver multiplies it by `order`
   // others, at twice the rate, and its decomposition is cheap only beside a far longer other side.
   const vectors = 4 * components + 64;
-  const isLong = Math.max(moments.rows, shares.columns) >= 4 * order;
+  const isLong = Math.max(moments.rows, partition.columns) >= 4 * order;
   return vectors > order / 2 || (isDense && isLong && order < 8 * vectors) ? direct : 'krylov';
 }

@@ -1,8 +1,8 @@
 // Small steps that the solvers share in their work on sets of vectors.
-import type { Communicator } from '../../communicator.ts';
-import { type Eigenpairs, symmetricEigen } from '../../linalg/dense/eigen.ts';
-import { block, copyMatrix, type Matrix, matrixOf } from '../../linalg/dense/matrix.ts';
-import { Workspace } from '../../linalg/memory/heap.ts';
+import type { Communicator } from '../../../communicator.ts';
+import { type Eigenpairs, symmetricEigen } from '../../../linalg/dense/eigen.ts';
+import { block, copyMatrix, type Matrix, matrixOf } from '../../../linalg/dense/matrix.ts';
+import { Workspace } from '../../../linalg/memory/heap.ts';
 
 /** A view of `count` rows. */
 export function rowsOf(a: Matrix, first: number, count: number): Matrix {

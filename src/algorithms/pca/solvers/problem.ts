@@ -1,12 +1,14 @@
 // What every solver is given and gives back. Solvers work on the scatter matrix (N − 1)·S, so their eigenvalues are
 // sums of squares.
 
-import type { Eigenpairs } from '../../linalg/dense/eigen.ts';
-import type { Workspace } from '../../linalg/memory/heap.ts';
-import type { FitControls } from '../fit-controls.ts';
-import type { CentredRows } from './centred-rows.ts';
-import type { ColumnShares } from './column-shares.ts';
-import type { Moments } from './moments.ts';
+import type { Eigenpairs } from '../../../linalg/dense/eigen.ts';
+import type { Matrix } from '../../../linalg/dense/matrix.ts';
+import type { Workspace } from '../../../linalg/memory/heap.ts';
+import type { FitControls } from '../../fit-controls.ts';
+import type { ColumnPartition } from '../basis/column-partition.ts';
+import type { CentredRows } from '../rows/centred-rows.ts';
+import type { Moments } from '../rows/moments.ts';
+import type { LocalProduct } from './local-product.ts';
 
 /** An eigenvalue below this share of the largest cannot be told from rounding error. */
 export const ROUNDING_FLOOR = 1e-12;
@@ -14,10 +16,13 @@ export const ROUNDING_FLOOR = 1e-12;
 /** The estimate of `ritzError` is about right and no bound, so it is given a margin. */
 const MARGIN = 2;
 
+/** Collective: sets `images` to the scatter matrix times `vectors`. Both are slices, with a row per vector. */
+export type ScatterProduct = (images: Matrix, vectors: Matrix) => Promise<void>;
+
 export interface Problem {
   /** Lives until the fit ends. */
   space: Workspace;
-  shares: ColumnShares;
+  partition: ColumnPartition;
   rows: CentredRows;
   /** The number of this rank's first row among all rows. */
   firstRow: number;
@@ -28,6 +33,9 @@ export interface Problem {
   /** The diagonal of the scatter matrix, after scaling, on the heap. */
   squares: Float64Array;
   components: number;
+  warnings: string[];
+  /** Makes the pass over the rows. */
+  scatterProduct(partition: ColumnPartition, local: LocalProduct): ScatterProduct;
   controls: FitControls & Required<Pick<FitControls, 'seed' | 'tolerance' | 'maxIterations'>>;
 }
 
@@ -37,7 +45,7 @@ export interface ErrorEstimate {
   error: number;
 }
 
-/** Its vectors are this rank's share of the columns. */
+/** Its vectors are this rank's slice of the columns. */
 export interface Solution extends Eigenpairs {
   converged: boolean;
   iterations: number;

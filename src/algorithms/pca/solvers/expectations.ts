@@ -1,19 +1,19 @@
 // The E step of em-missing.ts: one pass, in which each row's latent vector and missing cells are inferred from the
 // cells that it has. Products over all cells are left to the kernels, with missing ones at zero, and then corrected.
 
-import { type Matrix, matrixOf, zeros } from '../../linalg/dense/matrix.ts';
-import { gram, multiply } from '../../linalg/dense/products.ts';
-import { sumOf } from '../../linalg/dense/vectors.ts';
-import type { Workspace } from '../../linalg/memory/heap.ts';
-import { allocateTable, type LineTable, linesOf, tableAsMatrix } from '../../linalg/sparse/sparse-products.ts';
-import { rowsOf } from './basis.ts';
-import { addTransposedTile, multiplyTile, TILE_ROWS, type Tile } from './centred-rows.ts';
-import { RowPosterior } from './row-posterior.ts';
-import type { Problem } from './solver.ts';
+import { type Matrix, matrixOf, zeros } from '../../../linalg/dense/matrix.ts';
+import { gram, multiply } from '../../../linalg/dense/products.ts';
+import { sumOf } from '../../../linalg/dense/vectors.ts';
+import type { Workspace } from '../../../linalg/memory/heap.ts';
+import { allocateTable, type LineTable, linesOf, tableAsMatrix } from '../../../linalg/sparse/sparse-products.ts';
+import { rowsOf } from '../basis/steps.ts';
+import { addTransposedTile, multiplyTile, TILE_ROWS, type Tile } from '../rows/centred-rows.ts';
+import { RowPosterior } from '../rows/row-posterior.ts';
+import type { Problem } from './problem.ts';
 
 /** Sums over all rows, for centred y, and x with its last element of 1. */
 export interface Expectations {
-  /** Σ E[y·xᵀ], of which only this rank's share of the lines is complete. */
+  /** Σ E[y·xᵀ], of which only this rank's slice of the lines is complete. */
   yx: LineTable;
   xx: Matrix;
   yy: number;
@@ -27,7 +27,7 @@ export async function expectations(
   dimensions: number,
   ss: number,
 ): Promise<Expectations> {
-  const { shares, rows } = problem;
+  const { partition, rows } = problem;
   const size = dimensions + 1;
   const [yx, x, origin] = [rows.columns, TILE_ROWS, 1].map((lines) => allocateTable(space, lines, size, 'double'));
   const mean = space.copy(rows.offset.map((offset, j) => offset + w.data[j * w.width + dimensions]));
@@ -51,9 +51,9 @@ export async function expectations(
     for (let b = 0; b < dimensions; b++) xx.data[a * size + b] += ss * inference.inverses[a * dimensions + b];
   }
 
-  await shares.sumLines(yx.data, yx.width);
-  await shares.comm.allreduceInto(xx.data, 'sum');
-  return { yx, xx, yy: sumOf(problem.squares) + (await shares.comm.allreduce(inference.missingSquares, 'sum')) };
+  await partition.reduceScatter(yx);
+  await partition.comm.allreduceInto(xx.data, 'sum');
+  return { yx, xx, yy: sumOf(problem.squares) + (await partition.comm.allreduce(inference.missingSquares, 'sum')) };
 }
 
 class TileInference {

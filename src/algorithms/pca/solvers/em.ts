@@ -4,8 +4,8 @@
 // With M = C·Cᵀ + ss·I the latent rows are X = (Y − μ)·Cᵀ·M⁻¹, and all that an iteration needs of them follows from
 // the one product C·S. So X is never stored, and an iteration is one pass.
 
-import { cholesky, choleskyInverse, choleskySolve } from '../../linalg/dense/cholesky.ts';
-import type { Eigenpairs } from '../../linalg/dense/eigen.ts';
+import { cholesky, choleskyInverse, choleskySolve } from '../../../linalg/dense/cholesky.ts';
+import type { Eigenpairs } from '../../../linalg/dense/eigen.ts';
 import {
   cloneMatrix,
   copyMatrix,
@@ -14,18 +14,18 @@ import {
   rowOf,
   transposed,
   zeros,
-} from '../../linalg/dense/matrix.ts';
-import { gram, multiply } from '../../linalg/dense/products.ts';
-import { sumOf } from '../../linalg/dense/vectors.ts';
-import type { Workspace } from '../../linalg/memory/heap.ts';
-import { deriveSeed, uniformAt } from '../../linalg/random.ts';
-import { agreedEigen, rowsOf, withSpace } from './basis.ts';
-import { CentredRows } from './centred-rows.ts';
-import type { ColumnShares } from './column-shares.ts';
-import { passOver } from './covariance-pass.ts';
-import { measureColumns, scaledSquares } from './moments.ts';
-import { selectRows } from './row-source.ts';
-import { type ErrorEstimate, type Problem, ROUNDING_FLOOR, reportPass, ritzError, type Solution } from './solver.ts';
+} from '../../../linalg/dense/matrix.ts';
+import { gram, multiply } from '../../../linalg/dense/products.ts';
+import { sumOf } from '../../../linalg/dense/vectors.ts';
+import type { Workspace } from '../../../linalg/memory/heap.ts';
+import { deriveSeed, uniformAt } from '../../../linalg/random.ts';
+import type { ColumnPartition } from '../basis/column-partition.ts';
+import { agreedEigen, rowsOf, withSpace } from '../basis/steps.ts';
+import { CentredRows } from '../rows/centred-rows.ts';
+import { measureColumns, scaledSquares } from '../rows/moments.ts';
+import { selectRows } from '../rows/row-source.ts';
+import { LocalProduct } from './local-product.ts';
+import { type ErrorEstimate, type Problem, ROUNDING_FLOOR, reportPass, ritzError, type Solution } from './problem.ts';
 
 /** EM finds its last dimensions slowly, so it fits at least this many more than are wanted. */
 const EXTRA_DIMENSIONS = 10;
@@ -44,41 +44,41 @@ interface EmState {
 }
 
 export async function solveByEm(problem: Problem): Promise<Solution> {
-  const { space, shares, controls } = problem;
+  const { space, partition, controls } = problem;
   const saved = await controls.checkpoint?.restore<EmState>();
-  if (saved) return iterate(problem, { c: cloneMatrix(space, shares.shareOf(saved.c)), ss: saved.ss }, saved);
+  if (saved) return iterate(problem, { c: cloneMatrix(space, partition.sliceOf(saved.c)), ss: saved.ss }, saved);
   return iterate(problem, await smartGuess(problem));
 }
 
 /** Improves the parameters in place until the wanted variances settle. */
 function iterate(problem: Problem, model: Parameters, saved?: EmState): Promise<Solution> {
-  const { shares, rows, components, controls } = problem;
+  const { partition, rows, components, controls } = problem;
   const [dimensions] = model.c.shape;
   const totalSquares = sumOf(problem.squares);
   const history = saved?.history ?? [];
 
   return withSpace(async (space) => {
-    const product = passOver(space, shares, rows, dimensions);
-    const [q, images, work] = Array.from({ length: 3 }, () => zeros(space, dimensions, shares.length));
+    const product = problem.scatterProduct(partition, new LocalProduct(space, partition, rows, dimensions));
+    const [q, images, work] = Array.from({ length: 3 }, () => zeros(space, dimensions, partition.length));
     for (let iterations = (saved?.iterations ?? 0) + 1; ; iterations++) {
       const solution = await withSpace(async (scratch) => {
         // C is taken apart as L·Q with Q orthonormal, so that the same pass serves Rayleigh–Ritz.
         copyMatrix(work, model.c);
-        await shares.orthonormalise(q, work, deriveSeed(controls.seed, iterations));
-        const l = await shares.innerProducts(scratch, model.c, q);
+        await partition.orthonormalise(q, work, deriveSeed(controls.seed, iterations));
+        const l = await partition.innerProducts(scratch, model.c, q);
         await product(images, q);
-        const t = await shares.innerProducts(scratch, images, q);
+        const t = await partition.innerProducts(scratch, images, q);
         mirrorLower(t);
-        await maximise(scratch, shares, model, { l, t, images, totalSquares }, work);
+        await maximise(scratch, partition, model, { l, t, images, totalSquares }, work);
 
-        const ritz = await agreedEigen(shares.comm, scratch, t, dimensions);
+        const ritz = await agreedEigen(partition.comm, scratch, t, dimensions);
         multiply(images, t, q, { alpha: -1, beta: 1 });
-        const error = errorOf(scratch, ritz, await shares.innerProducts(scratch, images, images), components);
+        const error = errorOf(scratch, ritz, await partition.innerProducts(scratch, images, images), components);
         history.push({ iteration: iterations, error });
         reportPass(controls, iterations, error);
         const converged = error < controls.tolerance;
         if (!converged && iterations < controls.maxIterations) return undefined;
-        const vectors = zeros(problem.space, components, shares.length);
+        const vectors = zeros(problem.space, components, partition.length);
         multiply(vectors, rowsOf(ritz.vectors, 0, components), q);
         return { values: ritz.values.slice(0, components), vectors, converged, iterations, history };
       });
@@ -86,7 +86,7 @@ function iterate(problem: Problem, model: Parameters, saved?: EmState): Promise<
       await controls.checkpoint?.offer(async () => ({
         iterations,
         history,
-        c: await shares.gather(model.c),
+        c: await partition.gather(model.c),
         ss: model.ss,
       }));
     }
@@ -104,7 +104,7 @@ interface PassResult {
 /** Lines 6 to 14 of Algorithm 4. With A in the place of S, ss is a sum over rows: its N·ss·M⁻¹ is our ss·M⁻¹. */
 async function maximise(
   space: Workspace,
-  shares: ColumnShares,
+  partition: ColumnPartition,
   model: Parameters,
   pass: PassResult,
   ytx: Matrix,
@@ -127,9 +127,9 @@ async function maximise(
 
   // The paper's ss2 and ss3 both equal this trace.
   let trace = 0;
-  for (let i = 0; i < dimensions * shares.length; i++) trace += model.c.data[i] * ytx.data[i];
-  const unexplained = pass.totalSquares - (await shares.comm.allreduce(trace, 'sum'));
-  model.ss = Math.max(unexplained, ROUNDING_FLOOR * pass.totalSquares) / shares.columns;
+  for (let i = 0; i < dimensions * partition.length; i++) trace += model.c.data[i] * ytx.data[i];
+  const unexplained = pass.totalSquares - (await partition.comm.allreduce(trace, 'sum'));
+  model.ss = Math.max(unexplained, ROUNDING_FLOOR * pass.totalSquares) / partition.columns;
 }
 
 /** `outside` holds the inner products of the parts of the images that lie outside the span of C. */
@@ -145,10 +145,10 @@ function errorOf(space: Workspace, { values, vectors }: Eigenpairs, outside: Mat
 
 /** A fit to a sample of the rows, if they are many enough for that to be cheap, and otherwise a random start. */
 async function smartGuess(problem: Problem): Promise<Parameters> {
-  const { space, shares, rows, moments, squares, components, controls } = problem;
-  const dimensions = Math.min(shares.columns, components + Math.max(EXTRA_DIMENSIONS, Math.ceil(components / 2)));
-  const model = { c: zeros(space, dimensions, shares.length), ss: (1e-3 * sumOf(squares)) / shares.columns };
-  shares.addNoise(
+  const { space, partition, rows, moments, squares, components, controls } = problem;
+  const dimensions = Math.min(partition.columns, components + Math.max(EXTRA_DIMENSIONS, Math.ceil(components / 2)));
+  const model = { c: zeros(space, dimensions, partition.length), ss: (1e-3 * sumOf(squares)) / partition.columns };
+  partition.addNoise(
     model.c,
     controls.seed,
     squares.map((sum) => sum / dimensions),
@@ -157,23 +157,23 @@ async function smartGuess(problem: Problem): Promise<Parameters> {
   if (share > 0.25) return model;
 
   const seed = deriveSeed(controls.seed, 0);
-  const sample = await selectRows(shares.comm, rows.source, (row) => uniformAt(seed, row) < share);
+  const sample = await selectRows(partition.comm, rows.source, (row) => uniformAt(seed, row) < share);
   try {
     await withSpace(async (scratch) => {
-      const sampled = await measureColumns(shares.comm, scratch, sample);
+      const sampled = await measureColumns(partition.comm, scratch, sample);
       const sampleSquares = scaledSquares(scratch, sampled, rows.scale);
       if (sumOf(sampleSquares) === 0) return;
       const sampleRows = new CentredRows(scratch, sample, sampled, rows.scale);
       const brief = { seed, tolerance: 1e-2, maxIterations: GUESS_ITERATIONS };
       await iterate({ ...problem, space: scratch, rows: sampleRows, squares: sampleSquares, controls: brief }, model);
-      for (let i = 0; i < dimensions * shares.length; i++) model.c.data[i] /= Math.sqrt(share);
+      for (let i = 0; i < dimensions * partition.length; i++) model.c.data[i] /= Math.sqrt(share);
       model.ss /= share;
     });
   } finally {
     sample.release();
   }
   // A column that the sample lacks would otherwise be absent from C, and might stay so.
-  shares.addNoise(
+  partition.addNoise(
     model.c,
     seed,
     squares.map((sum) => (0.05 ** 2 * sum) / dimensions),
