@@ -123,7 +123,7 @@ test('a comma that may mean two things is refused until --decimal settles it', a
   await t.throwsAsync(readBack(file), { message: /line 2: the comma in "1,234".*`decimal/ });
   t.is((await readBack(file, { decimal: ',' })).rows[0][0], 1.234);
   t.is((await readBack(file, { decimal: '.' })).rows[0][0], 1234);
-  await t.throwsAsync(readBack(save('x\n1,5\n2,25\n')), { message: /line 1: .*`skip 1.*`delimiter/ });
+  await t.throwsAsync(readBack(save('x\n1,5\n2,25\n')), { message: /line 1: .*`skip: 1.*`delimiter/ });
 });
 
 const DOUBTS = {
