@@ -1,4 +1,4 @@
-// A loss of your own: Huber's, which is squared for small errors and linear for large ones, so outliers pull less.
+// A loss of your own: Huber's, which is squared for small errors and linear for large ones, so outliers count for less.
 // Run: rankwise run -n 4 examples/own-loss.ts
 import { fitAdmm, type Loss, sparseRowsFrom, spmd } from 'rankwise';
 

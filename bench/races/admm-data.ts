@@ -5,7 +5,7 @@ export const WORDS = 47_236;
 const TOPICS = 100;
 /** Zipf's law with this offset gives the commonest word to about half of the documents. */
 const ZIPF_OFFSET = 10;
-const MOST_DRAWS = 1024;
+const MAX_DRAWS = 1024;
 /** Shares no factor with the number of words, so it scatters the frequent ones among the indices. */
 const SCATTER = 7919;
 
@@ -22,7 +22,7 @@ export function* documentLines(rows: number): Iterable<string> {
     const topic = Math.floor(TOPICS * uniformAt(3, row));
     const length = 20 + Math.floor(133 * uniformAt(4, row));
     const counts = new Map<number, number>();
-    for (let draw = row * MOST_DRAWS; counts.size < length; draw++) {
+    for (let draw = row * MAX_DRAWS; counts.size < length; draw++) {
       const word = (zipf(uniformAt(5, draw)) + (uniformAt(6, draw) < 0.3 ? 100 + 431 * topic : 0)) % WORDS;
       counts.set(word, (counts.get(word) ?? 0) + 1);
     }

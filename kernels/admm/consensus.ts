@@ -1,17 +1,17 @@
-// The steps of consensus ADMM that treat each place alone; src/algorithms/admm/solvers/consensus/vector-steps.ts says what they compute.
+// The steps of consensus ADMM that treat each coordinate alone; src/algorithms/admm/solvers/consensus/vector-steps.ts says what they compute.
 
 /** A weight that moves a row's score by less than this share of the scores' scale counts as near zero. */
 const SMALL_EFFECT: f64 = 1.0 / 3;
-/** A zero weight whose pull is below this share of l1 is held, by a metric this many times as large. */
+/** A zero weight whose multiplier is below this share of l1 is held, by a metric this many times as large. */
 const HELD_BELOW: f64 = 0.9;
-const HELD_STIFFNESS: f64 = 100;
+const HELD_FACTOR: f64 = 100;
 
-function at(vector: usize, place: usize): f64 {
-  return load<f64>(vector + (place << 3));
+function at(vector: usize, coordinate: usize): f64 {
+  return load<f64>(vector + (coordinate << 3));
 }
 
-function put(vector: usize, place: usize, value: f64): void {
-  store<f64>(vector + (place << 3), value);
+function put(vector: usize, coordinate: usize, value: f64): void {
+  store<f64>(vector + (coordinate << 3), value);
 }
 
 export function weightedDistance(count: usize, weights: usize, a: usize, b: usize): f64 {
@@ -38,10 +38,10 @@ export function penaltyValue(count: usize, z: usize, l1: usize, l2: usize): f64 
   return sum;
 }
 
-export function takePull(count: usize, pull: usize, discord: usize, newPull: usize): void {
+export function takeMultipliers(count: usize, sums: usize, residual: usize, latest: usize): void {
   for (let j: usize = 0; j < count; j++) {
-    put(discord, j, at(discord, j) + (at(newPull, j) - at(pull, j)));
-    put(pull, j, at(newPull, j));
+    put(residual, j, at(residual, j) + (at(latest, j) - at(sums, j)));
+    put(sums, j, at(latest, j));
   }
 }
 
@@ -53,51 +53,51 @@ function positivePart(value: f64): f64 {
 export function softThreshold(
   count: usize,
   z: usize,
-  pull: usize,
-  discord: usize,
+  sums: usize,
+  residual: usize,
   diagonal: usize,
   l1: usize,
   l2: usize,
 ): void {
   for (let j: usize = 0; j < count; j++) {
-    const force = at(diagonal, j) * at(z, j) + at(discord, j) + at(pull, j);
+    const force = at(diagonal, j) * at(z, j) + at(residual, j) + at(sums, j);
     const shrunk = copysign(positivePart(abs(force) - at(l1, j)), force) / (at(diagonal, j) + at(l2, j));
-    put(discord, j, at(discord, j) - at(diagonal, j) * (shrunk - at(z, j)));
+    put(residual, j, at(residual, j) - at(diagonal, j) * (shrunk - at(z, j)));
     put(z, j, shrunk);
   }
 }
 
-export function penaltyConjugate(count: usize, pull: usize, l1: usize, l2: usize): f64 {
+export function penaltyConjugate(count: usize, sums: usize, l1: usize, l2: usize): f64 {
   let sum: f64 = 0;
   for (let j: usize = 0; j < count && sum < Infinity; j++) {
-    const over = abs(at(pull, j)) - at(l1, j);
+    const over = abs(at(sums, j)) - at(l1, j);
     if (over > 0) sum += (over * over) / (2 * at(l2, j));
   }
   return sum;
 }
 
-export function squaredResidual(count: usize, z: usize, pull: usize, discord: usize, natural: usize, l1: usize): f64 {
+export function squaredResidual(count: usize, z: usize, sums: usize, residual: usize, natural: usize, l1: usize): f64 {
   let sum: f64 = 0;
   for (let j: usize = 0; j < count; j++) {
-    const residual = at(z, j) === 0 ? positivePart(abs(at(pull, j)) - at(l1, j)) : at(discord, j);
-    sum += (residual * residual) / at(natural, j);
+    const excess = at(z, j) === 0 ? positivePart(abs(at(sums, j)) - at(l1, j)) : at(residual, j);
+    sum += (excess * excess) / at(natural, j);
   }
   return sum;
 }
 
 /** The l1 penalty's curvature, l1/|w| as in reweighted least squares. `perWeight` is a weight's effect on a score. */
-export function lassoStiffness(l1: f64, weight: f64, perWeight: f64): f64 {
+export function l1Curvature(l1: f64, weight: f64, perWeight: f64): f64 {
   return (2 * l1 * perWeight) / (SMALL_EFFECT + abs(weight) * perWeight);
 }
 
-export function stiffen(
+export function addPenaltyCurvature(
   count: usize,
   own: usize,
   total: usize,
   holders: usize,
   natural: usize,
   z: usize,
-  pull: usize,
+  sums: usize,
   l1: usize,
   l2: usize,
   scales: usize,
@@ -107,10 +107,10 @@ export function stiffen(
 ): void {
   for (let j: usize = 0; j < count; j++) {
     const curvature = at(total, j);
-    let added = lassoStiffness(at(l1, j), at(z, j), at(scales, j) / scoreScale) + sqrt(at(l2, j) * curvature) * 0.5;
+    let added = l1Curvature(at(l1, j), at(z, j), at(scales, j) / scoreScale) + sqrt(at(l2, j) * curvature) * 0.5;
     put(natural, j, rho * (curvature + added));
-    if (mayHold && at(z, j) === 0 && abs(at(pull, j)) < HELD_BELOW * at(l1, j)) {
-      added += (HELD_STIFFNESS - 1) * (curvature + added);
+    if (mayHold && at(z, j) === 0 && abs(at(sums, j)) < HELD_BELOW * at(l1, j)) {
+      added += (HELD_FACTOR - 1) * (curvature + added);
     }
     if (at(own, j) > 0) put(own, j, rho * (at(own, j) + added / at(holders, j)));
     put(total, j, rho * (curvature + added));

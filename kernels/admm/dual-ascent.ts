@@ -7,8 +7,8 @@ import {
   inverseDiagonal,
   measure,
   move,
+  multipliers,
   products,
-  pull,
   recordOf,
   records,
   x,
@@ -49,7 +49,7 @@ export function sweep(
   sharedScores: usize,
   ownScores: usize,
 ): f64 {
-  let effort: f64 = 0;
+  let squaredSteps: f64 = 0;
   for (let turn: usize = 0; turn < rows; turn++) {
     const row = <usize>load<u32>(order + (turn << 2));
     const at = row << 3;
@@ -58,17 +58,17 @@ export function sweep(
     const old = load<f64>(duals + at);
     const label = load<f64>(y + at);
     measure(row);
-    const reach = load<f64>(products, 16);
-    const without = load<f64>(products) - reach * old;
-    const dual = -weight * proximalSlope(loss, label, without, weight * reach, -old / weight);
+    const stepSize = load<f64>(products, 16);
+    const without = load<f64>(products) - stepSize * old;
+    const dual = -weight * proximalSlope(loss, label, without, weight * stepSize, -old / weight);
     store<f64>(sharedScores + at, load<f64>(products, 8));
-    store<f64>(ownScores + at, without + reach * dual);
+    store<f64>(ownScores + at, without + stepSize * dual);
     if (dual === old) continue;
     store<f64>(duals + at, dual);
     move(row, dual - old);
-    effort += reach * (dual - old) * (dual - old);
+    squaredSteps += stepSize * (dual - old) * (dual - old);
   }
-  return effort;
+  return squaredSteps;
 }
 
 /** Adds up weight·a over the rows, or with a `matrix` weight·a² and weight·a·aᵀ. */
@@ -84,40 +84,41 @@ export function accumulate(rows: usize, weights: usize, sums: usize, matrix: usi
   }
 }
 
-/** Inverts a metric's diagonal from the place `from` on. An entry of 0 stays 0. */
-export function invert(diagonal: usize, from: usize, places: usize): void {
-  for (let at = from << 3; at < places << 3; at += 8) {
+/** Inverts a metric's diagonal from the coordinate `from` on. An entry of 0 stays 0. */
+export function invert(diagonal: usize, from: usize, coordinates: usize): void {
+  for (let at = from << 3; at < coordinates << 3; at += 8) {
     const entry = load<f64>(diagonal + at);
     store<f64>(inverseDiagonal + at, entry > 0 ? 1 / entry : 0);
   }
 }
 
-/** Copies x, z and the inverse metric of the places from `dense` on to their columns' records. */
-export function loadRecords(columns: usize, dense: usize, places: usize): void {
-  for (let place = dense; place < places; place++) {
-    const record = recordOf(records, columns + (place << 2));
-    store<f64>(record, load<f64>(x + (place << 3)));
-    store<f64>(record, load<f64>(z + (place << 3)), Z);
-    store<f64>(record, load<f64>(inverseDiagonal + (place << 3)), INVERSE);
+/** Copies x, z and the inverse metric of the coordinates from `dense` on to their columns' records. */
+export function loadRecords(columns: usize, dense: usize, coordinates: usize): void {
+  for (let coordinate = dense; coordinate < coordinates; coordinate++) {
+    const record = recordOf(records, columns + (coordinate << 2));
+    store<f64>(record, load<f64>(x + (coordinate << 3)));
+    store<f64>(record, load<f64>(z + (coordinate << 3)), Z);
+    store<f64>(record, load<f64>(inverseDiagonal + (coordinate << 3)), INVERSE);
   }
 }
 
 /** Copies x back, and leaves 0. The sum of step·a follows from how far x went, which saves a store per entry. */
-export function unloadRecords(columns: usize, dense: usize, places: usize): void {
-  for (let place = dense; place < places; place++) {
-    const record = recordOf(records, columns + (place << 2));
-    const at = place << 3;
+export function unloadRecords(columns: usize, dense: usize, coordinates: usize): void {
+  for (let coordinate = dense; coordinate < coordinates; coordinate++) {
+    const record = recordOf(records, columns + (coordinate << 2));
+    const at = coordinate << 3;
     const moved = load<f64>(record) - load<f64>(x + at);
-    if (moved !== 0) store<f64>(pull + at, load<f64>(pull + at) + moved / load<f64>(inverseDiagonal + at));
+    if (moved !== 0)
+      store<f64>(multipliers + at, load<f64>(multipliers + at) + moved / load<f64>(inverseDiagonal + at));
     store<f64>(x + at, load<f64>(record));
     store<f64>(record, 0);
   }
 }
 
-/** Moves the sums that `accumulate` left in the records to `sums`. Columns with no sparse place have some too. */
-export function takeSums(columns: usize, dense: usize, places: usize, width: usize, sums: usize): void {
-  for (let place = dense; place < places; place++) {
-    store<f64>(sums + (place << 3), load<f64>(recordOf(records, columns + (place << 2))));
+/** Moves the sums that `accumulate` left in the records to `sums`. Columns with no sparse coordinate have some too. */
+export function takeSums(columns: usize, dense: usize, coordinates: usize, width: usize, sums: usize): void {
+  for (let coordinate = dense; coordinate < coordinates; coordinate++) {
+    store<f64>(sums + (coordinate << 3), load<f64>(recordOf(records, columns + (coordinate << 2))));
   }
   // Writing only where there is something leaves the pages of unused columns untouched.
   for (let record = records; record < records + (width << 5); record += 32) {

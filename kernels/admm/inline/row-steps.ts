@@ -21,7 +21,7 @@ let block: usize = 0;
 let blockStride: usize = 0;
 export let x: usize = 0;
 export let z: usize = 0;
-export let pull: usize = 0;
+export let multipliers: usize = 0;
 export let inverseDiagonal: usize = 0;
 let inverseBlock: usize = 0;
 let direction: usize = 0;
@@ -56,7 +56,7 @@ export function bindVectors(
 ): void {
   x = own;
   z = shared;
-  pull = sums;
+  multipliers = sums;
   inverseDiagonal = diagonal;
   inverseBlock = matrix;
   direction = aimed;
@@ -137,7 +137,7 @@ export function measure(row: usize): void {
   inline.always(gather(row));
   let even = f64x2.splat(0);
   let odd = even;
-  let reach = even;
+  let stepSize = even;
   if (hasSparse) {
     const table = records;
     const end = indicesOf(row + 1);
@@ -150,25 +150,25 @@ export function measure(row: usize): void {
       even = f64x2.add(even, f64x2.mul(v128.load(first), v128.load64_splat(value)));
       odd = f64x2.add(odd, f64x2.mul(v128.load(second), v128.load64_splat(value, 8)));
       const inverses = v128.load64_lane(second, v128.load64_zero(first, INVERSE), 1, INVERSE);
-      reach = f64x2.add(reach, f64x2.mul(f64x2.mul(pair, pair), inverses));
+      stepSize = f64x2.add(stepSize, f64x2.mul(f64x2.mul(pair, pair), inverses));
     }
     if (index < end) {
       const last = recordOf(table, index);
       const single = v128.load64_zero(value);
       even = f64x2.add(even, f64x2.mul(v128.load(last), v128.load64_splat(value)));
-      reach = f64x2.add(reach, f64x2.mul(f64x2.mul(single, single), v128.load64_zero(last, INVERSE)));
+      stepSize = f64x2.add(stepSize, f64x2.mul(f64x2.mul(single, single), v128.load64_zero(last, INVERSE)));
     }
     even = f64x2.add(even, odd);
   }
   store<f64>(products, f64x2.extract_lane(even, 0) + inline.always(dot(scratch + 16, x, width)));
   store<f64>(products, f64x2.extract_lane(even, 1) + inline.always(dot(scratch + 16, z, width)), 8);
-  store<f64>(products, inline.always(lanesTotal(reach)) + inline.always(aim()), 16);
+  store<f64>(products, inline.always(lanesTotal(stepSize)) + inline.always(aim()), 16);
 }
 
-/** x += step·P⁻¹·a and, for the dense columns, pull += step·a, for the row just measured. */
+/** x += step·P⁻¹·a and, for the dense columns, multipliers += step·a, for the row just measured. */
 export function move(row: usize, step: f64): void {
   inline.always(addMultiple(x, step, direction, width));
-  inline.always(addMultiple(pull, step, scratch + 16, width));
+  inline.always(addMultiple(multipliers, step, scratch + 16, width));
   if (!hasSparse) return;
   const table = records;
   const end = indicesOf(row + 1);

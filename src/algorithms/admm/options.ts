@@ -1,4 +1,5 @@
 import { RankwiseError } from '../../errors.ts';
+import { option } from '../../option-names.ts';
 import type { FitControls } from '../fit-controls.ts';
 import { LOSSES, type Loss, type LossName } from './losses/loss.ts';
 
@@ -46,37 +47,46 @@ export function checkOptions(options: AdmmOptions): void {
   const loss = lossNamed(options.loss);
   const isSize = (value: number): boolean => Number.isFinite(value) && value >= 0;
   const path = l1 === 'auto' ? [0] : [l1].flat();
-  demand(path.length > 0 && path.every(isSize), `--l1 must be auto, or numbers that are 0 or more, not ${l1}`);
-  demand(isSize(l2), `--l2 must be 0 or more, not ${l2}`);
-  demand(isSize(tolerance), `--tolerance must be 0 or more, not ${tolerance}`);
+  demand(
+    path.length > 0 && path.every(isSize),
+    `${option('l1')} must be auto, or numbers that are 0 or more, not ${l1}`,
+  );
+  demand(isSize(l2), `${option('l2')} must be 0 or more, not ${l2}`);
+  demand(isSize(tolerance), `${option('tolerance')} must be 0 or more, not ${tolerance}`);
   demand(
     Number.isInteger(maxIterations) && maxIterations > 0,
-    `--max-iterations must be 1 or more, not ${maxIterations}`,
+    `${option('maxIterations')} must be 1 or more, not ${maxIterations}`,
   );
-  demand(rho === undefined || (rho >= 1e-100 && rho <= 1e100), `--rho must be from 1e-100 to 1e100, not ${rho}`);
+  demand(
+    rho === undefined || (rho >= 1e-100 && rho <= 1e100),
+    `${option('rho')} must be from 1e-100 to 1e100, not ${rho}`,
+  );
 
-  for (const [flag, value] of Object.entries({ 'class-weight': classWeight, 'base-rate': baseRate, threshold })) {
+  for (const [flag, value] of Object.entries({ classWeight, baseRate, threshold })) {
     demand(
       value === undefined || loss.target === 'classes',
-      `--${flag} is for classes, but the ${loss.name} loss fits numbers`,
+      `${option(flag)} is for classes, but the ${loss.name} loss fits numbers`,
     );
   }
   if (classWeight !== undefined && classWeight !== 'balanced') {
     const weights = typeof classWeight === 'object' ? Object.values(classWeight) : [0];
     demand(
       weights.every((weight) => isSize(weight) && weight > 0),
-      '--class-weight must be balanced, or weights above 0',
+      `${option('classWeight')} must be balanced, or weights above 0`,
     );
   }
   if (baseRate !== undefined) {
-    demand(loss === LOSSES.logistic, `--base-rate corrects log odds, so it needs the logistic loss, not ${loss.name}`);
-    demand(baseRate > 0 && baseRate < 1, `--base-rate must be between 0 and 1, not ${baseRate}`);
+    demand(
+      loss === LOSSES.logistic,
+      `${option('baseRate')} corrects log odds, so it needs the logistic loss, not ${loss.name}`,
+    );
+    demand(baseRate > 0 && baseRate < 1, `${option('baseRate')} must be between 0 and 1, not ${baseRate}`);
   }
   if (threshold !== undefined && threshold !== 'auto') {
-    demand(Number.isFinite(threshold), `--threshold must be auto or a number, not ${threshold}`);
+    demand(Number.isFinite(threshold), `${option('threshold')} must be auto or a number, not ${threshold}`);
     demand(
       !loss.probability || (threshold >= 0 && threshold <= 1),
-      `--threshold is a probability, from 0 to 1, not ${threshold}`,
+      `${option('threshold')} is a probability, from 0 to 1, not ${threshold}`,
     );
   }
 }

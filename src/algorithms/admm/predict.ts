@@ -1,10 +1,9 @@
-import type { Design } from '../../features/design.ts';
+import { type DataMatrix, toSparseBlocks } from '../../features/matrix.ts';
 import { binsOf, gather } from '../../linalg/dense/vectors.ts';
-import { type AdmmMatrix, storeMatrix } from './problem/data.ts';
 import type { Loss, LossName } from './losses/loss.ts';
+import { valuesOf } from './losses/row-losses.ts';
 import { lossNamed } from './options.ts';
 import { type LinearModel, scoresOf } from './problem/problem.ts';
-import { valuesOf } from './losses/row-losses.ts';
 
 /** All that predicting needs of a fit. */
 export interface AdmmModel {
@@ -32,15 +31,9 @@ export function defaultThreshold(loss: Loss): number {
 }
 
 /** Predicts this rank's rows, with no message to any other. */
-export function predictAdmm(model: AdmmModel, x: AdmmMatrix | Design): AdmmPredictions {
+export function predictAdmm(model: AdmmModel, x: DataMatrix): AdmmPredictions {
   const loss = lossNamed(model.loss);
-  const stored = storeMatrix(x);
-  let scores: Float64Array[];
-  try {
-    scores = model.models.map((linear) => scoresOf(stored.x, linear));
-  } finally {
-    stored.release();
-  }
+  const scores = model.models.map((linear) => scoresOf(toSparseBlocks(x), linear));
   const { classes, threshold = defaultThreshold(loss) } = model;
   if (!classes) return { values: scores };
   const values = scores.map((own) => valuesOf(loss, own));

@@ -1,12 +1,14 @@
 import type { Communicator } from '../../communicator.ts';
 import { RankwiseError } from '../../errors.ts';
 import type { Design } from '../../features/design.ts';
+import type { DataMatrix } from '../../features/matrix.ts';
 import { positionsIn } from '../../linalg/dense/vectors.ts';
 import { type RegressionScores, scoresOf } from '../linear/errors-of-fit.ts';
 import { type ClassifierScores, type PrecisionRecall, ratio, scoreClassifier } from '../metrics/classifier.ts';
-import { type AdmmData, whereWeighted, withData } from './problem/data.ts';
 import { lossNamed } from './options.ts';
 import { type AdmmModel, predictAdmm } from './predict.ts';
+import { type AdmmData, whereWeighted, withData } from './problem/data.ts';
+import { sum } from './problem/problem.ts';
 
 /** One class against the rest. */
 export interface ClassScores extends PrecisionRecall, Pick<ClassifierScores, 'auc' | 'averagePrecision' | 'curves'> {
@@ -37,10 +39,7 @@ async function scoreNumbers(comm: Communicator, y: Float64Array, fitted: Float64
 
 function meanOf(values: (number | null)[]): number | null {
   const known = values.filter((value) => value !== null);
-  return ratio(
-    known.reduce((sum, value) => sum + value, 0),
-    known.length,
-  );
+  return ratio(sum(known), known.length);
 }
 
 async function scoreClasses(
@@ -59,26 +58,15 @@ async function scoreClasses(
   const classes: ClassScores[] = [];
   for (const [place, label] of labels.entries()) {
     const scored = { scores: values[place], labels: actual.map((own) => Number(own === place)) };
-    const {
-      auc,
-      averagePrecision,
-      curves,
-      positives: rows,
-    } = await scoreClassifier(comm, scored, { probabilities: false });
-    const right = confusion[place][place];
-    const precision = ratio(
-      right,
-      confusion.reduce((sum, counts) => sum + counts[place], 0),
-    );
+    const { auc, averagePrecision, curves, positives } = await scoreClassifier(comm, scored, { probabilities: false });
+    const [right, rows] = [confusion[place][place], positives];
+    const precision = ratio(right(confusion.map((counts) => counts[place])));
     classes.push({ label, rows, precision, recall: ratio(right, rows), auc, averagePrecision, curves });
   }
   const rows = classes.reduce((sum, own) => sum + own.rows, 0);
   return {
     rows,
-    accuracy: ratio(
-      confusion.reduce((sum, counts, place) => sum + counts[place], 0),
-      rows,
-    ),
+    accuracy: ratio(sum(confusion.map((counts, place) => counts[place])), rows),
     auc: meanOf(classes.map(({ auc }) => auc)),
     averagePrecision: meanOf(classes.map(({ averagePrecision }) => averagePrecision)),
     classes,
@@ -87,7 +75,11 @@ async function scoreClasses(
 }
 
 /** Collective: scores a model on the rows of all ranks. Rows of weight 0 are left out, and each other counts once. */
-export function scoreAdmm(comm: Communicator, model: AdmmModel, data: AdmmData | Design): Promise<AdmmScores> {
+export function scoreAdmm(
+  comm: Communicator,
+  model: AdmmModel,
+  data: AdmmData<DataMatrix> | Design,
+): Promise<AdmmScores> {
   return withData(comm, data, undefined, async ({ x, y: all, weights }) => {
     const kept = (values: Float64Array): Float64Array => whereWeighted(values, weights);
     const predictions = predictAdmm(model, x);
@@ -96,15 +88,12 @@ export function scoreAdmm(comm: Communicator, model: AdmmModel, data: AdmmData |
     if (!classes || !predictions.labels) return scoreNumbers(comm, y, values[0]);
 
     const actual = positionsIn(y, classes);
-    const stranger = await comm.allreduce<number | undefined>(
-      y[actual.indexOf(-1)],
-      (lower, higher) => lower ?? higher,
-    );
-    if (stranger !== undefined) {
+    const unknown = await comm.allreduce<number | undefined>(y[actual.indexOf(-1)], (lower, higher) => lower ?? higher);
+    if (unknown !== undefined) {
       const known = classes.slice(0, 20).join(', ');
       throw new RankwiseError(
         'input',
-        `a row to score has the label ${stranger}, but the fitted rows have only ${known}; label both alike`,
+        `a row to score has the label ${unknown}, but the fitted rows have only ${known}; label both alike`,
       );
     }
     if (classes.length > 2)

@@ -1,4 +1,5 @@
 // Reads the files of `rankwise admm`, LIBSVM or tables, into one form.
+
 import { type AdmmData, storeDesign } from '../../algorithms/admm/problem/data.ts';
 import type { Communicator } from '../../communicator.ts';
 import { onRoot } from '../../data/files/first-fault.ts';
@@ -8,22 +9,32 @@ import { openSources, type Source } from '../../data/formats/sources.ts';
 import { MemoryBudget } from '../../data/store/block-store.ts';
 import { readNames } from '../../data/table/name-list.ts';
 import { RankwiseError } from '../../errors.ts';
+import type { Pipeline } from '../../features/pipeline.ts';
 import { isHeldOut } from '../../features/split/splits.ts';
 import { sumOf } from '../../linalg/dense/vectors.ts';
+import { option } from '../../option-names.ts';
 import type { FitContext } from '../method.ts';
 import { checkHoldout, refuseTableOptions } from '../sparse-checks.ts';
 import { designOptionsOf } from '../table-options.ts';
-import type { AdmmSettings, AdmmTerm, Label, SavedAdmm } from './outcome.ts';
+import type { AdmmSettings } from './options.ts';
+import type { AdmmTerm, Label, SavedAdmm } from './outcome.ts';
+
+/** All that has been read, for the caller to release. */
+export type Stores = (AdmmData & { release(): void })[];
 
 export interface AdmmInput {
   train: AdmmData;
   test?: AdmmData;
-  columns: number;
   reading: Pick<SavedAdmm, 'libsvm' | 'pipeline'>;
   termOf(column: number, estimate: number): AdmmTerm;
   /** How the input spells a value of y. */
   labelOf(y: number): Label;
   warnings: string[];
+}
+
+/** How a table spells a value of y. */
+export function labelOf(pipeline: Pipeline | undefined, y: number): Label {
+  return pipeline?.target?.comparison ? y : (pipeline?.target?.classes?.[y] ?? y);
 }
 
 /** Collective. A LIBSVM file whose first rows have only labels is sniffed as a table of one column. */
@@ -52,7 +63,12 @@ async function splitByHoldout(
   ];
 }
 
-async function fromLibsvm(context: FitContext, settings: AdmmSettings, sources: Source[]): Promise<AdmmInput> {
+async function fromLibsvm(
+  context: FitContext,
+  settings: AdmmSettings,
+  sources: Source[],
+  stores: Stores,
+): Promise<AdmmInput> {
   const { comm, testFiles, holdout, controls } = context;
   const { encoding, ...tableFlags } = settings.table;
   const { path } = sources.find(({ format }) => format === 'libsvm') ?? sources[0];
@@ -61,22 +77,24 @@ async function fromLibsvm(context: FitContext, settings: AdmmSettings, sources: 
   const namesFile = settings.names;
   const names = namesFile === undefined ? undefined : await onRoot(comm, () => readNames(namesFile, encoding));
   const testSources = testFiles && (await openSources(comm, testFiles, { encoding }));
-  if (testSources) await requireLibsvm(comm, testSources, 'but the training data is; give --test the same kind');
+  if (testSources)
+    await requireLibsvm(comm, testSources, `but the training data is; give ${option('test')} the same kind`);
 
   const budget = new MemoryBudget(context.memory);
   const data = await scanLibsvm(comm, sources, budget);
+  stores.push(data);
   const { base, columns } = data;
   if (names && names.length < columns) {
     const need = `the indices run from ${base} to ${base + columns - 1}; give one name to a line for each`;
     throw new RankwiseError('input', `${namesFile} has ${names.length} names, but ${need}`);
   }
   const testData = testSources && (await scanLibsvm(comm, testSources, budget, { like: data }));
+  if (testData) stores.push(testData);
   const [train, test] =
     holdout === undefined ? [data, testData] : await splitByHoldout(comm, data, controls.seed, holdout);
   return {
     train,
     test,
-    columns,
     reading: { libsvm: { base, columns } },
     termOf: (column, estimate) =>
       names
@@ -87,19 +105,24 @@ async function fromLibsvm(context: FitContext, settings: AdmmSettings, sources: 
   };
 }
 
-async function fromTables(context: FitContext, settings: AdmmSettings, path: string): Promise<AdmmInput> {
+async function fromTables(
+  context: FitContext,
+  settings: AdmmSettings,
+  path: string,
+  stores: Stores,
+): Promise<AdmmInput> {
   const { table, options, weights } = settings;
   if (table.target === undefined) {
     const libsvm = 'A LIBSVM file would need none, and has lines such as "+1 3:0.5 7:1"';
     throw new RankwiseError(
       'usage',
-      `${path} is a table, so admm needs --target, to name the column to predict. ${libsvm}`,
+      `${path} is a table, so admm needs ${option('target')}, to name the column to predict. ${libsvm}`,
     );
   }
   if (settings.names !== undefined) {
     throw new RankwiseError(
       'usage',
-      `--names is for LIBSVM files, but ${path} is a table, whose header names its columns`,
+      `${option('names')} is for LIBSVM files, but ${path} is a table, whose header names its columns`,
     );
   }
   const { loadDesign } = await import('../../features/load-design.ts');
@@ -112,22 +135,24 @@ async function fromTables(context: FitContext, settings: AdmmSettings, path: str
   const { pipeline, warnings } = loaded;
   const { terms } = loaded.train;
   const budget = new MemoryBudget(context.memory);
-  const [train, test] = [loaded.train, loaded.test].map((design) => design && storeDesign(design, budget));
-  loaded.train.release();
-  loaded.test?.release();
-  const { classes, comparison } = pipeline.target ?? {};
+  const designs = [loaded.train, loaded.test ?? []].flat();
+  try {
+    for (const design of designs) stores.push(storeDesign(design, budget));
+  } finally {
+    for (const design of designs) design.release();
+  }
+  const [train, test] = stores;
   return {
-    train: train as AdmmData,
+    train,
     test,
     warnings,
-    columns: terms.length,
     reading: { pipeline },
     termOf: (column, estimate) => ({ name: terms[column], estimate }),
-    labelOf: (y) => (comparison ? y : (classes?.[y] ?? y)),
+    labelOf: (y) => labelOf(pipeline, y),
   };
 }
 
-export async function readInput(context: FitContext, settings: AdmmSettings): Promise<AdmmInput> {
+export async function readInput(context: FitContext, settings: AdmmSettings, stores: Stores): Promise<AdmmInput> {
   const sources = await openSources(context.comm, context.files, { encoding: settings.table.encoding });
   const matrix = sources.find(({ format }) => format === 'matrix-market');
   if (matrix) {
@@ -135,6 +160,6 @@ export async function readInput(context: FitContext, settings: AdmmSettings): Pr
     throw new RankwiseError('input', `${fault}; give admm LIBSVM or a table`);
   }
   return sources.some(({ format }) => format === 'libsvm')
-    ? fromLibsvm(context, settings, sources)
-    : fromTables(context, settings, sources[0].path);
+    ? fromLibsvm(context, settings, sources, stores)
+    : fromTables(context, settings, sources[0].path, stores);
 }

@@ -1,9 +1,10 @@
-import { countClasses } from '../../algorithms/admm/problem/classes.ts';
-import { deviationOf, surveyColumns } from '../../algorithms/admm/problem/column-statistics.ts';
-import { type AdmmData, withData } from '../../algorithms/admm/problem/data.ts';
-import { type AdmmFit, fitAdmm } from '../../algorithms/admm/fit.ts';
+import { fitAdmm } from '../../algorithms/admm/fit.ts';
 import type { ClassWeight } from '../../algorithms/admm/options.ts';
+import type { AdmmFit } from '../../algorithms/admm/path/fit-path.ts';
 import { predictAdmm } from '../../algorithms/admm/predict.ts';
+import { countClasses } from '../../algorithms/admm/problem/classes.ts';
+import { columnStatistics, deviationOf } from '../../algorithms/admm/problem/column-statistics.ts';
+import { type AdmmData, withData } from '../../algorithms/admm/problem/data.ts';
 import type { LinearModel } from '../../algorithms/admm/problem/problem.ts';
 import { type AdmmScores, scoreAdmm } from '../../algorithms/admm/score.ts';
 import type { FittedSample } from '../../algorithms/linear/errors-of-fit.ts';
@@ -11,13 +12,14 @@ import type { Communicator } from '../../communicator.ts';
 import { numberRows } from '../../data/files/share.ts';
 import { RankwiseError } from '../../errors.ts';
 import { uniformAt } from '../../linalg/random.ts';
+import { option } from '../../option-names.ts';
 import { shown } from '../../wording.ts';
 import type { FitContext, Method } from '../method.ts';
 import { withoutCurves } from '../without-curves.ts';
-import { type AdmmInput, readInput } from './input.ts';
-import { type AdmmModelOptions, readOptions } from './options.ts';
-import type { AdmmDetails, AdmmOutcome, AdmmResult, AdmmSettings, AdmmTerm, Label, ScoreSummary } from './outcome.ts';
-import { predict, predictionColumns } from './predict.ts';
+import { type AdmmInput, readInput, type Stores } from './input.ts';
+import { type AdmmModelOptions, type AdmmSettings, readOptions } from './options.ts';
+import type { AdmmDetails, AdmmOutcome, AdmmResult, AdmmTerm, Label, ScoreSummary } from './outcome.ts';
+import { modelOf, predict, predictionColumns, predictMatrix } from './predict.ts';
 import { columnOf } from './terms.ts';
 
 const POINTS_TO_DRAW = 2000;
@@ -33,15 +35,18 @@ async function classWeightOf(
   const spelt = classes.slice(0, 20).map(input.labelOf).join(', ');
   if (typeof given === 'number') {
     if (classes.length === 2) return { [classes[1]]: given };
-    throw new RankwiseError('usage', `a lone --class-weight needs two classes; write LABEL=WEIGHT for any of ${spelt}`);
+    throw new RankwiseError(
+      'usage',
+      `a lone ${option('classWeight')} needs two classes; write LABEL=WEIGHT for any of ${spelt}`,
+    );
   }
   const isSpelt = (label: Label, text: string): boolean =>
     typeof label === 'number' ? label === Number(text) : label === text;
   return Object.fromEntries(
-    given.map(([text, weight]) => {
+    (Array.isArray(given) ? given : Object.entries(given)).map(([text, weight]) => {
       const y = classes.find((value) => isSpelt(input.labelOf(value), text));
       if (y === undefined)
-        throw new RankwiseError('usage', `--class-weight names ${shown(text)}, but the classes are ${spelt}`);
+        throw new RankwiseError('usage', `${option('classWeight')} names ${shown(text)}, but the classes are ${spelt}`);
       return [y, weight];
     }),
   );
@@ -75,9 +80,9 @@ function curvesOf(scores: AdmmScores): AdmmDetails['curves'] {
 
 function findDeviations(comm: Communicator, input: AdmmInput): Promise<AdmmDetails['deviations']> {
   return withData(comm, input.train, undefined, async ({ x: matrix, weights }) => {
-    const survey = await surveyColumns(comm, { matrix, weights });
+    const statistics = await columnStatistics(comm, { matrix, weights });
     return new Map(
-      Array.from(survey.columns, (column, at) => [columnOf(input.termOf(column, 0)), deviationOf(survey, at)]),
+      Array.from(statistics.columns, (column, at) => [columnOf(input.termOf(column, 0)), deviationOf(statistics, at)]),
     );
   });
 }
@@ -107,22 +112,15 @@ function resultOf(
   train: AdmmScores,
   test?: AdmmScores,
 ): AdmmResult {
-  const { rows, l1, l2, objective, gap, models, threshold, interceptCorrection, path, converged, iterations } = fitted;
+  const { models, path, ...figures } = fitted;
   const labels = fitted.classes?.map(input.labelOf);
   const hasPath = path.length > 1 || path[0].heldOut !== undefined;
   const terms = termsOf(models, input, labels);
   return {
+    ...figures,
     loss,
-    rows,
-    columns: input.columns,
-    l1,
-    l2,
-    objective,
-    gap,
     nonzeros: terms.length - models.length,
     classes: labels,
-    threshold,
-    interceptCorrection,
     terms,
     path: hasPath ? path.map(({ models: _, ...step }) => step) : undefined,
     history: fitted.history.flatMap((rounds, model) =>
@@ -130,16 +128,14 @@ function resultOf(
     ),
     train: summaryOf(train, input),
     test: test && summaryOf(test, input),
-    converged,
-    iterations,
     warnings: [...input.warnings, ...fitted.warnings],
   };
 }
 
-async function fit(context: FitContext, settings: AdmmSettings): Promise<AdmmOutcome> {
+async function fitFiles(context: FitContext, settings: AdmmSettings, stores: Stores): Promise<AdmmOutcome> {
   const { comm, controls, phase, saving } = context;
   const { loss } = settings.options;
-  const input = await phase('reading', () => readInput(context, settings));
+  const input = await phase('reading', () => readInput(context, settings, stores));
   const fitted = await phase('fitting', async () => {
     const classWeight = await classWeightOf(comm, input, settings.classWeight);
     return fitAdmm(comm, input.train, { ...controls, ...settings.options, classWeight });
@@ -148,6 +144,10 @@ async function fit(context: FitContext, settings: AdmmSettings): Promise<AdmmOut
   const train = await score(input.train);
   const test = input.test && (await score(input.test));
   const result = resultOf(fitted, input, loss, train, test);
+  if (settings.options.l1 === undefined && settings.options.l2 === undefined) {
+    const wayOut = `${option('l1')} makes the model sparse, ${option('l2')} shrinks it, and ${option('l1', 0)} means none`;
+    result.warnings.push(`no penalty was given, so every weight is fitted freely; ${wayOut}`);
+  }
   const hasUnits = input.reading.pipeline !== undefined || settings.options.standardize;
   const deviations = hasUnits ? await phase('scoring', () => findDeviations(comm, input)) : undefined;
   if (!saving) return { result, details: { curves: [], deviations } };
@@ -168,16 +168,17 @@ async function fit(context: FitContext, settings: AdmmSettings): Promise<AdmmOut
   };
 }
 
-const admm: Method<AdmmModelOptions, AdmmSettings, AdmmOutcome> = {
+const admm: Method<AdmmModelOptions, AdmmSettings, AdmmOutcome, AdmmFit> = {
   modelVersion: 1,
   readOptions,
-  modelOf() {
-    throw new Error('TODO');
+  modelOf,
+  predictMatrix,
+  fit(context, settings) {
+    const stores: Stores = [];
+    return fitFiles(context, settings, stores).finally(() => {
+      for (const store of stores) store.release();
+    });
   },
-  predictMatrix() {
-    throw new Error('TODO');
-  },
-  fit,
   predictionColumns,
   predict,
 };

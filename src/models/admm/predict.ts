@@ -1,6 +1,7 @@
 // `rankwise predict` for admm: a probability, score or prediction for each row, and its class if it has one.
-import type { AdmmMatrix } from '../../algorithms/admm/problem/data.ts';
+
 import { LOSSES } from '../../algorithms/admm/losses/loss.ts';
+import type { AdmmFit } from '../../algorithms/admm/path/fit-path.ts';
 import { predictAdmm } from '../../algorithms/admm/predict.ts';
 import type { LinearModel } from '../../algorithms/admm/problem/problem.ts';
 import { scanLibsvm } from '../../data/formats/libsvm/read-libsvm.ts';
@@ -9,11 +10,12 @@ import { openSources } from '../../data/formats/sources.ts';
 import { MemoryBudget } from '../../data/store/block-store.ts';
 import { RankwiseError } from '../../errors.ts';
 import type { Design } from '../../features/design.ts';
-import { checkPipeline, layoutOf, type Pipeline } from '../../features/pipeline.ts';
+import { type DataMatrix, matrixShape } from '../../features/matrix.ts';
+import { checkPipeline, layoutOf, type Pipeline, pipelineOfColumns } from '../../features/pipeline.ts';
 import { sparseBlocks } from '../../features/sparse-blocks.ts';
-import type { Cell, PredictContext } from '../method.ts';
+import type { Cell, PredictContext, PredictedCells } from '../method.ts';
 import { type PredictedBlock, predictTable } from '../predict-table.ts';
-import { requireLibsvm } from './input.ts';
+import { labelOf, requireLibsvm } from './input.ts';
 import type { SavedAdmm } from './outcome.ts';
 
 function isLinearModel(model: LinearModel, width: number): boolean {
@@ -24,7 +26,8 @@ function isLinearModel(model: LinearModel, width: number): boolean {
   );
 }
 
-function checkModel({ loss, classes, labels, threshold, models, libsvm, pipeline }: SavedAdmm): void {
+/** Gives the number of the model's columns. */
+function checkModel({ loss, classes, labels, threshold, models, libsvm, pipeline }: SavedAdmm): number {
   if (!libsvm) checkPipeline(pipeline as Pipeline);
   const width = libsvm ? libsvm.columns : layoutOf(pipeline as Pipeline).terms.length;
   const classCount =
@@ -39,6 +42,21 @@ function checkModel({ loss, classes, labels, threshold, models, libsvm, pipeline
     models.length === (classCount > 2 ? classCount : 1) &&
     models.every((model) => isLinearModel(model, width));
   if (!isWhole) throw new RankwiseError('input', "the model's weights are damaged; fit the model again");
+  return width;
+}
+
+export function modelOf({ loss, classes, threshold, models, columns }: AdmmFit, pipeline?: Pipeline): SavedAdmm {
+  if (typeof loss !== 'string') throw new RankwiseError('usage', 'a model with a loss of your own cannot be saved');
+  const labels = classes?.map((y) => labelOf(pipeline, y));
+  return { loss, classes, labels, threshold, models, pipeline: pipeline ?? pipelineOfColumns(columns) };
+}
+
+export async function predictMatrix(_: unknown, model: SavedAdmm, x: DataMatrix): Promise<PredictedCells> {
+  const [width, { rows, columns }] = [checkModel(model), matrixShape(x)];
+  if (rows > 0 && columns !== width && !model.libsvm) {
+    throw new RankwiseError('usage', `x has ${columns} columns, but the model has ${width}`);
+  }
+  return { rowCount: rows, cell: cellsOf(model, x) };
 }
 
 export function predictionColumns(model: SavedAdmm): string[] {
@@ -50,7 +68,7 @@ export function predictionColumns(model: SavedAdmm): string[] {
 }
 
 /** With more than two classes the first cell is the value of the class that is predicted. */
-function cellsOf(model: SavedAdmm, x: AdmmMatrix): (row: number, column: number) => Cell {
+function cellsOf(model: SavedAdmm, x: DataMatrix): (row: number, column: number) => Cell {
   const { values, labels: predicted } = predictAdmm(model, x);
   const places = new Map(model.classes?.map((label, place) => [label, place]));
   return (row, column) => {

@@ -20,23 +20,23 @@ function drawn(t) {
   };
   const z = vector((own, j) => (j % 2 ? 0 : normalAt(own, j)));
   const penalty = { l1: vector(uniformAt), l2: vector(uniformAt) };
-  return { vector, state: { z, pull: vector(normalAt), discord: vector(normalAt), penalty } };
+  return { vector, state: { z, multipliers: vector(normalAt), residual: vector(normalAt), penalty } };
 }
 
 test('sums over the places match plain loops', (t) => {
   const { vector, state } = drawn(t);
   const {
     z,
-    pull,
-    discord,
+    multipliers,
+    residual,
     penalty: { l1, l2 },
   } = state;
   const diagonal = vector(uniformAt);
-  const over = (j) => Math.max(0, Math.abs(pull[j]) - l1[j]);
+  const over = (j) => Math.max(0, Math.abs(multipliers[j]) - l1[j]);
   close(
     t,
-    steps.weightedDistance(3, diagonal, z, pull),
-    total((j) => diagonal[j] * (z[j] - pull[j]) ** 2, 3),
+    steps.weightedDistance(3, diagonal, z, multipliers),
+    total((j) => diagonal[j] * (z[j] - multipliers[j]) ** 2, 3),
   );
   close(
     t,
@@ -51,7 +51,7 @@ test('sums over the places match plain loops', (t) => {
   close(
     t,
     steps.squaredResidual(3, state, diagonal),
-    total((j) => (z[j] ? discord[j] : over(j)) ** 2 / diagonal[j], 3),
+    total((j) => (z[j] ? residual[j] : over(j)) ** 2 / diagonal[j], 3),
   );
 });
 
@@ -59,20 +59,20 @@ test('after soft thresholding, G + D is a subgradient of the penalty', (t) => {
   const { vector, state } = drawn(t);
   const {
     z,
-    pull,
-    discord,
+    multipliers,
+    residual,
     penalty: { l1, l2 },
   } = state;
-  const [diagonal, newPull] = [vector(uniformAt), vector((seed, j) => normalAt(seed, j) / 4)];
-  const kept = PLACES.map((j) => discord[j] - pull[j] + diagonal[j] * z[j]);
-  steps.takePull(state, newPull);
+  const [diagonal, newMultipliers] = [vector(uniformAt), vector((seed, j) => normalAt(seed, j) / 4)];
+  const kept = PLACES.map((j) => residual[j] - multipliers[j] + diagonal[j] * z[j]);
+  steps.takeMultipliers(state, newMultipliers);
   steps.softThreshold(0, state, diagonal);
-  t.deepEqual(pull, newPull);
+  t.deepEqual(multipliers, newMultipliers);
   t.true(z.includes(0));
   for (const j of PLACES) {
-    close(t, discord[j] - pull[j] + diagonal[j] * z[j], kept[j]);
-    if (z[j] === 0) t.true(Math.abs(pull[j] + discord[j]) <= l1[j]);
-    else close(t, pull[j] + discord[j], Math.sign(z[j]) * l1[j] + l2[j] * z[j]);
+    close(t, residual[j] - multipliers[j] + diagonal[j] * z[j], kept[j]);
+    if (z[j] === 0) t.true(Math.abs(multipliers[j] + residual[j]) <= l1[j]);
+    else close(t, multipliers[j] + residual[j], Math.sign(z[j]) * l1[j] + l2[j] * z[j]);
   }
 });
 
@@ -80,18 +80,18 @@ test("the ranks' metrics add up to the total, which holds the weights that are z
   const { vector, state } = drawn(t);
   const {
     z,
-    pull,
+    multipliers,
     penalty: { l1, l2 },
   } = state;
   const [own, scales] = [vector(uniformAt), vector(uniformAt)];
   const diagonals = { own, total: vector((_, j) => 2 * own[j]), holders: vector(() => 2), natural: vector(() => 0) };
   const curvatures = diagonals.total.slice();
-  steps.stiffen(0, diagonals, state, { scales, scoreScale: 4, rho: 3, mayHold: true });
+  steps.addPenaltyCurvature(0, diagonals, state, { scales, scoreScale: 4, rho: 3, mayHold: true });
   for (const j of PLACES) {
     const lasso = (2 * l1[j]) / (4 / (3 * scales[j]) + Math.abs(z[j]));
     const natural = 3 * (curvatures[j] + lasso + Math.sqrt(l2[j] * curvatures[j]) / 2);
     close(t, diagonals.natural[j], natural);
-    close(t, diagonals.total[j], natural * (z[j] === 0 && Math.abs(pull[j]) < 0.9 * l1[j] ? 100 : 1));
+    close(t, diagonals.total[j], natural * (z[j] === 0 && Math.abs(multipliers[j]) < 0.9 * l1[j] ? 100 : 1));
     close(t, 2 * own[j], diagonals.total[j]);
   }
 });

@@ -160,12 +160,12 @@ test('bad data and options are refused by name', async (t) => {
   const y = [0, 1, 0, 1];
   const cases = [
     [{ x, y: [1, 1, 1, 1] }, {}, /every fitted row has the label 1/],
-    [{ x, y: [0.5, 1, 2, 3] }, {}, /--loss squared/],
+    [{ x, y: [0.5, 1, 2, 3] }, {}, /loss: 'squared'/],
     [{ x, y: [0, 1, 0, Number.NaN] }, {}, /y\[1\] is NaN/],
     [{ x, y, weights: [1, -1, 1, 1] }, {}, /weights\[1\] is -1/],
     [{ x, y, weights: [0, 0, 0, 0] }, {}, /no rows/],
     [{ x: [[1], [2], [1e200], [4]], y }, {}, /rescale/],
-    [{ x, y }, { l1: -1 }, /--l1/],
+    [{ x, y }, { l1: -1 }, /`l1`/],
     [{ x, y }, { loss: 'poisson' }, /logistic, squared, hinge/],
     [{ x, y }, { loss: 'hinge', baseRate: 0.1 }, /needs the logistic loss/],
     [{ x, y }, { classWeight: { 2: 3 } }, /names 2, but the classes are 0, 1/],

@@ -4,8 +4,8 @@ import {
   logisticProbabilities,
   totalLogisticLoss,
 } from '../../../src/algorithms/admm/losses/logistic-kernel.ts';
-import { RowWalker, SWEPT_LOSSES } from '../../../src/algorithms/admm/solvers/consensus/dual-ascent.ts';
 import { LOSSES } from '../../../src/algorithms/admm/losses/loss.ts';
+import { DualAscent, SWEPT_LOSSES } from '../../../src/algorithms/admm/solvers/consensus/dual-ascent.ts';
 import { SubsetCholesky } from '../../../src/linalg/dense/subset-cholesky.ts';
 import { Workspace } from '../../../src/linalg/memory/heap.ts';
 import { multiplyBlocks, summariseColumns } from '../../../src/linalg/sparse/sparse-blocks.ts';
@@ -68,11 +68,11 @@ for (const [dense, coupled] of [
       range(9).map((place) => (place ? row[columns[place]] - (shifts[place] ?? 0) : 1)),
     );
     const weights = space.copy(Float64Array.from(rows, (_, row) => 1 + (row % 3)));
-    const walker = new RowWalker(space, { width: 9, columns, shifts, coupled });
-    walker.sumRows(matrix.blocks(), weights);
+    const ascent = new DualAscent(space, { width: 9, columns, shifts, coupled });
+    ascent.sumRows(matrix.blocks(), weights);
     close(
       t,
-      walker.pull,
+      ascent.multipliers,
       range(9).map((j) =>
         dot(
           weights,
@@ -82,7 +82,7 @@ for (const [dense, coupled] of [
     );
 
     const metric = { block: new Float64Array(coupled ** 2), diagonal: space.allocate(Float64Array, 9) };
-    walker.sumOuterProducts(matrix.blocks(), weights, metric);
+    ascent.sumOuterProducts(matrix.blocks(), weights, metric);
     const entry = (i, j) =>
       i === j || Math.max(i, j) < coupled
         ? dot(
@@ -102,19 +102,19 @@ for (const [dense, coupled] of [
     );
 
     const [x, z] = [range(9).map(Math.sin), range(9).map(Math.cos)];
-    walker.useMetric(metric);
-    walker.x.set(x);
-    walker.z.set(z);
-    walker.pull.fill(0);
-    walker.walk(matrix.blocks(), (order, first) => {
+    ascent.useMetric(metric);
+    ascent.x.set(x);
+    ascent.z.set(z);
+    ascent.multipliers.fill(0);
+    ascent.pass(matrix.blocks(), (order, first) => {
       t.deepEqual([...order.slice().sort()], range(first ? 25 : 15));
       if (first === 0) return;
-      walker.measure(2);
-      walker.move(2, 3);
+      ascent.measure(2);
+      ascent.move(2, 3);
     });
     const a = vectors[17];
-    const moved = x.map((old, j) => walker.x[j] - old);
-    close(t, walker.products, [dot(a, x), dot(a, z), dot(a, moved) / 3]);
+    const moved = x.map((old, j) => ascent.x[j] - old);
+    close(t, ascent.products, [dot(a, x), dot(a, z), dot(a, moved) / 3]);
     close(
       t,
       range(9).map((i) =>
@@ -127,7 +127,7 @@ for (const [dense, coupled] of [
     );
     close(
       t,
-      walker.pull,
+      ascent.multipliers,
       a.map((cell) => 3 * cell),
     );
   });
@@ -138,24 +138,24 @@ for (const name of SWEPT_LOSSES) {
     const { space, matrix } = stored(t);
     const vector = (length, valueAt) => space.copy(Float64Array.from(range(length), valueAt));
     const layout = { width: 9, columns: Int32Array.from([0, ...range(9)]), shifts: new Float64Array(1), coupled: 1 };
-    const walker = new RowWalker(space, layout);
-    walker.useMetric({ block: Float64Array.of(2), diagonal: vector(10, (place) => 1 + place) });
-    walker.z.set(range(10).map(Math.cos));
+    const ascent = new DualAscent(space, layout);
+    ascent.useMetric({ block: Float64Array.of(2), diagonal: vector(10, (place) => 1 + place) });
+    ascent.z.set(range(10).map(Math.cos));
     const [duals, sharedScores, ownScores] = range(3).map(() => vector(40, () => 0));
     const y = vector(40, (row) => (row % 2 ? 1 : -1));
     const weights = vector(40, (row) => row % 3);
-    walker.walk(matrix.blocks(), (order, first) => {
-      walker.sweep(name, order, first, { y, weights, duals, sharedScores, ownScores });
+    ascent.pass(matrix.blocks(), (order, first) => {
+      ascent.sweep(name, order, first, { y, weights, duals, sharedScores, ownScores });
     });
     const vectors = rows.map((row) => [1, ...row]);
     close(
       t,
       sharedScores,
-      vectors.map((a, row) => (weights[row] ? dot(a, walker.z) : 0)),
+      vectors.map((a, row) => (weights[row] ? dot(a, ascent.z) : 0)),
     );
     close(
       t,
-      walker.pull,
+      ascent.multipliers,
       range(10).map((j) =>
         dot(
           duals,

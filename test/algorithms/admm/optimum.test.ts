@@ -147,7 +147,7 @@ test.serial('a row of weight 2 counts as two rows, and one of weight 0 as none',
 test.serial('stopping short is said, and tolerance 0 runs every round', async (t) => {
   const short = await fitOn(2, sample, { l1: 1, maxIterations: 2 });
   t.like(short, { converged: false, iterations: 2 });
-  t.regex(short.warnings[0], /did not converge in 2 rounds.*--max-iterations/);
+  t.regex(short.warnings[0], /did not converge in 2 rounds.*maxIterations/);
   const { options, objective } = caseOf('logistic', 6, 0);
   const long = await fitOn(2, sample, { ...options, tolerance: 0, maxIterations: 200 });
   t.is(long.iterations, 200);

@@ -11,17 +11,17 @@ export interface Loss {
   /** The second derivative. Leave it out if the loss has kinks. */
   curvature?(y: number, score: number): number;
   /**
-   * The slope s with s = gradient(y, score − reach·s): the loss's proximal step, which is found by search if this
+   * The slope s with s = gradient(y, score − stepSize·s): the loss's proximal step, which is found by search if this
    * is left out. `guess` is the row's previous slope.
    */
-  proximalSlope?(y: number, score: number, reach: number, guess: number): number;
+  proximalSlope?(y: number, score: number, stepSize: number, guess: number): number;
   /** The chance of the positive class, if the score stands for one. */
   probability?(score: number): number;
 }
 
 export type LossName = 'logistic' | 'squared' | 'hinge';
 
-const MOST_SEARCH_STEPS = 100;
+const MAX_SEARCH_STEPS = 100;
 const NARROW_BLUR = 0.15;
 const WIDE_BLUR = 0.7;
 
@@ -57,18 +57,18 @@ export const LOSSES: Record<LossName, Loss> = {
   },
 };
 
-/** `proximalSlope` for any loss. The root of s − gradient(y, score − reach·s) lies between a guess and its gradient. */
-export function searchSlope(loss: Loss, y: number, score: number, reach: number, guess: number): number {
+/** `proximalSlope` for any loss. The root of s − gradient(y, score − stepSize·s) lies between a guess and its gradient. */
+export function searchSlope(loss: Loss, y: number, score: number, stepSize: number, guess: number): number {
   let slope = guess;
   let low = Number.NEGATIVE_INFINITY;
   let high = Number.POSITIVE_INFINITY;
-  for (let step = 1; step < MOST_SEARCH_STEPS; step++) {
-    const at = score - reach * slope;
+  for (let step = 1; step < MAX_SEARCH_STEPS; step++) {
+    const at = score - stepSize * slope;
     const gradient = loss.gradient(y, at);
     low = Math.max(low, Math.min(slope, gradient));
     high = Math.min(high, Math.max(slope, gradient));
     if (!(high - low > 1e-9 * Math.max(Math.abs(low), Math.abs(high))) && Number.isFinite(high - low)) break;
-    const newton = slope + (gradient - slope) / (1 + reach * (loss.curvature?.(y, at) ?? 0));
+    const newton = slope + (gradient - slope) / (1 + stepSize * (loss.curvature?.(y, at) ?? 0));
     if (newton !== slope && newton >= low && newton <= high && (step === 1 || (loss.curvature && step % 3 !== 0))) {
       slope = newton;
     } else {

@@ -1,10 +1,15 @@
 // A loss over all of a rank's rows. The logistic one, whose exponentials are dear, goes to a kernel.
 import { logisticCurvatures, logisticProbabilities, totalLogisticLoss } from './logistic-kernel.ts';
 import { curvatureOf, LOSSES, type Loss } from './loss.ts';
-import type { Problem } from '../problem/problem.ts';
 
-/** Σ weight·loss. The scores and the problem's vectors are on the heap. */
-export function totalLoss({ y, weights, loss }: Problem, scores: Float64Array): number {
+interface Targets {
+  y: Float64Array;
+  weights: Float64Array;
+  loss: Loss;
+}
+
+/** Σ weight·loss. The scores and the targets' vectors are on the heap. */
+export function totalLoss({ y, weights, loss }: Targets, scores: Float64Array): number {
   if (loss === LOSSES.logistic) return totalLogisticLoss(y, weights, scores);
   let sum = 0;
   for (let row = 0; row < y.length; row++)
@@ -14,7 +19,7 @@ export function totalLoss({ y, weights, loss }: Problem, scores: Float64Array): 
 
 /** Likewise, out ← weight·(curvature + `least`) for each row. `scale` is a large change of score. */
 export function weighCurvatures(
-  { y, weights, loss }: Problem,
+  { y, weights, loss }: Targets,
   scores: Float64Array,
   { scale, least }: { scale: number; least: number },
   out: Float64Array,

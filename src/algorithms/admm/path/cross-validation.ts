@@ -1,9 +1,9 @@
 import type { Communicator } from '../../../communicator.ts';
 import { RankwiseError } from '../../../errors.ts';
 import type { Folds } from '../problem/classes.ts';
-import type { PathRunner } from './path-runner.ts';
 import { type LinearModel, type Penalty, type Problem, scoresOf } from '../problem/problem.ts';
 import { solvesOf, type Task } from '../problem/task.ts';
+import type { PathRunner } from './path-runner.ts';
 
 export interface HeldOutLoss {
   /** The weighted mean loss of the rows, each scored by the model that was fitted without its fold. */

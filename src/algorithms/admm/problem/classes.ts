@@ -1,12 +1,15 @@
 // The classes of a target, their weights, and folds that keep their shares.
+
 import type { Communicator } from '../../../communicator.ts';
 import { RankwiseError } from '../../../errors.ts';
 import { checkFolds, foldDealer } from '../../../features/split/splits.ts';
 import { distinct, positionsIn, tallyGroups } from '../../../linalg/dense/vectors.ts';
-import { type AdmmData, type StoredData, whereWeighted } from './data.ts';
+import { option } from '../../../option-names.ts';
 import type { ClassWeight } from '../options.ts';
+import { type AdmmData, type StoredData, whereWeighted } from './data.ts';
+import { sum } from './problem.ts';
 
-export const MOST_CLASSES = 1000;
+export const MAX_CLASSES = 1000;
 
 export interface ClassCount {
   label: number;
@@ -19,7 +22,7 @@ export interface ClassCount {
 export async function countClasses(comm: Communicator, data: AdmmData): Promise<ClassCount[]> {
   const y = new Float64Array(data.y);
   const weights = data.weights ? new Float64Array(data.weights) : new Float64Array(y.length).fill(1);
-  const union = (...lists: Float64Array[]): Float64Array => distinct(...lists).slice(0, MOST_CLASSES + 1);
+  const union = (...lists: Float64Array[]): Float64Array => distinct(...lists).slice(0, MAX_CLASSES + 1);
   const labels = await comm.allreduce(union(whereWeighted(y, weights)), (lower, higher) => union(lower, higher));
   const { counts, sums } = tallyGroups(weights, positionsIn(y, labels), labels.length);
   await Promise.all([comm.allreduceInto(counts, 'sum'), comm.allreduceInto(sums, 'sum')]);
@@ -37,9 +40,12 @@ export async function countClasses(comm: Communicator, data: AdmmData): Promise<
     );
   }
   const fraction = classes.find(({ label }) => !Number.isInteger(label));
-  if (classes.length > MOST_CLASSES || (classes.length > 2 && fraction)) {
-    const sign = fraction ? `such as ${fraction.label}` : `over ${MOST_CLASSES} different ones`;
-    throw new RankwiseError('input', `the labels are amounts (${sign}), not classes; fit them with --loss squared`);
+  if (classes.length > MAX_CLASSES || (classes.length > 2 && fraction)) {
+    const sign = fraction ? `such as ${fraction.label}` : `over ${MAX_CLASSES} different ones`;
+    throw new RankwiseError(
+      'input',
+      `the labels are amounts (${sign}), not classes; fit them with ${option('loss', 'squared')}`,
+    );
   }
   return classes;
 }
@@ -50,11 +56,11 @@ export function classFactors(classes: readonly ClassCount[], classWeight: ClassW
   if (classWeight === 'balanced') return classes.map(({ weight }) => total / (classes.length * weight));
   const labels = classes.map(({ label }) => label);
   const given = new Map(Object.entries(classWeight).map(([label, weight]) => [Number(label), weight]));
-  const stranger = Object.keys(classWeight).find((label) => !labels.includes(Number(label)));
-  if (stranger !== undefined) {
+  const unknown = Object.keys(classWeight).find((label) => !labels.includes(Number(label)));
+  if (unknown !== undefined) {
     throw new RankwiseError(
       'usage',
-      `--class-weight names ${stranger}, but the classes are ${labels.slice(0, 20).join(', ')}`,
+      `${option('classWeight')} names ${unknown}, but the classes are ${labels.slice(0, 20).join(', ')}`,
     );
   }
   return labels.map((label) => given.get(label) ?? 1);
@@ -66,7 +72,7 @@ export interface Folds {
 }
 
 /** Collective: the data's own folds, or `count` that share out each class evenly, or none. */
-export async function dealFolds(
+export async function assignFolds(
   comm: Communicator,
   { weights, foldOfRow }: StoredData,
   strata: { count: number; ofRow: Int32Array },
@@ -81,13 +87,7 @@ export async function dealFolds(
   const counts = new Array<number>(strata.count).fill(0);
   for (let row = 0; row < weights.length; row++) if (weights[row] > 0) counts[strata.ofRow[row]]++;
   const folds = given || (count as number);
-  checkFolds(
-    folds,
-    await comm.allreduce(
-      counts.reduce((sum, rows) => sum + rows),
-      'sum',
-    ),
-  );
+  checkFolds(folds, await comm.allreduce(sum(counts), 'sum'));
   if (given > 0) return { count: folds, ofRow: foldOfRow ?? new Int32Array(0) };
   const deal = (await foldDealer(comm, counts, folds, seed))();
   return { count: folds, ofRow: strata.ofRow.map((stratum, row) => (weights[row] > 0 ? deal(stratum) : -1)) };

@@ -14,7 +14,7 @@ export interface Columns {
   squares: Float64Array;
 }
 
-export async function surveyColumns(
+export async function columnStatistics(
   comm: Communicator,
   { matrix, weights }: Pick<Problem, 'matrix' | 'weights'>,
 ): Promise<Columns> {

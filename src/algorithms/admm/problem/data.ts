@@ -3,22 +3,21 @@ import type { NdArray } from 'ndarray';
 import type { Communicator } from '../../../communicator.ts';
 import { onEveryRank } from '../../../data/files/first-fault.ts';
 import { MemoryBudget } from '../../../data/store/block-store.ts';
-import { SparseStore } from '../../../data/store/sparse-store.ts';
+import type { SparseStore } from '../../../data/store/sparse-store.ts';
 import { RankwiseError } from '../../../errors.ts';
 import type { Design } from '../../../features/design.ts';
-import { sparseBlocks } from '../../../features/sparse-blocks.ts';
+import { type DataMatrix, isDesign, storeMatrix } from '../../../features/matrix.ts';
 import { firstOutside, gather, positionsBeyond } from '../../../linalg/dense/vectors.ts';
 import type { SparseBlocks } from '../../../linalg/sparse/sparse-blocks.ts';
-import { checkSparseRows, type SparseRows, sliceSparseRows, sparseRowsFrom } from '../../../linalg/sparse/sparse-rows.ts';
-
-const BLOCK_ENTRIES = 1 << 16;
+import type { SparseRows } from '../../../linalg/sparse/sparse-rows.ts';
+import { option } from '../../../option-names.ts';
 
 /** One rank's rows: compressed, as a two-dimensional ndarray, or as `readLibsvm` gives them. */
 export type AdmmMatrix = SparseRows | NdArray | SparseBlocks;
 
 /** One rank's share of the data. A rank may have no rows. */
-export interface AdmmData {
-  x: AdmmMatrix;
+export interface AdmmData<Matrix extends DataMatrix = AdmmMatrix> {
+  x: Matrix;
   /** Numbers, or any numeric labels of classes. Of two classes the larger is the positive one. */
   y: ArrayLike<number>;
   /** What each row's loss is multiplied by. A row of weight 0 is left out. */
@@ -27,12 +26,9 @@ export interface AdmmData {
   foldOfRow?: ArrayLike<number>;
 }
 
-export interface StoredMatrix {
+export interface StoredData {
   x: SparseStore;
   release(): void;
-}
-
-export interface StoredData extends StoredMatrix {
   y: Float64Array;
   weights: Float64Array;
   foldOfRow?: Int32Array;
@@ -48,52 +44,9 @@ function refuse(fault: string): never {
   throw new RankwiseError('usage', fault);
 }
 
-function* piecesOf(x: SparseRows | NdArray): Generator<SparseRows> {
-  if ('starts' in x) {
-    checkSparseRows(x);
-    for (let first = 0, end = 1; first < x.rows; first = end++) {
-      while (end < x.rows && x.starts[end] - x.starts[first] < BLOCK_ENTRIES) end++;
-      yield sliceSparseRows(x, first, end);
-    }
-    return;
-  }
-  const [rows, columns] = x.shape;
-  const step = Math.ceil(BLOCK_ENTRIES / Math.max(columns, 1));
-  const cellsOf = (row: number): Float64Array =>
-    new Float64Array(columns).map((_, column) => {
-      const cell = x.get(row, column);
-      return Number.isFinite(cell)
-        ? cell
-        : refuse(`x holds ${cell} in row ${row}, column ${column}; it must be finite`);
-    });
-  for (let first = 0; first < rows; first += step) {
-    yield sparseRowsFrom(Array.from({ length: Math.min(step, rows - first) }, (_, row) => cellsOf(first + row)));
-  }
-}
-
-/** Rows that are stored already are used where they are; any others are copied. */
-export function storeMatrix(x: AdmmMatrix | Design, budget = new MemoryBudget()): StoredMatrix {
-  if (x instanceof SparseStore) return { x, release() {} };
-  const isKnown =
-    typeof x === 'object' && x !== null && ('shape' in x ? x.shape.length === 2 : 'starts' in x || 'blocks' in x);
-  if (!isKnown) refuse('x must be sparse rows, an ndarray of rows × columns, or what readLibsvm gives');
-  const store = new SparseStore(budget, 'terms' in x ? x.terms.length : 'shape' in x ? x.shape[1] : x.columns);
-  try {
-    if ('terms' in x) {
-      if (x.hasMissing) refuse('admm cannot keep missing cells; use --missing mean, zero or drop');
-      for (const { matrix } of sparseBlocks(x)) store.append(matrix);
-    } else {
-      for (const part of 'blocks' in x ? x.blocks() : [x]) for (const piece of piecesOf(part)) store.append(piece);
-    }
-  } catch (error) {
-    store.release();
-    throw error;
-  }
-  return { x: store, release: () => store.release() };
-}
-
 /** A copy of a design as sparse rows. */
 export function storeDesign(design: Design, budget: MemoryBudget): StoredData {
+  if (design.hasMissing) refuse(`admm cannot keep missing cells; set ${option('missing')} to mean, zero or drop`);
   const y = new Float64Array(design.localRows);
   const weights = new Float64Array(design.localRows).fill(1);
   const foldOfRow = design.folds > 0 ? new Int32Array(design.localRows) : undefined;
@@ -135,8 +88,8 @@ function checked(name: keyof typeof RULES, given: ArrayLike<number>, rows: numbe
   return row < 0 ? values : refuse(`${name}[${row}] is ${given[row]}; ${text}`);
 }
 
-function storeLocally(data: AdmmData | Design, budget: MemoryBudget): StoredData {
-  if ('terms' in data) return storeDesign(data, budget);
+function storeLocally(data: AdmmData<DataMatrix> | Design, budget: MemoryBudget): StoredData {
+  if (isDesign(data)) return storeDesign(data, budget);
   const { y, weights, foldOfRow } = data;
   const stored = storeMatrix(data.x, budget);
   const { rows } = stored.x;
@@ -156,7 +109,7 @@ function storeLocally(data: AdmmData | Design, budget: MemoryBudget): StoredData
 /** Collective: checks the data and lends it to `work`, as wide on every rank as it is on the widest. */
 export async function withData<T>(
   comm: Communicator,
-  data: AdmmData | Design,
+  data: AdmmData<DataMatrix> | Design,
   memory: number | undefined,
   work: (stored: StoredData) => Promise<T>,
 ): Promise<T> {

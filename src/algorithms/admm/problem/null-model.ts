@@ -4,7 +4,7 @@ import { RankwiseError } from '../../../errors.ts';
 import { binsOf, tallyGroups } from '../../../linalg/dense/vectors.ts';
 import type { Problem } from './problem.ts';
 
-const MOST_STEPS = 200;
+const MAX_STEPS = 200;
 
 export interface NullModel {
   intercept: number;
@@ -47,13 +47,13 @@ async function bracket(comm: Communicator, problem: Problem): Promise<[low: numb
   let low = { at: Number.NEGATIVE_INFINITY, slope: 0 };
   let high = { at: Number.POSITIVE_INFINITY, slope: 0 };
   let at = 0;
-  for (let step = 1; step <= MOST_STEPS; step++) {
+  for (let step = 1; step <= MAX_STEPS; step++) {
     const [slope, curvature, size] = await comm.allreduce(derivativesAt(problem, at), 'sum');
     if (Number.isFinite(slope) && Math.abs(slope) <= 1e-10 * size) return [at, at, 0];
     if (slope < 0) low = { at, slope };
     else high = { at, slope };
     const isClosed = Number.isFinite(high.at - low.at);
-    if (isClosed && (high.at - low.at <= 1e-10 * Math.abs(at) || step === MOST_STEPS)) {
+    if (isClosed && (high.at - low.at <= 1e-10 * Math.abs(at) || step === MAX_STEPS)) {
       return [low.at, high.at, low.slope / (low.slope - high.slope)];
     }
     const newton = at - slope / curvature;

@@ -35,3 +35,7 @@ export function scoresOf(matrix: SparseBlocks, { intercept, columns, weights }: 
   if (columns.length === 0) return new Float64Array(matrix.rows).fill(intercept);
   return multiplyBlocks(matrix, columns, weights, intercept);
 }
+
+export function sum(values: readonly number[]): number {
+  return values.reduce((total, value) => total + value, 0);
+}

@@ -1,11 +1,13 @@
 // From the rows and the options to the problems that are solved: one, or one for each class against the rest.
+
 import type { Communicator } from '../../../communicator.ts';
 import { RankwiseError } from '../../../errors.ts';
 import { gather, positionsBeyond, positionsIn, productsOf } from '../../../linalg/dense/vectors.ts';
-import { classFactors, countClasses, dealFolds, type Folds } from './classes.ts';
-import type { StoredData } from './data.ts';
+import { option } from '../../../option-names.ts';
 import type { Loss } from '../losses/loss.ts';
 import { type AdmmOptions, lossNamed } from '../options.ts';
+import { assignFolds, classFactors, countClasses, type Folds } from './classes.ts';
+import type { StoredData } from './data.ts';
 import type { Penalty, Problem } from './problem.ts';
 
 const THRESHOLD_FOLDS = 5;
@@ -46,7 +48,7 @@ export async function prepareTask(
   const rows = await comm.allreduce(positionsBeyond(data.weights, 0).length, 'sum');
   if (rows === 0) throw new RankwiseError('input', 'there are no rows to fit');
   if (loss.target === 'numbers') {
-    const folds = await dealFolds(comm, data, { count: 1, ofRow: new Int32Array(y.length) }, options.folds, seed);
+    const folds = await assignFolds(comm, data, { count: 1, ofRow: new Int32Array(y.length) }, options.folds, seed);
     const problem = { matrix, y, weights: data.weights, loss, standardize };
     return { loss, rows, problems: 1, problem: () => problem, folds, warnings: [] };
   }
@@ -54,19 +56,19 @@ export async function prepareTask(
   const counts = await countClasses(comm, data);
   const classes = counts.map(({ label }) => label);
   if (classes.length > 2 && (baseRate !== undefined || threshold !== undefined)) {
-    const flag = baseRate === undefined ? '--threshold' : '--base-rate';
-    throw new RankwiseError('usage', `${flag} needs two classes, but there are ${classes.length}`);
+    const flag = baseRate === undefined ? 'threshold' : 'baseRate';
+    throw new RankwiseError('usage', `${option(flag)} needs two classes, but there are ${classes.length}`);
   }
   const ofRow = positionsIn(y, classes);
   const factors = classFactors(counts, options.classWeight);
   const weights = options.classWeight ? productsOf(data.weights, gather(factors, ofRow)) : data.weights;
   const foldCount = options.folds ?? (threshold === 'auto' ? Math.min(THRESHOLD_FOLDS, rows) : undefined);
-  const folds = await dealFolds(comm, data, { count: classes.length, ofRow }, foldCount, seed);
+  const folds = await assignFolds(comm, data, { count: classes.length, ofRow }, foldCount, seed);
 
   const warnings: string[] = [];
   if (classes.length > 20 && rows < 10 * classes.length) {
     warnings.push(
-      `there are ${classes.length} classes in only ${rows} rows; if the labels are amounts, use --loss squared`,
+      `there are ${classes.length} classes in only ${rows} rows; if the labels are amounts, use ${option('loss', 'squared')}`,
     );
   }
   const fewest = Math.min(...counts.map((count) => count.rows));

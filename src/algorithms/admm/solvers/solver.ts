@@ -1,13 +1,14 @@
 // Runs rounds until the objective is close enough to the best, for one penalty after another.
 import type { Communicator } from '../../../communicator.ts';
 import { RankwiseError } from '../../../errors.ts';
+import { withScratch } from '../../../linalg/dense/vectors.ts';
 import { Workspace } from '../../../linalg/memory/heap.ts';
-import { surveyColumns } from '../problem/column-statistics.ts';
-import { Coupling } from './consensus/dense-block.ts';
-import { RowWalker } from './consensus/dual-ascent.ts';
+import { columnStatistics } from '../problem/column-statistics.ts';
 import { fitNullModel, type NullModel } from '../problem/null-model.ts';
 import { interceptOnly, type LinearModel, type Penalty, type Problem, scoresOf } from '../problem/problem.ts';
-import { Rounds, type Standing } from './consensus/iterates.ts';
+import { DenseBlock } from './consensus/dense-block.ts';
+import { DualAscent } from './consensus/dual-ascent.ts';
+import { type ConsensusLoop, Iterates, type Residuals } from './consensus/iterates.ts';
 
 /** Below this share of the objective with no features, what is left is rounding. */
 const NEGLIGIBLE = 1e-12;
@@ -15,11 +16,11 @@ const NEGLIGIBLE = 1e-12;
 const BOUND_WITHIN = 100;
 
 /** One round: the objective at its z, and its residuals, measured in the metric over ρ. */
-export interface AdmmRound extends Standing {
+export interface AdmmRound extends Residuals {
   round: number;
 }
 
-/** Where a solve stands. It does not depend on the number of ranks, so it is also what a checkpoint holds. */
+/** The state of a solve. It does not depend on the number of ranks, so it is also what a checkpoint holds. */
 export interface Solution {
   model: LinearModel;
   objective: number;
@@ -38,6 +39,7 @@ export interface SolverSettings {
   seed: number;
   /** Fixes ρ. */
   rho?: number;
+  loop: ConsensusLoop;
 }
 
 export interface SolveHooks {
@@ -57,45 +59,32 @@ export class Solver {
     private readonly problem: Problem,
     private readonly settings: SolverSettings,
     private readonly base: NullModel,
-    private readonly coupling: Coupling,
+    private readonly denseBlock: DenseBlock,
     private readonly duals: Float64Array,
   ) {
     const { intercept, objective } = base;
-    const rho = settings.rho ?? 1;
-    this.previous = {
-      model: interceptOnly(intercept),
-      objective,
-      gap: 0,
-      converged: true,
-      separated: false,
-      rho,
-      history: [],
-    };
+    const status = { gap: 0, converged: true, separated: false };
+    this.previous = { ...status, model: interceptOnly(intercept), objective, rho: settings.rho ?? 1, history: [] };
   }
 
   /** The solver lives as long as `space`. */
   static async create(comm: Communicator, space: Workspace, given: Problem, settings: SolverSettings): Promise<Solver> {
     const problem = { ...given, y: space.copy(given.y), weights: space.copy(given.weights) };
-    const coupling = new Coupling(problem, await surveyColumns(comm, problem));
+    const denseBlock = new DenseBlock(problem, await columnStatistics(comm, problem));
     const duals = space.allocate(Float64Array, problem.y.length);
-    return new Solver(comm, problem, settings, await fitNullModel(comm, problem), coupling, duals);
+    return new Solver(comm, problem, settings, await fitNullModel(comm, problem), denseBlock, duals);
   }
 
   /** An l1 at which every weight is zero: for a smooth loss, the least. */
   async largestL1(): Promise<number> {
-    const space = new Workspace();
-    try {
-      const coordinates = this.coupling.coordinatesFor([]);
-      const walker = new RowWalker(space, coordinates);
-      walker.sumRows(this.problem.matrix.blocks(), space.copy(this.base.duals()));
-      const pull = await this.comm.allreduce(walker.pull, 'sum');
-      return pull.reduce(
-        (most, value, j) => (j > 0 ? Math.max(most, Math.abs(value) / coordinates.units[j]) : most),
-        0,
-      );
-    } finally {
-      space.release();
-    }
+    const coordinates = this.denseBlock.coordinatesFor([]);
+    const own = withScratch((space) => {
+      const ascent = new DualAscent(space, coordinates);
+      ascent.sumRows(this.problem.matrix.blocks(), space.copy(this.base.duals()));
+      return ascent.multipliers.slice();
+    });
+    const sums = await this.comm.allreduceInto(own, 'sum');
+    return sums.reduce((most, value, j) => (j > 0 ? Math.max(most, Math.abs(value) / coordinates.units[j]) : most), 0);
   }
 
   /** Takes a solution that was found earlier as the next start. */
@@ -110,29 +99,29 @@ export class Solver {
     if (hooks.resume) this.skipTo(hooks.resume);
     if (hooks.resume?.converged) return hooks.resume;
     const history = [...(hooks.resume?.history ?? [])];
-    const { comm, problem, base, coupling } = this;
+    const { comm, problem, base, denseBlock } = this;
     const { maxIterations, seed } = this.settings;
     const isPlain = this.settings.rho !== undefined;
     const choose = (model: LinearModel): number[] =>
-      coupling.choose(history.length, penalty.l1 > 0 ? model : undefined);
+      denseBlock.choose(history.length, penalty.l1 > 0 ? model : undefined);
 
     while (history.length < maxIterations) {
       const { model: start, objective, rho } = this.previous;
       const coupled = choose(start);
-      const coordinates = isPlain ? coupling.plain() : coupling.coordinatesFor(coupled);
+      const coordinates = isPlain ? denseBlock.plain() : denseBlock.coordinatesFor(coupled);
       if (!this.hasDuals) this.duals.set(dualsAt(problem, start));
       this.hasDuals = true;
       const setup = { problem, base, penalty, coordinates, duals: this.duals, start, objective, rho, isPlain, seed };
-      let review = coupling.nextReview(history.length);
-      const isOutgrown = (rounds: Rounds): boolean => {
+      let review = denseBlock.nextReview(history.length);
+      const isOutgrown = (rounds: Iterates): boolean => {
         if (isPlain || history.length < review) return false;
-        review = coupling.nextReview(review);
+        review = denseBlock.nextReview(review);
         const present = new Set(coupled);
         return choose(rounds.model).some((position) => !present.has(position));
       };
       const space = new Workspace();
       try {
-        this.previous = await this.run(await Rounds.start(comm, space, setup), penalty, history, isOutgrown, hooks);
+        this.previous = await this.run(await Iterates.start(comm, space, setup), penalty, history, isOutgrown, hooks);
       } finally {
         space.release();
       }
@@ -143,10 +132,10 @@ export class Solver {
 
   /** Runs rounds in one set of coordinates, until they converge, run out or call for other coordinates. */
   private async run(
-    rounds: Rounds,
+    rounds: Iterates,
     { l1, l2 }: Penalty,
     history: AdmmRound[],
-    isOutgrown: (rounds: Rounds) => boolean,
+    isOutgrown: (rounds: Iterates) => boolean,
     hooks: SolveHooks,
   ): Promise<Solution> {
     const { base, problem } = this;
@@ -167,22 +156,23 @@ export class Solver {
       history,
     });
 
-    let { objective: before } = await rounds.next(false);
-    let isSettling = false;
-    while (history.length < maxIterations) {
-      const standing = await rounds.next(isSettling || history.length + 1 === maxIterations);
-      if (Number.isNaN(standing.objective)) {
-        throw new RankwiseError(
-          'input',
-          `the ${problem.loss.name} loss gave NaN in round ${history.length + 1}; check the loss and the data's range`,
-        );
+    let before: number | undefined;
+    await this.settings.loop(this.comm, rounds, async (residuals) => {
+      const { objective } = residuals;
+      if (Number.isNaN(objective)) {
+        const fault = `the ${problem.loss.name} loss gave NaN in round ${history.length + 1}`;
+        throw new RankwiseError('input', `${fault}; check the loss and the data's range`);
       }
-      isSettling ||= Math.abs(before - standing.objective) <= BOUND_WITHIN * tolerance * standing.objective;
-      before = standing.objective;
-      history.push({ round: history.length + 1, ...standing });
-      await hooks.onRound?.(history[history.length - 1], snapshot);
-      if (verdict().converged || isOutgrown(rounds)) break;
-    }
+      if (before !== undefined) {
+        rounds.wantsBound ||= Math.abs(before - objective) <= BOUND_WITHIN * tolerance * objective;
+        history.push({ round: history.length + 1, ...residuals });
+        await hooks.onRound?.(history[history.length - 1], snapshot);
+        if (verdict().converged || isOutgrown(rounds)) return false;
+      }
+      before = objective;
+      rounds.wantsBound ||= history.length + 1 === maxIterations;
+      return history.length < maxIterations;
+    });
     return snapshot();
   }
 }

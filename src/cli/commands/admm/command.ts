@@ -1,6 +1,6 @@
 import { InvalidArgumentError, Option } from 'commander';
-import { readOptions } from '../../../models/admm/options.ts';
-import type { AdmmSettings } from '../../../models/admm/outcome.ts';
+import { LOSSES } from '../../../algorithms/admm/losses/loss.ts';
+import { type AdmmSettings, readOptions } from '../../../models/admm/options.ts';
 import type { FitCommand } from '../../fit-command.ts';
 import { addTableFlags } from '../../flags/table.ts';
 import {
@@ -12,8 +12,6 @@ import {
   positiveNumber,
   wholeNumber,
 } from '../../flags/values.ts';
-
-const MODEL_NAMES = { logistic: 'Logistic regression', squared: 'Least squares', hinge: 'Support vector machine' };
 
 function autoOr<T>(parse: FlagParser<T>): FlagParser<T | 'auto'> {
   return (text) => (text === 'auto' ? text : parse(text));
@@ -43,7 +41,7 @@ const admm: FitCommand = {
   ],
 
   declareFlags(command) {
-    const loss = new Option('--loss <name>', 'what each row pays').choices(Object.keys(MODEL_NAMES));
+    const loss = new Option('--loss <name>', 'the loss of each row').choices(Object.keys(LOSSES));
     command
       .addOption(loss.default('logistic'))
       .option(

@@ -49,7 +49,7 @@ export async function scanLibsvm(
   budget: MemoryBudget,
   { like, labelsOptional = false }: Omit<LibsvmOptions, 'memory'> = {},
 ): Promise<LibsvmData> {
-  // Nearly all files count from 1, so the indices are stored that way, and mended if a 0 turns up anywhere.
+  // Nearly all files count from 1, so the indices are stored that way, and renumbered if a 0 turns up anywhere.
   const rules = { base: like?.base ?? 1, columns: like?.columns, needsLabels: !labelsOptional };
   const store = new SparseStore(budget);
   const labels: Float64Array[] = [];

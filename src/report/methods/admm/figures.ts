@@ -1,5 +1,6 @@
 import type { AdmmRound } from '../../../algorithms/admm/solvers/solver.ts';
-import type { AdmmDetails, AdmmOutcome, AdmmResult, AdmmSettings } from '../../../models/admm/outcome.ts';
+import type { AdmmSettings } from '../../../models/admm/options.ts';
+import type { AdmmDetails, AdmmOutcome, AdmmResult } from '../../../models/admm/outcome.ts';
 import { effectName, type SizedTerm, termsByModel } from '../../../models/admm/terms.ts';
 import { grouped } from '../../../wording.ts';
 import type { BarPanels, Chart, Figure, Series } from '../../blocks.ts';
@@ -7,12 +8,12 @@ import { rocChart } from '../classifier-blocks.ts';
 import { residualFigures, rowsScored } from '../regression-figures.ts';
 import { pathFigures } from './path-figures.ts';
 
-const MOST_CLASSES_DRAWN = 10;
-const MOST_PANELS = 24;
+const MAX_CLASSES_DRAWN = 10;
+const MAX_PANELS = 24;
 const BARS_OF_A_CLASS = 8;
 /** A panel has room for twice this. */
 const BARS_OF_A_SIGN = 10;
-const MOST_POINTS = 1500;
+const MAX_POINTS = 1500;
 
 /** For a caption, if not all of the classes are drawn. */
 function firstOf(drawn: number, classes: number): string {
@@ -32,7 +33,7 @@ function weightFigure(outcome: AdmmOutcome, target: string): BarPanels[] {
   const panels =
     models.length > 1
       ? models
-          .slice(0, MOST_PANELS)
+          .slice(0, MAX_PANELS)
           .map(({ intercept, weights }) => panel(`Class ${intercept.class}`, weights.slice(0, BARS_OF_A_CLASS)))
       : [
           panel(classes ? `For class ${classes[1]}, against ${classes[0]}` : `Effect on ${target}`, [
@@ -47,7 +48,7 @@ function weightFigure(outcome: AdmmOutcome, target: string): BarPanels[] {
     {
       kind: 'bars',
       title: 'Largest weights',
-      caption: `Each is the change in the ${classes ? 'score' : 'prediction'} for ${step}.${firstOf(MOST_PANELS, models.length)}`,
+      caption: `Each is the change in the ${classes ? 'score' : 'prediction'} for ${step}.${firstOf(MAX_PANELS, models.length)}`,
       axis: effectName(outcome),
       panels: panels.filter(({ labels }) => labels.length > 0),
     },
@@ -56,10 +57,10 @@ function weightFigure(outcome: AdmmOutcome, target: string): BarPanels[] {
 
 function convergenceFigures({ history, classes = [], path = [] }: AdmmResult): Chart[] {
   if (history.length === 0) return [];
-  const drawn = classes.length > 2 ? classes.slice(0, MOST_CLASSES_DRAWN) : [undefined];
+  const drawn = classes.length > 2 ? classes.slice(0, MAX_CLASSES_DRAWN) : [undefined];
   const histories = drawn.map((label) => history.filter((round) => round.class === label));
   const line = (rounds: AdmmRound[], label: string | undefined, heightOf: (round: AdmmRound) => number): Series => {
-    const kept = rounds.filter((_, place) => place % Math.ceil(rounds.length / MOST_POINTS) === 0);
+    const kept = rounds.filter((_, place) => place % Math.ceil(rounds.length / MAX_POINTS) === 0);
     return { mark: 'line', label, x: kept.map(({ round }) => round), y: kept.map(heightOf) };
   };
   const excesses = histories.map((rounds, place) => {
@@ -99,7 +100,7 @@ function convergenceFigures({ history, classes = [], path = [] }: AdmmResult): C
 function classifierFigures(result: AdmmResult, { curves }: AdmmDetails): Chart[] {
   const scores = result.test ?? result.train;
   if ('r2' in scores || scores.auc === null) return [];
-  const drawn = curves.slice(0, MOST_CLASSES_DRAWN);
+  const drawn = curves.slice(0, MAX_CLASSES_DRAWN);
   const labelAt = (place: number): string | undefined =>
     curves.length > 1 ? `Class ${result.classes?.[place]}` : undefined;
   const scored = `${grouped(String(scores.rows))} ${rowsScored(result.test !== undefined)}`;

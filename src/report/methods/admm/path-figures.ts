@@ -5,7 +5,7 @@ import { byEffect, columnOf, effectName, type SizedTerm, termsByModel } from '..
 import type { Chart, Series } from '../../blocks.ts';
 
 const NAMED = 8;
-const MOST_DRAWN = 32;
+const MAX_DRAWN = 32;
 /** Losses that span this ratio go on a logarithmic axis, or the part near the least would look flat. */
 const WIDE_RANGE = 4;
 
@@ -16,7 +16,7 @@ function keyOf(term: AdmmTerm): string {
 function weightLines(outcome: AdmmOutcome, pathTerms: AdmmTerm[][], x: number[]): Series[] {
   const weightsOf = (terms: AdmmTerm[]): SizedTerm[] => termsByModel(outcome, terms).flatMap(({ weights }) => weights);
   const effects = pathTerms.map((terms) => new Map(weightsOf(terms).map((term) => [keyOf(term), term.effect])));
-  const largest = weightsOf(outcome.result.terms).sort(byEffect).slice(0, MOST_DRAWN);
+  const largest = weightsOf(outcome.result.terms).sort(byEffect).slice(0, MAX_DRAWN);
   return largest.map((term, place) => {
     const name = term.class === undefined ? term.name : `${term.name}, class ${term.class}`;
     const y = effects.map((step) => step.get(keyOf(term)) ?? 0);
@@ -53,7 +53,7 @@ export function pathFigures(outcome: AdmmOutcome): Chart[] {
     x: { label: 'Penalty l1', log: x.every((value) => value > 0) },
     guides: [{ x: l1, label: 'chosen' }],
   };
-  const others = nonzeros > NAMED ? `, with the next ${Math.min(nonzeros, MOST_DRAWN) - NAMED} in grey` : '';
+  const others = nonzeros > NAMED ? `, with the next ${Math.min(nonzeros, MAX_DRAWN) - NAMED} in grey` : '';
   const figures: Chart[] = [
     {
       ...frame,

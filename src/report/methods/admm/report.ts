@@ -1,4 +1,5 @@
-import type { AdmmOutcome, AdmmSettings } from '../../../models/admm/outcome.ts';
+import type { AdmmSettings } from '../../../models/admm/options.ts';
+import type { AdmmOutcome } from '../../../models/admm/outcome.ts';
 import type { MethodReport } from '../method-report.ts';
 import { admmFigures } from './figures.ts';
 import { admmSummary } from './summary.ts';

@@ -1,13 +1,13 @@
 import type { AdmmOutcome, AdmmResult, AdmmTerm, ScoreSummary } from '../../../models/admm/outcome.ts';
 import { effectName, type ModelTerms, termsByModel } from '../../../models/admm/terms.ts';
+import { option, wholeResult } from '../../../option-names.ts';
 import { grouped } from '../../../wording.ts';
 import type { Cell, Facts, Grid, TextBlock } from '../../blocks.ts';
 import { confusionTable, RATE_COLUMNS } from '../classifier-blocks.ts';
 
 const TERMS_SHOWN = 20;
 const TERMS_OF_A_CLASS = 3;
-const ALL_TERMS = 'Every weight is in --json, and in terms.csv with --out.';
-const MOST_CLASSES_CROSSED = 12;
+const MAX_CLASSES_CROSSED = 12;
 
 function termTable(outcome: AdmmOutcome, { intercept, weights }: ModelTerms): Grid {
   const isScaled = outcome.details.deviations !== undefined;
@@ -16,7 +16,7 @@ function termTable(outcome: AdmmOutcome, { intercept, weights }: ModelTerms): Gr
   return {
     kind: 'table',
     title: isCut ? 'Largest weights' : 'Weights',
-    caption: isCut ? ALL_TERMS : undefined,
+    caption: isCut ? `For every weight, see ${wholeResult()}.` : undefined,
     columns: ['Term', 'Estimate', ...(isScaled ? [effectName(outcome)] : [])],
     rows: [cellsOf(intercept, null), ...weights.slice(0, TERMS_SHOWN).map((term) => cellsOf(term, term.effect))],
   };
@@ -27,7 +27,7 @@ function modelTable(models: ModelTerms[]): Grid {
   return {
     kind: 'table',
     title: 'Each class against the rest',
-    caption: ALL_TERMS,
+    caption: `For every weight, see ${wholeResult()}.`,
     columns: ['Class', 'Intercept', 'Non-zero', 'Largest weights'],
     rows: models.map(({ intercept, weights }) => [
       `${intercept.class}`,
@@ -68,7 +68,7 @@ function pathTable({ path, l1 }: AdmmResult): Grid[] {
       title: 'Path',
       caption: hasFolds
         ? 'CV loss is the mean loss of the fitted rows, each scored without its own fold.'
-        : 'The model is that of the least l1; --folds would choose by cross-validation.',
+        : `The model is that of the least l1; ${option('folds')} would choose by cross-validation.`,
       columns: ['l1', 'Non-zero', 'Objective', 'Rounds', ...(hasFolds ? ['CV loss', 'Std. Error'] : []), ''],
       rows,
     },
@@ -84,7 +84,7 @@ function scoreBlocks(scores: ScoreSummary, title: string, { classes = [], loss }
   if ('r2' in scores) return [facts(['R²', scores.r2], ['RMSE', scores.rmse])];
   const accuracy: Facts['entries'][number] = ['Accuracy', scores.accuracy, 'percent'];
   if ('classes' in scores) {
-    const crossed = classes.length <= MOST_CLASSES_CROSSED ? classes : [];
+    const crossed = classes.length <= MAX_CLASSES_CROSSED ? classes : [];
     return [
       facts(['Mean AUC', scores.auc], ['Mean average precision', scores.averagePrecision], accuracy),
       {
@@ -112,7 +112,7 @@ function scoreBlocks(scores: ScoreSummary, title: string, { classes = [], loss }
     {
       ...confusionTable(scores, classes, loss === 'logistic' ? 'probability' : 'score'),
       caption: isBlind
-        ? 'No positive row was found. For rare events, try --threshold auto or --class-weight balanced.'
+        ? `No positive row was found. For rare events, try ${option('threshold', 'auto')} or ${option('classWeight', 'balanced')}.`
         : undefined,
     },
   ];

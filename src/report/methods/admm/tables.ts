@@ -22,18 +22,13 @@ export function admmTables({ result, details }: AdmmOutcome): CsvTable[] {
   ];
   const { path } = result;
   if (path) {
-    files.push({
-      file: 'path.csv',
-      columns: ['l1', 'objective', 'nonzeros', 'iterations', 'heldOutLoss', 'standardError'],
-      rows: path.map(({ l1, objective, nonzeros, iterations, heldOut }) => [
-        l1,
-        objective,
-        nonzeros,
-        iterations,
-        heldOut?.loss ?? null,
-        heldOut?.standardError ?? null,
-      ]),
-    });
+    const own = ['l1', 'objective', 'nonzeros', 'iterations'] as const;
+    const heldOutOf = ({ heldOut }: (typeof path)[0]): Cell[] => [
+      heldOut?.loss ?? null,
+      heldOut?.standardError ?? null,
+    ];
+    const rows = path.map((step) => [...own.map((field) => step[field]), ...heldOutOf(step)]);
+    files.push({ file: 'path.csv', columns: [...own, 'heldOutLoss', 'standardError'], rows });
   }
   if (path && details.pathTerms) {
     const rows = details.pathTerms.flatMap((terms, step) => terms.map((term) => [path[step].l1, ...cellsOf(term)]));

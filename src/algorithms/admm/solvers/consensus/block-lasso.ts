@@ -1,11 +1,11 @@
 import { SubsetCholesky } from '../../../../linalg/dense/subset-cholesky.ts';
-import type { PlacePenalties } from './vector-steps.ts';
+import type { CoordinatePenalties } from './vector-steps.ts';
 
 /**
  * Soft thresholding for coordinates that the metric couples: a small lasso, solved exactly by an active-set method.
  * The set is kept from one round to the next, and soon stops changing. Coordinate 0, the intercept, is free.
  */
-export class CoupledLasso {
+export class BlockLasso {
   private readonly hessian: Float64Array;
   private readonly active: SubsetCholesky;
   /** The sign of each penalised member of the active set, and 0 for all others. */
@@ -14,7 +14,7 @@ export class CoupledLasso {
   constructor(
     metric: Float64Array,
     private readonly size: number,
-    private readonly penalty: PlacePenalties,
+    private readonly penalty: CoordinatePenalties,
     start: Float64Array,
   ) {
     this.hessian = metric.slice();

@@ -10,28 +10,28 @@ import {
   rootsOfRatios,
 } from '../../../../linalg/dense/vectors.ts';
 import { type Columns, deviationOf } from '../../problem/column-statistics.ts';
-import type { PlacePenalties } from './vector-steps.ts';
-import type { Layout } from './dual-ascent.ts';
 import type { LinearModel, Penalty, Problem } from '../../problem/problem.ts';
+import type { Layout } from './dual-ascent.ts';
+import type { CoordinatePenalties } from './vector-steps.ts';
 
 export interface Coordinates extends Layout {
-  /** The size of a typical non-zero cell at each place, after its shift. */
+  /** The size of a typical non-zero cell at each coordinate, after its shift. */
   scales: Float64Array;
-  /** What each place's weight is multiplied by in the penalty. */
+  /** What each coordinate's weight is multiplied by in the penalty. */
   units: Float64Array;
 }
 
-/** `dense` are positions in the survey, and the first `coupled` of them are coupled. */
+/** `dense` are positions in the statistics, and the first `coupled` of them are coupled. */
 export function arrange(
   { matrix, standardize }: Problem,
-  survey: Columns,
+  statistics: Columns,
   dense: number[],
   coupled: number,
 ): Coordinates {
-  const { rows, counts, sums, squares } = survey;
+  const { rows, counts, sums, squares } = statistics;
   const isSparse = new Float64Array(counts.length).fill(1);
   for (const position of dense) isSparse[position] = 0;
-  // Each place's position in the survey. The intercept has none.
+  // Each coordinate's position in the statistics. The intercept has none.
   const order = new Int32Array(counts.length + 1);
   order[0] = -1;
   order.set(dense, 1);
@@ -46,30 +46,32 @@ export function arrange(
     scales[at + 1] = Math.sqrt(Math.max(0, squares[position] - rows * mean * mean) / counts[position]);
   }
   const units = new Float64Array(order.length).fill(1, 1);
-  for (let place = 1; standardize && place < order.length; place++) units[place] = deviationOf(survey, order[place]);
-  const columns = new Int32Array(gather(survey.columns, order));
+  for (let coordinate = 1; standardize && coordinate < order.length; coordinate++)
+    units[coordinate] = deviationOf(statistics, order[coordinate]);
+  const columns = new Int32Array(gather(statistics.columns, order));
   return { width: matrix.columns, columns, shifts, coupled: coupled + 1, scales, units };
 }
 
-export function penaltiesAt({ units }: Coordinates, { l1, l2 }: Penalty): PlacePenalties {
+export function penaltiesAt({ units }: Coordinates, { l1, l2 }: Penalty): CoordinatePenalties {
   return { l1: productsOf(units, new Float64Array(units.length).fill(l1)), l2: productsOf(units, units, l2) };
 }
 
 export function modelAt({ columns, shifts }: Layout, point: Float64Array): LinearModel {
   let intercept = point[0];
-  for (let place = 1; place < shifts.length; place++) intercept -= shifts[place] * point[place];
-  const places = positionsBeyond(point.subarray(1), 0);
-  const unordered = gather(columns.subarray(1), places);
+  for (let coordinate = 1; coordinate < shifts.length; coordinate++)
+    intercept -= shifts[coordinate] * point[coordinate];
+  const coordinates = positionsBeyond(point.subarray(1), 0);
+  const unordered = gather(columns.subarray(1), coordinates);
   const ascending = distinct(unordered);
-  const weights = new Float64Array(places.length);
+  const weights = new Float64Array(coordinates.length);
   const ranks = positionsIn(unordered, ascending);
-  for (let at = 0; at < places.length; at++) weights[ranks[at]] = point[1 + places[at]];
+  for (let at = 0; at < coordinates.length; at++) weights[ranks[at]] = point[1 + coordinates[at]];
   return { intercept, columns: new Int32Array(ascending), weights };
 }
 
 export function pointOf({ columns, shifts }: Layout, model: LinearModel): Float64Array {
   const point = gather(model.weights, positionsIn(columns, model.columns));
   point[0] = model.intercept;
-  for (let place = 1; place < shifts.length; place++) point[0] += shifts[place] * point[place];
+  for (let coordinate = 1; coordinate < shifts.length; coordinate++) point[0] += shifts[coordinate] * point[coordinate];
   return point;
 }

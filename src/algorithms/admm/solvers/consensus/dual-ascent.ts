@@ -16,32 +16,32 @@ const kernel = lazyKernel<{
   shuffle(order: number, rows: number, state: number): number;
   sweep(loss: number, order: number, rows: number, ...vectors: number[]): number;
   accumulate(rows: number, weights: number, sums: number, matrix: number): void;
-  invert(diagonal: number, from: number, places: number): void;
-  loadRecords(columns: number, dense: number, places: number): void;
-  unloadRecords(columns: number, dense: number, places: number): void;
-  takeSums(columns: number, dense: number, places: number, width: number, sums: number): void;
+  invert(diagonal: number, from: number, coordinates: number): void;
+  loadRecords(columns: number, dense: number, coordinates: number): void;
+  unloadRecords(columns: number, dense: number, coordinates: number): void;
+  takeSums(columns: number, dense: number, coordinates: number, width: number, sums: number): void;
 }>('admm/dual-ascent');
 
 /** The losses that `sweep` knows. */
 export const SWEPT_LOSSES = ['logistic', 'squared', 'hinge'] as const;
 
 /**
- * How a row becomes a vector a. Place 0 is the constant 1, and place j is column `columns[j]` less `shifts[j]`.
- * The first `shifts.length` places are handled densely, and the rest have no shift.
+ * How a row becomes a vector a. Place 0 is the constant 1, and coordinate j is column `columns[j]` less `shifts[j]`.
+ * The first `shifts.length` coordinates are handled densely, and the rest have no shift.
  */
 export interface Layout {
   width: number;
   columns: Int32Array;
   shifts: Float64Array;
-  /** How many of the dense places, from 0, a metric couples with each other. */
+  /** How many of the dense coordinates, from 0, a metric couples with each other. */
   coupled: number;
 }
 
-/** A symmetric matrix P that is full on the coupled places and diagonal on the others. */
+/** A symmetric matrix P that is full on the coupled coordinates and diagonal on the others. */
 export interface Metric {
   /** Row-major. */
   block: Float64Array;
-  /** On the heap. One entry for every place; those of the coupled places are not used. */
+  /** On the heap. One entry for every coordinate; those of the coupled coordinates are not used. */
   diagonal: Float64Array;
 }
 
@@ -58,12 +58,12 @@ export interface RowVectors {
 /** Doubles in a column's record: x, z, 1/P and its slot. */
 const RECORD = 4;
 
-export class RowWalker {
+export class DualAscent {
   /** The vector that `move` changes, and the one that `measure` also multiplies by. */
   readonly x: Float64Array;
   readonly z: Float64Array;
   /** `move` adds step·a to this. */
-  readonly pull: Float64Array;
+  readonly multipliers: Float64Array;
   /** After `measure`: a·x, a·z and aᵀ·P⁻¹·a. */
   readonly products: Float64Array;
 
@@ -89,7 +89,7 @@ export class RowWalker {
     this.dense = shifts.length;
     this.stride = coupled + (coupled % 2);
     this.columns = space.copy(columns);
-    [this.x, this.z, this.pull, this.inverseDiagonal] = Array.from({ length: 4 }, () => vector(columns.length));
+    [this.x, this.z, this.multipliers, this.inverseDiagonal] = Array.from({ length: 4 }, () => vector(columns.length));
     this.inverseBlock = vector(coupled * this.stride);
     this.products = vector(3);
     this.direction = vector(this.dense);
@@ -102,10 +102,11 @@ export class RowWalker {
     );
     this.emptyRow[2] = this.denseRow[2] = 1;
     const slots = new Int32Array(this.records.buffer, this.records.byteOffset, 2 * this.records.length);
-    for (let place = 1; place < this.dense; place++) slots[2 * (RECORD * columns[place] + 3)] = 8 * (place + 2);
+    for (let coordinate = 1; coordinate < this.dense; coordinate++)
+      slots[2 * (RECORD * columns[coordinate] + 3)] = 8 * (coordinate + 2);
   }
 
-  /** Sets P. A place whose diagonal entry is 0 never moves. */
+  /** Sets P. A coordinate whose diagonal entry is 0 never moves. */
   useMetric({ block, diagonal }: Metric): void {
     const { coupled } = this.layout;
     this.bind();
@@ -130,9 +131,9 @@ export class RowWalker {
 
   /**
    * One pass. `visit` gets each block's rows in a new random order, and the number of the rows before them. Only in
-   * there may rows be measured, moved along or swept. x and pull are up to date afterwards.
+   * there may rows be measured, moved along or swept. x and multipliers are up to date afterwards.
    */
-  walk(blocks: Iterable<SparseRows>, visit: (order: Int32Array, first: number) => void): void {
+  pass(blocks: Iterable<SparseRows>, visit: (order: Int32Array, first: number) => void): void {
     const { columns, dense } = this;
     this.bind();
     kernel().loadRecords(columns.byteOffset, dense, columns.length);
@@ -163,9 +164,9 @@ export class RowWalker {
     return kernel().sweep(SWEPT_LOSSES.indexOf(loss), order.byteOffset, order.length, ...addresses);
   }
 
-  /** pull ← Σ weight·a over the rows of a pass, with one weight on the heap for each. */
+  /** multipliers ← Σ weight·a over the rows of a pass, with one weight on the heap for each. */
   sumRows(blocks: Iterable<SparseRows>, weights: Float64Array): void {
-    this.accumulate(blocks, weights, this.pull, 0);
+    this.accumulate(blocks, weights, this.multipliers, 0);
   }
 
   /** Likewise Σ weight·a·aᵀ, on the coupled block and the diagonal. */
@@ -193,13 +194,21 @@ export class RowWalker {
     kernel().takeSums(columns.byteOffset, dense, columns.length, this.layout.width, sums.byteOffset);
   }
 
-  /** Sets the kernel to work for this walker. That holds until another does so, and so not across an `await`. */
+  /** Sets the kernel to work for this ascent. That holds until another does so, and so not across an `await`. */
   private bind(): void {
     const { records, denseRow, emptyRow, dense, layout } = this;
     const hasSparse = layout.columns.length > dense;
     const empty = emptyRow.byteOffset + 16;
     kernel().bindColumns(records.byteOffset, denseRow.byteOffset, empty, dense, layout.coupled, hasSparse);
-    const vectors = [this.x, this.z, this.pull, this.inverseDiagonal, this.inverseBlock, this.direction, this.products];
+    const vectors = [
+      this.x,
+      this.z,
+      this.multipliers,
+      this.inverseDiagonal,
+      this.inverseBlock,
+      this.direction,
+      this.products,
+    ];
     kernel().bindVectors(...vectors.map((vector) => vector.byteOffset));
   }
 }

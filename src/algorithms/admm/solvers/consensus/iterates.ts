@@ -1,24 +1,23 @@
-// Consensus ADMM in one set of coordinates. In a round every rank solves its proximal problem, one allreduce adds
-// up their pulls, and every rank soft-thresholds to the same z.
+// The variables of consensus ADMM (Boyd et al., section 7.1), and the updates that the loop in fit.ts makes of them.
 import type { Communicator } from '../../../../communicator.ts';
 import { positionsBeyond } from '../../../../linalg/dense/vectors.ts';
 import type { Workspace } from '../../../../linalg/memory/heap.ts';
-import { type Coordinates, modelAt, penaltiesAt, pointOf } from './coordinates.ts';
-import { penaltyValue } from './vector-steps.ts';
-import { LocalProblem } from './x-update.ts';
-import { Metrics, squaredDistance } from './metric.ts';
 import type { NullModel } from '../../problem/null-model.ts';
-import { Pace } from './relaxation.ts';
 import { interceptOnly, type LinearModel, type Penalty, type Problem } from '../../problem/problem.ts';
-import { SharedModel } from './z-update.ts';
-import { Trail } from './radius.ts';
+import { type Coordinates, modelAt, penaltiesAt, pointOf } from './coordinates.ts';
+import { Metrics, squaredDistance } from './metric.ts';
+import { RadiusEstimate } from './radius.ts';
+import { Relaxation } from './relaxation.ts';
+import { penaltyValue } from './vector-steps.ts';
+import { XUpdate } from './x-update.ts';
+import { ZUpdate } from './z-update.ts';
 
 /** The curvature that every row gets besides its own, as a share of what the mean loss suggests. */
 const CURVATURE_FLOOR = { smooth: 0.03, kinked: 0.15 };
 /** A smooth loss's curvature is taken again once the objective has fallen by this share. */
 const STALE_AFTER = 0.01;
 
-export interface RoundsSetup {
+export interface IteratesSetup {
   problem: Problem;
   base: NullModel;
   penalty: Penalty;
@@ -35,26 +34,36 @@ export interface RoundsSetup {
 }
 
 /** A round's pass also works out the loss at the z that it starts from, so these describe the round before. */
-export interface Standing {
+export interface Residuals {
   objective: number;
   primalResidual: number;
   dualResidual: number;
   rho: number;
 }
 
-export class Rounds {
+/** Collective: runs rounds for as long as `goesOn` says. */
+export type ConsensusLoop = (
+  comm: Communicator,
+  admm: Iterates,
+  goesOn: (residuals: Residuals) => Promise<boolean>,
+) => Promise<void>;
+
+export class Iterates {
   rho: number;
   /** The lowest objective so far. */
   objective: number;
   /** From the last round, if it was asked for one. */
   lowerBound = Number.NEGATIVE_INFINITY;
 
+  /** Whether the next round also works out `lowerBound`. */
+  wantsBound = false;
+
   private readonly best: Float64Array;
   /** z before the last update. */
   private readonly old: Float64Array;
-  private readonly trail: Trail;
+  private readonly travel: RadiusEstimate;
   private done = 0;
-  private readonly pace: Pace;
+  private readonly relaxation: Relaxation;
   /** The round after which the metric was last fitted. */
   private fitted = 0;
   private nextRefit = 2;
@@ -66,35 +75,35 @@ export class Rounds {
   /** The coordinates' scales, on the heap. */
   private readonly scales: Float64Array;
   /** The last round's ‖x − z‖² on this rank and ‖z − z_old‖², in the metric, and its ρ. */
-  private last: { apart: number; moved: number; rho: number };
+  private last: { primal: number; dual: number; rho: number };
   private readonly message: Float64Array;
 
   private constructor(
     private readonly comm: Communicator,
     space: Workspace,
-    private readonly setup: RoundsSetup,
-    private readonly local: LocalProblem,
-    private readonly shared: SharedModel,
+    private readonly setup: IteratesSetup,
+    private readonly local: XUpdate,
+    private readonly shared: ZUpdate,
   ) {
     this.rho = setup.rho;
-    this.pace = new Pace(!setup.isPlain);
+    this.relaxation = new Relaxation(!setup.isPlain);
     this.objective = Number.POSITIVE_INFINITY;
     [this.best, this.old, this.anchor] = Array.from({ length: 3 }, () => space.copy(shared.z));
     this.metrics = new Metrics(space, setup.coordinates);
     this.scales = space.copy(setup.coordinates.scales);
-    this.trail = new Trail(space, pointOf(setup.coordinates, interceptOnly(setup.base.intercept)), shared.z);
-    this.last = { apart: 0, moved: 0, rho: setup.rho };
+    this.travel = new RadiusEstimate(space, pointOf(setup.coordinates, interceptOnly(setup.base.intercept)), shared.z);
+    this.last = { primal: 0, dual: 0, rho: setup.rho };
     this.message = space.allocate(Float64Array, shared.z.length + 4);
   }
 
-  static async start(comm: Communicator, space: Workspace, setup: RoundsSetup): Promise<Rounds> {
+  static async start(comm: Communicator, space: Workspace, setup: IteratesSetup): Promise<Iterates> {
     const { problem, coordinates, duals, start, penalty } = setup;
-    const local = new LocalProblem(space, problem, coordinates, { duals, start, seed: setup.seed + comm.rank });
-    const pull = await comm.allreduce(local.pull, 'sum');
-    const shared = new SharedModel(space, pointOf(coordinates, start), pull, penaltiesAt(coordinates, penalty));
-    const rounds = new Rounds(comm, space, setup, local, shared);
-    await rounds.fitMetric(positionsBeyond(shared.pull, 0).length > 0);
-    return rounds;
+    const local = new XUpdate(space, problem, coordinates, { duals, start, seed: setup.seed + comm.rank });
+    const multipliers = await comm.allreduce(local.multipliers, 'sum');
+    const shared = new ZUpdate(space, pointOf(coordinates, start), multipliers, penaltiesAt(coordinates, penalty));
+    const iterates = new Iterates(comm, space, setup, local, shared);
+    await iterates.fitMetric(positionsBeyond(shared.multipliers, 0).length > 0);
+    return iterates;
   }
 
   /** The z with the lowest objective so far. */
@@ -102,19 +111,28 @@ export class Rounds {
     return modelAt(this.setup.coordinates, this.best);
   }
 
-  async next(wantsBound: boolean): Promise<Standing> {
-    const { local, shared, message, last, pace, old } = this;
+  /** Whether ρ and the metric are adapted after this round. */
+  get isPenaltyDue(): boolean {
+    return this.done === this.nextRefit && !this.setup.isPlain;
+  }
+
+  /** Solves this rank's proximal problem. It gives its multipliers, and four sums that the ranks add up with them. */
+  updateX(): Float64Array {
+    const { local, shared, message } = this;
+    this.done++;
+    const loss = local.solve(shared.z, Math.floor(this.relaxation.passes));
+    const dual = this.wantsBound ? local.dualObjective() : 0;
+    message.set(local.multipliers);
+    message.set([loss, dual, this.last.primal, this.isPenaltyDue ? local.multiplierChange() : 0], shared.z.length);
+    return message;
+  }
+
+  /** Takes the sum of what `updateX` gave. */
+  updateZ(sums: Float64Array): Residuals {
+    const { local, shared, last, old } = this;
     const { z } = shared;
-    const isRefitDue = ++this.done === this.nextRefit && !this.setup.isPlain;
-
-    const ownLoss = local.solve(z, pace.passes);
-    const ownDual = wantsBound ? local.dualObjective() : 0;
-    message.set(local.pull);
-    message.set([ownLoss, ownDual, last.apart, isRefitDue ? local.pullChange() : 0], z.length);
-    await this.comm.allreduceInto(message, 'sum');
-    const [loss, dual, apart, pullChange] = message.subarray(z.length);
-
-    pace.observe(apart, this.done - this.fitted > 2);
+    const [loss, dual, primal] = sums.subarray(z.length);
+    this.relaxation.observe(primal, this.done - this.fitted > 2);
     const objective = loss + penaltyValue(shared);
     old.set(z);
     if (objective < this.objective) {
@@ -122,38 +140,35 @@ export class Rounds {
       this.best.set(z);
       local.keepAsBest();
     }
-    shared.update(message);
+    shared.update(sums);
 
-    this.trail.note(this.done, z);
-    this.lowerBound = wantsBound ? shared.lowerBound(dual, this.radius()) : Number.NEGATIVE_INFINITY;
+    this.travel.note(this.done, z);
+    this.lowerBound = this.wantsBound ? shared.lowerBound(dual, this.radius()) : Number.NEGATIVE_INFINITY;
+    const { rho } = last;
     this.last = {
-      apart: squaredDistance(local.metric, local.x, z),
-      moved: squaredDistance(shared.metric, old, z),
+      primal: squaredDistance(local.metric, local.x, z),
+      dual: squaredDistance(shared.metric, old, z),
       rho: this.rho,
     };
-    if (isRefitDue) await this.adapt(pullChange);
-    else {
-      local.follow(z, pace.relaxation);
-      shared.relax(pace.relaxation);
-    }
-    return {
-      objective,
-      primalResidual: Math.sqrt(apart / last.rho),
-      dualResidual: Math.sqrt(last.moved * last.rho),
-      rho: last.rho,
-    };
+    return { objective, primalResidual: Math.sqrt(primal / rho), dualResidual: Math.sqrt(last.dual * rho), rho };
+  }
+
+  updateU(): void {
+    this.local.follow(this.shared.z, this.relaxation.alpha);
+    this.shared.relax(this.relaxation.alpha);
   }
 
   private radius(): number {
     const { problem, base } = this.setup;
     const leastShift = problem.loss.curvature ? 0 : base.scoreScale / 2;
-    return this.trail.radius(this.shared.metric, this.shared.z, this.best, leastShift);
+    return this.travel.radius(this.shared.metric, this.shared.z, this.best, leastShift);
   }
 
-  /** Moves ρ halfway, in logarithms, to where the multipliers and z would have travelled equally far. */
-  private async adapt(pullChange: number): Promise<void> {
+  /** Collective: moves ρ halfway, in logarithms, to where the multipliers and z would have travelled equally far. */
+  async adaptPenalty(): Promise<void> {
     const { shared, done } = this;
-    const balance = Math.sqrt(pullChange / squaredDistance(shared.metric, shared.z, this.anchor));
+    const multiplierChange = this.message[shared.z.length + 3];
+    const balance = Math.sqrt(multiplierChange / squaredDistance(shared.metric, shared.z, this.anchor));
     if (balance > 0 && Number.isFinite(balance)) this.rho *= Math.min(Math.max(Math.sqrt(balance), 0.1), 10);
     this.rho = Math.min(Math.max(this.rho, 1e-6), 1e6);
     // Ever more seldom, since ADMM converges in any metric that it is left in.
@@ -161,7 +176,7 @@ export class Rounds {
     await this.fitMetric(true);
   }
 
-  /** `mayHold` says that the ranks' pull tells something of which weights are zero. */
+  /** `mayHold` says that the ranks' multipliers tell something of which weights are zero. */
   private async fitMetric(mayHold: boolean): Promise<void> {
     const { comm, local, shared, metrics, scales, rho } = this;
     const { problem, base, isPlain } = this.setup;

@@ -2,15 +2,15 @@
 // the units of a column make no difference, and a rank has no say on a column that it has not seen.
 import type { Communicator } from '../../../../communicator.ts';
 import type { Workspace } from '../../../../linalg/memory/heap.ts';
+import type { Layout, Metric } from './dual-ascent.ts';
 import {
+  addPenaltyCurvature,
   type Consensus,
-  lassoStiffness,
+  l1Curvature,
+  type MetricSettings,
   markPositive,
-  type Stiffening,
-  stiffen,
   weightedDistance,
 } from './vector-steps.ts';
-import type { Layout, Metric } from './dual-ascent.ts';
 
 /** Keeps the coupled block invertible when columns depend on each other, or a rank has few rows. */
 const RIDGE = 1e-10;
@@ -43,17 +43,17 @@ export class Metrics {
   readonly total: Metric;
   /** The diagonal of `total` before any column was held. */
   readonly natural: Float64Array;
-  /** The total's diagonal, the number of ranks that have a say at each place, and the total's block. */
+  /** The total's diagonal, the number of ranks that have a say at each coordinate, and the total's block. */
   private readonly sums: Float64Array;
 
-  constructor(space: Workspace, { columns: { length: places }, coupled }: Layout) {
+  constructor(space: Workspace, { columns: { length: coordinates }, coupled }: Layout) {
     [this.curvature, this.own] = Array.from({ length: 2 }, () => ({
-      diagonal: space.allocate(Float64Array, places),
+      diagonal: space.allocate(Float64Array, coordinates),
       block: new Float64Array(coupled * coupled),
     }));
-    this.natural = space.allocate(Float64Array, places);
-    this.sums = space.allocate(Float64Array, 2 * places + coupled * coupled);
-    this.total = { diagonal: this.sums.subarray(0, places), block: this.sums.subarray(2 * places) };
+    this.natural = space.allocate(Float64Array, coordinates);
+    this.sums = space.allocate(Float64Array, 2 * coordinates + coupled * coupled);
+    this.total = { diagonal: this.sums.subarray(0, coordinates), block: this.sums.subarray(2 * coordinates) };
   }
 
   /** The paper's metric, for coordinates in which only the intercept is coupled. */
@@ -63,10 +63,10 @@ export class Metrics {
   }
 
   /** Collective: makes each rank's metric from its curvature, and adds them up. */
-  async agree(comm: Communicator, consensus: Consensus, stiffening: Stiffening): Promise<void> {
+  async agree(comm: Communicator, consensus: Consensus, settings: MetricSettings): Promise<void> {
     const { own, total, natural, sums } = this;
     const { z, penalty } = consensus;
-    const { rho, scales, scoreScale } = stiffening;
+    const { rho, scales, scoreScale } = settings;
     const coupled = coupledSize(own);
     const holders = sums.subarray(z.length, 2 * z.length);
     for (const { diagonal, block } of [own, total]) {
@@ -76,13 +76,13 @@ export class Metrics {
     markPositive(own.diagonal, holders);
     await comm.allreduceInto(sums, 'sum');
 
-    for (let place = 0; place < coupled; place++) {
-      const lasso = lassoStiffness(penalty.l1[place], z[place], scales[place] / scoreScale);
-      const ridge = RIDGE * total.diagonal[place] + COUPLED_SHARE * lasso;
-      own.block[place * (coupled + 1)] += ridge / comm.size;
-      total.block[place * (coupled + 1)] += ridge;
+    for (let coordinate = 0; coordinate < coupled; coordinate++) {
+      const lasso = l1Curvature(penalty.l1[coordinate], z[coordinate], scales[coordinate] / scoreScale);
+      const ridge = RIDGE * total.diagonal[coordinate] + COUPLED_SHARE * lasso;
+      own.block[coordinate * (coupled + 1)] += ridge / comm.size;
+      total.block[coordinate * (coupled + 1)] += ridge;
     }
     for (const { block } of [own, total]) for (let at = 0; at < block.length; at++) block[at] *= rho;
-    stiffen(coupled, { own: own.diagonal, total: total.diagonal, holders, natural }, consensus, stiffening);
+    addPenaltyCurvature(coupled, { own: own.diagonal, total: total.diagonal, holders, natural }, consensus, settings);
   }
 }

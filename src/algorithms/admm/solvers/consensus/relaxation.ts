@@ -1,35 +1,33 @@
-const MOST_RELAXATION = 1.7;
-const MOST_PASSES = 8;
+// Over-relaxation (Boyd et al., section 3.4.3) with an inexact x-update (section 3.4.4).
+const MAX_ALPHA = 1.7;
+const MAX_PASSES = 8;
 
 /**
- * How boldly the rounds go. With exact local solutions and one metric, the distance between the ranks' x and z never
- * grows. If it does, the solutions are too rough: first over-relax less, and then make more passes.
+ * With exact x-updates in a fixed metric, the primal residual does not grow. If it does, the updates are too rough:
+ * the relaxation parameter α is lowered first, and then each update makes more passes.
  */
-export class Pace {
-  relaxation: number;
-  private effort = 1;
-  private apart = Number.POSITIVE_INFINITY;
-  private readonly boldest: number;
+export class Relaxation {
+  alpha: number;
+  /** The fewest passes over its rows that a rank makes in a round, before rounding down. */
+  passes = 1;
+  private primal = Number.POSITIVE_INFINITY;
 
-  constructor(overRelaxes: boolean) {
-    this.boldest = overRelaxes ? MOST_RELAXATION : 1;
-    this.relaxation = this.boldest;
+  constructor(
+    overRelaxes: boolean,
+    private readonly maxAlpha = overRelaxes ? MAX_ALPHA : 1,
+  ) {
+    this.alpha = maxAlpha;
   }
 
-  /** The fewest passes over its rows that a rank makes in a round. */
-  get passes(): number {
-    return Math.floor(this.effort);
-  }
-
-  /** `isComparable` says that this distance and the one before are in the same metric. */
-  observe(apart: number, isComparable: boolean): void {
-    if (isComparable && apart > this.apart) {
-      if (this.relaxation < 1.1) this.effort = Math.min(this.effort + 0.5, MOST_PASSES);
-      this.relaxation = (1 + this.relaxation) / 2;
+  /** `isComparable` says that this residual and the one before are in the same metric. */
+  observe(primal: number, isComparable: boolean): void {
+    if (isComparable && primal > this.primal) {
+      if (this.alpha < 1.1) this.passes = Math.min(this.passes + 0.5, MAX_PASSES);
+      this.alpha = (1 + this.alpha) / 2;
     } else if (isComparable) {
-      this.effort = Math.max(this.effort - 0.1, 1);
-      this.relaxation = Math.min(this.relaxation + 0.05, this.boldest);
+      this.passes = Math.max(this.passes - 0.1, 1);
+      this.alpha = Math.min(this.alpha + 0.05, this.maxAlpha);
     }
-    this.apart = apart;
+    this.primal = primal;
   }
 }

@@ -1,5 +1,5 @@
-// The steps of consensus ADMM that treat each place alone. All vectors are on the heap, with one number for each
-// place, and a step that takes `from` leaves out the places before it.
+// The steps of consensus ADMM that treat each coordinate alone. All vectors are on the heap, with one number for each
+// coordinate, and a step that takes `from` leaves out the coordinates before it.
 import { lazyKernel } from '../../../../linalg/memory/kernel.ts';
 
 type Step =
@@ -8,16 +8,16 @@ type Step =
   | 'scale'
   | 'markPositive'
   | 'penaltyValue'
-  | 'takePull'
+  | 'takeMultipliers'
   | 'softThreshold'
   | 'penaltyConjugate'
   | 'squaredResidual'
-  | 'stiffen';
+  | 'addPenaltyCurvature';
 
-const kernel = lazyKernel<Record<Step | 'lassoStiffness', (...args: number[]) => number>>('admm/consensus');
+const kernel = lazyKernel<Record<Step | 'l1Curvature', (...args: number[]) => number>>('admm/consensus');
 
-/** A penalty place by place, which differs where columns are standardised. The intercept's, at 0, is 0. */
-export interface PlacePenalties {
+/** A penalty coordinate by coordinate, which differs where columns are standardised. The intercept's, at 0, is 0. */
+export interface CoordinatePenalties {
   l1: Float64Array;
   l2: Float64Array;
 }
@@ -25,11 +25,11 @@ export interface PlacePenalties {
 /** What every rank holds alike. */
 export interface Consensus {
   z: Float64Array;
-  /** G, the sum of the ranks' pulls gᵢ. */
-  pull: Float64Array;
+  /** G, the sum of the ranks' multipliers gᵢ. */
+  multipliers: Float64Array;
   /** D = Σ Pᵢ·(xᵢ − z). It follows from the changes in G, so the xᵢ never travel. */
-  discord: Float64Array;
-  penalty: PlacePenalties;
+  residual: Float64Array;
+  penalty: CoordinatePenalties;
 }
 
 function run(step: Step, from: number, vectors: Float64Array[], ...numbers: number[]): number {
@@ -61,43 +61,47 @@ export function penaltyValue({ z, penalty }: Consensus): number {
 }
 
 /** Replaces G, and moves D by as much. */
-export function takePull({ pull, discord }: Consensus, newPull: Float64Array): void {
-  run('takePull', 0, [pull, discord, newPull]);
+export function takeMultipliers({ multipliers, residual }: Consensus, newMultipliers: Float64Array): void {
+  run('takeMultipliers', 0, [multipliers, residual, newMultipliers]);
 }
 
 /** z ← the w that minimises penalty(w) + ½·diagonal·(w − z)² − (G + D)·(w − z), and D follows. */
-export function softThreshold(from: number, { z, pull, discord, penalty }: Consensus, diagonal: Float64Array): void {
-  run('softThreshold', from, [z, pull, discord, diagonal, penalty.l1, penalty.l2]);
+export function softThreshold(
+  from: number,
+  { z, multipliers, residual, penalty }: Consensus,
+  diagonal: Float64Array,
+): void {
+  run('softThreshold', from, [z, multipliers, residual, diagonal, penalty.l1, penalty.l2]);
 }
 
-/** The most that G·w − penalty(w) can be, without the intercept. It is infinite if a pull beats l1 with no l2. */
-export function penaltyConjugate({ pull, penalty }: Consensus): number {
-  return run('penaltyConjugate', 1, [pull, penalty.l1, penalty.l2]);
+/** The most that G·w − penalty(w) can be, without the intercept. It is infinite if a multiplier exceeds l1 with no l2. */
+export function penaltyConjugate({ multipliers, penalty }: Consensus): number {
+  return run('penaltyConjugate', 1, [multipliers, penalty.l1, penalty.l2]);
 }
 
 /** How far G is from a subgradient of the penalty at z, squared, in the inverse of a diagonal metric. */
 export function squaredResidual(from: number, consensus: Consensus, diagonal: Float64Array): number {
-  const { z, pull, discord, penalty } = consensus;
-  return run('squaredResidual', from, [z, pull, discord, diagonal, penalty.l1]);
+  const { z, multipliers, residual, penalty } = consensus;
+  return run('squaredResidual', from, [z, multipliers, residual, diagonal, penalty.l1]);
 }
 
 /** The l1 penalty's curvature, l1/|w| as in reweighted least squares. `perWeight` is a weight's effect on a score. */
-export function lassoStiffness(l1: number, weight: number, perWeight: number): number {
-  return kernel().lassoStiffness(l1, weight, perWeight);
+export function l1Curvature(l1: number, weight: number, perWeight: number): number {
+  return kernel().l1Curvature(l1, weight, perWeight);
 }
 
 export interface Diagonals {
   /** This rank's, and the sum over the ranks. */
   own: Float64Array;
   total: Float64Array;
-  /** How many ranks have any curvature at each place. */
+  /** How many ranks have any curvature at each coordinate. */
   holders: Float64Array;
   /** `total` as it would be with no weight held. */
   natural: Float64Array;
 }
 
-export interface Stiffening {
-  /** The size of a typical cell at each place, and of a large change of score. */
+export interface MetricSettings {
+  /** The size of a typical cell at each coordinate, and of a large change of score. */
   scales: Float64Array;
   scoreScale: number;
   rho: number;
@@ -107,13 +111,18 @@ export interface Stiffening {
 
 /**
  * Turns curvatures into metrics, in place. ADMM is quickest with a metric between the curvatures of the loss and of
- * the penalty, so this adds their geometric mean for l2, and `lassoStiffness` for l1. A weight that is 0 with room to
- * spare is held there by a much larger metric, so that no rank overfits its rows with it.
+ * the penalty, so this adds their geometric mean for l2, and `l1Curvature` for l1. A weight that is 0 with room to
+ * spare is held there by a much larger metric, which keeps it out of the x-updates.
  */
-export function stiffen(from: number, diagonals: Diagonals, consensus: Consensus, stiffening: Stiffening): void {
+export function addPenaltyCurvature(
+  from: number,
+  diagonals: Diagonals,
+  consensus: Consensus,
+  settings: MetricSettings,
+): void {
   const { own, total, holders, natural } = diagonals;
-  const { z, pull, penalty } = consensus;
-  const { scales, scoreScale, rho, mayHold } = stiffening;
-  const vectors = [own, total, holders, natural, z, pull, penalty.l1, penalty.l2, scales];
-  run('stiffen', from, vectors, scoreScale, rho, Number(mayHold));
+  const { z, multipliers, penalty } = consensus;
+  const { scales, scoreScale, rho, mayHold } = settings;
+  const vectors = [own, total, holders, natural, z, multipliers, penalty.l1, penalty.l2, scales];
+  run('addPenaltyCurvature', from, vectors, scoreScale, rho, Number(mayHold));
 }

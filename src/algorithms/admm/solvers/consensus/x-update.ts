@@ -6,28 +6,28 @@
 import { dot } from '../../../../linalg/columns/columns.ts';
 import type { Workspace } from '../../../../linalg/memory/heap.ts';
 import { deriveSeed } from '../../../../linalg/random.ts';
-import type { Coordinates } from './coordinates.ts';
-import { moveToward } from './vector-steps.ts';
-import { type Metric, type RowVectors, RowWalker, SWEPT_LOSSES } from './dual-ascent.ts';
 import { LOSSES, searchSlope } from '../../losses/loss.ts';
-import { squaredDistance } from './metric.ts';
-import { type LinearModel, type Problem, scoresOf } from '../../problem/problem.ts';
 import { totalLoss, weighCurvatures } from '../../losses/row-losses.ts';
+import { type LinearModel, type Problem, scoresOf } from '../../problem/problem.ts';
+import type { Coordinates } from './coordinates.ts';
+import { DualAscent, type Metric, type RowVectors, SWEPT_LOSSES } from './dual-ascent.ts';
+import { squaredDistance } from './metric.ts';
+import { moveToward } from './vector-steps.ts';
 
-const MOST_PASSES = 10;
-/** Steps at right angles add up to their effort; this much more means that they zigzag. */
-const WASTED_EFFORT = 3;
+const MAX_PASSES = 10;
+/** Steps at right angles add up to their squaredSteps; this much more means that they zigzag. */
+const ZIGZAG_RATIO = 3;
 
-export class LocalProblem {
+export class XUpdate {
   metric!: Metric;
-  private readonly walker: RowWalker;
+  private readonly ascent: DualAscent;
   private readonly rows: RowVectors;
   /** The rows' scores under the best z so far. */
   private bestScores: Float64Array;
   /** x before a round's passes. */
   private readonly start: Float64Array;
   /** g when the metric was last changed. */
-  private readonly firstPull: Float64Array;
+  private readonly firstMultipliers: Float64Array;
 
   /** It works on `duals` in place. They and the problem's vectors are on the heap. */
   constructor(
@@ -41,24 +41,24 @@ export class LocalProblem {
     this.rows = { y, weights, duals, sharedScores, ownScores };
     // They serve only for the curvature, which for the squared loss is the same at any score.
     this.bestScores = space.copy(loss === LOSSES.squared ? sharedScores : scoresOf(matrix, start));
-    this.walker = new RowWalker(space, coordinates, deriveSeed(seed, 0));
+    this.ascent = new DualAscent(space, coordinates, deriveSeed(seed, 0));
     this.start = space.allocate(Float64Array, this.x.length);
-    this.firstPull = space.allocate(Float64Array, this.x.length);
-    this.walker.sumRows(matrix.blocks(), duals);
+    this.firstMultipliers = space.allocate(Float64Array, this.x.length);
+    this.ascent.sumRows(matrix.blocks(), duals);
   }
 
   get x(): Float64Array {
-    return this.walker.x;
+    return this.ascent.x;
   }
 
   /** g. */
-  get pull(): Float64Array {
-    return this.walker.pull;
+  get multipliers(): Float64Array {
+    return this.ascent.multipliers;
   }
 
   /** How far g has gone since the metric was last changed, squared, in the inverse of the metric. */
-  pullChange(): number {
-    return this.walker.squaredInverseDistance(this.pull, this.firstPull);
+  multiplierChange(): number {
+    return this.ascent.squaredInverseDistance(this.multipliers, this.firstMultipliers);
   }
 
   /** Notes that the z of the last `solve` is the best so far. */
@@ -73,15 +73,15 @@ export class LocalProblem {
   findCurvature(metric: Metric, scale: number, least: number): void {
     const curvatures = this.rows.ownScores;
     weighCurvatures(this.problem, this.bestScores, { scale, least }, curvatures);
-    this.walker.sumOuterProducts(this.problem.matrix.blocks(), curvatures, metric);
+    this.ascent.sumOuterProducts(this.problem.matrix.blocks(), curvatures, metric);
   }
 
   /** Changes the metric, and moves v so that x = z with the duals as they are. */
   restart(metric: Metric, z: Float64Array): void {
     this.metric = metric;
-    this.walker.useMetric(metric);
+    this.ascent.useMetric(metric);
     this.x.set(z);
-    this.firstPull.set(this.pull);
+    this.firstMultipliers.set(this.multipliers);
   }
 
   /** The update of u: moves v, and so x, by `relaxation` times the way from x to z. */
@@ -92,11 +92,11 @@ export class LocalProblem {
   /** Makes `passes` passes, and more while their steps mostly undo each other. Gives the rows' loss at z. */
   solve(z: Float64Array, passes: number): number {
     this.start.set(this.x);
-    this.walker.z.set(z);
-    let effort = this.pass();
-    for (let done = 1; done < MOST_PASSES; done++) {
-      if (done >= passes && effort <= WASTED_EFFORT * squaredDistance(this.metric, this.x, this.start)) break;
-      effort = this.pass();
+    this.ascent.z.set(z);
+    let squaredSteps = this.pass();
+    for (let done = 1; done < MAX_PASSES; done++) {
+      if (done >= passes && squaredSteps <= ZIGZAG_RATIO * squaredDistance(this.metric, this.x, this.start)) break;
+      squaredSteps = this.pass();
     }
     return totalLoss(this.problem, this.rows.sharedScores);
   }
@@ -110,43 +110,43 @@ export class LocalProblem {
     return totalLoss(this.problem, ownScores) + dot(duals, ownScores);
   }
 
-  /** Gives its effort: Σ ‖step‖² in the metric. */
+  /** Gives its squaredSteps: Σ ‖step‖² in the metric. */
   private pass(): number {
-    const { walker, problem, rows } = this;
+    const { ascent, problem, rows } = this;
     const builtIn = SWEPT_LOSSES.find((name) => LOSSES[name] === problem.loss);
-    let effort = 0;
-    walker.walk(problem.matrix.blocks(), (order, first) => {
-      effort += builtIn ? walker.sweep(builtIn, order, first, rows) : this.sweepOwnLoss(order, first);
+    let squaredSteps = 0;
+    ascent.pass(problem.matrix.blocks(), (order, first) => {
+      squaredSteps += builtIn ? ascent.sweep(builtIn, order, first, rows) : this.sweepOwnLoss(order, first);
     });
-    return effort;
+    return squaredSteps;
   }
 
-  /** `RowWalker.sweep` for a script's loss, which a kernel cannot call. */
+  /** `DualAscent.sweep` for a script's loss, which a kernel cannot call. */
   private sweepOwnLoss(order: Int32Array, first: number): number {
-    const { walker } = this;
+    const { ascent } = this;
     const { y, weights, duals, sharedScores, ownScores } = this.rows;
     const { loss } = this.problem;
-    const { products } = walker;
-    let effort = 0;
+    const { products } = ascent;
+    let squaredSteps = 0;
     for (let turn = 0; turn < order.length; turn++) {
       const row = first + order[turn];
       const weight = weights[row];
       if (weight === 0) continue;
       const old = duals[row];
-      walker.measure(order[turn]);
-      const reach = products[2];
-      const without = products[0] - reach * old;
+      ascent.measure(order[turn]);
+      const stepSize = products[2];
+      const without = products[0] - stepSize * old;
       const slope = loss.proximalSlope
-        ? loss.proximalSlope(y[row], without, weight * reach, -old / weight)
-        : searchSlope(loss, y[row], without, weight * reach, -old / weight);
+        ? loss.proximalSlope(y[row], without, weight * stepSize, -old / weight)
+        : searchSlope(loss, y[row], without, weight * stepSize, -old / weight);
       const dual = -weight * slope;
       sharedScores[row] = products[1];
-      ownScores[row] = without + reach * dual;
+      ownScores[row] = without + stepSize * dual;
       if (dual === old) continue;
       duals[row] = dual;
-      walker.move(order[turn], dual - old);
-      effort += reach * (dual - old) * (dual - old);
+      ascent.move(order[turn], dual - old);
+      squaredSteps += stepSize * (dual - old) * (dual - old);
     }
-    return effort;
+    return squaredSteps;
   }
 }

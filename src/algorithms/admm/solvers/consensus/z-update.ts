@@ -1,39 +1,39 @@
-// The consensus z. Every rank keeps a copy, and updates it to the same bits from the sum of the ranks' pulls.
+// The consensus z. Every rank keeps a copy, and updates it to the same bits from the sum of the ranks' multipliers.
 import { dot } from '../../../../linalg/columns/columns.ts';
 import { SubsetCholesky } from '../../../../linalg/dense/subset-cholesky.ts';
 import type { Workspace } from '../../../../linalg/memory/heap.ts';
-import { CoupledLasso } from './block-lasso.ts';
+import { BlockLasso } from './block-lasso.ts';
+import type { Metric } from './dual-ascent.ts';
+import { coupledSize } from './metric.ts';
 import {
   type Consensus,
-  type PlacePenalties,
+  type CoordinatePenalties,
   penaltyConjugate,
   penaltyValue,
   scale,
   softThreshold,
   squaredResidual,
-  takePull,
+  takeMultipliers,
 } from './vector-steps.ts';
-import type { Metric } from './dual-ascent.ts';
-import { coupledSize } from './metric.ts';
 
-export class SharedModel implements Consensus {
+export class ZUpdate implements Consensus {
   /** The sum of the ranks' metrics. */
   metric!: Metric;
   readonly z: Float64Array;
-  readonly pull: Float64Array;
-  readonly discord: Float64Array;
-  readonly penalty: PlacePenalties;
+  readonly multipliers: Float64Array;
+  readonly residual: Float64Array;
+  readonly penalty: CoordinatePenalties;
   private coupled = 0;
   /** How far the intercept can go within a radius of 1. */
   private interceptReach = 0;
   private natural!: Float64Array;
-  private lasso!: CoupledLasso;
+  private lasso!: BlockLasso;
   private factor!: SubsetCholesky;
 
-  constructor(space: Workspace, z: Float64Array, pull: Float64Array, { l1, l2 }: PlacePenalties) {
+  constructor(space: Workspace, z: Float64Array, multipliers: Float64Array, { l1, l2 }: CoordinatePenalties) {
     this.z = space.copy(z);
-    this.pull = space.copy(pull);
-    this.discord = space.allocate(Float64Array, z.length);
+    this.multipliers = space.copy(multipliers);
+    this.residual = space.allocate(Float64Array, z.length);
     this.penalty = { l1: space.copy(l1), l2: space.copy(l2) };
   }
 
@@ -42,30 +42,30 @@ export class SharedModel implements Consensus {
     this.natural = natural;
     this.metric = metric;
     this.coupled = coupledSize(metric);
-    this.discord.fill(0);
-    this.lasso = new CoupledLasso(metric.block, this.coupled, this.penalty, this.z);
+    this.residual.fill(0);
+    this.lasso = new BlockLasso(metric.block, this.coupled, this.penalty, this.z);
     this.factor = new SubsetCholesky(metric.block, this.coupled);
-    for (let place = 0; place < this.coupled; place++) this.factor.add(place);
+    for (let coordinate = 0; coordinate < this.coupled; coordinate++) this.factor.add(coordinate);
     this.interceptReach = Math.sqrt(this.factor.solveLower(new Float64Array(this.coupled).fill(1, 0, 1)));
   }
 
   /** z ← argmin penalty(w) + Σ ½‖w − xᵢ − uᵢ‖² in Pᵢ. Afterwards G + D is a subgradient of the penalty at z. */
-  update(newPull: Float64Array): void {
-    const { z, pull, discord, coupled } = this;
+  update(newMultipliers: Float64Array): void {
+    const { z, multipliers, residual, coupled } = this;
     const { block, diagonal } = this.metric;
-    takePull(this, newPull);
+    takeMultipliers(this, newMultipliers);
     softThreshold(coupled, this, diagonal);
     const old = z.slice(0, coupled);
-    const force = old.map((_, j) => discord[j] + pull[j]);
+    const force = old.map((_, j) => residual[j] + multipliers[j]);
     this.lasso.solve(z, force);
     for (let j = 0; j < coupled; j++) {
-      for (let i = 0; z[j] !== old[j] && i < coupled; i++) discord[i] -= block[j * coupled + i] * (z[j] - old[j]);
+      for (let i = 0; z[j] !== old[j] && i < coupled; i++) residual[i] -= block[j * coupled + i] * (z[j] - old[j]);
     }
   }
 
   /** For when every rank has moved its x by `relaxation` times the way to z. */
   relax(relaxation: number): void {
-    scale(this.discord, 1 - relaxation);
+    scale(this.residual, 1 - relaxation);
   }
 
   /**
@@ -73,11 +73,11 @@ export class SharedModel implements Consensus {
    * rows' part of the dual objective at the duals that made the last update.
    */
   lowerBound(rowsDual: number, radius: number): number {
-    const { z, pull, discord, coupled } = this;
-    const residual = this.factor.solveLower(discord.slice(0, coupled)) + squaredResidual(coupled, this, this.natural);
-    const nearby = rowsDual - dot(pull, z) + penaltyValue(this) - radius * Math.sqrt(residual);
+    const { z, multipliers, residual, coupled } = this;
+    const squares = this.factor.solveLower(residual.slice(0, coupled)) + squaredResidual(coupled, this, this.natural);
+    const nearby = rowsDual - dot(multipliers, z) + penaltyValue(this) - radius * Math.sqrt(squares);
     // With an l2 penalty any duals are feasible for the weights, and only the intercept needs the radius.
-    const intercept = pull[0] * z[0] + radius * Math.abs(pull[0]) * this.interceptReach;
+    const intercept = multipliers[0] * z[0] + radius * Math.abs(multipliers[0]) * this.interceptReach;
     return Math.max(nearby, rowsDual - penaltyConjugate(this) - intercept);
   }
 }
