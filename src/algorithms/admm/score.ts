@@ -60,7 +60,7 @@ async function scoreClasses(
     const scored = { scores: values[place], labels: actual.map((own) => Number(own === place)) };
     const { auc, averagePrecision, curves, positives } = await scoreClassifier(comm, scored, { probabilities: false });
     const [right, rows] = [confusion[place][place], positives];
-    const precision = ratio(right(confusion.map((counts) => counts[place])));
+    const precision = ratio(right, sum(confusion.map((counts) => counts[place])));
     classes.push({ label, rows, precision, recall: ratio(right, rows), auc, averagePrecision, curves });
   }
   const rows = classes.reduce((sum, own) => sum + own.rows, 0);

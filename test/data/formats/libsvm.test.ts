@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import test from 'ava';
 import fc from 'fast-check';
-import { readLibsvm } from '../../../src/data/formats/libsvm/read-libsvm.ts';
+import { readLibsvm } from '../../../src/data/table/read-matrix.ts';
 import { RankwiseError } from '../../../src/errors.ts';
 import { heapBytesInUse } from '../../../src/linalg/memory/heap.ts';
 import { checkSparseRows } from '../../../src/linalg/sparse/sparse-rows.ts';

@@ -4,9 +4,9 @@ import { RankwiseError } from '../../../errors.ts';
 import type { SparseBlocks } from '../../../linalg/sparse/sparse-blocks.ts';
 import { counted } from '../../../wording.ts';
 import { numberRows, readShare } from '../../files/share.ts';
-import { MemoryBudget } from '../../store/block-store.ts';
+import type { Source } from '../../files/source.ts';
+import type { MemoryBudget } from '../../store/block-store.ts';
 import { SparseStore } from '../../store/sparse-store.ts';
-import { openSources, type Source } from '../sources.ts';
 import { scanChunk } from './scanner.ts';
 
 /** How indices become columns: column j, from 0, is the index j + `base`. */
@@ -90,13 +90,4 @@ export async function scanLibsvm(
     store.release();
     throw error;
   }
-}
-
-/** Collective: reads LIBSVM files, folders or globs. */
-export async function readLibsvm(
-  comm: Communicator,
-  files: string | readonly string[],
-  options: LibsvmOptions = {},
-): Promise<LibsvmData> {
-  return scanLibsvm(comm, await openSources(comm, [files].flat()), new MemoryBudget(options.memory), options);
 }
