@@ -1,7 +1,8 @@
 // node --import tsx bench/cp-quality.ts
 // Measures, on planted data, how well cp recovers the components and what the logistic term does for the AUC.
-import { type CpFit, fitCp } from '../src/algorithms/cp/fit.ts';
+import { fitCp } from '../src/algorithms/cp/fit.ts';
 import type { CpOptions } from '../src/algorithms/cp/options.ts';
+import type { CpFit } from '../src/algorithms/cp/results/summarise.ts';
 import { runInProcess } from '../src/runtime/in-process.ts';
 import { factorMatch, type Planted, plant, plantOutcome, shareOf } from './races/cp-planted.ts';
 

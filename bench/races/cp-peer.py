@@ -16,7 +16,7 @@ from scipy.sparse import csc_array
 
 # Ten times Rankwise's, which spares the peer the slow tail of the multiplicative update.
 TOLERANCE = 1e-5
-MOST_ITERATIONS = 1000
+MAX_ITERATIONS = 1000
 
 table = np.loadtxt(sys.argv[1])
 components, starts = int(sys.argv[2]), int(sys.argv[3])
@@ -35,7 +35,7 @@ def fit(seed):
     by_row = [csc_array((counts.copy(), rows, np.arange(len(rows) + 1))) for rows in indices]
     others = np.empty_like(gathered[0])
     divergence, gain = np.inf, 0.0
-    for _ in range(MOST_ITERATIONS):
+    for _ in range(MAX_ITERATIONS):
         for mode, rows in enumerate(indices):
             first, second, *rest = gathered[:mode] + gathered[mode + 1 :]
             np.multiply(first, second, out=others)

@@ -1,6 +1,6 @@
-// Takes a tensor's entries from the blocks in which they were read to the pieces in which they are swept.
+// Takes a tensor's entries from the columns in which they were read to the blocks in which they are swept.
 //
-// A block is `columns`: a pointer to each mode's rows, and then one to the values. On the way an entry is a record:
+// `columns` is a pointer to each mode's rows, and then one to the values. On the way an entry is a record:
 // its row in every mode, and then its value. `bins` has the table of one mode after another.
 import { BIN_BITS, BIN_MASK, placeOf } from './inline/bins';
 
@@ -28,76 +28,76 @@ export function firstOutside(values: usize, count: usize, least: f64, most: f64)
 }
 
 /**
- * Sets each entry's lot, wave × ranks + rank, to that of its bin in the home mode, and counts the lots. A bin with
- * the lot −1 − rank is spread over all waves, by a hash of the coordinates.
+ * Sets each entry's bucket, round × ranks + rank, to that of its bin in the stationary mode, and counts the buckets.
+ * A bin with the bucket −1 − rank is spread over all rounds, by a hash of the coordinates.
  */
-export function chooseLots(
+export function chooseBuckets(
   columns: usize,
   modes: usize,
   count: usize,
-  home: usize,
-  lotOfBin: usize,
+  stationary: usize,
+  bucketOfBin: usize,
   ranks: u32,
-  waves: u32,
-  lots: usize,
+  rounds: u32,
+  buckets: usize,
   counts: usize,
 ): void {
-  const homeRows = load<usize>(columns + home * 4);
+  const ownedRows = load<usize>(columns + stationary * 4);
   for (let at: usize = 0; at < count * 4; at += 4) {
-    let lot = load<i32>(lotOfBin + (load<u32>(homeRows + at) & BIN_MASK) * 4);
-    if (lot < 0) {
+    let bucket = load<i32>(bucketOfBin + (load<u32>(ownedRows + at) & BIN_MASK) * 4);
+    if (bucket < 0) {
       let hash: u32 = 0;
       for (let mode: usize = 0; mode < modes; mode++)
         hash = stir(hash, load<u32>(load<usize>(columns + mode * 4) + at));
-      lot = ((stir(hash, 0) >> 8) % waves) * ranks + ~lot;
+      bucket = ((stir(hash, 0) >> 8) % rounds) * ranks + ~bucket;
     }
-    store<i32>(lots + at, lot);
-    advance(counts + lot * 4, 1);
+    store<i32>(buckets + at, bucket);
+    advance(counts + bucket * 4, 1);
   }
 }
 
-/** Writes each entry as a record at its lot's cursor. */
-export function writeRecords(columns: usize, modes: usize, count: usize, lots: usize, cursors: usize): void {
+/** Writes each entry as a record at its bucket's cursor. */
+export function writeRecords(columns: usize, modes: usize, count: usize, buckets: usize, cursors: usize): void {
   const rowBytes = modes * 4;
   const values = load<usize>(columns + rowBytes);
   for (let at: usize = 0; at < count * 4; at += 4) {
-    const record = advance(cursors + load<usize>(lots + at) * 4, rowBytes + 8);
+    const record = advance(cursors + load<usize>(buckets + at) * 4, rowBytes + 8);
     for (let k: usize = 0; k < rowBytes; k += 4) store<u32>(record + k, load<u32>(load<usize>(columns + k) + at));
     store<f64>(record + rowBytes, load<f64>(values + at * 2));
   }
 }
 
 /**
- * A counting sort by place in the home mode, which fills `order` with pointers to the records. `ends` starts as
+ * A counting sort by place in the stationary mode, which fills `order` with pointers to the records. `ends` starts as
  * zeros, and is left with where each place's pointers end. Returns the most records that a place has.
  */
 export function orderByPlace(
   records: usize,
   count: usize,
   modes: usize,
-  home: usize,
+  stationary: usize,
   bins: usize,
   ends: usize,
   places: usize,
   order: usize,
 ): usize {
-  const table = bins + home * TABLE_BYTES;
+  const table = bins + stationary * TABLE_BYTES;
   const stride = modes * 4 + 8;
   const end = records + count * stride;
   for (let record = records; record < end; record += stride) {
-    advance(ends + placeOf(table, load<u32>(record + home * 4)) * 4, 4);
+    advance(ends + placeOf(table, load<u32>(record + stationary * 4)) * 4, 4);
   }
-  let mostBytes: usize = 0;
+  let maxBytes: usize = 0;
   for (let at = ends, start = order; at < ends + places * 4; at += 4) {
     const bytes = load<usize>(at);
     store<usize>(at, start);
     start += bytes;
-    mostBytes = max(mostBytes, bytes);
+    maxBytes = max(maxBytes, bytes);
   }
   for (let record = records; record < end; record += stride) {
-    store<usize>(advance(ends + placeOf(table, load<u32>(record + home * 4)) * 4, 4), record);
+    store<usize>(advance(ends + placeOf(table, load<u32>(record + stationary * 4)) * 4, 4), record);
   }
-  return mostBytes / 4;
+  return maxBytes / 4;
 }
 
 function isSameCell(a: usize, b: usize, rowBytes: usize): bool {
@@ -107,7 +107,7 @@ function isSameCell(a: usize, b: usize, rowBytes: usize): bool {
 
 /**
  * In the places `from` to before `to`, whose pointers start at `order`, adds the value of each repeated cell to its
- * first record, and leaves 0 in the others. `slots` is a hash table of 2^`mostBits` zeros, twice as many as any place
+ * first record, and leaves 0 in the others. `slots` is a hash table of 2^`maxBits` zeros, twice as many as any place
  * has records. It needs no clearing, since what earlier places left in it points below `order`.
  */
 export function addUpRepeats(
@@ -117,13 +117,13 @@ export function addUpRepeats(
   to: usize,
   modes: usize,
   slots: usize,
-  mostBits: u32,
+  maxBits: u32,
 ): void {
   const rowBytes = modes * 4;
   for (let place = from, first = order; place < to; place++) {
     const end = load<usize>(ends + place * 4);
     // Far more slots than records, so that nearly every search ends at once, but few enough to stay in the cache.
-    const bits = min(max<u32>(32 - clz(<u32>(end - first)), 12), mostBits);
+    const bits = min(max<u32>(32 - clz(<u32>(end - first)), 12), maxBits);
     for (let at = first; at < end; at += 4) {
       const record = load<usize>(at);
       let hash: u32 = 0;
@@ -151,16 +151,16 @@ function halfOf(record: usize, mode: usize, middles: usize): u32 {
 }
 
 /**
- * Replaces the rows of the moving modes by their places, and that of the home mode by the record's piece, and counts
- * the pieces' nonzeros. The stratum is the number whose Gray code is the slices' offsets from the rank's own.
+ * Replaces the rows of the moving modes by their places, and that of the stationary mode by the record's block, and counts
+ * the blocks' nonzeros. The stratum is the number whose Gray code is the slices' offsets from the rank's own.
  * `moving` lists the modes from the highest digit down. `turns` has each stratum's leaving and arriving mode, or is
  * 0 if blocks are not cut at `middles`.
  */
-export function choosePieces(
+export function chooseBlocks(
   records: usize,
   count: usize,
   modes: usize,
-  home: usize,
+  stationary: usize,
   bins: usize,
   moving: usize,
   slices: i32,
@@ -184,24 +184,24 @@ export function choosePieces(
       digit -= ((slices - 1 - digit) >> 31) & slices;
       stratum = stratum * slices + digit;
     }
-    let piece = stratum * QUARTERS;
+    let block = stratum * QUARTERS;
     if (turns !== 0) {
       const turn = turns + stratum * 2;
-      piece += 2 * halfOf(record, load<u8>(turn), middles) + halfOf(record, load<u8>(turn, 1), middles);
+      block += 2 * halfOf(record, load<u8>(turn), middles) + halfOf(record, load<u8>(turn, 1), middles);
     }
-    store<u32>(record + home * 4, piece);
-    advance(counts + piece * 4, 1);
+    store<u32>(record + stationary * 4, block);
+    advance(counts + block * 4, 1);
   }
 }
 
-/** Copies those places' nonzero records to their pieces. Each piece has a cursor for places and then one for values. */
-export function fillPieces(
+/** Copies those places' nonzero records to their blocks. Each block has a cursor for places and then one for values. */
+export function fillBlocks(
   order: usize,
   ends: usize,
   from: usize,
   to: usize,
   modes: usize,
-  home: usize,
+  stationary: usize,
   cursors: usize,
 ): void {
   const rowBytes = modes * 4;
@@ -210,10 +210,10 @@ export function fillPieces(
       const record = load<usize>(order);
       const value = load<f64>(record + rowBytes);
       if (value === 0) continue;
-      const cursor = cursors + load<usize>(record + home * 4) * 8;
+      const cursor = cursors + load<usize>(record + stationary * 4) * 8;
       const rows = advance(cursor, rowBytes);
       for (let k: usize = 0; k < rowBytes; k += 4) store<u32>(rows + k, load<u32>(record + k));
-      store<usize>(rows + home * 4, place);
+      store<usize>(rows + stationary * 4, place);
       store<f64>(advance(cursor + 4, 8), value);
     }
   }

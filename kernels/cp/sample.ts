@@ -1,4 +1,4 @@
-// Sums over the nonzeros of a piece of a tensor, and what CP draws at random: a sample of those, and its starts.
+// Sums over the nonzeros of a block of a tensor, and what CP draws at random: a sample of those, and its starts.
 import { mix, uniformAt } from '../inline/draws';
 
 /** Adds to five sums: the count, the number of negative values, Σ |x|, Σ x², and Σ x·log x over positive x. */
@@ -69,7 +69,7 @@ export function drawPlaces(
 }
 
 /**
- * Copies a sample of the nonzeros, and returns how many. One whose place in the home mode has −1 in `newPlaces` is
+ * Copies a sample of the nonzeros, and returns how many. One whose place in the stationary mode has −1 in `newPlaces` is
  * left out. Any other is kept with the chance thinning × max(1, x/`usual`), for its new place's thinning, and is
  * multiplied by that thinning over that chance. The draw depends on the rows that `rowLists` gives for its places.
  */
@@ -78,7 +78,7 @@ export function drawNonzeros(
   values: usize,
   count: usize,
   modes: usize,
-  home: usize,
+  stationary: usize,
   newPlaces: usize,
   thinnings: usize,
   rowLists: usize,
@@ -90,7 +90,7 @@ export function drawNonzeros(
   const rowBytes = modes * 4;
   let kept: usize = 0;
   for (let at = values; at < values + count * 8; at += 8, rows += rowBytes) {
-    const place = load<i32>(newPlaces + load<usize>(rows + home * 4) * 4);
+    const place = load<i32>(newPlaces + load<usize>(rows + stationary * 4) * 4);
     if (place < 0) continue;
     let draw = seed;
     for (let k: usize = 0; k < rowBytes; k += 4) {
@@ -102,7 +102,7 @@ export function drawNonzeros(
     if (<f64>draw >= chance * 4294967296) continue;
     const target = keptRows + kept * rowBytes;
     for (let k: usize = 0; k < rowBytes; k += 4) store<u32>(target + k, load<u32>(rows + k));
-    store<i32>(target + home * 4, place);
+    store<i32>(target + stationary * 4, place);
     store<f64>(keptValues + kept * 8, x * (thinning / chance));
     kept++;
   }

@@ -1,10 +1,10 @@
-// The inner loop of CP: one sweep over a block's nonzeros, for all modes at once.
+// The inner loop of CP: the MTTKRP (Kolda and Bader, 2009) of a block's nonzeros, for all modes in one sweep.
 //
-// At a nonzero x, component r contributes p_r, the product of its entries in every mode, and the model is
-// m = Σ p_r. The sweep adds q·p_r to the nonzero's row of each mode's shares, where q is x/m for the Poisson
-// loss and x for the squared loss.
+// At a nonzero x, component r contributes p_r, the product of its entries in every mode, and the model is m = Σ p_r.
+// The sweep adds q·p_r to the nonzero's row in each mode, where q is x/m for the Poisson loss and x for the squared.
+// So it gives the MTTKRP times the factor, entry by entry, which needs one product for all modes.
 //
-// `planes` holds two pointers for each mode: to its factor, then to its shares. A row is `pairs` vectors long.
+// `planes` holds two pointers for each mode: to its factor, then to its MTTKRP. A row is `pairs` vectors long.
 // `rows` holds each nonzero's row in every mode, side by side.
 import { logPair } from '../inline/logarithm';
 
@@ -25,7 +25,7 @@ let planes: usize = 0;
 let poisson: bool = false;
 let least: f64 = 0;
 
-/** Where a nonzero's row starts, in a mode's factor (`plane` 0) or its shares (1). */
+/** Where a nonzero's row starts, in a mode's factor (`plane` 0) or its mttkrp (1). */
 function rowAt(rows: usize, mode: usize, plane: usize, rowBytes: usize): usize {
   return load<usize>(planes + mode * 8 + plane * 4) + load<usize>(rows + mode * 4) * rowBytes;
 }
@@ -75,9 +75,9 @@ function sweepNarrow(pairs: i32, rows: usize, values: usize, bytes: usize): void
   const factorA = load<usize>(planes);
   const factorB = load<usize>(planes, 8);
   const factorC = load<usize>(planes, 16);
-  const sharesA = load<usize>(planes, 4);
-  const sharesB = load<usize>(planes, 12);
-  const sharesC = load<usize>(planes, 20);
+  const mttkrpA = load<usize>(planes, 4);
+  const mttkrpB = load<usize>(planes, 12);
+  const mttkrpC = load<usize>(planes, 20);
   for (let at: usize = 0; at < bytes; at += 8, rows += count * 4) {
     const a = load<usize>(rows) * rowBytes;
     const b = load<usize>(rows, 4) * rowBytes;
@@ -118,10 +118,10 @@ function sweepNarrow(pairs: i32, rows: usize, values: usize, bytes: usize): void
     if (pairs > 5) p5 = f64x2.mul(p5, q);
     if (pairs > 6) p6 = f64x2.mul(p6, q);
     if (pairs > 7) p7 = f64x2.mul(p7, q);
-    inline.always(addTo(pairs, sharesA + a, p0, p1, p2, p3, p4, p5, p6, p7));
-    inline.always(addTo(pairs, sharesB + b, p0, p1, p2, p3, p4, p5, p6, p7));
+    inline.always(addTo(pairs, mttkrpA + a, p0, p1, p2, p3, p4, p5, p6, p7));
+    inline.always(addTo(pairs, mttkrpB + b, p0, p1, p2, p3, p4, p5, p6, p7));
     if (count === 2) continue;
-    inline.always(addTo(pairs, sharesC + c, p0, p1, p2, p3, p4, p5, p6, p7));
+    inline.always(addTo(pairs, mttkrpC + c, p0, p1, p2, p3, p4, p5, p6, p7));
     for (let mode: usize = 3; mode < count; mode++) {
       inline.always(addTo(pairs, inline.always(rowAt(rows, mode, 1, rowBytes)), p0, p1, p2, p3, p4, p5, p6, p7));
     }
@@ -215,13 +215,13 @@ export function sweep(
   values: usize,
   count: i32,
   isPoisson: bool,
-  leastMean: f64,
+  minMean: f64,
   products: usize,
 ): f64 {
   modes = modeCount;
   planes = planeList;
   poisson = isPoisson;
-  least = leastMean;
+  least = minMean;
   let total: f64 = 0;
   for (; count > 0; count -= RUN, rows += modes * 4 * RUN, values += RUN * 8) {
     const bytes = <usize>min(count, RUN) * 8;

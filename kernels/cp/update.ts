@@ -58,12 +58,12 @@ export function scaleColumns(values: usize, bytes: usize, rowBytes: usize, scale
 export function extrapolate(ahead: usize, last: usize, target: usize, bytes: usize, momentum: f64, floor: f64): void {
   const zero = f64x2.splat(0);
   const least = f64x2.splat(floor);
-  const pace = f64x2.splat(momentum);
+  const stepSize = f64x2.splat(momentum);
   for (let at: usize = 0; at < bytes; at += 16) {
     const before = v128.load(last + at);
     const alive = f64x2.gt(before, zero);
     const now = f64x2.pmax(least, v128.load(target + at));
-    const move = f64x2.mul(pace, f64x2.sub(now, before));
+    const move = f64x2.mul(stepSize, f64x2.sub(now, before));
     const risen = f64x2.add(now, f64x2.pmax(move, zero));
     const further = f64x2.div(f64x2.mul(risen, now), f64x2.sub(now, f64x2.pmin(move, zero)));
     v128.store(last + at, v128.and(now, alive));
@@ -72,21 +72,22 @@ export function extrapolate(ahead: usize, last: usize, target: usize, bytes: usi
 }
 
 /**
- * One step of Adam on the logarithms of `values`, whose gradient is values·(weight·slopes + pullWeight·pulls) − shares.
- * It clears `shares`. `slopeStride` is 0 where every row has the same slopes. `rate` includes the correction of bias.
+ * One step of Adam on the logarithms of `values`, whose gradient is
+ * values·(weight·slopes + penaltyWeight·penaltyGradient) − mttkrp. It clears `mttkrp`.
+ * `slopeStride` is 0 where every row has the same slopes. `rate` includes the correction of bias.
  */
 export function adam(
   values: usize,
   means: usize,
   squares: usize,
-  shares: usize,
+  mttkrp: usize,
   bytes: usize,
   rowBytes: usize,
   slopes: usize,
   slopeStride: usize,
   weight: f64,
-  pulls: usize,
-  pullWeight: f64,
+  penaltyGradient: usize,
+  penaltyWeight: f64,
   rate: f64,
   meanDecay: f64,
   squareDecay: f64,
@@ -100,9 +101,9 @@ export function adam(
       const value = v128.load(values + at);
       const slope = f64x2.add(
         f64x2.mul(f64x2.splat(weight), v128.load(slopes + r)),
-        f64x2.mul(f64x2.splat(pullWeight), v128.load(pulls + at)),
+        f64x2.mul(f64x2.splat(penaltyWeight), v128.load(penaltyGradient + at)),
       );
-      const gradient = f64x2.sub(f64x2.mul(value, slope), v128.load(shares + at));
+      const gradient = f64x2.sub(f64x2.mul(value, slope), v128.load(mttkrp + at));
       const mean = blend(v128.load(means + at), gradient, meanDecay);
       const square = blend(v128.load(squares + at), f64x2.mul(gradient, gradient), squareDecay);
       const wanted = f64x2.div(f64x2.mul(f64x2.splat(rate), mean), f64x2.add(f64x2.sqrt(square), f64x2.splat(1e-150)));
@@ -112,7 +113,7 @@ export function adam(
       v128.store(values + at, v128.and(f64x2.pmax(f64x2.splat(floor), moved), f64x2.gt(value, zero)));
       v128.store(means + at, mean);
       v128.store(squares + at, square);
-      v128.store(shares + at, zero);
+      v128.store(mttkrp + at, zero);
     }
   }
 }
@@ -123,11 +124,11 @@ function blend(average: v128, sample: v128, decay: f64): v128 {
 
 /**
  * Rounds of coordinate descent on ½ aᵀGa − aᵀb for each row a of `values`, over a ≥ floor, where b is the row's
- * shares over its values. Zeros stay so. `residuals` has room for one row.
+ * mttkrp over its values. Zeros stay so. `residuals` has room for one row.
  */
 export function descendRows(
   values: usize,
-  shares: usize,
+  mttkrp: usize,
   bytes: usize,
   rowBytes: usize,
   gram: usize,
@@ -135,9 +136,9 @@ export function descendRows(
   rounds: i32,
   floor: f64,
 ): void {
-  for (let row = values; row < values + bytes; row += rowBytes, shares += rowBytes) {
+  for (let row = values; row < values + bytes; row += rowBytes, mttkrp += rowBytes) {
     for (let r: usize = 0; r < rowBytes; r += 16) {
-      v128.store(residuals + r, f64x2.div(v128.load(shares + r), v128.load(row + r)));
+      v128.store(residuals + r, f64x2.div(v128.load(mttkrp + r), v128.load(row + r)));
     }
     for (let r: usize = 0; r < rowBytes; r += 8)
       subtract(residuals, gram + (r / 8) * rowBytes, rowBytes, load<f64>(row + r));

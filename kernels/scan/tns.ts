@@ -40,9 +40,9 @@ export function scan(
   stride: usize,
   values: usize,
   extremes: usize,
-  mostIndex: u32,
-  leastValue: f64,
-  mostValue: f64,
+  maxIndex: u32,
+  minValue: f64,
+  maxValue: f64,
 ): i32 {
   let count: usize = 0;
   for (let line = text; line < end; ) {
@@ -61,7 +61,7 @@ export function scan(
         if (!isBlank(after) || parsedNumber < 0 || parsedNumber !== floor(parsedNumber)) return <i32>count;
         index = <u64>min(parsedNumber, 1e18);
       }
-      if (index > <u64>mostIndex) return <i32>count;
+      if (index > <u64>maxIndex) return <i32>count;
       store<u32>(indices + mode * stride + count * 4, <u32>index);
       const pair = extremes + mode * 8;
       if (<u32>index < load<u32>(pair)) store<u32>(pair, <u32>index);
@@ -70,7 +70,7 @@ export function scan(
     }
     const after = inline.always(parseNumber(p));
     const rest = skipBlanks(after);
-    if (after === p || !isOver(rest) || parsedNumber < leastValue || parsedNumber > mostValue) return <i32>count;
+    if (after === p || !isOver(rest) || parsedNumber < minValue || parsedNumber > maxValue) return <i32>count;
     store<f64>(values + count * 8, parsedNumber);
     count++;
     line = nextLine(rest);

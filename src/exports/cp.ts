@@ -1,4 +1,5 @@
-export { type CpFit, fitCp } from '../algorithms/cp/fit.ts';
+export type { CpData } from '../algorithms/cp/distribute/input.ts';
+export { fitCp } from '../algorithms/cp/fit.ts';
 export type { CpLoss } from '../algorithms/cp/objective/loss.ts';
 export type { CpOptions } from '../algorithms/cp/options.ts';
 export { type CpModel, cpLoadings } from '../algorithms/cp/predict.ts';
@@ -12,8 +13,10 @@ export type {
   SmoothRegulariser,
 } from '../algorithms/cp/regularisers/regulariser.ts';
 export { simplexProjection } from '../algorithms/cp/regularisers/simplex.ts';
+export type { CpSupervision } from '../algorithms/cp/regularisers/supervision.ts';
 export { topK } from '../algorithms/cp/regularisers/top-k.ts';
-export type { CpSupervision } from '../algorithms/cp/results/supervision.ts';
+export type { CpFit } from '../algorithms/cp/results/summarise.ts';
 export { readTns, type TnsOptions } from '../data/formats/tns/read-tns.ts';
 export { readTableTensor, type TableTensorOptions } from '../data/tensor/table-tensor.ts';
 export type { Nonzeros, SparseTensor, StoredTensor, TensorMode, TensorOptions } from '../data/tensor/tensor.ts';
+export type { CpModelOptions } from '../models/cp/options.ts';

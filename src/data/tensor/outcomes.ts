@@ -1,6 +1,7 @@
 // A yes-or-no outcome for the entities of a tensor's first mode, from a table with a row for each.
 import type { Communicator } from '../../communicator.ts';
 import { RankwiseError } from '../../errors.ts';
+import { option } from '../../option-names.ts';
 import { counted, shown } from '../../wording.ts';
 import { columnFinder, findColumn } from '../schema/column-names.ts';
 import { readColumnNames, readTable } from '../table/read-table.ts';
@@ -24,7 +25,8 @@ function chooseColumns(names: string[], mode: string, where: string, asked?: str
   const others = names.filter((name) => name !== entity);
   if (asked !== undefined) return [entity, others[findColumn(asked, others, where)]];
   if (others.length === 1) return [entity, others[0]];
-  const wayOut = others.length === 0 ? 'add one with the outcome' : 'name the one with the outcome with --outcome';
+  const wayOut =
+    others.length === 0 ? 'add one with the outcome' : `name the one with the outcome with ${option('outcome')}`;
   throw new RankwiseError(
     'input',
     `${where} has ${counted(others.length, 'column')} beside ${shown(entity)}; ${wayOut}`,

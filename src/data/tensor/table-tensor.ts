@@ -1,12 +1,13 @@
 // A table as a tensor: some columns of labels are its modes, and each row adds its value, or 1, to one cell.
 import type { Communicator } from '../../communicator.ts';
 import { RankwiseError } from '../../errors.ts';
+import { option } from '../../option-names.ts';
 import { counted, shown } from '../../wording.ts';
 import { onEveryRank } from '../files/first-fault.ts';
 import { BlockStore, MemoryBudget } from '../store/block-store.ts';
 import { scanTable } from '../table/read-table.ts';
 import { type LabelColumn, MISSING_LABEL, type Table, type TableBlock, type TableFormat } from '../table/table.ts';
-import { MOST_MODES, type StoredTensor, storedTensor, type TensorOptions, valueFault } from './tensor.ts';
+import { MAX_MODES, type StoredTensor, storedTensor, type TensorOptions, valueFault } from './tensor.ts';
 
 const MISSING = '(missing)';
 
@@ -18,11 +19,18 @@ export interface TableTensorOptions extends TableFormat, TensorOptions {
 }
 
 function checkColumns({ modes, value }: TableTensorOptions): void {
-  if (modes.length < 2 || modes.length > MOST_MODES) {
-    throw new RankwiseError('usage', `--modes needs from 2 to ${MOST_MODES} columns, such as patient,diagnosis,drug`);
+  if (modes.length < 2 || modes.length > MAX_MODES) {
+    throw new RankwiseError(
+      'usage',
+      `${option('modes')} needs from 2 to ${MAX_MODES} columns, such as patient,diagnosis,drug`,
+    );
   }
   const repeated = [...modes, value].find((name, index) => name !== undefined && modes.slice(0, index).includes(name));
-  if (repeated) throw new RankwiseError('usage', `${shown(repeated)} is named twice in --modes and --value; keep one`);
+  if (repeated)
+    throw new RankwiseError(
+      'usage',
+      `${shown(repeated)} is named twice in ${option('modes')} and ${option('value')}; keep one`,
+    );
 }
 
 function labelsOf({ levels, missing }: LabelColumn): readonly string[] {
@@ -53,7 +61,9 @@ function missingWarnings({ columns }: Table): string[] {
     .filter(({ missing }) => missing > 0)
     .map(({ kind, name, missing }) => {
       const rows = `${shown(name)} is missing in ${counted(missing, 'row')}`;
-      return kind === 'label' ? `${rows}, which got the label ${MISSING}; see --na` : `${rows}, which were left out`;
+      return kind === 'label'
+        ? `${rows}, which got the label ${MISSING}; see ${option('na')}`
+        : `${rows}, which were left out`;
     });
 }
 
@@ -87,7 +97,7 @@ export async function readTableTensor(
       }
     });
     const shape = modes.map(({ labels }) => labels.length);
-    return storedTensor(store, { shape, modes, warnings: [...table.warnings, ...missingWarnings(table)] });
+    return storedTensor(store, { shape, modes, value, warnings: [...table.warnings, ...missingWarnings(table)] });
   } catch (error) {
     store.release();
     throw error;

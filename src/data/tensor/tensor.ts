@@ -1,9 +1,10 @@
 // A sparse tensor as the ranks hold it: each has some of the nonzeros, whichever they are.
+import { option } from '../../option-names.ts';
 import type { BlockStore, MemoryBudget } from '../store/block-store.ts';
 
-export const MOST_MODES = 32;
+export const MAX_MODES = 32;
 /** The most rows that a mode may have. */
-export const MOST_MODE_ROWS = 100_000_000;
+export const MAX_MODE_ROWS = 100_000_000;
 /** Larger values would overflow in a fit's sums of squares. */
 export const LARGEST_VALUE = 1e60;
 
@@ -25,6 +26,8 @@ export type TensorMode = { name: string; labels: readonly string[] } | { name: s
 export interface StoredTensor {
   readonly shape: readonly number[];
   readonly modes: readonly TensorMode[];
+  /** The column of a table that had the values. */
+  readonly value?: string;
   readonly warnings: readonly string[];
   readonly budget: MemoryBudget;
   /** One pass. Each block is valid until the next is taken. */
@@ -43,7 +46,7 @@ export interface TensorOptions {
 /** A tensor over blocks that each hold the indices of every mode, and then the values. */
 export function storedTensor(
   store: BlockStore,
-  about: Pick<StoredTensor, 'shape' | 'modes' | 'warnings'>,
+  about: Pick<StoredTensor, 'shape' | 'modes' | 'value' | 'warnings'>,
 ): StoredTensor {
   return {
     ...about,
@@ -76,7 +79,8 @@ export function rowFinder(mode: TensorMode, size: number): (label: string) => nu
 /** What is wrong with a value, as the end of a sentence about it, or undefined if it will do. */
 export function valueFault(value: number, signed: boolean): string | undefined {
   if (!Number.isFinite(value)) return 'is not a finite number; correct it or leave the entry out';
-  if (value < 0 && !signed) return 'is negative, which a count cannot be; correct it, or use --loss squared';
+  if (value < 0 && !signed)
+    return `is negative, which a count cannot be; correct it, or use ${option('loss', 'squared')}`;
   if (Math.abs(value) > LARGEST_VALUE) return `is beyond the limit of ${LARGEST_VALUE}; rescale the values`;
   return undefined;
 }

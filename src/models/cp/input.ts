@@ -1,19 +1,21 @@
 // What `rankwise cp` reads: the tensor, and the outcomes of its first mode.
 import type { CpLoss } from '../../algorithms/cp/objective/loss.ts';
-import type { CpSupervision } from '../../algorithms/cp/results/supervision.ts';
+import type { CpSupervision } from '../../algorithms/cp/regularisers/supervision.ts';
 import { readTns } from '../../data/formats/tns/read-tns.ts';
 import type { TableFormat } from '../../data/table/table.ts';
 import type { StoredTensor } from '../../data/tensor/tensor.ts';
 import { isHeldOut } from '../../features/split/splits.ts';
+import { option } from '../../option-names.ts';
 import type { FitContext, RankContext } from '../method.ts';
-import type { CpSettings, TensorColumns } from './outcome.ts';
+import type { CpSettings } from './options.ts';
+import type { TensorColumns } from './outcome.ts';
 
 /** The paper's split is 80 to 20. */
 const DEFAULT_HOLDOUT = 0.2;
 
 export async function readTensor(
   { comm, files, memory }: RankContext,
-  { columns: { modes, value }, loss }: { columns: TensorColumns; loss: CpLoss },
+  { modes, value, loss }: TensorColumns & { loss: CpLoss },
   format: TableFormat,
 ): Promise<StoredTensor> {
   const options = { ...format, memory, signed: loss === 'squared' };
@@ -41,7 +43,7 @@ export async function readLabels(
   const test = given?.values ?? values.map((y, row) => (isHeldOut(controls.seed, row, holdout) ? y : Number.NaN));
   const train = values.map((y, row) => (Number.isNaN(test[row]) ? y : Number.NaN));
   if (given && values.some((y, row) => !Number.isNaN(y + test[row]))) {
-    warnings.push('some entities are in both --labels and --test; they were held out');
+    warnings.push(`some entities are in both ${option('labels')} and ${option('test')}; they were held out`);
   }
   if (!test.includes(0) || !test.includes(1)) {
     warnings.push('the held-out outcomes are not of both classes, so there is no AUC; hold more out');

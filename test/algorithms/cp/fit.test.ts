@@ -5,7 +5,7 @@ import { factorMatch, plant, shareOf } from '../../../bench/races/cp-planted.ts'
 import { fitCp } from '../../../src/algorithms/cp/fit.ts';
 import { cpLoadings } from '../../../src/algorithms/cp/predict.ts';
 import { topK } from '../../../src/algorithms/cp/regularisers/top-k.ts';
-import { cannotCatchUp, hasSettled } from '../../../src/algorithms/cp/solvers/stopping.ts';
+import { cannotCatchUp, hasConverged } from '../../../src/algorithms/cp/solvers/stopping.ts';
 import { decodeState } from '../../../src/checkpoint/state-bytes.ts';
 import { BlockStore, MemoryBudget } from '../../../src/data/store/block-store.ts';
 import { storedTensor } from '../../../src/data/tensor/tensor.ts';
@@ -52,7 +52,7 @@ test.serial('EM gives the same answer on any number of ranks, and never goes uph
   t.true(one.history.every((value, step) => step === 0 || value <= one.history[step - 1] + 1e-9));
 });
 
-test.serial('blocks that are cut in halves, dealt in waves and spilled give the same answer', async (t) => {
+test.serial('blocks that are cut in halves, distributed in rounds and spilled give the same answer', async (t) => {
   const base = plant({ shape: [300, 50, 60], weights: [1, 1], nonzeros: 70_000, spread: 0.7, seed: 1 });
   const options = { components: 2, starts: 1, maxIterations: 5 };
   const before = heapBytesInUse();
@@ -98,14 +98,14 @@ test.serial('the best start is the one that is kept', async (t) => {
 test.serial('tolerance 0 runs every iteration, and stopping short is a warning', async (t) => {
   const fit = await fitOn(1, planted, { components: 2, starts: 2, tolerance: 0, maxIterations: 150 });
   t.deepEqual([fit.converged, ...fit.starts.map(({ iterations }) => iterations)], [false, 150, 150]);
-  t.regex(fit.warnings[0], /--max-iterations/);
+  t.regex(fit.warnings[0], /`maxIterations`/);
 });
 
 test('the flat stretch after a random start is neither convergence nor a lost cause', (t) => {
   const lingering = Array.from({ length: 20 }, (_, step) => 1000 - 1e-6 * 1.2 ** step);
   const finishing = Array.from({ length: 20 }, (_, step) => 1000 + 1e-3 * 0.8 ** step);
-  t.deepEqual([hasSettled(lingering, 1e-6, 1), cannotCatchUp(lingering, [900])], [false, false]);
-  t.deepEqual([hasSettled(finishing, 1e-6, 1), cannotCatchUp(finishing, [900])], [true, true]);
+  t.deepEqual([hasConverged(lingering, 1e-6, 1), cannotCatchUp(lingering, [900])], [false, false]);
+  t.deepEqual([hasConverged(finishing, 1e-6, 1), cannotCatchUp(finishing, [900])], [true, true]);
 });
 
 test.serial('a fit resumes from any checkpoint, on another number of ranks, to the same answer', async (t) => {
@@ -189,7 +189,7 @@ test.serial('unfit tensors and options are refused by name', async (t) => {
   await t.throwsAsync(fitOn(1, halfway, { components: 1 }), { message: /indices\[1\]\[0\] is 0.5, not one of/ });
   await refuses([[0, 0, 0]], {}, /no positive value/);
   await refuses([[0, 1]], {}, /from 2 to 32 modes/, [2]);
-  await refuses([[0, 0, 1]], { components: 0 }, /components is 0/);
+  await refuses([[0, 0, 1]], { components: 0 }, /`components` is 0/);
   await refuses([[0, 0, 1]], { components: 100 }, /limit/, [9e7, 2]);
   await refuses([[0, 0, 1]], { regularisers: [topK(2, 1)] }, /mode is 2; give one of 0 to 1/);
 });

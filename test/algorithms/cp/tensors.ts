@@ -60,3 +60,5 @@ export function columnOf(factor, r) {
 export function near(t, actual, expected, tolerance) {
   t.true(Math.abs(actual - expected) <= tolerance * Math.max(1, Math.abs(expected)), `${actual} is not ${expected}`);
 }
+
+export const inputOf = (tensor) => ({ shape: tensor.shape, blocks: () => [tensor] });

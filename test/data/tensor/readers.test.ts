@@ -73,7 +73,7 @@ test.serial('indices that NumPy has saved as floats are read', async (t) => {
 
 test.serial('the first faulty line is named, with its value', async (t) => {
   const faults = {
-    '2 1 -1': /line 42: the value "-1" is negative.*--loss squared/,
+    '2 1 -1': /line 42: the value "-1" is negative.*loss: 'squared'/,
     '2 1 NaN': /line 42: the value "NaN" is not a finite number/,
     '2 1 1e999': /line 42: .*not a finite number/,
     '2 1 1e70': /line 42: .*beyond the limit/,
@@ -89,7 +89,7 @@ test.serial('the first faulty line is named, with its value', async (t) => {
     await t.throwsAsync(read(`# counts\n${good}${line}\n${good}x\n`, {}, 3), { message });
   }
   await t.throwsAsync(read('# nothing\n'), { message: /has no entries/ });
-  await t.throwsAsync(read('a,b,n\nx,y,1\n'), { message: /line 1: .*--modes/ });
+  await t.throwsAsync(read('a,b,n\nx,y,1\n'), { message: /as a table, cp needs `modes`/ });
   await t.throwsAsync(read(`${'1 '.repeat(40)}1\n`), { message: /32 modes at most/ });
 });
 
@@ -139,5 +139,5 @@ test.serial('outcomes are matched to the first mode by label', async (t) => {
   t.regex(warnings[0], /1 row of .* named no label/);
   await t.throwsAsync(outcomesOf('id,died\na,1\nb,2\n'), { message: /line 3: the outcome is "2"/ });
   await t.throwsAsync(outcomesOf('id,died\na,1\nb,0\na,0\n'), { message: /line 4: "a" has both outcomes/ });
-  await t.throwsAsync(outcomesOf('id,died,age\na,1,3\n'), { message: /--outcome/ });
+  await t.throwsAsync(outcomesOf('id,died,age\na,1,3\n'), { message: /`outcome`/ });
 });

@@ -3,7 +3,7 @@ import type { Nonzeros } from '../../../data/tensor/tensor.ts';
 import { Workspace } from '../../../linalg/memory/heap.ts';
 
 /** A script's own arrays are copied to the heap this many entries at a time. */
-const MOST_ENTRIES = 2 ** 18;
+const MAX_ENTRIES = 2 ** 18;
 
 /** Some entries on the heap. A row that is no 32-bit whole number has become −1. */
 export interface Columns {
@@ -32,8 +32,8 @@ function valuesBetween(values: ArrayLike<number>, from: number, to: number): Flo
 }
 
 export function* columnsOf(block: Nonzeros): Generator<Columns> {
-  for (let first = 0; first < block.values.length; first += MOST_ENTRIES) {
-    const end = Math.min(first + MOST_ENTRIES, block.values.length);
+  for (let first = 0; first < block.values.length; first += MAX_ENTRIES) {
+    const end = Math.min(first + MAX_ENTRIES, block.values.length);
     const space = new Workspace();
     try {
       const indices = block.indices.map((rows) => space.hold(rowsBetween(rows, first, end)));

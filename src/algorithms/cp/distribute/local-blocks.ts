@@ -1,9 +1,11 @@
-// A rank's nonzeros once they are dealt, piece by piece.
+// A rank's nonzeros once they are distributed, block by block.
 import type { Communicator } from '../../../communicator.ts';
 import { BlockStore, type MemoryBudget } from '../../../data/store/block-store.ts';
 import { allocate, release } from '../../../linalg/memory/heap.ts';
-import { addTotals } from '../kernels/entries.ts';
+import { kernelsOf } from '../kernels/kernels.ts';
 import type { Layout } from '../schedule/layout.ts';
+
+const { addTotals } = kernelsOf('sample', 'addTotals');
 
 /** Nonzeros on the heap, with their places in all modes side by side. */
 export interface Entries {
@@ -23,20 +25,20 @@ export interface Totals {
   entropy: number;
 }
 
-export interface DealtTensor {
+export interface DistributedTensor {
   layout: Layout;
   totals: Totals;
   /** The caller releases them. */
-  pieces: Pieces;
+  blocks: LocalBlocks;
 }
 
-/** Room for entries, to be given to `Pieces.adopt`. */
+/** Room for entries, to be given to `LocalBlocks.adopt`. */
 export function newEntries(count: number, modes: number): Entries {
   return { rows: allocate(Int32Array, count * modes), values: allocate(Float64Array, count) };
 }
 
-/** A piece is kept as runs of nonzeros, one from each wave of the dealing. */
-export class Pieces {
+/** A block is kept as runs of nonzeros, one from each round of the redistribution. */
+export class LocalBlocks {
   private readonly store: BlockStore;
   private readonly runs = new Map<number, { block: number; count: number }[]>();
   /** Those of `Totals`, in its order. */
@@ -47,18 +49,18 @@ export class Pieces {
   }
 
   /** Those that have nonzeros. */
-  ids(): Iterable<number> {
-    return this.runs.keys();
+  ids(): number[] {
+    return [...this.runs.keys()];
   }
 
-  /** Adds a run to a piece, which then owns the arrays. */
+  /** Adds a run to a block, which then owns the arrays. */
   adopt(id: number, { rows, values }: Entries): void {
     addTotals(values, values.length, this.sums);
     this.runs.set(id, [...(this.runs.get(id) ?? []), { block: this.store.length, count: values.length }]);
     this.store.adopt([rows, values], undefined);
   }
 
-  /** A piece's nonzeros between the fractions `from` and `to` of their number. Each run is valid until the next. */
+  /** A block's nonzeros between the fractions `from` and `to` of their number. Each run is valid until the next. */
   *between(id: number, from = 0, to = 1): Generator<Entries> {
     const runs = this.runs.get(id) ?? [];
     const total = runs.reduce((sum, run) => sum + run.count, 0);

@@ -1,136 +1,142 @@
-// Sorts a rank's entries into lots: by the rank that they go to, and by wave if they are too many to sort at once.
+// Splits the all-to-all of the entries into rounds, so that each round's entries fit in memory to be sorted.
 //
-// Entries that must add up come in the same wave. So does a whole bin of the home mode, unless it is too heavy, so
-// that the waves' runs of a piece do not each pass over all of that mode's factor.
+// Entries at the same coordinates come in the same round. So does a whole bin of the stationary mode, unless it is
+// too heavy, so that a sweep does not pass over that mode's whole factor once for each round.
 import { BlockStore, type MemoryBudget } from '../../../data/store/block-store.ts';
-import type { Nonzeros } from '../../../data/tensor/tensor.ts';
 import { Workspace } from '../../../linalg/memory/heap.ts';
 import { deriveSeed } from '../../../linalg/random.ts';
-import { type Columns, columnsOf } from './columns.ts';
-import { chooseLots, writeRecords } from '../kernels/entries.ts';
 import { copyOnHeap } from '../kernels/factors.ts';
+import { kernelsOf } from '../kernels/kernels.ts';
 import type { Layout } from '../schedule/layout.ts';
+import { type Columns, columnsOf } from './columns.ts';
+import type { TensorInput } from './input.ts';
 
-/** A bin that would fill more than this share of a wave is spread over all of them. */
+const { chooseBuckets, writeRecords } = kernelsOf('redistribute', 'chooseBuckets', 'writeRecords');
+
+/** A bin that would fill more than this share of a round is spread over all of them. */
 const HEAVY_BIN = 1 / 64;
 
-export interface DealInput {
-  shape: readonly number[];
-  budget: MemoryBudget;
-  blocks(): Iterable<Nonzeros>;
-  /** Called when the blocks are no longer needed. */
-  finished?(): void;
-}
-
 /** A record is an entry's row in every mode, and then its value in two more words. */
-export interface Wave {
+export interface Round {
   /** The number of entries for each rank. */
   counts: number[];
-  /** Fills each rank's parcel, which is on the heap, with their records. */
-  write(parcels: readonly Int32Array[]): void;
+  /** Fills each rank's buffer, which is on the heap, with their records. */
+  write(buffers: readonly Int32Array[]): void;
 }
 
-export interface WavePlan {
+export interface RoundPlan {
   layout: Layout;
+  budget: MemoryBudget;
   ranks: number;
-  waves: number;
-  /** Those of the home mode, over all ranks. */
+  rounds: number;
+  /** Those of the stationary mode, over all ranks. */
   entriesByBin: Float64Array;
-  /** Whether every bin is spread, so that each wave is a random part of the tensor, as SGD's batches must be. */
+  /** Whether every bin is spread, so that each round is a random part of the tensor, as SGD's batches must be. */
   mixed: boolean;
 }
 
-function lotsOfBins({ layout, ranks, waves, entriesByBin, mixed }: WavePlan, lots: Int32Array): Int32Array {
-  const slicing = layout.slicings[layout.schedule.home];
-  const heavy = mixed ? 0 : (HEAVY_BIN * Math.max(...slicing.loads)) / waves;
-  for (let bin = 0; bin < lots.length; bin++) {
+function bucketsOfBins({ layout, ranks, rounds, entriesByBin, mixed }: RoundPlan, buckets: Int32Array): Int32Array {
+  const slicing = layout.slicings[layout.schedule.stationary];
+  const heavy = mixed ? 0 : (HEAVY_BIN * Math.max(...slicing.loads)) / rounds;
+  for (let bin = 0; bin < buckets.length; bin++) {
     const rank = slicing.sliceOf(bin);
-    if (waves === 1) lots[bin] = rank;
-    else lots[bin] = entriesByBin[bin] > heavy ? -1 - rank : (deriveSeed(0, bin) % waves) * ranks + rank;
+    if (rounds === 1) buckets[bin] = rank;
+    else buckets[bin] = entriesByBin[bin] > heavy ? -1 - rank : (deriveSeed(0, bin) % rounds) * ranks + rank;
   }
-  return lots;
+  return buckets;
 }
 
-/** Each run of the input with its entries' lots, which it adds to `counts`. */
-function* withLots(
-  input: DealInput,
-  plan: WavePlan,
-  lotOfBin: Int32Array,
+/** Each run of the input with its entries' buckets, which it adds to `counts`. */
+function* withBuckets(
+  input: TensorInput,
+  plan: RoundPlan,
+  bucketOfBin: Int32Array,
   counts: Uint32Array,
 ): Generator<[Columns, Int32Array]> {
-  const { layout, ranks, waves } = plan;
+  const { layout, ranks, rounds } = plan;
   for (const block of input.blocks()) {
     for (const columns of columnsOf(block)) {
       const { pointers, indices, values, space } = columns;
-      const lots = space.allocate(Int32Array, values.length);
-      chooseLots(pointers, indices.length, lots.length, layout.schedule.home, lotOfBin, ranks, waves, lots, counts);
-      yield [columns, lots];
+      const buckets = space.allocate(Int32Array, values.length);
+      chooseBuckets(
+        pointers,
+        indices.length,
+        buckets.length,
+        layout.schedule.stationary,
+        bucketOfBin,
+        ranks,
+        rounds,
+        buckets,
+        counts,
+      );
+      yield [columns, buckets];
     }
   }
 }
 
-/** Records go straight from the blocks to the parcels. */
-function onlyWave(input: DealInput, plan: WavePlan, lotOfBin: Int32Array, space: Workspace): Wave {
+/** Records go straight from the blocks to the buffers. */
+function onlyRound(input: TensorInput, plan: RoundPlan, bucketOfBin: Int32Array, space: Workspace): Round {
   const counts = space.allocate(Uint32Array, plan.ranks);
-  Array.from(withLots(input, plan, lotOfBin, counts));
+  Array.from(withBuckets(input, plan, bucketOfBin, counts));
   return {
     counts: Array.from(counts),
-    write(parcels) {
-      const cursors = space.copy(Uint32Array.from(parcels, (parcel) => parcel.byteOffset));
-      for (const [{ pointers, indices }, lots] of withLots(input, plan, lotOfBin, counts)) {
-        writeRecords(pointers, indices.length, lots.length, lots, cursors);
+    write(buffers) {
+      const cursors = space.copy(Uint32Array.from(buffers, (buffer) => buffer.byteOffset));
+      for (const [{ pointers, indices }, buckets] of withBuckets(input, plan, bucketOfBin, counts)) {
+        writeRecords(pointers, indices.length, buckets.length, buckets, cursors);
       }
-      input.finished?.();
+      input.release?.();
     },
   };
 }
 
-/** Records wait in a store for each wave, in blocks that are marked with their rank. */
-function storedWaves(
-  input: DealInput,
-  plan: WavePlan,
-  lotOfBin: Int32Array,
+/** Records wait in a store for each round, in blocks that are marked with their rank. */
+function storedRounds(
+  input: TensorInput,
+  plan: RoundPlan,
+  bucketOfBin: Int32Array,
   stores: BlockStore<number>[],
   space: Workspace,
-): Wave[] {
-  const { ranks, waves } = plan;
+): Round[] {
+  const { ranks, rounds } = plan;
   const words = input.shape.length + 2;
-  const counts = space.allocate(Uint32Array, waves * ranks);
-  const cursors = space.allocate(Uint32Array, waves * ranks);
+  const counts = space.allocate(Uint32Array, rounds * ranks);
+  const cursors = space.allocate(Uint32Array, rounds * ranks);
   const totals = stores.map(() => new Array<number>(ranks).fill(0));
-  for (const [columns, lots] of withLots(input, plan, lotOfBin, counts)) {
-    const records = columns.space.allocate(Int32Array, words * lots.length);
+  for (const [columns, buckets] of withBuckets(input, plan, bucketOfBin, counts)) {
+    const records = columns.space.allocate(Int32Array, words * buckets.length);
     cursors[0] = records.byteOffset;
-    for (let lot = 1; lot < counts.length; lot++) cursors[lot] = cursors[lot - 1] + 4 * words * counts[lot - 1];
-    writeRecords(columns.pointers, columns.indices.length, lots.length, lots, cursors);
-    for (let lot = 0, at = 0; lot < counts.length; at += words * counts[lot++]) {
-      if (counts[lot] === 0) continue;
-      const wave = Math.floor(lot / ranks);
-      stores[wave].append([records.subarray(at, at + words * counts[lot])], lot % ranks);
-      totals[wave][lot % ranks] += counts[lot];
+    for (let bucket = 1; bucket < counts.length; bucket++)
+      cursors[bucket] = cursors[bucket - 1] + 4 * words * counts[bucket - 1];
+    writeRecords(columns.pointers, columns.indices.length, buckets.length, buckets, cursors);
+    for (let bucket = 0, at = 0; bucket < counts.length; at += words * counts[bucket++]) {
+      if (counts[bucket] === 0) continue;
+      const round = Math.floor(bucket / ranks);
+      stores[round].append([records.subarray(at, at + words * counts[bucket])], bucket % ranks);
+      totals[round][bucket % ranks] += counts[bucket];
     }
     counts.fill(0);
   }
-  input.finished?.();
-  return stores.map((store, wave) => ({
-    counts: totals[wave],
-    write(parcels) {
-      const filled = parcels.map(() => 0);
+  input.release?.();
+  return stores.map((store, round) => ({
+    counts: totals[round],
+    write(buffers) {
+      const filled = buffers.map(() => 0);
       for (const { arrays, meta: rank } of store.drain()) {
-        copyOnHeap(parcels[rank].subarray(filled[rank]), arrays[0]);
+        copyOnHeap(buffers[rank].subarray(filled[rank]), arrays[0]);
         filled[rank] += arrays[0].length;
       }
     },
   }));
 }
 
-export function* wavesOf(input: DealInput, plan: WavePlan): Generator<Wave> {
+export function* roundsOf(input: TensorInput, plan: RoundPlan): Generator<Round> {
   const space = new Workspace();
-  const stores = Array.from({ length: plan.waves }, () => new BlockStore<number>(input.budget));
+  const stores = Array.from({ length: plan.rounds }, () => new BlockStore<number>(plan.budget));
   try {
-    const lotOfBin = lotsOfBins(plan, space.allocate(Int32Array, plan.entriesByBin.length));
-    if (plan.waves === 1) yield onlyWave(input, plan, lotOfBin, space);
-    else yield* storedWaves(input, plan, lotOfBin, stores, space);
+    const bucketOfBin = bucketsOfBins(plan, space.allocate(Int32Array, plan.entriesByBin.length));
+    if (plan.rounds === 1) yield onlyRound(input, plan, bucketOfBin, space);
+    else yield* storedRounds(input, plan, bucketOfBin, stores, space);
   } finally {
     for (const store of stores) store.release();
     space.release();

@@ -1,28 +1,31 @@
-// A first look at a tensor: whether it can be fitted, and how its nonzeros are spread over each mode.
+// Checks a tensor's entries, and counts them by bin in each mode.
 import type { Communicator } from '../../../communicator.ts';
-import { LARGEST_VALUE, MOST_MODE_ROWS, MOST_MODES, type Nonzeros, valueFault } from '../../../data/tensor/tensor.ts';
+import { LARGEST_VALUE, MAX_MODE_ROWS, MAX_MODES, type Nonzeros, valueFault } from '../../../data/tensor/tensor.ts';
 import { RankwiseError } from '../../../errors.ts';
 import { Workspace } from '../../../linalg/memory/heap.ts';
-import { columnsOf } from './columns.ts';
-import { firstOutside, tallyBins } from '../kernels/entries.ts';
+import { kernelsOf } from '../kernels/kernels.ts';
 import { binCount } from '../schedule/slicing.ts';
-import type { DealInput } from './rounds.ts';
+import { columnsOf } from './columns.ts';
+import type { TensorInput } from './input.ts';
+
+const { tallyBins } = kernelsOf('slices', 'tallyBins');
+const { firstOutside } = kernelsOf('redistribute', 'firstOutside');
 
 /** Counts are of entries as given, before repeated coordinates add up. */
-export interface Survey {
+export interface TensorStatistics {
   entries: number;
-  mostOnOneRank: number;
+  maxOnOneRank: number;
   entriesByBin: Float64Array[];
   /** The bytes that the rank with the least memory may use. */
-  leastBudget: number;
+  minBudget: number;
 }
 
 function shapeFault(shape: readonly number[]): string | undefined {
-  if (shape.length < 2 || shape.length > MOST_MODES) {
-    return `a tensor needs from 2 to ${MOST_MODES} modes, and this one has ${shape.length}`;
+  if (shape.length < 2 || shape.length > MAX_MODES) {
+    return `a tensor needs from 2 to ${MAX_MODES} modes, and this one has ${shape.length}`;
   }
-  if (shape.every((size) => Number.isInteger(size) && size >= 1 && size <= MOST_MODE_ROWS)) return undefined;
-  return `the tensor's shape is ${shape.join(' × ')}, but each mode needs from 1 to ${MOST_MODE_ROWS} rows`;
+  if (shape.every((size) => Number.isInteger(size) && size >= 1 && size <= MAX_MODE_ROWS)) return undefined;
+  return `the tensor's shape is ${shape.join(' × ')}, but each mode needs from 1 to ${MAX_MODE_ROWS} rows`;
 }
 
 function tally(block: Nonzeros, shape: readonly number[], signed: boolean, counts: Float64Array[]): string | undefined {
@@ -43,7 +46,7 @@ function tally(block: Nonzeros, shape: readonly number[], signed: boolean, count
 }
 
 /** This rank's counts by bin, for one mode after another. */
-function tallyBlocks(input: DealInput, signed: boolean): { fault?: string; entries: number; tallies?: Float64Array } {
+function tallyBlocks(input: TensorInput, signed: boolean): { fault?: string; entries: number; tallies?: Float64Array } {
   let fault = shapeFault(input.shape);
   let entries = 0;
   if (fault) return { fault, entries };
@@ -72,10 +75,15 @@ function byMode(tallies: Float64Array, shape: readonly number[]): Float64Array[]
   });
 }
 
-export async function surveyTensor(comm: Communicator, input: DealInput, signed: boolean): Promise<Survey> {
-  const { shape, budget } = input;
+export async function tensorStatistics(
+  comm: Communicator,
+  input: TensorInput,
+  budget: number,
+  signed: boolean,
+): Promise<TensorStatistics> {
+  const { shape } = input;
   const { fault, entries, tallies } = tallyBlocks(input, signed);
-  const reports = await comm.allgather({ fault, entries, shape: shape.join(' × '), budget: budget.bytes });
+  const reports = await comm.allgather({ fault, entries, shape: shape.join(' × '), budget });
   for (const [rank, report] of reports.entries()) {
     if (report.fault) throw new RankwiseError('input', `${report.fault}${comm.size > 1 ? ` (on rank ${rank})` : ''}`);
     if (report.shape === reports[0].shape) continue;
@@ -84,8 +92,8 @@ export async function surveyTensor(comm: Communicator, input: DealInput, signed:
   }
   return {
     entries: reports.reduce((sum, report) => sum + report.entries, 0),
-    mostOnOneRank: Math.max(...reports.map((report) => report.entries)),
+    maxOnOneRank: Math.max(...reports.map((report) => report.entries)),
     entriesByBin: byMode(await comm.allreduceInto(tallies as Float64Array, 'sum'), shape),
-    leastBudget: Math.min(...reports.map((report) => report.budget)),
+    minBudget: Math.min(...reports.map((report) => report.budget)),
   };
 }

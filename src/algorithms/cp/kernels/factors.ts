@@ -11,7 +11,7 @@ const updates = lazyKernel<Record<Update | 'copy' | 'clear' | 'clearBelow' | 'ad
 
 export interface Sweep {
   width: number;
-  /** For each mode, the `byteOffset` of its factor and then that of its shares. */
+  /** For each mode, the `byteOffset` of its factor and then that of its mttkrp. */
   planes: Uint32Array;
   /** Room for one row. */
   products: Float64Array;
@@ -21,7 +21,7 @@ export interface Sweep {
 }
 
 /**
- * Adds each component's share of these nonzeros to every mode's shares: x·p_r/m for the Poisson loss, where p_r is
+ * Adds each component's share of these nonzeros to every mode's mttkrp: x·p_r/m for the Poisson loss, where p_r is
  * the component's term of the model m, and x·p_r for the squared. Returns Σ x·log m or Σ x·m.
  */
 export function sweepNonzeros(sweep: Sweep, rows: Int32Array, values: Float64Array): number {
@@ -75,34 +75,34 @@ export function extrapolate(
 const MEAN_DECAY = 0.9;
 const SQUARE_DECAY = 0.99;
 
-/** The gradient in the logarithms of `values` is values·(weight·slopes + pullWeight·pulls) − shares. */
-export interface AdamStep extends Record<'values' | 'means' | 'squares' | 'shares' | 'pulls', Float64Array> {
+/** The gradient in the logarithms of `values` is values·(weight·slopes + penaltyWeight·penaltyGradient) − mttkrp. */
+export interface AdamStep extends Record<'values' | 'means' | 'squares' | 'mttkrp' | 'penaltyGradient', Float64Array> {
   width: number;
   /** One row that holds for all, or one for each. */
   slopes: Float64Array;
   weight: number;
-  pullWeight: number;
+  penaltyWeight: number;
   rate: number;
   /** The number of steps that these rows have taken, this one included. */
   count: number;
   floor: number;
 }
 
-/** One step of Adam on the logarithms of the values. It clears the shares. */
+/** One step of Adam on the logarithms of the values. It clears the mttkrp. */
 export function adamStep(step: AdamStep): void {
   const { values, width, slopes, count } = step;
   updates().adam(
     values.byteOffset,
     step.means.byteOffset,
     step.squares.byteOffset,
-    step.shares.byteOffset,
+    step.mttkrp.byteOffset,
     values.byteLength,
     width * 8,
     slopes.byteOffset,
     slopes.length === width ? 0 : width * 8,
     step.weight,
-    step.pulls.byteOffset,
-    step.pullWeight,
+    step.penaltyGradient.byteOffset,
+    step.penaltyWeight,
     (step.rate * Math.sqrt(1 - SQUARE_DECAY ** count)) / (1 - MEAN_DECAY ** count),
     MEAN_DECAY,
     SQUARE_DECAY,
@@ -111,14 +111,14 @@ export function adamStep(step: AdamStep): void {
 }
 
 /**
- * Moves each row a of `values` toward the minimum of ½ aᵀGa − aᵀb over a ≥ floor, where b is its shares over its
+ * Moves each row a of `values` toward the minimum of ½ aᵀGa − aᵀb over a ≥ floor, where b is its mttkrp over its
  * values. Zeros stay zeros. `residuals` is room for one row.
  */
 export function descendRows(
-  { values, shares, gram, residuals }: Record<'values' | 'shares' | 'gram' | 'residuals', Float64Array>,
+  { values, mttkrp, gram, residuals }: Record<'values' | 'mttkrp' | 'gram' | 'residuals', Float64Array>,
   rounds: number,
   floor: number,
 ): void {
-  const rows = [values.byteOffset, shares.byteOffset, values.byteLength, residuals.byteLength];
+  const rows = [values.byteOffset, mttkrp.byteOffset, values.byteLength, residuals.byteLength];
   updates().descendRows(...rows, gram.byteOffset, residuals.byteOffset, rounds, floor);
 }

@@ -4,8 +4,8 @@
 
 import { matrixOf } from '../../../linalg/dense/matrix.ts';
 import { gram, multiply } from '../../../linalg/dense/products.ts';
-import { addColumnSums } from '../kernels/factors.ts';
 import type { Totals } from '../distribute/local-blocks.ts';
+import { addColumnSums } from '../kernels/factors.ts';
 
 export type CpLoss = 'poisson' | 'squared';
 

@@ -1,19 +1,19 @@
-// What is minimised: a loss over the dealt tensor, plus penalties. Both solvers work through this.
+// What is minimised: a loss over the distributed tensor, plus penalties. Both solvers work through this.
 import { RankwiseError } from '../../../errors.ts';
 import { type Matrix, matrixOf } from '../../../linalg/dense/matrix.ts';
-import type { FactorSpace, Factors } from '../schedule/factors.ts';
+import type { DistributedTensor } from '../distribute/local-blocks.ts';
 import { addColumnSums, clear, clearBelow } from '../kernels/factors.ts';
-import { type Loss, multiplyMoments } from './loss.ts';
-import type { DealtTensor } from '../distribute/local-blocks.ts';
 import type { FactorSlice, ProximalRegulariser, Regulariser } from '../regularisers/regulariser.ts';
-import type { Lane, Relay } from '../schedule/ring.ts';
+import type { FactorSpace, Factors } from '../schedule/factors.ts';
+import type { Operands, Ring } from '../schedule/ring.ts';
+import { type Loss, multiplyMoments } from './loss.ts';
 import { Sweeper } from './sweeper.ts';
 
 /** Updates multiply, so an entry that reached 0 could never come back. They stop at this share of a column. */
 const FLOOR = 1e-14;
 
 /** So many points may be evaluated in one epoch. */
-export const MOST_ABREAST = 8;
+export const MAX_BATCH = 8;
 
 export interface Evaluation {
   /** The loss and the penalties. */
@@ -21,23 +21,23 @@ export interface Evaluation {
   loss: number;
   /** Of each whole factor. */
   moments: Float64Array[];
-  /** Each component's total share of the data, which is the same in every mode. */
-  shareSums: Float64Array;
-  /** Each entry times the part of the loss's downward gradient that comes from the nonzeros. */
-  shares: Factors;
+  /** The column sums of `mttkrp`, which are the same in every mode. */
+  mttkrpSums: Float64Array;
+  /** Each factor times its MTTKRP, entry by entry. The MTTKRP is minus the nonzeros' part of the loss's gradient. */
+  mttkrp: Factors;
 }
 
 export class Problem {
-  /** Those of the first point that was evaluated. */
-  readonly shares: Factors;
+  /** That of the first point that was evaluated. */
+  readonly mttkrp: Factors;
   /** After `evaluate`: the gradient of the smooth penalties. */
-  readonly pulls: Factors;
+  readonly penaltyGradient: Factors;
   /** Whether the proximal regularisers are in force. */
   constrained = false;
   readonly lossScale: number;
   readonly sweeper: Sweeper;
   /** For each of the points that are evaluated together. */
-  private readonly allShares: Factors[];
+  private readonly allMttkrp: Factors[];
   /** The numbers that are summed over the ranks for one point. */
   private readonly sumCount: number;
   private readonly sums: Float64Array;
@@ -45,21 +45,21 @@ export class Problem {
   private spare: Float64Array | undefined;
 
   constructor(
-    readonly tensor: DealtTensor,
+    readonly tensor: DistributedTensor,
     readonly factors: FactorSpace,
-    readonly relay: Relay,
+    readonly ring: Ring,
     readonly loss: Loss,
     readonly regularisers: readonly Regulariser[] = [],
   ) {
     const { space, width, layout } = factors;
     const modes = layout.shape.length;
-    this.shares = factors.allocate();
-    this.allShares = [this.shares];
-    this.pulls = regularisers.some((regulariser) => 'penalty' in regulariser) ? factors.allocate() : [];
+    this.mttkrp = factors.allocate();
+    this.allMttkrp = [this.mttkrp];
+    this.penaltyGradient = regularisers.some((regulariser) => 'penalty' in regulariser) ? factors.allocate() : [];
     this.lossScale = loss.scale(tensor.totals);
     this.sweeper = new Sweeper(tensor, factors, loss.poisson);
     this.sumCount = 2 + width + modes * loss.momentCount(width);
-    this.sums = space.allocate(Float64Array, this.sumCount * (this.isPlainPoisson ? MOST_ABREAST : 1));
+    this.sums = space.allocate(Float64Array, this.sumCount * (this.isPlainPoisson ? MAX_BATCH : 1));
     this.product = space.allocate(Float64Array, loss.momentCount(width));
   }
 
@@ -69,53 +69,54 @@ export class Problem {
   }
 
   /** For penalties, the columns of all modes but the first must sum to 1. */
-  async evaluate(point: Factors, leastMean?: number): Promise<Evaluation> {
-    return (await this.evaluateAll([point], leastMean))[0];
+  async evaluate(point: Factors, minMean?: number): Promise<Evaluation> {
+    return (await this.evaluateAll([point], minMean))[0];
   }
 
   /**
    * One epoch and one small allreduce, which several points may share if `isPlainPoisson`. An evaluation is valid
    * until the next at its place in the list.
    */
-  async evaluateAll(points: readonly Factors[], leastMean?: number): Promise<Evaluation[]> {
+  async evaluateAll(points: readonly Factors[], minMean?: number): Promise<Evaluation[]> {
     const { factors, loss, sumCount } = this;
     const { comm, width, layout } = factors;
     const count = loss.momentCount(width);
     const allSums = this.sums.subarray(0, points.length * sumCount).fill(0);
-    const lanes = points.map((point, lane) => {
-      this.allShares[lane] ??= factors.allocate();
-      const sums = allSums.subarray(lane * sumCount, (lane + 1) * sumCount);
+    const members = points.map((point, member) => {
+      this.allMttkrp[member] ??= factors.allocate();
+      const sums = allSums.subarray(member * sumCount, (member + 1) * sumCount);
       const moments = point.map((_, mode) => sums.subarray(2 + width + mode * count, 2 + width + (mode + 1) * count));
-      for (const slice of this.allShares[lane]) clear(slice);
-      return { point, shares: this.allShares[lane], sums, shareSums: sums.subarray(2, 2 + width), moments };
+      for (const slice of this.allMttkrp[member]) clear(slice);
+      return { point, mttkrp: this.allMttkrp[member], sums, mttkrpSums: sums.subarray(2, 2 + width), moments };
     });
 
-    const work = async (lane: number, held: Lane, piece: number): Promise<void> => {
-      lanes[lane].sums[0] += await this.sweeper.sweep(held, piece, 0, 1, leastMean);
+    const work = async (member: number, held: Operands, block: number): Promise<void> => {
+      members[member].sums[0] += await this.sweeper.sweep(held, block, 0, 1, minMean);
     };
-    await this.relay.tour(lanes, work, async () => {
-      for (const { point, shares, sums, shareSums, moments } of lanes) {
+    await this.ring.epoch(members, work, async () => {
+      for (const { point, mttkrp, sums, mttkrpSums, moments } of members) {
         if (this.regularisers.length > 0) sums[1] = await this.penalise(point);
-        addColumnSums(factors.home(shares, layout.schedule.home), shareSums);
-        for (const mode of point.keys()) loss.measure(factors.home(point, mode), width, moments[mode]);
+        addColumnSums(factors.owned(mttkrp, layout.schedule.stationary), mttkrpSums);
+        for (const mode of point.keys()) loss.measure(factors.owned(point, mode), width, moments[mode]);
       }
       await comm.allreduceInto(allSums, 'sum');
     });
 
-    return lanes.map(({ shares, sums, shareSums, moments }) => {
+    return members.map(({ mttkrp, sums, mttkrpSums, moments }) => {
       const overCells = multiplyMoments(moments, this.product).reduce((sum, term) => sum + term, 0);
       const value = loss.value(overCells, sums[0], this.tensor.totals);
-      return { objective: value + sums[1], loss: value, moments, shareSums, shares };
+      return { objective: value + sums[1], loss: value, moments, mttkrpSums, mttkrp };
     });
   }
 
-  /** Sets `pulls`, and returns this rank's part of the penalties. */
+  /** Sets `penaltyGradient`, and returns this rank's part of the penalties. */
   async penalise(point: Factors): Promise<number> {
-    for (const slice of this.pulls) clear(slice);
+    for (const slice of this.penaltyGradient) clear(slice);
     let sum = 0;
     for (const [index, regulariser] of this.regularisers.entries()) {
       const slice = this.slice(point, regulariser.mode);
-      if ('penalty' in regulariser) sum += await regulariser.penalty(slice, this.matrix(this.pulls, regulariser.mode));
+      if ('penalty' in regulariser)
+        sum += await regulariser.penalty(slice, this.matrix(this.penaltyGradient, regulariser.mode));
       else if (this.constrained) sum += (await regulariser.value?.(slice)) ?? 0;
       if (!Number.isFinite(sum)) {
         throw new RankwiseError('usage', `regularisers[${index}] gave no finite number; return this rank's penalty`);
@@ -129,18 +130,23 @@ export class Problem {
     return this.regularisers.filter((r): r is ProximalRegulariser => 'proximal' in r && !!r.once === once);
   }
 
-  /** Takes proximal steps on a normalised point. An entry's step is `pace` times the one that EM takes at `from`. */
-  async project(point: Factors, from: Factors, proximals: readonly ProximalRegulariser[], pace: number): Promise<void> {
+  /** Takes proximal steps on a normalised point. An entry's step is `stepSize` times the one that EM takes at `from`. */
+  async project(
+    point: Factors,
+    from: Factors,
+    proximals: readonly ProximalRegulariser[],
+    stepSize: number,
+  ): Promise<void> {
     const { factors, loss } = this;
     const { width, components } = factors;
     const count = loss.momentCount(width);
     const moments = point.map((_, mode) => this.sums.subarray(mode * count, (mode + 1) * count));
-    for (const mode of point.keys()) loss.measure(factors.home(from, mode), width, moments[mode]);
+    for (const mode of point.keys()) loss.measure(factors.owned(from, mode), width, moments[mode]);
     await factors.comm.allreduceInto(this.sums, 'sum');
     for (const regulariser of proximals) {
-      const [values, before] = [point, from].map((all) => factors.home(all, regulariser.mode));
+      const [values, before] = [point, from].map((all) => factors.owned(all, regulariser.mode));
       const slopes = this.slopes(before, moments, regulariser.mode);
-      const steps = before.map((value, k) => (value > 0 ? (pace * value) / slopes[k % slopes.length] : 0));
+      const steps = before.map((value, k) => (value > 0 ? (stepSize * value) / slopes[k % slopes.length] : 0));
       const slice = this.slice(point, regulariser.mode);
       await regulariser.proximal(slice, matrixOf(steps, slice.rows.length, components, width));
       if (!values.every((value) => value >= 0 && value < Number.POSITIVE_INFINITY)) {
@@ -175,28 +181,28 @@ export class Problem {
 
   /** Sets the entries that only the floor holds up to 0. */
   clearFloor(point: Factors, mode: number): void {
-    clearBelow(this.factors.home(point, mode), 2 * this.floor(mode));
+    clearBelow(this.factors.owned(point, mode), 2 * this.floor(mode));
   }
 
   slice(point: Factors, mode: number): FactorSlice {
-    const { comm, shape, homeRows } = this.factors;
+    const { comm, shape, ownedRows } = this.factors;
     const size = shape[mode];
-    const [values, rows] = [this.matrix(point, mode), homeRows[mode]];
+    const [values, rows] = [this.matrix(point, mode), ownedRows[mode]];
     return { comm, values, rows, size, evenEntry: this.columnMass(mode) / size, lossScale: this.lossScale };
   }
 
-  /** For each component, Σ entry × pull over the whole of a mode. */
-  async pullAlongColumns(point: Factors, mode: number): Promise<Float64Array> {
+  /** For each component, Σ entry × gradient of the penalties over the whole of a mode. */
+  async penaltyAlongColumns(point: Factors, mode: number): Promise<Float64Array> {
     const { comm, width } = this.factors;
-    const values = this.factors.home(point, mode);
+    const values = this.factors.owned(point, mode);
     const sums = new Float64Array(width);
     if (!this.isPenalised(mode)) return sums;
-    for (let k = 0; k < values.length; k++) sums[k % width] += values[k] * this.pulls[mode][k];
+    for (let k = 0; k < values.length; k++) sums[k % width] += values[k] * this.penaltyGradient[mode][k];
     return comm.allreduceInto(sums, 'sum');
   }
 
   private matrix(point: Factors, mode: number): Matrix {
-    const { homeRows, components, width } = this.factors;
-    return matrixOf(point[mode], homeRows[mode].length, components, width);
+    const { ownedRows, components, width } = this.factors;
+    return matrixOf(point[mode], ownedRows[mode].length, components, width);
   }
 }

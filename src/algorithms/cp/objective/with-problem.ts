@@ -1,18 +1,16 @@
 import type { Communicator } from '../../../communicator.ts';
-import { MemoryBudget } from '../../../data/store/block-store.ts';
-import type { SparseTensor, StoredTensor } from '../../../data/tensor/tensor.ts';
 import { RankwiseError } from '../../../errors.ts';
 import { Workspace } from '../../../linalg/memory/heap.ts';
-import { dealTensor } from '../distribute/redistribute.ts';
+import type { TensorInput } from '../distribute/input.ts';
+import { redistribute } from '../distribute/redistribute.ts';
+import type { Regulariser } from '../regularisers/regulariser.ts';
 import { FactorSpace } from '../schedule/factors.ts';
+import { Ring } from '../schedule/ring.ts';
 import { type CpLoss, LOSSES } from './loss.ts';
 import { Problem } from './problem.ts';
-import type { Regulariser } from '../regularisers/regulariser.ts';
-import { Relay } from '../schedule/ring.ts';
-import type { DealInput } from '../distribute/rounds.ts';
 
 /** The whole factors of a result may have this many entries. */
-const MOST_FACTOR_ENTRIES = 2 ** 30;
+const MAX_FACTOR_ENTRIES = 2 ** 30;
 
 export interface Setting {
   components: number;
@@ -22,38 +20,36 @@ export interface Setting {
   releaseTensor?: boolean;
 }
 
-function inputOf(tensor: SparseTensor | StoredTensor, release: boolean): DealInput {
-  if (!('blocks' in tensor)) return { shape: tensor.shape, budget: new MemoryBudget(), blocks: () => [tensor] };
-  const { shape, budget } = tensor;
-  return { shape, budget, blocks: () => tensor.blocks(), finished: release ? () => tensor.release() : undefined };
-}
-
-/** Deals a tensor out, does `work` on the problem of fitting it, and frees what that took. */
+/** Distributes a tensor, does `work` on the problem of fitting it, and frees what that took. */
 export async function withProblem<T>(
   group: Communicator,
-  tensor: SparseTensor | StoredTensor,
+  tensor: TensorInput,
   { components, loss, regularisers, shuffleSeed, releaseTensor = false }: Setting,
   work: (problem: Problem) => Promise<T>,
 ): Promise<T> {
-  if (tensor.shape.reduce((sum, size) => sum + size * components, 0) > MOST_FACTOR_ENTRIES) {
+  if (tensor.shape.reduce((sum, size) => sum + size * components, 0) > MAX_FACTOR_ENTRIES) {
     const size = `${components} components of a ${tensor.shape.join(' × ')} tensor`;
-    const limit = `the limit of ${MOST_FACTOR_ENTRIES} factor entries`;
+    const limit = `the limit of ${MAX_FACTOR_ENTRIES} factor entries`;
     throw new RankwiseError('limit', `${size} pass ${limit}; ask for fewer, or number each mode's rows without gaps`);
   }
-  // A communicator of its own keeps the slices' tags apart from the caller's.
+  // A communicator of its own keeps the slices' tags distance from the caller's.
   const comm = await group.split(0, group.rank);
-  const dealt = await dealTensor(comm, inputOf(tensor, releaseTensor), {
-    signed: loss === 'squared',
-    components,
-    shuffleSeed,
-  });
+  const distributed = await redistribute(
+    comm,
+    releaseTensor ? tensor : { shape: tensor.shape, budget: tensor.budget, blocks: () => tensor.blocks() },
+    {
+      signed: loss === 'squared',
+      components,
+      shuffleSeed,
+    },
+  );
   const space = new Workspace();
   try {
-    const factors = new FactorSpace(comm, dealt.layout, components, space);
-    const relay = await Relay.ofNonzeros(factors, dealt.pieces);
-    return await work(new Problem(dealt, factors, relay, LOSSES[loss], regularisers));
+    const factors = new FactorSpace(comm, distributed.layout, components, space);
+    const ring = await Ring.ofNonzeros(factors, distributed.blocks.ids());
+    return await work(new Problem(distributed, factors, ring, LOSSES[loss], regularisers));
   } finally {
     space.release();
-    dealt.pieces.release();
+    distributed.blocks.release();
   }
 }

@@ -12,9 +12,9 @@ function penalise(products: Matrix, beta: number, threshold: number, mixing: Mat
       const norms = Math.sqrt(products.get(p, p)) * Math.sqrt(products.get(r, r));
       const cosine = products.get(p, r) / norms;
       if (p === r || !(norms > 0 && cosine > threshold)) continue;
-      const pull = 2 * beta * (cosine - threshold);
-      mixing.set(p, r, pull / norms);
-      mixing.set(r, r, mixing.get(r, r) - (pull * cosine) / products.get(r, r));
+      const slope = 2 * beta * (cosine - threshold);
+      mixing.set(p, r, slope / norms);
+      mixing.set(r, r, mixing.get(r, r) - (slope * cosine) / products.get(r, r));
       if (p < r) value += beta * (cosine - threshold) ** 2;
     }
   }

@@ -5,7 +5,7 @@ import { type Matrix, matrixOf } from '../../../linalg/dense/matrix.ts';
 import { Workspace } from '../../../linalg/memory/heap.ts';
 import type { FactorSlice } from './regulariser.ts';
 
-const MOST_STEPS = 100;
+const MAX_STEPS = 100;
 /** Newton's method stops when it expects to gain less than this share of the objective. */
 const TOLERANCE = 1e-13;
 
@@ -85,7 +85,7 @@ export async function fitClassifier(
   if (start) theta.set([...start.coefficients.map((c) => c * slice.evenEntry), start.intercept]);
   let sums = await accumulate(slice, outcomes, theta);
   let step = newtonStep(sums, n);
-  for (let count = 0; count < MOST_STEPS; count++) {
+  for (let count = 0; count < MAX_STEPS; count++) {
     const gain = step.reduce((sum, move, r) => sum + move * sums[1 + r], 0);
     if (!(gain > TOLERANCE * sums[0])) break;
     const trial = theta.map((value, r) => value - step[r]);

@@ -2,7 +2,7 @@ import { type ClassifierFit, fitClassifier, logOdds, probabilityOf } from './cla
 import { requireStrength, type SmoothRegulariser } from './regulariser.ts';
 
 /**
- * Makes the first mode's rows tell the outcomes apart: −β Σ log P(y | row), with the classifier refitted at each call.
+ * Makes the first mode's rows tell the outcomes distance: −β Σ log P(y | row), with the classifier refitted at each call.
  * β is `strength` times the loss's scale for one row. `outcomes` has 1 or 0 for each row, or NaN to leave it out.
  * The value includes the classifier's own ridge term, so it is a minimum over classifiers, and its gradient is
  * that of the best one held still.

@@ -2,13 +2,13 @@
 
 import { zeros } from '../../../linalg/dense/matrix.ts';
 import { gram } from '../../../linalg/dense/products.ts';
-import type { Factors } from '../schedule/factors.ts';
 import { permuteColumns } from '../kernels/factors.ts';
 import { LOSSES } from '../objective/loss.ts';
 import { Problem } from '../objective/problem.ts';
+import type { Factors } from '../schedule/factors.ts';
 
 /** In the reported divergence, a mean counts as at least this. */
-const LEAST_REPORTED_MEAN = 1e-10;
+const MIN_REPORTED_MEAN = 1e-10;
 
 export interface CpMeasures {
   /** Σm − Σx + Σ x·log(x / max(m, 1e-10)), or null if the tensor has negative entries. */
@@ -22,7 +22,7 @@ export interface CpMeasures {
 }
 
 /** Clears the entries at the floor and sorts the components, in place. Returns their weights. */
-export async function tidy(problem: Problem, point: Factors): Promise<number[]> {
+export async function arrangeComponents(problem: Problem, point: Factors): Promise<number[]> {
   const { factors } = problem;
   const { components, width } = factors;
   for (const mode of point.keys()) problem.clearFloor(point, mode);
@@ -31,7 +31,7 @@ export async function tidy(problem: Problem, point: Factors): Promise<number[]> 
   const order = [...weights.keys()].sort((a, b) => weights[b] - weights[a]);
   const sources = factors.space.copy(Int32Array.from({ length: width }, (_, r) => order[r] ?? r));
   const row = factors.space.allocate(Float64Array, width);
-  for (const mode of point.keys()) permuteColumns(factors.home(point, mode), sources, row);
+  for (const mode of point.keys()) permuteColumns(factors.owned(point, mode), sources, row);
   return order.map((r) => weights[r]);
 }
 
@@ -52,16 +52,16 @@ async function overlapOf(problem: Problem, point: Factors): Promise<number | nul
 }
 
 export async function measure(problem: Problem, point: Factors): Promise<CpMeasures> {
-  const { tensor, factors, relay } = problem;
-  const { loss } = await problem.evaluate(point, LEAST_REPORTED_MEAN);
+  const { tensor, factors, ring } = problem;
+  const { loss } = await problem.evaluate(point, MIN_REPORTED_MEAN);
   const overlap = await overlapOf(problem, point);
   if (problem.loss.poisson) {
     if (!problem.constrained) return { kl: loss, overlap };
-    const explained = (await problem.evaluate(point)).shareSums.reduce((sum, share) => sum + share, 0);
+    const explained = (await problem.evaluate(point)).mttkrpSums.reduce((sum, share) => sum + share, 0);
     return { kl: loss, overlap, unexplained: Math.max(0, 1 - explained / tensor.totals.mass) };
   }
   const relativeError = Math.sqrt(Math.max(loss, 0) / problem.lossScale);
   if (tensor.totals.negatives > 0) return { kl: null, relativeError, overlap };
-  const asCounts = new Problem(tensor, factors, relay, LOSSES.poisson);
-  return { kl: (await asCounts.evaluate(point, LEAST_REPORTED_MEAN)).loss, relativeError, overlap };
+  const asCounts = new Problem(tensor, factors, ring, LOSSES.poisson);
+  return { kl: (await asCounts.evaluate(point, MIN_REPORTED_MEAN)).loss, relativeError, overlap };
 }

@@ -19,7 +19,7 @@ export class FactorSpace {
     readonly space: Workspace,
     /** The whole factors' rows, and those that this rank holds between epochs. A sample has fewer than the layout. */
     readonly shape: readonly number[] = layout.shape,
-    readonly homeRows: readonly Int32Array[] = layout.homeRows,
+    readonly ownedRows: readonly Int32Array[] = layout.ownedRows,
   ) {
     this.width = components + (components % 2);
     this.sums = space.allocate(Float64Array, layout.shape.length * this.width);
@@ -28,14 +28,14 @@ export class FactorSpace {
   allocate(): Factors {
     const { schedule, slicings } = this.layout;
     return slicings.map(({ capacity }, mode) => {
-      const rows = mode === schedule.home ? this.homeRows[mode].length : capacity;
+      const rows = mode === schedule.stationary ? this.ownedRows[mode].length : capacity;
       return this.space.allocate(Float64Array, rows * this.width);
     });
   }
 
   /** The rows that this rank holds between epochs. */
-  home(factors: Factors, mode: number): Float64Array {
-    return factors[mode].subarray(0, this.homeRows[mode].length * this.width);
+  owned(factors: Factors, mode: number): Float64Array {
+    return factors[mode].subarray(0, this.ownedRows[mode].length * this.width);
   }
 
   copy(target: Factors, source: Factors): void {
@@ -44,7 +44,7 @@ export class FactorSpace {
 
   /** Sets this rank's rows of one mode, by their numbers in the whole factor. */
   fill(factors: Factors, mode: number, entry: (row: number, component: number) => number): void {
-    const rows = this.homeRows[mode];
+    const rows = this.ownedRows[mode];
     const slice = factors[mode];
     for (let place = 0; place < rows.length; place++) {
       for (let r = 0; r < this.components; r++) slice[place * this.width + r] = entry(rows[place], r);
@@ -54,7 +54,7 @@ export class FactorSpace {
   /** The sums of the whole factors' columns, for modes from `first` on. They are valid until the next call. */
   async columnSums(factors: Factors, first = 0): Promise<Float64Array[]> {
     const sums = factors.map((_, mode) => this.sums.subarray(mode * this.width, (mode + 1) * this.width).fill(0));
-    for (let mode = first; mode < factors.length; mode++) addColumnSums(this.home(factors, mode), sums[mode]);
+    for (let mode = first; mode < factors.length; mode++) addColumnSums(this.owned(factors, mode), sums[mode]);
     await this.comm.allreduceInto(this.sums, 'sum');
     return sums;
   }
@@ -67,20 +67,20 @@ export class FactorSpace {
       for (const [r, sum] of sums[mode].entries()) weights[r] *= sum;
       this.divide(factors, mode, sums[mode]);
     }
-    if (keepModel) scaleColumns(this.home(factors, 0), weights);
+    if (keepModel) scaleColumns(this.owned(factors, 0), weights);
   }
 
   /** Divides each column of a mode by its divisor, or clears it if that is 0. */
   divide(factors: Factors, mode: number, divisors: Float64Array): void {
     const scales = this.sums.subarray(mode * this.width, (mode + 1) * this.width);
     for (let r = 0; r < divisors.length; r++) scales[r] = divisors[r] > 0 ? 1 / divisors[r] : 0;
-    scaleColumns(this.home(factors, mode), scales);
+    scaleColumns(this.owned(factors, mode), scales);
   }
 
   /** A whole factor on rank 0, row by row with no padding. Only results and checkpoints need one. */
   async gather(factors: Factors, mode: number): Promise<Float64Array | undefined> {
     const { components, width } = this;
-    const parts = [this.comm.gather(this.homeRows[mode]), this.comm.gather(this.home(factors, mode))] as const;
+    const parts = [this.comm.gather(this.ownedRows[mode]), this.comm.gather(this.owned(factors, mode))] as const;
     const [rows, slices] = await Promise.all(parts);
     if (rows === undefined || slices === undefined) return undefined;
     const whole = new Float64Array(this.shape[mode] * components);

@@ -1,15 +1,15 @@
-// Where everything is: the slices of each mode, and the pieces into which a rank's blocks are cut.
+// The slices of each mode, and the sub-blocks into which SGD cuts a large block.
 //
-// So that SGD's slices can travel while ranks compute, a large block is cut in two along the mode that has just arrived
-// and along the mode that leaves next. A rank works on the half that is here while the other is on its way, and
-// sends the half that it has finished while it works on the other.
-import { Schedule } from './strata.ts';
-import { Slicing } from './slicing.ts';
+// A block is cut in two along the mode whose slice has just arrived, and along the mode whose slice leaves next.
+// A rank can then work on one half of a slice while the other half is being sent.
 
-/** A block has at most this many pieces. */
+import { Slicing } from './slicing.ts';
+import { Schedule } from './strata.ts';
+
+/** A block has at most this many sub-blocks. */
 export const QUARTERS = 4;
 /** A smaller block takes less time than the messages that cutting it would add. */
-export const LEAST_NONZEROS_TO_HALVE = 16_384;
+export const MIN_NONZEROS_TO_HALVE = 16_384;
 
 /** The first half of a slice, the second, or all of it. */
 export type Part = 0 | 1 | 'whole';
@@ -23,7 +23,7 @@ export class Layout {
   readonly schedule: Schedule;
   readonly slicings: readonly Slicing[];
   /** The rows of each mode that this rank holds between epochs. */
-  readonly homeRows: readonly Int32Array[];
+  readonly ownedRows: readonly Int32Array[];
   /** For each mode, the first place of a slice's second half. */
   readonly middles: Int32Array;
   /** For each stratum, the mode that leaves after it and then the one that has arrived before it. */
@@ -38,15 +38,15 @@ export class Layout {
   ) {
     this.schedule = new Schedule(shape, slices);
     this.slicings = shape.map((size, mode) => new Slicing(size, nonzerosByBin[mode], slices));
-    this.homeRows = this.slicings.map((slicing) => slicing.rowsOf(rank));
+    this.ownedRows = this.slicings.map((slicing) => slicing.rowsOf(rank));
     this.middles = Int32Array.from(this.slicings, ({ capacity }) => Math.ceil(capacity / 2));
     this.turns = Uint8Array.from({ length: 2 * this.schedule.strata }, (_, k) =>
       k % 2 === 0 ? this.schedule.leaving(k / 2) : this.schedule.arriving((k - 1) / 2),
     );
   }
 
-  /** A stratum's pieces in the order of work, each with the part of every mode that it touches. */
-  piecesOf(stratum: number): { id: number; parts: Part[] }[] {
+  /** A stratum's sub-blocks in the order of work, each with the part of every mode that it touches. */
+  subBlocksOf(stratum: number): { id: number; parts: Part[] }[] {
     const [leaving, arriving] = this.turns.subarray(2 * stratum, 2 * stratum + 2);
     const quarters = !this.halved ? [0] : leaving === arriving ? [0, 3] : [0, 1, 2, 3];
     return quarters.map((quarter) => {

@@ -1,38 +1,35 @@
-// An epoch that changes no factor, as EM's does not. Nonzeros stay put, and slices pass round the ring by point to point.
+// The MTTKRP of every mode over the rotating strata. Nonzeros stay put, and slices pass round a ring by point to point.
 //
-// No rank waits for another's block. A factor's slice is only read, so it is sent on before the work on it begins.
-// Its shares are only added to, so the next rank starts from zeros, and adds what the last one sends once it has
-// done its own block. Each step is thus one message to the neighbour, which travels while both compute: the slice
-// that it needs next, and the shares of the slice that it has now. legs.ts leaves out what needs no exchange.
+// The factors do not change during the epoch, so a slice is sent on before the work on it begins, and its partial
+// MTTKRP follows one step later, to be added to the next rank's. Both travel while the ranks compute.
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { FactorSpace, Factors } from './factors.ts';
 import { addTerms, clear, copyOnHeap } from '../kernels/factors.ts';
+import type { FactorSpace, Factors } from './factors.ts';
 import { QUARTERS } from './layout.ts';
-import { type Leg, planLegs } from './ring-steps.ts';
-import type { Pieces } from '../distribute/local-blocks.ts';
+import { planRing, type RingStep } from './ring-steps.ts';
 
-/** A point, and the shares that are being summed for it. */
-export interface Lane {
+/** A point, and the MTTKRP that is being summed for it. */
+export interface Operands {
   point: Factors;
-  shares: Factors;
+  mttkrp: Factors;
 }
 
-export class Relay {
-  private readonly legs: Leg[];
-  /** For each lane, room for another rank's slice of each moving mode. Between tours its shares are zeros. */
-  private readonly visitors: Lane[] = [];
-  /** The most rows that one leg sends or receives in one lane. */
-  private readonly mostRows: number;
+export class Ring {
+  private readonly steps: RingStep[];
+  /** For each point, room for another rank's slice of each moving mode. Between epochs its MTTKRP is zero. */
+  private readonly received: Operands[] = [];
+  /** The most rows that one step sends or receives for one point. */
+  private readonly maxRows: number;
   private outbox: Float64Array = new Float64Array(0);
   private inbox: Float64Array = new Float64Array(0);
 
   private constructor(
     private readonly factors: FactorSpace,
     strata: readonly number[],
-    pieces: Pieces,
+    blocks: Iterable<number>,
   ) {
-    this.legs = planLegs(factors.layout, strata, new Set(pieces.ids()));
-    this.mostRows = this.legs.reduce((most, { messages }) => {
+    this.steps = planRing(factors.layout, strata, new Set(blocks));
+    this.maxRows = this.steps.reduce((most, { messages }) => {
       const items = messages.flatMap((message) => message.items);
       return Math.max(
         most,
@@ -41,67 +38,67 @@ export class Relay {
     }, 0);
   }
 
-  /** A tour that skips the strata in which no rank has a nonzero. */
-  static async ofNonzeros(factors: FactorSpace, pieces: Pieces): Promise<Relay> {
+  /** A epoch that skips the strata in which no rank has a nonzero. */
+  static async ofNonzeros(factors: FactorSpace, blocks: readonly number[]): Promise<Ring> {
     const occupied = new Uint8Array(factors.layout.schedule.strata);
-    // Slices are at home in the first, so every tour starts there.
+    // Slices are with their owners in the first, so every epoch starts there.
     occupied[0] = 1;
-    for (const piece of pieces.ids()) occupied[Math.floor(piece / QUARTERS)] = 1;
+    for (const block of blocks) occupied[Math.floor(block / QUARTERS)] = 1;
     await factors.comm.allreduceInto(occupied, 'max');
-    return new Relay(
+    return new Ring(
       factors,
       [...occupied.keys()].filter((stratum) => occupied[stratum]),
-      pieces,
+      blocks,
     );
   }
 
   /**
-   * Calls `work` on each piece in each lane, with the slices that it needs, and then `finish` while the
-   * last shares are on their way home. Shares must start as zeros.
+   * Calls `work` on each block for each point, with the slices that it needs, and then `finish` while the
+   * last partial sums are on their way to their owners. Each `mttkrp` must start as zeros.
    */
-  async tour(
-    lanes: readonly Lane[],
-    work: (lane: number, held: Lane, piece: number) => Promise<void>,
+  async epoch(
+    members: readonly Operands[],
+    work: (member: number, held: Operands, block: number) => Promise<void>,
     finish: () => Promise<void>,
   ): Promise<void> {
-    this.makeRoom(lanes.length);
-    for (const leg of this.legs) {
-      const transfers = Promise.all(this.dispatch(leg, lanes));
+    this.makeRoom(members.length);
+    for (const step of this.steps) {
+      const transfers = Promise.all(this.dispatch(step, members));
       // Its failure is heard below, and must not count as unheard until then.
       transfers.catch(() => {});
-      if (leg === this.legs.at(-1)) await finish();
-      else if (leg.messages.length > 0) await nextTurn();
-      for (let lane = 0; lane < lanes.length; lane++) {
-        const held = this.heldIn(leg, lanes[lane], this.visitors[lane]);
-        for (const piece of leg.pieces) await work(lane, held, piece);
+      if (step === this.steps.at(-1)) await finish();
+      else if (step.messages.length > 0) await nextTurn();
+      for (let member = 0; member < members.length; member++) {
+        const held = this.heldIn(step, members[member], this.received[member]);
+        for (const block of step.blocks) await work(member, held, block);
       }
       await transfers;
-      this.unpack(leg, lanes);
+      this.unpack(step, members);
     }
   }
 
-  private heldIn({ isOwn }: Leg, own: Lane, visitor: Lane): Lane {
+  private heldIn({ isOwn }: RingStep, own: Operands, remote: Operands): Operands {
     return {
-      point: isOwn.map((isHome, mode) => (isHome ? own : visitor).point[mode]),
-      shares: isOwn.map((isHome, mode) => (isHome ? own : visitor).shares[mode]),
+      point: isOwn.map((isOwned, mode) => (isOwned ? own : remote).point[mode]),
+      mttkrp: isOwn.map((isOwned, mode) => (isOwned ? own : remote).mttkrp[mode]),
     };
   }
 
-  private makeRoom(lanes: number): void {
+  private makeRoom(members: number): void {
     const { space, width, layout } = this.factors;
-    if (lanes <= this.visitors.length) return;
+    if (members <= this.received.length) return;
     const room = (): Factors =>
       layout.slicings.map(({ capacity }, mode) => {
-        const visits = layout.slices > 1 && mode !== layout.schedule.home;
+        const visits = layout.slices > 1 && mode !== layout.schedule.stationary;
         return space.allocate(Float64Array, visits ? capacity * width : 0);
       });
-    while (this.visitors.length < lanes) this.visitors.push({ point: room(), shares: room() });
-    this.outbox = space.allocate(Float64Array, lanes * this.mostRows * width);
-    this.inbox = space.allocate(Float64Array, lanes * this.mostRows * width);
+    while (this.received.length < members) this.received.push({ point: room(), mttkrp: room() });
+    this.outbox = space.allocate(Float64Array, members * this.maxRows * width);
+    this.inbox = space.allocate(Float64Array, members * this.maxRows * width);
   }
 
-  /** Starts a leg's sends and receives, and clears the shares that leave. */
-  private dispatch({ messages }: Leg, lanes: readonly Lane[]): Promise<unknown>[] {
+  /** Starts a step's sends and receives, and clears the MTTKRP that leaves. */
+  private dispatch({ messages }: RingStep, members: readonly Operands[]): Promise<unknown>[] {
     const { comm, width } = this.factors;
     const transfers: Promise<unknown>[] = [];
     let sent = 0;
@@ -109,12 +106,12 @@ export class Relay {
     for (const { dest, source, items } of messages) {
       const firstSent = sent;
       const firstExpected = expected;
-      for (const { kind, mode, leaving, arriving, fromHome } of items) {
-        for (let lane = 0; lane < lanes.length; lane++) {
-          const { point, shares } = (fromHome ? lanes : this.visitors)[lane];
-          const rows = (kind === 'factor' ? point : shares)[mode].subarray(0, leaving * width);
+      for (const { kind, mode, leaving, arriving, fromOwner } of items) {
+        for (let member = 0; member < members.length; member++) {
+          const { point, mttkrp } = (fromOwner ? members : this.received)[member];
+          const rows = (kind === 'factor' ? point : mttkrp)[mode].subarray(0, leaving * width);
           copyOnHeap(this.outbox.subarray(sent), rows);
-          if (kind === 'shares') clear(rows);
+          if (kind === 'mttkrp') clear(rows);
           sent += leaving * width;
           expected += arriving * width;
         }
@@ -125,15 +122,15 @@ export class Relay {
     return transfers;
   }
 
-  private unpack({ messages }: Leg, lanes: readonly Lane[]): void {
+  private unpack({ messages }: RingStep, members: readonly Operands[]): void {
     let at = 0;
     for (const { items } of messages) {
-      for (const { kind, mode, arriving, toHome } of items) {
-        for (let lane = 0; lane < lanes.length; lane++) {
+      for (const { kind, mode, arriving, toOwner } of items) {
+        for (let member = 0; member < members.length; member++) {
           const rows = this.inbox.subarray(at, at + arriving * this.factors.width);
-          const { point, shares } = (toHome ? lanes : this.visitors)[lane];
+          const { point, mttkrp } = (toOwner ? members : this.received)[member];
           if (kind === 'factor') copyOnHeap(point[mode], rows);
-          else addTerms(shares[mode], rows);
+          else addTerms(mttkrp[mode], rows);
           at += rows.length;
         }
       }

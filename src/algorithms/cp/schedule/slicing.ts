@@ -4,13 +4,15 @@
 // which are often alike, so blocks come out even too; and it takes a table of B entries however long the mode is.
 
 import { Workspace } from '../../../linalg/memory/heap.ts';
-import { assignBins, keyBins, listRows, placeBins } from '../kernels/entries.ts';
+import { kernelsOf } from '../kernels/kernels.ts';
+
+const kernels = kernelsOf('slices', 'assignBins', 'keyBins', 'listRows', 'placeBins');
 
 /** As in kernels/cp/inline/bins.ts. */
-export const MOST_BINS = 4096;
+export const MAX_BINS = 4096;
 
 export function binCount(size: number): number {
-  return Math.min(size, MOST_BINS);
+  return Math.min(size, MAX_BINS);
 }
 
 export class Slicing {
@@ -35,9 +37,9 @@ export class Slicing {
       const table = space.allocate(Int32Array, 2 * bins);
       const loads = space.allocate(Float64Array, slices);
       const lengths = space.allocate(Int32Array, slices);
-      keyBins(space.copy(new Float64Array(nonzerosByBin)), bins, keys);
-      assignBins(keys.sort(), bins, size, slices, space.allocate(Float64Array, slices), loads, table);
-      placeBins(table, bins, size, lengths);
+      kernels.keyBins(space.copy(new Float64Array(nonzerosByBin)), bins, keys);
+      kernels.assignBins(keys.sort(), bins, size, slices, space.allocate(Float64Array, slices), loads, table);
+      kernels.placeBins(table, bins, size, lengths);
       this.table = table.slice();
       this.loads = Array.from(loads);
       this.lengths = Array.from(lengths);
@@ -48,7 +50,7 @@ export class Slicing {
   }
 
   sliceOf(row: number): number {
-    return this.table[2 * (row % MOST_BINS)];
+    return this.table[2 * (row % MAX_BINS)];
   }
 
   /** A slice's rows, by place. A slice beyond the last has none. */
@@ -56,7 +58,7 @@ export class Slicing {
     const space = new Workspace();
     try {
       const rows = space.allocate(Int32Array, this.lengths[slice] ?? 0);
-      listRows(space.copy(this.table), binCount(this.size), this.size, slice, rows);
+      kernels.listRows(space.copy(this.table), binCount(this.size), this.size, slice, rows);
       return rows.slice();
     } finally {
       space.release();

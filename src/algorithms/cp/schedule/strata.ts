@@ -1,4 +1,4 @@
-// The order of the strata. With d ranks, every mode is cut into d slices. Rank i keeps slice i of the home mode, and
+// The order of the strata. With d ranks, every mode is cut into d slices. Rank i keeps slice i of the stationary mode, and
 // in each stratum holds slice (i + offset) mod d of every other, so no two ranks hold the same rows.
 //
 // The offsets are the base-d digits of the stratum's number in modular Gray code: from each stratum to the next,
@@ -7,9 +7,9 @@
 /** A ring always has room for this many strata. */
 const FREE_STRATA = 256;
 /** Beyond those, a block must take about as long as its message: this is its nonzeros times the components. */
-const LEAST_BLOCK_WORK = 40_000;
+const MIN_BLOCK_WORK = 40_000;
 /** Ranks that are wanted for their memory join while a block has this many nonzeros. */
-const LEAST_BLOCK_NONZEROS = 100;
+const MIN_BLOCK_NONZEROS = 100;
 
 export interface RingNeeds {
   nonzeros: number;
@@ -28,7 +28,7 @@ export function ringSize(
     const strata = d ** (shape.length - 1);
     const block = nonzeros / d / strata;
     if (strata <= FREE_STRATA) return true;
-    return block >= LEAST_BLOCK_NONZEROS && (d <= holders || block * components >= LEAST_BLOCK_WORK);
+    return block >= MIN_BLOCK_NONZEROS && (d <= holders || block * components >= MIN_BLOCK_WORK);
   }
   let size = Math.min(ranks, Math.max(...shape));
   while (!affordable(size)) size--;
@@ -37,7 +37,7 @@ export function ringSize(
 
 export class Schedule {
   /** The largest mode, whose rows never move. */
-  readonly home: number;
+  readonly stationary: number;
   /** The other modes by digit, the lowest first. That one moves most often, so it is the smallest. */
   readonly moving: readonly number[];
   readonly strata: number;
@@ -46,8 +46,8 @@ export class Schedule {
     shape: readonly number[],
     readonly slices: number,
   ) {
-    this.home = shape.indexOf(Math.max(...shape));
-    this.moving = [...shape.keys()].filter((mode) => mode !== this.home).sort((a, b) => shape[a] - shape[b]);
+    this.stationary = shape.indexOf(Math.max(...shape));
+    this.moving = [...shape.keys()].filter((mode) => mode !== this.stationary).sort((a, b) => shape[a] - shape[b]);
     this.strata = slices ** this.moving.length;
   }
 

@@ -1,7 +1,7 @@
 // Alternating least squares, which takes EM's place for a squared loss with no penalty.
 //
 // With the other modes fixed, each row of a factor solves a small non-negative least-squares problem, from one epoch's
-// shares and the Gram matrices. A few rounds of coordinate descent solve it (HALS). An iteration does so for each
+// MTTKRP and the Gram matrices. A few rounds of coordinate descent solve it (HALS). An iteration does so for each
 // mode in turn, starting a little beyond the last point for as long as that helps.
 import { descendRows, extrapolate } from '../kernels/factors.ts';
 import { multiplyMoments } from '../objective/loss.ts';
@@ -35,29 +35,29 @@ export class AlternatingSolver implements Solver {
     const [trial, previous] = descent.kept;
     for (const mode of this.free) {
       multiplyMoments((await problem.evaluate(trial)).moments, gram, mode);
-      const rows = { values: factors.home(trial, mode), shares: problem.shares[mode], gram, residuals };
+      const rows = { values: factors.owned(trial, mode), mttkrp: problem.mttkrp[mode], gram, residuals };
       descendRows(rows, ROUNDS, problem.floor(mode));
       if (mode > 0) await factors.normalise(trial, true);
     }
 
     const { objective } = await problem.evaluate(trial);
     if (!(objective < descent.objective)) {
-      const hadMomentum = descent.streak > 1;
+      const hadMomentum = descent.age > 1;
       this.restart(descent);
       return hadMomentum ? 'undone' : 'stalled';
     }
     factors.copy(descent.best, trial);
     descent.objective = objective;
     for (const mode of this.free) {
-      const [ahead, last, target] = [trial, previous, descent.best].map((all) => factors.home(all, mode));
-      extrapolate({ ahead, last, target }, descent.streak / (descent.streak + 3), problem.floor(mode));
+      const [ahead, last, target] = [trial, previous, descent.best].map((all) => factors.owned(all, mode));
+      extrapolate({ ahead, last, target }, descent.age / (descent.age + 3), problem.floor(mode));
     }
-    descent.streak++;
+    descent.age++;
     return 'moved';
   }
 
   private restart(descent: Descent): void {
     for (const factors of descent.kept) this.problem.factors.copy(factors, descent.best);
-    descent.streak = 0;
+    descent.age = 0;
   }
 }

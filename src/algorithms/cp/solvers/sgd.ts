@@ -1,23 +1,23 @@
 // The paper's solver: Adam on random batches of each block, the blocks of a stratum side by side.
 //
 // Steps are taken in the logarithms of the entries, which keeps these positive and makes one rate suit them all.
-// Adam's averages travel with their slices. A second tour then finds the objective, and an epoch that raised it is
+// Adam's averages travel with their slices. A second pass then finds the objective, and an epoch that raised it is
 // undone and tried again at half the rate. The rate is also halved when gains dry up, since the batches of an epoch
 // lead round a loop whose distance from the optimum is in proportion to it.
 
-import type { Factors } from '../schedule/factors.ts';
 import { adamStep } from '../kernels/factors.ts';
 import type { Problem } from '../objective/problem.ts';
-import { type Piece, Rotation } from '../schedule/rotation.ts';
+import type { Factors } from '../schedule/factors.ts';
+import { Rotation, type SubBlock } from '../schedule/rotation.ts';
 import type { Descent, Outcome, Solver } from './solver.ts';
 
 export const DEFAULT_RATE = 0.1;
-/** A multiple of the most pieces that a block has. */
+/** A multiple of the most sub-blocks that a block has. */
 const BATCHES_PER_BLOCK = 4;
 /** An epoch that gains less than this many times the tolerance has done what its rate can do. */
 const SLOW_GAIN = 10;
 /** The rate may fall to this share of the first. */
-const LEAST_PACE = 2 ** -10;
+const MIN_STEP_SIZE = 2 ** -10;
 
 /** It keeps Adam's running means of the gradient and of its square. */
 export class SgdSolver implements Solver {
@@ -39,8 +39,8 @@ export class SgdSolver implements Solver {
 
   async begin(descent: Descent): Promise<void> {
     for (const slice of descent.kept.flat()) slice.fill(0);
-    descent.pace = 1;
-    descent.streak = 0;
+    descent.stepSize = 1;
+    descent.age = 0;
     descent.objective = (await this.problem.evaluate(descent.best)).objective;
   }
 
@@ -48,46 +48,46 @@ export class SgdSolver implements Solver {
     const { problem, trial } = this;
     const { factors } = problem;
     factors.copy(trial, descent.best);
-    for (const slice of problem.shares) slice.fill(0);
-    const cargo = [trial, ...descent.kept];
-    if (problem.pulls.length > 0) cargo.push(await this.pullsAt(trial));
+    for (const slice of problem.mttkrp) slice.fill(0);
+    const payload = [trial, ...descent.kept];
+    if (problem.penaltyGradient.length > 0) payload.push(await this.penaltyGradientAt(trial));
 
-    const counts = trial.map(() => descent.streak);
-    await this.rotation.tour(cargo, (piece) => this.descend(descent, piece, counts));
-    descent.streak += factors.layout.schedule.strata * BATCHES_PER_BLOCK;
+    const counts = trial.map(() => descent.age);
+    await this.rotation.epoch(payload, (block) => this.descend(descent, block, counts));
+    descent.age += factors.layout.schedule.strata * BATCHES_PER_BLOCK;
 
     await factors.normalise(trial, true);
     const proximals = problem.constrained ? problem.proximals(false) : [];
-    if (proximals.length > 0) await problem.project(trial, descent.best, proximals, descent.pace);
+    if (proximals.length > 0) await problem.project(trial, descent.best, proximals, descent.stepSize);
     const { objective } = await problem.evaluate(trial);
     if (objective <= descent.objective) {
-      if (descent.objective - objective < SLOW_GAIN * this.tolerance * objective) descent.pace /= 2;
+      if (descent.objective - objective < SLOW_GAIN * this.tolerance * objective) descent.stepSize /= 2;
       factors.copy(descent.best, trial);
       descent.objective = objective;
       return 'moved';
     }
     for (const means of descent.kept[0]) means.fill(0);
-    descent.pace /= 2;
-    return descent.pace < LEAST_PACE ? 'stalled' : 'undone';
+    descent.stepSize /= 2;
+    return descent.stepSize < MIN_STEP_SIZE ? 'stalled' : 'undone';
   }
 
-  /** Takes a step for each batch of a piece. `counts` has the steps that each mode's rows have taken. */
-  private async descend({ kept, pace }: Descent, piece: Piece, counts: number[]): Promise<void> {
+  /** Takes a step for each batch of a block. `counts` has the steps that each mode's rows have taken. */
+  private async descend({ kept, stepSize }: Descent, block: SubBlock, counts: number[]): Promise<void> {
     const { problem, trial, moments } = this;
     const { width, layout } = problem.factors;
     const part = (all: Factors, mode: number): Float64Array =>
-      all[mode].subarray(piece.spans[mode].from * width, piece.spans[mode].to * width);
-    const batches = BATCHES_PER_BLOCK / piece.siblings;
-    const penalised = problem.pulls.length > 0;
+      all[mode].subarray(block.spans[mode].from * width, block.spans[mode].to * width);
+    const batches = BATCHES_PER_BLOCK / block.siblings;
+    const penalised = problem.penaltyGradient.length > 0;
     for (let batch = 0; batch < batches; batch++) {
       await problem.sweeper.sweep(
-        { point: trial, shares: problem.shares },
-        piece.id,
+        { point: trial, mttkrp: problem.mttkrp },
+        block.id,
         batch / batches,
         (batch + 1) / batches,
       );
       for (const mode of trial.keys()) problem.loss.measure(part(trial, mode), width, moments[mode]);
-      for (const [mode, extent] of piece.extents.entries()) {
+      for (const [mode, extent] of block.extents.entries()) {
         counts[mode] += extent;
         const values = part(trial, mode);
         adamStep({
@@ -95,12 +95,12 @@ export class SgdSolver implements Solver {
           width,
           means: part(kept[0], mode),
           squares: part(kept[1], mode),
-          shares: part(problem.shares, mode),
+          mttkrp: part(problem.mttkrp, mode),
           slopes: problem.slopes(values, moments, mode),
           weight: 1 / batches,
-          pulls: penalised ? part(problem.pulls, mode) : values,
-          pullWeight: penalised ? 1 / (layout.schedule.strata * BATCHES_PER_BLOCK * extent) : 0,
-          rate: this.rate * pace,
+          penaltyGradient: penalised ? part(problem.penaltyGradient, mode) : values,
+          penaltyWeight: penalised ? 1 / (layout.schedule.strata * BATCHES_PER_BLOCK * extent) : 0,
+          rate: this.rate * stepSize,
           count: Math.ceil(counts[mode]),
           floor: problem.floor(mode),
         });
@@ -112,15 +112,16 @@ export class SgdSolver implements Solver {
    * The penalties' gradient, to be spread over the epoch's steps. Penalties see normalised factors, so scaling a
    * column up does nothing to its own mode's penalty, but adds to the weight that the first mode carries.
    */
-  private async pullsAt(point: Factors): Promise<Factors> {
+  private async penaltyGradientAt(point: Factors): Promise<Factors> {
     const { problem } = this;
     await problem.penalise(point);
-    const onWeights = await problem.pullAlongColumns(point, 0);
+    const onWeights = await problem.penaltyAlongColumns(point, 0);
     for (let mode = 1; mode < point.length; mode++) {
-      const along = await problem.pullAlongColumns(point, mode);
-      const pulls = problem.factors.home(problem.pulls, mode);
-      for (let k = 0; k < pulls.length; k++) pulls[k] += onWeights[k % along.length] - along[k % along.length];
+      const along = await problem.penaltyAlongColumns(point, mode);
+      const penaltyGradient = problem.factors.owned(problem.penaltyGradient, mode);
+      for (let k = 0; k < penaltyGradient.length; k++)
+        penaltyGradient[k] += onWeights[k % along.length] - along[k % along.length];
     }
-    return problem.pulls;
+    return problem.penaltyGradient;
   }
 }

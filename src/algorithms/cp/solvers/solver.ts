@@ -9,9 +9,9 @@ export interface Descent {
   /** The objective at `best`. */
   objective: number;
   /** The length of the solver's steps, which it shortens when they go uphill. */
-  pace: number;
+  stepSize: number;
   /** The number of steps since the solver's averages or its momentum were cleared. */
-  streak: number;
+  age: number;
 }
 
 export type Outcome = 'moved' | 'undone' | 'stalled';
@@ -22,7 +22,7 @@ export interface Solver {
   /** One epoch. A step that made matters worse is undone; once no step is short enough to help, it has stalled. */
   advance(descent: Descent): Promise<Outcome>;
   /** The same for several descents in one epoch, if the solver and its problem allow that. */
-  readonly abreast?: {
+  readonly batched?: {
     begin(descents: readonly Descent[]): Promise<void>;
     advance(descents: readonly Descent[]): Promise<Outcome[]>;
   };

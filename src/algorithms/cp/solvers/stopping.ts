@@ -5,7 +5,7 @@ const WINDOW = 5;
 /** A start is dropped if it would still be behind after this many more steps at its present rate. */
 const HORIZON = 100;
 /** An exact fit has the objective 0, so gains are never measured against less than this share of the loss's scale. */
-const LEAST_OBJECTIVE = 1e-6;
+const MIN_OBJECTIVE = 1e-6;
 
 /** The mean gain per step of late, or Infinity while that says little. */
 function recentGain(history: readonly number[]): number {
@@ -15,8 +15,8 @@ function recentGain(history: readonly number[]): number {
   return middle - latest > Math.max(earlier - middle, 0) ? Number.POSITIVE_INFINITY : (middle - latest) / WINDOW;
 }
 
-export function hasSettled(history: readonly number[], tolerance: number, lossScale: number): boolean {
-  const size = Math.max(Math.abs(history[history.length - 1]), LEAST_OBJECTIVE * lossScale);
+export function hasConverged(history: readonly number[], tolerance: number, lossScale: number): boolean {
+  const size = Math.max(Math.abs(history[history.length - 1]), MIN_OBJECTIVE * lossScale);
   return tolerance > 0 && recentGain(history) <= tolerance * size;
 }
 

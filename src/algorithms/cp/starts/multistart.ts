@@ -1,22 +1,31 @@
-// The contest of random starts. Each runs to a loose tolerance, or until it cannot catch up with another.
+// Random starts. Each runs to a loose tolerance, or until it cannot catch up with another, and the best is kept.
 //
-// They run in heats. Where the factors are small, a heat's starts share each epoch and so its messages. Otherwise a
-// heat is one start, and only two are ever in memory: the leader and its challenger.
+// Where the factors are small, a batch of starts shares each epoch and its messages. Otherwise a batch is one start,
+// and only it and the best so far are in memory.
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { deriveSeed } from '../../../linalg/random.ts';
 import type { FitControls } from '../../fit-controls.ts';
-import { MOST_ABREAST, type Problem } from '../objective/problem.ts';
-import { carryOver, mostRedundant } from './reseed.ts';
-import { beginRuns, loadRun, newPlanes, type Planes, type Run, randomise, type SavedRun, saveRun } from './run.ts';
+import { MAX_BATCH, type Problem } from '../objective/problem.ts';
 import type { Solver } from '../solvers/solver.ts';
-import { cannotCatchUp, hasSettled } from '../solvers/stopping.ts';
+import { cannotCatchUp, hasConverged } from '../solvers/stopping.ts';
+import { mostRedundant, warmStart } from './reseed.ts';
+import {
+  beginRuns,
+  loadRun,
+  newRunArrays,
+  type Run,
+  type RunArrays,
+  randomise,
+  type SavedRun,
+  saveRun,
+} from './run.ts';
 
 /** Starts are compared at this many times the tolerance. */
 const SCREENING = 100;
-/** A mended start that gains less than this share of the objective has found no new component. */
-const LEAST_GAIN_OF_MENDING = 1e-3;
+/** A reseeded start that gains less than this share of the objective has found no new component. */
+const MIN_GAIN_OF_RESEEDING = 1e-3;
 /** With more entries than this in the factors, messages are long and sharing them gains little. */
-const MOST_ENTRIES_ABREAST = 2 ** 18;
+const MAX_BATCHED_ENTRIES = 2 ** 18;
 
 export interface SearchOptions extends Pick<FitControls, 'onProgress' | 'checkpoint'> {
   starts: number;
@@ -31,22 +40,23 @@ export interface StartSummary {
   iterations: number;
 }
 
-export interface SavedContest {
+export interface SavedSearch {
   finished: StartSummary[];
   leader?: SavedRun;
+  /** The batch. */
   heat?: SavedRun[];
-  /** A heat of one, as the first release saved it. */
+  /** A batch of one, in the first release's checkpoints. */
   challenger?: SavedRun;
   /** Whether the runs are those of the tensor's sample. */
   sampled?: boolean;
 }
 
-export class Contest {
+export class Multistart {
   finished: StartSummary[] = [];
   leader: Run | undefined;
-  private heat: Run[] = [];
+  private batch: Run[] = [];
   /** The arrays of runs that lost. */
-  private readonly spares: Planes[] = [];
+  private readonly spares: RunArrays[] = [];
 
   constructor(
     private readonly problem: Problem,
@@ -55,118 +65,109 @@ export class Contest {
     private readonly sampled = false,
   ) {}
 
-  restore({ finished, leader, challenger, heat = challenger ? [challenger] : [] }: SavedContest): void {
+  restore({ finished, leader, challenger, heat = challenger ? [challenger] : [] }: SavedSearch): void {
     const { factors } = this.problem;
     this.finished = finished;
     this.leader = leader && loadRun(factors, leader);
-    this.heat = heat.map((run) => loadRun(factors, run));
+    this.batch = heat.map((run) => loadRun(factors, run));
   }
 
   /** Runs the starts that are left, and returns the best of all. */
   async screen(): Promise<Run> {
     while (this.finished.length < this.options.starts) {
-      if (this.heat.length === 0) await this.beginHeat();
-      const heat = await this.runHeat();
-      this.finished.push(...heat.map(({ objective, iterations }) => ({ objective, iterations })));
+      if (this.batch.length === 0) await this.beginBatch();
+      const batch = await this.runBatch();
+      this.finished.push(...batch.map(({ objective, iterations }) => ({ objective, iterations })));
     }
     return this.leader as Run;
   }
 
   /**
-   * A start that goes wrong mostly has two components for one and one for two. So the leader is challenged by itself
+   * A start that goes wrong mostly has two components for one and one for two. So the best start is run again
    * with its most redundant component drawn afresh, for as long as that finds something.
    */
-  async mend(): Promise<Run> {
+  async reseed(): Promise<Run> {
     const { problem, solver, options } = this;
     while (problem.factors.components > 1) {
       const { best, objective, start, iterations } = this.leader as Run;
-      if (this.heat.length === 0) {
-        const planes = this.spares.pop() ?? newPlanes(problem.factors);
+      if (this.batch.length === 0) {
+        const planes = this.spares.pop() ?? newRunArrays(problem.factors);
         const seed = deriveSeed(deriveSeed(options.seed, options.starts), iterations);
-        carryOver(problem, best, problem, planes.best);
+        warmStart(problem, best, problem, planes.best);
         randomise(problem, planes.best, seed, await mostRedundant(problem, best));
-        this.heat = await beginRuns(problem, solver, start, [planes]);
+        this.batch = await beginRuns(problem, solver, start, [planes]);
       }
-      const [mended] = await this.runHeat();
-      if (!(objective - mended.objective > LEAST_GAIN_OF_MENDING * Math.max(objective, problem.lossScale))) break;
+      const [reseeded] = await this.runBatch();
+      if (!(objective - reseeded.objective > MIN_GAIN_OF_RESEEDING * Math.max(objective, problem.lossScale))) break;
     }
     return this.leader as Run;
   }
 
-  /** Runs the winner on to the full tolerance, and tells whether it got there. */
-  async finish(winner: Run): Promise<boolean> {
-    const isDone = (): boolean => this.hasConverged(winner, this.options.tolerance);
-    await this.advance([winner], isDone);
-    return isDone();
+  hasConverged(run: Run, tolerance: number): boolean {
+    return (tolerance > 0 && run.stalled) || hasConverged(run.history, tolerance, this.problem.lossScale);
   }
 
-  private hasConverged(run: Run, tolerance: number): boolean {
-    return (tolerance > 0 && run.stalled) || hasSettled(run.history, tolerance, this.problem.lossScale);
-  }
-
-  private async beginHeat(): Promise<void> {
+  private async beginBatch(): Promise<void> {
     const { problem, solver, options } = this;
     const { shape, components } = problem.factors;
-    const isSmall = shape.reduce((sum, size) => sum + size * components, 0) <= MOST_ENTRIES_ABREAST;
+    const isSmall = shape.reduce((sum, size) => sum + size * components, 0) <= MAX_BATCHED_ENTRIES;
     const first = this.finished.length;
-    const length = Math.min(isSmall && solver.abreast ? MOST_ABREAST : 1, options.starts - first);
-    const planes = Array.from({ length }, () => this.spares.pop() ?? newPlanes(problem.factors));
-    for (const [lane, { best }] of planes.entries()) randomise(problem, best, deriveSeed(options.seed, first + lane));
-    this.heat = await beginRuns(problem, solver, first, planes);
+    const length = Math.min(isSmall && solver.batched ? MAX_BATCH : 1, options.starts - first);
+    const planes = Array.from({ length }, () => this.spares.pop() ?? newRunArrays(problem.factors));
+    for (const [member, { best }] of planes.entries())
+      randomise(problem, best, deriveSeed(options.seed, first + member));
+    this.batch = await beginRuns(problem, solver, first, planes);
   }
 
-  /** Runs the heat to its end, takes the new leader from it if it has one, and returns its runs. */
-  private async runHeat(): Promise<Run[]> {
-    const { heat, leader } = this;
+  /** Runs the batch to its end, takes the new leader from it if it has one, and returns its runs. */
+  private async runBatch(): Promise<Run[]> {
+    const { batch, leader } = this;
     const { tolerance } = this.options;
-    for (const run of heat) await this.constrain(run);
-    const rivals = leader ? [leader, ...heat] : heat;
+    for (const run of batch) await this.constrain(run);
+    const rivals = leader ? [leader, ...batch] : batch;
     const isBehind = (run: Run): boolean => rivals.some(({ history }) => cannotCatchUp(run.history, history));
     await this.advance(
-      heat,
+      batch,
       (run) => this.hasConverged(run, SCREENING * tolerance) || (tolerance > 0 && isBehind(run)),
     );
     this.leader = rivals.reduce((best, run) => (run.objective < best.objective ? run : best));
     this.spares.push(...rivals.filter((run) => run !== this.leader));
-    this.heat = [];
-    return heat;
+    this.batch = [];
+    return batch;
   }
 
   private phase(): string {
-    const { heat, options, sampled } = this;
-    if (heat.length === 0) return 'fitting';
+    const { batch, options, sampled } = this;
+    if (batch.length === 0) return 'fitting';
     if (sampled)
-      return this.finished.length < options.starts ? 'comparing starts on a sample' : 'mending the best start';
+      return this.finished.length < options.starts ? 'comparing starts on a sample' : 'reseeding the best start';
     if (options.starts === 1) return 'fitting';
-    const first = heat[0].start + 1;
-    const which = heat.length === 1 ? `start ${first}` : `starts ${first} to ${first + heat.length - 1}`;
+    const first = batch[0].start + 1;
+    const which = batch.length === 1 ? `start ${first}` : `starts ${first} to ${first + batch.length - 1}`;
     return `fitting ${which} of ${options.starts}`;
   }
 
-  private async advance(
-    runs: Run[],
-    isDone: (run: Run) => boolean,
-    limit: number = this.options.maxIterations,
-  ): Promise<void> {
+  /** One iteration of some runs, which share its epoch. */
+  async iterate(runs: Run[]): Promise<void> {
     const { solver } = this;
-    const { maxIterations, onProgress, checkpoint } = this.options;
-    const phase = this.phase();
+    const { maxIterations: total, onProgress, checkpoint } = this.options;
     this.problem.constrained = runs[0].constrained;
-    for (;;) {
-      const going = runs.filter((run) => run.iterations < limit && !isDone(run));
-      if (going.length === 0) return;
-      const outcomes = solver.abreast ? await solver.abreast.advance(going) : [await solver.advance(going[0])];
-      for (const [lane, run] of going.entries()) {
-        run.iterations++;
-        run.stalled = outcomes[lane] === 'stalled';
-        if (outcomes[lane] === 'moved') run.history.push(run.objective);
-      }
-      const done = Math.max(...runs.map((run) => run.iterations));
-      onProgress?.({ phase, done, total: maxIterations, objective: Math.min(...runs.map((run) => run.objective)) });
-      // A lone rank waits for no message, and would otherwise never hear a signal.
-      await nextTurn();
-      await checkpoint?.offer(() => this.snapshot());
+    const outcomes = solver.batched ? await solver.batched.advance(runs) : [await solver.advance(runs[0])];
+    for (const [member, run] of runs.entries()) {
+      run.iterations++;
+      run.stalled = outcomes[member] === 'stalled';
+      if (outcomes[member] === 'moved') run.history.push(run.objective);
     }
+    const objective = Math.min(...[...runs, ...this.batch].map((run) => run.objective));
+    onProgress?.({ phase: this.phase(), done: runs[0].iterations, total, objective });
+    // A lone rank waits for no message, and would otherwise never hear a signal.
+    await nextTurn();
+    await checkpoint?.offer(() => this.snapshot());
+  }
+
+  private async advance(runs: Run[], isDone: (run: Run) => boolean, limit = this.options.maxIterations): Promise<void> {
+    const going = (): Run[] => runs.filter((run) => run.iterations < limit && !isDone(run));
+    for (let next = going(); next.length > 0; next = going()) await this.iterate(next);
   }
 
   /** Lets a run settle freely, for at most half of its iterations, and then brings in the proximal regularisers. */
@@ -182,10 +183,10 @@ export class Contest {
     Object.assign(run, { constrained: true, stalled: false, history: [run.objective] });
   }
 
-  private async snapshot(): Promise<SavedContest> {
+  private async snapshot(): Promise<SavedSearch> {
     const { factors } = this.problem;
     const leader = this.leader && (await saveRun(factors, this.leader));
-    const heat = await Promise.all(this.heat.map((run) => saveRun(factors, run)));
+    const heat = await Promise.all(this.batch.map((run) => saveRun(factors, run)));
     return { finished: this.finished, leader, heat, sampled: this.sampled };
   }
 }

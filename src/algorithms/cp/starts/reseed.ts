@@ -3,22 +3,22 @@
 import { cloneMatrix, zeros } from '../../../linalg/dense/matrix.ts';
 import { gram } from '../../../linalg/dense/products.ts';
 import { Workspace } from '../../../linalg/memory/heap.ts';
-import type { Factors } from '../schedule/factors.ts';
 import { scaleColumns } from '../kernels/factors.ts';
 import type { Problem } from '../objective/problem.ts';
+import type { Factors } from '../schedule/factors.ts';
 
 /** Updates multiply, so an entry that a fit had no use for is given this share of an even one to grow from. */
 const FRESH_SHARE = 0.01;
 
-/** Sets `start` to the moving modes of a point of `from`, which may be a sample of `to`, and an even home mode. */
-export function carryOver(from: Problem, point: Factors, to: Problem, start: Factors): void {
+/** Sets `start` to the moving modes of a point of `from`, which may be a sample of `to`, and an even stationary mode. */
+export function warmStart(from: Problem, point: Factors, to: Problem, start: Factors): void {
   const { factors } = to;
   const { layout, shape, components, width, space } = factors;
   const withoutPadding = space.allocate(Float64Array, width).fill(1, 0, components);
   for (const mode of start.keys()) {
-    const values = factors.home(start, mode);
+    const values = factors.owned(start, mode);
     const even = to.columnMass(mode) / shape[mode];
-    if (mode === layout.schedule.home) values.fill(even);
+    if (mode === layout.schedule.stationary) values.fill(even);
     else {
       const scale = ((1 - FRESH_SHARE) * to.columnMass(mode)) / from.columnMass(mode);
       for (let k = 0; k < values.length; k++) values[k] = scale * point[mode][k] + FRESH_SHARE * even;
@@ -56,10 +56,10 @@ async function distances(problem: Problem, point: Factors): Promise<Float64Array
 export async function mostRedundant(problem: Problem, point: Factors): Promise<number> {
   const { factors } = problem;
   const { components } = factors;
-  const apart = await distances(problem, point);
+  const distance = await distances(problem, point);
   const [weights] = await factors.columnSums(point);
   const costs = Array.from({ length: components }, (_, r) => {
-    const others = apart.subarray(r * components, (r + 1) * components).filter((_, p) => p !== r);
+    const others = distance.subarray(r * components, (r + 1) * components).filter((_, p) => p !== r);
     return weights[r] * Math.min(...others);
   });
   return costs.indexOf(Math.min(...costs));

@@ -1,6 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { readOptions } from '../../../models/cp/options.ts';
-import type { ModeAmount } from '../../../models/cp/outcome.ts';
+import { type ModeAmount, readOptions } from '../../../models/cp/options.ts';
 import type { FitCommand } from '../../fit-command.ts';
 import { addTableFormatFlags, columnList } from '../../flags/table.ts';
 import { type FlagParser, listOf, nonNegativeNumber, positiveNumber, wholeNumber } from '../../flags/values.ts';

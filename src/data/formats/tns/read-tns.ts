@@ -3,15 +3,16 @@ import type { Communicator } from '../../../communicator.ts';
 import { RankwiseError } from '../../../errors.ts';
 import { Workspace } from '../../../linalg/memory/heap.ts';
 import { lazyKernel } from '../../../linalg/memory/kernel.ts';
+import { option } from '../../../option-names.ts';
 import { shown } from '../../../wording.ts';
 import { atLine, type Chunk } from '../../files/chunk.ts';
 import { onRoot } from '../../files/first-fault.ts';
 import { readHead } from '../../files/head.ts';
 import { readShare } from '../../files/share.ts';
 import { BlockStore, MemoryBudget } from '../../store/block-store.ts';
-import { LARGEST_VALUE, MOST_MODES, type StoredTensor, storedTensor, type TensorOptions } from '../../tensor/tensor.ts';
+import { LARGEST_VALUE, MAX_MODES, type StoredTensor, storedTensor, type TensorOptions } from '../../tensor/tensor.ts';
 import { openSources, type Source } from '../sources.ts';
-import { AS_TABLE, describeFault, fieldsOf, isNumber, MOST_INDEX } from './tns-faults.ts';
+import { asTable, describeFault, fieldsOf, isNumber, MAX_INDEX } from './tns-faults.ts';
 
 const scanner = lazyKernel<{
   scan(...pointersAndLimits: number[]): number;
@@ -20,7 +21,7 @@ const scanner = lazyKernel<{
 }>('scan/tns');
 
 /** The first entry must come within this many lines. */
-const MOST_LEADING_LINES = 100_000;
+const MAX_LEADING_LINES = 100_000;
 
 export interface TnsOptions extends TensorOptions {
   /** Such as `utf-16le`. By default it is detected. */
@@ -31,22 +32,28 @@ export interface TnsOptions extends TensorOptions {
   chunkBytes?: number;
 }
 
+function needsModes({ path }: Source): RankwiseError {
+  const wayOut = `cp needs ${option('modes')} to name the columns whose labels name a cell`;
+  return new RankwiseError('usage', `${path} is not a .tns file; to read it as a table, ${wayOut}`);
+}
+
 /** The number of modes, from the first entry of the first file that has one. */
 async function countModes(sources: readonly Source[], skip: number): Promise<number> {
   const firstEntry = (lines: string[]): number => lines.findIndex((line, n) => n >= skip && fieldsOf(line).length > 0);
   const other = sources.find(({ format }) => format !== 'tns' && format !== 'delimited');
-  if (other) throw new RankwiseError('input', `${other.path} is ${other.format}, not a .tns file; ${AS_TABLE}`);
+  if (other) throw needsModes(other);
   for (const source of sources) {
-    const { lines } = await readHead(source, (read) => read.length > MOST_LEADING_LINES || firstEntry(read) >= 0);
+    const { lines } = await readHead(source, (read) => read.length > MAX_LEADING_LINES || firstEntry(read) >= 0);
     const at = firstEntry(lines);
     if (at < 0) continue;
     const fields = fieldsOf(lines[at]);
-    if (fields.length > MOST_MODES + 1) {
-      throw new RankwiseError('limit', atLine(source.path, at + 1, `a tensor may have ${MOST_MODES} modes at most`));
+    if (fields.length > MAX_MODES + 1) {
+      throw new RankwiseError('limit', atLine(source.path, at + 1, `a tensor may have ${MAX_MODES} modes at most`));
     }
     if (fields.length >= 3 && isNumber(fields[0])) return fields.length - 1;
+    if (/[,;|]/.test(lines[at]) || /\.[ct]sv\b/i.test(source.path)) throw needsModes(source);
     const form = 'is not a .tns entry, which is two or more indices and a value with spaces between them';
-    const message = `${shown(lines[at])} ${form}; pass over a heading with --skip, or, ${AS_TABLE}`;
+    const message = `${shown(lines[at])} ${form}; pass over a heading with ${option('skip')}, or, ${asTable()}`;
     throw new RankwiseError('input', atLine(source.path, at + 1, message));
   }
   throw new RankwiseError('input', `${sources[0].path} has no entries; give a line of indices and a value for each`);
@@ -63,7 +70,7 @@ function scanChunk(chunk: Chunk, extremes: Uint32Array, signed: boolean, store: 
     const values = space.allocate(Float64Array, room);
     const text = [bytes.byteOffset, bytes.byteOffset + bytes.length];
     const targets = [indices.byteOffset, 4 * room, values.byteOffset, extremes.byteOffset];
-    const count = scanner().scan(...text, modes, ...targets, MOST_INDEX, signed ? -LARGEST_VALUE : 0, LARGEST_VALUE);
+    const count = scanner().scan(...text, modes, ...targets, MAX_INDEX, signed ? -LARGEST_VALUE : 0, LARGEST_VALUE);
     const stop = scanner().stoppedAt() >>> 0;
     const offset = stop - bytes.byteOffset;
     if (stop !== 0) throw chunk.faultAt(offset, describeFault(chunk.lineAt(offset), modes, signed));

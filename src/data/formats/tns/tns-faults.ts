@@ -1,9 +1,10 @@
 // Says what is wrong with a line of a .tns file that the scanner has refused.
+import { option } from '../../../option-names.ts';
 import { shown } from '../../../wording.ts';
-import { MOST_MODE_ROWS, valueFault } from '../../tensor/tensor.ts';
+import { MAX_MODE_ROWS, valueFault } from '../../tensor/tensor.ts';
 
-export const MOST_INDEX = MOST_MODE_ROWS - 1;
-export const AS_TABLE = 'for a table of labels, name its columns with --modes';
+export const MAX_INDEX = MAX_MODE_ROWS - 1;
+export const asTable = (): string => `for a table of labels, name its columns with ${option('modes')}`;
 
 const NUMBER = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
 
@@ -26,9 +27,9 @@ export function describeFault(line: string, modes: number, signed: boolean): str
   }
   for (const field of fields.slice(0, modes)) {
     const index = isNumber(field) ? Number(field) : Number.NaN;
-    if (index > MOST_INDEX) return `the index ${shown(field)} is beyond the limit of ${MOST_INDEX}; ${AS_TABLE}`;
+    if (index > MAX_INDEX) return `the index ${shown(field)} is beyond the limit of ${MAX_INDEX}; ${asTable()}`;
     if (Number.isInteger(index) && index >= 0) continue;
-    return `the index ${shown(field)} is ${index < 0 ? 'negative' : 'not a whole number'}; correct it, or, ${AS_TABLE}`;
+    return `the index ${shown(field)} is ${index < 0 ? 'negative' : 'not a whole number'}; correct it, or, ${asTable()}`;
   }
   const value = fields[modes];
   const fault = valueFault(isNumber(value) ? Number(value) : Number.NaN, signed);

@@ -4,7 +4,7 @@ import type { Block, Chart, Figure, Profiles } from '../../blocks.ts';
 import { formatNumber } from '../../cell-text.ts';
 import { rocChart } from '../classifier-blocks.ts';
 
-const MOST_PROFILES = 20;
+const MAX_PROFILES = 20;
 
 function profiles({ shape, modes, factors, weights }: SavedCp): Profiles {
   const column = (mode: number, r: number): Float64Array =>
@@ -17,7 +17,7 @@ function profiles({ shape, modes, factors, weights }: SavedCp): Profiles {
     modes: modes.map((mode, index) => ({
       name: mode.name,
       labels: Array.from({ length: shape[index] }, (_, row) => labelOf(mode, row)),
-      values: weights.slice(0, MOST_PROFILES).map((_, r) => column(index, r)),
+      values: weights.slice(0, MAX_PROFILES).map((_, r) => column(index, r)),
     })),
   };
 }

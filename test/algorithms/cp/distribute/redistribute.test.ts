@@ -1,7 +1,7 @@
 import test from 'ava';
 import fc from 'fast-check';
 import { plant, shareOf } from '../../../../bench/races/cp-planted.ts';
-import { dealTensor } from '../../../../src/algorithms/cp/distribute/redistribute.ts';
+import { redistribute } from '../../../../src/algorithms/cp/distribute/redistribute.ts';
 import { MemoryBudget } from '../../../../src/data/store/block-store.ts';
 import { heapBytesInUse } from '../../../../src/linalg/memory/heap.ts';
 import { runInProcess } from '../../../../src/runtime/in-process.ts';
@@ -17,22 +17,22 @@ function plainCells({ indices, values }) {
   return [...cells].flatMap(([cell, x]) => (x === 0 ? [] : [`${cell} ${x}`])).sort();
 }
 
-/** The same lines, read back from the pieces through the rows that the rotation has in place for each. */
-async function dealtCells(ranks, tensor, { memory, shuffleSeed } = {}) {
+/** The same lines, read back from the blocks through the rows that the rotation has in place for each. */
+async function distributedCells(ranks, tensor, { memory, shuffleSeed } = {}) {
   const cells = [];
   const [about] = await runInProcess(ranks, async (comm) => {
     const input = { shape: tensor.shape, budget: new MemoryBudget(memory), blocks: () => [shareOf(tensor, comm)] };
-    const { layout, pieces, totals } = await dealTensor(comm, input, { signed: true, components: 1, shuffleSeed });
+    const { layout, blocks, totals } = await redistribute(comm, input, { signed: true, components: 1, shuffleSeed });
     let mostRuns = 0;
     for (let stratum = 0; stratum < layout.schedule.strata && comm.rank < layout.slices; stratum++) {
       const block = layout.schedule.block(stratum, comm.rank);
-      for (const { id, parts } of layout.piecesOf(stratum)) {
+      for (const { id, parts } of layout.subBlocksOf(stratum)) {
         const present = block.map((slice, mode) => {
           const { from, to } = layout.span(mode, slice, parts[mode]);
           return layout.slicings[mode].rowsOf(slice).map((row, place) => (place >= from && place < to ? row : -1));
         });
         let runs = 0;
-        for (const { rows, values } of pieces.between(id)) {
+        for (const { rows, values } of blocks.between(id)) {
           mostRuns = Math.max(mostRuns, ++runs);
           for (const [k, x] of values.entries()) {
             cells.push(`${present.map((list, mode) => list[rows[k * block.length + mode]])} ${x}`);
@@ -40,20 +40,20 @@ async function dealtCells(ranks, tensor, { memory, shuffleSeed } = {}) {
         }
       }
     }
-    pieces.release();
+    blocks.release();
     return { totals, mostRuns, halved: layout.halved };
   });
   return { ...about, cells: cells.sort() };
 }
 
-test.serial('each cell ends in the piece that has its rows, once, with its entries added up', async (t) => {
+test.serial('each cell ends in the block that has its rows, once, with its entries added up', async (t) => {
   const sizes = fc.constantFrom(1, 2, 3, 7, 9000);
   const tensors = fc.array(sizes, { minLength: 2, maxLength: 5 }).chain((shape) => {
     const entry = fc.tuple(...shape.map((size) => fc.nat(size - 1)), fc.integer({ min: -2, max: 3 }));
     return fc.array(entry, { maxLength: 200, size: 'max' }).map((entries) => tensorOf(shape, entries));
   });
   const property = fc.asyncProperty(tensors, fc.integer({ min: 1, max: 5 }), async (tensor, ranks) => {
-    const { cells, totals } = await dealtCells(ranks, tensor);
+    const { cells, totals } = await distributedCells(ranks, tensor);
     t.deepEqual(cells, plainCells(tensor));
     const sum = (term) => cells.reduce((total, line) => total + term(Number(line.split(' ')[1])), 0);
     t.like(totals, {
@@ -72,12 +72,12 @@ test.serial('each cell ends in the piece that has its rows, once, with its entri
   await fc.assert(property, { seed: 1, numRuns: 40 });
 });
 
-test.serial('so it does in waves that spill, with heavy rows and light, and in blocks that are cut', async (t) => {
+test.serial('so it does in rounds that spill, with heavy rows and light, and in blocks that are cut', async (t) => {
   const base = plant({ shape: [60, 5000, 70], weights: [1], nonzeros: 70_000, spread: [0.5, 2.5, 0.5], seed: 1 });
   const twice = (array) => array.constructor.from([...array, ...array.toReversed()]);
   const tensor = { shape: base.shape, indices: base.indices.map(twice), values: twice(base.values) };
   const before = heapBytesInUse();
-  const { cells, mostRuns, halved } = await dealtCells(2, tensor, { memory: 100_000, shuffleSeed: 1 });
+  const { cells, mostRuns, halved } = await distributedCells(2, tensor, { memory: 100_000, shuffleSeed: 1 });
   t.true(halved && mostRuns > 2);
   t.true(`${cells}` === `${plainCells(tensor)}`);
   t.is(heapBytesInUse(), before);

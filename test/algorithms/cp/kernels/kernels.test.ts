@@ -1,5 +1,4 @@
 import test from 'ava';
-import { drawEntries } from '../../../../src/algorithms/cp/kernels/entries.ts';
 import {
   adamStep,
   addColumnSums,
@@ -13,8 +12,11 @@ import {
   scaleColumns,
   sweepNonzeros,
 } from '../../../../src/algorithms/cp/kernels/factors.ts';
+import { kernelsOf } from '../../../../src/algorithms/cp/kernels/kernels.ts';
 import { Workspace } from '../../../../src/linalg/memory/heap.ts';
 import { uniformAt } from '../../../../src/linalg/random.ts';
+
+const { drawEntries } = kernelsOf('sample', 'drawEntries');
 
 const space = new Workspace();
 let draws = 0;
@@ -29,7 +31,7 @@ test('the sweep matches a plain loop at every width, for both losses', (t) => {
       const [modes, count] = [2 + ((width / 2) % 4), 1030 + width / 2];
       const factors = Array.from({ length: modes }, () => random(9 * width, () => draw() ** 6));
       factors[1].fill(0, 0, width);
-      const shares = factors.map(() => space.allocate(Float64Array, 9 * width));
+      const mttkrp = factors.map(() => space.allocate(Float64Array, 9 * width));
       const rows = space.copy(Int32Array.from({ length: count * modes }, () => 9 * draw()));
       const values = random(count, () => (draw() < 0.7 ? 1 : 5 * draw()));
 
@@ -46,10 +48,10 @@ test('the sweep matches a plain loop at every width, for both losses', (t) => {
         }
       }
       const planes = space.copy(
-        Uint32Array.from(factors.flatMap((a, mode) => [a.byteOffset, shares[mode].byteOffset])),
+        Uint32Array.from(factors.flatMap((a, mode) => [a.byteOffset, mttkrp[mode].byteOffset])),
       );
       const actual = sweepNonzeros({ width, planes, products: random(width), poisson, least: 1e-7 }, rows, values);
-      t.true(agree([actual], [sum]) && shares.every((share, mode) => agree(share, expected[mode])), `width ${width}`);
+      t.true(agree([actual], [sum]) && mttkrp.every((share, mode) => agree(share, expected[mode])), `width ${width}`);
     }
   }
 });
@@ -104,22 +106,22 @@ test('extrapolation stays above the floor, and keeps zeros', (t) => {
 
 test("a step follows Adam's rule in the logarithms", (t) => {
   for (const slopes of [random(4), random(12)]) {
-    const [values, means, squares, shares, pulls] = Array.from({ length: 5 }, () => random(12));
+    const [values, means, squares, mttkrp, penaltyGradient] = Array.from({ length: 5 }, () => random(12));
     const expected = values.map((value, k) => {
-      const gradient = value * (0.25 * slopes[k % slopes.length] + 2 * pulls[k]) - shares[k];
+      const gradient = value * (0.25 * slopes[k % slopes.length] + 2 * penaltyGradient[k]) - mttkrp[k];
       const mean = (0.9 * means[k] + 0.1 * gradient) / (1 - 0.9 ** 3);
       const square = (0.99 * squares[k] + 0.01 * gradient ** 2) / (1 - 0.99 ** 3);
       return value * Math.exp((-1e-5 * mean) / Math.sqrt(square));
     });
-    const settings = { width: 4, weight: 0.25, pullWeight: 2, rate: 1e-5, count: 3, floor: 0 };
-    adamStep({ values, means, squares, shares, pulls, slopes, ...settings });
-    t.true(agree(values, expected) && shares.every((share) => share === 0));
+    const settings = { width: 4, weight: 0.25, penaltyWeight: 2, rate: 1e-5, count: 3, floor: 0 };
+    adamStep({ values, means, squares, mttkrp, penaltyGradient, slopes, ...settings });
+    t.true(agree(values, expected) && mttkrp.every((share) => share === 0));
   }
 });
 
 test('coordinate descent solves small non-negative least-squares problems', (t) => {
   const [values, gram] = [space.copy(Float64Array.of(3, 3, 1, 2, 5, 0)), space.copy(Float64Array.of(2, 1, 1, 2))];
-  const shares = space.copy(values.map((value, k) => value * [4, 5, 4, -1, 4, 5][k]));
-  descendRows({ values, shares, gram, residuals: random(2) }, 60, 1e-30);
+  const mttkrp = space.copy(values.map((value, k) => value * [4, 5, 4, -1, 4, 5][k]));
+  descendRows({ values, mttkrp, gram, residuals: random(2) }, 60, 1e-30);
   t.true(agree(values, [1, 2, 2, 1e-30, 2, 0]));
 });

@@ -1,19 +1,19 @@
 import test from 'ava';
 import fc from 'fast-check';
 import { plantOutcome } from '../../../../bench/races/cp-planted.ts';
+import { withProblem } from '../../../../src/algorithms/cp/objective/with-problem.ts';
 import { angularPenalty } from '../../../../src/algorithms/cp/regularisers/angular.ts';
 import { l2Penalty } from '../../../../src/algorithms/cp/regularisers/l2.ts';
 import { logisticPenalty } from '../../../../src/algorithms/cp/regularisers/logistic.ts';
 import { simplexProjection } from '../../../../src/algorithms/cp/regularisers/simplex.ts';
 import { topK } from '../../../../src/algorithms/cp/regularisers/top-k.ts';
-import { withProblem } from '../../../../src/algorithms/cp/objective/with-problem.ts';
 import { matrixOf } from '../../../../src/linalg/dense/matrix.ts';
 import { Workspace } from '../../../../src/linalg/memory/heap.ts';
 import { uniformAt } from '../../../../src/linalg/random.ts';
 import { runInProcess } from '../../../../src/runtime/in-process.ts';
-import { cellsOf, columnOf, fitOn, near, planted, tensorOf } from '../tensors.ts';
+import { cellsOf, columnOf, fitOn, inputOf, near, planted, tensorOf } from '../tensors.ts';
 
-/** Deals the rows of `whole` to three ranks for `use`, and puts together what they leave in their slices. */
+/** Distributes the rows of `whole` to three ranks for `use`, and puts together what they leave in their slices. */
 async function onSlices(whole: number[][], use) {
   const result = { value: 0, values: [], gradient: [] };
   const width = whole[0].length;
@@ -63,12 +63,12 @@ for (const loss of ['poisson', 'squared']) {
       cellsOf(shape).map((cell, k) => [...cell, k % 3]),
     );
     await runInProcess(1, (comm) =>
-      withProblem(comm, tensor, { components: 2, loss }, async (problem) => {
+      withProblem(comm, inputOf(tensor), { components: 2, loss }, async (problem) => {
         const point = problem.factors.allocate();
         for (const mode of shape.keys()) problem.factors.fill(point, mode, (i, r) => 0.2 + uniformAt(mode, 2 * i + r));
         for (const [mode, values] of point.entries()) {
           const slopes = problem.slopes(values, (await problem.evaluate(point)).moments, mode);
-          const gradient = values.map((value, k) => slopes[k % slopes.length] - problem.shares[mode][k] / value);
+          const gradient = values.map((value, k) => slopes[k % slopes.length] - problem.mttkrp[mode][k] / value);
           for (const [k, value] of values.entries()) {
             const losses = [];
             for (values[k] of [value + 1e-6, value - 1e-6, value]) losses.push((await problem.evaluate(point)).loss);

@@ -2,14 +2,14 @@ import test from 'ava';
 import fc from 'fast-check';
 import { plant, shareOf } from '../../../../bench/races/cp-planted.ts';
 import { fitCp } from '../../../../src/algorithms/cp/fit.ts';
+import { withProblem } from '../../../../src/algorithms/cp/objective/with-problem.ts';
 import { Layout } from '../../../../src/algorithms/cp/schedule/layout.ts';
 import { Rotation } from '../../../../src/algorithms/cp/schedule/rotation.ts';
-import { ringSize, Schedule } from '../../../../src/algorithms/cp/schedule/strata.ts';
-import { withProblem } from '../../../../src/algorithms/cp/objective/with-problem.ts';
 import { binCount, Slicing } from '../../../../src/algorithms/cp/schedule/slicing.ts';
+import { ringSize, Schedule } from '../../../../src/algorithms/cp/schedule/strata.ts';
 import { bytesIn } from '../../../../src/comm/envelope.ts';
 import { runInProcess, simulate } from '../../../../src/runtime/in-process.ts';
-import { cellsOf, tensorOf } from '../tensors.ts';
+import { cellsOf, inputOf, tensorOf } from '../tensors.ts';
 
 const shapes = fc.array(fc.integer({ min: 1, max: 7 }), { minLength: 2, maxLength: 4 });
 const rings = fc.integer({ min: 1, max: 5 });
@@ -49,30 +49,33 @@ test('an epoch has each block once, and no two blocks of a stratum share a slice
 test("each step moves one mode's slices one place, and never the largest mode's", (t) => {
   const property = fc.property(shapes, fc.integer({ min: 2, max: 5 }), (shape, d) => {
     const schedule = new Schedule(shape, d);
-    t.is(shape[schedule.home], Math.max(...shape));
+    t.is(shape[schedule.stationary], Math.max(...shape));
     for (const stratum of upTo(schedule.strata)) {
       const [now, next] = [schedule.offsets(stratum), schedule.offsets((stratum + 1) % schedule.strata)];
       const moves = now.map((offset, mode) => (next[mode] - offset + d) % d);
-      t.is(`${moves}`, `${shape.map((_, mode) => +(mode === schedule.leaving(stratum) && mode !== schedule.home))}`);
+      t.is(
+        `${moves}`,
+        `${shape.map((_, mode) => +(mode === schedule.leaving(stratum) && mode !== schedule.stationary))}`,
+      );
       t.true(moves.includes(1));
     }
   });
   fc.assert(property, { seed: 2, numRuns: 40 });
 });
 
-test('a tour meets every cell once, with the right rows in place, and brings each slice home', async (t) => {
+test('a epoch meets every cell once, with the right rows in place, and brings each slice stationary', async (t) => {
   const property = fc.asyncProperty(shapes, fc.integer({ min: 1, max: 4 }), fc.boolean(), async (shape, d, halved) => {
     const met: string[] = [];
     await runInProcess(d, async (comm) => {
       const layout = evenLayout(shape, d, comm.rank, halved);
-      const cargo = layout.slicings.map(({ capacity }) => new Float64Array(capacity));
-      for (const [mode, rows] of layout.homeRows.entries()) cargo[mode].set(rows);
-      await new Rotation(comm, layout, 1).tour([cargo], async ({ spans }) => {
+      const payload = layout.slicings.map(({ capacity }) => new Float64Array(capacity));
+      for (const [mode, rows] of layout.ownedRows.entries()) payload[mode].set(rows);
+      await new Rotation(comm, layout, 1).epoch([payload], async ({ spans }) => {
         for (const cell of cellsOf(spans.map(({ from, to }) => to - from))) {
-          met.push(`${cell.map((place, mode) => cargo[mode][spans[mode].from + place])}`);
+          met.push(`${cell.map((place, mode) => payload[mode][spans[mode].from + place])}`);
         }
       });
-      t.true(layout.homeRows.every((rows, mode) => rows.every((row, place) => cargo[mode][place] === row)));
+      t.true(layout.ownedRows.every((rows, mode) => rows.every((row, place) => payload[mode][place] === row)));
     });
     t.deepEqual(met.sort(), cellsOf(shape).map(String).sort());
   });
@@ -85,8 +88,8 @@ test('a rank goes on computing while the half that it has finished is held up on
   const job = simulate(
     3,
     (comm) =>
-      new Rotation(comm, evenLayout([12, 12, 12], 3, comm.rank, true), 1).tour([], async () => {
-        // The first block has four pieces, and its first half leaves after two.
+      new Rotation(comm, evenLayout([12, 12, 12], 3, comm.rank, true), 1).epoch([], async () => {
+        // The first block has four blocks, and its first half leaves after two.
         if (++worked[comm.rank] === 4 && worked.every((count) => count === 4)) open();
       }),
     { onMessage: () => gate },
@@ -100,16 +103,20 @@ test("EM's rank works on a block while that step's message is held up on the way
     cellsOf([6, 6, 6]).map((cell) => [...cell, 1]),
   );
   const { promise: gate, resolve: open } = gateway();
-  let [touring, worked, held] = [false, 0, 0];
-  const tour = async ({ relay, factors, shares }) => {
+  let [inEpoch, worked, held] = [false, 0, 0];
+  const epoch = async ({ ring, factors, mttkrp }) => {
     await factors.comm.barrier();
-    touring = true;
+    inEpoch = true;
     const work = async () => void (++worked === 3 && open(held));
-    await relay.tour([{ point: factors.allocate(), shares }], work, async () => {});
+    await ring.epoch([{ point: factors.allocate(), mttkrp }], work, async () => {});
   };
-  await simulate(3, (comm) => withProblem(comm, shareOf(tensor, comm), { components: 2, loss: 'poisson' }, tour), {
-    onMessage: (_source, _dest, envelope) => (touring && bytesIn(envelope) >= 32 && ++held ? gate : undefined),
-  });
+  await simulate(
+    3,
+    (comm) => withProblem(comm, inputOf(shareOf(tensor, comm)), { components: 2, loss: 'poisson' }, epoch),
+    {
+      onMessage: (_source, _dest, envelope) => (inEpoch && bytesIn(envelope) >= 32 && ++held ? gate : undefined),
+    },
+  );
   t.is(await gate, 3);
 });
 
@@ -150,7 +157,7 @@ async function trafficOf(tensor, ranks, options) {
   return (chosen) => more.filter(chosen).length - fewer.filter(chosen).length;
 }
 
-// Of the 17 legs of EM's relay on 4 ranks, two have nothing to send. SGD makes a tour of 16 steps as well.
+// Of the 17 steps of EM's ring on 4 ranks, two have nothing to send. SGD makes a epoch of 16 steps as well.
 for (const [solver, messages] of [
   ['em', 15],
   ['sgd', 16 + 15],

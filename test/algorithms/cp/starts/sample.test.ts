@@ -1,10 +1,10 @@
 import test from 'ava';
 import { factorMatch, plant, shareOf } from '../../../../bench/races/cp-planted.ts';
-import { sampleShare, withSample } from '../../../../src/algorithms/cp/starts/sample.ts';
 import { withProblem } from '../../../../src/algorithms/cp/objective/with-problem.ts';
+import { sampleShare, withSample } from '../../../../src/algorithms/cp/starts/sample.ts';
 import { heapBytesInUse } from '../../../../src/linalg/memory/heap.ts';
 import { runInProcess } from '../../../../src/runtime/in-process.ts';
-import { fitOn, near, planted, recorder } from '../tensors.ts';
+import { fitOn, inputOf, near, planted, recorder } from '../tensors.ts';
 
 const weights = [5, 4, 3, 2, 1, 1];
 const large = plant({ shape: [100, 6000, 120], weights, nonzeros: 200_000, spread: [1.5, 2.5, 1.5], seed: 1 });
@@ -12,7 +12,7 @@ const large = plant({ shape: [100, 6000, 120], weights, nonzeros: 200_000, sprea
 const onProblem = async (ranks, tensor, work) =>
   (
     await runInProcess(ranks, (comm) =>
-      withProblem(comm, shareOf(tensor, comm), { components: 6, loss: 'poisson' }, work),
+      withProblem(comm, inputOf(shareOf(tensor, comm)), { components: 6, loss: 'poisson' }, work),
     )
   )[0];
 
@@ -30,17 +30,17 @@ test.serial('only a large tensor is sampled', async (t) => {
   t.true((await onProblem(1, large, async (problem) => sampleShare(problem))) < 1 / 3);
 });
 
-test.serial('a start that merges two components is mended', async (t) => {
-  let mended = 0;
+test.serial('a start that merges two components is reseeded', async (t) => {
+  let reseeded = 0;
   for (const seed of [1, 2, 3, 4]) {
     const onSample = [];
-    const onProgress = ({ phase, objective }) => /sample|mending/.test(phase) && onSample.push({ phase, objective });
+    const onProgress = ({ phase, objective }) => /sample|reseeding/.test(phase) && onSample.push({ phase, objective });
     const fit = await fitOn(1, large, { components: 6, starts: 1, seed, tolerance: 1e-5, onProgress });
     t.true(factorMatch(large, fit.factors) > 0.95);
-    const unmended = onSample.findLast(({ phase }) => /sample/.test(phase)).objective;
-    if (onSample.some(({ objective }) => objective < 0.99 * unmended)) mended++;
+    const original = onSample.findLast(({ phase }) => /sample/.test(phase)).objective;
+    if (onSample.some(({ objective }) => objective < 0.99 * original)) reseeded++;
   }
-  t.true(mended > 0);
+  t.true(reseeded > 0);
 });
 
 test.serial('a sampled fit resumes from each of its phases, on other ranks, to the same answer', async (t) => {
