@@ -41,18 +41,8 @@ function weigh(halves: v128, values: usize, at: usize, divides: bool, bar: f64):
   return f64x2.div(x, v128.load64_splat(models + at));
 }
 
-function addTo(
-  pairs: i32,
-  row: usize,
-  p0: v128,
-  p1: v128,
-  p2: v128,
-  p3: v128,
-  p4: v128,
-  p5: v128,
-  p6: v128,
-  p7: v128,
-): void {
+// biome-ignore format: one vector for each pair of components
+function addTo(pairs: i32, row: usize, p0: v128, p1: v128, p2: v128, p3: v128, p4: v128, p5: v128, p6: v128, p7: v128): void {
   v128.store(row, f64x2.add(p0, v128.load(row)));
   if (pairs > 1) v128.store(row, f64x2.add(p1, v128.load(row, 16)), 16);
   if (pairs > 2) v128.store(row, f64x2.add(p2, v128.load(row, 32)), 32);

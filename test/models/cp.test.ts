@@ -28,7 +28,7 @@ test.serial('a script fits a table, saves the model, and predicts with it as wit
   const [predictions] = await runInProcess(2, async (comm) => {
     const fitted = await fitModel(comm, 'cp', file, { ...columns, components: 2, topK: { drug: 2 } });
     await saveModel(comm, join(folder, 'saved'), fitted);
-    await writeReport(comm, join(folder, 'report'), fitted);
+    await writeReport(comm, join(folder, 'report.html'), fitted);
     const tensor = await readTableTensor(comm, file, columns);
     const own = await toModel('cp', await fitCp(comm, tensor, { components: 2, releaseTensor: true }));
     await t.throwsAsync(fitModel(comm, 'cp', file, { ...columns, topK: { ward: 2 } }), { message: /`topK` names/ });
@@ -46,7 +46,7 @@ test.serial('a script fits a table, saves the model, and predicts with it as wit
       ],
     );
   }
-  t.true(existsSync(join(folder, 'report', 'report.html')));
+  t.true(existsSync(join(folder, 'report.html')));
   t.is(heapBytesInUse(), before);
 });
 

@@ -46,11 +46,8 @@ function valuesOf(table: Table, block: TableBlock, column: number, signed: boole
     if (Number.isNaN(cells[row])) continue;
     const fault = valueFault(cells[row], signed);
     const name = table.columns[column].name;
-    if (fault)
-      throw new RankwiseError(
-        'input',
-        `${table.locate(block.firstRow + row)}: the value ${cells[row]} in column ${shown(name)} ${fault}`,
-      );
+    const what = fault && `the value ${cells[row]} in column ${shown(name)} ${fault}`;
+    if (what) throw new RankwiseError('input', `${table.locate(block.firstRow + row)}: ${what}`);
     values[row] = cells[row];
   }
   return values;

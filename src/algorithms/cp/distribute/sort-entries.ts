@@ -1,6 +1,6 @@
 // Sorts the entries that a rank has received into blocks, and adds up those at the same coordinates.
 
-import { Workspace } from '../../../linalg/memory/heap.ts';
+import { withScratch } from '../../../linalg/dense/vectors.ts';
 import { uniformAt } from '../../../linalg/random.ts';
 import { kernelsOf } from '../kernels/kernels.ts';
 import { type Layout, QUARTERS } from '../schedule/layout.ts';
@@ -31,8 +31,7 @@ export function sortEntries(layout: Layout, records: Int32Array): Map<number, En
   const count = records.length / (modes + 2);
   const blocks = new Map<number, Entries>();
   if (count === 0) return blocks;
-  const space = new Workspace();
-  try {
+  return withScratch((space) => {
     const bins = space.allocate(Int32Array, 2 * MAX_BINS * modes);
     for (const [mode, slicing] of slicings.entries()) bins.set(slicing.table, 2 * MAX_BINS * mode);
     const ends = space.allocate(Uint32Array, layout.ownedRows[stationary].length);
@@ -47,18 +46,8 @@ export function sortEntries(layout: Layout, records: Int32Array): Map<number, En
     const cuts = [layout.halved ? space.copy(layout.turns) : 0, space.copy(layout.middles)];
     const counts = space.allocate(Uint32Array, schedule.strata * QUARTERS);
     inChunks(count, (from, to) => {
-      kernels.chooseBlocks(
-        records.subarray(from * (modes + 2)),
-        to - from,
-        modes,
-        stationary,
-        bins,
-        moving,
-        slices,
-        rank,
-        ...cuts,
-        counts,
-      );
+      const chunk = [records.subarray(from * (modes + 2)), to - from];
+      kernels.chooseBlocks(...chunk, modes, stationary, bins, moving, slices, rank, ...cuts, counts);
     });
     const cursors = space.allocate(Uint32Array, 2 * counts.length);
     for (let block = 0; block < counts.length; block++) {
@@ -69,9 +58,7 @@ export function sortEntries(layout: Layout, records: Int32Array): Map<number, En
     }
     inChunks(ends.length, (from, to) => kernels.fillBlocks(startOf(from), ends, from, to, modes, stationary, cursors));
     return blocks;
-  } finally {
-    space.release();
-  }
+  });
 }
 
 /** Fisher–Yates, in place, so that any run of the entries is a random batch. */

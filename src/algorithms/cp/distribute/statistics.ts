@@ -2,7 +2,7 @@
 import type { Communicator } from '../../../communicator.ts';
 import { LARGEST_VALUE, MAX_MODE_ROWS, MAX_MODES, type Nonzeros, valueFault } from '../../../data/tensor/tensor.ts';
 import { RankwiseError } from '../../../errors.ts';
-import { Workspace } from '../../../linalg/memory/heap.ts';
+import { withScratch } from '../../../linalg/dense/vectors.ts';
 import { kernelsOf } from '../kernels/kernels.ts';
 import { binCount } from '../schedule/slicing.ts';
 import { columnsOf } from './columns.ts';
@@ -50,21 +50,16 @@ function tallyBlocks(input: TensorInput, signed: boolean): { fault?: string; ent
   let fault = shapeFault(input.shape);
   let entries = 0;
   if (fault) return { fault, entries };
-  const space = new Workspace();
-  try {
-    const tallies = space.allocate(
-      Float64Array,
-      input.shape.reduce((sum, size) => sum + binCount(size), 0),
-    );
+  return withScratch((space) => {
+    const bins = input.shape.reduce((sum, size) => sum + binCount(size), 0);
+    const tallies = space.allocate(Float64Array, bins);
     const counts = byMode(tallies, input.shape);
     for (const block of input.blocks()) {
       fault ??= tally(block, input.shape, signed, counts);
       entries += block.values.length;
     }
     return { fault, entries, tallies: tallies.slice() };
-  } finally {
-    space.release();
-  }
+  });
 }
 
 function byMode(tallies: Float64Array, shape: readonly number[]): Float64Array[] {

@@ -2,12 +2,15 @@
 import { RankwiseError } from '../../../errors.ts';
 import { type Matrix, matrixOf } from '../../../linalg/dense/matrix.ts';
 import type { DistributedTensor } from '../distribute/local-blocks.ts';
-import { addColumnSums, clear, clearBelow } from '../kernels/factors.ts';
+import { addColumnSums, clear } from '../kernels/factors.ts';
 import type { FactorSlice, ProximalRegulariser, Regulariser } from '../regularisers/regulariser.ts';
 import type { FactorSpace, Factors } from '../schedule/factors.ts';
 import type { Operands, Ring } from '../schedule/ring.ts';
 import { type Loss, multiplyMoments } from './loss.ts';
 import { Sweeper } from './sweeper.ts';
+import { kernelsOf } from '../kernels/kernels.ts';
+
+const { clearBelow } = kernelsOf('update', 'clearBelow');
 
 /** Updates multiply, so an entry that reached 0 could never come back. They stop at this share of a column. */
 const FLOOR = 1e-14;
@@ -181,7 +184,7 @@ export class Problem {
 
   /** Sets the entries that only the floor holds up to 0. */
   clearFloor(point: Factors, mode: number): void {
-    clearBelow(this.factors.owned(point, mode), 2 * this.floor(mode));
+    clearBelow(point[mode], point[mode].byteLength, 2 * this.floor(mode));
   }
 
   slice(point: Factors, mode: number): FactorSlice {

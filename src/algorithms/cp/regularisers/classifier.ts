@@ -2,7 +2,7 @@
 // whose outcome is known, where θ holds the coefficients of rows measured in units of an even entry.
 import { cholesky, choleskySolve } from '../../../linalg/dense/cholesky.ts';
 import { type Matrix, matrixOf } from '../../../linalg/dense/matrix.ts';
-import { Workspace } from '../../../linalg/memory/heap.ts';
+import { withScratch } from '../../../linalg/dense/vectors.ts';
 import type { FactorSlice } from './regulariser.ts';
 
 const MAX_STEPS = 100;
@@ -57,16 +57,13 @@ async function accumulate(slice: FactorSlice, outcomes: ArrayLike<number>, theta
 }
 
 function newtonStep(sums: Float64Array, n: number): Float64Array {
-  const space = new Workspace();
-  try {
+  return withScratch((space) => {
     const step = space.copy(sums.subarray(1, 1 + n));
     const hessian = matrixOf(space.copy(sums.subarray(1 + n)), n, n);
     cholesky(hessian);
     choleskySolve(hessian, matrixOf(step, n, 1));
     return step.slice();
-  } finally {
-    space.release();
-  }
+  });
 }
 
 export interface ClassifierFit {

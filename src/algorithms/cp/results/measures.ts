@@ -2,10 +2,12 @@
 
 import { zeros } from '../../../linalg/dense/matrix.ts';
 import { gram } from '../../../linalg/dense/products.ts';
-import { permuteColumns } from '../kernels/factors.ts';
 import { LOSSES } from '../objective/loss.ts';
 import { Problem } from '../objective/problem.ts';
 import type { Factors } from '../schedule/factors.ts';
+import { kernelsOf } from '../kernels/kernels.ts';
+
+const { permuteColumns } = kernelsOf('update', 'permuteColumns');
 
 /** In the reported divergence, a mean counts as at least this. */
 const MIN_REPORTED_MEAN = 1e-10;
@@ -31,7 +33,7 @@ export async function arrangeComponents(problem: Problem, point: Factors): Promi
   const order = [...weights.keys()].sort((a, b) => weights[b] - weights[a]);
   const sources = factors.space.copy(Int32Array.from({ length: width }, (_, r) => order[r] ?? r));
   const row = factors.space.allocate(Float64Array, width);
-  for (const mode of point.keys()) permuteColumns(factors.owned(point, mode), sources, row);
+  for (const mode of point.keys()) permuteColumns(point[mode], point[mode].byteLength, 8 * width, sources, row);
   return order.map((r) => weights[r]);
 }
 

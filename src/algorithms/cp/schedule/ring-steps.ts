@@ -49,13 +49,8 @@ export function planRing(layout: Layout, strata: readonly number[], occupied: Re
       const by = (to - from + slices) % slices;
       const ends = { dest: (rank - by + slices) % slices, source: (rank + by) % slices };
       const { lengths } = slicings[mode];
-      const move = {
-        mode,
-        leaving: lengths[from],
-        arriving: lengths[to],
-        fromOwner: from === rank,
-        toOwner: to === rank,
-      };
+      const sizes = { leaving: lengths[from], arriving: lengths[to] };
+      const move = { mode, ...sizes, fromOwner: from === rank, toOwner: to === rank };
       if (!move.toOwner) post(steps[step === moves[0] ? 0 : step], ends, { kind: 'factor', ...move });
       if (!move.fromOwner)
         post(steps[step === moves.at(-1) ? strata.length : step + 1], ends, { kind: 'mttkrp', ...move });

@@ -29,13 +29,9 @@ export class Ring {
     blocks: Iterable<number>,
   ) {
     this.steps = planRing(factors.layout, strata, new Set(blocks));
-    this.maxRows = this.steps.reduce((most, { messages }) => {
-      const items = messages.flatMap((message) => message.items);
-      return Math.max(
-        most,
-        items.reduce((sum, item) => sum + Math.max(item.leaving, item.arriving), 0),
-      );
-    }, 0);
+    const sizes = this.steps.map(({ messages }) => messages.flatMap((message) => message.items));
+    const rows = sizes.map((items) => items.reduce((sum, item) => sum + Math.max(item.leaving, item.arriving), 0));
+    this.maxRows = rows.reduce((most, each) => Math.max(most, each));
   }
 
   /** A epoch that skips the strata in which no rank has a nonzero. */
@@ -45,11 +41,8 @@ export class Ring {
     occupied[0] = 1;
     for (const block of blocks) occupied[Math.floor(block / QUARTERS)] = 1;
     await factors.comm.allreduceInto(occupied, 'max');
-    return new Ring(
-      factors,
-      [...occupied.keys()].filter((stratum) => occupied[stratum]),
-      blocks,
-    );
+    const strata = [...occupied.keys()].filter((stratum) => occupied[stratum]);
+    return new Ring(factors, strata, blocks);
   }
 
   /**

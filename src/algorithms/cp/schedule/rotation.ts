@@ -58,14 +58,9 @@ function planStratum(layout: Layout, stratum: number, next: number): Step[] {
       const tag = tagOf(mode, part);
       users[0].needs.push(tag);
       if (by === 0) continue;
-      users[users.length - 1].transfers.push({
-        mode,
-        tag,
-        dest: (rank - by + slices) % slices,
-        source: (rank + by) % slices,
-        leaving: layout.span(mode, here[mode], part),
-        arriving: layout.span(mode, there[mode], part),
-      });
+      const ends = { dest: (rank - by + slices) % slices, source: (rank + by) % slices };
+      const [leaving, arriving] = [here, there].map((block) => layout.span(mode, block[mode], part));
+      users[users.length - 1].transfers.push({ mode, tag, ...ends, leaving, arriving });
     }
   }
   return steps;

@@ -3,6 +3,7 @@
 // Row i belongs to bin i mod B, and whole bins go to slices, the heaviest first. That scatters neighbouring rows,
 // which are often alike, so blocks come out even too; and it takes a table of B entries however long the mode is.
 
+import { withScratch } from '../../../linalg/dense/vectors.ts';
 import { Workspace } from '../../../linalg/memory/heap.ts';
 import { kernelsOf } from '../kernels/kernels.ts';
 
@@ -55,13 +56,10 @@ export class Slicing {
 
   /** A slice's rows, by place. A slice beyond the last has none. */
   rowsOf(slice: number): Int32Array {
-    const space = new Workspace();
-    try {
+    return withScratch((space) => {
       const rows = space.allocate(Int32Array, this.lengths[slice] ?? 0);
       kernels.listRows(space.copy(this.table), binCount(this.size), this.size, slice, rows);
       return rows.slice();
-    } finally {
-      space.release();
-    }
+    });
   }
 }

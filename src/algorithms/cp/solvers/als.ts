@@ -3,11 +3,13 @@
 // With the other modes fixed, each row of a factor solves a small non-negative least-squares problem, from one epoch's
 // MTTKRP and the Gram matrices. A few rounds of coordinate descent solve it (HALS). An iteration does so for each
 // mode in turn, starting a little beyond the last point for as long as that helps.
-import { descendRows, extrapolate } from '../kernels/factors.ts';
+import { extrapolate } from '../kernels/factors.ts';
 import { multiplyMoments } from '../objective/loss.ts';
 import type { Problem } from '../objective/problem.ts';
 import type { Descent, Outcome, Solver } from './solver.ts';
+import { kernelsOf } from '../kernels/kernels.ts';
 
+const { descendRows } = kernelsOf('update', 'descendRows');
 const ROUNDS = 4;
 
 /** It keeps the point from which to start next, and a copy of the best. */
@@ -35,8 +37,9 @@ export class AlternatingSolver implements Solver {
     const [trial, previous] = descent.kept;
     for (const mode of this.free) {
       multiplyMoments((await problem.evaluate(trial)).moments, gram, mode);
-      const rows = { values: factors.owned(trial, mode), mttkrp: problem.mttkrp[mode], gram, residuals };
-      descendRows(rows, ROUNDS, problem.floor(mode));
+      const values = factors.owned(trial, mode);
+      const rows = [values, problem.mttkrp[mode], values.byteLength, residuals.byteLength];
+      descendRows(...rows, gram, residuals, ROUNDS, problem.floor(mode));
       if (mode > 0) await factors.normalise(trial, true);
     }
 
@@ -49,8 +52,8 @@ export class AlternatingSolver implements Solver {
     factors.copy(descent.best, trial);
     descent.objective = objective;
     for (const mode of this.free) {
-      const [ahead, last, target] = [trial, previous, descent.best].map((all) => factors.owned(all, mode));
-      extrapolate({ ahead, last, target }, descent.age / (descent.age + 3), problem.floor(mode));
+      const slices = [trial, previous, descent.best].map((all) => factors.owned(all, mode));
+      extrapolate(slices, descent.age / (descent.age + 3), problem.floor(mode));
     }
     descent.age++;
     return 'moved';

@@ -103,8 +103,8 @@ class EmSolver implements Solver {
       if (!problem.loss.poisson || problem.isPenalised(mode) || proximals.length > 0) {
         await this.generalUpdate(descent, mode, evaluation);
       } else if (mode > 0) factors.divide(mttkrp, mode, evaluation.mttkrpSums);
-      const [ahead, last, target] = [trial, plain, mttkrp].map((all) => factors.owned(all, mode));
-      extrapolate({ ahead, last, target }, momentum, problem.floor(mode));
+      const slices = [trial, plain, mttkrp].map((all) => factors.owned(all, mode));
+      extrapolate(slices, momentum, problem.floor(mode));
     }
     // The update's columns sum to 1, and momentum changes that too little to be worth a second allreduce.
     if (problem.isPlainPoisson) return;

@@ -5,11 +5,14 @@
 // undone and tried again at half the rate. The rate is also halved when gains dry up, since the batches of an epoch
 // lead round a loop whose distance from the optimum is in proportion to it.
 
-import { adamStep } from '../kernels/factors.ts';
 import type { Problem } from '../objective/problem.ts';
 import type { Factors } from '../schedule/factors.ts';
 import { Rotation, type SubBlock } from '../schedule/rotation.ts';
 import type { Descent, Outcome, Solver } from './solver.ts';
+import { kernelsOf } from '../kernels/kernels.ts';
+
+const { adam } = kernelsOf('update', 'adam');
+const [MEAN_DECAY, SQUARE_DECAY] = [0.9, 0.99];
 
 export const DEFAULT_RATE = 0.1;
 /** A multiple of the most sub-blocks that a block has. */
@@ -90,20 +93,15 @@ export class SgdSolver implements Solver {
       for (const [mode, extent] of block.extents.entries()) {
         counts[mode] += extent;
         const values = part(trial, mode);
-        adamStep({
-          values,
-          width,
-          means: part(kept[0], mode),
-          squares: part(kept[1], mode),
-          mttkrp: part(problem.mttkrp, mode),
-          slopes: problem.slopes(values, moments, mode),
-          weight: 1 / batches,
-          penaltyGradient: penalised ? part(problem.penaltyGradient, mode) : values,
-          penaltyWeight: penalised ? 1 / (layout.schedule.strata * BATCHES_PER_BLOCK * extent) : 0,
-          rate: this.rate * stepSize,
-          count: Math.ceil(counts[mode]),
-          floor: problem.floor(mode),
-        });
+        const state = [...kept, problem.mttkrp].map((all) => part(all, mode));
+        const slopes = problem.slopes(values, moments, mode);
+        const loss = [slopes, slopes.length === width ? 0 : 8 * width, 1 / batches];
+        const steps = layout.schedule.strata * BATCHES_PER_BLOCK * extent;
+        const penalty = penalised ? [part(problem.penaltyGradient, mode), 1 / steps] : [values, 0];
+        const count = Math.ceil(counts[mode]);
+        const rate = (this.rate * stepSize * Math.sqrt(1 - SQUARE_DECAY ** count)) / (1 - MEAN_DECAY ** count);
+        const rule = [rate, MEAN_DECAY, SQUARE_DECAY, problem.floor(mode)];
+        adam(values, ...state, values.byteLength, 8 * width, ...loss, ...penalty, ...rule);
       }
     }
   }

@@ -1,6 +1,6 @@
 // One start's descent: how it begins, and how it is saved.
 
-import { Workspace } from '../../../linalg/memory/heap.ts';
+import { withScratch } from '../../../linalg/dense/vectors.ts';
 import { deriveSeed } from '../../../linalg/random.ts';
 import { kernelsOf } from '../kernels/kernels.ts';
 import type { Problem } from '../objective/problem.ts';
@@ -40,25 +40,13 @@ export function newRunArrays(factors: FactorSpace, best: Factors = factors.alloc
 export function randomise(problem: Problem, point: Factors, seed: number, only?: number): void {
   const { shape, ownedRows, components, width } = problem.factors;
   const [first, end] = only === undefined ? [0, components] : [only, only + 1];
-  const space = new Workspace();
-  try {
+  withScratch((space) => {
     for (const [mode, rows] of ownedRows.entries()) {
       const most = (2 * problem.columnMass(mode)) / shape[mode];
-      drawEntries(
-        point[mode],
-        width,
-        space.copy(rows),
-        rows.length,
-        components,
-        first,
-        end,
-        deriveSeed(seed, mode),
-        most,
-      );
+      const slice = [point[mode], width, space.copy(rows), rows.length];
+      drawEntries(...slice, components, first, end, deriveSeed(seed, mode), most);
     }
-  } finally {
-    space.release();
-  }
+  });
 }
 
 /** Sets out from the points that are in `best`, as the starts from `first` on. Several need `solver.batched`. */

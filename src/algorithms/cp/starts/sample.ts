@@ -55,17 +55,8 @@ function drawRows({ tensor, factors }: Problem, share: number, seed: number, spa
   const newPlaces = space.allocate(Int32Array, ownedRows.length);
   const rows = space.allocate(Int32Array, ownedRows.length);
   const thinnings = space.allocate(Float64Array, ownedRows.length);
-  const taken = kernels.drawPlaces(
-    space.copy(ownedRows),
-    masses,
-    masses.length,
-    seed,
-    share,
-    enough,
-    newPlaces,
-    rows,
-    thinnings,
-  );
+  const rule = [space.copy(ownedRows), masses, masses.length, seed, share, enough];
+  const taken = kernels.drawPlaces(...rule, newPlaces, rows, thinnings);
   return { newPlaces, rows: rows.slice(0, taken), thinnings };
 }
 

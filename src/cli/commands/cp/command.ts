@@ -26,34 +26,19 @@ function declareFlags(command: Command): void {
     .option('--starts <count>', 'random starts, of which the best is kept (default: 5)', wholeNumber(1, 10_000))
     .option('--rate <number>', 'the first rate of --solver sgd (default: 0.1)', positiveNumber)
     .option('--top <count>', 'labels to list for each component and mode', wholeNumber(1, 1000), 5);
-  const regularisers = [
-    new Option('--angular <strength>', 'make components differ, in all modes but the first; try 1').argParser(
-      perMode(nonNegativeNumber),
-    ),
-    new Option('--angular-threshold <cosine>', 'let cosines up to this go free (default: 0)').argParser(
-      nonNegativeNumber,
-    ),
-    new Option('--simplex <size>', 'up to 1; smaller is sparser, in all modes but the first').argParser(
-      perMode(positiveNumber),
-    ),
-    new Option('--top-k <k>', "keep each column's k largest entries, in all modes but the first").argParser(
-      perMode(wholeNumber(1)),
-    ),
-    new Option('--l2 <strength>', 'even out the entries of the first mode; try 0.01').argParser(
-      perMode(nonNegativeNumber),
-    ),
-  ];
-  for (const option of regularisers)
-    command.addOption(option.helpGroup('Regularisers (for chosen modes, as in --top-k drug=40,2=20):'));
-  const outcomes = [
-    new Option('--labels <file>', "a table of the first mode's labels, each with 1 or 0"),
-    new Option('--outcome <column>', "that table's column of outcomes, if it has several"),
-    new Option('--supervision <strength>', 'of the logistic term (default: 0.3); 0 only scores').argParser(
-      nonNegativeNumber,
-    ),
-  ];
-  for (const option of outcomes)
-    command.addOption(option.helpGroup('An outcome (scored on --test, or on a --holdout of 0.2):'));
+  const strength = perMode(nonNegativeNumber);
+  command
+    .optionsGroup('Regularisers (for chosen modes, as in --top-k drug=40,2=20):')
+    .option('--angular <strength>', 'make components differ, in all modes but the first; try 1', strength)
+    .option('--angular-threshold <cosine>', 'let cosines up to this go free (default: 0)', nonNegativeNumber)
+    .option('--simplex <size>', 'up to 1; smaller is sparser, in all modes but the first', perMode(positiveNumber))
+    .option('--top-k <k>', "keep each column's k largest, in all modes but the first", perMode(wholeNumber(1)))
+    .option('--l2 <strength>', 'even out the entries of the first mode; try 0.01', strength)
+    .optionsGroup('An outcome (scored on --test, or on a --holdout of 0.2):')
+    .option('--labels <file>', "a table of the first mode's labels, each with 1 or 0")
+    .option('--outcome <column>', "that table's column of outcomes, if it has several")
+    .option('--supervision <strength>', 'of the logistic term (default: 0.3); 0 only scores', nonNegativeNumber)
+    .optionsGroup('Options:');
   addTableFormatFlags(command);
 }
 

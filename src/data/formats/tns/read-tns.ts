@@ -1,6 +1,7 @@
 // Reads FROSTT's .tns format. Each rank scans its own share of the bytes, and they then agree on the shape.
 import type { Communicator } from '../../../communicator.ts';
 import { RankwiseError } from '../../../errors.ts';
+import { withScratch } from '../../../linalg/dense/vectors.ts';
 import { Workspace } from '../../../linalg/memory/heap.ts';
 import { lazyKernel } from '../../../linalg/memory/kernel.ts';
 import { option } from '../../../option-names.ts';
@@ -64,8 +65,7 @@ function scanChunk(chunk: Chunk, extremes: Uint32Array, signed: boolean, store: 
   const modes = extremes.length / 2;
   // An entry takes two bytes a field at least, and a faulty line may have begun one more.
   const room = Math.min(chunk.lines, Math.ceil(bytes.length / (2 * modes + 2))) + 1;
-  const space = new Workspace();
-  try {
+  withScratch((space) => {
     const indices = space.allocate(Int32Array, modes * room);
     const values = space.allocate(Float64Array, room);
     const text = [bytes.byteOffset, bytes.byteOffset + bytes.length];
@@ -76,9 +76,7 @@ function scanChunk(chunk: Chunk, extremes: Uint32Array, signed: boolean, store: 
     if (stop !== 0) throw chunk.faultAt(offset, describeFault(chunk.lineAt(offset), modes, signed));
     const columns = Array.from({ length: modes }, (_, mode) => indices.subarray(mode * room, mode * room + count));
     if (count > 0) store.append([...columns, values.subarray(0, count)], undefined);
-  } finally {
-    space.release();
-  }
+  });
 }
 
 function countFromZero(store: BlockStore, firsts: readonly number[]): void {
@@ -109,10 +107,8 @@ export async function readTns(
     const [least, greatest] = await Promise.all([comm.allreduce(extremes, 'min'), comm.allreduce(extremes, 'max')]);
     const modes = Array.from({ length: count }, (_, mode) => ({ name: `mode ${mode + 1}`, first: least[2 * mode] }));
     const shape = modes.map(({ first }, mode) => greatest[2 * mode + 1] - first + 1);
-    countFromZero(
-      store,
-      modes.map(({ first }) => first),
-    );
+    const firsts = modes.map(({ first }) => first);
+    countFromZero(store, firsts);
     return storedTensor(store, { shape, modes, warnings: [] });
   } catch (error) {
     store.release();

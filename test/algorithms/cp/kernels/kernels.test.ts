@@ -1,16 +1,11 @@
 import test from 'ava';
 import {
-  adamStep,
   addColumnSums,
   addTerms,
   clear,
-  clearBelow,
   copyOnHeap,
-  descendRows,
   extrapolate,
-  permuteColumns,
   scaleColumns,
-  sweepNonzeros,
 } from '../../../../src/algorithms/cp/kernels/factors.ts';
 import { kernelsOf } from '../../../../src/algorithms/cp/kernels/kernels.ts';
 import { Workspace } from '../../../../src/linalg/memory/heap.ts';
@@ -18,6 +13,8 @@ import { uniformAt } from '../../../../src/linalg/random.ts';
 
 const { drawEntries } = kernelsOf('sample', 'drawEntries');
 
+const { sweep } = kernelsOf('sweep', 'sweep');
+const { adam, clearBelow, descendRows, permuteColumns } = kernelsOf('update', 'adam', 'clearBelow', 'descendRows', 'permuteColumns');
 const space = new Workspace();
 let draws = 0;
 const draw = () => uniformAt(1, draws++);
@@ -50,7 +47,7 @@ test('the sweep matches a plain loop at every width, for both losses', (t) => {
       const planes = space.copy(
         Uint32Array.from(factors.flatMap((a, mode) => [a.byteOffset, mttkrp[mode].byteOffset])),
       );
-      const actual = sweepNonzeros({ width, planes, products: random(width), poisson, least: 1e-7 }, rows, values);
+      const actual = sweep(width / 2, modes, planes, rows, values, count, +poisson, 1e-7, random(width));
       t.true(agree([actual], [sum]) && mttkrp.every((share, mode) => agree(share, expected[mode])), `width ${width}`);
     }
   }
@@ -74,8 +71,8 @@ test('rows are copied, added, permuted and cleared', (t) => {
   const [values, other] = [space.copy(Float64Array.of(1, 2, 3, 4, 5, 6, 7, 8)), random(8)];
   copyOnHeap(other, values);
   addTerms(values, other.subarray(4));
-  permuteColumns(values, space.copy(Int32Array.of(1, 2, 0, 3)), random(4));
-  clearBelow(values, 7);
+  permuteColumns(values, 64, 32, space.copy(Int32Array.of(1, 2, 0, 3)), random(4));
+  clearBelow(values, 64, 7);
   clear(other.subarray(2, 6));
   t.deepEqual([...values], [8, 10, 0, 12, 0, 7, 0, 8]);
   t.deepEqual([...other], [1, 2, 0, 0, 0, 0, 7, 8]);
@@ -94,7 +91,7 @@ test('extrapolation stays above the floor, and keeps zeros', (t) => {
   const [ahead, last, target] = [random(4), random(4), random(4)];
   last.set([1, 4, 0, 1]);
   target.set([3, 2, 5, 0]);
-  extrapolate({ ahead, last, target }, 0.5, 0.01);
+  extrapolate([ahead, last, target], 0.5, 0.01);
   t.deepEqual(
     [[...last], [...ahead]],
     [
@@ -113,8 +110,9 @@ test("a step follows Adam's rule in the logarithms", (t) => {
       const square = (0.99 * squares[k] + 0.01 * gradient ** 2) / (1 - 0.99 ** 3);
       return value * Math.exp((-1e-5 * mean) / Math.sqrt(square));
     });
-    const settings = { width: 4, weight: 0.25, penaltyWeight: 2, rate: 1e-5, count: 3, floor: 0 };
-    adamStep({ values, means, squares, mttkrp, penaltyGradient, slopes, ...settings });
+    const rate = (1e-5 * Math.sqrt(1 - 0.99 ** 3)) / (1 - 0.9 ** 3);
+    const gradient = [slopes, slopes.length === 4 ? 0 : 32, 0.25, penaltyGradient, 2];
+    adam(values, means, squares, mttkrp, 96, 32, ...gradient, rate, 0.9, 0.99, 0);
     t.true(agree(values, expected) && mttkrp.every((share) => share === 0));
   }
 });
@@ -122,6 +120,6 @@ test("a step follows Adam's rule in the logarithms", (t) => {
 test('coordinate descent solves small non-negative least-squares problems', (t) => {
   const [values, gram] = [space.copy(Float64Array.of(3, 3, 1, 2, 5, 0)), space.copy(Float64Array.of(2, 1, 1, 2))];
   const mttkrp = space.copy(values.map((value, k) => value * [4, 5, 4, -1, 4, 5][k]));
-  descendRows({ values, mttkrp, gram, residuals: random(2) }, 60, 1e-30);
+  descendRows(values, mttkrp, 48, 16, gram, random(2), 60, 1e-30);
   t.true(agree(values, [1, 2, 2, 1e-30, 2, 0]));
 });
