@@ -3,12 +3,12 @@ import { RankwiseError } from '../../../errors.ts';
 import { type Matrix, matrixOf } from '../../../linalg/dense/matrix.ts';
 import type { DistributedTensor } from '../distribute/local-blocks.ts';
 import { addColumnSums, clear } from '../kernels/factors.ts';
+import { kernelsOf } from '../kernels/kernels.ts';
 import type { FactorSlice, ProximalRegulariser, Regulariser } from '../regularisers/regulariser.ts';
 import type { FactorSpace, Factors } from '../schedule/factors.ts';
 import type { Operands, Ring } from '../schedule/ring.ts';
 import { type Loss, multiplyMoments } from './loss.ts';
 import { Sweeper } from './sweeper.ts';
-import { kernelsOf } from '../kernels/kernels.ts';
 
 const { clearBelow } = kernelsOf('update', 'clearBelow');
 

@@ -15,7 +15,11 @@ export class Sweeper {
   private readonly planes: Uint32Array;
   private readonly row: Float64Array;
 
-  constructor(private readonly tensor: DistributedTensor, { space, width, shape }: FactorSpace, private readonly poisson: boolean) {
+  constructor(
+    private readonly tensor: DistributedTensor,
+    { space, width, shape }: FactorSpace,
+    private readonly poisson: boolean,
+  ) {
     this.planes = space.allocate(Uint32Array, 2 * shape.length);
     this.row = space.allocate(Float64Array, width);
   }

@@ -2,10 +2,10 @@
 
 import { zeros } from '../../../linalg/dense/matrix.ts';
 import { gram } from '../../../linalg/dense/products.ts';
+import { kernelsOf } from '../kernels/kernels.ts';
 import { LOSSES } from '../objective/loss.ts';
 import { Problem } from '../objective/problem.ts';
 import type { Factors } from '../schedule/factors.ts';
-import { kernelsOf } from '../kernels/kernels.ts';
 
 const { permuteColumns } = kernelsOf('update', 'permuteColumns');
 

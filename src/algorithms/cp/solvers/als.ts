@@ -4,10 +4,10 @@
 // MTTKRP and the Gram matrices. A few rounds of coordinate descent solve it (HALS). An iteration does so for each
 // mode in turn, starting a little beyond the last point for as long as that helps.
 import { extrapolate } from '../kernels/factors.ts';
+import { kernelsOf } from '../kernels/kernels.ts';
 import { multiplyMoments } from '../objective/loss.ts';
 import type { Problem } from '../objective/problem.ts';
 import type { Descent, Outcome, Solver } from './solver.ts';
-import { kernelsOf } from '../kernels/kernels.ts';
 
 const { descendRows } = kernelsOf('update', 'descendRows');
 const ROUNDS = 4;

@@ -5,11 +5,11 @@
 // undone and tried again at half the rate. The rate is also halved when gains dry up, since the batches of an epoch
 // lead round a loop whose distance from the optimum is in proportion to it.
 
+import { kernelsOf } from '../kernels/kernels.ts';
 import type { Problem } from '../objective/problem.ts';
 import type { Factors } from '../schedule/factors.ts';
 import { Rotation, type SubBlock } from '../schedule/rotation.ts';
 import type { Descent, Outcome, Solver } from './solver.ts';
-import { kernelsOf } from '../kernels/kernels.ts';
 
 const { adam } = kernelsOf('update', 'adam');
 const [MEAN_DECAY, SQUARE_DECAY] = [0.9, 0.99];

@@ -14,7 +14,13 @@ import { uniformAt } from '../../../../src/linalg/random.ts';
 const { drawEntries } = kernelsOf('sample', 'drawEntries');
 
 const { sweep } = kernelsOf('sweep', 'sweep');
-const { adam, clearBelow, descendRows, permuteColumns } = kernelsOf('update', 'adam', 'clearBelow', 'descendRows', 'permuteColumns');
+const { adam, clearBelow, descendRows, permuteColumns } = kernelsOf(
+  'update',
+  'adam',
+  'clearBelow',
+  'descendRows',
+  'permuteColumns',
+);
 const space = new Workspace();
 let draws = 0;
 const draw = () => uniformAt(1, draws++);
