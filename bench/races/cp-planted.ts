@@ -1,5 +1,5 @@
 // Count tensors drawn from known components, and how well a fit finds those again.
-import type { SparseTensor } from '../../src/data/tensor/tensor.ts';
+import type { SparseTensor } from '../../src/data/store/tensor.ts';
 import type { Matrix } from '../../src/linalg/dense/matrix.ts';
 import { deriveSeed, normalAt, uniformAt } from '../../src/linalg/random.ts';
 

@@ -3,7 +3,7 @@ import type { Communicator } from '../../communicator.ts';
 import { RankwiseError } from '../../errors.ts';
 import { counted, shown } from '../../wording.ts';
 import { BlockStore } from '../store/block-store.ts';
-import { labelOf, type Nonzeros, rowFinder, type StoredTensor, storedTensor } from './tensor.ts';
+import { labelOf, type Nonzeros, rowFinder, type StoredTensor, storedTensor } from '../store/tensor.ts';
 
 type Modes = Pick<StoredTensor, 'shape' | 'modes'>;
 

@@ -4,9 +4,9 @@ import { RankwiseError } from '../../errors.ts';
 import { option } from '../../option-names.ts';
 import { counted, shown } from '../../wording.ts';
 import { columnFinder, findColumn } from '../schema/column-names.ts';
+import { rowFinder, type StoredTensor } from '../store/tensor.ts';
 import { readColumnNames, readTable } from '../table/read-table.ts';
 import { type LabelColumn, MISSING_LABEL, type Table } from '../table/table.ts';
-import { rowFinder, type StoredTensor } from './tensor.ts';
 
 const YES = /^(\+?1(\.0*)?|true|t|yes|y)$/i;
 const NO = /^(0(\.0*)?|-1(\.0*)?|false|f|no|n)$/i;

@@ -5,9 +5,9 @@ import { option } from '../../option-names.ts';
 import { counted, shown } from '../../wording.ts';
 import { onEveryRank } from '../files/first-fault.ts';
 import { BlockStore, MemoryBudget } from '../store/block-store.ts';
+import { MAX_MODES, type StoredTensor, storedTensor, type TensorOptions, valueFault } from '../store/tensor.ts';
 import { scanTable } from '../table/read-table.ts';
 import { type LabelColumn, MISSING_LABEL, type Table, type TableBlock, type TableFormat } from '../table/table.ts';
-import { MAX_MODES, type StoredTensor, storedTensor, type TensorOptions, valueFault } from './tensor.ts';
 
 const MISSING = '(missing)';
 

@@ -1,9 +1,9 @@
 // What `rankwise cp` reads: the tensor, and the outcomes of its first mode.
 import type { CpLoss } from '../../algorithms/cp/objective/loss.ts';
 import type { CpSupervision } from '../../algorithms/cp/regularisers/supervision.ts';
-import { readTns } from '../../data/formats/tns/read-tns.ts';
+import type { StoredTensor } from '../../data/store/tensor.ts';
 import type { TableFormat } from '../../data/table/table.ts';
-import type { StoredTensor } from '../../data/tensor/tensor.ts';
+import { readTns } from '../../data/tensor/read-tensor.ts';
 import { isHeldOut } from '../../features/split/splits.ts';
 import { option } from '../../option-names.ts';
 import type { FitContext, RankContext } from '../method.ts';

@@ -1,7 +1,7 @@
 import { fitCp } from '../../algorithms/cp/fit.ts';
 import { largestEntries } from '../../algorithms/cp/regularisers/top-k.ts';
 import type { CpFit } from '../../algorithms/cp/results/summarise.ts';
-import { labelOf, type TensorMode } from '../../data/tensor/tensor.ts';
+import { labelOf, type TensorMode } from '../../data/store/tensor.ts';
 import type { FitContext, Method } from '../method.ts';
 import { tableFormatOf } from '../table-options.ts';
 import { withoutCurves } from '../without-curves.ts';

@@ -5,7 +5,7 @@ import type { CpClassifier } from '../../algorithms/cp/regularisers/classifier.t
 import type { CpFit } from '../../algorithms/cp/results/summarise.ts';
 import type { ClassifierScores } from '../../algorithms/metrics/classifier.ts';
 import type { ClassifierCurves } from '../../algorithms/metrics/curves.ts';
-import type { TensorMode } from '../../data/tensor/tensor.ts';
+import type { TensorMode } from '../../data/store/tensor.ts';
 import type { FitOutcome } from '../method.ts';
 import type { WithoutCurves } from '../without-curves.ts';
 

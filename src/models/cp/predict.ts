@@ -1,7 +1,7 @@
 import { type CpModel, cpLoadings, gatherLoadings } from '../../algorithms/cp/predict.ts';
 import { logOdds, probabilityOf } from '../../algorithms/cp/regularisers/classifier.ts';
+import { labelOf } from '../../data/store/tensor.ts';
 import { alignTensor } from '../../data/tensor/align.ts';
-import { labelOf } from '../../data/tensor/tensor.ts';
 import type { DataMatrix } from '../../features/matrix.ts';
 import { matrixOf } from '../../linalg/dense/matrix.ts';
 import type { Cell, PredictContext, PredictedCells } from '../method.ts';

@@ -8,7 +8,7 @@ import { topK } from '../../../src/algorithms/cp/regularisers/top-k.ts';
 import { cannotCatchUp, hasConverged } from '../../../src/algorithms/cp/solvers/stopping.ts';
 import { decodeState } from '../../../src/checkpoint/state-bytes.ts';
 import { BlockStore, MemoryBudget } from '../../../src/data/store/block-store.ts';
-import { storedTensor } from '../../../src/data/tensor/tensor.ts';
+import { storedTensor } from '../../../src/data/store/tensor.ts';
 import { matrixOf } from '../../../src/linalg/dense/matrix.ts';
 import { heapBytesInUse } from '../../../src/linalg/memory/heap.ts';
 import { runInProcess } from '../../../src/runtime/in-process.ts';

@@ -4,10 +4,10 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import test from 'ava';
 import fc from 'fast-check';
-import { readTns } from '../../../src/data/formats/tns/read-tns.ts';
+import { labelOf } from '../../../src/data/store/tensor.ts';
 import { readOutcomes } from '../../../src/data/tensor/outcomes.ts';
+import { readTns } from '../../../src/data/tensor/read-tensor.ts';
 import { readTableTensor } from '../../../src/data/tensor/table-tensor.ts';
-import { labelOf } from '../../../src/data/tensor/tensor.ts';
 import { RankwiseError } from '../../../src/errors.ts';
 import { runInProcess } from '../../../src/runtime/in-process.ts';
 

@@ -1,5 +1,5 @@
 // A block of entries, whoever made it, as kernels can read it.
-import type { Nonzeros } from '../../../data/tensor/tensor.ts';
+import type { Nonzeros } from '../../../data/store/tensor.ts';
 import { Workspace } from '../../../linalg/memory/heap.ts';
 
 /** A script's own arrays are copied to the heap this many entries at a time. */

@@ -1,7 +1,7 @@
 // The kinds of data that CP takes.
 import type { Communicator } from '../../../communicator.ts';
 import type { MemoryBudget } from '../../../data/store/block-store.ts';
-import type { Nonzeros, SparseTensor, StoredTensor } from '../../../data/tensor/tensor.ts';
+import type { Nonzeros, SparseTensor, StoredTensor } from '../../../data/store/tensor.ts';
 import type { DataMatrix } from '../../../features/matrix.ts';
 
 /** A matrix is a tensor of two modes, whose rows are those of the ranks in rank order. */

@@ -1,6 +1,6 @@
 // Checks a tensor's entries, and counts them by bin in each mode.
 import type { Communicator } from '../../../communicator.ts';
-import { LARGEST_VALUE, MAX_MODE_ROWS, MAX_MODES, type Nonzeros, valueFault } from '../../../data/tensor/tensor.ts';
+import { LARGEST_VALUE, MAX_MODE_ROWS, MAX_MODES, type Nonzeros, valueFault } from '../../../data/store/tensor.ts';
 import { RankwiseError } from '../../../errors.ts';
 import { withScratch } from '../../../linalg/dense/vectors.ts';
 import { kernelsOf } from '../kernels/kernels.ts';

@@ -1,5 +1,5 @@
 // From the last point of a fit to its result.
-import type { TensorMode } from '../../../data/tensor/tensor.ts';
+import type { TensorMode } from '../../../data/store/tensor.ts';
 import { type Matrix, matrixOf } from '../../../linalg/dense/matrix.ts';
 import { option } from '../../../option-names.ts';
 import type { FitStatus } from '../../fit-controls.ts';

@@ -37,8 +37,7 @@ function declareFlags(command: Command): void {
     .optionsGroup('An outcome (scored on --test, or on a --holdout of 0.2):')
     .option('--labels <file>', "a table of the first mode's labels, each with 1 or 0")
     .option('--outcome <column>', "that table's column of outcomes, if it has several")
-    .option('--supervision <strength>', 'of the logistic term (default: 0.3); 0 only scores', nonNegativeNumber)
-    .optionsGroup('Options:');
+    .option('--supervision <strength>', 'of the logistic term (default: 0.3); 0 only scores', nonNegativeNumber);
   addTableFormatFlags(command);
 }
 

@@ -1,7 +1,7 @@
 // Says what is wrong with a line of a .tns file that the scanner has refused.
 import { option } from '../../../option-names.ts';
 import { shown } from '../../../wording.ts';
-import { MAX_MODE_ROWS, valueFault } from '../../tensor/tensor.ts';
+import { MAX_MODE_ROWS, valueFault } from '../../store/tensor.ts';
 
 export const MAX_INDEX = MAX_MODE_ROWS - 1;
 export const asTable = (): string => `for a table of labels, name its columns with ${option('modes')}`;

@@ -1,4 +1,4 @@
-import { labelOf } from '../../../data/tensor/tensor.ts';
+import { labelOf } from '../../../data/store/tensor.ts';
 import type { CpOutcome, SavedCp } from '../../../models/cp/outcome.ts';
 import type { Block, Chart, Figure, Profiles } from '../../blocks.ts';
 import { formatNumber } from '../../cell-text.ts';

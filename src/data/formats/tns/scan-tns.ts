@@ -10,9 +10,9 @@ import { atLine, type Chunk } from '../../files/chunk.ts';
 import { onRoot } from '../../files/first-fault.ts';
 import { readHead } from '../../files/head.ts';
 import { readShare } from '../../files/share.ts';
+import type { Source } from '../../files/source.ts';
 import { BlockStore, MemoryBudget } from '../../store/block-store.ts';
-import { LARGEST_VALUE, MAX_MODES, type StoredTensor, storedTensor, type TensorOptions } from '../../tensor/tensor.ts';
-import { openSources, type Source } from '../sources.ts';
+import { LARGEST_VALUE, MAX_MODES, type StoredTensor, storedTensor, type TensorOptions } from '../../store/tensor.ts';
 import { asTable, describeFault, fieldsOf, isNumber, MAX_INDEX } from './tns-faults.ts';
 
 const scanner = lazyKernel<{
@@ -89,13 +89,11 @@ function countFromZero(store: BlockStore, firsts: readonly number[]): void {
   }
 }
 
-/** Reads .tns files as one tensor. A mode's indices count from 1 unless one of them is 0. */
-export async function readTns(
+export async function scanTns(
   comm: Communicator,
-  files: string | readonly string[],
-  { signed = false, memory, encoding, skip = 0, chunkBytes }: TnsOptions = {},
+  sources: readonly Source[],
+  { signed = false, memory, skip = 0, chunkBytes }: TnsOptions,
 ): Promise<StoredTensor> {
-  const sources = await openSources(comm, [files].flat(), { encoding });
   const count = await onRoot(comm, () => countModes(sources, skip));
   const store = new BlockStore(new MemoryBudget(memory));
   const space = new Workspace();

@@ -1,6 +1,6 @@
 // A sparse tensor as the ranks hold it: each has some of the nonzeros, whichever they are.
 import { option } from '../../option-names.ts';
-import type { BlockStore, MemoryBudget } from '../store/block-store.ts';
+import type { BlockStore, MemoryBudget } from './block-store.ts';
 
 export const MAX_MODES = 32;
 /** The most rows that a mode may have. */
