@@ -6,6 +6,7 @@ import { withTableReader } from '../data/table/read-table.ts';
 import type { TableBlock } from '../data/table/table.ts';
 import { RankwiseError } from '../errors.ts';
 import { countMissing } from '../linalg/columns/column-passes.ts';
+import { option } from '../option-names.ts';
 import { counted } from '../wording.ts';
 import type { Design, DesignBlock } from './design.ts';
 import { DesignStore } from './design-store.ts';
@@ -13,10 +14,10 @@ import { columnsToApply } from './encode/column-uses.ts';
 import { Encoder } from './encode/encoder.ts';
 import { mergeDropped, RowFilter, rowRulesOf } from './encode/row-filter.ts';
 import { droppedWarnings, listCounts } from './encode/warnings.ts';
-import type { NamedTable } from './named-table.ts';
 import type { JoinOptions, ReadOptions } from './options.ts';
 import { checkPipeline, layoutOf, type Pipeline } from './pipeline.ts';
 import { joinAgain, readColumns } from './read-columns.ts';
+import type { NamedTable } from './table/named-table.ts';
 
 export interface ApplyOptions extends ReadOptions {
   /** The right table, if the fit had a join. What is left out is as it was in the fit. */
@@ -103,7 +104,8 @@ export async function applyPipeline(
 ): Promise<AppliedPipeline> {
   checkPipeline(pipeline);
   const given = options.join?.files?.length ? options.join : undefined;
-  if (given && !pipeline.join) throw new RankwiseError('usage', 'the model uses no joined column; leave out --join');
+  if (given && !pipeline.join)
+    throw new RankwiseError('usage', `the model uses no joined column; leave out ${option('join')}`);
   const budget = new MemoryBudget(options.memory);
   const { input, join } = await withTableReader(comm, files, { format: options.format, budget }, async (reader) => {
     const joined = pipeline.join && (await joinAgain(reader, pipeline.join, given));
@@ -122,7 +124,8 @@ export async function applyPipeline(
   });
 
   const warnings = [...input.table.warnings, ...(await encoder.newLabelWarnings(comm, 'row'))];
-  if (join && !given) warnings.unshift(`joined ${join.files.join(', ')}, as the fit did; name another with --join`);
+  if (join && !given)
+    warnings.unshift(`joined ${join.files.join(', ')}, as the fit did; name another with ${option('join')}`);
   const { missing, byColumn } = await comm.allreduce(filter.dropped, mergeDropped);
   if (missing > 0) {
     const columns = listCounts(rules.needed.map((name, index) => [name, byColumn[index]]));

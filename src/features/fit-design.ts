@@ -6,20 +6,21 @@ import type { MemoryBudget } from '../data/store/block-store.ts';
 import type { TableBlock } from '../data/table/table.ts';
 import { RankwiseError } from '../errors.ts';
 import { DEFAULT_SEED } from '../linalg/random.ts';
+import { option } from '../option-names.ts';
 import { counted } from '../wording.ts';
 import type { Design, DesignBlock } from './design.ts';
 import { DesignStore } from './design-store.ts';
-import { type Survey, surveyRows } from './encode/column-statistics.ts';
+import { type ColumnStatistics, gatherStatistics } from './encode/column-statistics.ts';
 import type { ColumnUses } from './encode/column-uses.ts';
 import { Encoder } from './encode/encoder.ts';
-import { learnPipeline } from './encode/learn-pipeline.ts';
+import { learnPipeline, levelsSeen } from './encode/learn-pipeline.ts';
 import { RowFilter, type RowRules, rowRulesOf } from './encode/row-filter.ts';
-import type { Selection } from './encode/scratch-columns.ts';
 import { droppedWarnings } from './encode/warnings.ts';
-import type { NamedTable } from './named-table.ts';
 import type { FeatureOptions } from './options.ts';
 import { layoutOf, type Pipeline } from './pipeline.ts';
 import { drawFolds, type FoldPlan, foldsFromColumn } from './split/table-folds.ts';
+import type { NamedTable } from './table/named-table.ts';
+import type { Selection } from './table/scratch-columns.ts';
 
 /** The designs of a fit. Release each of them when it is done. */
 export interface LoadedDesign {
@@ -32,14 +33,14 @@ export interface LoadedDesign {
   warnings: string[];
 }
 
-function checkRowsAreLeft(input: NamedTable, survey: Survey, rules: RowRules): void {
-  const { fitted, heldOut } = survey;
+function checkRowsAreLeft(input: NamedTable, statistics: ColumnStatistics, rules: RowRules): void {
+  const { fitted, heldOut } = statistics;
   if (fitted + heldOut === 0) {
-    const causes = droppedWarnings(survey.dropped, rules).join('; ');
+    const causes = droppedWarnings(statistics.dropped, rules).join('; ');
     throw new RankwiseError('input', `${input.name}: no row is left to fit: ${causes}`);
   }
   if (rules.holdout && (fitted === 0 || heldOut === 0)) {
-    const fault = `--holdout ${rules.holdout.share} of ${counted(fitted + heldOut, 'row')} leaves none`;
+    const fault = `${option('holdout', rules.holdout.share)} of ${counted(fitted + heldOut, 'row')} leaves none`;
     const lack = fitted === 0 ? 'to fit; lower it' : 'to score on; raise it';
     throw new RankwiseError('input', `${input.name}: ${fault} ${lack}, or leave it out`);
   }
@@ -52,15 +53,15 @@ function* fittedPass(
   { folds, select }: { folds?: FoldPlan; select?: (block: TableBlock) => Selection },
 ): Generator<DesignBlock> {
   const encoder = newEncoder();
-  const dealer = folds?.startPass();
+  const assigner = folds?.startPass();
   try {
     for (const block of blocks) {
       const encoded = encoder.encode(block, select?.(block));
-      if (dealer) encoded.fold = dealer.foldsOf(encoded, block);
+      if (assigner) encoded.fold = assigner.foldsOf(encoded, block);
       yield encoded;
     }
   } finally {
-    dealer?.release();
+    assigner?.release();
     encoder.release();
   }
 }
@@ -79,33 +80,34 @@ export async function fitDesign(
     ...rowRulesOf(uses.features, { ...uses, missing }),
     holdout: share ? { share, seed } : undefined,
   };
-  const survey = await surveyRows(comm, input, uses, rules, missing);
-  checkRowsAreLeft(input, survey, rules);
-  const { pipeline, withGaps, ...learnt } = learnPipeline(input, uses, survey, options);
-  const dropped = { target: survey.dropped.target, missing: survey.dropped.missing };
-  const warnings = [...table.warnings, ...droppedWarnings(survey.dropped, rules), ...learnt.warnings];
+  const statistics = await gatherStatistics(comm, input, uses, rules, missing);
+  checkRowsAreLeft(input, statistics, rules);
+  const { pipeline, withMissing, ...learnt } = learnPipeline(input, uses, statistics, options);
+  const dropped = { target: statistics.dropped.target, missing: statistics.dropped.missing };
+  const warnings = [...table.warnings, ...droppedWarnings(statistics.dropped, rules), ...learnt.warnings];
 
-  const newEncoder = (): Encoder => new Encoder(input, pipeline, { scoring: true, withGaps });
+  const newEncoder = (): Encoder => new Encoder(input, pipeline, { scoring: true, withMissing });
   const filter = new RowFilter(input, rules);
   let folds: FoldPlan | undefined;
-  if (uses.foldColumn !== undefined) folds = foldsFromColumn(input, survey, uses.foldColumn);
+  const { foldColumn } = uses;
+  if (foldColumn !== undefined) folds = foldsFromColumn(input, foldColumn, levelsSeen(input, statistics, foldColumn));
   else if (options.folds) {
     const pass = (): Iterable<DesignBlock> =>
       fittedPass(newEncoder, table.blocks(), { select: (block) => filter.split(block).fitted });
-    folds = await drawFolds(comm, survey.fitted, pipeline.target?.classes?.length ?? 2, options, pass).finally(() =>
+    folds = await drawFolds(comm, statistics.fitted, pipeline.target?.classes?.length ?? 2, options, pass).finally(() =>
       filter.release(),
     );
   }
 
   const layout = layoutOf(pipeline);
-  const keepsGaps = missing === 'keep';
+  const keepsMissing = missing === 'keep';
   const facts = {
     ...layout,
-    rows: survey.fitted,
+    rows: statistics.fitted,
     folds: folds?.count ?? 0,
-    hasMissing: keepsGaps && withGaps.size > 0,
+    hasMissing: keepsMissing && withMissing.size > 0,
   };
-  if (survey.fitted === table.totalRows) {
+  if (statistics.fitted === table.totalRows) {
     const blocks = (): Iterable<DesignBlock> => fittedPass(newEncoder, table.blocks(), { folds });
     const train = { ...facts, localRows: table.localRows, blocks, release: () => table.release() };
     return { train, pipeline, dropped, warnings };
@@ -132,6 +134,6 @@ export async function fitDesign(
   const train = fitted.asDesign(facts);
   if (rules.holdout === undefined) return { train, pipeline, dropped, warnings };
   warnings.push(...(await heldOutEncoder.newLabelWarnings(comm, 'held-out row')));
-  const test = heldOut.asDesign({ ...layout, rows: survey.heldOut, folds: 0, hasMissing: keepsGaps });
+  const test = heldOut.asDesign({ ...layout, rows: statistics.heldOut, folds: 0, hasMissing: keepsMissing });
   return { train, test, pipeline, dropped, warnings };
 }

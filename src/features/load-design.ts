@@ -4,13 +4,14 @@ import { MemoryBudget } from '../data/store/block-store.ts';
 import { withTableReader } from '../data/table/read-table.ts';
 import type { TableReader } from '../data/table/table-reader.ts';
 import { RankwiseError } from '../errors.ts';
+import { option } from '../option-names.ts';
 import { testDesign } from './apply-pipeline.ts';
 import { type ColumnUses, columnsToFit, columnUsesOf } from './encode/column-uses.ts';
 import { fitDesign, type LoadedDesign } from './fit-design.ts';
-import { type NamedTable, nameOfFiles } from './named-table.ts';
 import type { DesignOptions } from './options.ts';
 import type { JoinRule } from './pipeline.ts';
 import { planJoin, readColumns, readNamed } from './read-columns.ts';
+import { type NamedTable, nameOfFiles } from './table/named-table.ts';
 
 export type { LoadedDesign };
 
@@ -19,17 +20,17 @@ function checkOptions({ holdout, test, missing = 'mean' }: DesignOptions): void 
     throw new RankwiseError('usage', message);
   };
   if (holdout !== undefined && !(holdout > 0 && holdout < 1))
-    refuse(`--holdout must be between 0 and 1, not ${holdout}`);
+    refuse(`${option('holdout')} must be between 0 and 1, not ${holdout}`);
   if (holdout !== undefined && test?.length)
-    refuse('--holdout and --test both name rows to score on; give one of them');
+    refuse(`${option('holdout')} and ${option('test')} both name rows to score on; give one of them`);
   if (!['drop', 'zero', 'mean', 'keep'].includes(missing))
-    refuse(`--missing is drop, zero, mean or keep, not ${missing}`);
+    refuse(`${option('missing')} is drop, zero, mean or keep, not ${missing}`);
 }
 
 function usesOf(options: DesignOptions, names: readonly string[], where: string): ColumnUses {
   const uses = columnUsesOf(options, names, where);
   if (uses.target || uses.features.length > 0) return uses;
-  throw new RankwiseError('usage', `no column of ${where} is left; check --features and --drop`);
+  throw new RankwiseError('usage', `no column of ${where} is left; check ${option('features')} and ${option('drop')}`);
 }
 
 /** Collective: the columns that the options use, after any join. */

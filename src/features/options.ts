@@ -27,9 +27,9 @@ export interface ReadOptions {
 
 export interface SplitOptions {
   seed?: number;
-  /** Deals the fitted rows into this many folds. */
+  /** Divides the fitted rows into this many folds. */
   folds?: number;
-  /** Deals each class out evenly. */
+  /** Spreads each class evenly over the folds. */
   stratify?: boolean;
 }
 

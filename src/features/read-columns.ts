@@ -4,12 +4,13 @@ import { columnFinder, findColumn } from '../data/schema/column-names.ts';
 import type { MemoryBudget } from '../data/store/block-store.ts';
 import type { Choose, TableReader } from '../data/table/table-reader.ts';
 import { RankwiseError } from '../errors.ts';
+import { option } from '../option-names.ts';
 import { shown } from '../wording.ts';
 import type { WantedColumns } from './encode/column-uses.ts';
 import { leftJoin } from './join/left-join.ts';
-import { NamedTable, nameOfFiles } from './named-table.ts';
 import type { JoinOptions } from './options.ts';
 import type { JoinRule } from './pipeline.ts';
+import { NamedTable, nameOfFiles } from './table/named-table.ts';
 
 const CLASH_SUFFIX = '_right';
 
@@ -29,7 +30,8 @@ export async function planJoin(
   leftTable: TableReader,
   { files, on: keys, allowRepeats = false }: JoinOptions,
 ): Promise<Join> {
-  if (keys.length === 0) throw new RankwiseError('usage', '--join needs the column to join on; name it with --on');
+  if (keys.length === 0)
+    throw new RankwiseError('usage', `${option('join')} needs the column to join on; name it with ${option('on')}`);
   const rightTable = leftTable.companion(files);
   const leftNames = await leftTable.names();
   const rightNames = await rightTable.names();
@@ -77,7 +79,10 @@ export async function joinAgain(
   } catch (error) {
     if (!(error instanceof RankwiseError)) throw error;
     const lack = `${nameOfFiles(left.files)} has no column ${shown(lacking.name)}`;
-    throw new RankwiseError('input', `${lack}, which the fit took from ${ownFiles.join(', ')}; pass that with --join`);
+    throw new RankwiseError(
+      'input',
+      `${lack}, which the fit took from ${ownFiles.join(', ')}; pass that with ${option('join')}`,
+    );
   }
   return { rule: { ...rule, files: [...ownFiles] }, right };
 }

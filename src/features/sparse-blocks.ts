@@ -2,8 +2,8 @@
 import { allocateSparseRows, releaseSparseRows, type SparseRows } from '../linalg/sparse/sparse-rows.ts';
 import type { Design, DesignBlock, DesignLayout } from './design.ts';
 
-/** The block's non-zero cells, NaN among them, each times its term's `scale`. The caller releases the result. */
-function sparseRowsOf(layout: DesignLayout, block: DesignBlock, scale?: Float64Array): SparseRows {
+/** The block's non-zero cells, NaN among them. The caller releases the result. */
+function sparseRowsOf(layout: DesignLayout, block: DesignBlock): SparseRows {
   const { rows } = block;
   const next = new Int32Array(rows + 1);
   for (const cells of block.numeric) for (let row = 0; row < rows; row++) next[row + 1] += Number(cells[row] !== 0);
@@ -23,16 +23,15 @@ function sparseRowsOf(layout: DesignLayout, block: DesignBlock, scale?: Float64A
     })),
   ].sort((a, b) => a.term - b.term);
   for (const { term, cells, codes } of columns) {
-    const factor = scale?.[term] ?? 1;
     for (let row = 0; cells && row < rows; row++) {
       if (cells[row] === 0) continue;
       indices[next[row]] = term;
-      values[next[row]++] = cells[row] * factor;
+      values[next[row]++] = cells[row];
     }
     for (let row = 0; codes && row < rows; row++) {
       if (codes[row] < 0) continue;
       indices[next[row]] = term + codes[row];
-      values[next[row]++] = scale === undefined ? 1 : scale[term + codes[row]];
+      values[next[row]++] = 1;
     }
   }
   return sparse;
@@ -41,10 +40,9 @@ function sparseRowsOf(layout: DesignLayout, block: DesignBlock, scale?: Float64A
 /** One pass over a design as sparse rows. Each is on the heap, and valid until the next is asked for. */
 export function* sparseBlocks(
   design: DesignLayout & Pick<Design, 'blocks'>,
-  scale?: Float64Array,
 ): Generator<{ matrix: SparseRows; block: DesignBlock }> {
   for (const block of design.blocks()) {
-    const matrix = sparseRowsOf(design, block, scale);
+    const matrix = sparseRowsOf(design, block);
     try {
       yield { matrix, block };
     } finally {

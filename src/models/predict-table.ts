@@ -26,19 +26,23 @@ export async function predictTable(
 ): Promise<string[]> {
   const { comm, phase, emit, onProgress } = context;
   const { design, warnings } = await phase('reading', () => readTableToPredict(context, pipeline));
-  const firstRow = (await comm.exscan(design.localRows, 'sum')) ?? 0;
-  await phase('scoring', async () => {
-    let done = 0;
-    for (const { block, cell } of predict(design)) {
-      const { rows, incomplete } = block;
-      await emit({
-        firstRow: firstRow + done,
-        rowCount: rows,
-        cell: incomplete ? (row, column) => (incomplete[row] ? null : cell(row, column)) : cell,
-      });
-      done += rows;
-      onProgress({ phase: 'scoring', done, total: design.localRows, counts: 'work' });
-    }
-  });
-  return warnings;
+  try {
+    const firstRow = (await comm.exscan(design.localRows, 'sum')) ?? 0;
+    await phase('scoring', async () => {
+      let done = 0;
+      for (const { block, cell } of predict(design)) {
+        const { rows, incomplete } = block;
+        await emit({
+          firstRow: firstRow + done,
+          rowCount: rows,
+          cell: incomplete ? (row, column) => (incomplete[row] ? null : cell(row, column)) : cell,
+        });
+        done += rows;
+        onProgress({ phase: 'scoring', done, total: design.localRows, counts: 'work' });
+      }
+    });
+    return warnings;
+  } finally {
+    design.release();
+  }
 }

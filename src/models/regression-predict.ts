@@ -2,7 +2,7 @@
 import type { BlockPredictor } from '../algorithms/linear/errors-of-fit.ts';
 import { RankwiseError } from '../errors.ts';
 import type { DesignLayout } from '../features/design.ts';
-import { checkPipeline, layoutOf, type Pipeline } from '../features/pipeline.ts';
+import { checkPipeline, layoutOf, type Pipeline, pipelineOfColumns } from '../features/pipeline.ts';
 import type { PredictContext } from './method.ts';
 import { predictTable } from './predict-table.ts';
 
@@ -12,10 +12,12 @@ export interface SavedRegression<Estimate> {
   terms: { name: string; estimate: Estimate }[];
 }
 
+/** With no pipeline, as for a fit to arrays, each term is a column of numbers. */
 export function savedRegression<Estimate>(
-  pipeline: Pipeline,
+  given: Pipeline | undefined,
   terms: readonly { name: string; estimate: Estimate }[],
 ): SavedRegression<Estimate> {
+  const pipeline = given ?? pipelineOfColumns(terms.slice(1).map(({ name }) => name));
   return { pipeline, terms: terms.map(({ name, estimate }) => ({ name, estimate })) };
 }
 

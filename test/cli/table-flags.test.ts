@@ -2,6 +2,9 @@ import test from 'ava';
 import { Command } from 'commander';
 import { addTableFlags } from '../../src/cli/flags/table.ts';
 import { readTableOptions } from '../../src/models/table-options.ts';
+import { nameOptionsAsFlags } from '../../src/option-names.ts';
+
+nameOptionsAsFlags();
 
 function flagsOf(...words) {
   const command = new Command().exitOverride().configureOutput({ writeErr() {} });

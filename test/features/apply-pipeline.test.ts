@@ -36,7 +36,7 @@ test("the right table is the fit's own, unless another is named or the columns a
   const joined = await apply(saved, fileOf('years,size,city,rooms,age\n1,low,Lima,9,20\n'));
   t.deepEqual(joined.rows[0].x, [20, 0, 0, 0, 9]);
   await t.throwsAsync(apply(saved, newcomers), {
-    message: /no column "rooms", which the fit took from homes.csv; .*--join/,
+    message: /no column "rooms", which the fit took from homes.csv; .*`join`/,
   });
 });
 

@@ -56,10 +56,10 @@ test('moments lose nothing far from zero, skip missing cells, and find constants
 test('sparse rows hold the non-zero terms in order', async (t) => {
   await runInProcess(1, async (comm) => {
     const { train } = await loadDesign(comm, mixed, { features: ['same', 'k', 'z'], missing: 'zero' });
-    for (const { matrix } of sparseBlocks(train, Float64Array.of(10, 2, 3, 0.5))) {
+    for (const { matrix } of sparseBlocks(train)) {
       t.deepEqual([...matrix.starts], [0, 2, 4, 7, 10]);
       t.deepEqual([...matrix.indices], [0, 1, 0, 2, 0, 1, 3, 0, 1, 3]);
-      t.deepEqual([...matrix.values], [1, 2, 1, 3, 1, 2, 2, 1, 2, 1]);
+      t.deepEqual([...matrix.values], [0.1, 1, 0.1, 1, 0.1, 1, 4, 0.1, 1, 2]);
     }
   });
 });

@@ -124,7 +124,7 @@ test.serial('many classes are numbered in order, and each is spread over the fol
       [0, 0, 1, 1, 2, 2],
     );
   }
-  await t.throwsAsync(load(file, { ...options, target: 'x' }), { message: /holds 0, 0.25, 0.5 .* --loss squared/ });
+  await t.throwsAsync(load(file, { ...options, target: 'x' }), { message: /holds 0, 0.25, 0.5 .* `loss: 'squared'`/ });
 });
 
 test.serial('weights and offsets go with their rows, and weighted classes may be proportions', async (t) => {
@@ -185,9 +185,9 @@ const refusals = [
   [people, { target: 'income>' }, /compares with nothing/],
   [people, { target: 'city>Lima' }, /"Lima" is not a number/],
   [people, { target: 'income>0', targetKind: 'class' }, /only one class: it is true in every row/],
-  [people, { target: 'city', targetKind: 'class' }, /line 6: .* must have two classes.* --target 'city==Baku'/],
+  [people, { target: 'city', targetKind: 'class' }, /line 6: .* must have two classes.* `target: 'city==Baku'`/],
   [people, { target: 'income', features: ['income'] }, /is the target, so it cannot be a feature/],
-  [people, { target: 'income', ordinal: { size: ['low', 'high'] } }, /line 4: .* "mid", which --ordinal does not list/],
+  [people, { target: 'income', ordinal: { size: ['low', 'high'] } }, /line 4: .* "mid", which `ordinal` does not list/],
   [people, { target: 'income', foldColumn: 'city' }, /line 4: the fold column "city" is missing/],
   [people, { target: 'income', folds: 5 }, /5 folds need 5 rows, not 4/],
   [people, { target: 'income', holdout: 1e-9 }, /leaves none to score on/],

@@ -1,4 +1,4 @@
-// Scores every α on every fold. The solves are dealt out over the ranks, and one allgather collects the errors.
+// Scores every α on every fold. The solves are divided among the ranks, and one allgather collects the errors.
 import type { Communicator } from '../../communicator.ts';
 import type { FitControls } from '../fit-controls.ts';
 import { type SquaredErrors, scoresOf } from '../linear/errors-of-fit.ts';

@@ -4,7 +4,9 @@ import type { Communicator } from '../../communicator.ts';
 import { RankwiseError } from '../../errors.ts';
 import type { Design } from '../../features/design.ts';
 import type { LocalArrays } from '../../features/from-arrays.ts';
+import type { DataMatrix } from '../../features/matrix.ts';
 import { Workspace } from '../../linalg/memory/heap.ts';
+import { option } from '../../option-names.ts';
 import type { FitControls, FitStatus } from '../fit-controls.ts';
 import { checkDesign, tooManyTerms } from '../linear/check-design.ts';
 import { ofFirstBlock } from '../linear/design-views.ts';
@@ -23,7 +25,7 @@ export interface RidgeOptions extends FitControls {
   alpha?: number | readonly number[];
   /** Fit on this many principal components of the standardised columns. */
   pca?: number;
-  /** The folds to deal arrays into, by the seed: 5 by default, or 0 for none. A design has its own. */
+  /** The folds to divide arrays into, by the seed: 5 by default, or 0 for none. A design has its own. */
   folds?: number;
 }
 
@@ -50,12 +52,12 @@ export interface RidgeFit extends FitStatus {
 export const DEFAULT_FOLDS = 5;
 const DEFAULT_ALPHAS = [0.01, 0.1, 1, 10, 100, 1000, 10_000];
 /** Of the kernels' 4 GiB, leaving room for rows. */
-const MOST_BYTES = 3 * 2 ** 30;
+const MAX_BYTES = 3 * 2 ** 30;
 
 /** Every rank gets the same result. */
 export function fitRidge(
   comm: Communicator,
-  data: Design | LocalArrays,
+  data: Design | LocalArrays<DataMatrix>,
   options: RidgeOptions = {},
 ): Promise<RidgeFit> {
   const { folds = DEFAULT_FOLDS, seed } = options;
@@ -87,11 +89,12 @@ function checkOptions(design: Design, alphas: number[], pca?: number): void {
     throw new RankwiseError('usage', `alpha is [${alphas}]; give one or more numbers, each 0 or more`);
   }
   const { length } = design.terms;
-  if (length === 0) throw new RankwiseError('input', 'there are no features to fit; name some with --features');
+  if (length === 0)
+    throw new RankwiseError('input', `there are no features to fit; name some with ${option('features')}`);
   if (pca !== undefined && !(Number.isInteger(pca) && pca >= 1 && pca <= length)) {
     throw new RankwiseError(
       'usage',
-      `--pca is ${pca}, but there are ${length} terms; give a number from 1 to ${length}`,
+      `${option('pca')} is ${pca}, but there are ${length} terms; give a number from 1 to ${length}`,
     );
   }
 }
@@ -99,7 +102,7 @@ function checkOptions(design: Design, alphas: number[], pca?: number): void {
 async function refuseWeights(comm: Communicator, design: Design): Promise<void> {
   const hasEither = ofFirstBlock(design, (block) => block.weights !== undefined || block.offset !== undefined);
   if (await comm.allreduce(hasEither ? 1 : 0, 'max')) {
-    throw new RankwiseError('usage', 'ridge takes neither weights nor an offset; glm --family gaussian takes both');
+    throw new RankwiseError('usage', 'ridge takes neither weights nor an offset; a Gaussian glm takes both');
   }
 }
 
@@ -107,8 +110,8 @@ async function refuseWeights(comm: Communicator, design: Design): Promise<void> 
 function isWide(design: Design): boolean {
   const { rows, folds } = design;
   const terms = design.terms.length;
-  const fitsByRows = 16 * rows * terms + 32 * rows ** 2 <= MOST_BYTES;
-  const fitsByTerms = (4 * Math.max(1, folds) + 20) * terms ** 2 + folds * 8000 * (terms + 256) <= MOST_BYTES;
+  const fitsByRows = 16 * rows * terms + 32 * rows ** 2 <= MAX_BYTES;
+  const fitsByTerms = (4 * Math.max(1, folds) + 20) * terms ** 2 + folds * 8000 * (terms + 256) <= MAX_BYTES;
   if (fitsByRows && (terms > rows || !fitsByTerms)) return true;
   if (fitsByTerms) return false;
   throw tooManyTerms(design, `with ${rows} rows and ${folds} folds their matrices would pass 3 GiB`);
@@ -116,7 +119,10 @@ function isWide(design: Design): boolean {
 
 function only(alphas: number[]): CrossValidation {
   if (alphas.length === 1) return { cv: [], alpha: alphas[0], warnings: [] };
-  throw new RankwiseError('usage', 'choosing alpha needs rows in two folds or more; give --folds, or just one --alpha');
+  throw new RankwiseError(
+    'usage',
+    `choosing alpha needs rows in two folds or more; give ${option('folds')}, or just one ${option('alpha')}`,
+  );
 }
 
 function refit(design: Design, data: FoldedRows, { cv, alpha, warnings }: CrossValidation, pca?: number): RidgeFit {
@@ -129,7 +135,7 @@ function refit(design: Design, data: FoldedRows, { cv, alpha, warnings }: CrossV
   if (constant.length > 0) warnings.push(`constant in the fitted rows, and so given weight 0: ${listNames(constant)}`);
   if (train.r2 === null) warnings.push('the target has the same value in every row, so there is no R²');
   else if (cv.length > 2 && cv.every((score) => score.alpha <= alpha)) {
-    warnings.push(`the best α is the largest that was tried, ${alpha}; a larger --alpha may do better`);
+    warnings.push(`the best α is the largest that was tried, ${alpha}; a larger ${option('alpha')} may do better`);
   }
   const terms = design.terms.map((name, term) => ({
     name,

@@ -2,6 +2,7 @@
 import type { Communicator } from '../../communicator.ts';
 import type { Design, DesignLayout } from '../../features/design.ts';
 import type { LocalArrays } from '../../features/from-arrays.ts';
+import { type DataMatrix, isDesign } from '../../features/matrix.ts';
 import { checkSameTerms } from '../linear/check-design.ts';
 import { type BlockPredictor, type RegressionScores, scoreRegression } from '../linear/errors-of-fit.ts';
 import { blockPredictor, collectRows } from '../linear/linear-predictor.ts';
@@ -23,17 +24,15 @@ export function ridgePredictor(model: RidgeModel, layout: DesignLayout): BlockPr
 }
 
 /** The prediction for each of this rank's rows. */
-export function predictRidge(model: RidgeModel, data: Design | LocalArrays): Float64Array {
-  return 'blocks' in data
-    ? collectRows(data, ridgePredictor(model, data))
-    : arrayPredictor(coefficientsOf(model), data);
+export function predictRidge(model: RidgeModel, data: Design | LocalArrays<DataMatrix>): Float64Array {
+  return isDesign(data) ? collectRows(data, ridgePredictor(model, data)) : arrayPredictor(coefficientsOf(model), data);
 }
 
 /** R² and RMSE on the rows of all ranks. */
 export function scoreRidge(
   comm: Communicator,
   model: RidgeModel,
-  data: Design | LocalArrays,
+  data: Design | LocalArrays<DataMatrix>,
 ): Promise<RegressionScores> {
   return withDesign(comm, namedAs(model, data), {}, (design) =>
     scoreRegression(comm, design, ridgePredictor(model, design)),

@@ -3,48 +3,49 @@ import type { Communicator } from '../../communicator.ts';
 import { onEveryRank } from '../../data/files/first-fault.ts';
 import { addToTotals, EMPTY_TOTALS, tallyCodes } from '../../linalg/columns/column-passes.ts';
 import { Workspace } from '../../linalg/memory/heap.ts';
+import { option } from '../../option-names.ts';
 import { shown } from '../../wording.ts';
-import type { NamedTable } from '../named-table.ts';
 import type { MissingRule } from '../options.ts';
+import type { NamedTable } from '../table/named-table.ts';
+import { ScratchColumns } from '../table/scratch-columns.ts';
 import { hasClasses, mergeValues, noteValues, type TargetValues } from './classes.ts';
 import type { ColumnUses } from './column-uses.ts';
 import { type Dropped, mergeDropped, RowFilter, type RowRules } from './row-filter.ts';
-import { ScratchColumns } from './scratch-columns.ts';
 import { notListed, type Rows, readOffset, readWeights, targetReader } from './target.ts';
 
 /** The fitted cells of a column of numbers, not counting the missing ones. */
 export interface NumberTotals {
   count: number;
   sum: number;
-  least: number;
-  greatest: number;
+  min: number;
+  max: number;
 }
 
 /** What is found of the rows as a whole. */
-interface RowFindings {
+interface RowCounts {
   fitted: number;
   heldOut: number;
   dropped: Dropped;
   target: TargetValues;
 }
 
-export interface Survey extends RowFindings {
+export interface ColumnStatistics extends RowCounts {
   /** For each feature of numbers, unless rows with a missing cell are dropped. */
   numbers: Map<string, NumberTotals>;
   /** For each feature of labels and the fold column: the fitted rows with no label, then those with each label. */
   labels: Map<string, Float64Array>;
 }
 
-/** A survey as it travels: in two arrays, however wide the table is. */
-interface FlatSurvey extends RowFindings {
+/** The statistics as they travel: in two arrays, however wide the table is. */
+interface FlatStatistics extends RowCounts {
   /** The four `NumberTotals` of each column of numbers. */
   totals: Float64Array;
   /** The counts of each column of labels, end to end. */
   counts: Float64Array;
 }
 
-/** The columns that are surveyed. */
-interface Surveyed {
+/** The columns whose statistics are taken. */
+interface ColumnsToCount {
   summed: string[];
   labelled: string[];
   /** Where the counts of each labelled one start, and last where they end. */
@@ -57,7 +58,7 @@ function sum(a: number, b: number): number {
   return a + b;
 }
 
-function mergeSurveys(a: FlatSurvey, b: FlatSurvey): FlatSurvey {
+function mergeStatistics(a: FlatStatistics, b: FlatStatistics): FlatStatistics {
   return {
     fitted: a.fitted + b.fitted,
     heldOut: a.heldOut + b.heldOut,
@@ -77,7 +78,7 @@ function labelChecker(input: NamedTable, uses: ColumnUses): (rows: Rows) => void
     return refused.size === 0 ? [] : [{ column, refused, fault: (code: number) => notListed(column, levels[code]) }];
   });
   if (uses.foldColumn !== undefined && input.hasMissing(uses.foldColumn)) {
-    const fault = `the fold column ${shown(uses.foldColumn)} is missing; give each row a fold, or use --folds`;
+    const fault = `the fold column ${shown(uses.foldColumn)} is missing; give each row a fold, or use ${option('folds')}`;
     checks.push({ column: uses.foldColumn, refused: new Set([-1]), fault: () => fault });
   }
   return ({ block, selection }) => {
@@ -104,11 +105,16 @@ function sumNumbers(totals: Float64Array[], columns: string[], { input, block, s
   }
 }
 
-function surveyLocally(input: NamedTable, uses: ColumnUses, rules: RowRules, columns: Surveyed): FlatSurvey {
+function localStatistics(
+  input: NamedTable,
+  uses: ColumnUses,
+  rules: RowRules,
+  columns: ColumnsToCount,
+): FlatStatistics {
   const { summed, labelled, starts } = columns;
   const { target, weights, offset } = uses;
   const filter = new RowFilter(input, rules);
-  const found: RowFindings = { fitted: 0, heldOut: 0, dropped: filter.dropped, target: { distinct: [] } };
+  const found: RowCounts = { fitted: 0, heldOut: 0, dropped: filter.dropped, target: { distinct: [] } };
   const checkLabels = labelChecker(input, uses);
   const space = new Workspace();
   const scratch = new ScratchColumns();
@@ -150,27 +156,27 @@ function surveyLocally(input: NamedTable, uses: ColumnUses, rules: RowRules, col
   }
 }
 
-/** Collective: the survey of all ranks' rows. It throws for the first fitted row that cannot be used. */
-export async function surveyRows(
+/** Collective: the statistics of all ranks' rows. It throws for the first fitted row that cannot be used. */
+export async function gatherStatistics(
   comm: Communicator,
   input: NamedTable,
   uses: ColumnUses,
   rules: RowRules,
   missing: MissingRule,
-): Promise<Survey> {
+): Promise<ColumnStatistics> {
   const labelled = [...uses.features, uses.foldColumn ?? []].flat().filter((name) => input.levels(name));
   const summed = missing === 'drop' ? [] : uses.features.filter((name) => !input.levels(name));
   const starts = [0];
   for (const name of labelled) starts.push(starts[starts.length - 1] + 1 + (input.levels(name) ?? []).length);
 
-  const local = await onEveryRank(comm, () => surveyLocally(input, uses, rules, { summed, labelled, starts }));
-  const { totals, counts, ...found } = await comm.allreduce(local, mergeSurveys);
-  const survey: Survey = { ...found, numbers: new Map(), labels: new Map() };
+  const local = await onEveryRank(comm, () => localStatistics(input, uses, rules, { summed, labelled, starts }));
+  const { totals, counts, ...found } = await comm.allreduce(local, mergeStatistics);
+  const statistics: ColumnStatistics = { ...found, numbers: new Map(), labels: new Map() };
   for (let index = 0, at = 0; index < summed.length; index++, at += 4) {
-    const range = { least: totals[at + 2], greatest: totals[at + 3] };
-    survey.numbers.set(summed[index], { count: totals[at], sum: totals[at + 1], ...range });
+    const range = { min: totals[at + 2], max: totals[at + 3] };
+    statistics.numbers.set(summed[index], { count: totals[at], sum: totals[at + 1], ...range });
   }
   for (const [index, name] of labelled.entries())
-    survey.labels.set(name, counts.subarray(starts[index], starts[index + 1]));
-  return survey;
+    statistics.labels.set(name, counts.subarray(starts[index], starts[index + 1]));
+  return statistics;
 }

@@ -2,6 +2,7 @@
 import { anyNumberOf, tidy } from '../../data/schema/cell-text.ts';
 import { columnFinder, unknownColumn } from '../../data/schema/column-names.ts';
 import { RankwiseError } from '../../errors.ts';
+import { option } from '../../option-names.ts';
 import { shown } from '../../wording.ts';
 import type { FeatureOptions } from '../options.ts';
 import type { OffsetRule, Operator, Pipeline, TargetRule } from '../pipeline.ts';
@@ -59,7 +60,8 @@ function parseTarget(text: string, names: Names): Pick<TargetRule, 'name' | 'col
   const sign = signs.find(({ index }) => names.has(text.slice(0, index))) ?? signs[0];
   const column = names.spelling(text.slice(0, sign.index).trim());
   const value = tidy(text.slice(sign.index + sign[0].length)).replace(/^(["'])(.*)\1$/, '$2');
-  if (value === '') throw usage(`--target ${shown(text)} compares with nothing; put a value after ${sign[0]}`);
+  if (value === '')
+    throw usage(`${option('target')} ${shown(text)} compares with nothing; put a value after ${sign[0]}`);
   const operator = (sign[0] === '=' ? '==' : sign[0]) as Operator;
   return { name: text.trim(), column, comparison: { operator, value } };
 }
@@ -69,11 +71,13 @@ function targetOf(text: string, options: FeatureOptions, names: Names, ordinal: 
   const order = ordinal.get(parsed.column);
   const { operator, value } = parsed.comparison ?? {};
   if (value !== undefined && order && !order.includes(value)) {
-    throw usage(`--target compares with ${shown(value)}, which --ordinal does not list for ${shown(parsed.column)}`);
+    throw usage(
+      `${option('target')} compares with ${shown(value)}, which ${option('ordinal')} does not list for ${shown(parsed.column)}`,
+    );
   }
   if (value !== undefined && !order && operator !== '==' && operator !== '!=' && Number.isNaN(anyNumberOf(value))) {
-    const wayOut = 'compare with a number, use == for a label, or give the order of the labels with --ordinal';
-    throw usage(`--target ${shown(text)}: ${shown(value)} is not a number; ${wayOut}`);
+    const wayOut = `compare with a number, use == for a label, or give the order of the labels with ${option('ordinal')}`;
+    throw usage(`${option('target')} ${shown(text)}: ${shown(value)} is not a number; ${wayOut}`);
   }
   return { ...parsed, kind: options.targetKind ?? 'number', ...(order && { order }) };
 }
@@ -88,7 +92,9 @@ function ordinalOf(options: FeatureOptions, names: Names): Map<string, string[]>
   for (const [name, given] of Object.entries(options.ordinal ?? {})) {
     const levels = given.map(tidy);
     if (levels.length < 2 || levels.includes('') || new Set(levels).size < levels.length) {
-      throw usage(`--ordinal needs two or more labels for ${shown(name)}, each once, as in '${name}=low,mid,high'`);
+      throw usage(
+        `${option('ordinal')} needs two or more labels for ${shown(name)}, each once, as in '${name}=low,mid,high'`,
+      );
     }
     ordinal.set(names.spelling(name), levels);
   }
@@ -110,10 +116,13 @@ export function columnUsesOf(options: FeatureOptions, columnNames: readonly stri
   const chosen = options.features ? [...spelt(options.features)] : names.all.filter((name) => !others.includes(name));
   const features = chosen.filter((name) => !leftOut.has(name) && name !== foldColumn);
   if (target && features.includes(target.column)) {
-    throw usage(`column ${shown(target.column)} is the target, so it cannot be a feature; take it out of --features`);
+    throw usage(
+      `column ${shown(target.column)} is the target, so it cannot be a feature; take it out of ${option('features')}`,
+    );
   }
   const twice = [...ordinal.keys()].find((name) => categorical.has(name));
-  if (twice !== undefined) throw usage(`column ${shown(twice)} is in both --categorical and --ordinal; choose one`);
+  if (twice !== undefined)
+    throw usage(`column ${shown(twice)} is in both ${option('categorical')} and ${option('ordinal')}; choose one`);
 
   const uses = { features, categorical, ordinal, target, weights, offset, foldColumn };
   const { labels, numbers } = columnsToFit({ ...uses, features: [] });

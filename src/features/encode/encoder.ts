@@ -5,9 +5,9 @@ import { countMissing, fillMissing } from '../../linalg/columns/column-passes.ts
 import { Workspace } from '../../linalg/memory/heap.ts';
 import { counted, shown } from '../../wording.ts';
 import type { DesignBlock } from '../design.ts';
-import type { NamedTable } from '../named-table.ts';
 import { type FeatureRule, MISSING_LEVEL, type Pipeline } from '../pipeline.ts';
-import { ScratchColumns, type Selection } from './scratch-columns.ts';
+import type { NamedTable } from '../table/named-table.ts';
+import { ScratchColumns, type Selection } from '../table/scratch-columns.ts';
 import { notListed, type Rows, readOffset, readWeights, targetReader } from './target.ts';
 
 /** How one feature is made from its column. */
@@ -36,7 +36,7 @@ export interface EncoderOptions {
   /** Whether the target and the weights are wanted. */
   scoring: boolean;
   /** The features that may lack a cell. By default any may. */
-  withGaps?: ReadonlySet<string>;
+  withMissing?: ReadonlySet<string>;
 }
 
 export class Encoder {
@@ -108,14 +108,14 @@ export class Encoder {
 
   private changeOf(rule: FeatureRule): Pick<Step, 'fill' | 'values' | 'isNew'> {
     const { input, pipeline, options } = this;
-    if (rule.kind === 'number') return { fill: options.withGaps?.has(rule.name) === false ? undefined : rule.fill };
+    if (rule.kind === 'number') return { fill: options.withMissing?.has(rule.name) === false ? undefined : rule.fill };
 
     const places = new Map(rule.levels.map((label, level) => [label, level]));
     const found = [MISSING_LEVEL, ...(input.levels(rule.name) ?? [])].map((label) => places.get(label));
     const isNew = new Uint8Array(found.map((level) => Number(level === undefined)));
     if (rule.kind === 'ordinal' || pipeline.missing === 'drop') isNew[0] = 0;
-    // Rows whose gaps are known are the fitted ones, and none of their labels is new.
-    const step = { isNew: !options.withGaps && isNew.includes(1) ? isNew : undefined };
+    // Rows whose missing cells are known are the fitted ones, and none of their labels is new.
+    const step = { isNew: !options.withMissing && isNew.includes(1) ? isNew : undefined };
     if (rule.kind === 'ordinal') {
       const values = found.map((level) => level ?? rule.fill ?? Number.NaN);
       return { ...step, values: this.space.copy(new Float64Array(values)) };

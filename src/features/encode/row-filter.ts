@@ -1,10 +1,10 @@
 // Which rows are fitted, which are held out, and which are dropped for a missing cell.
 import type { TableBlock } from '../../data/table/table.ts';
 import { countMissingCells, listRows, markMissing } from '../../linalg/columns/column-passes.ts';
-import type { NamedTable } from '../named-table.ts';
 import type { Pipeline } from '../pipeline.ts';
 import { isHeldOut } from '../split/splits.ts';
-import { ScratchColumns, type Selection } from './scratch-columns.ts';
+import type { NamedTable } from '../table/named-table.ts';
+import { ScratchColumns, type Selection } from '../table/scratch-columns.ts';
 
 export interface RowRules {
   target?: string;

@@ -9,10 +9,11 @@ import {
   type Outcomes,
 } from '../../linalg/columns/column-passes.ts';
 import type { Workspace } from '../../linalg/memory/heap.ts';
+import { option } from '../../option-names.ts';
 import { shown } from '../../wording.ts';
-import type { NamedTable } from '../named-table.ts';
 import type { OffsetRule, Operator, TargetRule } from '../pipeline.ts';
-import type { ScratchColumns, Selection } from './scratch-columns.ts';
+import type { NamedTable } from '../table/named-table.ts';
+import type { ScratchColumns, Selection } from '../table/scratch-columns.ts';
 
 const OUTCOMES: Record<Operator, Outcomes> = {
   '<': [1, 0, 0],
@@ -32,8 +33,8 @@ export interface Rows {
 }
 
 export function notListed(column: string, label: string): string {
-  const wayOut = 'add it to that list, or to --na if it stands for a missing value';
-  return `column ${shown(column)} holds ${shown(label)}, which --ordinal does not list; ${wayOut}`;
+  const wayOut = `add it to that list, or to ${option('na')} if it stands for a missing value`;
+  return `column ${shown(column)} holds ${shown(label)}, which ${option('ordinal')} does not list; ${wayOut}`;
 }
 
 /** A label's value as a target: NaN if it has none, and its code while the classes are yet to be learnt. */
@@ -49,7 +50,7 @@ function valueOfLabel({ comparison, order, classes }: TargetRule, label: string,
 function notAClass({ column, classes = [0, 1] }: TargetRule, value: string | number): string {
   const [given, first, second] = [value, classes[0], classes[1]].map((each) => shown(String(each)));
   const more = classes.length > 2 ? `, and ${classes.length - 2} more` : '';
-  const wayOut = `correct it, or name the class of interest, as in --target '${column}==${classes[1]}'`;
+  const wayOut = `correct it, or name the class of interest, as in ${option('target', `${column}==${classes[1]}`)}`;
   return `the target ${shown(column)} is ${given}, but the fitted rows' classes are ${first} and ${second}${more}; ${wayOut}`;
 }
 
@@ -97,7 +98,7 @@ function numericTarget(rule: TargetRule, { input, block, selection, scratch }: R
     block,
     selection,
     negative,
-    `${fault}; use --family gaussian, or --na if it marks a missing value`,
+    `${fault}; use ${option('family', 'gaussian')}, or ${option('na')} if it marks a missing value`,
   );
 }
 
@@ -106,7 +107,12 @@ export function readWeights(column: string, { input, block, selection, scratch }
   const negative = firstBelow(weights, 0);
   if (negative < 0) return weights;
   const fault = `the weight ${shown(column)} is ${weights[negative]}, but cannot be negative`;
-  throw input.faultAt(block, selection, negative, `${fault}; correct it, or use --na if it marks a missing value`);
+  throw input.faultAt(
+    block,
+    selection,
+    negative,
+    `${fault}; correct it, or use ${option('na')} if it marks a missing value`,
+  );
 }
 
 export function readOffset({ column, log }: OffsetRule, { input, block, selection, scratch }: Rows): Float64Array {

@@ -1,4 +1,6 @@
 // What the user is told of missing cells.
+
+import { option } from '../../option-names.ts';
 import { counted, shown } from '../../wording.ts';
 import type { Dropped, RowRules } from './row-filter.ts';
 
@@ -19,7 +21,9 @@ export function droppedWarnings(dropped: Dropped, { target, needed }: RowRules):
   }
   if (dropped.missing > 0) {
     const columns = listCounts(needed.map((name, index) => [name, dropped.byColumn[index]]));
-    warnings.push(`dropped ${counted(dropped.missing, 'row')} with a missing cell (${columns}); see --missing`);
+    warnings.push(
+      `dropped ${counted(dropped.missing, 'row')} with a missing cell (${columns}); see ${option('missing')}`,
+    );
   }
   return warnings;
 }

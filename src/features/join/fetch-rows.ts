@@ -1,6 +1,6 @@
 // Fetches rows of a table from the ranks that hold them. Each row travels once per call, however often it is wanted.
 import type { Communicator } from '../../communicator.ts';
-import type { NamedTable } from '../named-table.ts';
+import type { NamedTable } from '../table/named-table.ts';
 
 export type Cells = Float64Array | Int32Array;
 

@@ -4,12 +4,10 @@ import { MOST_NAMED_LEVELS } from '../../data/schema/limits.ts';
 import type { TableBlock } from '../../data/table/table.ts';
 import { RankwiseError } from '../../errors.ts';
 import { counted, shown } from '../../wording.ts';
-import type { NamedTable } from '../named-table.ts';
+import type { NamedTable } from '../table/named-table.ts';
 
 /** No label holds it. */
 const SEPARATOR = '\0';
-/** As many as a column may have labels. A JavaScript Map holds 2²⁴ entries. */
-const MOST_KEYS = MOST_NAMED_LEVELS;
 
 export function shownKey(key: string): string {
   return key.split(SEPARATOR).map(shown).join(', ');
@@ -49,8 +47,8 @@ export class LocalKeys {
   }
 
   private add(key: string): number {
-    if (this.keys.length === MOST_KEYS) {
-      const excess = `one rank has over ${counted(MOST_KEYS, 'key')} to join`;
+    if (this.keys.length === MOST_NAMED_LEVELS) {
+      const excess = `one rank has over ${counted(MOST_NAMED_LEVELS, 'key')} to join`;
       throw new RankwiseError('limit', `${this.input.name}: ${excess}; use more ranks`);
     }
     return this.keys.push(key) - 1;

@@ -3,10 +3,11 @@
 import type { Communicator } from '../../communicator.ts';
 import { onEveryRank } from '../../data/files/first-fault.ts';
 import { RankwiseError } from '../../errors.ts';
-import type { NamedTable } from '../named-table.ts';
+import { option } from '../../option-names.ts';
+import type { NamedTable } from '../table/named-table.ts';
 import { concatenateRows } from './fetch-rows.ts';
 import { LocalKeys, shownKey } from './join-keys.ts';
-import { concatenateKeys, dealKeys, KeyDirectory, type KeyList, keyAt } from './key-lists.ts';
+import { concatenateKeys, KeyDirectory, type KeyList, keyAt, partitionKeys } from './key-lists.ts';
 
 /** Key k matches the right rows `rows[starts[k]]` up to `rows[starts[k + 1]]`, which ascend. */
 export interface Matches {
@@ -42,7 +43,7 @@ async function register(comm: Communicator, right: NamedTable, columns: readonly
       }
     }
   });
-  const { lists, homes } = dealKeys(rowKeys, comm.size);
+  const { lists, homes } = partitionKeys(rowKeys, comm.size);
   const parts = lists.map((keys) => ({ keys, rows: new Float64Array(keys.hashes.length) }));
   const filled = new Int32Array(comm.size);
   for (let index = 0; index < homes.length; index++)
@@ -74,7 +75,7 @@ async function refuseRepeats(comm: Communicator, right: NamedTable, own: Repeat 
   throw new RankwiseError(
     'input',
     `${placeOf.get(second)}: the key ${shownKey(key)} is repeated from ${placeOf.get(first)}, so a left row would ` +
-      'match both; remove one, add a column to --on, or pass --allow-repeated-keys to get a row for each match',
+      `match both; remove one, add a column to ${option('on')}, or pass ${option('allowRepeats')} to get a row for each match`,
   );
 }
 
@@ -99,7 +100,7 @@ export async function findMatches(
   const registered = await register(comm, right, rightColumns);
   if (!allowRepeats) await refuseRepeats(comm, right, firstRepeat(registered));
 
-  const { lists, homes } = dealKeys(leftKeys, comm.size);
+  const { lists, homes } = partitionKeys(leftKeys, comm.size);
   const answers = await comm.alltoall((await comm.alltoall(lists)).map((keys) => answer(registered, keys)));
 
   const starts = new Float64Array(leftKeys.length + 1);

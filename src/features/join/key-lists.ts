@@ -15,7 +15,7 @@ function hashOf(key: string): number {
 }
 
 /** The keys that each rank is home to, in their order, and each key's home. */
-export function dealKeys(keys: readonly string[], ranks: number): { lists: KeyList[]; homes: Int32Array } {
+export function partitionKeys(keys: readonly string[], ranks: number): { lists: KeyList[]; homes: Int32Array } {
   const hashes = new Int32Array(keys.length);
   const homes = new Int32Array(keys.length);
   const sizes = Array.from({ length: ranks }, () => ({ keys: 0, units: 0 }));

@@ -6,9 +6,10 @@ import { BlockStore, type MemoryBudget } from '../../data/store/block-store.ts';
 import type { StoredTable } from '../../data/table/stored-table.ts';
 import type { TableBlock } from '../../data/table/table.ts';
 import { RankwiseError } from '../../errors.ts';
+import { option } from '../../option-names.ts';
 import { counted, shown } from '../../wording.ts';
-import type { NamedTable } from '../named-table.ts';
 import type { JoinRule } from '../pipeline.ts';
+import type { NamedTable } from '../table/named-table.ts';
 import { type Cells, concatenateRows, placeAmong, RowFetcher } from './fetch-rows.ts';
 import { LocalKeys, shownKey } from './join-keys.ts';
 import { findMatches, type Matches } from './join-matches.ts';
@@ -88,7 +89,7 @@ async function unmatchedWarnings(
   const samples = await comm.allgather(rule.on.flatMap((pair) => right.levels(pair.right)?.slice(0, 1) ?? []));
   const theirs = (samples.find((sample) => sample.length > 0) ?? ['']).map(shown).join(', ');
   const fault = `no row of ${left.name} has a match in ${right.name}: ${example}, and the keys there are like ${theirs}`;
-  throw new RankwiseError('input', `${fault}; check --on, and that both files spell their keys alike`);
+  throw new RankwiseError('input', `${fault}; check ${option('on')}, and that both files spell their keys alike`);
 }
 
 /** Collective. It uses up the left table. The result has its columns, and then those that the rule takes from the right. */

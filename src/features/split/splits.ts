@@ -2,11 +2,12 @@
 import type { Communicator } from '../../communicator.ts';
 import { RankwiseError } from '../../errors.ts';
 import { deriveSeed, uniformAt } from '../../linalg/random.ts';
+import { option } from '../../option-names.ts';
 import type { DesignBlock } from '../design.ts';
 
 const HOLDOUT_PURPOSE = 0x686f6c64;
 const FOLD_PURPOSE = 0x666f6c64;
-export const MOST_FOLDS = 1000;
+export const MAX_FOLDS = 1000;
 
 /** Whether a row is set aside: each is, independently, with probability `share`. */
 export function isHeldOut(seed: number, row: number, share: number): boolean {
@@ -39,15 +40,15 @@ export function writeFolds(
 }
 
 export function checkFolds(folds: number, rows: number): void {
-  if (!Number.isInteger(folds) || folds < 2 || folds > MOST_FOLDS) {
-    throw new RankwiseError('usage', `--folds must be a whole number from 2 to ${MOST_FOLDS}, not ${folds}`);
+  if (!Number.isInteger(folds) || folds < 2 || folds > MAX_FOLDS) {
+    throw new RankwiseError('usage', `${option('folds')} must be a whole number from 2 to ${MAX_FOLDS}, not ${folds}`);
   }
   if (rows < folds)
-    throw new RankwiseError('input', `${folds} folds need ${folds} rows, not ${rows}; use fewer --folds`);
+    throw new RankwiseError('input', `${folds} folds need ${folds} rows, not ${rows}; use fewer ${option('folds')}`);
 }
 
 /**
- * Collective: deals this rank's rows into folds by their places among the rows of their class, given how many of
+ * Collective: assigns this rank's rows to folds by their places among the rows of their class, given how many of
  * each class it has. The result starts a pass, and the function that this gives takes each row's class in turn.
  */
 export async function foldDealer(

@@ -5,17 +5,16 @@ import type { TableBlock } from '../../data/table/table.ts';
 import { RankwiseError } from '../../errors.ts';
 import { Workspace } from '../../linalg/memory/heap.ts';
 import { DEFAULT_SEED } from '../../linalg/random.ts';
+import { option } from '../../option-names.ts';
 import { counted, shown } from '../../wording.ts';
 import type { DesignBlock } from '../design.ts';
-import type { Survey } from '../encode/column-statistics.ts';
-import { levelsSeen } from '../encode/learn-pipeline.ts';
-import { ScratchColumns } from '../encode/scratch-columns.ts';
-import type { NamedTable } from '../named-table.ts';
 import type { SplitOptions } from '../options.ts';
-import { checkFolds, foldDealer, MOST_FOLDS, writeFolds } from './splits.ts';
+import type { NamedTable } from '../table/named-table.ts';
+import { ScratchColumns } from '../table/scratch-columns.ts';
+import { checkFolds, foldDealer, MAX_FOLDS, writeFolds } from './splits.ts';
 
 /** With this many fitted rows to a fold, dropping and holding out rows leaves none empty but by design. */
-const PLENTY_PER_FOLD = 100;
+const MANY_ROWS_PER_FOLD = 100;
 
 /** One pass over the fitted rows. */
 interface FoldPass {
@@ -41,11 +40,15 @@ function passThatWrites(write: (fold: Int32Array, encoded: DesignBlock) => void)
   };
 }
 
-export function foldsFromColumn(input: NamedTable, survey: Survey, column: string): FoldPlan {
-  const names = new Map(levelsSeen(input, survey, column).map((name, fold) => [name, fold]));
-  if (names.size < 2 || names.size > MOST_FOLDS) {
+/** `levels` are the column's labels in the fitted rows. */
+export function foldsFromColumn(input: NamedTable, column: string, levels: readonly string[]): FoldPlan {
+  const names = new Map(levels.map((name, fold) => [name, fold]));
+  if (names.size < 2 || names.size > MAX_FOLDS) {
     const fault = `the fold column ${shown(column)} has ${counted(names.size, 'distinct value')}`;
-    throw new RankwiseError('input', `${input.name}: ${fault}, not 2 to ${MOST_FOLDS}; choose another, or use --folds`);
+    throw new RankwiseError(
+      'input',
+      `${input.name}: ${fault}, not 2 to ${MAX_FOLDS}; choose another, or use ${option('folds')}`,
+    );
   }
   const folds = Int32Array.from([0, ...(input.levels(column) ?? []).map((name) => names.get(name) ?? 0)]);
   const startPass = (): FoldPass => {
@@ -74,7 +77,7 @@ export async function drawFolds(
   pass: () => Iterable<DesignBlock>,
 ): Promise<FoldPlan> {
   checkFolds(folds, fittedRows);
-  if (!stratify && fittedRows >= PLENTY_PER_FOLD * folds) {
+  if (!stratify && fittedRows >= MANY_ROWS_PER_FOLD * folds) {
     return { count: folds, startPass: () => passThatWrites((fold, rows) => writeFolds(fold, rows, folds, seed)) };
   }
 
@@ -83,13 +86,13 @@ export async function drawFolds(
     stratify ? Math.min(Math.max(Math.ceil(encoded.target?.[row] ?? 0), 0), classes - 1) : 0;
   const counts = new Array<number>(classes).fill(0);
   for (const encoded of pass()) for (let row = 0; row < encoded.rows; row++) counts[classOf(encoded, row)]++;
-  const startDealing = await foldDealer(comm, counts, folds, seed);
+  const startAssigning = await foldDealer(comm, counts, folds, seed);
   return {
     count: folds,
     startPass() {
-      const deal = startDealing();
+      const assign = startAssigning();
       return passThatWrites((fold, encoded) => {
-        for (let row = 0; row < fold.length; row++) fold[row] = deal(classOf(encoded, row));
+        for (let row = 0; row < fold.length; row++) fold[row] = assign(classOf(encoded, row));
       });
     },
   };

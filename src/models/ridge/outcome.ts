@@ -1,4 +1,4 @@
-// What passes between the two halves of `rankwise ridge`.
+// The settings, the result and the stored model of ridge.
 import type { FittedSample, RegressionScores } from '../../algorithms/linear/errors-of-fit.ts';
 import type { RidgeFit } from '../../algorithms/ridge/fit.ts';
 import type { FitOutcome } from '../method.ts';

@@ -1,6 +1,6 @@
 import test from 'ava';
 import fc from 'fast-check';
-import { dealKeys, KeyDirectory } from '../../../src/features/join/key-lists.ts';
+import { KeyDirectory, partitionKeys } from '../../../src/features/join/key-lists.ts';
 import { loadDesign } from '../../../src/features/load-design.ts';
 import { heapBytesInUse } from '../../../src/linalg/memory/heap.ts';
 import { runInProcess } from '../../../src/runtime/in-process.ts';
@@ -95,7 +95,7 @@ test.serial('a repeated key, or keys that never match, are errors', async (t) =>
         ranks,
       ),
       {
-        message: /line 5: the key "2" is repeated from .*line 3.*--allow-repeated-keys/,
+        message: /line 5: the key "2" is repeated from .*line 3.*`allowRepeats`/,
       },
     );
     await t.throwsAsync(
@@ -114,7 +114,7 @@ test.serial('a repeated key, or keys that never match, are errors', async (t) =>
 
 test('keys with the same hash are told apart', (t) => {
   // These two collide under 32-bit FNV-1a.
-  const [list] = dealKeys(['costarring', 'liquid', 'costarring'], 1).lists;
+  const [list] = partitionKeys(['costarring', 'liquid', 'costarring'], 1).lists;
   t.is(list.hashes[0], list.hashes[1]);
   const directory = new KeyDirectory(list);
   t.deepEqual(

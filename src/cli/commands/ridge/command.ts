@@ -23,6 +23,11 @@ const ridge: FitCommand = {
   },
 
   checkFlags: readOptions,
+
+  ignoredFlags() {
+    const names = ['maxIterations', 'tolerance', 'checkpoint', 'checkpointEvery'];
+    return Object.fromEntries(names.map((name) => [name, 'ridge solves directly, in one pass over the rows']));
+  },
 };
 
 export default ridge;

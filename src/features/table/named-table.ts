@@ -1,7 +1,7 @@
-import type { StoredTable } from '../data/table/stored-table.ts';
-import type { TableBlock } from '../data/table/table.ts';
-import { RankwiseError } from '../errors.ts';
-import type { Selection } from './encode/scratch-columns.ts';
+import type { StoredTable } from '../../data/table/stored-table.ts';
+import type { TableBlock } from '../../data/table/table.ts';
+import { RankwiseError } from '../../errors.ts';
+import type { Selection } from './scratch-columns.ts';
 
 /** A table, with its columns at hand by name. */
 export class NamedTable {
