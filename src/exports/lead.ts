@@ -1,4 +1,8 @@
 export type { Checkpointer, FitControls, FitStatus, Progress } from '../algorithms/fit-controls.ts';
+export { type DatasetName, datasetPath } from '../data/datasets.ts';
+export type { WrittenCell } from '../data/write/columns.ts';
+export { type ArrayRows, writeNpy } from '../data/write/write-npy.ts';
+export { type TableRows, writeTable } from '../data/write/write-table.ts';
 export { type ErrorCode, RankwiseError } from '../errors.ts';
 export { type FitModelControls, type FitModelOptions, type FittedModel, fitModel } from '../models/fit-model.ts';
 export type { PredictOptions } from '../models/method.ts';

@@ -2,10 +2,10 @@
 import type { Communicator } from '../communicator.ts';
 import { replaceFile } from '../data/files/durable-file.ts';
 import { onRoot } from '../data/files/first-fault.ts';
+import { csvText } from '../data/write/csv.ts';
 import { RankwiseError } from '../errors.ts';
 import type { FittedModel } from '../models/fit-model.ts';
 import { version } from '../version.ts';
-import { csvText } from './csv.ts';
 import { closingLine, reportOf } from './fit-summary.ts';
 
 /** `command` is the command line that made the fit, if one did. */
@@ -27,7 +27,9 @@ async function pageOf(fit: FittedModel, command?: string): Promise<string> {
 export async function writeFitFolder(folder: string, fit: FittedModel, command?: string): Promise<void> {
   const page = await pageOf(fit, command);
   const { REPORT_FILE, writeOutFolder } = await import('../models/out-folder.ts');
-  const tables = (await reportOf(fit.method)).tables(fit, fit.settings).map((table) => [table.file, csvText(table)]);
+  const tables = (await reportOf(fit.method))
+    .tables(fit, fit.settings)
+    .map(({ file, columns, rows }) => [file, csvText(columns, rows)]);
   await writeOutFolder(folder, fit, { ...Object.fromEntries(tables), [REPORT_FILE]: [page] });
 }
 

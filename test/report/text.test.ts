@@ -3,8 +3,8 @@ import { stripVTControlCharacters } from 'node:util';
 import test from 'ava';
 import fc from 'fast-check';
 import picocolors from 'picocolors';
+import { csvCell, csvText } from '../../src/data/write/csv.ts';
 import { formatNumber, formatSeconds } from '../../src/report/cell-text.ts';
-import { csvCell, csvText } from '../../src/report/csv.ts';
 import { colorsFor } from '../../src/report/terminal/colors.ts';
 import { ProgressDisplay } from '../../src/report/terminal/progress.ts';
 import { renderText } from '../../src/report/terminal/text.ts';
@@ -53,14 +53,14 @@ test('any cells come back from CSV as they were, but for that apostrophe', (t) =
   const same = (text, given) =>
     typeof given === 'number' ? Number(text) === given : [given, `'${given}`].includes(text);
   const holds = (rows) => {
-    const [, ...read] = parseCsv([...csvText({ columns: ['a', 'b'], rows })].join(''));
+    const [, ...read] = parseCsv([...csvText(['a', 'b'], rows)].join(''));
     return read.length === rows.length && rows.every((row, i) => row.every((given, j) => same(read[i][j], given)));
   };
   t.notThrows(() => fc.assert(fc.property(fc.array(fc.tuple(cell, cell)), holds), { seed: 1 }));
 });
 
 test('a row that is one empty cell is not a blank line', (t) => {
-  t.is([...csvText({ columns: ['p'], rows: [[Number.NaN], [1]] })].join(''), 'p\n""\n1\n');
+  t.is([...csvText(['p'], [[Number.NaN], [1]])].join(''), 'p\n""\n1\n');
 });
 
 test('tables line up, also with wide characters, and names cannot steer the terminal', async (t) => {

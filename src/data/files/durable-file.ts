@@ -1,17 +1,20 @@
 // Files that are whole or absent, even after a power cut.
-import { open, rename, rm } from 'node:fs/promises';
+import { open, rename, rm, stat } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { RankwiseError } from '../../errors.ts';
 import { reasonOf } from './system-error.ts';
 
 type Piece = string | Uint8Array;
-type Pieces = Iterable<Piece> | AsyncIterable<Piece>;
+
+/** A file's pieces, or a function that writes them. */
+export type FileContent = Iterable<Piece> | ((write: (piece: Piece) => Promise<void>) => Promise<void>);
 
 /** Creates a file that must not exist yet, and resolves when its bytes are on the disk. */
-export async function writeDurably(path: string, pieces: Pieces): Promise<void> {
+export async function writeDurably(path: string, content: FileContent): Promise<void> {
   const file = await open(path, 'wx');
   try {
-    for await (const piece of pieces) await file.writeFile(piece);
+    if (typeof content === 'function') await content((piece) => file.writeFile(piece));
+    else for (const piece of content) await file.writeFile(piece);
     await file.sync();
   } finally {
     await file.close();
@@ -26,15 +29,26 @@ export async function syncFolder(path: string): Promise<void> {
 }
 
 /** Writes a file under a hidden name and renames it, so that an earlier file stays until the new one is whole. */
-export async function replaceFile(path: string, pieces: Pieces): Promise<void> {
-  const draft = join(dirname(path), `.${basename(path)}.${crypto.randomUUID()}`);
+export async function replaceFile(path: string, content: FileContent): Promise<void> {
+  const earlier = await stat(path).catch(() => undefined);
+  // A rename would put a plain file in the place of a device or a pipe.
+  if (earlier && !earlier.isFile()) throw new RankwiseError('output', `cannot write ${path}: it is not a plain file`);
+  const draft = join(dirname(path), `.${basename(path).slice(0, 50)}.${crypto.randomUUID()}`);
+  const failure = (error: unknown): unknown =>
+    (error as NodeJS.ErrnoException).syscall
+      ? new RankwiseError('output', `cannot write ${path}: ${reasonOf(error)}`)
+      : error;
   try {
-    await writeDurably(draft, pieces);
+    await writeDurably(
+      draft,
+      typeof content === 'function'
+        ? (write) => content((piece) => write(piece).catch((error) => Promise.reject(failure(error))))
+        : content,
+    );
     await rename(draft, path);
     await syncFolder(dirname(path));
   } catch (error) {
     await rm(draft, { force: true }).catch(() => undefined);
-    if (!(error as NodeJS.ErrnoException).syscall) throw error;
-    throw new RankwiseError('output', `cannot write ${path}: ${reasonOf(error)}`);
+    throw failure(error);
   }
 }
