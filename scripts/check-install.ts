@@ -23,7 +23,7 @@ const PROJECT = {
     });`,
 };
 const NEEDED =
-  /^(package\.json|README\.md|LICENSE|proto\/\w+\.proto|hostfiles\/.*|dist\/.*\.([cm]?js|json|bin|wasm|d\.ts|txt))$/;
+  /^(package\.json|README\.md|LICENSE|proto\/\w+\.proto|hostfiles\/.*|examples\/data\/\w+\.csv\.gz|dist\/.*\.([cm]?js|json|bin|wasm|d\.ts|txt))$/;
 
 function run(cwd: string, command: string, ...args: string[]): string {
   return execFileSync(command, args, { cwd, encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] });

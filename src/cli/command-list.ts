@@ -1,3 +1,8 @@
+import type { Command } from 'commander';
+
+/** Declares a command's flags and its action. `declare` is given it, for a command that describes the others. */
+export type LoadCommand = (command: Command) => Promise<void>;
+
 interface Entry {
   /** A `fit` exports a FitCommand; the others export `declare`. A `wrapper` ends with another program's arguments. */
   kind: 'fit' | 'plain' | 'wrapper';
@@ -14,6 +19,8 @@ export const COMMANDS: Readonly<Record<string, Entry>> = {
   pca: { kind: 'fit', description: 'Find the principal components of a dense or sparse matrix' },
   cp: { kind: 'fit', description: 'Factorize a tensor of counts' },
   predict: { kind: 'plain', description: 'Apply a saved model to new rows' },
+  dataset: { kind: 'plain', description: "Write the public data of the manual's examples into this folder" },
+  completion: { kind: 'plain', description: 'Print the script that completes commands and flags in bash or zsh' },
 };
 
 export function isFit(name: string): boolean {

@@ -11,10 +11,11 @@ Examples:
   rankwise predict model new-flights.csv`;
 
 /** Only the command that is asked for is loaded, since start-up is part of every job's time. */
-async function load(name: string, command: Command): Promise<void> {
+async function load(command: Command): Promise<void> {
+  const name = command.name();
   const module = await import(`./commands/${name}/command.ts`);
   if (isFit(name)) (await import('./fit-runner.ts')).declareFit(command, module.default);
-  else module.declare(command);
+  else module.declare(command, load);
 }
 
 /** Runs the command that `args` name. Commander prints its own errors, then throws a CommanderError. */
@@ -35,7 +36,7 @@ export async function runProgram(args: readonly string[]): Promise<void> {
   for (const [name, { kind, description }] of Object.entries(COMMANDS)) {
     const command = program.command(name).description(description);
     if (name !== asked) continue;
-    await load(name, command);
+    await load(command);
     respelt = [args[0], ...respellMpirunFlags(command, args.slice(1), kind === 'wrapper')];
   }
   await program.parseAsync(respelt, { from: 'user' });

@@ -1,5 +1,7 @@
 // What passes between the launcher and the ranks of a built-in command.
 import type { Progress } from '../algorithms/fit-controls.ts';
+import type { ColumnType } from '../data/write/columns.ts';
+import type { WrittenFormat } from '../data/write/table-formats.ts';
 import type { PredictOptions } from '../models/method.ts';
 import type { MethodName } from '../models/methods.ts';
 import type { Model } from '../models/model.ts';
@@ -22,17 +24,20 @@ export interface PredictRequest extends Request {
   task: 'predict';
   model: Model;
   options: PredictOptions;
+  format: WrittenFormat;
 }
 
 export interface PredictReply {
   warnings: string[];
 }
 
-/** Lines of CSV. */
-export interface PrintedRows {
+/** Some rows, encoded for the format of the output. */
+export interface PredictedPiece {
   firstRow: number;
   rowCount: number;
-  text: Uint8Array;
+  bytes: Uint8Array;
+  /** Of each column that has a value in or near these rows. */
+  types: (ColumnType | undefined)[];
 }
 
 export type JobServices<Reply> = {

@@ -4,15 +4,12 @@ import { checkpointer } from '../checkpoint/checkpointer.ts';
 import type { Communicator } from '../communicator.ts';
 import { useFileAccess } from '../data/files/file-access.ts';
 import { fitOnRanks } from '../models/fit-model.ts';
-import type { Cell, PredictedRows } from '../models/method.ts';
 import { loadMethod } from '../models/methods.ts';
-import { methodOf } from '../models/predict.ts';
 import { rankContext } from '../models/rank-context.ts';
 import { nameOptionsAsFlags } from '../option-names.ts';
-import { csvCell, csvPieces } from '../report/csv.ts';
 import { callLauncher, currentSession, hasService } from '../runtime/session.ts';
 import { optimiseLater } from '../runtime/v8-flags.ts';
-import type { FitRequest, PredictReply, PredictRequest, PrintedRows } from './rank-messages.ts';
+import type { FitRequest, PredictRequest } from './rank-messages.ts';
 import { servedFiles } from './served-files.ts';
 
 const PROGRESS_MS = 100;
@@ -37,37 +34,9 @@ async function runFit(comm: Communicator, { method, files, options, saving }: Fi
   if (fitted) await callLauncher('reply', fitted);
 }
 
-/** The one array is filled anew for each row. */
-function* rowsOf(rows: PredictedRows, width: number): Generator<Cell[]> {
-  const cells = new Array<Cell>(width);
-  for (let row = 0; row < rows.rowCount; row++) {
-    for (let column = 0; column < width; column++) cells[column] = rows.cell(row, column);
-    yield cells;
-  }
-}
-
-async function runPredict(comm: Communicator, { model, files, options }: PredictRequest): Promise<void> {
-  const method = await methodOf(model);
-  const stored = model.model as object;
-  const header = method.predictionColumns(stored, options);
-  // One piece is on its way while the next is made, which bounds the memory on both sides.
-  let sending: Promise<unknown> = Promise.resolve();
-  async function emit(rows: PredictedRows): Promise<void> {
-    let { firstRow } = rows;
-    for (const { text, rowCount } of csvPieces(rowsOf(rows, header.length))) {
-      await sending;
-      sending = callLauncher('printRows', { firstRow, rowCount, text: Buffer.from(text) } satisfies PrintedRows);
-      sending.catch(() => undefined);
-      firstRow += rowCount;
-    }
-  }
-
-  // Every rank says it, since any of them may hold the first row.
-  await callLauncher('setHeader', `${header.map(csvCell).join(',')}\n`);
-  const context = rankContext(comm, files, { ...options, onProgress: progressSender(comm) });
-  const warnings = await method.predict({ ...context, options, emit }, stored, model.modelVersion);
-  await sending;
-  if (comm.rank === 0) await callLauncher('reply', { warnings } satisfies PredictReply);
+async function runPredict(comm: Communicator, request: PredictRequest): Promise<void> {
+  const context = rankContext(comm, request.files, { ...request.options, onProgress: progressSender(comm) });
+  await (await import('./commands/predict/rank.ts')).runPredict(context, request);
 }
 
 export async function runRankTask(comm: Communicator): Promise<void> {

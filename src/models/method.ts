@@ -61,6 +61,8 @@ export interface PredictedCells {
 export interface PredictedRows extends PredictedCells {
   /** The first one's place among the rows of all ranks and files, from 0. */
   firstRow: number;
+  /** The cells of the input's columns that `keep` names, as the input spells them. */
+  kept?(row: number, column: number): string | null;
 }
 
 /** How `predict` reads files. */
@@ -69,6 +71,12 @@ export interface PredictOptions extends TableFormat {
   join?: string;
   /** The columns to join on, if they are not those of the fit. */
   on?: string[];
+  /** Where the indices of a LIBSVM file start, if not where those of the fitted file did. */
+  indexBase?: 0 | 1;
+  /** An expression such as `year >= 2010`. Only the rows of a table for which it is true are predicted. */
+  where?: string;
+  /** Columns of a table to copy after the predictions, as text. */
+  keep?: string[];
   /** The bytes of data that each rank keeps in memory. The rest goes to its local disk. */
   memory?: number;
 }

@@ -3,32 +3,23 @@ import type { Communicator } from '../communicator.ts';
 import { RankwiseError } from '../errors.ts';
 import type { DataMatrix } from '../features/matrix.ts';
 import { option } from '../option-names.ts';
-import type { Cell, FitOutcome, Method, PredictedCells, PredictedRows, PredictOptions } from './method.ts';
-import { loadMethod } from './methods.ts';
+import type { Cell, PredictedCells, PredictOptions } from './method.ts';
 import type { Model } from './model.ts';
+import { openPredictor } from './predictor.ts';
 import { rankContext } from './rank-context.ts';
 
 /** This rank's share of the predictions. The ranks' shares follow each other in rank order. */
 export interface Predictions {
-  /** The columns that `rankwise predict` prints, in order. A missing number is NaN, and a missing label null. */
+  /**
+   * The columns that `rankwise predict` prints, in order, as `writeTable` takes them. A missing number is NaN, and a
+   * missing label null.
+   */
   columns: { name: string; values: Float64Array | (string | null)[] }[];
   /** The first column of numbers: the fitted mean or probability, or the first score. */
   values: Float64Array;
   /** The place of this rank's first row among all the rows, from 0. */
   firstRow: number;
   warnings: string[];
-}
-
-export async function methodOf({ method: name, modelVersion }: Model): Promise<Method<unknown, unknown, FitOutcome>> {
-  const method = await loadMethod(name);
-  if (modelVersion > method.modelVersion) {
-    throw new RankwiseError('input', `this is a model of version ${modelVersion}; it needs a newer Rankwise`);
-  }
-  return method;
-}
-
-export function checkPredictOptions({ join, on }: PredictOptions): void {
-  if (on && !join) throw new RankwiseError('usage', `${option('on')} needs ${option('join')}, to name the other table`);
 }
 
 function isFiles(data: unknown): data is string | readonly string[] {
@@ -50,22 +41,24 @@ export async function predict(
   data: string | readonly string[] | DataMatrix,
   options: PredictOptions = {},
 ): Promise<Predictions> {
-  checkPredictOptions(options);
-  const method = await methodOf(model);
-  const stored = model.model as object;
-  const names = method.predictionColumns(stored, options);
-  const cells = names.map((): Cell[] => []);
+  const predictor = await openPredictor(model, options);
+  const cells = predictor.names.map((): Cell[] => []);
   let warnings: string[] = [];
   if (isFiles(data)) {
-    const emit = async (rows: PredictedRows): Promise<void> => append(cells, rows);
-    const context = { ...rankContext(comm, data, options), options, emit };
-    warnings = await comm.bcast(await method.predict(context, stored, model.modelVersion), 0);
-  } else append(cells, await method.predictMatrix({ comm, options }, stored, data));
+    const context = rankContext(comm, data, options);
+    warnings = await comm.bcast(await predictor.forFiles(context, async (rows) => append(cells, rows)), 0);
+  } else {
+    const forTables = (['where', 'keep', 'join'] as const).find((name) => options[name] !== undefined);
+    if (forTables) throw new RankwiseError('usage', `${option(forTables)} is for files, not for a matrix`);
+    append(cells, await predictor.forMatrix(comm, data));
+  }
 
   // A rank with no rows cannot see which columns hold labels.
-  const seen = Float64Array.from(cells, (column) => Number(column.some((cell) => typeof cell === 'string')));
+  const seen = Float64Array.from(cells, (column, j) =>
+    Number(j >= predictor.firstKept || column.some((cell) => typeof cell === 'string')),
+  );
   const holdsLabels = await comm.allreduce(seen, 'max');
-  const columns = names.map((name, j) => ({
+  const columns = predictor.names.map((name, j) => ({
     name,
     values: holdsLabels[j]
       ? cells[j].map((cell) => (cell === null ? null : String(cell)))

@@ -17,7 +17,7 @@ test.serial("every command's help has an example", async (t) => {
   for (const name of Object.keys(COMMANDS)) {
     const { status, stdout } = await rankwise('.', [name, '--help']);
     t.is(status, 0, name);
-    t.regex(stdout, new RegExp(`Examples?:\\n +rankwise ${name}`));
+    t.regex(stdout, new RegExp(`Examples?:\\n +.*rankwise ${name}`));
   }
 });
 
@@ -31,7 +31,7 @@ test.serial('mistakes get one message, with a suggestion and no stack trace', as
     [[...LINEAR, '--out', '--json'], /--out.*name of a folder/],
     [[...LINEAR, '--test', 'date.csv'], /no such file: date.csv; did you mean data.csv/],
     [[...LINEAR, '--out', 'data.csv/model'], /cannot write to data.csv\/model/],
-    [['predict', '.', 'data.csv'], /cannot read model.json.*--out/],
+    [['predict', '.', 'data.csv'], /cannot read model.json.*folder in which a fit was saved/],
   ];
   for (const [args, message] of cases) {
     const { status, stdout, stderr } = await rankwise(folder, args);

@@ -7,6 +7,7 @@ import { RowOrder } from '../../src/cli/commands/predict/row-order.ts';
 import { respellMpirunFlags } from '../../src/cli/flags/single-dash.ts';
 import { byteSize, duration, fraction, listOf, wholeNumber } from '../../src/cli/flags/values.ts';
 import { listInputs, servedFiles, serveInputs } from '../../src/cli/served-files.ts';
+import { withoutCsvRows } from '../../src/data/write/csv.ts';
 import { scratchFolder } from './command-line.ts';
 
 test("mpirun's flags are respelt, but not a flag's value or a script's arguments", (t) => {
@@ -31,9 +32,9 @@ test('flag values are read strictly', (t) => {
 
 function collector() {
   const pieces = [];
-  const order = new RowOrder(async (text) => void pieces.push(Buffer.from(text)));
+  const order = new RowOrder(async (text, skipped) => void pieces.push(Buffer.from(withoutCsvRows(text, skipped))));
   const lines = (from, to) => Array.from({ length: to - from }, (_, i) => `"row\n${from + i}"\n`).join('');
-  const add = (from, to) => order.add({ firstRow: from, rowCount: to - from, text: Buffer.from(lines(from, to)) });
+  const add = (from, to) => order.add({ firstRow: from, rowCount: to - from, bytes: Buffer.from(lines(from, to)) });
   return { order, lines, add, written: () => Buffer.concat(pieces).toString() };
 }
 

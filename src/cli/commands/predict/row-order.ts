@@ -1,5 +1,5 @@
 import { ScratchFile } from '../../../data/files/scratch-file.ts';
-import type { PrintedRows } from '../../rank-messages.ts';
+import type { PredictedPiece } from '../../rank-messages.ts';
 
 interface Held {
   firstRow: number;
@@ -16,24 +16,24 @@ export class RowOrder {
   private spool?: ScratchFile;
   private writing: Promise<void> = Promise.resolve();
 
-  constructor(private readonly write: (text: Uint8Array) => Promise<void>) {}
+  constructor(private readonly write: (piece: Uint8Array, skippedRows: number) => Promise<void>) {}
 
   /** Resolves when the rows are written or put aside. */
-  async add({ firstRow, rowCount, text }: PrintedRows): Promise<void> {
+  async add({ firstRow, rowCount, bytes }: Omit<PredictedPiece, 'types'>): Promise<void> {
     if (firstRow > this.nextRow) {
       this.spool ??= new ScratchFile('predictions that wait their turn');
       const after = this.held.findLastIndex((run) => run.firstRow <= firstRow);
-      this.held.splice(after + 1, 0, { firstRow, rowCount, position: this.spool.size, length: text.length });
-      this.spool.write([text], this.spool.size);
+      this.held.splice(after + 1, 0, { firstRow, rowCount, position: this.spool.size, length: bytes.length });
+      this.spool.write([bytes], this.spool.size);
       return;
     }
-    this.enqueue(firstRow, rowCount, () => text);
+    this.enqueue(firstRow, rowCount, () => bytes);
     while (this.held.length > 0 && this.held[0].firstRow <= this.nextRow) {
       const run = this.held.shift() as Held;
       this.enqueue(run.firstRow, run.rowCount, () => {
-        const bytes = new Uint8Array(run.length);
-        this.spool?.read(bytes, run.position);
-        return bytes;
+        const piece = new Uint8Array(run.length);
+        this.spool?.read(piece, run.position);
+        return piece;
       });
     }
     await this.writing;
@@ -46,23 +46,11 @@ export class RowOrder {
     return this.held.length > 0 ? this.nextRow : undefined;
   }
 
-  private enqueue(firstRow: number, rowCount: number, text: () => Uint8Array): void {
+  private enqueue(firstRow: number, rowCount: number, piece: () => Uint8Array): void {
     // A job that was restarted gives its first rows again, and perhaps cut at other places.
     const repeated = this.nextRow - firstRow;
     if (repeated >= rowCount) return;
     this.nextRow = firstRow + rowCount;
-    this.writing = this.writing.then(() => this.write(withoutRows(text(), repeated)));
+    this.writing = this.writing.then(() => this.write(piece(), repeated));
   }
-}
-
-const QUOTE = 0x22;
-const LINE_END = 0x0a;
-
-function withoutRows(text: Uint8Array, count: number): Uint8Array {
-  let at = 0;
-  for (let left = count, quoted = false; left > 0 && at < text.length; at++) {
-    if (text[at] === QUOTE) quoted = !quoted;
-    else if (text[at] === LINE_END && !quoted) left--;
-  }
-  return text.subarray(at);
 }
