@@ -16,7 +16,7 @@ function programOf(environment: string, program: string, packages: string): stri
 }
 
 export function condaPython(): string {
-  return programOf('py', 'python', 'python=3.12 polars pyarrow pandas glum scikit-learn scanpy h5py');
+  return programOf('py', 'python', 'python=3.11 polars pyarrow pandas glum scikit-learn scanpy h5py');
 }
 
 export function condaRscript(): string {

@@ -1,41 +1,34 @@
-// Runs the manual: every script, and every command that needs no more than this host.
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import test from 'ava';
-import { ranks, rankwise, shell } from '../cli/command-line.ts';
-import { folderWith } from '../runtime/script.ts';
-import { INPUTS } from './inputs.ts';
-
-const PAGES = [
-  'README.md',
-  ...readdirSync('docs')
-    .filter((name) => name.endsWith('.md'))
-    .map((name) => `docs/${name}`),
-];
-/** Other hosts and schedulers are in test/cluster, and Parquet files in test/data. */
-const ELSEWHERE = / -[Hf] |^rankwise (submit|doctor)|\.parquet/;
-
-function blocksOf(text, language) {
-  return [...text.matchAll(/^```(\w*)\n(.*?)^```$/gms)]
-    .filter((match) => match[1] === language)
-    .map((match) => match[2]);
-}
+import { scratchFolder } from '../cli/command-line.ts';
+import { blocksOf, PAGES } from './blocks.ts';
+import { followPage, localReader } from './follow.ts';
+import { outputMatches } from './output.ts';
 
 function anchorsOf(page) {
   const headings = readFileSync(page, 'utf8').match(/(?<=^#+ ).*/gm);
   return headings.map((heading) =>
     heading
       .toLowerCase()
-      .replace(/[^\p{L}\d -]/gu, '')
+      .replace(/[^\p{L}\d _-]/gu, '')
       .replaceAll(' ', '-'),
   );
 }
 
-for (const page of PAGES) {
-  const text = readFileSync(page, 'utf8');
+test('a shown output matches only the real one, give or take rounding and skipped lines', (t) => {
+  const real = 'term  estimate\nx      1.2345\ny    -20.000\nConverged in 5 iterations on 2 ranks: reading 0.1 s.\n';
+  t.true(outputMatches('term estimate\nx 1.2346\n...\nConverged in 5 iterations on 8 ranks: reading 3 s.\n', real));
+  t.false(outputMatches('term estimate\nx 1.2445\n...\n', real));
+  t.false(outputMatches('term estimate\nx 1.2345\n', real));
+  t.false(outputMatches('...\nz 1.2345\n...\n', real));
+  t.false(outputMatches('', real));
+});
 
+for (const page of PAGES) {
   test(`the links of ${page} lead somewhere`, (t) => {
-    const broken = [...text.matchAll(/\]\((?!https?:)([^)#\s]*)(?:#([^)\s]+))?\)/g)].filter(([, path, anchor]) => {
+    const links = [...readFileSync(page, 'utf8').matchAll(/\]\((?!https?:)([^)#\s]*)(?:#([^)\s]+))?\)/g)];
+    const broken = links.filter(([, path, anchor]) => {
       const target = path ? join(dirname(page), path) : page;
       return !existsSync(target) || (anchor && !anchorsOf(target).includes(anchor));
     });
@@ -45,29 +38,13 @@ for (const page of PAGES) {
     );
   });
 
-  for (const [index, script] of blocksOf(text, 'ts').entries()) {
-    test.serial(`script ${index + 1} of ${page} runs`, async (t) => {
-      const { status, stderr } = await rankwise(folderWith(t, { ...INPUTS, 'script.ts': script }), [
-        'run',
-        ...ranks(2),
-        'script.ts',
-      ]);
-      t.is(status, 0, stderr);
-    });
-  }
-
-  for (const [index, block] of blocksOf(text, 'sh').entries()) {
-    const commands = block
-      .replaceAll('\\\n', '')
-      .split('\n')
-      .filter((line) => line.startsWith('rankwise ') && !ELSEWHERE.test(line));
-    if (commands.length === 0) continue;
-    test.serial(`the commands in block ${index + 1} of ${page} run`, async (t) => {
-      const folder = folderWith(t, INPUTS);
-      for (const command of commands) {
-        const { status, stderr } = await shell(folder, command.replace(/^rankwise \w+/, `$& ${ranks(2).join(' ')}`));
-        t.is(status, 0, `${command}\n${stderr}`);
-      }
-    });
-  }
+  const isTyped = ({ language, words, file }) =>
+    ['sh', 'ts'].includes(language) && !file && !words.includes('checkout') && !words.includes('cluster');
+  if (!blocksOf(page).some(isTyped)) continue;
+  test.serial(`the examples of ${page} run, and print what it shows`, async (t) => {
+    for await (const { block, fault } of followPage(page, localReader(scratchFolder(t)))) {
+      t.is(fault, undefined, block.place);
+      t.timeout(120_000);
+    }
+  });
 }
