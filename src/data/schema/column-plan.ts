@@ -5,7 +5,7 @@ import { option } from '../../option-names.ts';
 import { counted, shown } from '../../wording.ts';
 import { columnFinder, unknownColumn } from './column-names.ts';
 import type { FileLayout } from './file-layout.ts';
-import { MAX_FOUND_LEVELS, MOST_NAMED_LEVELS } from './limits.ts';
+import { MAX_FOUND_LEVELS, MAX_NAMED_LEVELS } from './limits.ts';
 import type { ColumnChoice, TableOptions } from './options.ts';
 
 /** Which columns to read, and as what. */
@@ -110,7 +110,7 @@ export function planTable(layouts: readonly FileLayout[], options: ColumnRequest
     const evidence = layouts.reduce((sum, layout, file) => sum + (layout.typeEvidence[picks[file][column]] ?? 0), 0);
     const kind = (declared ? labels.has(index) : evidence < 0) ? 'label' : 'number';
     const local = keys.has(index);
-    const maxLevels = (local ? undefined : options.maxLevels) ?? (declared ? MOST_NAMED_LEVELS : MAX_FOUND_LEVELS);
+    const maxLevels = (local ? undefined : options.maxLevels) ?? (declared ? MAX_NAMED_LEVELS : MAX_FOUND_LEVELS);
     return { name, kind, declared, maxLevels, local };
   });
 

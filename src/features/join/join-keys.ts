@@ -1,6 +1,6 @@
 // The keys of one rank's rows, each distinct one under a small number.
 
-import { MOST_NAMED_LEVELS } from '../../data/schema/limits.ts';
+import { MAX_NAMED_LEVELS } from '../../data/schema/limits.ts';
 import type { TableBlock } from '../../data/table/table.ts';
 import { RankwiseError } from '../../errors.ts';
 import { counted, shown } from '../../wording.ts';
@@ -47,8 +47,8 @@ export class LocalKeys {
   }
 
   private add(key: string): number {
-    if (this.keys.length === MOST_NAMED_LEVELS) {
-      const excess = `one rank has over ${counted(MOST_NAMED_LEVELS, 'key')} to join`;
+    if (this.keys.length === MAX_NAMED_LEVELS) {
+      const excess = `one rank has over ${counted(MAX_NAMED_LEVELS, 'key')} to join`;
       throw new RankwiseError('limit', `${this.input.name}: ${excess}; use more ranks`);
     }
     return this.keys.push(key) - 1;
