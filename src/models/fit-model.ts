@@ -20,6 +20,17 @@ export interface FitModelControls extends FitControls {
   memory?: number;
 }
 
+const CONTROLS: Record<keyof FitModelControls, true> = {
+  seed: true,
+  maxIterations: true,
+  tolerance: true,
+  onProgress: true,
+  checkpoint: true,
+  test: true,
+  holdout: true,
+  memory: true,
+};
+
 /** The flags of the method's command, under their names in camel case. */
 export type FitModelOptions<Name extends MethodName> = OptionsOf<Name> & FitModelControls;
 
@@ -90,6 +101,11 @@ export async function fitModel<Name extends MethodName>(
   files: string | readonly string[],
   options: FitModelOptions<Name>,
 ): Promise<FittedModel<Name>> {
+  const [{ readOptions }, { refuseUnreadOptions }] = await Promise.all([
+    loadMethod(method),
+    import('./unknown-options.ts'),
+  ]);
+  refuseUnreadOptions(method, options ?? {}, readOptions, Object.keys(CONTROLS));
   const fitted = await fitOnRanks(comm, method, files, options ?? {}, true);
   return (await comm.bcast(fitted, 0)) as FittedModel<Name>;
 }
