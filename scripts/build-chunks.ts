@@ -5,8 +5,8 @@ import { setFlagsFromString } from 'node:v8';
 import { build, type Metafile, transform } from 'esbuild';
 import { cacheFolderName, compileChunk, wrapChunk } from '../src/boot/compile-chunk.ts';
 
-/** These serve reports, certificates and Parquet. Few jobs load them, and those use little of them. */
-const SELDOM_USED = /node_modules\/(@observablehq|linkedom|@peculiar|hyparquet)/;
+/** These serve reports, certificates, Parquet and HDF5. Few jobs load them, and those use little of them. */
+const SELDOM_USED = /node_modules\/(@observablehq|linkedom|@peculiar|hyparquet|h5wasm)/;
 
 /** esbuild splits only ES modules, and V8's cache is open only to scripts. */
 async function asScript(module: string): Promise<string> {

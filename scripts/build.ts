@@ -9,7 +9,7 @@ import { buildProto } from './build-proto.ts';
 import { thirdPartyNotices } from './licenses.ts';
 
 /** The library's modules: `rankwise` is `index`, and `rankwise/NAME` is NAME. package.json lists them too. */
-const ENTRY_POINTS = { index: 'src/index.ts' };
+const ENTRY_POINTS = { index: 'src/index.ts', linalg: 'src/exports/linalg.ts', random: 'src/exports/random.ts' };
 
 /** Each file in src/bin/ is a program of its own: dist/NAME.js. */
 const PROGRAMS = readdirSync('src/bin').map((file) => basename(file, '.ts'));
