@@ -2,7 +2,7 @@
 import { type ErrorCode, RankwiseError } from '../../../errors.ts';
 import { atLine } from '../../files/chunk.ts';
 import { readHead } from '../../files/head.ts';
-import type { Source } from '../sources.ts';
+import type { Source } from '../../files/source.ts';
 
 export const MAX_ROWS = 2 ** 31 - 1;
 const MAX_COLUMNS = 2 ** 24;

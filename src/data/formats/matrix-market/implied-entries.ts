@@ -1,7 +1,7 @@
 // The entries that a file only implies: the places of an array's values, and the other half of a symmetric matrix.
 import type { Communicator } from '../../../communicator.ts';
 import { RankwiseError } from '../../../errors.ts';
-import type { EntryList } from './entry-list.ts';
+import type { EntryList } from '../../matrix/entry-list.ts';
 import type { MatrixFile, MatrixHeader } from './header.ts';
 
 /** Collective: moves a file's `listed` entries to `all`, with the implied ones, and from row `firstRow` on. */

@@ -6,12 +6,12 @@ import type { SparseBlocks } from '../../../linalg/sparse/sparse-blocks.ts';
 import { atLine } from '../../files/chunk.ts';
 import { onRoot } from '../../files/first-fault.ts';
 import { readShare } from '../../files/share.ts';
-import { MemoryBudget } from '../../store/block-store.ts';
-import { openSources, type Source } from '../sources.ts';
-import { EntryList } from './entry-list.ts';
+import type { Source } from '../../files/source.ts';
+import { EntryList } from '../../matrix/entry-list.ts';
+import { OrderedRows } from '../../matrix/ordered-rows.ts';
+import type { MemoryBudget } from '../../store/block-store.ts';
 import { MAX_ROWS, type MatrixFile, type MatrixHeader, readHeader } from './header.ts';
 import { addImpliedEntries } from './implied-entries.ts';
-import { OrderedRows } from './ordered-rows.ts';
 import { scanLines } from './scan-lines.ts';
 
 /** A batch is 1/256 of a rank's entries, within these bounds. */
@@ -35,15 +35,6 @@ export interface MatrixMarketData {
   firstRow: number;
   /** Frees the memory and the spill file. */
   release(): void;
-}
-
-/** Collective: reads Matrix Market files, plain or gzipped. Several files are stacked, each below the last. */
-export async function readMatrixMarket(
-  comm: Communicator,
-  files: string | readonly string[],
-  options: MatrixMarketOptions = {},
-): Promise<MatrixMarketData> {
-  return readMatrixSources(comm, await openSources(comm, [files].flat(), options), new MemoryBudget(options.memory));
 }
 
 /** `batchSize` is how many entries are handled at a time. By default it grows with the data. */

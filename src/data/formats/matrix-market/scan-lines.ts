@@ -2,8 +2,8 @@
 // to be skipped, read or explained.
 import { lazyKernel } from '../../../linalg/memory/kernel.ts';
 import { type Chunk, LINE_FEED } from '../../files/chunk.ts';
-import { addressesOf, type Entries, sliceEntries } from './entries.ts';
-import type { EntryList } from './entry-list.ts';
+import { addressesOf, type Entries, sliceEntries } from '../../matrix/entries.ts';
+import type { EntryList } from '../../matrix/entry-list.ts';
 import { fieldsOf, isBlankOrComment, type MatrixHeader, quoted } from './header.ts';
 
 type KernelFunction = (...words: (number | boolean)[]) => number;

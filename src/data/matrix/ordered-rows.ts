@@ -1,10 +1,10 @@
 // Most files list their entries row by row. Each batch of such a file is compressed as soon as it is scanned, so its
 // entries are copied once and never sorted. A rank's first and last rows may go on in a neighbour's share, and
 // only those are left to the sort. If any rank meets an entry out of order, all give their rows back to be sorted.
-import type { Communicator } from '../../../communicator.ts';
-import { Workspace } from '../../../linalg/memory/heap.ts';
-import type { MemoryBudget } from '../../store/block-store.ts';
-import { SparseStore } from '../../store/sparse-store.ts';
+import type { Communicator } from '../../communicator.ts';
+import { Workspace } from '../../linalg/memory/heap.ts';
+import type { MemoryBudget } from '../store/block-store.ts';
+import { SparseStore } from '../store/sparse-store.ts';
 import { countBelow, type Entries, MAX_BLOCK_ROWS, sliceEntries, sortingKernel } from './entries.ts';
 import type { EntryList } from './entry-list.ts';
 import { cutAt, planSegments, type Segments, sortIntoRows } from './sort-entries.ts';

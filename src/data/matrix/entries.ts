@@ -1,6 +1,6 @@
 // A matrix's entries in any order, and the kernel that sorts them.
-import type { Workspace } from '../../../linalg/memory/heap.ts';
-import { lazyKernel } from '../../../linalg/memory/kernel.ts';
+import type { Workspace } from '../../linalg/memory/heap.ts';
+import { lazyKernel } from '../../linalg/memory/kernel.ts';
 
 type KernelName = 'isAscending' | 'findStarts' | 'findSegments' | 'countKeys' | 'placeByKey' | 'tidyRows';
 

@@ -1,11 +1,11 @@
 // Sorts entries by row across the ranks, within the memory budget: a sample sort. The rows are cut into segments of
 // about one batch of entries, and each rank is given a run of segments. Every batch is split by segment and its pieces
 // sent to their owners; then each segment's pieces become one block of compressed rows.
-import type { Communicator } from '../../../communicator.ts';
-import { Workspace } from '../../../linalg/memory/heap.ts';
-import type { SparseRows } from '../../../linalg/sparse/sparse-rows.ts';
-import { BlockStore, type MemoryBudget } from '../../store/block-store.ts';
-import type { SparseStore } from '../../store/sparse-store.ts';
+import type { Communicator } from '../../communicator.ts';
+import { Workspace } from '../../linalg/memory/heap.ts';
+import type { SparseRows } from '../../linalg/sparse/sparse-rows.ts';
+import { BlockStore, type MemoryBudget } from '../store/block-store.ts';
+import type { SparseStore } from '../store/sparse-store.ts';
 import {
   addressesOf,
   allocateEntries,

@@ -1,5 +1,5 @@
-import { Workspace } from '../../../linalg/memory/heap.ts';
-import { BlockStore, type MemoryBudget } from '../../store/block-store.ts';
+import { Workspace } from '../../linalg/memory/heap.ts';
+import { BlockStore, type MemoryBudget } from '../store/block-store.ts';
 import { allocateEntries, type Entries, sliceEntries } from './entries.ts';
 
 const SAMPLES_PER_BATCH = 64;
