@@ -31,6 +31,6 @@ test('flags that cannot work are refused', (t) => {
   t.throws(() => flagsOf('--delimiter', '::'), { message: /"::" cannot be the --delimiter/ });
   t.throws(() => flagsOf('--decimal', ';'), { message: /--decimal/ });
   t.throws(() => flagsOf('--ordinal', 'a=x,x'), { message: /each once/ });
-  t.throws(() => flagsOf('--join', 'b.csv'), { message: /needs `on`/ });
-  t.throws(() => flagsOf('--on', 'key'), { message: /needs `join`/ });
+  t.throws(() => flagsOf('--join', 'b.csv'), { message: /needs --on/ });
+  t.throws(() => flagsOf('--on', 'key'), { message: /needs --join/ });
 });
