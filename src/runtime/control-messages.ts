@@ -10,6 +10,8 @@ export interface Setup {
   maxUnreceivedBytes: number;
   tracing: boolean;
   services: string[];
+  transport?: string;
+  portRange?: number[];
 }
 
 export interface Start {
@@ -48,6 +50,7 @@ export interface Usage {
   messagesSent: number;
   peakMemory: number;
   spans: Span[];
+  transports?: string[];
 }
 
 export interface Failure {
@@ -71,6 +74,9 @@ export interface Facts {
   root: string;
   stamps: string[];
   blas: string;
+  notes?: string[];
+  problems?: string[];
+  transport?: string;
 }
 
 export interface Peer {
@@ -93,7 +99,7 @@ export interface Measured {
 
 export type Question =
   | { kind: 'inspect'; paths: string[]; blas: boolean }
-  | { kind: 'listen'; key: Uint8Array; interfaces: string[] }
+  | { kind: 'listen'; key: Uint8Array; interfaces: string[]; portRange?: number[] }
   | { kind: 'connect'; peers: Peer[] }
   | { kind: 'measure'; host: number };
 
@@ -119,7 +125,7 @@ export type FromAgent =
   | { kind: 'calling'; agent: number }
   | { kind: 'peerLost'; host: number }
   | { kind: 'leaving'; reason: string }
-  | { kind: 'terminated' }
+  | { kind: 'terminated'; signal?: string }
   | { kind: 'stdinTaken' }
   | { kind: 'heartbeat' }
   | { kind: 'output'; stderr: boolean; data: Uint8Array }
