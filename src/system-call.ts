@@ -6,8 +6,15 @@ export interface NativeLibrary {
   func(name: string, result: string, parameters: string[]): (...args: unknown[]) => unknown;
 }
 
+export interface Koffi {
+  /** Null stands for the libraries that Node itself uses. */
+  load(path: string | null): NativeLibrary;
+  address(pointer: unknown): bigint;
+  view(pointer: unknown, bytes: number): ArrayBuffer;
+}
+
 /** Undefined if it is not installed. */
-export function loadKoffi(): { load(path: string): NativeLibrary } | undefined {
+export function loadKoffi(): Koffi | undefined {
   try {
     return createRequire(import.meta.filename)('koffi');
   } catch {

@@ -5,7 +5,7 @@
 // Cost: 2·lg p·α + 2·n·β·(p − 1)/p
 import type { TypedArray } from '../typed-array.ts';
 import type { Reducer } from './reducer.ts';
-import { exchange, piecesOf, type Team } from './team.ts';
+import { piecesOf, type Team } from './team.ts';
 
 /** Works in place. */
 export async function allreduceHalvingDoubling(
@@ -19,7 +19,8 @@ export async function allreduceHalvingDoubling(
   const halves = [piecesOf(array, 2, 0, 1), piecesOf(array, 2, 1, 2)];
   const [kept, given] = partner < team.rank ? halves.reverse() : halves;
 
-  reducer.absorb(kept, await exchange(team, given, partner), partner < team.rank);
+  const folded = team.recvInto(kept, partner, (own, received) => reducer.combine(own, received, partner < team.rank));
+  await Promise.all([team.send(given, partner), folded]);
   // Posted early, so that a partner who is ahead fills it directly.
   const returned = team.recvInto(given, partner);
   await allreduceHalvingDoubling(team, kept, reducer, 2 * step);

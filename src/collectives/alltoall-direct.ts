@@ -7,7 +7,7 @@ import type { Team } from './team.ts';
 
 export async function alltoallDirect<T>(team: Team, parts: readonly T[]): Promise<T[]> {
   const { rank, size } = team;
-  const sends: Promise<void>[] = [];
+  const sends: unknown[] = [];
   for (let step = 1; step < size; step++) sends.push(team.send(parts[(rank + step) % size], (rank + step) % size));
   const received = await Promise.all(parts.map((part, source) => (source === rank ? part : team.recv<T>(source))));
   await Promise.all(sends);

@@ -22,17 +22,32 @@ export function mismatchError(sequence: number, calls: Call[]): RankwiseError {
   return new RankwiseError('mismatch', [`ranks disagree on collective number ${sequence + 1}:`, ...lines].join('\n'));
 }
 
+/** This rank's calls on one communicator. */
+export class CallHistory {
+  /** How many there have been, which is the number of the next. */
+  count = 0;
+  readonly latest: Call[] = [];
+}
+
 export class MismatchCheck {
   /** Calls that other ranks have made and this one has not, by context and number. */
   private readonly ahead = new Map<string, Call>();
-  private readonly own = new Map<string, { latest: number; calls: Call[] }>();
+  /** A history belongs to its communicator, and goes when a script no longer refers to that. */
+  private readonly own = new Map<string, WeakRef<CallHistory>>();
+  private readonly collected = new FinalizationRegistry<string>((context) => this.forget(context));
 
-  /** Records this rank's call. Throws if another rank has made a different one. */
-  enter(context: string, sequence: number, call: Call): void {
-    const history = this.own.get(context) ?? { latest: sequence, calls: [] };
-    history.latest = sequence;
-    history.calls[sequence % REMEMBERED] = call;
-    this.own.set(context, history);
+  forget(context: string): void {
+    this.own.delete(context);
+  }
+
+  /** Records this rank's next call. Throws if another rank has made a different one. */
+  enter(context: string, history: CallHistory, call: Call): void {
+    const sequence = history.count++;
+    history.latest[sequence % REMEMBERED] = call;
+    if (sequence === 0) {
+      this.own.set(context, new WeakRef(history));
+      this.collected.register(history, context);
+    }
     if (this.ahead.size === 0) return;
 
     const key = `${context} ${sequence}`;
@@ -44,10 +59,10 @@ export class MismatchCheck {
   /** Throws if a message comes from a different call than the one known under its number. */
   check(source: number, { context, tag: sequence, signature }: Envelope): void {
     if (signature === '') return;
-    const history = this.own.get(context);
+    const history = this.own.get(context)?.deref();
     let known: Call | undefined;
-    if (history && sequence <= history.latest) {
-      if (history.latest - sequence < REMEMBERED) known = history.calls[sequence % REMEMBERED];
+    if (history && sequence < history.count) {
+      if (history.count - sequence <= REMEMBERED) known = history.latest[sequence % REMEMBERED];
     } else {
       const key = `${context} ${sequence}`;
       known = this.ahead.get(key);

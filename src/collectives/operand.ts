@@ -32,9 +32,13 @@ function checkName(op: unknown): OperationName {
   throw new RankwiseError('usage', `unknown operation "${String(op)}": use 'sum', 'prod', 'min', 'max' or a function`);
 }
 
-export function describeArray(array: TypedArray): string {
+export function checkBuffer(array: TypedArray): void {
   if (!isTypedArray(array))
     throw new RankwiseError('usage', 'the buffer must be a typed array, such as a Float64Array');
+}
+
+export function describeArray(array: TypedArray): string {
+  checkBuffer(array);
   return `${typeOf(array).name}(${array.length})`;
 }
 

@@ -5,7 +5,9 @@ import type { TypedArray } from '../typed-array.ts';
 export interface Reducer<T> {
   /** True for a named operation on a typed array: it commutes, works in place, and can be applied piece by piece. */
   readonly elementwise: boolean;
-  /** Combines this rank's value with one that it received, which is used up. */
+  /** Combines this rank's value with one that it received. */
+  combine(mine: T, received: T, receivedIsLower: boolean): T;
+  /** The same, and uses up the received one. */
   absorb(mine: T, received: T, receivedIsLower: boolean): T;
 }
 
@@ -39,20 +41,24 @@ export function isOperationName(name: unknown): name is OperationName {
 
 export function arrayReducer(name: OperationName): Reducer<TypedArray> {
   const fold = FOLDS[name] as (out: TypedArray, lower: TypedArray, higher: TypedArray) => void;
+  const combine = (mine: TypedArray, received: TypedArray, receivedIsLower: boolean): TypedArray => {
+    if (receivedIsLower) fold(mine, received, mine);
+    else fold(mine, mine, received);
+    return mine;
+  };
   return {
     elementwise: true,
+    combine,
     absorb(mine, received, receivedIsLower) {
-      if (receivedIsLower) fold(mine, received, mine);
-      else fold(mine, mine, received);
+      combine(mine, received, receivedIsLower);
       recycleArray(received);
       return mine;
     },
   };
 }
 
-export function functionReducer<T>(combine: (lower: T, higher: T) => T): Reducer<T> {
-  return {
-    elementwise: false,
-    absorb: (mine, received, receivedIsLower) => (receivedIsLower ? combine(received, mine) : combine(mine, received)),
-  };
+export function functionReducer<T>(operation: (lower: T, higher: T) => T): Reducer<T> {
+  const combine = (mine: T, received: T, receivedIsLower: boolean): T =>
+    receivedIsLower ? operation(received, mine) : operation(mine, received);
+  return { elementwise: false, combine, absorb: combine };
 }

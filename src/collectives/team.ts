@@ -1,3 +1,4 @@
+import type { CombineInto } from '../comm/mailbox.ts';
 import type { TypedArray } from '../typed-array.ts';
 
 /**
@@ -9,10 +10,11 @@ export interface Team {
   readonly size: number;
   /** For each rank, the number of its host. */
   readonly hosts: readonly number[];
-  /** The value must not change until this resolves. */
-  send(value: unknown, to: number): Promise<void>;
+  /** The value must not change until the result, if any, resolves. */
+  send(value: unknown, to: number): Promise<void> | undefined;
   recv<T>(from: number): Promise<T>;
-  recvInto(buffer: TypedArray, from: number): Promise<unknown>;
+  /** With `combine`, what arrives is folded into the buffer and does not replace it. */
+  recvInto(buffer: TypedArray, from: number, combine?: CombineInto): Promise<unknown>;
 }
 
 /** Sends to one rank while receiving from another. */
@@ -31,7 +33,7 @@ export function subTeam(team: Team, members: readonly number[]): Team {
     hosts: members.map((member) => team.hosts[member]),
     send: (value, to) => team.send(value, members[to]),
     recv: (from) => team.recv(members[from]),
-    recvInto: (buffer, from) => team.recvInto(buffer, members[from]),
+    recvInto: (buffer, from, combine) => team.recvInto(buffer, members[from], combine),
   };
 }
 

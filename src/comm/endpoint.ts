@@ -1,9 +1,9 @@
 import { type Envelope, envelopeOf, type Label } from './envelope.ts';
 import { type Arrival, Mailbox, type MailboxLimit } from './mailbox.ts';
 import { byteLengthOf, type Payload } from './payload.ts';
+import { TransportChain } from './transport/chain.ts';
 import { deliverByCopy } from './transport/in-process.ts';
-import { TRANSPORTS } from './transport/table.ts';
-import type { Inbox, Link, Transport, TransportSetup } from './transport/transport.ts';
+import { type Inbox, type Sending, sendCopy, type TransportSetup } from './transport/transport.ts';
 
 export interface EndpointSetup extends TransportSetup {
   maxUnreceived: MailboxLimit;
@@ -14,44 +14,45 @@ export interface EndpointSetup extends TransportSetup {
 /** One rank's end of point-to-point messaging, in the ranks of the whole job. */
 export class Endpoint implements Inbox {
   readonly mailbox: Mailbox;
-  /** Those that can work here, in order of preference. */
-  readonly transports = new Map<string, Transport>();
-  private readonly links = new Map<number, Link>();
-  /** Messages sent to each rank, this one included. */
-  readonly sentTo = new Map<number, number>();
+  readonly transports: TransportChain;
+  /** The messages sent to each rank, this one included, that it must have received before the job may end. */
+  readonly sentTo: Float64Array;
   messagesSent = 0;
   messagesReceived = 0;
   /** Bytes sent to other ranks. */
   bytesSent = 0;
   /** Sees each envelope before it is matched, and may throw to end the job. */
   inspect: ((source: number, envelope: Envelope) => void) | undefined;
-  /** Called after each whole message has arrived. */
-  onArrival: (() => void) | undefined;
+  /** Called when a message is sent, when one has arrived whole, and when a transport needs polling. */
+  onActivity: (() => void) | undefined;
 
   constructor(readonly setup: EndpointSetup) {
     this.mailbox = new Mailbox(setup.rank, setup.maxUnreceived);
-    for (const [name, open] of Object.entries(TRANSPORTS)) {
-      const transport = open(setup, this);
-      if (transport) this.transports.set(name, transport);
-    }
+    this.transports = TransportChain.open(setup, this);
+    this.sentTo = new Float64Array(setup.hosts.length);
   }
 
-  send(dest: number, label: Label, payload: Payload): Promise<void> {
-    const envelope = envelopeOf(label, payload);
-    this.messagesSent++;
-    this.sentTo.set(dest, (this.sentTo.get(dest) ?? 0) + 1);
-    if (dest === this.setup.rank) {
-      deliverByCopy(this, dest, envelope, payload);
-      return Promise.resolve();
-    }
-    this.bytesSent += byteLengthOf(payload);
-    return (this.links.get(dest) ?? this.connect(dest)).send(envelope, payload);
+  /** The payload must not change until it has left. */
+  send(dest: number, label: Label, payload: Payload): Sending {
+    this.sentTo[dest]++;
+    return this.transmit(dest, label, payload, false);
   }
 
-  open(source: number, envelope: Envelope): Arrival | undefined {
+  /** The payload may change as soon as this returns. */
+  sendCopy(dest: number, label: Label, payload: Payload): Sending {
+    this.sentTo[dest]++;
+    return this.transmit(dest, label, payload, true);
+  }
+
+  /** Like `sendCopy`, for a message that `dest` waits for, and that may be sent after this rank has returned. */
+  reply(dest: number, label: Label, payload: Payload): Sending {
+    return this.transmit(dest, label, payload, true);
+  }
+
+  open(source: number, envelope: Envelope, canCombine = false): Arrival | undefined {
     try {
       this.inspect?.(source, envelope);
-      return this.mailbox.open(source, envelope);
+      return this.mailbox.open(source, envelope, canCombine);
     } catch (error) {
       this.setup.fail(error as Error);
       return undefined;
@@ -61,13 +62,23 @@ export class Endpoint implements Inbox {
   close(arrival: Arrival): void {
     this.messagesReceived++;
     this.mailbox.close(arrival);
-    this.onArrival?.();
+    this.onActivity?.();
   }
 
-  private connect(dest: number): Link {
-    let link: Link | undefined;
-    for (const transport of this.transports.values()) link ??= transport.connect(dest);
-    this.links.set(dest, link as Link);
-    return link as Link;
+  wake(): void {
+    this.onActivity?.();
+  }
+
+  private transmit(dest: number, label: Label, payload: Payload, copies: boolean): Sending {
+    const envelope = envelopeOf(label, payload);
+    this.messagesSent++;
+    if (dest === this.setup.rank) return void deliverByCopy(this, dest, envelope, payload);
+    this.bytesSent += byteLengthOf(payload);
+    const link = this.transports.linkTo(dest);
+    let sending: Sending;
+    if (!copies) sending = link.send(envelope, payload);
+    else sending = link.sendCopy ? link.sendCopy(envelope, payload) : sendCopy(link, envelope, payload);
+    this.onActivity?.();
+    return sending;
   }
 }

@@ -39,6 +39,10 @@ export class LinkedList<T> {
 export class KeyedQueues<T> {
   private readonly queues = new Map<string, LinkedList<T>>();
 
+  get isEmpty(): boolean {
+    return this.queues.size === 0;
+  }
+
   push(key: string, value: T): void {
     let queue = this.queues.get(key);
     if (!queue) {

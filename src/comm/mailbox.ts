@@ -31,27 +31,60 @@ export interface Pattern {
 export interface Arrival extends Payload {
   readonly source: number;
   readonly envelope: Envelope;
+  /** Whether its part is the receive's own buffer. */
+  readonly direct: boolean;
+  /** If set, the bytes that arrive are passed to this, piece by piece, with the same piece of the part. */
+  readonly combine: CombineInto | undefined;
   complete: boolean;
-  receive?: Receive;
-  link?: Link<Arrival>;
+  receive: Receive | undefined;
+  link: Link<Arrival> | undefined;
 }
 
-interface Receive {
-  order: number;
-  into?: TypedArray;
-  resolve(arrival: Arrival): void;
-  reject(error: Error): void;
+/** Folds received elements into as many of the receiver's own. */
+export type CombineInto = (own: TypedArray, received: TypedArray) => void;
+
+/** A receive that has been posted. */
+export class Receive {
+  settled = false;
+  private outcome: Arrival | Error | undefined;
+  private onSettled: (() => void) | undefined;
+
+  constructor(
+    readonly pattern: Pattern,
+    readonly order: number,
+    readonly into: TypedArray | undefined,
+    readonly combine: CombineInto | undefined,
+  ) {}
+
+  /** Once it is settled: its message. Throws if that did not fit. */
+  result(): Arrival {
+    if (this.outcome instanceof Error) throw this.outcome;
+    return this.outcome as Arrival;
+  }
+
+  promise(): Promise<Arrival> {
+    return new Promise((resolve, reject) => {
+      this.onSettled = () => (this.outcome instanceof Error ? reject(this.outcome) : resolve(this.outcome as Arrival));
+      if (this.settled) this.onSettled();
+    });
+  }
+
+  settle(outcome: Arrival | Error): void {
+    this.settled = true;
+    this.outcome = outcome;
+    this.onSettled?.();
+  }
 }
 
 function keyOf(context: string, source: number, tag: number): string {
   return `${context} ${source} ${tag}`;
 }
 
-function matches({ context, source, tag }: Pattern, arrival: Arrival): boolean {
+function matches(pattern: Pattern, source: number, { context, tag }: Envelope): boolean {
   return (
-    context === arrival.envelope.context &&
-    (source === WILDCARD || source === arrival.source) &&
-    (tag === WILDCARD || tag === arrival.envelope.tag)
+    pattern.context === context &&
+    (pattern.source === WILDCARD || pattern.source === source) &&
+    (pattern.tag === WILDCARD || pattern.tag === tag)
   );
 }
 
@@ -66,6 +99,8 @@ export class Mailbox {
   private unreceivedBytes = 0;
   private unreceivedCount = 0;
   private readonly posted = new KeyedQueues<Receive>();
+  /** The latest receive is kept out of `posted`, so that a rank with one at a time never builds a key. */
+  private newest: Receive | undefined;
   private postedCount = 0;
   private probes: { pattern: Pattern; resolve(arrival: Arrival): void }[] = [];
   private usesWildcards = false;
@@ -76,19 +111,23 @@ export class Mailbox {
   ) {}
 
   /** Starts a message. The caller fills the parts of the result, then calls `close`. */
-  open(source: number, envelope: Envelope): Arrival {
+  open(source: number, envelope: Envelope, canCombine: boolean): Arrival {
     const receive = this.takeReceive(source, envelope);
     if (!receive) this.charge(source, envelope);
+    const { kind, types, lengths } = envelope;
     const into = receive?.into;
-    const parts =
-      into && fits(envelope, into)
-        ? [into.subarray(0, envelope.lengths[0])]
-        : envelope.types.map((code, i) => arrayOfCode(code, envelope.lengths[i]));
+    const direct = into !== undefined && fits(envelope, into) && (canCombine || !receive?.combine);
+    const parts = direct
+      ? [into.length === lengths[0] ? into : into.subarray(0, lengths[0])]
+      : types.map((code, i) => arrayOfCode(code, lengths[i]));
+    const combine = direct ? receive?.combine : undefined;
     const arrival: Arrival = {
       source,
       envelope,
-      kind: envelope.kind,
+      kind,
       parts,
+      direct,
+      combine,
       complete: false,
       receive,
       link: undefined,
@@ -102,29 +141,34 @@ export class Mailbox {
     if (arrival.receive) deliver(arrival, arrival.receive);
   }
 
-  receive(pattern: Pattern, into?: TypedArray): Promise<Arrival> {
-    return new Promise((resolve, reject) => {
-      const receive: Receive = { order: this.postedCount++, into, resolve, reject };
-      const arrival = this.peek(pattern);
-      if (!arrival) {
-        this.usesWildcards ||= pattern.source === WILDCARD || pattern.tag === WILDCARD;
-        this.posted.push(keyOf(pattern.context, pattern.source, pattern.tag), receive);
-        return;
-      }
-      this.unreceivedByKey.shift(keyOf(pattern.context, arrival.source, arrival.envelope.tag));
-      this.unreceived.remove(arrival.link as Link<Arrival>);
-      this.unreceivedBytes -= bytesIn(arrival.envelope) + BOOKKEEPING_BYTES;
-      this.unreceivedCount--;
-      arrival.receive = receive;
-      if (arrival.complete) deliver(arrival, receive);
-    });
+  /** With `into`, the message goes to the start of that array: copied, or by `combine`. */
+  post(pattern: Pattern, into?: TypedArray, combine?: CombineInto): Receive {
+    const receive = new Receive(pattern, this.postedCount++, into, combine);
+    const arrival = this.peek(pattern);
+    if (!arrival) {
+      if (this.newest) this.index(this.newest);
+      this.newest = receive;
+      return receive;
+    }
+    this.unreceivedByKey.shift(keyOf(pattern.context, arrival.source, arrival.envelope.tag));
+    this.unreceived.remove(arrival.link as Link<Arrival>);
+    this.unreceivedBytes -= bytesIn(arrival.envelope) + BOOKKEEPING_BYTES;
+    this.unreceivedCount--;
+    arrival.receive = receive;
+    if (arrival.complete) deliver(arrival, receive);
+    return receive;
+  }
+
+  receive(pattern: Pattern, into?: TypedArray, combine?: CombineInto): Promise<Arrival> {
+    return this.post(pattern, into, combine).promise();
   }
 
   /** The message that a receive would take now. */
   peek(pattern: Pattern): Arrival | undefined {
+    if (this.unreceivedCount === 0) return undefined;
     const { context, source, tag } = pattern;
     if (source !== WILDCARD && tag !== WILDCARD) return this.unreceivedByKey.peek(keyOf(context, source, tag));
-    for (const arrival of this.unreceived) if (matches(pattern, arrival)) return arrival;
+    for (const arrival of this.unreceived) if (matches(pattern, arrival.source, arrival.envelope)) return arrival;
     return undefined;
   }
 
@@ -136,7 +180,21 @@ export class Mailbox {
     });
   }
 
-  private takeReceive(source: number, { context, tag }: Envelope): Receive | undefined {
+  private index(receive: Receive): void {
+    const { context, source, tag } = receive.pattern;
+    this.usesWildcards ||= source === WILDCARD || tag === WILDCARD;
+    this.posted.push(keyOf(context, source, tag), receive);
+  }
+
+  private takeReceive(source: number, envelope: Envelope): Receive | undefined {
+    const { newest } = this;
+    const earlier = this.posted.isEmpty ? undefined : this.takeIndexed(source, envelope);
+    if (earlier || !newest || !matches(newest.pattern, source, envelope)) return earlier;
+    this.newest = undefined;
+    return newest;
+  }
+
+  private takeIndexed(source: number, { context, tag }: Envelope): Receive | undefined {
     let earliest = keyOf(context, source, tag);
     if (this.usesWildcards) {
       const orderAt = (key: string): number => this.posted.peek(key)?.order ?? Infinity;
@@ -167,22 +225,24 @@ export class Mailbox {
     arrival.link = this.unreceived.push(arrival);
     this.unreceivedByKey.push(keyOf(arrival.envelope.context, arrival.source, arrival.envelope.tag), arrival);
     if (this.probes.length === 0) return;
-    for (const probe of this.probes) if (matches(probe.pattern, arrival)) probe.resolve(arrival);
-    this.probes = this.probes.filter((probe) => !matches(probe.pattern, arrival));
+    const found = this.probes.filter(({ pattern }) => matches(pattern, arrival.source, arrival.envelope));
+    for (const probe of found) probe.resolve(arrival);
+    this.probes = this.probes.filter((probe) => !found.includes(probe));
   }
 }
 
-function deliver(arrival: Arrival, { into, resolve, reject }: Receive): void {
+function deliver(arrival: Arrival, receive: Receive): void {
   const { envelope, source, parts } = arrival;
-  if (into && !fits(envelope, into)) {
-    const buffer = `${typeOf(into).name}(${into.length})`;
-    const message = `rank ${source} sent ${describeContent(envelope)}, which does not fit the receiving ${buffer}`;
-    reject(new RankwiseError('mismatch', message));
-    return;
-  }
-  if (into && parts[0].buffer !== into.buffer) {
-    copyInto(into, parts[0]);
+  const { into, combine } = receive;
+  if (into && !arrival.direct) {
+    if (!fits(envelope, into)) {
+      const buffer = `${typeOf(into).name}(${into.length})`;
+      const message = `rank ${source} sent ${describeContent(envelope)}, which does not fit the receiving ${buffer}`;
+      receive.settle(new RankwiseError('mismatch', message));
+      return;
+    }
+    (combine ?? copyInto)(into, parts[0]);
     recycleArray(parts[0]);
   }
-  resolve(arrival);
+  receive.settle(arrival);
 }

@@ -51,8 +51,13 @@ export class Activity {
     this.spans.length = 0;
   }
 
+  /** Whether an operation that ends at once may go untracked. Behind another, it would resolve out of turn. */
+  get allowsShortcut(): boolean {
+    return this.pending.first === undefined && !this.tracing;
+  }
+
   /** Counts the operation as in progress until `work` settles. */
-  async track<T>(operation: Operation, work: Promise<T>): Promise<T> {
+  async track<T>(operation: Operation, work: T | Promise<T>): Promise<T> {
     // Waiting is the event loop's idle time, so computing that overlaps a posted receive is not counted.
     if (!this.pending.first) this.idleAtStart = performance.nodeTiming.idleTime;
     const link = this.pending.push(operation);

@@ -14,18 +14,17 @@ import { exclusiveScan, scanRecursiveDoubling } from '../collectives/scan-recurs
 import { scatterBinomial } from '../collectives/scatter-binomial.ts';
 import { exchange, rootedAt, type Team } from '../collectives/team.ts';
 import { recycleArray } from '../comm/array-pool.ts';
-import { clone, copyOf, decode, encode, snapshot } from '../comm/payload.ts';
+import { clone, copyOf, decode, snapshot } from '../comm/payload.ts';
 import type { Communicator, Grid, GridOptions, NamedOperation } from '../communicator.ts';
 import { RankwiseError } from '../errors.ts';
 import { copyInto, type TypedArray } from '../typed-array.ts';
 import { captureSite } from './call-site.ts';
+import { runCollective } from './collective-call.ts';
 import { GridLayout } from './grid-layout.ts';
 import { Group } from './group.ts';
 import { PointToPoint } from './point-to-point.ts';
 
 export class GroupCommunicator extends PointToPoint implements Communicator {
-  private calls = 0;
-
   async barrier(): Promise<void> {
     return this.collective('barrier', '', barrierDissemination);
   }
@@ -145,7 +144,7 @@ export class GroupCommunicator extends PointToPoint implements Communicator {
     if ((typeof color !== 'string' && !Number.isFinite(color)) || !Number.isFinite(key)) {
       throw new RankwiseError('usage', `split takes a number or a string and a number, not ${color} and ${key}`);
     }
-    const context = this.nextContext();
+    const context = this.group.nextContext();
     const all = await this.collective('split', '', (team) => allgatherBruck(team, { color, key, rank: this.rank }));
     const members = all
       .filter((entry) => entry.color === color)
@@ -156,7 +155,7 @@ export class GroupCommunicator extends PointToPoint implements Communicator {
 
   async cartesian(shape: readonly number[], options: GridOptions = {}): Promise<Grid> {
     const layout = new GridLayout(this.size, shape, options.periodic);
-    const context = this.nextContext();
+    const context = this.group.nextContext();
     await this.collective('cartesian', `[${layout.shape}], periodic [${layout.periodic}]`, barrierDissemination);
     return new GridCommunicator(new Group(this.group.state, context, this.group.members), layout);
   }
@@ -182,38 +181,8 @@ export class GroupCommunicator extends PointToPoint implements Communicator {
     return restore(result) as Result;
   }
 
-  /** Runs one collective, whose messages are tagged with its number in this communicator's sequence. */
   private collective<T>(name: string, args: string, run: (team: Team) => Promise<T>): Promise<T> {
-    const { members, hosts, state } = this.group;
-    const { endpoint, mismatchCheck, activity } = state;
-    const context = this.group.collectiveContext;
-    const tag = this.calls++;
-    const signature = `${name}(${args})`;
-    const site = captureSite();
-    try {
-      mismatchCheck.enter(context, tag, { rank: endpoint.setup.rank, signature, site });
-    } catch (error) {
-      endpoint.setup.fail(error as Error);
-      throw error;
-    }
-    const label = { context, tag, signature };
-    const team: Team = {
-      rank: this.rank,
-      size: this.size,
-      hosts,
-      send: (value, to) => endpoint.send(members[to], label, encode(value)),
-      recv: async <V>(from: number) =>
-        decode(await endpoint.mailbox.receive({ context, source: members[from], tag })) as V,
-      recvInto: (buffer, from) => endpoint.mailbox.receive({ context, source: members[from], tag }, buffer),
-    };
-    // Communicators from one split share a context, so their first member tells them apart.
-    const collective = { context: `${context}${members[0]}`, sequence: tag };
-    return activity.track({ name, describe: () => signature, site, passive: false, collective }, run(team));
-  }
-
-  /** The context of a communicator that the next collective makes. */
-  private nextContext(): string {
-    return `${this.group.context}.${this.calls}`;
+    return runCollective(this.group, name, args, run);
   }
 
   private isRoot(root: number): boolean {

@@ -1,13 +1,15 @@
 import type { Crossovers } from '../collectives/crossovers.ts';
-import type { MismatchCheck } from '../collectives/mismatch-check.ts';
+import { CallHistory, type MismatchCheck } from '../collectives/mismatch-check.ts';
 import type { Endpoint } from '../comm/endpoint.ts';
 import { RankwiseError } from '../errors.ts';
 import type { Activity } from './activity.ts';
+import type { Poller } from './poller.ts';
 
 /** What all the communicators of one rank share. */
 export interface RankState {
   readonly endpoint: Endpoint;
   readonly activity: Activity;
+  readonly poller: Poller;
   readonly mismatchCheck: MismatchCheck;
   readonly crossovers: Crossovers;
 }
@@ -18,6 +20,8 @@ export class Group {
   readonly size: number;
   readonly hosts: readonly number[];
   readonly collectiveContext: string;
+  readonly calls = new CallHistory();
+  private freed = false;
   private places: Map<number, number> | undefined;
 
   constructor(
@@ -30,6 +34,15 @@ export class Group {
     this.size = members.length;
     this.collectiveContext = `${context}!`;
     this.hosts = members.map((member) => hosts[member]);
+  }
+
+  /** The context of a communicator or a window that the next collective makes. */
+  nextContext(): string {
+    return `${this.context}.${this.calls.count}`;
+  }
+
+  checkNotFreed(): void {
+    if (this.freed) throw new RankwiseError('usage', 'this communicator has been freed');
   }
 
   /** The rank in this group of a rank of the job. */

@@ -42,6 +42,7 @@ export class LaunchedRank {
       maxUnreceived: { bytes: maxUnreceivedBytes || defaultUnreceivedLimit(hosts, rank), option: '--max-unreceived' },
       tracing,
       hasOwnCore: welcome.hasOwnCore,
+      firstTransport: welcome.setup.transport || process.env.RW_T,
       launched: {
         secret,
         folder: welcome.folder,
@@ -60,7 +61,7 @@ export class LaunchedRank {
 
   /** A rank that starts to wait calls this, so that it is ready when the sender is. */
   loadTransport(): Promise<unknown> {
-    this.loading ??= Promise.all([...this.rank.endpoint.transports.values()].map((each) => each.prepare?.()));
+    this.loading ??= this.rank.endpoint.transports.prepare();
     return this.loading;
   }
 
@@ -74,7 +75,8 @@ export class LaunchedRank {
     const result = await this.rank.run(body).catch((error: unknown) => this.fail(error));
 
     const { sentTo } = this.rank.endpoint;
-    this.send({ kind: 'done', dests: [...sentTo.keys()], counts: [...sentTo.values()] });
+    const dests = [...sentTo.keys()].filter((dest) => sentTo[dest] > 0);
+    this.send({ kind: 'done', dests, counts: dests.map((dest) => sentTo[dest]) });
     this.idleWatch.wake();
     await new Promise<void>((resolve) => {
       this.released = resolve;
@@ -105,7 +107,7 @@ export class LaunchedRank {
     this.idleWatch.wake();
     switch (message.kind) {
       case 'dial':
-        this.rank.endpoint.transports.get(message.transport)?.accept?.(message.sender, message.detail, message.address);
+        this.rank.endpoint.transports.accept(message.transport, message.sender, message.detail, message.address);
         break;
       case 'probe':
         this.probe = message.probe;
@@ -149,6 +151,7 @@ export class LaunchedRank {
       messagesSent: endpoint.messagesSent - before.messages,
       peakMemory: process.resourceUsage().maxRSS * 1024,
       spans: activity.spans,
+      transports: endpoint.transports.used,
     };
   }
 

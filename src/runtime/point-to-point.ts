@@ -1,10 +1,9 @@
 // A communicator's sends and receives.
 
-import { describeArray } from '../collectives/operand.ts';
-import { recycleArray } from '../comm/array-pool.ts';
+import { checkBuffer } from '../collectives/operand.ts';
 import { bytesIn, holdsArray, WILDCARD } from '../comm/envelope.ts';
 import type { Arrival, Pattern } from '../comm/mailbox.ts';
-import { decode, Kind, snapshot } from '../comm/payload.ts';
+import { decode, encode } from '../comm/payload.ts';
 import { ANY_SOURCE, ANY_TAG, type Message, type MessageInfo, PROC_NULL, type TagOptions } from '../communicator.ts';
 import { RankwiseError } from '../errors.ts';
 import type { TypedArray } from '../typed-array.ts';
@@ -43,28 +42,37 @@ export class PointToPoint {
     const tag = tagOf(options, false);
     if (dest === PROC_NULL) return;
     const { context, members, state } = this.group;
+    this.group.checkNotFreed();
     const member = members[this.group.checked(dest, 'destination')];
-    const payload = snapshot(data);
+    const sending = state.endpoint.sendCopy(member, { context, tag, signature: '' }, encode(data));
+    if (!sending && state.activity.allowsShortcut) {
+      const turn = state.poller.overdueTurn();
+      if (turn) await turn;
+      return;
+    }
     const describe = (): string => `send to rank ${member}, tag ${tag}`;
-    const sent = state.endpoint.send(member, { context, tag, signature: '' }, payload);
+    const sent = sending ?? state.poller.overdueTurn();
     await state.activity.track({ name: 'send', describe, site: noSite, passive: false }, sent);
-    if (payload.kind !== Kind.number) for (const part of payload.parts) recycleArray(part);
   }
 
   async recv<T = unknown>(source: number, options?: TagOptions): Promise<T> {
     if (source === PROC_NULL) return undefined as T;
-    return decode(await this.receive('recv', source, options)) as T;
+    const arrival = this.receive('recv', source, options);
+    return decode(arrival instanceof Promise ? await arrival : arrival) as T;
   }
 
   async recvMessage<T = unknown>(source: number = ANY_SOURCE, options?: TagOptions): Promise<Message<T>> {
     if (source === PROC_NULL) return { data: undefined as T, source, tag: ANY_TAG };
-    const arrival = await this.receive('recvMessage', source, options);
+    const received = this.receive('recvMessage', source, options);
+    const arrival = received instanceof Promise ? await received : received;
     return { data: decode(arrival) as T, source: this.group.placeOf(arrival.source), tag: arrival.envelope.tag };
   }
 
   async recvInto(buffer: TypedArray, source: number, options?: TagOptions): Promise<MessageInfo> {
-    describeArray(buffer);
-    return source === PROC_NULL ? { ...NOBODY } : this.infoOf(await this.receive('recvInto', source, options, buffer));
+    checkBuffer(buffer);
+    if (source === PROC_NULL) return { ...NOBODY };
+    const arrival = this.receive('recvInto', source, options, buffer);
+    return this.infoOf(arrival instanceof Promise ? await arrival : arrival);
   }
 
   async sendrecv<T>(data: T, dest: number, source: number, options?: TagOptions): Promise<T> {
@@ -82,6 +90,7 @@ export class PointToPoint {
     if (source === PROC_NULL) return { ...NOBODY };
     const pattern = this.patternOf(source, options);
     // Messages come in only while the event loop turns, and a polling loop may never let it do so otherwise.
+    this.group.state.poller.extend();
     await new Promise(setImmediate);
     const arrival = this.group.state.endpoint.mailbox.peek(pattern);
     return arrival && this.infoOf(arrival);
@@ -89,13 +98,20 @@ export class PointToPoint {
 
   private patternOf(source: number, options: TagOptions | undefined): Pattern {
     const { context, members } = this.group;
+    this.group.checkNotFreed();
     const member = source === ANY_SOURCE ? WILDCARD : members[this.group.checked(source, 'source')];
     return { context, source: member, tag: tagOf(options, true) };
   }
 
-  private receive(name: string, source: number, options?: TagOptions, into?: TypedArray): Promise<Arrival> {
+  private receive(name: string, source: number, options?: TagOptions, into?: TypedArray): Arrival | Promise<Arrival> {
+    const { endpoint, activity, poller } = this.group.state;
     const pattern = this.patternOf(source, options);
-    return this.waitFor(name, pattern, this.group.state.endpoint.mailbox.receive(pattern, into));
+    const receive = endpoint.mailbox.post(pattern, into);
+    if (activity.allowsShortcut) {
+      if (!receive.settled) poller.spinFor(receive);
+      if (receive.settled) return receive.result();
+    }
+    return this.waitFor(name, pattern, receive.promise());
   }
 
   private waitFor(name: string, { source, tag }: Pattern, arrival: Promise<Arrival>): Promise<Arrival> {

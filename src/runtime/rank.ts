@@ -15,8 +15,6 @@ const LISTED = 3;
 
 export interface RankSetup extends EndpointSetup {
   tracing?: boolean;
-  /** Whether it may poll for messages, which on a shared core would hold up the rank that it waits for. */
-  hasOwnCore?: boolean;
   crossovers?: Crossovers;
 }
 
@@ -24,6 +22,7 @@ export interface RankSetup extends EndpointSetup {
 export class Rank implements RankState {
   readonly endpoint: Endpoint;
   readonly activity: Activity;
+  readonly poller: Poller;
   readonly mismatchCheck = new MismatchCheck();
   readonly crossovers: Crossovers;
   /** Called whenever the rank does anything that could end a wait. */
@@ -37,13 +36,13 @@ export class Rank implements RankState {
     this.activity = new Activity(setup.tracing ?? false);
     this.crossovers = setup.crossovers ?? CROSSOVERS;
     this.endpoint.inspect = (source, envelope) => this.mismatchCheck.check(source, envelope);
-    const poller = setup.hasOwnCore ? new Poller(this.activity) : undefined;
+    this.poller = new Poller(this.activity, this.endpoint.transports.polled, setup.hasOwnCore ?? false);
     const changed = (): void => {
-      poller?.extend();
+      this.poller.extend();
       this.onActivity?.();
       this.watcher?.();
     };
-    this.endpoint.onArrival = changed;
+    this.endpoint.onActivity = changed;
     this.activity.onChange = changed;
   }
 

@@ -11,7 +11,7 @@ function isPolling() {
 
 test.serial('a rank polls only while an operation is in progress, and not for long', async (t) => {
   const activity = new Activity(false);
-  const poller = new Poller(activity);
+  const poller = new Poller(activity, [], true);
   await sleep(1);
   poller.extend();
   t.false(isPolling());
@@ -26,7 +26,7 @@ test.serial('a rank polls only while an operation is in progress, and not for lo
 
 test.serial('work that is done between polls does not count as waiting', async (t) => {
   const activity = new Activity(false);
-  const poller = new Poller(activity);
+  const poller = new Poller(activity, [], true);
   void activity.track(RECEIVE, new Promise(() => {}));
   for (let step = 0; step < 50; step++) {
     const until = performance.now() + 2;

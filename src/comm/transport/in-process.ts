@@ -17,6 +17,7 @@ export function openInProcess({ rank, inProcess: job }: TransportSetup): Transpo
     connect(dest: number): Link {
       let latest: Promise<void> | undefined;
       return {
+        transport: 'in-process',
         send(envelope, payload) {
           const ready = Promise.all([latest, job.onMessage?.(rank, dest, envelope)]);
           latest = ready.then(() => deliverByCopy(job.inboxOf(dest), rank, envelope, payload));

@@ -79,6 +79,7 @@ export class FrameReader {
   /** Throws if the frame is malformed. */
   read(frame: Buffer): void {
     if (this.refused) return;
+    if (frame.length === 0) return void this.inbox.wake();
     const { envelope, data } = rankwise.Frame.decode<{ envelope: Envelope | null; data: Uint8Array }>(frame);
     if (envelope) {
       if (this.current) throw new Error('a message began inside another');

@@ -10,9 +10,12 @@ export const HEADROOM = 5;
 /** Writes one frame, and calls back once it has left the process. Until then the frame stays as it is. */
 export type FrameSink = (frame: Buffer, sent: () => void) => void;
 
+const EMPTY_FRAME = { finished: true, next: (allocate: (bytes: number) => Buffer) => allocate(0) };
+
 /** The messages on their way to one rank. One frame is in hand at a time, which bounds the memory that they take. */
 export class Outbox implements Link {
-  private readonly queue = new LinkedList<{ writer: FrameWriter; resolve(): void }>();
+  readonly transport = 'grpc';
+  private readonly queue = new LinkedList<{ writer: Pick<FrameWriter, 'next' | 'finished'>; resolve(): void }>();
   private sink: FrameSink | undefined;
   private writing = false;
   private buffer = Buffer.alloc(0);
@@ -29,6 +32,14 @@ export class Outbox implements Link {
   send(envelope: Envelope, { parts }: Payload): Promise<void> {
     return new Promise((resolve) => {
       this.queue.push({ writer: new FrameWriter(envelope, parts), resolve });
+      this.writeNext();
+    });
+  }
+
+  wake(): Promise<void> | undefined {
+    if (!this.connected) return undefined;
+    return new Promise((resolve) => {
+      this.queue.push({ writer: EMPTY_FRAME, resolve });
       this.writeNext();
     });
   }

@@ -26,14 +26,20 @@ async function invitation(t, { hosts = [0, 1], tls = undefined, value = 42 } = {
   });
   const setup = { secret: randomBytes(32), folder, tls, onLost() {} };
   const endpointOf = (rank, changes) =>
-    new Endpoint({ rank, hosts, maxUnreceived: { bytes: 1e9 }, transport: 'grpc', launched: { ...setup, ...changes } });
+    new Endpoint({
+      rank,
+      hosts,
+      maxUnreceived: { bytes: 1e9 },
+      firstTransport: 'grpc',
+      launched: { ...setup, ...changes },
+    });
   const { port } = await new Promise((invite) => {
     endpointOf(0, { invite }).send(1, { context: 'c', tag: 0, signature: '' }, encode(value));
   });
   const dial = (changes = {}) =>
     new Promise((resolve, reject) => {
       const { transports, mailbox } = endpointOf(1, { onLost: (_, cause) => reject(new Error(cause)), ...changes });
-      transports.get('grpc').accept(0, '', port ? `127.0.0.1:${port}` : '');
+      transports.accept('grpc', 0, '', port ? `127.0.0.1:${port}` : '');
       mailbox.receive({ context: 'c', source: 0, tag: 0 }).then((arrival) => resolve(decode(arrival)));
     });
   return { setup, port, dial };
