@@ -46,6 +46,8 @@ export interface Reduction<Rest extends unknown[] = [], Absent = never> {
 export interface Communicator {
   readonly rank: number;
   readonly size: number;
+  /** The name of this rank's host, as the hostfile or the scheduler gives it. */
+  readonly host: string;
   /** The bytes of data that this rank has sent to other ranks so far, on all communicators. */
   readonly bytesSent: number;
 
@@ -96,12 +98,51 @@ export interface Communicator {
   /** Passes the data `by` places up a ring of all ranks (default 1), and gives what arrives here. */
   shift<T>(data: T, by?: number): Promise<T>;
 
+  /**
+   * Calls `fn` once for each item, on whichever rank is free, and gives every rank the results in order. Every rank
+   * passes the same items. Under `rankwise run --checkpoint DIR`, a second run skips those that are finished.
+   */
+  map<Item, Result>(
+    items: readonly Item[],
+    fn: (item: Item, index: number) => Result | Promise<Result>,
+  ): Promise<Result[]>;
+  /** Opens every rank's `array` to one-sided operations. The arrays have one type, and any lengths. */
+  window<T extends TypedArray>(array: T): Promise<Window<T>>;
+
   /** The ranks that give the same colour, as a new communicator ordered by `key` and then by rank. */
   split(color: number | string, key?: number): Promise<Communicator>;
+  /** The ranks on this rank's host, as a new communicator in the same order. */
+  splitByHost(): Promise<Communicator>;
   /** The same ranks laid out on a grid, last axis fastest. A 0 in `shape` is chosen to fit. */
   cartesian(shape: readonly number[], options?: GridOptions): Promise<Grid>;
+  /** Releases this communicator's memory at once, where its operations have finished. Any later use is an error. */
+  free(): Promise<void>;
   /** Ends the whole job at once, with this message and exit status (default 1). */
   abort(message?: string, exitStatus?: number): never;
+}
+
+/** What a typed array holds: numbers or bigints. */
+export type ElementOf<T extends TypedArray> = T[number];
+
+/**
+ * An array on each rank that the others read and write with no call on its side. Offsets and lengths count elements.
+ * Each operation is atomic, and those of one rank on one target take effect in order.
+ */
+export interface Window<T extends TypedArray = TypedArray> {
+  /** This rank's own array. */
+  readonly array: T;
+  /** Writes `data` into the target's array. It is certain to be there after the next fence. */
+  put(data: T, target: number, offset?: number): Promise<void>;
+  /** A copy of `length` elements of the target's array; by default, of all from `offset` on. */
+  get(target: number, offset?: number, length?: number): Promise<T>;
+  /** Like `put`, but combines `data` with what is there. The default is `'sum'`. */
+  accumulate(data: T, target: number, offset?: number, op?: NamedOperation): Promise<void>;
+  /** Adds to one element of the target's array, and gives what it held before. */
+  fetchAndAdd(value: ElementOf<T>, target: number, offset?: number): Promise<ElementOf<T>>;
+  /** Every rank calls it. It resolves when all that any rank started before it has taken effect. */
+  fence(): Promise<void>;
+  /** A last fence, after which the array is this rank's alone. */
+  free(): Promise<void>;
 }
 
 export interface GridOptions {

@@ -37,6 +37,8 @@ export class MismatchCheck {
   private readonly collected = new FinalizationRegistry<string>((context) => this.forget(context));
 
   forget(context: string): void {
+    const history = this.own.get(context)?.deref();
+    if (history) this.collected.unregister(history);
     this.own.delete(context);
   }
 
@@ -46,7 +48,7 @@ export class MismatchCheck {
     history.latest[sequence % REMEMBERED] = call;
     if (sequence === 0) {
       this.own.set(context, new WeakRef(history));
-      this.collected.register(history, context);
+      this.collected.register(history, context, history);
     }
     if (this.ahead.size === 0) return;
 

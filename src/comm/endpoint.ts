@@ -1,5 +1,5 @@
 import { type Envelope, envelopeOf, type Label } from './envelope.ts';
-import { type Arrival, Mailbox, type MailboxLimit } from './mailbox.ts';
+import { type Arrival, Mailbox, type MailboxLimit, type Pattern } from './mailbox.ts';
 import { byteLengthOf, type Payload } from './payload.ts';
 import { TransportChain } from './transport/chain.ts';
 import { deliverByCopy } from './transport/in-process.ts';
@@ -19,6 +19,8 @@ export class Endpoint implements Inbox {
   readonly sentTo: Float64Array;
   messagesSent = 0;
   messagesReceived = 0;
+  /** Those of the messages received that were sent by `reply`, and so are in no rank's `sentTo`. */
+  repliesReceived = 0;
   /** Bytes sent to other ranks. */
   bytesSent = 0;
   /** Sees each envelope before it is matched, and may throw to end the job. */
@@ -47,6 +49,12 @@ export class Endpoint implements Inbox {
   /** Like `sendCopy`, for a message that `dest` waits for, and that may be sent after this rank has returned. */
   reply(dest: number, label: Label, payload: Payload): Sending {
     return this.transmit(dest, label, payload, true);
+  }
+
+  async receiveReply(pattern: Pattern): Promise<Arrival> {
+    const arrival = await this.mailbox.receive(pattern);
+    this.repliesReceived++;
+    return arrival;
   }
 
   open(source: number, envelope: Envelope, canCombine = false): Arrival | undefined {

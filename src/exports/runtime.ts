@@ -12,6 +12,7 @@ export {
   type Numeric,
   PROC_NULL,
   type TagOptions,
+  type Window,
 } from '../communicator.ts';
 export { type InProcessOptions, runInProcess } from '../runtime/in-process.ts';
 export { spmd } from '../runtime/spmd.ts';

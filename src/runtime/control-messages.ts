@@ -12,6 +12,7 @@ export interface Setup {
   services: string[];
   transport?: string;
   portRange?: number[];
+  hostNames?: string[];
 }
 
 export interface Start {

@@ -8,9 +8,8 @@ const MAX_CAUSES = 5;
 
 function describe(error: unknown, depth = 0): string {
   if (!(error instanceof Error)) return typeof error === 'string' ? error : inspect(error);
-  const cause =
-    error.cause !== undefined && depth < MAX_CAUSES ? `\n  caused by ${describe(error.cause, depth + 1)}` : '';
-  return `${error.name}: ${error.message}${cause}`;
+  const cause = error.cause !== undefined && depth < MAX_CAUSES ? describe(error.cause, depth + 1) : '';
+  return `${error.name}: ${error.message}${error.message.includes(cause) ? '' : `\n  caused by ${cause}`}`;
 }
 
 export function failureOf(error: unknown): Failure {

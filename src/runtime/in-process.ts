@@ -1,5 +1,5 @@
 // Many ranks in one process, with the real matching and collectives over a transport that only copies.
-import { totalmem } from 'node:os';
+import { hostname, totalmem } from 'node:os';
 import type { Crossovers } from '../collectives/crossovers.ts';
 import type { InProcessJob } from '../comm/transport/transport.ts';
 import type { Communicator } from '../communicator.ts';
@@ -8,6 +8,7 @@ import { option } from '../option-names.ts';
 import { keepChecking, whenQuiet } from './quiet-process.ts';
 import { Rank } from './rank.ts';
 import { stallError } from './stall.ts';
+import { TaskQueues } from './task-queues.ts';
 
 /** A deadlock is declared after this many quiet checks in a row. */
 const QUIET_CHECKS = 3;
@@ -67,7 +68,10 @@ export async function simulate<T>(
   };
   const inProcess: InProcessJob = { inboxOf: (rank) => ranks[rank].endpoint, onMessage: options.onMessage };
   const maxUnreceived = { bytes: maxUnreceivedBytes, option: option('maxUnreceivedBytes') };
-  const ranks: Rank[] = hosts.map((_, rank) => new Rank({ rank, hosts, maxUnreceived, crossovers, inProcess, fail }));
+  const shared = { hosts, maxUnreceived, crossovers, inProcess, fail, taskQueues: new TaskQueues() };
+  const isOneHost = hosts.every((host) => host === hosts[0]);
+  const nameOf = (host: number): string => (isOneHost ? hostname() : `host${host}`);
+  const ranks: Rank[] = hosts.map((host, rank) => new Rank({ ...shared, rank, host: nameOf(host) }));
   const stopWatching = watchForDeadlock(ranks, fail);
   const results = await Promise.race([failure, Promise.all(ranks.map((rank) => rank.run(body)))]).finally(stopWatching);
   for (const warning of ranks.flatMap((rank) => rank.leftovers())) (options.onWarning ?? warn)(warning);

@@ -1,5 +1,5 @@
 import type { Socket } from 'node:net';
-import { totalmem } from 'node:os';
+import { hostname, totalmem } from 'node:os';
 import { deserialize, serialize } from 'node:v8';
 import type { Communicator } from '../communicator.ts';
 import { RankwiseError } from '../errors.ts';
@@ -38,11 +38,17 @@ export class LaunchedRank {
     this.rank = new Rank({
       rank,
       hosts,
+      host: welcome.setup.hostNames?.[hosts[rank]] ?? hostname(),
+      taskQueues: {
+        openQueue: (request) => this.call('openQueue', request),
+        takeItems: (request) => this.call('takeItems', request),
+      },
+      keepsCheckpoints: welcome.setup.services.includes('saveCheckpoint'),
       // Only the command starts such ranks, so the limit is a flag to scripts too.
       maxUnreceived: { bytes: maxUnreceivedBytes || defaultUnreceivedLimit(hosts, rank), option: '--max-unreceived' },
       tracing,
       hasOwnCore: welcome.hasOwnCore,
-      firstTransport: welcome.setup.transport || process.env.RW_T,
+      firstTransport: welcome.setup.transport,
       launched: {
         secret,
         folder: welcome.folder,
@@ -93,7 +99,7 @@ export class LaunchedRank {
     process.exit(failure.exitStatus);
   }
 
-  call(service: string, argument: unknown): Promise<unknown> {
+  call<Result>(service: string, argument: unknown): Promise<Result> {
     return new Promise((resolve, reject) => {
       const id = this.callCount++;
       this.send({ kind: 'call', id, service, argument: serialize(argument) });

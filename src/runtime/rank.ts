@@ -5,15 +5,19 @@ import { describeContent } from '../comm/envelope.ts';
 import type { Communicator } from '../communicator.ts';
 import { RankwiseError } from '../errors.ts';
 import { Activity } from './activity.ts';
-import { Group, type RankState } from './group.ts';
-import { GroupCommunicator } from './group-communicator.ts';
+import { Group, type RankState } from './communicator/group.ts';
+import { GroupCommunicator } from './communicator/group-communicator.ts';
 import { Poller } from './poller.ts';
 import type { Stall } from './stall.ts';
+import type { TaskQueueServices } from './task-queues.ts';
 
 /** How many waits or unreceived messages of one rank a report lists. */
 const LISTED = 3;
 
 export interface RankSetup extends EndpointSetup {
+  host: string;
+  taskQueues: TaskQueueServices;
+  keepsCheckpoints?: boolean;
   tracing?: boolean;
   crossovers?: Crossovers;
 }
@@ -25,6 +29,9 @@ export class Rank implements RankState {
   readonly poller: Poller;
   readonly mismatchCheck = new MismatchCheck();
   readonly crossovers: Crossovers;
+  readonly host: string;
+  readonly taskQueues: TaskQueueServices;
+  readonly keepsCheckpoints: boolean;
   /** Called whenever the rank does anything that could end a wait. */
   onActivity: (() => void) | undefined;
   private rounds = 0;
@@ -35,6 +42,9 @@ export class Rank implements RankState {
     this.endpoint = new Endpoint(setup);
     this.activity = new Activity(setup.tracing ?? false);
     this.crossovers = setup.crossovers ?? CROSSOVERS;
+    this.host = setup.host;
+    this.taskQueues = setup.taskQueues;
+    this.keepsCheckpoints = setup.keepsCheckpoints ?? false;
     this.endpoint.inspect = (source, envelope) => this.mismatchCheck.check(source, envelope);
     this.poller = new Poller(this.activity, this.endpoint.transports.polled, setup.hasOwnCore ?? false);
     const changed = (): void => {
@@ -59,7 +69,7 @@ export class Rank implements RankState {
 
   /** Waits until this many messages have arrived since the rank started. */
   drain(messages: number): Promise<void> {
-    return this.until(() => this.endpoint.messagesReceived >= messages);
+    return this.until(() => this.endpoint.messagesReceived - this.endpoint.repliesReceived >= messages);
   }
 
   /** Warnings about what the last body left unfinished. Throws if it never joined another rank's collective. */

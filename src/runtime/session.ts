@@ -26,7 +26,7 @@ export function hasService(name: string): boolean {
 
 /** Calls one of the job's services, which runs in the launcher. What that throws is thrown here. */
 export function callLauncher<Result = unknown>(name: string, argument?: unknown): Promise<Result> {
-  return requireSession().call(name, argument) as Promise<Result>;
+  return requireSession().call<Result>(name, argument);
 }
 
 /** This rank's seconds since `spmd` began, if a launcher started it. */

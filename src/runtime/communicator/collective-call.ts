@@ -1,7 +1,7 @@
 // What every collective call does around its algorithm: numbering, the mismatch check, and the record of its progress.
-import type { Team } from '../collectives/team.ts';
-import { decode, encode } from '../comm/payload.ts';
-import { captureSite } from './call-site.ts';
+import type { Team } from '../../collectives/team.ts';
+import { decode, encode } from '../../comm/payload.ts';
+import { captureSite } from '../call-site.ts';
 import type { Group } from './group.ts';
 
 /** Runs one collective, whose messages are tagged with its number in the group's sequence. */
@@ -10,12 +10,12 @@ export function runCollective<T>(
   name: string,
   args: string,
   run: (team: Team) => Promise<T>,
+  site: () => string = captureSite(),
 ): Promise<T> {
   const { rank, size, members, hosts, state, collectiveContext: context } = group;
   const { endpoint, mismatchCheck, activity, poller } = state;
   const { mailbox } = endpoint;
   const signature = `${name}(${args})`;
-  const site = captureSite();
   const tag = group.calls.count;
   group.checkNotFreed();
   try {

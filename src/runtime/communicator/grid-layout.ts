@@ -1,6 +1,6 @@
 // The arithmetic of a Cartesian grid of ranks, last axis fastest.
-import { PROC_NULL } from '../communicator.ts';
-import { RankwiseError } from '../errors.ts';
+import { PROC_NULL } from '../../communicator.ts';
+import { RankwiseError } from '../../errors.ts';
 
 function product(values: readonly number[]): number {
   return values.reduce((total, value) => total * value, 1);

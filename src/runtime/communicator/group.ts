@@ -1,9 +1,10 @@
-import type { Crossovers } from '../collectives/crossovers.ts';
-import { CallHistory, type MismatchCheck } from '../collectives/mismatch-check.ts';
-import type { Endpoint } from '../comm/endpoint.ts';
-import { RankwiseError } from '../errors.ts';
-import type { Activity } from './activity.ts';
-import type { Poller } from './poller.ts';
+import type { Crossovers } from '../../collectives/crossovers.ts';
+import { CallHistory, type MismatchCheck } from '../../collectives/mismatch-check.ts';
+import type { Endpoint } from '../../comm/endpoint.ts';
+import { RankwiseError } from '../../errors.ts';
+import type { Activity } from '../activity.ts';
+import type { Poller } from '../poller.ts';
+import type { TaskQueueServices } from '../task-queues.ts';
 
 /** What all the communicators of one rank share. */
 export interface RankState {
@@ -12,6 +13,10 @@ export interface RankState {
   readonly poller: Poller;
   readonly mismatchCheck: MismatchCheck;
   readonly crossovers: Crossovers;
+  /** The name of this rank's host. */
+  readonly host: string;
+  readonly taskQueues: TaskQueueServices;
+  readonly keepsCheckpoints: boolean;
 }
 
 /** A communicator's ranks, as ranks of the whole job, and the name that keeps its messages apart. */
@@ -21,6 +26,8 @@ export class Group {
   readonly hosts: readonly number[];
   readonly collectiveContext: string;
   readonly calls = new CallHistory();
+  /** How many calls of `map` there have been. */
+  maps = 0;
   private freed = false;
   private places: Map<number, number> | undefined;
 
@@ -39,6 +46,15 @@ export class Group {
   /** The context of a communicator or a window that the next collective makes. */
   nextContext(): string {
     return `${this.context}.${this.calls.count}`;
+  }
+
+  async free(): Promise<void> {
+    this.checkNotFreed();
+    this.freed = true;
+    this.state.mismatchCheck.forget(this.collectiveContext);
+    this.calls.latest.length = 0;
+    // V8 holds on to the targets of new weak references until the event loop turns.
+    await new Promise(setImmediate);
   }
 
   checkNotFreed(): void {

@@ -1,30 +1,42 @@
 // The communicator that scripts hold. Each collective checks and copies its arguments before its first
 // `await`, so calls that are in flight together keep their order and their data.
-import { allgatherBruck } from '../collectives/allgather-bruck.ts';
-import { allreduce } from '../collectives/allreduce.ts';
-import { alltoallDirect, reduceScatterDirect } from '../collectives/alltoall-direct.ts';
-import { barrierDissemination } from '../collectives/barrier-dissemination.ts';
-import { bcastArray, bcastPayload } from '../collectives/bcast.ts';
-import { gatherBinomial } from '../collectives/gather-binomial.ts';
-import { describeArray, describeOperation, type Operand, operandInPlace, operandOf } from '../collectives/operand.ts';
-import { reduceBinomial } from '../collectives/reduce-binomial.ts';
-import { reduceScatterHalving } from '../collectives/reduce-scatter-halving.ts';
-import type { Reducer } from '../collectives/reducer.ts';
-import { exclusiveScan, scanRecursiveDoubling } from '../collectives/scan-recursive-doubling.ts';
-import { scatterBinomial } from '../collectives/scatter-binomial.ts';
-import { exchange, rootedAt, type Team } from '../collectives/team.ts';
-import { recycleArray } from '../comm/array-pool.ts';
-import { clone, copyOf, decode, snapshot } from '../comm/payload.ts';
-import type { Communicator, Grid, GridOptions, NamedOperation } from '../communicator.ts';
-import { RankwiseError } from '../errors.ts';
-import { copyInto, type TypedArray } from '../typed-array.ts';
-import { captureSite } from './call-site.ts';
+import { allgatherBruck } from '../../collectives/allgather-bruck.ts';
+import { allreduce } from '../../collectives/allreduce.ts';
+import { alltoallDirect, reduceScatterDirect } from '../../collectives/alltoall-direct.ts';
+import { barrierDissemination } from '../../collectives/barrier-dissemination.ts';
+import { bcastArray, bcastPayload } from '../../collectives/bcast.ts';
+import { gatherBinomial } from '../../collectives/gather-binomial.ts';
+import {
+  describeArray,
+  describeOperation,
+  type Operand,
+  operandInPlace,
+  operandOf,
+} from '../../collectives/operand.ts';
+import { reduceBinomial } from '../../collectives/reduce-binomial.ts';
+import { reduceScatterHalving } from '../../collectives/reduce-scatter-halving.ts';
+import type { Reducer } from '../../collectives/reducer.ts';
+import { exclusiveScan, scanRecursiveDoubling } from '../../collectives/scan-recursive-doubling.ts';
+import { scatterBinomial } from '../../collectives/scatter-binomial.ts';
+import { exchange, rootedAt, type Team } from '../../collectives/team.ts';
+import { recycleArray } from '../../comm/array-pool.ts';
+import { clone, copyOf, decode, snapshot } from '../../comm/payload.ts';
+import type { Communicator, Grid, GridOptions, NamedOperation, Window } from '../../communicator.ts';
+import { RankwiseError } from '../../errors.ts';
+import { copyInto, isTypedArray, type TypedArray } from '../../typed-array.ts';
+import { captureSite } from '../call-site.ts';
 import { runCollective } from './collective-call.ts';
 import { GridLayout } from './grid-layout.ts';
 import { Group } from './group.ts';
+import { map } from './map.ts';
 import { PointToPoint } from './point-to-point.ts';
+import { openWindow } from './window.ts';
 
 export class GroupCommunicator extends PointToPoint implements Communicator {
+  get host(): string {
+    return this.group.state.host;
+  }
+
   async barrier(): Promise<void> {
     return this.collective('barrier', '', barrierDissemination);
   }
@@ -144,13 +156,28 @@ export class GroupCommunicator extends PointToPoint implements Communicator {
     if ((typeof color !== 'string' && !Number.isFinite(color)) || !Number.isFinite(key)) {
       throw new RankwiseError('usage', `split takes a number or a string and a number, not ${color} and ${key}`);
     }
-    const context = this.group.nextContext();
-    const all = await this.collective('split', '', (team) => allgatherBruck(team, { color, key, rank: this.rank }));
-    const members = all
-      .filter((entry) => entry.color === color)
-      .sort((a, b) => a.key - b.key)
-      .map((entry) => this.group.members[entry.rank]);
-    return new GroupCommunicator(new Group(this.group.state, context, members));
+    return this.divide('split', color, key);
+  }
+
+  async splitByHost(): Promise<Communicator> {
+    return this.divide('splitByHost', this.group.hosts[this.rank], 0);
+  }
+
+  async free(): Promise<void> {
+    return this.group.free();
+  }
+
+  async map<Item, Result>(
+    items: readonly Item[],
+    fn: (item: Item, index: number) => Result | Promise<Result>,
+  ): Promise<Result[]> {
+    if (!(Array.isArray(items) || isTypedArray(items)) || typeof fn !== 'function')
+      throw new RankwiseError('usage', 'map takes an array, the same on every rank, and then a function');
+    return map(this.group, Array.from(items as Item[]), fn);
+  }
+
+  async window<T extends TypedArray>(array: T): Promise<Window<T>> {
+    return openWindow(this.group, array);
   }
 
   async cartesian(shape: readonly number[], options: GridOptions = {}): Promise<Grid> {
@@ -171,6 +198,16 @@ export class GroupCommunicator extends PointToPoint implements Communicator {
     );
     fail(error);
     throw error;
+  }
+
+  private async divide(name: string, color: number | string, key: number): Promise<Communicator> {
+    const context = this.group.nextContext();
+    const all = await this.collective(name, '', (team) => allgatherBruck(team, { color, key, rank: this.rank }));
+    const members = all
+      .filter((entry) => entry.color === color)
+      .sort((a, b) => a.key - b.key)
+      .map((entry) => this.group.members[entry.rank]);
+    return new GroupCommunicator(new Group(this.group.state, context, members));
   }
 
   private async allreduceOperand<Work, Result>(name: string, operand: Operand<Work>, op: unknown): Promise<Result> {

@@ -1,13 +1,13 @@
 // A communicator's sends and receives.
 
-import { checkBuffer } from '../collectives/operand.ts';
-import { bytesIn, holdsArray, WILDCARD } from '../comm/envelope.ts';
-import type { Arrival, Pattern } from '../comm/mailbox.ts';
-import { decode, encode } from '../comm/payload.ts';
-import { ANY_SOURCE, ANY_TAG, type Message, type MessageInfo, PROC_NULL, type TagOptions } from '../communicator.ts';
-import { RankwiseError } from '../errors.ts';
-import type { TypedArray } from '../typed-array.ts';
-import { captureSite } from './call-site.ts';
+import { checkBuffer } from '../../collectives/operand.ts';
+import { bytesIn, holdsArray, WILDCARD } from '../../comm/envelope.ts';
+import type { Arrival, Pattern } from '../../comm/mailbox.ts';
+import { decode, encode } from '../../comm/payload.ts';
+import { ANY_SOURCE, ANY_TAG, type Message, type MessageInfo, PROC_NULL, type TagOptions } from '../../communicator.ts';
+import { RankwiseError } from '../../errors.ts';
+import type { TypedArray } from '../../typed-array.ts';
+import { captureSite } from '../call-site.ts';
 import type { Group } from './group.ts';
 
 const NOBODY: MessageInfo = { source: PROC_NULL, tag: ANY_TAG, bytes: 0 };
