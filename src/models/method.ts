@@ -73,6 +73,10 @@ export interface PredictOptions extends TableFormat {
   on?: string[];
   /** Where the indices of a LIBSVM file start, if not where those of the fitted file did. */
   indexBase?: 0 | 1;
+  /** For `glm`: adds the columns `low` and `high`, which bound the mean or a new observation. */
+  interval?: 'confidence' | 'prediction';
+  /** The level of the intervals, 0.95 by default. */
+  confidence?: number;
   /** An expression such as `year >= 2010`. Only the rows of a table for which it is true are predicted. */
   where?: string;
   /** Columns of a table to copy after the predictions, as text. */
@@ -90,6 +94,8 @@ export interface PredictContext extends RankContext {
 export interface Method<Options = never, Settings = unknown, Outcome extends FitOutcome = FitOutcome, Fit = never> {
   /** Raise it when the model's shape changes. `predict` refuses newer models, and is told the version of older ones. */
   modelVersion: number;
+  /** Whether `predict` takes `interval`. */
+  hasIntervals?: true;
   /** Fills in the defaults and checks the options against each other, throwing a `usage` error. */
   readOptions(options: Options): Settings;
   fit(context: FitContext, settings: Settings): Promise<Outcome>;

@@ -16,7 +16,16 @@ export interface Predictor {
   forMatrix(comm: Communicator, x: DataMatrix): Promise<PredictedCells>;
 }
 
-export function checkPredictOptions({ join, on }: PredictOptions): void {
+export function checkPredictOptions({ join, on, interval, confidence }: PredictOptions): void {
+  if (interval !== undefined && interval !== 'confidence' && interval !== 'prediction') {
+    throw new RankwiseError('usage', `${option('interval')} must be confidence or prediction`);
+  }
+  if (confidence !== undefined && !(interval && confidence > 0 && confidence < 1)) {
+    throw new RankwiseError(
+      'usage',
+      `${option('confidence')} needs ${option('interval')}, and a level between 0 and 1`,
+    );
+  }
   if (on && !join) throw new RankwiseError('usage', `${option('on')} needs ${option('join')}, to name the other table`);
 }
 
@@ -33,6 +42,12 @@ export async function openPredictor(model: Model, given: PredictOptions): Promis
   const { modelVersion } = model;
   if (modelVersion > method.modelVersion) {
     throw new RankwiseError('input', `this is a model of version ${modelVersion}; it needs a newer Rankwise`);
+  }
+  if (options.interval && !method.hasIntervals) {
+    throw new RankwiseError(
+      'usage',
+      `a ${model.method} model has no standard errors, so it cannot give ${option('interval')}`,
+    );
   }
   const stored = model.model as object;
   const own = method.predictionColumns(stored, options);

@@ -1,5 +1,5 @@
 import { existsSync, realpathSync } from 'node:fs';
-import type { Command, Option, OptionValues } from 'commander';
+import { type Command, Option, type OptionValues } from 'commander';
 import { replaceFile } from '../../../data/files/durable-file.ts';
 import { writtenFormatOf } from '../../../data/write/table-formats.ts';
 import { RankwiseError } from '../../../errors.ts';
@@ -9,7 +9,7 @@ import { ProgressDisplay } from '../../../report/terminal/progress.ts';
 import { addMemoryFlag, inputsIn, valuesOf } from '../../flags/fit.ts';
 import { addLaunchFlags } from '../../flags/launch.ts';
 import { addTableFormatFlags, columnList } from '../../flags/table.ts';
-import { wholeNumber } from '../../flags/values.ts';
+import { fraction, wholeNumber } from '../../flags/values.ts';
 import { runRankJob } from '../../rank-job.ts';
 import type { PredictedPiece, PredictReply, PredictRequest } from '../../rank-messages.ts';
 import { type Inputs, listInputs } from '../../served-files.ts';
@@ -81,6 +81,10 @@ export function declare(command: Command): void {
       "where LIBSVM indices start: 0 or 1 (default: as in the fit's file)",
       wholeNumber(0, 1),
     )
+    .addOption(
+      new Option('--interval <kind>', 'for glm, add the columns low and high').choices(['confidence', 'prediction']),
+    )
+    .option('--confidence <level>', 'the level of the intervals (default: 0.95)', fraction)
     .option('--join <file>', 'the table to join, in place of the one that the model was fitted with')
     .option('--on <key>', 'the columns to join on, if they are not those of the fit', columnList);
   addTableFormatFlags(command);
