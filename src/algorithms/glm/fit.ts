@@ -10,18 +10,18 @@ import { DEFAULT_SEED } from '../../linalg/random.ts';
 import { checkDesign, tooManyTerms } from '../linear/check-design.ts';
 import { reduceSums } from '../linear/term-products.ts';
 import { type RegressionData, withDesign } from '../linear/with-design.ts';
-import { accumulate } from './accumulate.ts';
-import { chooseBasis, inBasis, shiftsOf } from './basis.ts';
+import { accumulate } from './equations/single-response.ts';
+import { chooseBasis, inBasis, shiftsOf } from './preparation/basis.ts';
 import type { Family } from './families/family.ts';
 import type { FamilyName } from './families/table.ts';
-import { Information, type Iteration } from './information.ts';
-import { fitNullModel } from './likelihood.ts';
+import { Information, type Iteration } from './equations/information.ts';
+import { fitNullModel } from './inference/likelihood.ts';
 import { LINKS } from './links/table.ts';
 import { type AnyGlmOptions, checkOptions, familyAndLinkOf, type GlmOptions, MAX_TERMS } from './options.ts';
-import { samplerFor, startFromSample } from './sample-start.ts';
-import { advance, COLD_START, halve, type Step } from './steps.ts';
-import { type GlmFit, type GlmSummary, type State, summarise } from './summary.ts';
-import { checkTarget, targetStatistics } from './target-statistics.ts';
+import { samplerFor, startFromSample } from './solver/sample-start.ts';
+import { advance, COLD_START, halve, type Step } from './solver/steps.ts';
+import { type GlmFit, type GlmSummary, type State, summarise } from './inference/summary.ts';
+import { checkTarget, targetStatistics } from './preparation/target-statistics.ts';
 
 /** Steps from `start` until the fit ends or the iterations run out. */
 async function irwls(comm: Communicator, start: Step, iteration: Iteration): Promise<Step> {

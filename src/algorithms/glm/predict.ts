@@ -9,11 +9,11 @@ import { arrayPredictor, namedAs, type RegressionData, withDesign } from '../lin
 import { type ClassifierScores, type ScoredRows, scoreBatches } from '../metrics/classifier.ts';
 import type { Family } from './families/family.ts';
 import type { FamilyName } from './families/table.ts';
-import { devianceAt } from './likelihood.ts';
+import { devianceAt } from './inference/likelihood.ts';
 import type { Link } from './links/link.ts';
 import type { LinkName } from './links/table.ts';
 import { familyAndLinkOf } from './options.ts';
-import { checkRange, targetStatistics } from './target-statistics.ts';
+import { checkRange, targetStatistics } from './preparation/target-statistics.ts';
 
 /** The part of a fit that predicts. With a built-in family and link, it is plain JSON. */
 export interface GlmModel<F extends FamilyName | Family = FamilyName> {

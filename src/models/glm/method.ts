@@ -2,7 +2,7 @@ import { FAMILIES } from '../../algorithms/glm/families/table.ts';
 import { fitGlm } from '../../algorithms/glm/fit.ts';
 import { MAX_TERMS } from '../../algorithms/glm/options.ts';
 import { type GlmModel, type GlmScores, glmPredictor, predictGlm, scoreGlm } from '../../algorithms/glm/predict.ts';
-import type { GlmFit } from '../../algorithms/glm/summary.ts';
+import type { GlmFit } from '../../algorithms/glm/inference/summary.ts';
 import { sampleFitted } from '../../algorithms/linear/errors-of-fit.ts';
 import { sampleRows } from '../../algorithms/linear/row-sample.ts';
 import { RankwiseError } from '../../errors.ts';

@@ -1,6 +1,6 @@
 import type { FamilyName } from '../../algorithms/glm/families/table.ts';
 import type { LinkName } from '../../algorithms/glm/links/table.ts';
-import type { GlmFit } from '../../algorithms/glm/summary.ts';
+import type { GlmFit } from '../../algorithms/glm/inference/summary.ts';
 import type { FittedSample, RegressionScores } from '../../algorithms/linear/errors-of-fit.ts';
 import type { ClassifierScores } from '../../algorithms/metrics/classifier.ts';
 import type { FitOutcome } from '../method.ts';

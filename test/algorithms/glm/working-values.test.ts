@@ -1,8 +1,8 @@
 import test from 'ava';
 import fc from 'fast-check';
 import { familyAndLinkOf } from '../../../src/algorithms/glm/options.ts';
-import { stirlingRemainder } from '../../../src/algorithms/glm/special-functions.ts';
-import { countOnes, WorkingValues } from '../../../src/algorithms/glm/working-values.ts';
+import { stirlingRemainder } from '../../../src/algorithms/glm/families/special-functions.ts';
+import { countOnes, WorkingValues } from '../../../src/algorithms/glm/equations/working-values.ts';
 import { Workspace } from '../../../src/linalg/memory/heap.ts';
 import { normalAt } from '../../../src/linalg/random.ts';
 import { near } from '../linear/designs.ts';

@@ -1,5 +1,5 @@
 // The target is a proportion of successes, and the prior weight its number of trials.
-import { isWhole, logFactorial, roundToEven, xLogRatio } from '../special-functions.ts';
+import { isWhole, logFactorial, roundToEven, xLogRatio } from './special-functions.ts';
 import type { FamilyEntry } from './family.ts';
 
 export const binomial: FamilyEntry = {

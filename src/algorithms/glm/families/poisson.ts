@@ -1,4 +1,4 @@
-import { isWhole, stirlingRemainder, xLogRatio } from '../special-functions.ts';
+import { isWhole, stirlingRemainder, xLogRatio } from './special-functions.ts';
 import type { FamilyEntry } from './family.ts';
 
 export const poisson: FamilyEntry = {

@@ -1,5 +1,5 @@
 import { FAMILIES } from '../../../algorithms/glm/families/table.ts';
-import type { GlmTerm } from '../../../algorithms/glm/inference.ts';
+import type { GlmTerm } from '../../../algorithms/glm/inference/terms.ts';
 import type { GlmOutcome, GlmResult, GlmSettings } from '../../../models/glm/outcome.ts';
 import type { Facts, Grid, TextBlock } from '../../blocks.ts';
 import { confusionTable } from '../classifier-blocks.ts';

@@ -1,12 +1,12 @@
 // The information matrix XᵀWX, and Newton's step from it.
-import type { Communicator } from '../../communicator.ts';
-import { ColumnProducts } from '../../linalg/columns/column-products.ts';
-import { cholesky, choleskyInverse, choleskySolve } from '../../linalg/dense/cholesky.ts';
-import { type Matrix, zeros } from '../../linalg/dense/matrix.ts';
-import type { Workspace } from '../../linalg/memory/heap.ts';
-import { shapeOf, slotsOf } from '../linear/term-products.ts';
-import type { Problem } from './accumulate.ts';
-import type { Newton, Rules, Step } from './steps.ts';
+import type { Communicator } from '../../../communicator.ts';
+import { ColumnProducts } from '../../../linalg/columns/column-products.ts';
+import { cholesky, choleskyInverse, choleskySolve } from '../../../linalg/dense/cholesky.ts';
+import { type Matrix, zeros } from '../../../linalg/dense/matrix.ts';
+import type { Workspace } from '../../../linalg/memory/heap.ts';
+import { shapeOf, slotsOf } from '../../linear/term-products.ts';
+import type { Problem } from './single-response.ts';
+import type { Newton, Rules, Step } from '../solver/steps.ts';
 
 /** A pivot below this share of its diagonal entry is all rounding. */
 const COLLAPSE = 1e-14;

@@ -1,10 +1,10 @@
 // One pass over the local rows: the deviance, the score and, if asked for, the information matrix.
-import type { Design } from '../../features/design.ts';
-import type { ColumnProducts } from '../../linalg/columns/column-products.ts';
-import { withScratch } from '../../linalg/dense/vectors.ts';
-import { targetOf } from '../linear/errors-of-fit.ts';
-import { LinearPredictor, TermDots } from '../linear/linear-predictor.ts';
-import type { FamilyAndLink } from './options.ts';
+import type { Design } from '../../../features/design.ts';
+import type { ColumnProducts } from '../../../linalg/columns/column-products.ts';
+import { withScratch } from '../../../linalg/dense/vectors.ts';
+import { targetOf } from '../../linear/errors-of-fit.ts';
+import { LinearPredictor, TermDots } from '../../linear/linear-predictor.ts';
+import type { FamilyAndLink } from '../options.ts';
 import { WorkingValues } from './working-values.ts';
 
 export interface Problem extends FamilyAndLink {

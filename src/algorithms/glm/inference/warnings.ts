@@ -1,10 +1,10 @@
-import type { DesignLayout } from '../../features/design.ts';
-import { option } from '../../option-names.ts';
-import { INTERCEPT } from '../linear/linear-predictor.ts';
-import { listNames } from '../linear/name-list.ts';
-import type { Problem } from './accumulate.ts';
-import { type Step, stillMoving } from './steps.ts';
-import type { TargetStatistics } from './target-statistics.ts';
+import type { DesignLayout } from '../../../features/design.ts';
+import { option } from '../../../option-names.ts';
+import { INTERCEPT } from '../../linear/linear-predictor.ts';
+import { listNames } from '../../linear/name-list.ts';
+import type { Problem } from '../equations/single-response.ts';
+import { type Step, stillMoving } from '../solver/steps.ts';
+import type { TargetStatistics } from '../preparation/target-statistics.ts';
 
 /** A residual sum of squares below this share of the total is rounding. */
 const EXACT = 1e-24;

@@ -1,20 +1,20 @@
 // From the last step to the result of a fit.
 import type { NdArray } from 'ndarray';
-import type { Communicator } from '../../communicator.ts';
-import { matrixOf } from '../../linalg/dense/matrix.ts';
-import type { FitStatus } from '../fit-controls.ts';
-import { reduceSums } from '../linear/term-products.ts';
-import { accumulate } from './accumulate.ts';
-import { type Basis, toOwnUnits } from './basis.ts';
-import type { Family } from './families/family.ts';
-import type { FamilyName } from './families/table.ts';
-import { covarianceOf, finite, type GlmTerm, normal, student, tabulateTerms } from './inference.ts';
-import type { Iteration } from './information.ts';
+import type { Communicator } from '../../../communicator.ts';
+import { matrixOf } from '../../../linalg/dense/matrix.ts';
+import type { FitStatus } from '../../fit-controls.ts';
+import { reduceSums } from '../../linear/term-products.ts';
+import { accumulate } from '../equations/single-response.ts';
+import { type Basis, toOwnUnits } from '../preparation/basis.ts';
+import type { Family } from '../families/family.ts';
+import type { FamilyName } from '../families/table.ts';
+import { covarianceOf, finite, type GlmTerm, normal, student, tabulateTerms } from './terms.ts';
+import type { Iteration } from '../equations/information.ts';
 import { logLikelihoodAt, pearsonAt } from './likelihood.ts';
-import type { Link } from './links/link.ts';
-import type { LinkName } from './links/table.ts';
-import type { Point, Step } from './steps.ts';
-import type { TargetStatistics } from './target-statistics.ts';
+import type { Link } from '../links/link.ts';
+import type { LinkName } from '../links/table.ts';
+import type { Point, Step } from '../solver/steps.ts';
+import type { TargetStatistics } from '../preparation/target-statistics.ts';
 import { separating, warningsOf } from './warnings.ts';
 
 export interface GlmFit<F extends FamilyName | Family = FamilyName> extends GlmSummary {

@@ -1,11 +1,11 @@
 // A fit to a sample is a start within about √(p/n) of the answer. Its information is as close to that of all the
 // rows, so the first passes over them can borrow it and sum just the score, at O(p) a row in place of O(p²).
-import type { Communicator } from '../../communicator.ts';
-import type { Design } from '../../features/design.ts';
-import { Workspace } from '../../linalg/memory/heap.ts';
-import { deriveSeed } from '../../linalg/random.ts';
-import { RowSampler } from '../linear/row-sample.ts';
-import type { Information, Irwls, Iteration } from './information.ts';
+import type { Communicator } from '../../../communicator.ts';
+import type { Design } from '../../../features/design.ts';
+import { Workspace } from '../../../linalg/memory/heap.ts';
+import { deriveSeed } from '../../../linalg/random.ts';
+import { RowSampler } from '../../linear/row-sample.ts';
+import type { Information, Irwls, Iteration } from '../equations/information.ts';
 import { COLD_START, type Step } from './steps.ts';
 
 const MAX_ROWS = 2 ** 17;

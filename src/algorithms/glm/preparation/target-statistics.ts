@@ -1,12 +1,12 @@
 // One pass over the target and the weights: their checks, and the sums that no coefficient changes.
-import type { Communicator } from '../../communicator.ts';
-import { RankwiseError } from '../../errors.ts';
-import type { Design, DesignBlock } from '../../features/design.ts';
-import { option } from '../../option-names.ts';
-import { targetOf } from '../linear/errors-of-fit.ts';
-import { mergeSpreads, NO_SPREAD, type Spread, spreadOf } from '../linear/spread.ts';
-import type { FamilyEntry } from './families/family.ts';
-import { countOnes } from './working-values.ts';
+import type { Communicator } from '../../../communicator.ts';
+import { RankwiseError } from '../../../errors.ts';
+import type { Design, DesignBlock } from '../../../features/design.ts';
+import { option } from '../../../option-names.ts';
+import { targetOf } from '../../linear/errors-of-fit.ts';
+import { mergeSpreads, NO_SPREAD, type Spread, spreadOf } from '../../linear/spread.ts';
+import type { FamilyEntry } from '../families/family.ts';
+import { countOnes } from '../equations/working-values.ts';
 
 const NO_SUMS = {
   /** Rows whose weight is above 0. Nothing else here counts the others. */

@@ -4,19 +4,19 @@
 // that earlier ones nearly explain (year³ after year and year²) is replaced by its residual from them. That
 // changes no span of leading terms, so dependent terms are still found in their given order. They are found
 // without weights, where the counts of levels are exact.
-import type { Communicator } from '../../communicator.ts';
-import type { Design, DesignLayout } from '../../features/design.ts';
-import { ColumnProducts } from '../../linalg/columns/column-products.ts';
-import { ShiftedColumns } from '../../linalg/columns/columns.ts';
-import type { ProductSums } from '../../linalg/columns/product-sums.ts';
-import { cholesky } from '../../linalg/dense/cholesky.ts';
-import { block, cloneMatrix, type Matrix, transposed, zeros } from '../../linalg/dense/matrix.ts';
-import { solveLowerTransposed } from '../../linalg/dense/triangular.ts';
-import { withScratch } from '../../linalg/dense/vectors.ts';
-import { Workspace } from '../../linalg/memory/heap.ts';
-import { tooLargeToSquare } from '../linear/check-design.ts';
-import { mapBlocks } from '../linear/design-views.ts';
-import { reduceSums, shapeOf, slotsOf, typicalValues } from '../linear/term-products.ts';
+import type { Communicator } from '../../../communicator.ts';
+import type { Design, DesignLayout } from '../../../features/design.ts';
+import { ColumnProducts } from '../../../linalg/columns/column-products.ts';
+import { ShiftedColumns } from '../../../linalg/columns/columns.ts';
+import type { ProductSums } from '../../../linalg/columns/product-sums.ts';
+import { cholesky } from '../../../linalg/dense/cholesky.ts';
+import { block, cloneMatrix, type Matrix, transposed, zeros } from '../../../linalg/dense/matrix.ts';
+import { solveLowerTransposed } from '../../../linalg/dense/triangular.ts';
+import { withScratch } from '../../../linalg/dense/vectors.ts';
+import { Workspace } from '../../../linalg/memory/heap.ts';
+import { tooLargeToSquare } from '../../linear/check-design.ts';
+import { mapBlocks } from '../../linear/design-views.ts';
+import { reduceSums, shapeOf, slotsOf, typicalValues } from '../../linear/term-products.ts';
 
 export interface Basis {
   /** The mean of each numeric column. */

@@ -1,10 +1,10 @@
 // From the solution and its information to the coefficient table.
-import type { DesignLayout } from '../../features/design.ts';
-import { type Matrix, matrixOf, mirrorLower, transposed } from '../../linalg/dense/matrix.ts';
-import { withScratch } from '../../linalg/dense/vectors.ts';
-import { INTERCEPT } from '../linear/linear-predictor.ts';
-import { type Basis, toOwnUnits } from './basis.ts';
-import type { Information } from './information.ts';
+import type { DesignLayout } from '../../../features/design.ts';
+import { type Matrix, matrixOf, mirrorLower, transposed } from '../../../linalg/dense/matrix.ts';
+import { withScratch } from '../../../linalg/dense/vectors.ts';
+import { INTERCEPT } from '../../linear/linear-predictor.ts';
+import { type Basis, toOwnUnits } from '../preparation/basis.ts';
+import type { Information } from '../equations/information.ts';
 
 /** A line of the coefficient table. Every number is null for a term that depends on earlier ones. */
 export interface GlmTerm {

@@ -1,12 +1,12 @@
 // The null deviance and the log-likelihood, as R defines them.
-import type { Communicator } from '../../communicator.ts';
-import { Workspace } from '../../linalg/memory/heap.ts';
-import { mapBlocks } from '../linear/design-views.ts';
-import { targetOf } from '../linear/errors-of-fit.ts';
-import { accumulate, type Problem } from './accumulate.ts';
-import { Information, type Irwls } from './information.ts';
-import { COLD_START, type Point, type Rules } from './steps.ts';
-import type { TargetStatistics } from './target-statistics.ts';
+import type { Communicator } from '../../../communicator.ts';
+import { Workspace } from '../../../linalg/memory/heap.ts';
+import { mapBlocks } from '../../linear/design-views.ts';
+import { targetOf } from '../../linear/errors-of-fit.ts';
+import { accumulate, type Problem } from '../equations/single-response.ts';
+import { Information, type Irwls } from '../equations/information.ts';
+import { COLD_START, type Point, type Rules } from '../solver/steps.ts';
+import type { TargetStatistics } from '../preparation/target-statistics.ts';
 
 export async function devianceAt(comm: Communicator, problem: Problem, coefficients: Float64Array): Promise<number> {
   return Math.max(0, await comm.allreduce(accumulate(problem, coefficients).at(-1) as number, 'sum'));

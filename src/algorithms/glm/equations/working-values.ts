@@ -1,9 +1,9 @@
 // From each row's linear predictor to its working weight, its score and its deviance: by a SIMD kernel where the
 // family and the link have one, and otherwise by their own functions.
-import { addMultiple } from '../../linalg/columns/columns.ts';
-import type { Workspace } from '../../linalg/memory/heap.ts';
-import { lazyKernel } from '../../linalg/memory/kernel.ts';
-import type { FamilyAndLink } from './options.ts';
+import { addMultiple } from '../../../linalg/columns/columns.ts';
+import type { Workspace } from '../../../linalg/memory/heap.ts';
+import { lazyKernel } from '../../../linalg/memory/kernel.ts';
+import type { FamilyAndLink } from '../options.ts';
 
 const kernel = lazyKernel<Record<string, (...args: number[]) => number>>('glm/families');
 
