@@ -12,8 +12,8 @@ export type Service = (argument: never, rank: number) => unknown;
 export interface Job {
   program: Program;
   services?: Record<string, Service>;
-  /** Asked on SIGTERM. True means that the job is saving its work and will end itself. */
-  onTerminate?: () => boolean;
+  /** Asked on a signal that ends the job or warns of its end. True means that the job will save its work first. */
+  onTerminate?: (signal: NodeJS.Signals) => boolean;
 }
 
 export interface LaunchOptions extends SiteOptions {
@@ -31,4 +31,6 @@ export interface LaunchOptions extends SiteOptions {
   /** The file for a timeline of all ranks. */
   trace?: string;
   maxUnreceivedBytes?: number;
+  /** How the ranks of one host exchange messages. */
+  transport?: string;
 }

@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import { RankwiseError } from '../src/errors.ts';
-import { mayUseCluster, type Site } from './hosts/site.ts';
+import { describePlacement } from './hosts/placement.ts';
+import { hostNameOf, mayUseCluster, type Site } from './hosts/site.ts';
 import type { Job, LaunchOptions } from './job.ts';
 import { localSite } from './local-site.ts';
 import { checkScript } from './script-bundle.ts';
@@ -9,6 +10,13 @@ import { OUTPUT_CLOSED, Termination } from './supervision/termination.ts';
 
 function note(text: string): void {
   process.stderr.write(`rankwise: ${text}\n`);
+}
+
+/** A plain job on this host says it only to a person, and only if that person left the count open. */
+function announce(site: Site, options: LaunchOptions): void {
+  if (!mayUseCluster(options) && (options.ranks !== undefined || !process.stderr.isTTY)) return;
+  const names = site.agents.map((_, rank) => hostNameOf(site, rank));
+  note(describePlacement(names, site.source));
 }
 
 async function openSite(job: Job, options: LaunchOptions, restart: boolean, signal: AbortSignal): Promise<Site> {
@@ -28,6 +36,7 @@ export async function launch(job: Job, options: LaunchOptions): Promise<void> {
     for (let restarts = 0; ; restarts++) {
       try {
         const site = await openSite(job, options, restarts > 0, termination.signal);
+        announce(site, options);
         return await runAttempt(job, options, site, termination).finally(() => site.close());
       } catch (error) {
         if (error === OUTPUT_CLOSED) return;

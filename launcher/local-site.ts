@@ -19,5 +19,5 @@ export function localSite(options: SiteOptions): Site {
     },
   };
   const addressOf = (_from: number, _to: number, port: number): string => `127.0.0.1:${port}`;
-  return { links: [link], agents: hosts, hosts, addressOf, close: async () => {} };
+  return { links: [link], agents: hosts, hosts, source: "this host's cores", addressOf, close: async () => {} };
 }

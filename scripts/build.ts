@@ -1,8 +1,10 @@
 // Builds dist/: the kernels, and the JavaScript bundled with its libraries. Bundling shortens every
 // rank's start, and makes dist/ and proto/ all that a remote host needs beside Node.
+
 import { chmodSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
 import { type BuildOptions, build } from 'esbuild';
+import { DEBUGGER_FLAG_SCRIPT } from '../src/system/warning-signals.ts';
 import { buildChunks } from './build-chunks.ts';
 import { buildKernels } from './build-kernels.ts';
 import { buildProto } from './build-proto.ts';
@@ -19,12 +21,22 @@ function writeLines(path: string, ...lines: string[]): void {
   writeFileSync(path, `${lines.join('\n')}\n`);
 }
 
+/**
+ * Makes the command a shell script as well, which starts Node on this same file with its debugger shut. A `#!` line
+ * cannot pass Node a flag on every system. To JavaScript, the second line is a string and a comment.
+ */
+const SHELL_HEADER = ['#!/bin/sh', `':' //; ${DEBUGGER_FLAG_SCRIPT}; exec node \${flag:+"$flag"} "$0" "$@"`];
+
 /** Node starts a CommonJS program sooner than an ES module. */
 function writePrograms(): void {
   writeLines('dist/package.json', '{ "type": "commonjs" }');
   writeLines('dist/types/package.json', '{ "type": "module" }');
   for (const name of PROGRAMS)
-    writeLines(`dist/${name}.js`, '#!/usr/bin/env node', `require('./load.js').runProgram('${name}');`);
+    writeLines(
+      `dist/${name}.js`,
+      ...(name === 'cli' ? SHELL_HEADER : []),
+      `require('./load.js').runProgram('${name}');`,
+    );
   chmodSync('dist/cli.js', 0o755);
 }
 

@@ -1,8 +1,10 @@
 // The agent of one host among several. It answers the launcher's questions about the host and its links, and
 // leaves the ranks to an Agent.
+
 import type { Readable, Writable } from 'node:stream';
 import { controlWriter, readControl, type Send } from '../../src/runtime/control-channel.ts';
 import type { Answers, Downward, Question, Upward } from '../../src/runtime/control-messages.ts';
+import { WARNING_SIGNALS } from '../../src/system/warning-signals.ts';
 import { SILENT_SECONDS, startHeartbeat } from '../network/heartbeat.ts';
 import { PeerLinks } from '../network/peer-links.ts';
 import { Agent } from './agent.ts';
@@ -49,7 +51,7 @@ export class HostAgent {
       case 'inspect':
         return { kind: 'facts', ...(await gatherFacts(question.paths, question.blas)) };
       case 'listen':
-        return this.peers.listen(question.key, question.interfaces);
+        return this.peers.listen(question);
       case 'connect':
         return { kind: 'routes', routes: await Promise.all(question.peers.map((peer) => this.peers.connect(peer))) };
       case 'measure':
@@ -60,7 +62,7 @@ export class HostAgent {
 
 /**
  * Makes this process an agent, with the launcher at the other end of two streams. It exits once its ranks have
- * gone and the launcher has hung up, or has been lost. Under a scheduler, it passes SIGTERM on to the launcher.
+ * gone and the launcher has hung up, or has been lost. Under a scheduler, it passes signals on to the launcher.
  */
 export function serveLauncher(input: Readable, output: Writable, scheduled: boolean): void {
   const write = controlWriter<Upward>(output);
@@ -102,10 +104,7 @@ export function serveLauncher(input: Readable, output: Writable, scheduled: bool
   const hungUp = (): void => leave('its connection to the launcher closed');
   input.on('end', hungUp).on('close', hungUp).on('error', hungUp).resume();
   output.on('error', hungUp);
-  for (const signal of ['SIGTERM', 'SIGINT', 'SIGHUP'] as const) {
-    process.on(signal, () => {
-      if (signal === 'SIGTERM' && scheduled) write({ kind: 'terminated' });
-      else leave(`its agent got ${signal}`);
-    });
-  }
+  process.on('SIGHUP', () => leave('its agent got SIGHUP'));
+  for (const signal of ['SIGTERM', 'SIGINT', ...(scheduled ? WARNING_SIGNALS : [])] as const)
+    process.on(signal, () => (scheduled ? write({ kind: 'terminated', signal }) : leave(`its agent got ${signal}`)));
 }

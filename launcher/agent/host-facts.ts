@@ -1,8 +1,10 @@
 import { statSync } from 'node:fs';
-import { hostname, totalmem } from 'node:os';
+import { hostname } from 'node:os';
 import { packageRoot } from '../../src/package-root.ts';
 import type { Facts } from '../../src/runtime/control-messages.ts';
+import { memoryLimit } from '../../src/system/memory.ts';
 import { usableCores } from '../hosts/cores.ts';
+import { hostFindings } from './host-conditions.ts';
 
 /** The same on two hosts when both have the file, and it is one file or a faithful copy. */
 export function stampOf(path: string): string {
@@ -19,14 +21,16 @@ async function findBlas(): Promise<string> {
   return describeSystemBlas().library ?? '';
 }
 
-export async function gatherFacts(paths: string[], blas: boolean): Promise<Facts> {
+/** `thorough` is for `doctor`, and takes longer. */
+export async function gatherFacts(paths: string[], thorough: boolean): Promise<Facts> {
   return {
     hostname: hostname(),
     nodeVersion: process.version,
     cores: usableCores(),
-    memory: Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY),
+    memory: memoryLimit(),
     root: packageRoot,
     stamps: paths.map(stampOf),
-    blas: blas ? await findBlas().catch(() => '') : '',
+    blas: thorough ? await findBlas().catch(() => '') : '',
+    ...(thorough ? hostFindings() : { notes: [], problems: [] }),
   };
 }

@@ -1,7 +1,7 @@
 // Tells a rank that died for want of memory from one that was killed.
 import { writeFileSync } from 'node:fs';
 import type { Exited } from '../../src/runtime/control-messages.ts';
-import { controlGroupFiles, readSystemFile } from '../hosts/control-groups.ts';
+import { controlGroupFiles, readSystemFile } from '../../src/system/control-groups.ts';
 
 /** V8's report of a full heap starts like this, and goes on for a page of native stack frames. */
 const HEAP_REPORT = '<--- Last few GCs --->';

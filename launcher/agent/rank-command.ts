@@ -3,6 +3,8 @@ import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { packageRoot } from '../../src/package-root.ts';
 import type { Start } from '../../src/runtime/control-messages.ts';
+import { addressSpaceLimit } from '../../src/system/memory.ts';
+import { debuggerFlags } from '../../src/system/warning-signals.ts';
 import { allowedCpus } from '../hosts/cores.ts';
 import { isOnPath } from '../shell.ts';
 import type { RankCommand } from './rank-process.ts';
@@ -20,6 +22,15 @@ const DEFAULTS = {
   // Large arrays get huge pages, and so fewer page faults.
   GLIBC_TUNABLES: 'glibc.malloc.hugetlb=1',
 };
+
+/** By default V8 reserves 10 GiB of addresses for each WebAssembly memory, in place of checking its bounds. */
+export const BOUNDS_CHECKS_FLAG = '--disable-wasm-trap-handler';
+/** Below this limit on its addresses, a rank's few memories might not all fit. */
+const MIN_UNCHECKED_ADDRESS_SPACE = 64 * 2 ** 30;
+
+export function needsBoundsChecks(): boolean {
+  return addressSpaceLimit() < MIN_UNCHECKED_ADDRESS_SPACE;
+}
 
 function isFolder(path: string): boolean {
   try {
@@ -43,13 +54,18 @@ function cpusToBind(): number[] {
 
 /** How to start each of this agent's ranks. `stdin` is for rank 0 of a script. */
 export function rankCommands(start: Start, stdin: RankCommand['stdin']): RankCommand[] {
-  const argv = [process.execPath, join(packageRoot, 'dist', `${start.program}.js`), ...start.args];
   const cwd = workingFolder(start);
   const cpus = start.bindToCores ? cpusToBind() : undefined;
   // Node reads the extra certificates as it starts, which is slow, and only a script could need them.
   const { NODE_EXTRA_CA_CERTS: _, ...withoutCertificates } = process.env;
   const inherited = start.scripted ? process.env : withoutCertificates;
-  const env = { ...DEFAULTS, ...inherited, PWD: cwd, ...start.env, RANKWISE_SIZE: `${start.setup.hosts.length}` };
+  const isCapped = needsBoundsChecks();
+  // Each of glibc's arenas maps 64 MiB, and it would make one for every thread.
+  const defaults = isCapped ? { ...DEFAULTS, MALLOC_ARENA_MAX: '1' } : DEFAULTS;
+  const env = { ...defaults, ...inherited, PWD: cwd, ...start.env, RANKWISE_SIZE: `${start.setup.hosts.length}` };
+  const flags = debuggerFlags(env);
+  if (isCapped && process.allowedNodeEnvironmentFlags.has(BOUNDS_CHECKS_FLAG)) flags.push(BOUNDS_CHECKS_FLAG);
+  const argv = [process.execPath, ...flags, join(packageRoot, 'dist', `${start.program}.js`), ...start.args];
   return start.ranks.map((rank, index) => ({
     argv: cpus ? ['taskset', '-c', `${cpus[index % cpus.length]}`, ...argv] : argv,
     cwd,

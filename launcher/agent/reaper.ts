@@ -3,7 +3,7 @@
 import { spawn } from 'node:child_process';
 
 const SCRIPT = `
-trap '' INT TERM HUP
+trap '' INT TERM HUP USR1 USR2
 while read -r line; do groups=$line; done
 for group in $groups; do kill -s KILL -- "-$group" 2>/dev/null; done
 rm -rf -- "$@"`;

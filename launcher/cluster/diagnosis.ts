@@ -1,12 +1,15 @@
 // What `rankwise doctor` finds out. It starts agents just as a job does, and goes on past a failure.
+
 import { randomBytes } from 'node:crypto';
 import { rmSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { RankwiseError } from '../../src/errors.ts';
 import { packageRoot } from '../../src/package-root.ts';
 import type { Facts, Measured } from '../../src/runtime/control-messages.ts';
+import { describePlacement } from '../hosts/placement.ts';
 import type { SiteOptions } from '../hosts/site.ts';
 import type { AgentLink } from './agent-link.ts';
+import { jobFindings } from './job-conditions.ts';
 import { planHosts } from './plan.ts';
 import { brokenRoutes, findRoutes } from './routes.ts';
 import { routeTo, startAgents } from './start-agents.ts';
@@ -34,6 +37,10 @@ export interface Diagnosis {
   links: LinkReport[];
   /** Each says what failed and how to mend it. */
   problems: string[];
+  /** What stops no job, but is worth knowing. */
+  notes: string[];
+  /** How many ranks a job with no -n would run where, and what that is taken from. */
+  placement?: string;
 }
 
 function problemOf(error: unknown): string {
@@ -52,8 +59,13 @@ function markFolder(): { path: string; remove(): void } {
   }
 }
 
-async function checkLinks(agents: AgentLink[], options: SiteOptions, { links, problems }: Diagnosis): Promise<void> {
-  const routes = await findRoutes(agents, options.interfaces);
+async function checkLinks(
+  agents: AgentLink[],
+  addresses: (string | undefined)[],
+  options: SiteOptions,
+  { links, problems }: Diagnosis,
+): Promise<void> {
+  const routes = await findRoutes(agents, options, addresses);
   problems.push(...brokenRoutes(agents, routes).map(({ message }) => message));
   // One at a time, so that no measurement slows another.
   for (const [from, agent] of agents.entries()) {
@@ -70,10 +82,10 @@ async function checkLinks(agents: AgentLink[], options: SiteOptions, { links, pr
 
 export async function checkHosts(options: SiteOptions): Promise<Diagnosis> {
   const plan = planHosts(options);
-  const diagnosis: Diagnosis = { hosts: [], links: [], problems: [] };
+  const diagnosis: Diagnosis = { hosts: [], links: [], problems: [], notes: [] };
   const started = await Promise.allSettled(startAgents(plan.hosts, plan, options, new AbortController().signal));
   const mark = markFolder();
-  const surveyed = await Promise.allSettled(
+  const inspected = await Promise.allSettled(
     started.map(async (start) => {
       if (start.status === 'rejected') throw start.reason;
       return { link: start.value, facts: await start.value.ask({ kind: 'inspect', paths: [mark.path], blas: true }) };
@@ -81,7 +93,9 @@ export async function checkHosts(options: SiteOptions): Promise<Diagnosis> {
   );
   mark.remove();
   const agents: AgentLink[] = [];
-  for (const [index, outcome] of surveyed.entries()) {
+  const addresses: (string | undefined)[] = [];
+  const hostsByNote = new Map<string, string[]>();
+  for (const [index, outcome] of inspected.entries()) {
     if (outcome.status === 'rejected') {
       diagnosis.problems.push(problemOf(outcome.reason));
       continue;
@@ -93,8 +107,17 @@ export async function checkHosts(options: SiteOptions): Promise<Diagnosis> {
     const shares = { sharesFolder: facts.stamps[0] !== '', sharesRuntime: facts.root === packageRoot };
     diagnosis.hosts.push({ name: link.name, via, slots: host.slots, nodeVersion, cores, memory, blas, ...shares });
     agents.push(link);
+    addresses.push(host.address);
+    diagnosis.problems.push(...(facts.problems ?? []).map((problem) => `on ${link.name}, ${problem}`));
+    for (const note of facts.notes ?? []) hostsByNote.set(note, [...(hostsByNote.get(note) ?? []), link.name]);
   }
-  await checkLinks(agents, options, diagnosis).catch((error) => diagnosis.problems.push(problemOf(error)));
+  const capacities = diagnosis.hosts.map(({ name, slots, cores }) => ({ name, slots: slots ?? cores }));
+  const names = capacities.flatMap(({ name, slots }) => new Array<string>(slots).fill(name));
+  if (names.length > 0) diagnosis.placement = describePlacement(names, plan.source);
+  const ofJob = await jobFindings(plan, capacities, options);
+  diagnosis.problems.push(...ofJob.problems);
+  diagnosis.notes = [...ofJob.notes, ...[...hostsByNote].map(([note, hosts]) => `${hosts.join(', ')}: ${note}`)];
+  await checkLinks(agents, addresses, options, diagnosis).catch((error) => diagnosis.problems.push(problemOf(error)));
   await Promise.all(started.map((start) => start.status === 'fulfilled' && start.value.close()));
   return diagnosis;
 }

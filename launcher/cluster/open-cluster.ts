@@ -2,14 +2,14 @@
 import { TLS_NAME } from '../../src/comm/transport/transport.ts';
 import { RankwiseError } from '../../src/errors.ts';
 import type { Host } from '../hosts/host.ts';
-import { type Capacity, placeRanks } from '../hosts/placement.ts';
+import { type Capacity, placeRanks, withCountFlags } from '../hosts/placement.ts';
 import type { Site, SiteOptions } from '../hosts/site.ts';
 import { createTlsKeys } from '../network/tls-keys.ts';
 import type { AgentLink } from './agent-link.ts';
+import { inspectHost } from './inspect-host.ts';
 import { type Plan, planHosts } from './plan.ts';
 import { addressIn, type BrokenRoute, brokenRoutes, findRoutes } from './routes.ts';
 import { startAgents } from './start-agents.ts';
-import { survey } from './survey.ts';
 import { gatheredTasks, taskSite } from './tasks.ts';
 
 export interface Opening {
@@ -41,7 +41,7 @@ async function startMembers(hosts: Host[], plan: Plan, options: SiteOptions, ope
     let link: AgentLink | undefined;
     try {
       link = await starting;
-      const { cores } = await survey(link, opening.script);
+      const { cores } = await inspectHost(link, opening.script);
       const host = hosts[index];
       return [{ host, link, name: host.name, slots: host.slots ?? cores, maxSlots: host.maxSlots }];
     } catch (error) {
@@ -87,11 +87,25 @@ async function openHosts(hosts: Host[], plan: Plan, options: SiteOptions, openin
     const used = members.slice(0, new Set(placed).size);
     void closeAll(members.slice(used.length));
     const links = used.map(({ link }) => link);
-    const routes = await findRoutes(links, options.interfaces);
+    const routes = await findRoutes(
+      links,
+      options,
+      used.map(({ host }) => host.address),
+    );
     const broken = brokenRoutes(links, routes);
     if (broken.length === 0) {
       const addressOf: Site['addressOf'] = (from, to, port) => addressIn(routes, from, to, port);
-      return { links, agents: placed, hosts: placed, addressOf, tls: await keys, close };
+      const source = withCountFlags(plan.source, options);
+      return {
+        links,
+        agents: placed,
+        hosts: placed,
+        source,
+        env: plan.allocation?.env,
+        addressOf,
+        tls: await keys,
+        close,
+      };
     }
     if (!onDropped) throw new RankwiseError('launch', broken[0].message);
     const worst = used[worstConnected(broken)];

@@ -1,7 +1,7 @@
 // Which hosts a job may use, from its flags and from the scheduler's job that it is in.
 import { hostname } from 'node:os';
 import { RankwiseError } from '../../src/errors.ts';
-import { detectTask } from '../../src/runtime/task.ts';
+import { detectTask, type Task } from '../../src/runtime/task.ts';
 import { usableCores } from '../hosts/cores.ts';
 import { type Host, isThisHost, sameHostName } from '../hosts/host.ts';
 import { parseHostList, readHostfile } from '../hosts/hostfile.ts';
@@ -11,6 +11,8 @@ import type { Allocation } from '../schedulers/scheduler.ts';
 
 export interface Plan {
   hosts: Host[];
+  /** What they and their slots were taken from. */
+  source: string;
   /** Starts the agents. Absent: SSH does. */
   allocation?: Allocation;
   isLocal(host: Host): boolean;
@@ -45,26 +47,40 @@ function joinLocalHosts(hosts: Host[], isLocal: Plan['isLocal']): Host[] {
   return hosts.filter((host) => !others.includes(host)).map((host) => (host === first ? joined : host));
 }
 
+/** The only task of srun or mpirun has the CPUs that were given to it, and not the rest of the allocation. */
+function planLoneTask({ starter }: Task, { ranks = 1 }: SiteOptions): Plan {
+  const { env } = process;
+  const variable = env.SLURM_CPUS_PER_TASK || starter !== 'srun' ? 'SLURM_CPUS_PER_TASK' : 'SLURM_CPUS_ON_NODE';
+  const given = Number(env[variable]) || 1;
+  const cpus = env.SLURM_CPU_BIND ? Math.min(given, usableCores()) : given;
+  return {
+    hosts: [{ name: hostname(), slots: Math.max(cpus, Math.min(ranks, usableCores())) }],
+    source: `the one task of ${starter}${env[variable] ? ` and its ${variable}` : ''}`,
+    isLocal: () => true,
+  };
+}
+
 export function planHosts(options: SiteOptions): Plan {
   const listed = listedHosts(options);
-  // The lone task of srun or mpirun has what was given to it, and not the rest of the allocation.
-  if (!listed && detectTask()) {
-    const slots = Number(process.env.SLURM_CPUS_PER_TASK) || 1;
-    return {
-      hosts: [{ name: hostname(), slots: Math.max(slots, Math.min(options.ranks ?? 1, usableCores())) }],
-      isLocal: () => true,
-    };
-  }
+  const task = detectTask();
+  if (!listed && task) return planLoneTask(task, options);
+  const list = options.hostList === undefined ? options.hostfile : '--host';
   const allocation = options.ssh && listed ? undefined : detectAllocation();
   if (!allocation || options.ssh) {
     const hosts = listed ?? allocation?.hosts ?? [{ name: hostname() }];
-    return { hosts: joinLocalHosts(hosts, isThisHost), isLocal: isThisHost };
+    const source = list ?? allocation?.source ?? "this host's cores";
+    return { hosts: joinLocalHosts(hosts, isThisHost), source, isLocal: isThisHost };
   }
   const refusal = "one of this batch job's hosts. Drop it, or reach it with --launcher ssh.";
   const chosen = listed?.map((host) => {
-    const { name, slots } = findAmong(allocation.hosts, host, refusal);
-    return { name, slots: host.slots ?? slots, maxSlots: host.maxSlots };
+    const { name, slots, group } = findAmong(allocation.hosts, host, refusal);
+    return { name, group, slots: host.slots ?? slots, maxSlots: host.maxSlots, address: host.address };
   });
   const { isLocal } = allocation;
-  return { hosts: joinLocalHosts(chosen ?? allocation.hosts, isLocal), allocation, isLocal };
+  return {
+    hosts: joinLocalHosts(chosen ?? allocation.hosts, isLocal),
+    source: list ?? allocation.source,
+    allocation,
+    isLocal,
+  };
 }

@@ -1,4 +1,5 @@
-// Starts an agent on each host, all at once: in this process, through SSH, or through the scheduler.
+// Starts an agent on each host: in this process, through SSH, or through the scheduler.
+
 import { randomBytes } from 'node:crypto';
 import { setMaxListeners } from 'node:events';
 import { homedir, hostname } from 'node:os';
@@ -6,15 +7,17 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { RankwiseError } from '../../src/errors.ts';
 import { packageRoot } from '../../src/package-root.ts';
+import { NO_DEBUGGER_FLAG } from '../../src/system/warning-signals.ts';
 import type { Host } from '../hosts/host.ts';
 import type { SiteOptions } from '../hosts/site.ts';
 import type { Allocation } from '../schedulers/scheduler.ts';
 import { shellWord } from '../shell.ts';
 import { bootstrap, type Payload, preparePayload, type Route } from '../ssh/bootstrap.ts';
 import { sshAdvice, sshRetry, sshStarter } from '../ssh/command.ts';
+import { beginLogin } from '../ssh/logins.ts';
 import { StarterProcess } from '../ssh/starter-process.ts';
 import { AgentLink } from './agent-link.ts';
-import { awaitCalls, ticketPath } from './call-back.ts';
+import { awaitCalls } from './call-back.ts';
 import type { Plan } from './plan.ts';
 
 const SSH_SECONDS = 20;
@@ -33,7 +36,7 @@ export function routeTo(host: Host, allocation: Allocation | undefined, options:
     return { ...route, via: starter[0] === 'env' ? 'srun' : starter[0], starter, advice: () => SCHEDULER_ADVICE };
   }
   const advice = (stderr: string): string => sshAdvice(host, stderr);
-  return { ...route, via: 'ssh', starter: sshStarter(host, timeoutSeconds), advice, retry: sshRetry };
+  return { ...route, via: 'ssh', starter: sshStarter(host, timeoutSeconds), advice, retry: sshRetry, beginLogin };
 }
 
 async function startOnStreams(route: Route, payload: Payload, signal: AbortSignal, tries = 1): Promise<AgentLink> {
@@ -62,7 +65,6 @@ async function startCallingBack(
   options: SiteOptions,
   signal: AbortSignal,
 ): Promise<AgentLink> {
-  const ticket = ticketPath(randomBytes(16).toString('hex'));
   let answer = (_link: AgentLink): void => {};
   let fail = (_problem: string): void => {};
   const called = new Promise<AgentLink>((resolve, reject) => {
@@ -70,15 +72,12 @@ async function startCallingBack(
     fail = (problem) =>
       reject(new RankwiseError('launch', `cannot start on ${route.host}: ${problem}. ${SCHEDULER_ADVICE}`));
   });
-  const stopListening = await awaitCalls(
-    ticket,
-    { singleHost: false, interfaces: options.interfaces ?? [] },
-    (_, link) => answer(link),
-  );
+  const name = randomBytes(16).toString('hex');
+  const ticket = await awaitCalls(name, { ...options, singleHost: false }, (_, link) => answer(link));
   const program = join(packageRoot, 'dist', 'calling-agent.js');
   // The hosts share the home folder, so its path there is its path here.
   const node = options.node?.replace(/^~(?=\/)/, () => homedir()) ?? process.execPath;
-  const command = [node, program, ticket, '0'];
+  const command = [node, NO_DEBUGGER_FLAG, program, ticket.path, '0'];
   const starter = new StarterProcess([...route.starter, ...(usesShell ? command.map(shellWord) : command)]);
   starter.child.stdout.resume();
   void starter.ended.then((how) => fail(`${route.via} failed (${starter.stderrTail() || how})`));
@@ -97,7 +96,7 @@ async function startCallingBack(
   } finally {
     clearTimeout(timer);
     signal.removeEventListener('abort', giveUp);
-    stopListening();
+    ticket.stop();
   }
 }
 

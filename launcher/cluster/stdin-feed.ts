@@ -1,5 +1,5 @@
 import { isatty } from 'node:tty';
-import { readSystemFile } from '../hosts/control-groups.ts';
+import { readSystemFile } from '../../src/system/control-groups.ts';
 
 const FOREGROUND_POLL_MS = 500;
 

@@ -1,16 +1,20 @@
-// A job whose processes srun or mpirun has started. Task 0 is the launcher, and each task is the agent of one
+// A job whose processes srun, mpirun or mpiexec has started. Task 0 is the launcher, and each task is the agent of one
 // rank, so that the rank inherits the cores and limits that were set for that task.
+
 import { createHash, randomBytes } from 'node:crypto';
 import type { Socket } from 'node:net';
+import { hostname } from 'node:os';
 import { TLS_NAME } from '../../src/comm/transport/transport.ts';
 import { RankwiseError } from '../../src/errors.ts';
 import { detectTask, type Task } from '../../src/runtime/task.ts';
 import type { Site, SiteOptions } from '../hosts/site.ts';
 import { createTlsKeys } from '../network/tls-keys.ts';
 import { AgentLink } from './agent-link.ts';
-import { awaitCalls, callLauncherBack, SHARED_FOLDER_ADVICE, ticketPath } from './call-back.ts';
+import { awaitCalls, callLauncherBack } from './call-back.ts';
+import { inspectHost } from './inspect-host.ts';
+import { pmiJobName } from './pmi.ts';
 import { addressIn, brokenRoutes, findRoutes } from './routes.ts';
-import { survey } from './survey.ts';
+import { SHARED_FOLDER_ADVICE, ticketPaths } from './ticket.ts';
 
 const GATHER_SECONDS = 30;
 
@@ -18,6 +22,7 @@ interface Gathered {
   /** By rank. */
   links: AgentLink[];
   sockets: Socket[];
+  starter: string;
 }
 
 let gathered: Gathered | undefined;
@@ -38,24 +43,23 @@ function checkOptions({ starter, size }: Task, options: SiteOptions & { maxResta
   if (options.maxRestarts) refuse('--max-restarts');
 }
 
-/** The mpiexec of MPICH and of Intel MPI tells its processes nothing by which they could find each other's ticket. */
-function refuseHydra({ MPI_LOCALNRANKS, PMI_SIZE }: NodeJS.ProcessEnv): void {
-  if (!MPI_LOCALNRANKS || !(Number(PMI_SIZE) > 1)) return;
-  throw new RankwiseError(
-    'usage',
-    `under this mpiexec each of the ${PMI_SIZE} processes would be a job of its own. ` +
-      `Run rankwise without it, with -n ${PMI_SIZE}: it starts its own ranks.`,
-  );
+/** The name of the ticket by which the tasks find each other. */
+function ticketName({ job, singleHost, size, starter }: Task): string {
+  // On one host, Hydra's processes have one parent.
+  const name = job ?? pmiJobName(process.env) ?? (singleHost ? `${hostname()} ${process.ppid}` : undefined);
+  if (name !== undefined && size > 1) return createHash('sha256').update(name).digest('hex').slice(0, 32);
+  const wayOut = `Run rankwise without it${size > 1 ? `, with -n ${size}` : ''}: it starts its own ranks.`;
+  throw new RankwiseError('usage', `this ${starter} does not tell its processes how to find each other. ${wayOut}`);
 }
 
-async function gather(task: Task, ticket: string, interfaces: string[], seconds: number): Promise<Gathered> {
+async function gather(task: Task, ticket: string, options: SiteOptions, seconds: number): Promise<Gathered> {
   const links = [new AgentLink('')];
   const sockets: Socket[] = [];
   let finish = (): void => {};
   const finished = new Promise<void>((resolve) => {
     finish = resolve;
   });
-  const stopListening = await awaitCalls(ticket, { singleHost: task.singleHost, interfaces }, (rank, link, socket) => {
+  const { stop } = await awaitCalls(ticket, { ...options, singleHost: task.singleHost }, (rank, link, socket) => {
     links[rank] = link;
     // If the command fails before it launches anything, this process just exits, and the other tasks with it.
     if (sockets.push(socket.unref()) === task.size - 1) finish();
@@ -63,8 +67,8 @@ async function gather(task: Task, ticket: string, interfaces: string[], seconds:
   const timer = setTimeout(finish, seconds * 1000);
   await finished;
   clearTimeout(timer);
-  stopListening();
-  if (sockets.length === task.size - 1) return { links, sockets };
+  stop();
+  if (sockets.length === task.size - 1) return { links, sockets, starter: task.starter };
   const missing = Array.from({ length: task.size }, (_, rank) => rank).find((rank) => !links[rank]);
   throw new RankwiseError(
     'launch',
@@ -77,36 +81,37 @@ async function gather(task: Task, ticket: string, interfaces: string[], seconds:
  * never resolves: they serve as agents until the job ends.
  */
 export async function joinTasks(options: SiteOptions): Promise<void> {
-  refuseHydra(process.env);
   const task = detectTask();
   if (!task || task.size === 1) return;
-  const ticket = ticketPath(createHash('sha256').update(task.job).digest('hex').slice(0, 32));
+  const ticket = ticketName(task);
   const seconds = options.startTimeoutSeconds ?? GATHER_SECONDS;
   if (task.rank === 0) {
-    gathered = await gather(task, ticket, options.interfaces ?? [], seconds);
+    gathered = await gather(task, ticket, options, seconds);
     checkOptions(task, options);
     return;
   }
-  await callLauncherBack(ticket, task.rank, seconds);
+  await callLauncherBack(ticketPaths(ticket, task.singleHost), task.rank, seconds);
   await new Promise(() => {});
 }
 
-export async function taskSite({ links, sockets }: Gathered, options: SiteOptions, script?: string): Promise<Site> {
+export async function taskSite(tasks: Gathered, options: SiteOptions, script?: string): Promise<Site> {
+  const { links, sockets, starter } = tasks;
   const close = async (): Promise<void> => void (await Promise.all(links.map((link) => link.close())));
   for (const socket of sockets) socket.ref();
   try {
     for (const [rank, link] of links.entries()) link.name = `of task ${rank}`;
-    const names = await Promise.all(links.map(async (link) => (await survey(link, script)).hostname));
+    const names = await Promise.all(links.map(async (link) => (await inspectHost(link, script)).hostname));
     for (const [rank, link] of links.entries()) link.name = names[rank];
     const distinct = [...new Set(names)];
     const firstOnHost = distinct.map((name) => links[names.indexOf(name)]);
-    const routes = await findRoutes(firstOnHost, options.interfaces);
+    const routes = await findRoutes(firstOnHost, options);
     const [broken] = brokenRoutes(firstOnHost, routes);
     if (broken) throw new RankwiseError('launch', broken.message);
     return {
       links,
       agents: links.map((_, rank) => rank),
       hosts: names.map((name) => distinct.indexOf(name)),
+      source: `the tasks of ${starter}`,
       addressOf: (from, to, port) => addressIn(routes, from, to, port),
       tls: distinct.length > 1 && options.tls !== false ? await createTlsKeys(TLS_NAME) : undefined,
       socketFolder: `/tmp/rankwise-${randomBytes(12).toString('hex')}`,

@@ -1,6 +1,6 @@
 // The cores that this process may use, which under a scheduler or in a container are fewer than the machine has.
 import { availableParallelism } from 'node:os';
-import { controlGroupFiles, readSystemFile } from './control-groups.ts';
+import { controlGroupFiles, readSystemFile } from '../../src/system/control-groups.ts';
 
 /** Reads a list such as `0-3,8`. */
 export function parseCpuList(list: string): number[] {

@@ -13,6 +13,10 @@ export interface Host {
   slots?: number;
   /** The most that it takes even with `--oversubscribe`. */
   maxSlots?: number;
+  /** The name or address at which other hosts reach it, where a hostfile gives one. */
+  address?: string;
+  /** The component of a heterogeneous Slurm job that it belongs to. */
+  group?: number;
 }
 
 export const MAX_HOSTS = 10_000;

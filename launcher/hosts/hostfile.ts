@@ -7,10 +7,10 @@ import { checkHostName, checkUserName, faultAt, type Host, mergeHosts, parseCoun
 
 const MAX_FILE_BYTES = 8 << 20;
 const MAX_LINE_LENGTH = 4096;
-const LINE_FORMS = 'Write "[user@]host [slots=N] [max_slots=M] [port=P]" or "host:N"';
+const LINE_FORMS = 'Write "[user@]host [slots=N] [max_slots=M] [port=P]" or "host:N [ifhn=ADDRESS]"';
 
 /** The settings of a line, under each of the spellings that the two MPIs take. */
-const SETTINGS = new Map<string, 'slots' | 'maxSlots' | 'port' | 'user'>([
+const SETTINGS = new Map<string, 'slots' | 'maxSlots' | 'port' | 'user' | 'address'>([
   ['slots', 'slots'],
   ['cpu', 'slots'],
   ['count', 'slots'],
@@ -19,6 +19,7 @@ const SETTINGS = new Map<string, 'slots' | 'maxSlots' | 'port' | 'user'>([
   ['port', 'port'],
   ['user', 'user'],
   ['username', 'user'],
+  ['ifhn', 'address'],
 ]);
 
 /** Reads `[user@]host[:slots]`. An IPv6 address goes in brackets when a count follows it. */
@@ -42,6 +43,7 @@ function parseLine(line: string, where: string): Host {
     if (field === undefined) throw faultAt(where, `${shown(setting)} is not a setting. ${LINE_FORMS}.`);
     if (host[field] !== undefined) throw faultAt(where, `${shown(setting)} repeats a setting. Keep one of the two.`);
     if (field === 'user') host.user = checkUserName(value, where);
+    else if (field === 'address') host.address = checkHostName(value, where);
     else host[field] = parseCount(value, key, where, field === 'port' ? 65_535 : undefined);
   }
   if (host.maxSlots !== undefined) {

@@ -81,3 +81,27 @@ export function placeRanks(hosts: Capacity[], options: PlacementOptions): number
   roundRobin(counts, max, size);
   return counts.flatMap((count, host) => new Array<number>(count).fill(host));
 }
+
+/** More hosts than this are counted, and not all named. */
+const MAX_NAMED_HOSTS = 4;
+
+/** Such as `6 ranks: 2 on each of a, b and c (from hosts.txt)`. `names` has the host of each rank. */
+export function describePlacement(names: string[], source: string): string {
+  const counts = new Map<string, number>();
+  for (const name of names) counts.set(name, (counts.get(name) ?? 0) + 1);
+  const parts = [...new Set(counts.values())].map((count) => {
+    const hosts = [...counts.keys()].filter((name) => counts.get(name) === count);
+    if (hosts.length === 1) return `${count} on ${hosts[0]}`;
+    const named = hosts.slice(0, hosts.length > MAX_NAMED_HOSTS ? MAX_NAMED_HOSTS - 1 : -1);
+    const last = hosts.length > MAX_NAMED_HOSTS ? `${hosts.length - named.length} more hosts` : hosts.at(-1);
+    return `${count} on each of ${named.join(', ')} and ${last}`;
+  });
+  const where = counts.size === 1 ? ` on ${names[0]}` : `: ${parts.join('; ')}`;
+  return `${counted(names.length, 'rank')}${where} (from ${source})`;
+}
+
+/** `source`, with the flags that chose how many of its slots to use. */
+export function withCountFlags(source: string, { ranks, ranksPerHost }: PlacementOptions): string {
+  const flags = [...(ranks ? [`-n ${ranks}`] : []), ...(ranksPerHost ? [`-N ${ranksPerHost}`] : [])];
+  return flags.length > 0 ? `${flags.join(' ')} and ${source}` : source;
+}

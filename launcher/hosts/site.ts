@@ -13,6 +13,8 @@ export interface SiteOptions extends PlacementOptions {
   node?: string;
   /** Names, addresses or subnets of the interfaces that ranks may use. */
   interfaces?: string[];
+  /** The first and last TCP port on which the job may listen. Default: any. */
+  portRange?: number[];
   /** Whether traffic between hosts is encrypted. Default: true. */
   tls?: boolean;
   startTimeoutSeconds?: number;
@@ -41,6 +43,10 @@ export interface Site {
   agents: number[];
   /** For each rank, the number of its host. A host has one agent, or one for each task of srun or mpirun. */
   hosts: number[];
+  /** What the hosts and their slots were taken from, such as `hosts.txt`. */
+  source: string;
+  /** Variables for the ranks, where what started the agents passed none on. */
+  env?: Record<string, string>;
   /** HOST:PORT at which host `from` reaches a port of host `to`. */
   addressOf(from: number, to: number, port: number): string;
   tls?: { key: string; certificate: string };
@@ -53,16 +59,19 @@ export function hostNameOf({ links, agents }: Site, rank: number): string {
   return links[agents[rank]].name;
 }
 
-/** Each scheduler, and mpirun, sets one of these. */
+/** Each scheduler, and each mpirun, sets one of these. */
 const CLUSTER_VARIABLES = [
   'SLURM_JOB_NODELIST',
   'SLURM_NODELIST',
+  'SLURM_HET_SIZE',
+  'SLURM_STEP_ID',
   'PBS_NODEFILE',
   'PE_HOSTFILE',
   'SGE_JOB_SPOOL_DIR',
   'LSB_MCPU_HOSTS',
   'OMPI_COMM_WORLD_SIZE',
-  'MPI_LOCALNRANKS',
+  'PMI_SIZE',
+  'PALS_RANKID',
 ];
 
 /** False for a plain job on this host, which then loads none of the code for clusters. */

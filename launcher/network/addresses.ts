@@ -2,7 +2,7 @@ import { readlinkSync } from 'node:fs';
 import { BlockList, isIP } from 'node:net';
 import { hostname, networkInterfaces } from 'node:os';
 import { RankwiseError } from '../../src/errors.ts';
-import { readSystemFile } from '../hosts/control-groups.ts';
+import { readSystemFile } from '../../src/system/control-groups.ts';
 
 export interface InterfaceAddress {
   name: string;

@@ -1,8 +1,10 @@
 // An agent's connections to the other hosts' agents. Making one shows which address of that host works from
 // here. Keeping it shows when the link is cut: the kernels probe it, so a busy host is never taken for dead.
+
 import { once } from 'node:events';
 import type { TLSSocket } from 'node:tls';
-import type { Answers, Measured, Peer, Route } from '../../src/runtime/control-messages.ts';
+import type { Answers, Measured, Peer, Question, Route } from '../../src/runtime/control-messages.ts';
+import { bindInRange } from '../../src/system/ports.ts';
 import { networkIdentity, ownAddresses } from './addresses.ts';
 import { dialSecurely, type Listener, listenSecurely } from './secure-link.ts';
 
@@ -21,13 +23,14 @@ export class PeerLinks {
 
   constructor(private readonly onLost: (host: number) => void) {}
 
-  async listen(key: Uint8Array, interfaces: string[]): Promise<Answers['listen']> {
+  async listen({ key, interfaces, portRange }: Question & { kind: 'listen' }): Promise<Answers['listen']> {
     const network = networkIdentity();
     try {
       const addresses = ownAddresses(interfaces);
-      this.listener = await listenSecurely(Buffer.from(key), { port: 0, backlog: 4096 }, (link) => {
+      const accept = (link: TLSSocket): void => {
         this.accepted.push(link.on('data', (bytes: Buffer) => bytes.at(-1) === PING[0] && link.write(PING)));
-      });
+      };
+      this.listener = await bindInRange(portRange, (port) => listenSecurely(Buffer.from(key), { port }, accept));
       return { kind: 'listening', port: this.listener.port, addresses, network, problem: '' };
     } catch (error) {
       return { kind: 'listening', port: 0, addresses: [], network, problem: (error as Error).message };

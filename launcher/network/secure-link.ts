@@ -6,8 +6,12 @@ import { once } from 'node:events';
 import type { AddressInfo, ListenOptions, Socket } from 'node:net';
 import { connect, createServer, type TLSSocket } from 'node:tls';
 
+/** FIPS mode allows only the AES ones. The last has no forward secrecy, but its key lives only as long as the job. */
+const CIPHERS = ['ECDHE-PSK-CHACHA20-POLY1305', 'ECDHE-PSK-AES128-CBC-SHA256', 'PSK-AES256-GCM-SHA384'];
 // In TLS 1.3 a pre-shared key is only an offer, which a server can pass over.
-const TLS_SETTINGS = { ciphers: 'ECDHE-PSK-CHACHA20-POLY1305', minVersion: 'TLSv1.2', maxVersion: 'TLSv1.2' } as const;
+const TLS_SETTINGS = { ciphers: CIPHERS.join(':'), minVersion: 'TLSv1.2', maxVersion: 'TLSv1.2' } as const;
+/** Every other host may dial at the same moment. */
+const BACKLOG = 4096;
 const HANDSHAKE_MS = 20_000;
 /** An address gets this head start on the next best one. */
 const HEAD_START_MS = 300;
@@ -42,7 +46,7 @@ export async function listenSecurely(
     socket.on('close', () => unauthenticated.delete(name));
   });
   server.on('tlsClientError', (_, socket) => socket.destroy());
-  await once(server.listen(where), 'listening');
+  await once(server.listen({ ...where, backlog: BACKLOG }), 'listening');
   // A failure to accept one connection, as when other clients use up the descriptors, must not end the job.
   server.on('error', () => {});
   return {

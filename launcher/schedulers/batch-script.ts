@@ -1,3 +1,4 @@
+import { constants } from 'node:os';
 import { RankwiseError } from '../../src/errors.ts';
 import { shown } from '../../src/wording.ts';
 import { shellCommand, shellWord } from '../shell.ts';
@@ -7,8 +8,8 @@ export interface BatchJob extends Resources {
   /** The program and its arguments. */
   command: string[];
   folder: string;
-  /** Further directives, without the scheduler's prefix. */
-  directives: string[];
+  /** Whether the command keeps checkpoints. */
+  saves?: boolean;
 }
 
 /** Directives have no quoting that all four schedulers share, so their values are kept plain. */
@@ -27,40 +28,44 @@ function checkValues(job: BatchJob): void {
   if (broken) throw new RankwiseError('usage', `--directive ${shown(broken)} must be one line. Repeat the flag.`);
 }
 
-/** Runs the command so that a warning of the time limit stops it with a checkpoint, then requeues the job. */
-function requeueingLines(scheduler: Scheduler, job: BatchJob, warningSeconds: number): string[] {
-  const keepsTime = scheduler.warningSignal === undefined;
-  if (keepsTime && job.seconds === undefined) {
-    throw new RankwiseError('usage', `--requeue needs --time on ${scheduler.title}, to know when to save.`);
-  }
-  if (job.seconds !== undefined && job.seconds <= warningSeconds) {
-    throw new RankwiseError('usage', `--time must be longer than the ${warningSeconds} s of --save-time.`);
-  }
-  const timer = `(sleep ${(job.seconds ?? 0) - warningSeconds} && kill -USR1 $$) >/dev/null 2>&1 &`;
+/** What the command exits with when it has saved after SIGUSR2. */
+const SAVED_STATUS = 128 + constants.signals.SIGUSR2;
+
+/** Runs the command under the script's own shell, which warns it of the time limit and then may requeue the job. */
+function supervisingLines({ warningSignal, requeueCommand }: Scheduler, job: BatchJob): string[] {
+  const keepsTime = warningSignal === undefined;
+  const timer = `(trap '' USR1 USR2; sleep ${(job.seconds ?? 0) - job.warningSeconds} && kill -USR2 $$) >/dev/null 2>&1 &`;
+  const passedOn = { USR1: warningSignal === 'USR1' ? 'USR2' : 'USR1', USR2: 'USR2', INT: 'INT', TERM: 'TERM' };
   return [
     `${shellCommand(job.command)} &`,
     'launcher=$!',
-    '# Shortly before the time limit the job saves, stops and goes back in the queue.',
-    `trap 'warned=yes; kill -TERM $launcher' ${scheduler.warningSignal ?? 'USR1'}`,
-    `trap 'kill -TERM $launcher' TERM`,
+    '# SIGUSR2, shortly before the time limit, makes the job save and stop.',
+    ...Object.entries(passedOn).map(([got, sent]) => `trap 'kill -${sent} $launcher' ${got}`),
     ...(keepsTime ? [timer, 'timer=$!'] : []),
     '# A signal ends `wait` early, and the launcher is then still saving.',
     'while wait $launcher; status=$?; kill -0 $launcher 2>/dev/null; do :; done',
     ...(keepsTime ? ['kill $timer 2>/dev/null'] : []),
-    `if [ "$warned" = yes ] && [ $status -ne 0 ]; then`,
-    `  ${scheduler.requeueCommand}`,
-    'fi',
+    ...(job.requeue ? [`if [ $status -eq ${SAVED_STATUS} ]; then`, `  ${requeueCommand}`, 'fi'] : []),
     'exit $status',
   ];
+}
+
+function needsSupervising({ warningSignal, title }: Scheduler, job: BatchJob): boolean {
+  if (job.requeue && warningSignal === undefined && job.seconds === undefined) {
+    throw new RankwiseError('usage', `--requeue needs --time on ${title}, to know when to save.`);
+  }
+  if (job.saves && job.seconds !== undefined && job.seconds <= job.warningSeconds) {
+    throw new RankwiseError('usage', `--time must be longer than the ${job.warningSeconds} s of --save-time.`);
+  }
+  return Boolean(job.requeue || (job.saves && warningSignal === undefined && job.seconds !== undefined));
 }
 
 export function batchScript(scheduler: Scheduler, job: BatchJob, env: NodeJS.ProcessEnv = process.env): string {
   checkValues(job);
   const directives = [...scheduler.directives(job, env), ...job.directives];
-  const body =
-    job.warningSeconds === undefined
-      ? [`exec ${shellCommand(job.command)}`]
-      : requeueingLines(scheduler, job, job.warningSeconds);
+  const body = needsSupervising(scheduler, job)
+    ? supervisingLines(scheduler, job)
+    : [`exec ${shellCommand(job.command)}`];
   const lines = [
     '#!/bin/sh',
     ...directives.map((directive) => `${scheduler.directivePrefix} ${directive}`),

@@ -1,7 +1,8 @@
+import { statSync } from 'node:fs';
 import { checkHostName, faultAt, type Host, isThisHost, mergeHosts, parseCount } from '../hosts/host.ts';
 import { contentLines, readHostText } from '../hosts/hostfile.ts';
 import { isOnPath } from '../shell.ts';
-import { clockTime, ifGiven, type Scheduler } from './scheduler.ts';
+import { clockTime, ifGiven, type Scheduler, secondsOf } from './scheduler.ts';
 
 /** Reads lines of `host slots queue range`. A host has a line for each of its queues. */
 export function parsePeHostfile(text: string, file: string): Host[] {
@@ -26,7 +27,16 @@ export const gridEngine: Scheduler = {
     const hosts = allocatedHosts(env);
     if (hosts === undefined) return undefined;
     const starter = (host: Host): string[] => ['qrsh', '-inherit', '-nostdin', '-noshell', '-V', host.name];
-    return { hosts, isLocal: isThisHost, starter, carriesStreams: false };
+    const source = `Grid Engine's ${env.PE_HOSTFILE ? 'PE_HOSTFILE' : 'NSLOTS'}`;
+    return { hosts, source, isLocal: isThisHost, starter, carriesStreams: false };
+  },
+  timeLeft({ SGE_JOB_SPOOL_DIR, JOB_ID }) {
+    if (!SGE_JOB_SPOOL_DIR || !JOB_ID) return undefined;
+    // This file is written as the job starts.
+    const start = statSync(`${SGE_JOB_SPOOL_DIR}/config`, { throwIfNoEntry: false })?.mtimeMs ?? Date.now();
+    const read = (output: string): number =>
+      secondsOf(/\bh_rt=([\d:]+)/.exec(output)?.[1]) - (Date.now() - start) / 1000;
+    return { command: ['qstat', '-j', JOB_ID], read };
   },
   isInstalled: (env) => isOnPath('qsub', env) && isOnPath('qconf', env),
   directivePrefix: '#$',
@@ -41,9 +51,10 @@ export const gridEngine: Scheduler = {
     ...ifGiven(job.seconds, (seconds) => `-l h_rt=${clockTime(seconds)}`),
     ...ifGiven(job.queue, (queue) => `-q ${queue}`),
     ...ifGiven(job.account, (account) => `-A ${account}`),
-    // Not h_vmem: that caps address space, of which WebAssembly reserves gigabytes that it never touches.
+    // Not h_vmem: that caps address space, which costs a rank some of its memory and of its speed.
     ...ifGiven(job.megabytes, (megabytes) => `-l mem_free=${Math.ceil(megabytes / ranksPerNode)}M`),
-    ...ifGiven(job.warningSeconds, () => '-r y'),
+    '-notify',
+    ...(job.requeue ? ['-r y'] : []),
   ],
   submitCommand: (wait) => ['qsub', '-terse', ...(wait ? ['-sync', 'y'] : [])],
   jobIdPattern: /^(\d+)\s/m,

@@ -1,6 +1,6 @@
 import { checkHostName, type Host, isThisHost, mergeHosts, parseCount } from '../hosts/host.ts';
 import { isOnPath } from '../shell.ts';
-import { ifGiven, type Scheduler } from './scheduler.ts';
+import { ifGiven, type Scheduler, secondsOf } from './scheduler.ts';
 
 /** Reads `host count host count …`. */
 export function parseHostCounts(text: string): Host[] {
@@ -20,11 +20,19 @@ export const lsf: Scheduler = {
     if (!env.LSB_MCPU_HOSTS) return undefined;
     return {
       hosts: parseHostCounts(env.LSB_MCPU_HOSTS),
+      source: "LSF's LSB_MCPU_HOSTS",
       isLocal: isThisHost,
       starter: (host) => ['blaunch', host.name],
       carriesStreams: false,
       usesShell: true,
     };
+  },
+  timeLeft({ LSB_JOBID, LSB_JOBINDEX }) {
+    if (!LSB_JOBID) return undefined;
+    const job = Number(LSB_JOBINDEX) > 0 ? `${LSB_JOBID}[${LSB_JOBINDEX}]` : LSB_JOBID;
+    // It prints hours and minutes, with an L if they are counted to a run limit.
+    const read = (output: string): number => 60 * secondsOf(/^(\d+:\d+) L/.exec(output)?.[1]);
+    return { command: ['bjobs', '-noheader', '-o', 'time_left', job], read };
   },
   isInstalled: (env) => isOnPath('bsub', env),
   directivePrefix: '#BSUB',
@@ -37,7 +45,8 @@ export const lsf: Scheduler = {
     ...ifGiven(job.queue, (queue) => `-q ${queue}`),
     ...ifGiven(job.account, (account) => `-P ${account}`),
     ...ifGiven(job.megabytes, (megabytes) => `-R "rusage[mem=${megabytes}MB]"`),
-    ...ifGiven(job.warningSeconds, () => '-Q "99"'),
+    ...['-wa USR2', `-wt ${Math.ceil(job.warningSeconds / 60)}`],
+    ...(job.requeue ? ['-Q "99"'] : []),
   ],
   submitCommand: (wait) => ['bsub', ...(wait ? ['-K'] : [])],
   jobIdPattern: /Job <(\d+)>/,

@@ -3,6 +3,17 @@ import { RankwiseError } from '../../src/errors.ts';
 import { SCHEDULERS } from './detect.ts';
 import type { Scheduler } from './scheduler.ts';
 
+const TASK_VARIABLES = /^(OMPI_COMM_WORLD_|PMI_|PMIX_(RANK|NAMESPACE|SERVER)|PALS_|MPI_LOCAL)/;
+/** All of Slurm's but those that say how to reach a cluster. */
+const SLURM_JOB_VARIABLES = /^(SLURM_(?!CONF|CLUSTERS$|JWT$)|SLURMD_|SRUN_DEBUG$)/;
+
+/** A new job inherits the environment, in which nothing may describe the job or the task that submitted it. */
+export function withoutJobVariables(env: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
+  const isInJob = env.SLURM_JOB_ID ?? env.SLURM_STEP_ID;
+  const isStale = (name: string): boolean => TASK_VARIABLES.test(name) || (!!isInJob && SLURM_JOB_VARIABLES.test(name));
+  return Object.fromEntries(Object.entries(env).filter(([name]) => !isStale(name)));
+}
+
 export function chooseScheduler(name: string | undefined): Scheduler {
   const scheduler = name ? SCHEDULERS[name] : Object.values(SCHEDULERS).find((each) => each.isInstalled(process.env));
   if (scheduler) return scheduler;
@@ -24,7 +35,7 @@ export function submitScript(
   onQueued: (id: string) => void,
 ): Promise<number> {
   const [program, ...args] = scheduler.submitCommand(wait, process.env);
-  const child = spawn(program, args);
+  const child = spawn(program, args, { env: withoutJobVariables(process.env) });
   let output = '';
   let stderr = '';
   let id: string | undefined;

@@ -21,6 +21,8 @@ export interface Route {
   advice(stderr: string): string;
   /** The starter for another try, if this failure may pass. */
   retry?(starter: string[], failure: string): string[] | undefined;
+  /** Waits for this host's turn, where only a few logins may be pending. The result ends the turn. */
+  beginLogin?(): Promise<() => void>;
 }
 
 const MAX_LINE_BYTES = 4096;
@@ -67,6 +69,8 @@ function missingNode(tooOld: string, node: string | undefined): string {
 
 /** Resolves once the starter's standard streams are those of a running agent. */
 export async function bootstrap(route: Route, payload: Payload, signal: AbortSignal): Promise<StarterProcess> {
+  const endLogin = await route.beginLogin?.();
+  if (signal.aborted) endLogin?.();
   signal.throwIfAborted();
   const starter = new StarterProcess([...route.starter, '/bin/sh']);
   const { stdin, stdout } = starter.child;
@@ -95,7 +99,7 @@ export async function bootstrap(route: Route, payload: Payload, signal: AbortSig
   };
 
   try {
-    let line = await exchange(payload.script);
+    let line = await exchange(payload.script).finally(endLogin);
     if (line === 'send-manifest') line = await exchange(withLength(Buffer.from(JSON.stringify(payload.manifest))));
     if (line === 'send-runtime') line = await exchange(withLength(payload.archive()));
     if (line === 'ready') return starter;

@@ -1,9 +1,11 @@
 // The first JavaScript to run on a remote host. It is built into one small file that travels as the
 // argument of `node -e`. It finds the runtime, or asks for it and caches it, and then becomes the agent.
+
 import { mkdtempSync, readdirSync, renameSync, rmSync, statSync, utimesSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { catchWarningSignals } from '../../src/system/warning-signals.ts';
 import { cacheFolder, ensurePrivateFolder } from '../private-folder.ts';
 import { holdsRuntime, MARKER, type Manifest, unpackRuntime } from './runtime-files.ts';
 
@@ -82,6 +84,7 @@ async function findRuntime(manifest: Manifest): Promise<string> {
 }
 
 async function load(): Promise<void> {
+  catchWarningSignals();
   process.title = 'rankwise agent';
   const root = await findRuntime(JSON.parse((await ask('send-manifest')).toString()));
   const { main } = createRequire(join(root, 'dist', 'agent.js'))('./load.js').loadChunk('agent');

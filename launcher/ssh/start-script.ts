@@ -1,3 +1,4 @@
+import { DEBUGGER_FLAG_SCRIPT } from '../../src/system/warning-signals.ts';
 import { shellWord } from '../shell.ts';
 import { MARKER } from './runtime-files.ts';
 
@@ -39,13 +40,15 @@ export function startScript(loader: string, node: string | undefined): string {
       : [node.startsWith('~/') ? `"$HOME"/${shellWord(node.slice(2))}` : shellWord(node)];
   const search = `for node in ${candidates.join(' ')}; do try "$node"; done`;
   return `{
+trap '' USR1 USR2
 loader=${shellWord(loader)}
+${DEBUGGER_FLAG_SCRIPT}
 too_old=
 try() {
   version=$("$1" --version 2>/dev/null </dev/null) || return
   case $version in v[0-9]*.[0-9]*.*) ;; *) return ;; esac
   major=\${version#v}; minor=\${major#*.}
-  if [ $((\${major%%.*} * 1000 + \${minor%%.*})) -ge ${major * 1000 + minor} ]; then exec "$1" -e "$loader"; fi
+  if [ $((\${major%%.*} * 1000 + \${minor%%.*})) -ge ${major * 1000 + minor} ]; then exec "$1" \${flag:+"$flag"} -e "$loader"; fi
   too_old="$version at $(command -v "$1")"
 }
 ${search}

@@ -18,6 +18,8 @@ function startRanks({ program, services = {}, onTerminate }: Job, options: Launc
     maxUnreceivedBytes: options.maxUnreceivedBytes ?? 0,
     tracing: options.trace !== undefined,
     services: Object.keys(services),
+    transport: options.transport ?? '',
+    portRange: options.portRange ?? [],
   };
   const scripted = program.kind === 'script';
   const ranksOf = site.links.map((): number[] => []);
@@ -31,7 +33,7 @@ function startRanks({ program, services = {}, onTerminate }: Job, options: Launc
       args: scripted ? [resolve(program.path), ...program.args] : [],
       cwd: resolve(options.workingFolder ?? '.'),
       cwdRequired: options.workingFolder !== undefined,
-      env: options.env ?? {},
+      env: { ...site.env, ...options.env },
       scripted,
       savesOnTerminate: onTerminate !== undefined,
       bindToCores: options.bindToCores ?? false,
@@ -75,7 +77,7 @@ export async function runAttempt(
     services,
     scripted: program.kind === 'script',
     tagOutput: options.tagOutput ?? false,
-    onTerminate: () => termination.onSignal('SIGTERM'),
+    onSignal: termination.onSignal,
   });
   const stop = (): void => supervisor.stop(signal.reason === OUTPUT_CLOSED ? undefined : signal.reason);
   signal.addEventListener('abort', stop);

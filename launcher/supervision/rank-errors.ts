@@ -20,7 +20,9 @@ function waysToUseLess(scripted: boolean): string {
 export function failureError(who: string, failure: Failure, scripted: boolean): RankwiseError {
   const { code, message, exitStatus, frames } = failure;
   if (code === '' && REFUSED_MEMORY.test(message)) {
-    const capped = message.includes('WebAssembly') ? ' If `ulimit -v` is set there, lift it.' : '';
+    const capped = message.includes('WebAssembly')
+      ? ' If `ulimit -v` is set there, raise it; `rankwise doctor` tells.'
+      : '';
     const place = scripted ? frames.map((frame) => `\n${frame}`).join('') : '';
     return outOfMemory(who, message, waysToUseLess(scripted) + capped + place, exitStatus);
   }

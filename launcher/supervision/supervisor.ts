@@ -24,8 +24,8 @@ export interface SupervisorSetup {
   services: Record<string, Service>;
   scripted: boolean;
   tagOutput: boolean;
-  /** An agent got SIGTERM from a scheduler. */
-  onTerminate(): void;
+  /** An agent got a signal from a scheduler. */
+  onSignal(signal: NodeJS.Signals): void;
 }
 
 export class Supervisor {
@@ -104,7 +104,7 @@ export class Supervisor {
   private receive(message: Upward, rank: number, agent: number): void {
     if (message.kind === 'output') this.output.write(rank, message.stderr, message.data);
     else if (message.kind === 'ended') this.agentEnded(agent);
-    else if (message.kind === 'terminated') this.setup.onTerminate();
+    else if (message.kind === 'terminated') this.setup.onSignal(message.signal as NodeJS.Signals);
     else if (message.kind === 'peerLost') this.peerLost(agent, message.host);
     else if (!this.stopping) this.follow(message, rank);
   }

@@ -1,8 +1,11 @@
 // The ways in which a job is ended from outside.
+import { isatty } from 'node:tty';
 import { RankwiseError } from '../../src/errors.ts';
+import { lastWarningSignal, WARNING_SIGNALS } from '../../src/system/warning-signals.ts';
+import type { Job } from '../job.ts';
 import { signalStatus } from './rank-errors.ts';
 
-const TERMINATING_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', ...WARNING_SIGNALS] as const;
 /** As Open MPI's mpirun exits on its own --timeout. */
 const TIMEOUT_STATUS = 110;
 const MAX_TIMER_MS = 2 ** 31 - 1;
@@ -16,14 +19,17 @@ export class Termination {
   readonly signal: AbortSignal = this.controller.signal;
   /** Whether the job is ending, now or once it has saved. Nothing is restarted then. */
   requested = false;
+  private wasInterrupted = false;
   private readonly timer: NodeJS.Timeout | undefined;
 
   /** `onTerminate` is the job's own. */
   constructor(
-    private readonly onTerminate: (() => boolean) | undefined,
+    private readonly onTerminate: Job['onTerminate'],
     timeoutSeconds: number | undefined,
   ) {
-    for (const signal of TERMINATING_SIGNALS) process.on(signal, this.onSignal);
+    for (const signal of SIGNALS) process.on(signal, this.onOwnSignal);
+    const earlyWarning = lastWarningSignal();
+    if (earlyWarning) this.onSignal(earlyWarning);
     process.stdout.on('error', this.onClosedPipe);
     if (!timeoutSeconds) return;
     const message = `stopped after ${timeoutSeconds} s, the limit set by --timeout`;
@@ -31,12 +37,24 @@ export class Termination {
     this.timer = setTimeout(expire, Math.min(timeoutSeconds * 1000, MAX_TIMER_MS));
   }
 
+  /** Takes a signal that reached the launcher or an agent. A warning ends only a job that can save and resume. */
   readonly onSignal = (signal: NodeJS.Signals): void => {
-    // A second Ctrl-C does not wait. Each agent ends its ranks when it finds the launcher gone.
-    if (signal === 'SIGINT' && this.signal.aborted) process.exit(signalStatus(signal));
+    if (WARNING_SIGNALS.some((warning) => warning === signal)) {
+      this.onTerminate?.(signal);
+      return;
+    }
     this.requested = true;
-    if (signal === 'SIGTERM' && this.onTerminate?.()) return;
+    // A person who presses Ctrl-C does not want to wait. With no terminal, SIGINT is how LSF ends a job.
+    const mayWait = signal === 'SIGTERM' || (signal === 'SIGINT' && !isatty(0) && !isatty(2));
+    if (mayWait && this.onTerminate?.(signal)) return;
     this.end(new RankwiseError('stopped', `stopped by ${signal}`, signalStatus(signal)));
+  };
+
+  private readonly onOwnSignal = (signal: NodeJS.Signals): void => {
+    // A second Ctrl-C does not wait for the ranks. Each agent ends its own when it finds the launcher gone.
+    if (signal === 'SIGINT' && this.wasInterrupted && this.signal.aborted) process.exit(signalStatus(signal));
+    this.wasInterrupted ||= signal === 'SIGINT';
+    this.onSignal(signal);
   };
 
   private readonly onClosedPipe = (): void => this.end(OUTPUT_CLOSED);
@@ -48,7 +66,7 @@ export class Termination {
 
   dispose(): void {
     clearTimeout(this.timer);
-    for (const signal of TERMINATING_SIGNALS) process.off(signal, this.onSignal);
+    for (const signal of SIGNALS) process.off(signal, this.onOwnSignal);
     process.stdout.off('error', this.onClosedPipe);
   }
 }

@@ -6,7 +6,7 @@ const TICKET_SECONDS = 10;
 
 export async function main(): Promise<void> {
   const [ticket, agent] = process.argv.slice(2);
-  await callLauncherBack(ticket, Number(agent), TICKET_SECONDS).catch((error: Error) => {
+  await callLauncherBack([ticket], Number(agent), TICKET_SECONDS).catch((error: Error) => {
     console.error(error.message);
     process.exit(1);
   });

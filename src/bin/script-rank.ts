@@ -1,5 +1,5 @@
 // A rank of `rankwise run`. Its arguments are the script's path and the script's own arguments.
-import { register } from 'node:module';
+import nodeModule from 'node:module';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Loader } from '../boot/load-chunk.ts';
@@ -12,6 +12,16 @@ import { spmd } from '../runtime/spmd.ts';
 /** A script that imports only these loads none of the readers and methods. */
 const PRELOADED = { spmd, ANY_SOURCE, ANY_TAG, PROC_NULL, RankwiseError };
 
+/** `register` is deprecated from this version on. Its successor is older, but was not yet sound for CommonJS. */
+const FIRST_NODE_FOR_SYNC_HOOKS = 25;
+
+async function installHooks(importModule: Loader['importModule']): Promise<void> {
+  const url = pathToFileURL(join(packageRoot, 'dist', 'script-hooks.mjs'));
+  if (Number.parseInt(process.versions.node, 10) < FIRST_NODE_FOR_SYNC_HOOKS) return nodeModule.register(url);
+  const { resolve, loadSync } = (await importModule(url.href)) as Record<string, unknown>;
+  Reflect.get(nodeModule, 'registerHooks')({ resolve, load: loadSync });
+}
+
 export async function main({ loadChunk, importModule }: Loader): Promise<void> {
   // The files of dist/script-api/, which are in the script's bundle, ask this for each name that the script uses.
   const exported = (chunk: string, name: string): unknown =>
@@ -22,6 +32,6 @@ export async function main({ loadChunk, importModule }: Loader): Promise<void> {
   process.argv.splice(1, 1);
   process.setSourceMapsEnabled(true);
   const { bundlePath } = session.welcome;
-  if (bundlePath === '') register(pathToFileURL(join(packageRoot, 'dist', 'script-hooks.mjs')));
+  if (bundlePath === '') await installHooks(importModule);
   await importModule(pathToFileURL(bundlePath || process.argv[1]).href).catch((error: unknown) => session.fail(error));
 }

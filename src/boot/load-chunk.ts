@@ -1,8 +1,10 @@
 // dist/load.js, through which every program and the library load the bundle. Parsing and compiling were most of a
 // job's start, so each chunk comes with V8's bytecode for it. Under any other Node it is compiled as usual.
+
 import { existsSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename, join } from 'node:path';
+import { catchWarningSignals } from '../system/warning-signals.ts';
 import { type ChunkBody, cacheFolderName, compileChunk } from './compile-chunk.ts';
 
 const CHUNKS = join(__dirname, 'chunks');
@@ -36,6 +38,7 @@ export interface Loader {
 
 /** Runs src/bin/NAME.ts. */
 export function runProgram(name: string): unknown {
+  catchWarningSignals();
   const { main } = loadChunk(name) as { main(loader: Loader): unknown };
   return main({ loadChunk, importModule: (url) => import(url) });
 }

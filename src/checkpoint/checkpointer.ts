@@ -3,10 +3,10 @@ import type { Checkpointer } from '../algorithms/fit-controls.ts';
 import type { Communicator } from '../communicator.ts';
 import { RankwiseError } from '../errors.ts';
 import { callLauncher, currentSession, hasService } from '../runtime/session.ts';
-import { type Resumption, type SaveRequest, TERMINATED_STATUS } from './services.ts';
+import type { Resumption, SaveRequest, Schedule } from './services.ts';
 import { decodeState, encodeState } from './state-bytes.ts';
 
-/** Quick steps do not each pay for asking the launcher whether it got a signal. */
+/** Quick steps do not each pay for asking the launcher when to save. */
 const POLL_MS = 100;
 
 /** What to do after a step. The ranks agree on the greatest. */
@@ -19,10 +19,10 @@ const UNSAVED: Checkpointer = { restore: async () => undefined, offer: async () 
 let restored = false;
 
 class LauncherCheckpointer implements Checkpointer {
-  private everyMs?: number;
-  private steps = 0;
+  private steps?: number;
+  private intervalMs = 0;
   /** A first save at once shows that saving works, while little is at stake. */
-  private dueAt = 0;
+  private savedAt = Number.NEGATIVE_INFINITY;
   private pollAt = 0;
   private signalled = false;
 
@@ -34,21 +34,22 @@ class LauncherCheckpointer implements Checkpointer {
     }
     restored = true;
     // A scheduler signals every process of a job, not only the launcher.
-    process.on('SIGTERM', () => {
-      this.signalled = true;
-    });
+    for (const signal of ['SIGTERM', 'SIGINT']) {
+      process.on(signal, () => {
+        this.signalled = true;
+      });
+    }
     const { comm } = this;
-    const { everySeconds, steps, state } = await comm.bcast(
+    const { steps, state } = await comm.bcast(
       comm.rank === 0 ? await callLauncher<Resumption>('restoreCheckpoint', undefined) : undefined,
     );
-    this.everyMs = 1000 * everySeconds;
     this.steps = steps;
     return state && (decodeState(state) as State);
   }
 
   async offer(snapshot: () => unknown): Promise<void> {
-    const { comm, everyMs } = this;
-    if (everyMs === undefined)
+    const { comm } = this;
+    if (this.steps === undefined)
       throw new RankwiseError('usage', 'call restore() before offer(), or no run would resume');
     this.steps++;
     const action = await comm.allreduce(await this.wanted(), 'max');
@@ -61,21 +62,24 @@ class LauncherCheckpointer implements Checkpointer {
         steps: this.steps,
         last,
       } satisfies SaveRequest);
-      if (last) comm.abort('stopped by SIGTERM', TERMINATED_STATUS);
+      // The launcher puts the signal's own message and status in the place of these.
+      if (last) comm.abort('stopped after the last checkpoint');
     }
     // Rank 0 never joins this, so the others wait here for the end of the job.
     if (last) await comm.barrier();
-    this.dueAt = performance.now() + everyMs;
+    this.savedAt = performance.now();
   }
 
   private async wanted(): Promise<number> {
     const leads = this.comm.rank === 0;
     if (leads && performance.now() >= this.pollAt) {
-      if (await callLauncher<boolean>('isTerminating', undefined)) this.signalled = true;
+      const { intervalSeconds, stop } = await callLauncher<Schedule>('checkpointSchedule', undefined);
+      this.intervalMs = 1000 * intervalSeconds;
+      this.signalled ||= stop;
       this.pollAt = performance.now() + POLL_MS;
     }
     if (this.signalled) return SAVE_AND_STOP;
-    return leads && performance.now() >= this.dueAt ? SAVE : GO_ON;
+    return leads && performance.now() >= this.savedAt + this.intervalMs ? SAVE : GO_ON;
   }
 }
 

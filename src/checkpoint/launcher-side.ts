@@ -1,20 +1,24 @@
 // The launcher's side of checkpoints. Rank 0 sends it the state, so no host needs to see the folder.
+import { constants } from 'node:os';
 import { reasonOf } from '../data/files/system-error.ts';
 import { RankwiseError } from '../errors.ts';
 import { CheckpointFolder, type Messages } from './checkpoint-folder.ts';
 import type { JobIdentity } from './identity.ts';
-import { type CheckpointServices, type Resumption, type SaveRequest, TERMINATED_STATUS } from './services.ts';
+import { saveInterval } from './save-interval.ts';
+import type { CheckpointServices, Resumption, SaveRequest, Schedule } from './services.ts';
 
 export interface CheckpointSettings {
   folder: string;
   everySeconds: number;
+  /** The time to the limit of the batch job, where there is one. */
+  secondsLeft?: Promise<number | undefined>;
 }
 
 /** What a job needs in order to keep checkpoints. */
 export interface CheckpointHooks {
   services: Partial<CheckpointServices>;
-  /** Called on SIGTERM. True means that the job will save and then end itself. */
-  onTerminate?: () => boolean;
+  /** Called on a signal that ends the job or warns of its end. True means that the job will save first. */
+  onTerminate?: (signal: NodeJS.Signals) => boolean;
 }
 
 class CheckpointService {
@@ -22,19 +26,27 @@ class CheckpointService {
   ending?: RankwiseError;
   saving: Promise<void> = Promise.resolve();
   private iterating = false;
-  private terminating = false;
+  /** The first signal that asked the job to save and end. */
+  private signal?: NodeJS.Signals;
+  /** When, by `performance.now`, the job may be killed with no time to save. */
+  private deadline = Number.POSITIVE_INFINITY;
+  private parent = process.ppid;
   private lastFailure?: string;
 
   constructor(
     private readonly folder: CheckpointFolder,
-    private readonly everySeconds: number,
+    private readonly settings: CheckpointSettings,
     private readonly messages: Messages,
-  ) {}
+  ) {
+    void settings.secondsLeft?.then((seconds = Number.POSITIVE_INFINITY) => {
+      this.deadline = Math.min(this.deadline, performance.now() + 1000 * seconds);
+    });
+  }
 
   hooks(): CheckpointHooks {
     const services: CheckpointServices = {
       restoreCheckpoint: () => this.restore(),
-      isTerminating: () => this.terminating,
+      checkpointSchedule: () => this.schedule(),
       saveCheckpoint: (request) => {
         // A restarted job may save while a save of the lost one is still being written.
         const save = (): Promise<void> => this.save(request);
@@ -42,7 +54,7 @@ class CheckpointService {
         return this.saving;
       },
     };
-    return { services, onTerminate: () => this.terminate() };
+    return { services, onTerminate: (signal) => this.terminate(signal) };
   }
 
   private restore(): Resumption {
@@ -50,14 +62,24 @@ class CheckpointService {
     this.iterating = true;
     if (latest)
       this.messages.note(`resuming from the checkpoint in ${path}: step ${latest.steps}, saved ${latest.savedAt}`);
-    return { everySeconds: this.everySeconds, steps: latest?.steps ?? 0, state: latest?.state };
+    return { steps: latest?.steps ?? 0, state: latest?.state };
   }
 
-  /** A job that is still reading its data has nothing to save. */
-  private terminate(): boolean {
-    if (!this.iterating) return false;
-    if (!this.terminating) this.messages.note('SIGTERM: saving a checkpoint at the end of this step');
-    this.terminating = true;
+  private schedule(): Schedule {
+    // Some schedulers signal only the batch script, whose death is then the one sign that the job is ending.
+    if (process.ppid !== this.parent) this.deadline = performance.now();
+    this.parent = process.ppid;
+    const intervalSeconds = saveInterval(this.settings.everySeconds, (this.deadline - performance.now()) / 1000);
+    return { intervalSeconds, stop: this.signal !== undefined };
+  }
+
+  private terminate(signal: NodeJS.Signals): boolean {
+    // A job that is still reading has nothing to save, though after a mere warning it may yet take a step.
+    if (!this.iterating && !signal.startsWith('SIGUSR')) return false;
+    if (!this.signal) this.messages.note(`${signal}: saving a checkpoint at the end of this step`);
+    // Grid Engine also sends this one before it suspends a job, which should then go on.
+    if (signal === 'SIGUSR1' && process.env.SGE_JOB_SPOOL_DIR) this.deadline = performance.now();
+    else this.signal ??= signal;
     return true;
   }
 
@@ -77,7 +99,11 @@ class CheckpointService {
       if (!last && outcome !== this.lastFailure) this.messages.warn(outcome);
       this.lastFailure = outcome;
     }
-    if (last) this.ending = new RankwiseError('stopped', `stopped by SIGTERM: ${outcome}`, TERMINATED_STATUS);
+    if (!last) return;
+    const { signal = 'SIGTERM' } = this;
+    // A batch script requeues on a warning's status, and would do so for ever if saves kept failing.
+    const status = this.lastFailure && signal.startsWith('SIGUSR') ? 1 : 128 + constants.signals[signal];
+    this.ending = new RankwiseError('stopped', `stopped by ${signal}: ${outcome}`, status);
   }
 }
 
@@ -89,7 +115,7 @@ export async function keepCheckpoints<T>(
   run: (hooks: CheckpointHooks) => Promise<T>,
 ): Promise<T> {
   const folder = await CheckpointFolder.open(settings.folder, job, messages);
-  const service = new CheckpointService(folder, settings.everySeconds, messages);
+  const service = new CheckpointService(folder, settings, messages);
   try {
     return await run(service.hooks());
   } catch (error) {

@@ -1,10 +1,14 @@
 // What passes between rank 0 and the launcher.
 
-/** 128 + SIGTERM. */
-export const TERMINATED_STATUS = 143;
+/** When the next save is due. */
+export interface Schedule {
+  /** The time from the last save. */
+  intervalSeconds: number;
+  /** Whether the job should save now and end. */
+  stop: boolean;
+}
 
 export interface Resumption {
-  everySeconds: number;
   steps: number;
   state?: Uint8Array;
 }
@@ -19,6 +23,6 @@ export interface SaveRequest {
 /** What rank 0 calls. */
 export type CheckpointServices = {
   restoreCheckpoint(): Resumption;
-  isTerminating(): boolean;
+  checkpointSchedule(): Schedule;
   saveCheckpoint(request: SaveRequest): Promise<void>;
 };

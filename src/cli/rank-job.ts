@@ -1,4 +1,5 @@
 import type { OptionValues } from 'commander';
+import type { Job } from '../../launcher/job.ts';
 import { launch } from '../../launcher/launch.ts';
 import { RankwiseError } from '../errors.ts';
 import type { ProgressDisplay } from '../report/terminal/progress.ts';
@@ -10,7 +11,7 @@ export interface RankJob {
   request: FitRequest | PredictRequest;
   display: ProgressDisplay;
   services: object;
-  onTerminate?: () => boolean;
+  onTerminate?: Job['onTerminate'];
 }
 
 /** Starts the ranks of a built-in command where the launch flags say, and resolves to rank 0's reply. */

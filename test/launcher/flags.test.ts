@@ -52,10 +52,27 @@ test('--dry-run shows the placement and starts nothing', (t) => {
   t.regex(run(t, '--dry-run -H n3', '', slurm).stderr, /n3 is not one of this batch job's hosts/);
 });
 
-test("under MPICH's mpiexec, processes do not each run as a job of their own", (t) => {
+test("Open MPI's ways to map ranks are taken, and those that cannot be followed are refused", (t) => {
+  const placed = (flags) => run(t, `--dry-run -H a.invalid:2,b.invalid:2 ${flags}`).stdout.match(/ranks? [\d,-]+/g);
+  t.deepEqual(placed('--map-by core -n 3'), ['ranks 0-1', 'rank 2']);
+  for (const flags of ['--map-by ppr:1:node', '--npernode 1']) t.deepEqual(placed(flags), ['rank 0', 'rank 1']);
+  t.deepEqual(placed('--map-by node:OVERSUBSCRIBE -n 5'), ['ranks 0,2,4', 'ranks 1,3']);
+  t.regex(run(t, '--map-by ppr:2:socket').stderr, /ppr:N:node/);
+  t.regex(run(t, '--port-range 9000-8000').stderr, /first and last port/);
+});
+
+test('a job in an allocation says how many ranks run where, and what that was taken from', (t) => {
+  const step = { SLURM_STEP_ID: '0', SLURM_PROCID: '0', SLURM_STEP_NUM_TASKS: '1', SLURM_CPUS_ON_NODE: '3' };
+  const { stdout, stderr } = run(t, '--no-tls', 'console.log(process.env.RANKWISE_SIZE)', step);
+  t.is(stdout, '3\n3\n3\n');
+  t.regex(stderr, /^rankwise: 3 ranks on \S+ \(from the one task of srun and its SLURM_CPUS_ON_NODE\)\n$/);
+});
+
+test('processes of an mpiexec that cannot find each other do not each run as a job of their own', (t) => {
   const { status, stderr } = run(t, '-n 1', '', { MPI_LOCALNRANKS: '2', PMI_RANK: '1', PMI_SIZE: '4' });
   t.is(status, 1);
   t.regex(stderr, /without it, with -n 4/);
+  t.regex(run(t, '-n 1', '', { PALS_RANKID: '0', PALS_APID: 'a' }).stderr, /Run rankwise without it:/);
 });
 
 test('--max-restarts runs again after a rank is killed, that many times', (t) => {

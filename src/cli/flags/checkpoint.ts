@@ -27,7 +27,8 @@ export async function withCheckpoints<T>(
     throw new RankwiseError('usage', '--checkpoint-every needs --checkpoint DIR');
   }
   const { keepCheckpoints } = await import('../../checkpoint/launcher-side.ts');
-  const settings = { folder: flags.checkpoint, everySeconds: flags.checkpointEvery ?? DEFAULT_SECONDS };
+  const secondsLeft = (await import('../../../launcher/schedulers/time-left.ts')).secondsLeftInJob();
+  const settings = { folder: flags.checkpoint, everySeconds: flags.checkpointEvery ?? DEFAULT_SECONDS, secondsLeft };
   return keepCheckpoints(settings, await identify(), messages, run);
 }
 

@@ -1,5 +1,7 @@
 // The flags of every command that starts ranks.
+
 import { type Command, CommanderError, InvalidArgumentError, Option, type OptionValues } from 'commander';
+import type { PlacementOptions } from '../../../launcher/hosts/placement.ts';
 import { mayUseCluster } from '../../../launcher/hosts/site.ts';
 import type { LaunchOptions } from '../../../launcher/job.ts';
 import { byteSize, duration, listOf, wholeNumber } from './values.ts';
@@ -13,6 +15,24 @@ function exportVariable(text: string, earlier: Record<string, string> = {}): Rec
   return { ...earlier, [name]: value };
 }
 
+function portRange(text: string): number[] {
+  const [first, last] = /^(\d+)[-:](\d+)$/.exec(text)?.slice(1).map(Number) ?? [];
+  if (first >= 1 && first <= last && last <= 65_535) return [first, last];
+  throw new InvalidArgumentError('Give the first and last port, such as 50000-50100.');
+}
+
+/** The parts of a host that Open MPI maps by. With each of them, it fills one host before the next. */
+const HOST_PARTS = /^(slot|core|hwthread|l[123]cache|numa|socket|package)$/;
+
+/** Reads Open MPI's `--map-by`. */
+function mapping(text: string): PlacementOptions {
+  const [, count, unit = '', modifier] = /^(?:ppr:([1-9]\d*):)?(\w+)(:oversubscribe)?$/.exec(text.toLowerCase()) ?? [];
+  const oversubscribe = modifier !== undefined;
+  if (unit === 'node') return count ? { ranksPerHost: Number(count), oversubscribe } : { mapBy: 'node', oversubscribe };
+  if (count ? count === '1' && /^(core|hwthread)$/.test(unit) : HOST_PARTS.test(unit)) return { oversubscribe };
+  throw new InvalidArgumentError('Give slot, core, node, or ppr:N:node for N ranks on each host.');
+}
+
 /** The flags that say which hosts to use and how to reach them. */
 export function addHostFlags(command: Command): Command {
   const joinLists = (list: string, earlier?: string): string => (earlier ? `${earlier},${list}` : list);
@@ -22,6 +42,7 @@ export function addHostFlags(command: Command): Command {
     .addOption(new Option('--launcher <name>', 'ssh: use SSH even inside a batch job').choices(['auto', 'ssh']))
     .option('--node <path>', 'where Node is on the other hosts')
     .option('--interface <list>', 'the networks to use between hosts, such as ib0 or 10.1.0.0/16', listOf(String))
+    .option('--port-range <first-last>', 'the TCP ports to listen on, where a firewall closes the rest', portRange)
     .option('--start-timeout <time>', 'how long a host may take to answer (default: 20s over SSH)', duration);
 }
 
@@ -43,8 +64,10 @@ export function addLaunchFlags(command: Command): Command {
     .option('-N, --ranks-per-host <count>', 'how many ranks to start on each host', wholeNumber(1))
     .option('--oversubscribe', 'allow more ranks than cores');
   return addHostFlags(command)
-    .addOption(
-      new Option('--map-by <unit>', 'fill each host, or assign ranks to hosts in turn').choices(['slot', 'node']),
+    .option(
+      '--map-by <policy>',
+      'slot or core fills each host; node takes the hosts in turn; ppr:N:node is -N',
+      mapping,
     )
     .addOption(new Option('--bind-to <unit>', 'keep each rank on one core').choices(['core', 'none']))
     .option('-x, --export <name[=value]>', 'set a variable in every rank; may be repeated', exportVariable)
@@ -66,10 +89,12 @@ export function addLaunchFlags(command: Command): Command {
 }
 
 export function readLaunchFlags(flags: OptionValues): LaunchOptions {
-  const { ranks, ranksPerHost, oversubscribe, mapBy, hostfile, node, tls, maxRestarts, tagOutput, stats, trace } =
-    flags;
+  const { ranks, hostfile, node, portRange, tls, maxRestarts, tagOutput, stats, trace, transport } = flags;
   return {
-    ...{ ranks, ranksPerHost, oversubscribe, mapBy, hostfile, node, tls, maxRestarts, tagOutput, stats, trace },
+    ...{ ranks, hostfile, node, portRange, tls, maxRestarts, tagOutput, stats, trace, transport },
+    mapBy: flags.mapBy?.mapBy,
+    ranksPerHost: flags.ranksPerHost ?? flags.mapBy?.ranksPerHost,
+    oversubscribe: flags.oversubscribe ?? flags.mapBy?.oversubscribe,
     hostList: flags.host,
     ssh: flags.launcher === 'ssh',
     interfaces: flags.interface,

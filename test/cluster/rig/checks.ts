@@ -39,6 +39,10 @@ export async function leftovers(cluster: Cluster, seconds = 30): Promise<string[
 export type Role = 'launcher' | 'agent' | 'rank';
 
 export function pidsOf(cluster: Cluster, role: Role, hosts?: string[]): number[] {
-  const patterns = { launcher: /^\S*node \S*cli\.js/, agent: /^rankwise agent/, rank: /^\S*node \S*-rank\.js/ };
+  const patterns = {
+    launcher: /^\S*node (--\S+ )*\S*cli\.js/,
+    agent: /^rankwise agent/,
+    rank: /^\S*node (--\S+ )*\S*-rank\.js/,
+  };
   return cluster.jobProcesses(hosts).flatMap(({ pid, command }) => (patterns[role].test(command) ? [pid] : []));
 }

@@ -83,3 +83,7 @@ test('a bare name matches its qualified form, and nothing else', (t) => {
   t.false(sameHostName('n1.east', 'n1.west'));
   t.false(sameHostName('10', '10.0.0.1'));
 });
+
+test("MPICH's ifhn= names the address at which a host is dialled", (t) => {
+  t.deepEqual(parseHostfile('a:4 ifhn=10.1.0.5', 'f'), [{ name: 'a', slots: 4, address: '10.1.0.5' }]);
+});

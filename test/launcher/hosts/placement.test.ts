@@ -1,17 +1,15 @@
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
 import test from 'ava';
 import fc from 'fast-check';
 import { cpuQuota, parseCpuList } from '../../../launcher/hosts/cores.ts';
-import { placeRanks } from '../../../launcher/hosts/placement.ts';
+import { describePlacement, placeRanks } from '../../../launcher/hosts/placement.ts';
+import { systemWith } from '../../system/system-files.ts';
 
 const hosts = [
   { name: 'a', slots: 3 },
   { name: 'b', slots: 1, maxSlots: 2 },
 ];
 
-test('ranks fill one host after another, or are dealt in turn', (t) => {
+test('ranks fill one host after another, or take the hosts in turn', (t) => {
   t.deepEqual(placeRanks(hosts, {}), [0, 0, 0, 1]);
   t.deepEqual(placeRanks(hosts, { ranks: 2 }), [0, 0]);
   t.deepEqual(placeRanks(hosts, { mapBy: 'node' }), [0, 1, 0, 0]);
@@ -36,16 +34,6 @@ test('no host is oversubscribed while another has a free slot', (t) => {
   t.notThrows(() => fc.assert(property, { seed: 1 }));
 });
 
-function systemWith(t, files) {
-  const root = mkdtempSync(join(tmpdir(), 'cgroup-'));
-  t.teardown(() => rmSync(root, { recursive: true }));
-  for (const [path, text] of Object.entries(files)) {
-    mkdirSync(dirname(join(root, path)), { recursive: true });
-    writeFileSync(join(root, path), `${text}\n`);
-  }
-  return root;
-}
-
 test('the tightest CPU quota counts, in either version of cgroups', (t) => {
   const second = {
     'proc/self/cgroup': '0::/jobs/7',
@@ -61,4 +49,10 @@ test('the tightest CPU quota counts, in either version of cgroups', (t) => {
   t.is(cpuQuota(systemWith(t, first)), 3);
   t.is(cpuQuota(systemWith(t, {})), Number.POSITIVE_INFINITY);
   t.deepEqual(parseCpuList('0-2,8'), [0, 1, 2, 8]);
+});
+
+test('a placement is told in one short line, however many hosts it has', (t) => {
+  t.is(describePlacement(['a'], 'x'), '1 rank on a (from x)');
+  t.is(describePlacement([...'aabbc'], 'x'), '5 ranks: 2 on each of a and b; 1 on c (from x)');
+  t.is(describePlacement([...'abcdefgh'], 'x'), '8 ranks: 1 on each of a, b, c and 5 more hosts (from x)');
 });

@@ -1,6 +1,7 @@
 import { X509Certificate } from 'node:crypto';
 import { once } from 'node:events';
 import { connect } from 'node:net';
+import { connect as connectSecurely } from 'node:tls';
 import test from 'ava';
 import { rankAddresses } from '../../../launcher/network/addresses.ts';
 import { dialSecurely, linkKey, listenSecurely } from '../../../launcher/network/secure-link.ts';
@@ -52,3 +53,12 @@ test('each job gets a key of its own', async (t) => {
   t.true(certificate.verify(certificate.publicKey));
   t.false(certificate.verify(new X509Certificate(second.certificate).publicKey));
 });
+
+for (const ciphers of ['ECDHE-PSK-AES128-CBC-SHA256', 'PSK-AES256-GCM-SHA384']) {
+  test(`a host with no ChaCha20, as in FIPS mode, links by ${ciphers}`, async (t) => {
+    const pskCallback = () => ({ psk: linkKey('secret', 'a'), identity: 'rankwise' });
+    const settings = { ciphers, maxVersion: 'TLSv1.2', pskCallback, checkServerIdentity: () => undefined };
+    const link = connectSecurely({ ...(await listenAs(t, 'secret', 'a')), ...settings });
+    t.is(String(await once(link, 'data')), 'a');
+  });
+}

@@ -1,8 +1,8 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import test from 'ava';
-import { detectAllocation } from '../../../launcher/schedulers/detect.ts';
+import { detectAllocation, SCHEDULERS } from '../../../launcher/schedulers/detect.ts';
 import { expandCounts, expandNodeList } from '../../../launcher/schedulers/node-list.ts';
 import { detectTask } from '../../../src/runtime/task.ts';
 
@@ -32,6 +32,9 @@ test('a Slurm job has a slot for each core that it asked for', (t) => {
   t.deepEqual(slotsOf(job), ['n1:16', 'n2:8']);
   t.deepEqual(slotsOf({ ...job, SLURM_NTASKS: '4' }), ['n1:2', 'n2:2']);
   t.deepEqual(slotsOf({ ...job, SLURM_NTASKS: '4', SLURM_CPUS_PER_TASK: '3' }), ['n1:6', 'n2:6']);
+  const onePerNode = { ...job, SLURM_NTASKS: '2', SLURM_TASKS_PER_NODE: '1(x2)' };
+  t.deepEqual(slotsOf(onePerNode), ['n1:16', 'n2:8']);
+  t.deepEqual(slotsOf({ ...onePerNode, SLURM_NTASKS_PER_NODE: '1' }), ['n1:1', 'n2:1']);
   t.throws(() => slotsOf({ ...job, SLURM_JOB_CPUS_PER_NODE: '4' }), { message: /1 counts.*2 nodes/ });
 });
 
@@ -43,12 +46,38 @@ test('PBS, Grid Engine and LSF allocations are read from their files and variabl
   t.is(detectAllocation({}), undefined);
 });
 
-test('a task of srun is told from a batch script and from an interactive shell', (t) => {
+test('a task of srun is told from a batch script and from a process of mpirun', (t) => {
   const batch = { SLURM_PROCID: '0', SLURM_NTASKS: '4' };
   const step = { ...batch, SLURM_PROCID: '2', SLURM_STEP_ID: '0', SLURM_STEP_NUM_TASKS: '4' };
   t.is(detectTask(batch), undefined);
   t.like(detectTask(step), { starter: 'srun', rank: 2, size: 4 });
   t.is(detectTask({ ...step, SLURM_STEP_ID: '4294967290' }), undefined);
-  t.is(detectTask({ ...step, SLURM_PTY_PORT: '40001' }), undefined);
+  t.like(detectTask({ ...step, SLURM_PTY_PORT: '40001' }), { rank: 2 });
   t.like(detectTask({ ...step, OMPI_COMM_WORLD_RANK: '5', OMPI_COMM_WORLD_SIZE: '8' }), { rank: 5, size: 8 });
+});
+
+test('a PBS chunk has a slot for each of its CPUs, though the node file lists it once', (t) => {
+  const job = { PBS_NODEFILE: fileWith(t, 'a.site\nb.site\nb.site\n'), PBS_JOBID: '7.server', NCPUS: '4', PATH: '' };
+  t.deepEqual(slotsOf({ ...job, PBS_NODEFILE: fileWith(t, 'a\n') }), ['a:4']);
+  const PATH = dirname(job.PBS_NODEFILE);
+  writeFileSync(join(PATH, 'qstat'), "#!/bin/sh\nprintf '    exec_host = a/0*4+b/0*\\n\\t8+b/1\\n'", { mode: 0o755 });
+  t.deepEqual(slotsOf({ ...job, PATH }), ['a.site:4', 'b.site:9']);
+});
+
+test('the number of processes under PALS comes from PMI_SIZE, or else from its file', (t) => {
+  const header = Buffer.alloc(136);
+  header.writeInt32LE(24, 80);
+  const pals = { PALS_RANKID: '5', PALS_APID: 'x', PALS_LOCAL_SIZE: '12' };
+  t.like(detectTask({ ...pals, PALS_APINFO: fileWith(t, header) }), { rank: 5, size: 24, singleHost: false });
+  t.like(detectTask({ ...pals, PMI_RANK: '5', PMI_SIZE: '12' }), { size: 12, job: 'x', singleHost: true });
+});
+
+test('the time left is read from what each scheduler prints', (t) => {
+  const left = (name, env, output) => SCHEDULERS[name].timeLeft(env).read(output);
+  t.is(left('slurm', { SLURM_JOB_ID: '7' }, '1-02:03:04\n'), 93_784);
+  t.is(left('slurm', { SLURM_JOB_ID: '7' }, 'UNLIMITED\n'), Number.NaN);
+  const status = '    resources_used.walltime = 00:10:00\n    Resource_List.walltime = 48:00:00\n';
+  t.is(left('pbs', { PBS_JOBID: '7' }, status), 172_200);
+  t.is(left('lsf', { LSB_JOBID: '7' }, '1:30 L\n'), 5400);
+  t.is(left('lsf', { LSB_JOBID: '7' }, '-\n'), Number.NaN);
 });

@@ -20,13 +20,21 @@ function submit(t, args, programs = {}) {
 }
 
 const request = '--nodes 2 -N 4 --time 90m --queue long --account lab --memory 8G --directive=-x'.split(' ');
-const job = { name: 'j', nodes: 1, folder: '/', directives: [] };
+const job = { name: 'j', nodes: 1, folder: '/', directives: [], warningSeconds: 60 };
 
 for (const [scheduler, prefix, expected] of [
-  ['slurm', '#SBATCH', ['--nodes=2', '--ntasks-per-node=4', '--time=01:30:00', '--partition=long', '--mem=8192M']],
+  [
+    'slurm',
+    '#SBATCH',
+    ['--nodes=2', '--ntasks-per-node=4', '--time=01:30:00', '--partition=long', '--mem=8192M', '--signal=B:USR1@120'],
+  ],
   ['pbs', '#PBS', ['-l select=2:ncpus=4:mpiprocs=4:mem=8192mb', '-l walltime=01:30:00', '-q long', '-A lab']],
-  ['sge', '#$', ['-pe mpi 8', '-l h_rt=01:30:00', '-q long', '-A lab', '-l mem_free=2048M']],
-  ['lsf', '#BSUB', ['-n 8', '-R "span[ptile=4]"', '-W 90', '-q long', '-P lab', '-R "rusage[mem=8192MB]"']],
+  ['sge', '#$', ['-pe mpi 8', '-l h_rt=01:30:00', '-q long', '-A lab', '-l mem_free=2048M', '-notify']],
+  [
+    'lsf',
+    '#BSUB',
+    ['-n 8', '-R "span[ptile=4]"', '-W 90', '-q long', '-P lab', '-wa USR2', '-wt 2', '-R "rusage[mem=8192MB]"'],
+  ],
 ]) {
   test(`--dry-run prints the directives of ${scheduler}`, (t) => {
     const { stdout } = submit(t, ['--dry-run', '--scheduler', scheduler, ...request, 'glm', 'a.csv', '--memory', '1G']);
@@ -68,10 +76,18 @@ test('arguments pass through the script as they are', (t) => {
 
 test('near the time limit the script waits for the job to save, then requeues; other ends do not requeue', (t) => {
   const run = (body, seconds) => {
-    const script = batchScript(SCHEDULERS.lsf, { ...job, command: ['sh', '-c', body], seconds, warningSeconds: 60 });
+    const script = batchScript(SCHEDULERS.lsf, { ...job, command: ['sh', '-c', body], seconds, requeue: true });
     return spawnSync('sh', ['-c', script], { encoding: 'utf8' });
   };
-  const saver = 'trap "sleep 0.2; echo saved; exit 143" TERM; while :; do sleep 0.1; done';
+  const saver = 'trap "sleep 0.2; echo saved; exit 140" USR2; while :; do sleep 0.1; done';
   t.like(run(saver, 61), { stdout: 'saved\n', status: 99 });
   t.is(run('exit 3', 65).status, 3);
+});
+
+test('submit says when it asks for one core a node, and leaves the nodes to a directive that names them', (t) => {
+  const dryRun = (...flags) => submit(t, ['--dry-run', '--scheduler', 'pbs', ...flags, 'run', 'a.ts']);
+  t.regex(dryRun('--nodes', '2').stderr, /one core on each node/);
+  const { stdout, stderr } = dryRun('--directive=-l select=2:ncpus=8');
+  t.deepEqual(stdout.match(/select=.*/g), ['select=2:ncpus=8']);
+  t.is(stderr, '');
 });

@@ -64,13 +64,14 @@ function hints(hosts: HostReport[]): string[] {
 }
 
 async function describe(diagnosis: Diagnosis): Promise<string> {
-  const { hosts, problems } = diagnosis;
+  const { hosts, problems, notes, placement } = diagnosis;
   const colors = colorsFor(process.stdout);
   const tables = [hostTable(hosts), linkTable(diagnosis)].filter((table) => table.rows.length > 0);
   const verdict =
     problems.length === 0 ? `${counted(hosts.length, 'host')} ready` : counted(problems.length, 'problem');
   const remarks = [
-    ...hints(hosts).map((hint) => `${colors.yellow('note')}: ${hint}`),
+    ...(placement ? [`A job would have ${placement}.`] : []),
+    ...[...notes, ...hints(hosts)].map((hint) => `${colors.yellow('note')}: ${hint}`),
     ...problems.map((problem) => `${colors.red('problem')}: ${problem}`),
   ];
   return [(await renderText(verdict, tables, colors)).trimEnd(), remarks.join('\n')].filter(Boolean).join('\n\n');

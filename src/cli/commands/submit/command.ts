@@ -5,6 +5,7 @@ import { SCHEDULERS } from '../../../../launcher/schedulers/detect.ts';
 import { chooseScheduler, submitScript } from '../../../../launcher/schedulers/submit.ts';
 import { RankwiseError } from '../../../errors.ts';
 import { packageRoot } from '../../../package-root.ts';
+import { debuggerFlags } from '../../../system/warning-signals.ts';
 import { byteSize, duration, wholeNumber } from '../../flags/values.ts';
 
 interface SubmitFlags {
@@ -19,10 +20,12 @@ interface SubmitFlags {
   pe?: string;
   directive?: string[];
   requeue?: boolean;
-  saveTime: number;
+  saveTime?: number;
   dryRun?: boolean;
   wait?: boolean;
 }
+
+const DEFAULT_WARNING_SECONDS = 120;
 
 const EXAMPLES = `
 The flags above go before the command; everything after it is the command's own.
@@ -68,11 +71,17 @@ async function submit(words: string[], flags: SubmitFlags, command: Command): Pr
     megabytes: flags.memory === undefined ? undefined : Math.ceil(flags.memory / 2 ** 20),
     parallelEnvironment: flags.pe,
     outlivesNodes: hasFlag(words, '--max-restarts'),
-    warningSeconds: flags.requeue ? Math.ceil(flags.saveTime) : undefined,
+    warningSeconds: Math.ceil(flags.saveTime ?? Math.min(DEFAULT_WARNING_SECONDS, (flags.time ?? Infinity) / 4)),
+    saves: hasFlag(words, '--checkpoint'),
+    requeue: flags.requeue,
     directives: flags.directive ?? [],
     folder: process.cwd(),
-    command: [process.execPath, join(packageRoot, 'dist', 'cli.js'), ...words],
+    command: [process.execPath, ...debuggerFlags(process.env), join(packageRoot, 'dist', 'cli.js'), ...words],
   });
+  const asksForCores =
+    flags.ranksPerNode ?? flags.directive?.find((text) => /(ncpus|ppn|task\S*)=|^-(c|n|pe) ?\w/.test(text));
+  const takesWholeNodes = /^#SBATCH --exclusive/m.test(script) && !/^#SBATCH (--oversubscribe|-s)$/m.test(script);
+  if (!asksForCores && !takesWholeNodes) console.error('rankwise: asking for one core on each node; -N asks for more');
   if (flags.dryRun) process.stdout.write(script);
   else process.exitCode = await submitScript(scheduler, script, flags.wait ?? false, (id) => console.log(id));
 }
@@ -92,7 +101,7 @@ export function declare(command: Command): void {
     .option('--pe <name>', "Grid Engine's parallel environment (default: mpi)")
     .option('--directive <text>', 'one more directive, such as --directive=--constraint=avx2; may be repeated', append)
     .option('--requeue', 'near the time limit, save a checkpoint and go back in the queue')
-    .option('--save-time <time>', 'how long before the limit --requeue starts saving, in seconds', duration, 120)
+    .option('--save-time <time>', 'how long before the limit the job is warned to save (default: 120s)', duration)
     .option('--dry-run', 'print the batch script and submit nothing')
     .option('--wait', "wait for the job to end, and exit with the job's status")
     .passThroughOptions()

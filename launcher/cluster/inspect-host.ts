@@ -15,7 +15,7 @@ function scriptPaths(script: string): string[] {
 }
 
 /** Asks an agent about its host, and notes on its link which of our files the host has. */
-export async function survey(link: AgentLink, script: string | undefined): Promise<Facts> {
+export async function inspectHost(link: AgentLink, script: string | undefined): Promise<Facts> {
   const paths = script === undefined ? [] : scriptPaths(script);
   const facts = await link.ask({ kind: 'inspect', paths, blas: false });
   link.sees = {
