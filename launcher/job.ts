@@ -12,7 +12,7 @@ export type Service = (argument: never, rank: number) => unknown;
 export interface Job {
   program: Program;
   services?: Record<string, Service>;
-  /** Asked on a signal that ends the job or warns of its end. True means that the job will save its work first. */
+  /** Asked on a signal that ends the job or warns of its end. False ends it at once, and true lets it save first. */
   onTerminate?: (signal: NodeJS.Signals) => boolean;
 }
 

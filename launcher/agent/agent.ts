@@ -106,6 +106,12 @@ export class Agent {
   }
 
   private relay(message: Upward, rank: number): void {
+    // An invitation between two ranks of this agent need not travel to the launcher and back.
+    if (message.kind === 'invite' && message.port === 0 && this.ranks.has(message.receiver)) {
+      const { receiver, transport, detail } = message;
+      this.ranks.get(receiver)?.send({ kind: 'dial', sender: rank, address: '', transport, detail });
+      return;
+    }
     this.send(message, rank);
     if (message.kind !== 'exited') return;
     this.ranks.delete(rank);

@@ -1,5 +1,6 @@
 import { statSync } from 'node:fs';
 import { hostname } from 'node:os';
+import { describeLocalTransport } from '../../src/comm/transport/table.ts';
 import { packageRoot } from '../../src/package-root.ts';
 import type { Facts } from '../../src/runtime/control-messages.ts';
 import { memoryLimit } from '../../src/system/memory.ts';
@@ -31,6 +32,7 @@ export async function gatherFacts(paths: string[], thorough: boolean): Promise<F
     root: packageRoot,
     stamps: paths.map(stampOf),
     blas: thorough ? await findBlas().catch(() => '') : '',
+    transport: thorough ? describeLocalTransport() : '',
     ...(thorough ? hostFindings() : { notes: [], problems: [] }),
   };
 }

@@ -17,7 +17,7 @@ import { routeTo, startAgents } from './start-agents.ts';
 /** With more hosts than this, speed is measured only from each host to the next. */
 const MAX_HOSTS_FOR_ALL_PAIRS = 5;
 
-export interface HostReport extends Pick<Facts, 'nodeVersion' | 'cores' | 'memory' | 'blas'> {
+export interface HostReport extends Pick<Facts, 'nodeVersion' | 'cores' | 'memory' | 'blas' | 'transport'> {
   name: string;
   /** What started its agent. */
   via: string;
@@ -102,10 +102,20 @@ export async function checkHosts(options: SiteOptions): Promise<Diagnosis> {
     }
     const host = plan.hosts[index];
     const { link, facts } = outcome.value;
-    const { nodeVersion, cores, memory, blas } = facts;
+    const { nodeVersion, cores, memory, blas, transport } = facts;
     const via = plan.isLocal(host) ? 'local' : routeTo(host, plan.allocation, options).via;
     const shares = { sharesFolder: facts.stamps[0] !== '', sharesRuntime: facts.root === packageRoot };
-    diagnosis.hosts.push({ name: link.name, via, slots: host.slots, nodeVersion, cores, memory, blas, ...shares });
+    diagnosis.hosts.push({
+      name: link.name,
+      via,
+      slots: host.slots,
+      nodeVersion,
+      cores,
+      memory,
+      blas,
+      transport,
+      ...shares,
+    });
     agents.push(link);
     addresses.push(host.address);
     diagnosis.problems.push(...(facts.problems ?? []).map((problem) => `on ${link.name}, ${problem}`));

@@ -12,6 +12,7 @@ import { OUTPUT_CLOSED, type Termination } from './termination.ts';
 function startRanks({ program, services = {}, onTerminate }: Job, options: LaunchOptions, site: Site): void {
   const setup: Setup = {
     hosts: site.hosts,
+    hostNames: [...new Set(site.hosts)].sort((a, b) => a - b).map((host) => hostNameOf(site, site.hosts.indexOf(host))),
     secret: randomBytes(32),
     tlsKey: site.tls?.key ?? '',
     tlsCertificate: site.tls?.certificate ?? '',

@@ -1,7 +1,7 @@
 // The ways in which a job is ended from outside.
 import { isatty } from 'node:tty';
 import { RankwiseError } from '../../src/errors.ts';
-import { lastWarningSignal, WARNING_SIGNALS } from '../../src/system/warning-signals.ts';
+import { isWarning, lastWarningSignal, WARNING_SIGNALS } from '../../src/system/warning-signals.ts';
 import type { Job } from '../job.ts';
 import { signalStatus } from './rank-errors.ts';
 
@@ -39,10 +39,7 @@ export class Termination {
 
   /** Takes a signal that reached the launcher or an agent. A warning ends only a job that can save and resume. */
   readonly onSignal = (signal: NodeJS.Signals): void => {
-    if (WARNING_SIGNALS.some((warning) => warning === signal)) {
-      this.onTerminate?.(signal);
-      return;
-    }
+    if (isWarning(signal) && (this.onTerminate?.(signal) ?? true)) return;
     this.requested = true;
     // A person who presses Ctrl-C does not want to wait. With no terminal, SIGINT is how LSF ends a job.
     const mayWait = signal === 'SIGTERM' || (signal === 'SIGINT' && !isatty(0) && !isatty(2));

@@ -1,7 +1,7 @@
 import { formatBytes } from '../../src/byte-size.ts';
 import type { Usage } from '../../src/runtime/control-messages.ts';
 
-const HEADINGS = ['rank', 'host', 'computing', 'waiting', 'messages', 'bytes sent', 'peak memory'];
+const HEADINGS = ['rank', 'host', 'computing', 'waiting', 'messages', 'bytes sent', 'peak memory', 'transport'];
 
 /** What `--stats` prints. `usage` holds, for each rank, what it used in each call of `spmd`. */
 export function usageTable(usage: readonly Usage[][], hostOf: (rank: number) => string): string {
@@ -15,6 +15,7 @@ export function usageTable(usage: readonly Usage[][], hostOf: (rank: number) => 
       `${total((round) => round.messagesSent)}`,
       formatBytes(total((round) => round.bytesSent)),
       formatBytes(rounds.at(-1)?.peakMemory ?? 0),
+      [...new Set(rounds.flatMap((round) => round.transports ?? []))].join(', ') || '-',
     ];
   });
   const table = [HEADINGS, ...rows];

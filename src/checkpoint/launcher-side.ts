@@ -1,7 +1,9 @@
 // The launcher's side of checkpoints. Rank 0 sends it the state, so no host needs to see the folder.
+
 import { constants } from 'node:os';
 import { reasonOf } from '../data/files/system-error.ts';
 import { RankwiseError } from '../errors.ts';
+import { isWarning, mayOnlySuspend } from '../system/warning-signals.ts';
 import { CheckpointFolder, type Messages } from './checkpoint-folder.ts';
 import type { JobIdentity } from './identity.ts';
 import { saveInterval } from './save-interval.ts';
@@ -75,10 +77,9 @@ class CheckpointService {
 
   private terminate(signal: NodeJS.Signals): boolean {
     // A job that is still reading has nothing to save, though after a mere warning it may yet take a step.
-    if (!this.iterating && !signal.startsWith('SIGUSR')) return false;
+    if (!this.iterating && !isWarning(signal)) return false;
     if (!this.signal) this.messages.note(`${signal}: saving a checkpoint at the end of this step`);
-    // Grid Engine also sends this one before it suspends a job, which should then go on.
-    if (signal === 'SIGUSR1' && process.env.SGE_JOB_SPOOL_DIR) this.deadline = performance.now();
+    if (mayOnlySuspend(signal)) this.deadline = performance.now();
     else this.signal ??= signal;
     return true;
   }
@@ -102,7 +103,7 @@ class CheckpointService {
     if (!last) return;
     const { signal = 'SIGTERM' } = this;
     // A batch script requeues on a warning's status, and would do so for ever if saves kept failing.
-    const status = this.lastFailure && signal.startsWith('SIGUSR') ? 1 : 128 + constants.signals[signal];
+    const status = this.lastFailure && isWarning(signal) ? 1 : 128 + constants.signals[signal];
     this.ending = new RankwiseError('stopped', `stopped by ${signal}: ${outcome}`, status);
   }
 }

@@ -3,6 +3,15 @@
 
 export const WARNING_SIGNALS = ['SIGUSR1', 'SIGUSR2'] as const;
 
+export function isWarning(signal: string): boolean {
+  return WARNING_SIGNALS.some((warning) => warning === signal);
+}
+
+/** Grid Engine also sends SIGUSR1 before it suspends a job, which should then go on. */
+export function mayOnlySuspend(signal: string): boolean {
+  return signal === 'SIGUSR1' && process.env.SGE_JOB_SPOOL_DIR !== undefined;
+}
+
 /**
  * Covers the time before a program's first line, by giving the debugger a multicast address, on which TCP cannot
  * listen. Node's `--disable-sigusr1` is missing before 22.14, and would hide the signal from the program too.

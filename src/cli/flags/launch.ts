@@ -4,6 +4,7 @@ import { type Command, CommanderError, InvalidArgumentError, Option, type Option
 import type { PlacementOptions } from '../../../launcher/hosts/placement.ts';
 import { mayUseCluster } from '../../../launcher/hosts/site.ts';
 import type { LaunchOptions } from '../../../launcher/job.ts';
+import { LAUNCHED_TRANSPORTS } from '../../comm/transport/table.ts';
 import { byteSize, duration, listOf, wholeNumber } from './values.ts';
 
 /** Reads `NAME=value`, or `NAME` for its value here. */
@@ -72,6 +73,12 @@ export function addLaunchFlags(command: Command): Command {
     .addOption(new Option('--bind-to <unit>', 'keep each rank on one core').choices(['core', 'none']))
     .option('-x, --export <name[=value]>', 'set a variable in every rank; may be repeated', exportVariable)
     .option('--wdir <dir>', "the ranks' working folder")
+    .addOption(
+      new Option(
+        '--transport <name>',
+        'how ranks of one host exchange messages (default: shared-memory where it works)',
+      ).choices(LAUNCHED_TRANSPORTS),
+    )
     .option('--no-tls', 'do not encrypt traffic between ranks, on a network that you trust')
     .option('--timeout <time>', 'end the job after this long, with status 110', duration)
     .option('--max-restarts <count>', 'start again after a rank or a host is lost', wholeNumber(0))

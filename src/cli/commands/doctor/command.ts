@@ -10,7 +10,7 @@ import { addHostFlags, readLaunchFlags } from '../../flags/launch.ts';
 function hostTable(hosts: HostReport[]): Grid {
   return {
     kind: 'table',
-    columns: ['host', 'through', 'Node', 'cores', 'memory', 'this folder', 'BLAS'],
+    columns: ['host', 'through', 'Node', 'cores', 'memory', 'this folder', 'transport', 'BLAS'],
     rows: hosts.map((host) => [
       host.name,
       host.via,
@@ -18,6 +18,7 @@ function hostTable(hosts: HostReport[]): Grid {
       host.cores,
       formatBytes(host.memory),
       host.sharesFolder ? 'shared' : 'not shared',
+      host.transport ?? '',
       host.blas || 'none',
     ]),
   };

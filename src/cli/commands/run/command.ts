@@ -1,7 +1,9 @@
+import { basename } from 'node:path';
 import type { Command, OptionValues } from 'commander';
 import { launch } from '../../../../launcher/launch.ts';
 import { addCheckpointFlags, withScriptCheckpoints } from '../../flags/checkpoint.ts';
 import { addLaunchFlags, readLaunchFlags } from '../../flags/launch.ts';
+import { withMapServices } from './map-services.ts';
 
 export function declare(command: Command): void {
   addCheckpointFlags(command);
@@ -12,7 +14,11 @@ export function declare(command: Command): void {
     .addHelpText('after', '\nExample:\n  rankwise run -n 4 pi.ts --samples 1e9')
     .action((path: string, args: string[], flags: OptionValues) =>
       withScriptCheckpoints(flags, path, args, (hooks) =>
-        launch({ program: { kind: 'script', path, args }, ...hooks }, readLaunchFlags(flags)),
+        withMapServices(
+          hooks.services,
+          flags.checkpoint && { folder: flags.checkpoint, job: [basename(path), ...args] },
+          (services) => launch({ program: { kind: 'script', path, args }, ...hooks, services }, readLaunchFlags(flags)),
+        ),
       ),
     );
 }
