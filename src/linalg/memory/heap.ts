@@ -7,6 +7,7 @@
 
 import { RankwiseError } from '../../errors.ts';
 import { option } from '../../option-names.ts';
+import { freeAddressSpace } from '../../system/memory.ts';
 import { type ArrayType, copyInto, type TypedArray, typeOf } from '../../typed-array.ts';
 import { adviseHugePages } from './huge-pages.ts';
 
@@ -14,7 +15,9 @@ import { adviseHugePages } from './huge-pages.ts';
 export const STATIC_BYTES = 3 * 1024 * 1024;
 
 const PAGE_BYTES = 65536;
-const MAX_PAGES = 65536;
+/** 4 GiB. The memory maps it all at once, so under `ulimit -v` it leaves half of the free addresses to the rest. */
+const MAX_PAGES = Math.floor(Math.min(65536, freeAddressSpace() / 2 / PAGE_BYTES));
+export const HEAP_CAPACITY: number = MAX_PAGES * PAGE_BYTES;
 /** A heap that outgrows 6 MiB seldom stops there, and huge pages then repay the time that it takes to ask for them. */
 const HUGE_FROM_PAGES = 96;
 const ALIGNMENT = 64;
@@ -47,14 +50,16 @@ function growTo(end: number): void {
   const needed = Math.ceil(end / PAGE_BYTES);
   if (needed <= pages) return;
   const grown = Math.max(needed, Math.min(2 * pages, MAX_PAGES));
-  if (pages <= HUGE_FROM_PAGES && grown > HUGE_FROM_PAGES) adviseHugePages(heapMemory(), MAX_PAGES * PAGE_BYTES);
+  if (pages <= HUGE_FROM_PAGES && grown > HUGE_FROM_PAGES) adviseHugePages(heapMemory(), HEAP_CAPACITY);
   try {
     heapMemory().grow(grown - pages);
   } catch {
     const size = (end / 2 ** 30).toFixed(1);
+    const capacity =
+      MAX_PAGES < 65536 ? `${(HEAP_CAPACITY / 2 ** 30).toFixed(1)} GiB under ulimit -v` : '4 GiB at most';
     throw new RankwiseError(
       'limit',
-      `a rank needs ${size} GiB of working memory for its kernels, which can have 4 GiB at most; ` +
+      `a rank needs ${size} GiB of working memory for its kernels, which can have ${capacity}; ` +
         `use more ranks, a smaller ${option('memory')}, or fewer columns`,
     );
   }

@@ -13,7 +13,7 @@ import {
   zeros,
 } from '../../../linalg/dense/matrix.ts';
 import { multiply } from '../../../linalg/dense/products.ts';
-import { heapBytesInUse, type Workspace } from '../../../linalg/memory/heap.ts';
+import { HEAP_CAPACITY, heapBytesInUse, type Workspace } from '../../../linalg/memory/heap.ts';
 import { deriveSeed } from '../../../linalg/random.ts';
 import { agreedEigen, rowsOf, withSpace } from '../basis/steps.ts';
 import type { ScatterProduct } from './problem.ts';
@@ -21,7 +21,7 @@ import { type ErrorEstimate, type Problem, reportPass, ritzError, type Solution 
 
 /** The basis takes no more than this, nor more than the heap has left, unless it must. */
 const BASIS_BYTES = 2 ** 30;
-const HEAP_BYTES = 3.75 * 2 ** 30;
+const HEAP_BYTES = (15 / 16) * HEAP_CAPACITY;
 
 /** Where a search stands, as just after a restart. */
 export interface LanczosState {
