@@ -1,14 +1,20 @@
-// Scripts on real processes, over gRPC.
+// Scripts on real processes.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
+import { LAUNCHED_TRANSPORTS } from '../../src/comm/transport/table.ts';
 import { ranks, rankwise, shell } from '../cli/command-line.ts';
 import { folderWith, runBody, sortedLines, startBody } from './script.ts';
 
 const CLEAN = { status: 0, stdout: '', stderr: '' };
 
-test.serial('order and contents hold between large and small messages that are not awaited', async (t) => {
-  const body = `
+for (const transport of LAUNCHED_TRANSPORTS) {
+  const flags = ['--transport', transport];
+
+  test.serial(
+    `order and contents hold between large and small messages that are not awaited (${transport})`,
+    async (t) => {
+      const body = `
     const lengths = [3_000_000, 0, 1, 70_000, 32_768, 2];
     for (const [i, length] of lengths.entries()) {
       const data = new Float64Array(length).fill(i);
@@ -17,16 +23,30 @@ test.serial('order and contents hold between large and small messages that are n
     }
     const received = await Promise.all(lengths.map(() => comm.recv(1 - comm.rank)));
     assert.deepEqual(received, lengths.map((length, i) => new Float64Array(length).fill(i)));`;
-  t.deepEqual(await runBody(t, 2, body), CLEAN);
-});
+      t.deepEqual(await runBody(t, 2, body, flags), CLEAN);
+    },
+  );
 
-test.serial('what a rank sends just before it returns is delivered', async (t) => {
-  const body = `
+  test.serial(`what a rank sends just before it returns is delivered (${transport})`, async (t) => {
+    const body = `
     if (comm.rank === 0) return void comm.send(new Uint8Array(5e7).fill(9), 1);
     await sleep(300);
     assert.equal((await comm.recv(0)).at(-1), 9);`;
-  t.deepEqual(await runBody(t, 2, body), CLEAN);
-});
+    t.deepEqual(await runBody(t, 2, body, flags), CLEAN);
+  });
+
+  test.serial(`a waiting rank does not spin (${transport})`, async (t) => {
+    const body = `
+    await comm.barrier();
+    if (comm.rank === 0) return sleep(1500).then(() => comm.barrier());
+    const before = performance.eventLoopUtilization();
+    const { user, system } = process.cpuUsage();
+    await comm.barrier();
+    const used = process.cpuUsage({ user, system });
+    console.log((used.user + used.system) / 1000 / performance.eventLoopUtilization(before).idle);`;
+    t.true(Number.parseFloat((await runBody(t, 2, body, flags)).stdout) < 0.1);
+  });
+}
 
 test.serial('output arrives in whole lines, to the last', async (t) => {
   const body = `
@@ -118,18 +138,6 @@ test.serial('messages that are never received get a warning', async (t) => {
     [status, stderr],
     [0, 'rankwise: warning: rank 1 never received 1 message: Int32Array(2) from rank 0, tag 9\n'],
   );
-});
-
-test.serial('a waiting rank does not spin', async (t) => {
-  const body = `
-    await comm.barrier();
-    if (comm.rank === 0) return sleep(1500).then(() => comm.barrier());
-    const before = performance.eventLoopUtilization();
-    const { user, system } = process.cpuUsage();
-    await comm.barrier();
-    const used = process.cpuUsage({ user, system });
-    console.log((used.user + used.system) / 1000 / performance.eventLoopUtilization(before).idle);`;
-  t.true(Number.parseFloat((await runBody(t, 2, body)).stdout) < 0.1);
 });
 
 test.serial('--stats and --trace account for each rank', async (t) => {

@@ -145,8 +145,8 @@ class GroupWindow<T extends TypedArray> implements Window<T> {
   private checked(data: T): T {
     const type = typeOf(this.array);
     if (isTypedArray(data) && typeOf(data) === type) return data;
-    const given = isTypedArray(data) ? `a ${typeOf(data).name}` : Array.isArray(data) ? 'a plain array' : String(data);
-    throw new RankwiseError('usage', `the data for this window must be a ${type.name}, not ${given}`);
+    const given = (data as unknown)?.constructor?.name ?? String(data);
+    throw new RankwiseError('usage', `the data for this window must be of type ${type.name}, not ${given}`);
   }
 
   private checkNotFreed(): void {

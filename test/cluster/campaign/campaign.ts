@@ -1,9 +1,10 @@
 // Runs jobs with checkpoints on real SSH hosts, hits each with a fault at a random moment, and runs it again, on
-// other numbers of ranks, until it has its answer. The seed fixes the faults, their targets and their delays.
+// other numbers of ranks and by either transport, until it has its answer. The seed fixes the faults, their targets and their delays.
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { decodeCheckpoint } from '../../../src/checkpoint/checkpoint-file.ts';
+import { LAUNCHED_TRANSPORTS } from '../../../src/comm/transport/table.ts';
 import { deriveSeed, uniformAt } from '../../../src/linalg/random.ts';
 import { leftovers, pidsOf } from '../rig/checks.ts';
 import { Cluster } from '../rig/cluster.ts';
@@ -19,6 +20,7 @@ const HANG_SECONDS = 90;
 export interface Trial {
   fault: string;
   workload: string;
+  transport: string;
   result: 'finished' | 'recovered' | 'ended';
   /** For a job that ended: from the fault until none of its processes was left. */
   secondsToEnd?: number;
@@ -32,7 +34,7 @@ export interface Findings {
   violations: string[];
 }
 
-interface Blow {
+interface Injection {
   fault: Fault;
   at: number;
   /** Whether the ranks had started, and restarts were allowed. */
@@ -44,6 +46,7 @@ class Lane {
   private draws = 0;
   /** How many answers have been reached. Until the next, every job resumes from one folder. */
   private answers = 0;
+  private transport = LAUNCHED_TRANSPORTS[0];
   private readonly cleanSeconds = new Map<Workload, number>();
 
   constructor(
@@ -66,8 +69,17 @@ class Lane {
   }
 
   private start(restarts: number): Run {
-    const hosts = HOSTS.map((host) => `${host}:${this.draw() < 0.25 ? 2 : 1}`).join();
-    const flags = ['-H', hosts, '--checkpoint', this.folder, '--checkpoint-every', '0.05'];
+    const hosts = HOSTS.map((host) => `${host}:${this.draw() < 0.5 ? 2 : 1}`).join();
+    const flags = [
+      '-H',
+      hosts,
+      '--checkpoint',
+      this.folder,
+      '--checkpoint-every',
+      '0.05',
+      '--transport',
+      this.transport,
+    ];
     return this.cluster.rankwise(this.workload.command([...flags, '--max-restarts', `${restarts}`]));
   }
 
@@ -80,7 +92,8 @@ class Lane {
   }
 
   /** Starts jobs until one lives long enough to take `fault`. */
-  async strike(fault: Fault, turn: number): Promise<Trial> {
+  async tryFault(fault: Fault, turn: number, transport: string): Promise<Trial> {
+    this.transport = transport;
     this.draws = 1000 * (turn + 1);
     for (let reach = 0.9; ; reach /= 2) {
       const { cluster, workload } = this;
@@ -94,31 +107,31 @@ class Lane {
         draw: this.draw(),
       };
       await Promise.race([job.finished, sleep(1000 * reach * this.draw() * (this.cleanSeconds.get(workload) ?? 0))]);
-      let blow: Blow | undefined;
-      while (!blow && !job.isOver) {
+      let injection: Injection | undefined;
+      while (!injection && !job.isOver) {
         const mustRecover = restarts > 0 && pidsOf(cluster, 'rank').length > 0;
-        if (await fault.inject(target)) blow = { fault, at: Date.now(), mustRecover };
+        if (await fault.inject(target)) injection = { fault, at: Date.now(), mustRecover };
         else await sleep(50);
       }
-      const result = await this.judge(job, blow);
-      if (!blow) continue;
-      const secondsToEnd = result === 'ended' ? (Date.now() - blow.at) / 1000 : undefined;
+      const result = await this.judge(job, injection);
+      if (!injection) continue;
+      const secondsToEnd = result === 'ended' ? (Date.now() - injection.at) / 1000 : undefined;
       await fault.undo?.(target);
       // A fault that came as the job was exiting hit nothing, and does not count.
       if (result === 'finished' && fault.effect !== 'harmless') continue;
-      return { fault: fault.name, workload: workload.name, result, secondsToEnd };
+      return { fault: fault.name, workload: workload.name, transport, result, secondsToEnd };
     }
   }
 
-  private async judge(job: Run, blow?: Blow): Promise<Trial['result']> {
+  private async judge(job: Run, injection?: Injection): Promise<Trial['result']> {
     const { cluster, workload, findings } = this;
     const violate = (what: string): void => {
       findings.violations.push(
-        `${what}: ${workload.name}, ${blow?.fault.name ?? 'no fault'}\n${job.stdout}${job.stderr}`,
+        `${what}: ${workload.name}, ${this.transport}, ${injection?.fault.name ?? 'no fault'}\n${job.stdout}${job.stderr}`,
       );
     };
-    const patience = HANG_SECONDS + 3 * (this.cleanSeconds.get(workload) ?? HANG_SECONDS);
-    await until('the job', () => job.isOver, patience).catch(() => violate('hang'));
+    const maxSeconds = HANG_SECONDS + 3 * (this.cleanSeconds.get(workload) ?? HANG_SECONDS);
+    await until('the job', () => job.isOver, maxSeconds).catch(() => violate('hang'));
     const orphans = await leftovers(cluster);
     if (orphans.length > 0) violate(`orphans (${orphans.join('; ')})`);
     for (const { pid } of cluster.jobProcesses()) process.kill(pid, 'SIGKILL');
@@ -129,11 +142,11 @@ class Lane {
       findings.checkpointsChecked++;
       if (decodeCheckpoint(readFileSync(join(this.folder, name))).kind !== 'whole') violate('unreadable checkpoint');
     }
-    const effect = blow?.fault.effect ?? 'harmless';
+    const effect = injection?.fault.effect ?? 'harmless';
     const restarted = stderr.includes('restarting');
     if (effect === 'harmless' && (status !== 0 || restarted)) violate('failure with no cause');
     if (effect === 'loss' && status !== 0) {
-      if (blow?.mustRecover) violate('no recovery');
+      if (injection?.mustRecover) violate('no recovery');
       if (!/^rankwise: .*\b[abc]\b.*\n$/m.test(stderr.split(/(?<=\n)/).at(-1) ?? ''))
         violate('no message that names a host');
     }
@@ -152,10 +165,13 @@ export interface CampaignOptions {
   lanes: number;
   /** No fault is started after this long. */
   minutes?: number;
+  /** They take turns. By default, all. */
+  transports?: readonly string[];
   onTrial?(trial: Trial, findings: Findings): void;
 }
 
-export async function runCampaign({ faults, seed, lanes, minutes, onTrial }: CampaignOptions): Promise<Findings> {
+export async function runCampaign(options: CampaignOptions): Promise<Findings> {
+  const { faults, seed, lanes, minutes, transports = LAUNCHED_TRANSPORTS, onTrial } = options;
   const findings: Findings = { trials: [], answersChecked: 0, checkpointsChecked: 0, violations: [] };
   const deadline = Date.now() + 60_000 * (minutes ?? Number.POSITIVE_INFINITY);
   const runLane = async (index: number): Promise<void> => {
@@ -168,7 +184,9 @@ export async function runCampaign({ faults, seed, lanes, minutes, onTrial }: Cam
       for (let turn = index; turn < faults && Date.now() < deadline; turn += lanes) {
         // Every kind comes once in each round, and the rounds are shifted so that lanes share the slow kinds.
         const kind = (turn + Math.floor(turn / FAULTS.length) + seed) % FAULTS.length;
-        const trial = await lane.strike(FAULTS[kind], turn);
+        // A kind meets the next transport in the next round.
+        const transport = transports[(kind + Math.floor(turn / FAULTS.length)) % transports.length];
+        const trial = await lane.tryFault(FAULTS[kind], turn, transport);
         findings.trials.push(trial);
         onTrial?.(trial, findings);
       }

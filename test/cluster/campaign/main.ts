@@ -1,4 +1,4 @@
-// node --import tsx test/cluster/campaign/main.ts [--faults 200] [--seed 1] [--lanes 3] [--minutes LIMIT]
+// node --import tsx test/cluster/campaign/main.ts [--faults 200] [--seed 1] [--lanes 3] [--minutes LIMIT] [--transport NAME]
 // Runs the fault campaign, as root, and prints the table of docs/faults.md.
 import { parseArgs } from 'node:util';
 import { runCampaign, type Trial } from './campaign.ts';
@@ -10,6 +10,7 @@ const { values } = parseArgs({
     seed: { type: 'string', default: '1' },
     lanes: { type: 'string', default: '3' },
     minutes: { type: 'string', default: 'Infinity' },
+    transport: { type: 'string', multiple: true },
   },
 });
 const { trials, answersChecked, checkpointsChecked, violations } = await runCampaign({
@@ -17,8 +18,11 @@ const { trials, answersChecked, checkpointsChecked, violations } = await runCamp
   seed: Number(values.seed),
   lanes: Number(values.lanes),
   minutes: Number(values.minutes),
-  onTrial: ({ fault, workload, result }, { trials, violations }) =>
-    console.error(`${trials.length}. ${workload}: ${fault}: ${result}; ${violations.length} violations so far`),
+  transports: values.transport,
+  onTrial: ({ fault, workload, transport, result }, { trials, violations }) =>
+    console.error(
+      `${trials.length}. ${workload}, ${transport}: ${fault}: ${result}; ${violations.length} violations so far`,
+    ),
 });
 
 function row(name: string, own: Trial[]): string {
@@ -36,6 +40,13 @@ for (const { name } of FAULTS)
     row(
       name,
       trials.filter((trial) => trial.fault === name),
+    ),
+  );
+for (const name of new Set(trials.map((trial) => trial.transport)))
+  console.log(
+    row(
+      `all, with \`--transport ${name}\``,
+      trials.filter((trial) => trial.transport === name),
     ),
   );
 console.log(row('all', trials));
