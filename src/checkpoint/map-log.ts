@@ -29,8 +29,9 @@ function readBatches(path: string, file: Buffer): { batches: SavedBatch[]; end: 
   let end = FIRST_LINE.length;
   while (end + HEADER_BYTES <= file.length) {
     const start = end + HEADER_BYTES;
-    const body = file.subarray(start, start + file.readUInt32BE(end));
-    if (!checksum(body).equals(file.subarray(end + 4, start))) break;
+    const length = file.readUInt32BE(end);
+    const body = file.subarray(start, start + length);
+    if (body.length < length || !checksum(body).equals(file.subarray(end + 4, start))) break;
     batches.push(deserialize(body));
     end = start + body.length;
   }

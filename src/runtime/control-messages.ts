@@ -10,9 +10,9 @@ export interface Setup {
   maxUnreceivedBytes: number;
   tracing: boolean;
   services: string[];
-  transport?: string;
-  portRange?: number[];
-  hostNames?: string[];
+  transport: string;
+  portRange: number[];
+  hostNames: string[];
 }
 
 export interface Start {
@@ -51,7 +51,7 @@ export interface Usage {
   messagesSent: number;
   peakMemory: number;
   spans: Span[];
-  transports?: string[];
+  transports: string[];
 }
 
 export interface Failure {
@@ -75,9 +75,9 @@ export interface Facts {
   root: string;
   stamps: string[];
   blas: string;
-  notes?: string[];
-  problems?: string[];
-  transport?: string;
+  notes: string[];
+  problems: string[];
+  transport: string;
 }
 
 export interface Peer {
@@ -100,7 +100,7 @@ export interface Measured {
 
 export type Question =
   | { kind: 'inspect'; paths: string[]; blas: boolean }
-  | { kind: 'listen'; key: Uint8Array; interfaces: string[]; portRange?: number[] }
+  | { kind: 'listen'; key: Uint8Array; interfaces: string[]; portRange: number[] }
   | { kind: 'connect'; peers: Peer[] }
   | { kind: 'measure'; host: number };
 
@@ -126,7 +126,7 @@ export type FromAgent =
   | { kind: 'calling'; agent: number }
   | { kind: 'peerLost'; host: number }
   | { kind: 'leaving'; reason: string }
-  | { kind: 'terminated'; signal?: string }
+  | { kind: 'terminated'; signal: string }
   | { kind: 'stdinTaken' }
   | { kind: 'heartbeat' }
   | { kind: 'output'; stderr: boolean; data: Uint8Array }

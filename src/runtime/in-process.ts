@@ -1,10 +1,11 @@
 // Many ranks in one process, with the real matching and collectives over a transport that only copies.
-import { hostname, totalmem } from 'node:os';
+import { hostname } from 'node:os';
 import type { Crossovers } from '../collectives/crossovers.ts';
 import type { InProcessJob } from '../comm/transport/transport.ts';
 import type { Communicator } from '../communicator.ts';
 import { RankwiseError } from '../errors.ts';
 import { option } from '../option-names.ts';
+import { memoryLimit } from '../system/memory.ts';
 import { keepChecking, whenQuiet } from './quiet-process.ts';
 import { Rank } from './rank.ts';
 import { stallError } from './stall.ts';
@@ -16,7 +17,7 @@ const QUIET_CHECKS = 3;
 export interface InProcessOptions {
   /** For each rank, the number of the host that it pretends to be on. By default all share one. */
   hosts?: readonly number[];
-  /** The most bytes of unreceived messages that a rank holds. By default half of this machine's memory. */
+  /** The most bytes of unreceived messages that a rank holds. By default half of the memory that this process may use. */
   maxUnreceivedBytes?: number;
   /** Takes the warnings about messages that were never received. By default they go to standard error. */
   onWarning?: (warning: string) => void;
@@ -54,7 +55,7 @@ export async function simulate<T>(
   options: SimulationOptions = {},
 ): Promise<T[]> {
   if (!Number.isInteger(size) || size < 1) throw new RankwiseError('usage', `a job needs 1 or more ranks, not ${size}`);
-  const { hosts = new Array<number>(size).fill(0), maxUnreceivedBytes = totalmem() / 2, crossovers } = options;
+  const { hosts = new Array<number>(size).fill(0), maxUnreceivedBytes = memoryLimit() / 2, crossovers } = options;
   if (hosts.length !== size)
     throw new RankwiseError('usage', `hosts must have one entry for each of the ${size} ranks`);
 

@@ -1,17 +1,25 @@
 import type { Socket } from 'node:net';
-import { hostname, totalmem } from 'node:os';
 import { deserialize, serialize } from 'node:v8';
+import type { MailboxLimit } from '../comm/mailbox.ts';
 import type { Communicator } from '../communicator.ts';
 import { RankwiseError } from '../errors.ts';
+import { memoryLimit } from '../system/memory.ts';
 import type { Send } from './control-channel.ts';
-import type { FromRank, ToRank, Usage, Welcome } from './control-messages.ts';
+import type { FromRank, Setup, ToRank, Usage, Welcome } from './control-messages.ts';
 import { errorOf, failureOf } from './failure.ts';
 import { IdleWatch } from './idle-watch.ts';
 import { Rank } from './rank.ts';
 
-function defaultUnreceivedLimit(hosts: readonly number[], rank: number): number {
-  const memory = Math.min(totalmem(), process.constrainedMemory() || Infinity);
-  return memory / hosts.filter((host) => host === hosts[rank]).length / 2;
+/** By default, half of a rank's share of the host's memory. Finding that takes time, so it is done on first use. */
+function unreceivedLimit({ hosts, maxUnreceivedBytes }: Setup, rank: number): MailboxLimit {
+  const ranksOnHost = hosts.filter((host) => host === hosts[rank]).length;
+  return {
+    get bytes(): number {
+      return maxUnreceivedBytes || memoryLimit() / ranksOnHost / 2;
+    },
+    // Only the command starts such ranks, so this is a flag to scripts too.
+    option: '--max-unreceived',
+  };
 }
 
 /** A rank that a launcher started: its side of the control protocol. */
@@ -34,25 +42,26 @@ export class LaunchedRank {
     socket: Socket,
     private readonly send: Send<FromRank>,
   ) {
-    const { hosts, secret, tlsKey, tlsCertificate, maxUnreceivedBytes, tracing } = welcome.setup;
+    const { hosts, hostNames, secret, tlsKey, tlsCertificate, tracing, services, transport, portRange } = welcome.setup;
     this.rank = new Rank({
       rank,
       hosts,
-      host: welcome.setup.hostNames?.[hosts[rank]] ?? hostname(),
+      host: hostNames[hosts[rank]],
       taskQueues: {
         openQueue: (request) => this.call('openQueue', request),
         takeItems: (request) => this.call('takeItems', request),
       },
-      keepsCheckpoints: welcome.setup.services.includes('saveCheckpoint'),
-      // Only the command starts such ranks, so the limit is a flag to scripts too.
-      maxUnreceived: { bytes: maxUnreceivedBytes || defaultUnreceivedLimit(hosts, rank), option: '--max-unreceived' },
+      keepsCheckpoints: services.includes('saveCheckpoint'),
+      maxUnreceived: unreceivedLimit(welcome.setup, rank),
       tracing,
       hasOwnCore: welcome.hasOwnCore,
-      firstTransport: welcome.setup.transport,
+      firstTransport: transport,
       launched: {
         secret,
         folder: welcome.folder,
         tls: tlsKey === '' ? undefined : { key: tlsKey, certificate: tlsCertificate },
+        portRange,
+        fail: (error) => this.fail(error),
         invite: (invitation) => send({ kind: 'invite', ...invitation }),
         onLost: (peer, cause) => send({ kind: 'linkLost', peer, cause }),
       },

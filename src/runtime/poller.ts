@@ -3,9 +3,8 @@
 import { performance } from 'node:perf_hooks';
 import { type Polling, Progress } from '../comm/transport/transport.ts';
 import type { Activity } from './activity.ts';
+import { PollingPeriod } from './polling-period.ts';
 
-/** How long a rank with a core of its own goes on polling after the last thing happened. */
-const POLL_MS = 1;
 /** How long it spins for a message without letting the event loop turn: a few round trips through shared memory. */
 const SPIN_MS = 0.008;
 /** Messages that need no waiting hold up timers, signals and sockets for no longer than this. */
@@ -18,7 +17,7 @@ export class Poller {
   /** Whether the next turn of the event loop polls. Unless it does, the transports have asked to be woken. */
   private scheduled = false;
   private scheduledAt = 0;
-  private until = 0;
+  private readonly period = new PollingPeriod();
 
   /** A rank without a core of its own never spins, since that would hold up the rank that it waits for. */
   constructor(
@@ -30,7 +29,7 @@ export class Poller {
   /** Something has happened, after which more may. */
   extend(): void {
     const spins = this.hasOwnCore && this.activity.pending.first !== undefined;
-    if (spins) this.until = performance.now() + POLL_MS;
+    if (spins) this.period.restart(performance.now());
     if (spins || this.transports.length > 0) this.schedule();
   }
 
@@ -77,7 +76,7 @@ export class Poller {
       if (progress === Progress.moved) {
         result = progress;
         movedAt = now;
-        this.until = now + POLL_MS;
+        this.period.restart(now);
       } else if (waits) this.activity.countWaiting(now - before);
       if (progress === Progress.none && (!waits || now - movedAt > SPIN_MS)) break;
     }
@@ -91,7 +90,7 @@ export class Poller {
     this.scheduledAt = now;
     const progress = this.pollAfterContinuations();
     this.scheduled = false;
-    const goesOn = progress !== Progress.none || (isWaiting && now < this.until);
+    const goesOn = progress !== Progress.none || (isWaiting && this.period.lasts(now));
     if (goesOn || !this.transports.every((transport) => transport.sleep())) this.schedule();
   };
 

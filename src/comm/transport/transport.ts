@@ -75,9 +75,13 @@ export interface LaunchedJob {
   folder: string;
   /** PEM. Without them, traffic between hosts is not encrypted. */
   tls: { key: string; certificate: string } | undefined;
+  /** The first and last TCP port on which a rank may listen. Empty for any. */
+  portRange: readonly number[];
   /** Has the launcher call `accept` on the receiver's transport of this name. `port` is 0 if there is none. */
   invite(invitation: { receiver: number; transport: string; detail: string; port: number }): void;
   onLost(peer: number, cause: string): void;
+  /** Ends the job, for a cause that a restart would not cure. */
+  fail(error: Error): void;
 }
 
 /** What ranks that share one process are given. */

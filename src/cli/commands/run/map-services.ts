@@ -21,6 +21,8 @@ export interface MapCheckpoints {
 class MapServices implements TaskQueueServices {
   private readonly queues = new TaskQueues();
   private readonly running = new Map<number, { done: number; total: number; key: string; log?: MapLog }>();
+  /** Whether this run has saved the result of any item. */
+  hasSaved = false;
   private display = new ProgressDisplay();
 
   constructor(public checkpoints: MapCheckpoints | undefined) {}
@@ -44,6 +46,7 @@ class MapServices implements TaskQueueServices {
     const map = this.running.get(queue);
     if (map) map.done += indices.length;
     if (results) map?.log?.add({ indices, results });
+    if (results && map?.log && indices.length > 0) this.hasSaved = true;
     this.showProgress();
     const batch = this.queues.takeItems(request);
     if (!this.queues.isOpen(queue)) this.close(queue);
@@ -84,7 +87,7 @@ class MapServices implements TaskQueueServices {
 export function withMapServices<T>(
   services: Services,
   checkpoints: MapCheckpoints | undefined,
-  run: (services: Services) => Promise<T>,
+  run: (services: Services, isSavingResults: () => boolean) => Promise<T>,
 ): Promise<T> {
   const maps = new MapServices(checkpoints);
   const all: Services = {
@@ -99,5 +102,5 @@ export function withMapServices<T>(
       return services.restoreCheckpoint(argument, rank);
     };
   }
-  return run(all).finally(() => maps.closeAll());
+  return run(all, () => maps.hasSaved && maps.checkpoints !== undefined).finally(() => maps.closeAll());
 }

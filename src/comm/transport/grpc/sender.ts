@@ -3,6 +3,7 @@
 import { once } from 'node:events';
 import { type AddressInfo, createServer, type Server as Listener, type Socket } from 'node:net';
 import { Metadata, Server, ServerCredentials, type ServerWritableStream, status } from '@grpc/grpc-js';
+import { bindInRange } from '../../../system/ports.ts';
 import { rankwise } from '../../generated/messages.js';
 import {
   CHANNEL_OPTIONS,
@@ -63,18 +64,16 @@ export class GrpcSender {
     await this.local;
   }
 
-  /** Listens for ranks of other hosts, and gives the port that the system chose. */
+  /** Listens for ranks of other hosts, and gives the port. */
   async listenRemotely(): Promise<number> {
-    const { tls } = this.setup;
+    const { tls, portRange } = this.setup;
     const pairs = tls && [{ private_key: Buffer.from(tls.key), cert_chain: Buffer.from(tls.certificate) }];
-    this.remote ??= this.listen(pairs ? ServerCredentials.createSsl(null, pairs) : ServerCredentials.createInsecure(), {
-      port: 0,
-    });
+    const credentials = pairs ? ServerCredentials.createSsl(null, pairs) : ServerCredentials.createInsecure();
+    this.remote ??= bindInRange(portRange, (port) => this.listen(credentials, { port }));
     return ((await this.remote).address() as AddressInfo).port;
   }
 
-  private async listen(credentials: ServerCredentials, where: { path: string } | { port: 0 }): Promise<Listener> {
-    const injector = this.server.createConnectionInjector(credentials);
+  private async listen(credentials: ServerCredentials, where: { path: string } | { port: number }): Promise<Listener> {
     const listener = createServer({ noDelay: true, keepAlive: true, keepAliveInitialDelay: KEEPALIVE_MS }, (socket) => {
       // A broken link shows as a cancelled call; an unauthenticated connection's errors are of no interest.
       socket.unref().on('error', () => {});
@@ -83,6 +82,7 @@ export class GrpcSender {
       injector.injectConnection(socket);
     });
     await once(listener.listen({ ...where, backlog: 4096 }), 'listening');
+    const injector = this.server.createConnectionInjector(credentials);
     return listener.unref();
   }
 

@@ -1,5 +1,6 @@
 // Links over gRPC, made on first use. A sender listens, then has the launcher tell the receiver to dial it,
 // so no dial is ever refused and no rank needs a table of addresses.
+import { RankwiseError } from '../../../errors.ts';
 import type { Inbox, Link, Transport, TransportSetup } from '../transport.ts';
 import type { LinkSetup } from './link-setup.ts';
 import { Outbox } from './outbox.ts';
@@ -24,7 +25,10 @@ class GrpcTransport implements Transport {
   connect(dest: number): Link {
     const outbox = new Outbox();
     this.outboxes.set(dest, outbox);
-    this.invite(dest).catch((error: Error) => this.setup.onLost(dest, `cannot listen: ${error.message}`));
+    this.invite(dest).catch((error: Error) => {
+      if (error instanceof RankwiseError) this.setup.fail(error);
+      else this.setup.onLost(dest, `cannot listen: ${error.message}`);
+    });
     return outbox;
   }
 

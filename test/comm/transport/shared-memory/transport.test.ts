@@ -110,11 +110,11 @@ test('without koffi, messages go by gRPC, and --stats and doctor say so', async 
     'job.mjs':
       "import { spmd } from 'rankwise'; await spmd(async (comm) => console.log(await comm.allreduce(1, 'sum')));",
   });
-  for (const name of ['dist', 'package.json', 'node_modules/esbuild', 'node_modules/@esbuild'])
+  for (const name of ['dist', 'proto', 'package.json', 'node_modules/esbuild', 'node_modules/@esbuild'])
     cpSync(name, join(folder, name), { recursive: true });
   const run = (...args) => startProgram(process.execPath, ['dist/cli.js', ...args], { cwd: folder }).ended;
   const { stdout, stderr } = await run('run', ...ranks(2), '--stats', 'job.mjs');
-  t.is(stdout, '2\n2\n');
+  t.is(stdout, '2\n2\n', stderr);
   t.is(stderr.match(/ grpc$/gm).length, 2);
   t.regex((await run('doctor')).stdout, /grpc \(the optional package koffi is not installed\)/);
 });
