@@ -48,3 +48,18 @@ export async function fromEveryRank<T>(comm: Communicator, work: () => T | Promi
 export async function onRoot<T>(comm: Communicator, work: () => T | Promise<T>): Promise<T> {
   return resultOf(await comm.bcast(comm.rank === 0 ? await outcomeOf(work) : undefined, 0));
 }
+
+/** Collective: each rank does the work for a run of the items, and all get every result, in order. */
+export async function mapOverRanks<Item, T>(
+  comm: Communicator,
+  items: readonly Item[],
+  work: (item: Item, index: number) => Promise<T>,
+): Promise<T[]> {
+  const [from, to] = [comm.rank, comm.rank + 1].map((cut) => Math.ceil((items.length * cut) / comm.size));
+  const results = await fromEveryRank(comm, async () => {
+    const own: T[] = [];
+    for (let index = from; index < to; index++) own.push(await work(items[index], index));
+    return own;
+  });
+  return results.flat();
+}

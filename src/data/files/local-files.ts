@@ -1,4 +1,5 @@
 // The files of this host: names, folders, globs and pipes.
+
 import { closeSync, createReadStream, openSync, readdirSync, realpathSync, type Stats, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { closest, distance } from 'fastest-levenshtein';
@@ -6,9 +7,11 @@ import { RankwiseError } from '../../errors.ts';
 import type { FileAccess, FileEntry, OpenFile } from './open-file.ts';
 import { readFully, ScratchFile } from './scratch-file.ts';
 import { reasonOf } from './system-error.ts';
+import { logAbove, refuseOtherTables } from './table-folders.ts';
 
 /** What lies beside the data in a folder: hidden files, markers such as _SUCCESS, lock files, notes, checksums. */
-const NOT_DATA = /^[._]|^~\$|^(readme|licen[cs]e)(\.|$)|\.(md|crc|md5|sha256)$|^(thumbs\.db|desktop\.ini)$/i;
+const NOT_DATA =
+  /^\.|^_(?!delta_log$|sidecars$|[^.]*=)|^~\$|^(readme|licen[cs]e)(\.|$)|\.(md|crc|md5|sha256)$|^(thumbs\.db|desktop\.ini)$/i;
 const GLOB_SYNTAX = /[*?[{]/;
 const STANDARD_INPUT = ['-', '/dev/stdin', '/dev/fd/0'];
 
@@ -57,11 +60,15 @@ function filesAt(path: string, visited = new Set<string>()): FileEntry[] {
   visited.add(realpathSync(path));
   let names: string[];
   try {
-    names = readdirSync(path).filter((name) => !NOT_DATA.test(name));
+    names = readdirSync(path);
   } catch (error) {
     throw unreadable(path, error);
   }
-  return names.sort().flatMap((name) => filesAt(join(path, name), visited));
+  refuseOtherTables(path, names);
+  return names
+    .filter((name) => !NOT_DATA.test(name))
+    .sort()
+    .flatMap((name) => filesAt(join(path, name), visited));
 }
 
 function noSuchFile(path: string): RankwiseError {
@@ -82,6 +89,14 @@ function noSuchFile(path: string): RankwiseError {
   return new RankwiseError('input', `no such file: ${path}; ${hint}`);
 }
 
+/** The files, each once, and the logs of the tables that these folders are in. */
+function withLogs(files: FileEntry[], folders: Iterable<string>): FileEntry[] {
+  const logs = new Set([...folders].flatMap((folder) => logAbove(folder) ?? []));
+  return [
+    ...new Map([...files, ...[...logs].flatMap((log) => filesAt(log))].map((file) => [file.path, file])).values(),
+  ];
+}
+
 async function expand(pattern: string): Promise<FileEntry[]> {
   if (STANDARD_INPUT.includes(pattern)) return [await listPipe(pattern)];
   const stats = statOf(pattern);
@@ -90,7 +105,7 @@ async function expand(pattern: string): Promise<FileEntry[]> {
   if (stats?.isDirectory()) {
     const files = filesAt(pattern);
     if (files.length === 0) throw new RankwiseError('input', `the folder ${pattern} holds no data files`);
-    return files;
+    return withLogs(files, [pattern]);
   }
   if (stats) throw new RankwiseError('input', `${pattern} is a device or a socket; name a file, a folder or a pipe`);
   if (!GLOB_SYNTAX.test(pattern)) throw noSuchFile(pattern);
@@ -104,7 +119,7 @@ async function expand(pattern: string): Promise<FileEntry[]> {
     .sort()
     .flatMap((path) => filesAt(path));
   if (matches.length === 0) throw new RankwiseError('input', `no file matches ${pattern}; check the pattern`);
-  return [...new Map(matches.map((file) => [file.path, file])).values()];
+  return withLogs(matches, new Set(matches.map(({ path }) => dirname(path))));
 }
 
 /** The files that names, folders and globs stand for: in the order given, and within each in order of name. */
@@ -114,10 +129,18 @@ export async function expandPaths(patterns: readonly string[]): Promise<FileEntr
   return lists.flat();
 }
 
+function openFileOf(readSync: (target: Uint8Array, position: number) => number, close: () => void): OpenFile {
+  return { read: async (target, position) => readSync(target, position), readSync, close };
+}
+
 async function openLocal({ path, piped }: FileEntry): Promise<OpenFile> {
   if (piped) {
     const copy = await pipeCopies.get(path);
-    if (copy) return { read: async (target, position) => copy.read(target, position), close() {} };
+    if (copy)
+      return openFileOf(
+        (target, position) => copy.read(target, position),
+        () => {},
+      );
     throw new RankwiseError('input', `${path} is a pipe, which several ranks cannot share; save it to a file first`);
   }
   const attempt = <T>(call: () => T): T => {
@@ -128,10 +151,10 @@ async function openLocal({ path, piped }: FileEntry): Promise<OpenFile> {
     }
   };
   const descriptor = attempt(() => openSync(path, 'r'));
-  return {
-    read: async (target, position) => attempt(() => readFully(descriptor, target, position)),
-    close: () => closeSync(descriptor),
-  };
+  return openFileOf(
+    (target, position) => attempt(() => readFully(descriptor, target, position)),
+    () => closeSync(descriptor),
+  );
 }
 
 export const localFiles: FileAccess = { list: expandPaths, open: openLocal };

@@ -1,11 +1,13 @@
-// Partitions text among the ranks. The files are laid end to end and cut into equal ranges of bytes, so the order of
-// the ranks is the order of the rows. A rank whose range is inside a gzip file inflates what comes before it.
+// Each rank reads the lines that start in its ranges of the files, and the ranks then agree on the lines' numbers.
+
 import type { Communicator } from '../../communicator.ts';
 import { RankwiseError } from '../../errors.ts';
 import { atLine, type Chunk, LineFault } from './chunk.ts';
+import { decompressOnce } from './decompress-once.ts';
 import { type Fault, faultOf } from './first-fault.ts';
 import { offsetAfterLines } from './head.ts';
 import { type LineRange, LineReader } from './line-reader.ts';
+import { byteRanges } from './partition.ts';
 import { reportReading } from './progress.ts';
 import type { Source } from './source.ts';
 
@@ -31,18 +33,10 @@ export async function shareOf(
   sources: readonly Source[],
   skipLines?: ShareOptions['skipLines'],
 ): Promise<SharedRange[]> {
-  const total = sources.reduce((sum, source) => sum + source.length, 0);
-  const [from, to] = [rank, rank + 1].map((cut) => Math.ceil((total * cut) / size));
   const ranges: SharedRange[] = [];
-  let before = 0;
-  for (const [file, source] of sources.entries()) {
-    const [start, end] = [Math.max(from - before, 0), Math.min(to - before, source.length)];
-    before += source.length;
-    if (start >= end) continue;
-    const dataStart = await offsetAfterLines(source, headerLinesOf(skipLines, file));
-    // The length may be an estimate, and the end of a gzip file must be seen to know that it is whole.
-    const last = end === source.length ? Number.POSITIVE_INFINITY : end;
-    ranges.push({ source, file, start: Math.max(start, dataStart), end: last });
+  for (const { file, start, end } of byteRanges(sources, rank, size)) {
+    const dataStart = await offsetAfterLines(sources[file], headerLinesOf(skipLines, file));
+    ranges.push({ source: sources[file], file, start: Math.max(start, dataStart), end });
   }
   return ranges;
 }
@@ -100,6 +94,7 @@ export async function readShare(
   options: ShareOptions,
   scan: (chunk: Chunk, range: SharedRange) => void | Promise<void>,
 ): Promise<(SharedRange & { firstLine: number })[]> {
+  const decompressed = await decompressOnce(comm, sources);
   // A fault on rank 0 is the first whatever the others find, so on hearing of one they need not read on.
   let rootFailed = false;
   const news = comm.rank === 0 ? undefined : comm.bcast<boolean>(undefined, 0);
@@ -114,7 +109,7 @@ export async function readShare(
   let ranges: SharedRange[] = [];
   let fault: RangeFault | undefined;
   try {
-    ranges = await shareOf(comm, sources, options.skipLines);
+    ranges = await shareOf(comm, decompressed.sources, options.skipLines);
     const total = ranges.reduce((sum, range) => sum + bytesBefore(range), 0);
     let done = 0;
     for (const range of ranges) {
@@ -134,10 +129,12 @@ export async function readShare(
     }
   } catch (error) {
     fault = rangeFaultOf(error);
+  } finally {
+    decompressed.release();
   }
   await (news ?? comm.bcast(fault !== undefined, 0));
   const firstLines = await settleLines(comm, sources, { counts, fault }, options.skipLines);
-  return ranges.map((range, index) => ({ ...range, firstLine: firstLines[index] }));
+  return ranges.map((range, index) => ({ ...range, source: sources[range.file], firstLine: firstLines[index] }));
 }
 
 /** Collective: the number, from 0, of this rank's first row, and the rows on all ranks. */

@@ -4,7 +4,8 @@ import type { EncodedFile } from './content.ts';
 export interface Source extends EncodedFile {
   /** The name of its entry in formats/registry.ts. */
   format: string;
-  /** The bytes of its content. For gzip and UTF-16 this is an estimate, good only for sharing out the work. */
+  companions?: Source[];
+  /** The bytes of its content. For compressed files and UTF-16 this is an estimate, good only for sharing out the work. */
   length: number;
   /** Where the text starts in the content: after the byte-order mark. */
   textStart: number;

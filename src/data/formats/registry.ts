@@ -1,6 +1,9 @@
 // The file formats. A file is of the first one that recognises its content; its name plays no part.
+
 import type { Source } from '../files/source.ts';
+import { arrow } from './arrow/format.ts';
 import { delimited } from './csv/format.ts';
+import { delta } from './delta/format.ts';
 import type { FileFormat, TableDecoder } from './format.ts';
 import { jsonLines } from './json/format.ts';
 import { libsvm } from './libsvm/format.ts';
@@ -9,7 +12,17 @@ import { npy } from './npy/format.ts';
 import { parquet } from './parquet/format.ts';
 import { tns } from './tns/format.ts';
 
-export const FORMATS: readonly FileFormat[] = [npy, parquet, matrixMarket, jsonLines, libsvm, tns, delimited];
+export const FORMATS: readonly FileFormat[] = [
+  npy,
+  parquet,
+  arrow,
+  delta,
+  matrixMarket,
+  jsonLines,
+  libsvm,
+  tns,
+  delimited,
+];
 
 export function formatOf(source: Source): FileFormat {
   return FORMATS.find(({ name }) => name === source.format) as FileFormat;

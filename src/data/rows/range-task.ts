@@ -5,7 +5,7 @@ import type { RowCollector } from './row-collector.ts';
 export interface RangeTask<Layout> {
   range: SharedRange;
   layout: Layout;
-  /** For each of the collector's columns, the index of its name in the layout, or −1 if the file has none. */
+  /** For each of the collector's columns, the index of its name in the layout, or −1 if the reader is to leave it alone. */
   picks: readonly number[];
   collector: RowCollector;
   /** The lines at the start of the range that end a row of the rank before. */

@@ -4,11 +4,12 @@ import { RankwiseError } from '../../errors.ts';
 import { Workspace } from '../../linalg/memory/heap.ts';
 import { option } from '../../option-names.ts';
 import { counted, shown } from '../../wording.ts';
-import { type DecimalMark, MissingCells } from '../schema/cell-text.ts';
+import { MissingCells, numberOf } from '../schema/cell-text.ts';
 import { type ColumnPlan, tooManyLevels } from '../schema/column-plan.ts';
 import { type Findings, noFindings, type Tally } from '../schema/findings.ts';
+import { mergeStyles, styleOfLabel } from '../schema/label-style.ts';
 import { MAX_LABEL_LENGTH, MAX_LABEL_TEXT } from '../schema/limits.ts';
-import type { TableFormat } from '../schema/options.ts';
+import type { ReadOptions } from '../schema/options.ts';
 import { BlockStore, type MemoryBudget } from '../store/block-store.ts';
 
 /** A block is filled, packed and unpacked within the processor's cache. */
@@ -17,6 +18,9 @@ const MAX_BLOCK_ROWS = 16384;
 const MIN_BLOCK_ROWS = 64;
 /** Columns a power of two apart would compete for the same lines of cache. */
 const COLUMN_GAP = 64;
+
+/** No cell's value is infinite, so this can stand for text among numbers until it has been counted. */
+export const STRAY = Number.POSITIVE_INFINITY;
 
 /** Where a block's rows came from. */
 export interface BlockOrigin {
@@ -36,8 +40,6 @@ export class RowCollector {
   readonly blockFiles: number[] = [];
   readonly findings: Findings;
   readonly missing: MissingCells;
-  /** For numbers written as text in formats that have no decimal mark to detect. */
-  readonly decimal: DecimalMark;
   /** For each column, the code of each label seen on this rank. They count from 1, since 0 is a missing cell. */
   readonly labels: Map<string, number>[];
   /** For each column, its missing cells. It is set by `finish`. */
@@ -53,15 +55,15 @@ export class RowCollector {
   private readonly labelText: number[];
   private readonly space = new Workspace();
   private readonly gaps: Float64Array;
+  private constants = new Map<number, string>();
   private origin: BlockOrigin = { rows: 0, path: '', unit: 'line', first: 0 };
 
   constructor(
     readonly columns: readonly ColumnPlan[],
-    format: TableFormat,
+    readonly format: ReadOptions,
     budget: MemoryBudget,
   ) {
-    this.missing = new MissingCells(format.na);
-    this.decimal = format.decimal ?? '.';
+    this.missing = new MissingCells(format);
     this.store = new BlockStore(budget, { pack: true });
     this.findings = noFindings();
     const none = new Map<string, number>();
@@ -85,8 +87,10 @@ export class RowCollector {
     });
   }
 
-  startFile(file: number, path: string, unit: BlockOrigin['unit']): void {
+  /** `constants` gives the text of the columns that the file does not hold. The collector fills those itself. */
+  startFile(file: number, path: string, unit: BlockOrigin['unit'], constants = new Map<number, string>()): void {
     this.flush();
+    this.constants = constants;
     this.file = file;
     this.origin = { rows: 0, path, unit, first: 0 };
   }
@@ -113,12 +117,17 @@ export class RowCollector {
   }
 
   /** The code of a tidy label. */
-  codeOf(column: number, label: string): number {
+  codeOf(column: number, spelling: string): number {
+    const plan = this.columns[column];
+    const label = plan.respell?.[this.file]?.(spelling) ?? spelling;
+    if (plan.verbatim ? label === '' : this.missing.has(label)) return 0;
+    if (!plan.verbatim && !this.format.legacyTypes) {
+      const key = this.file * this.columns.length + column;
+      this.findings.labelStyles.set(key, mergeStyles(this.findings.labelStyles.get(key) ?? 0, styleOfLabel(label)));
+    }
     const codes = this.labels[column];
     const known = codes.get(label);
     if (known !== undefined) return known;
-    if (this.missing.has(label)) return 0;
-    const plan = this.columns[column];
     if (codes.size === plan.maxLevels) throw tooManyLevels(plan, this.origin.path);
     this.labelText[column] += label.length;
     if (label.length > MAX_LABEL_LENGTH || this.labelText[column] > MAX_LABEL_TEXT) {
@@ -133,6 +142,14 @@ export class RowCollector {
     }
     codes.set(label, codes.size + 1);
     return codes.size;
+  }
+
+  /** What a column stores for tidy text: a label's code, or a number, which is `STRAY` if the text spells none. */
+  cellOf(column: number, text: string): number {
+    if (this.columns[column].kind === 'label') return this.codeOf(column, text);
+    if (this.missing.has(text)) return Number.NaN;
+    const number = numberOf(text, this.format.decimal ?? '.');
+    return Number.isNaN(number) ? STRAY : number;
   }
 
   straysOf(column: number): Tally {
@@ -163,6 +180,11 @@ export class RowCollector {
     const { filled: rows, origin } = this;
     if (rows === 0) return;
     const arrays = rows < this.blockRows ? this.cells.map((cells) => cells.subarray(0, rows)) : this.cells;
+    for (const [column, text] of this.constants) {
+      const cell = this.cellOf(column, text);
+      if (cell === STRAY) this.note(this.straysOf(column), origin.first - 1, text, rows);
+      arrays[column].fill(cell === STRAY ? Number.NaN : cell);
+    }
     for (const code of this.missing.numbers) for (const cells of arrays) blankOut(cells, code);
     this.store.append(arrays, { ...origin, rows, offsets: origin.offsets?.slice(0, rows) }, this.gaps);
     this.blockFiles.push(this.file);

@@ -1,5 +1,7 @@
 // What the text of a cell means: a missing value, a number or a label.
+
 import { MAX_LABEL_LENGTH } from './limits.ts';
+import type { TableFormat } from './options.ts';
 
 export type DecimalMark = '.' | ',';
 
@@ -24,8 +26,8 @@ export class MissingCells {
   /** Those that are numbers, such as −999. They match by value, so also as `-999.0`. */
   readonly numbers: readonly number[];
 
-  constructor(na: readonly string[] | undefined) {
-    const spellings = na?.map(tidy) ?? [...DEFAULT_NA, ...DEFAULT_NA_CASES];
+  constructor({ na, naAlso = [] }: TableFormat) {
+    const spellings = [...(na ?? [...DEFAULT_NA, ...DEFAULT_NA_CASES]), ...naAlso].map(tidy);
     this.spellings = new Set(['', ...spellings]);
     this.numbers = spellings.map((text) => numberOf(text, '.')).filter((value) => !Number.isNaN(value));
   }

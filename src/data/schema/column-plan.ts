@@ -4,7 +4,8 @@ import { RankwiseError } from '../../errors.ts';
 import { option } from '../../option-names.ts';
 import { counted, shown } from '../../wording.ts';
 import { columnFinder, unknownColumn } from './column-names.ts';
-import type { FileLayout } from './file-layout.ts';
+import { DECLARED_LABELS, type FileLayout } from './file-layout.ts';
+import type { Respell } from './label-style.ts';
 import { MAX_FOUND_LEVELS, MAX_NAMED_LEVELS } from './limits.ts';
 import type { ColumnChoice, TableOptions } from './options.ts';
 
@@ -12,13 +13,23 @@ import type { ColumnChoice, TableOptions } from './options.ts';
 export interface ColumnRequest extends ColumnChoice, Pick<TableOptions, 'maxLevels'> {
   /** Columns of labels whose levels stay on their rank, unsorted, as suits the many keys of a join. */
   keys?: readonly string[];
+  /** More columns of labels, after the others, which hold a column's text even where that stands for a missing cell. */
+  copies?: readonly { column: string; name: string; local: boolean }[];
 }
 
 export interface ColumnPlan {
   name: string;
   kind: 'number' | 'label';
-  /** Whether the caller set its kind. If not, the kind is a guess that the cells may overturn. */
+  /** Whether the caller set its kind. */
   declared: boolean;
+  /** Whether the kind is a guess that the cells may overturn. */
+  guessed: boolean;
+  /** Whether some file stores it in single or half precision. */
+  single?: boolean;
+  /** Whether only an empty cell is missing, and no label is respelt or warned of. */
+  verbatim?: boolean;
+  /** By file. */
+  respell?: readonly (Respell | undefined)[];
   maxLevels: number;
   /** Whether each rank keeps its own levels. */
   local: boolean;
@@ -95,7 +106,8 @@ export function planTable(layouts: readonly FileLayout[], options: ColumnRequest
   const chosen = [
     ...new Set(options.columns?.map(indexOf) ?? [...names.keys()].filter((index) => !dropped.has(index))),
   ];
-  const wanted = chosen.map((index) => names[index]);
+  const { copies = [] } = options;
+  const wanted = [...chosen, ...copies.map(({ column }) => indexOf(column))].map((index) => names[index]);
   const picks = layouts.map((layout) => picksIn(layout, wanted, path));
 
   const columns = chosen.map((index, column): ColumnPlan => {
@@ -111,8 +123,11 @@ export function planTable(layouts: readonly FileLayout[], options: ColumnRequest
     const kind = (declared ? labels.has(index) : evidence < 0) ? 'label' : 'number';
     const local = keys.has(index);
     const maxLevels = (local ? undefined : options.maxLevels) ?? (declared ? MAX_NAMED_LEVELS : MAX_FOUND_LEVELS);
-    return { name, kind, declared, maxLevels, local };
+    const single = layouts.some((layout, file) => layout.singles?.[picks[file][column]]);
+    return { name, kind, declared, guessed: !declared && evidence !== DECLARED_LABELS, single, maxLevels, local };
   });
+  const copy = { kind: 'label', declared: true, guessed: false, verbatim: true, maxLevels: MAX_NAMED_LEVELS } as const;
+  for (const { name, local } of copies) columns.push({ ...copy, name, local });
 
   const warnings = layouts.flatMap((layout, file) => [
     ...layout.warnings,

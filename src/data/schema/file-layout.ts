@@ -3,6 +3,9 @@ import { counted, shown } from '../../wording.ts';
 import { isNumber } from './cell-text.ts';
 import { MAX_COLUMNS } from './limits.ts';
 
+/** The evidence of a column whose type in the file says that it holds labels. No count outweighs it. */
+export const DECLARED_LABELS = Number.NEGATIVE_INFINITY;
+
 /** What one rank learns from the start of a file, and tells the others. */
 export interface FileLayout {
   path: string;
@@ -17,8 +20,16 @@ export interface FileLayout {
   isPartial?: boolean;
   /** None if the file is empty. */
   names: string[];
-  /** For each name, how many more numbers than words a sample of its cells had. */
+  /** For each name, how many more numbers than words a sample of its cells had, or else `DECLARED_LABELS`. */
   typeEvidence: number[];
+  /** For each name, whether it is stored in single or half precision. */
+  singles?: boolean[];
+  /** The name given to a first column that has none, and that numbers or names the rows. */
+  index?: string;
+  /** The text in each of the last columns, which come from the names of the file's folders. */
+  partitionValues?: string[];
+  /** The fraction of the rows that is to be read, if some cannot match. */
+  fraction?: number;
   warnings: string[];
   /** Warnings that matter only if the column of that name is read. */
   columnWarnings: Map<string, string>;

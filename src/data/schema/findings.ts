@@ -1,5 +1,6 @@
 // What a rank notices as it reads. It counts lines from the start of its own share of each file, so a finding
 // gets its true line only once the ranks have compared their counts.
+import { type LabelStyle, mergeStyles } from './label-style.ts';
 
 export interface Finding {
   /** The file's index among those read. */
@@ -23,10 +24,14 @@ export interface Findings {
   unclearNumbers: Tally;
   /** Files that had shown no decimal mark, and then had a decimal comma. */
   commaFiles: Set<number>;
+  /** Files in which a backslash was found to escape a quote. */
+  backslashFiles: Set<number>;
   /** The last line that is not blank in each share of delimited text. */
   lastLines: Finding[];
   /** The keys of JSON objects that the first lines of their file did not have. */
   lateKeys: Map<number, Set<string>>;
+  /** How each file spells each column's labels, by file × columns + column. */
+  labelStyles: Map<number, LabelStyle>;
 }
 
 export function noFindings(): Findings {
@@ -35,8 +40,10 @@ export function noFindings(): Findings {
     shortRows: { count: 0 },
     unclearNumbers: { count: 0 },
     commaFiles: new Set(),
+    backslashFiles: new Set(),
     lastLines: [],
     lateKeys: new Map(),
+    labelStyles: new Map(),
   };
 }
 
@@ -57,6 +64,10 @@ export function mergeFindings(all: readonly Findings[]): Findings {
   for (const [column, tally] of all.flatMap((findings) => [...findings.strays])) {
     strays.set(column, sumOf([strays.get(column) ?? { count: 0 }, tally]));
   }
+  const labelStyles = new Map<number, LabelStyle>();
+  for (const [key, style] of all.flatMap((findings) => [...findings.labelStyles])) {
+    labelStyles.set(key, mergeStyles(labelStyles.get(key) ?? 0, style));
+  }
   return {
     strays,
     shortRows: sumOf(all.map(({ shortRows }) => shortRows)),
@@ -64,5 +75,7 @@ export function mergeFindings(all: readonly Findings[]): Findings {
     commaFiles: new Set(all.flatMap(({ commaFiles }) => [...commaFiles])),
     lastLines: [...new Map(all.flatMap(({ lastLines }) => lastLines).map((last) => [last.file, last])).values()],
     lateKeys,
+    labelStyles,
+    backslashFiles: new Set(all.flatMap(({ backslashFiles }) => [...backslashFiles])),
   };
 }

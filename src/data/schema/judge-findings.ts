@@ -19,7 +19,7 @@ function strayError(
   const place = placeOf(layouts[file], line);
   const others = count > 1 ? ` (and ${counted(count - 1, 'other cell')})` : '';
   const fault = `${place}: column ${shown(name)} ${declared ? 'must hold' : 'is mostly'} numbers, but has ${shown(text)}${others}`;
-  const waysOut = [`if that means missing, list it in ${option('na')}`];
+  const waysOut = [`if that means missing, pass ${option('naAlso', /^[\w?. -]{1,30}$/.test(text) ? text : 'VALUE')}`];
   if (!Number.isNaN(anyNumberOf(text)))
     waysOut.unshift(`its decimal mark is not that of the other cells, so correct it or set ${option('decimal')}`);
   if (text === name) waysOut.unshift(`this looks like a second header, so remove it or set ${option('skip')}`);

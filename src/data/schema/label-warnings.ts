@@ -52,12 +52,12 @@ function caseVariants(name: string, levels: readonly string[]): string[] {
 
 export function levelWarnings(
   where: string,
-  { name, declared, local }: ColumnPlan,
+  { name, guessed, local, verbatim }: ColumnPlan,
   levels: readonly string[],
 ): string[] {
-  if (local) return [];
+  if (local || verbatim) return [];
   const some = examined(levels);
-  return [...(declared ? [] : unitWarnings(name, some)), ...caseVariants(name, some)].map(
+  return [...(guessed ? unitWarnings(name, some) : []), ...caseVariants(name, some)].map(
     (warning) => `${where}: ${warning}`,
   );
 }

@@ -3,7 +3,7 @@ import { anyNumberOf } from './cell-text.ts';
 const SURROGATE = /[\ud800-\udfff]/;
 
 /** JavaScript compares UTF-16 units, which puts emoji before the last letters of the basic plane. */
-function byCodePoint(a: string, b: string): number {
+export function byCodePoint(a: string, b: string): number {
   let at = 0;
   while (at < a.length && a.charCodeAt(at) === b.charCodeAt(at)) at++;
   return (a.codePointAt(at) ?? -1) - (b.codePointAt(at) ?? -1);

@@ -14,6 +14,28 @@ export interface TableFormat {
   skip?: number;
   /** The spellings of a missing cell, in place of `NA`, `null` and the like. An empty cell is always missing. */
   na?: readonly string[];
+  /** More spellings of a missing cell, beside those of `na` or of the default list. */
+  naAlso?: readonly string[];
+}
+
+/** Bounds on some cells of a column, which need not be tight. With neither, all the cells are missing. */
+export interface CellRange {
+  min?: number | string;
+  max?: number | string;
+  mayBeMissing: boolean;
+}
+
+/** Whether some rows can be wanted, given what is known of their columns. */
+export type MayMatch = (rangeOf: (column: string) => CellRange | undefined) => boolean;
+
+export interface ReadOptions extends TableFormat {
+  /**
+   * For models whose pipeline is of version 1: text in Parquet is typed by its cells, times keep the writer's unit,
+   * timestamps are cut to milliseconds, a backslash escapes nothing, and no label is respelt.
+   */
+  legacyTypes?: boolean;
+  /** Partitions and row groups for which this is false may be left unread. */
+  mayMatch?: MayMatch;
 }
 
 /** Which columns to read, and as what. A name that the files lack is an error that suggests the nearest. */

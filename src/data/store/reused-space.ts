@@ -5,6 +5,10 @@ import type { ArrayType, TypedArray } from '../../typed-array.ts';
 export class ReusedSpace {
   private space: Uint8Array | undefined;
 
+  get bytes(): number {
+    return this.space?.length ?? 0;
+  }
+
   /** An array at the start of it, holding anything. What was taken before is no longer valid. */
   take<T extends TypedArray>(type: ArrayType<T>, length: number): T {
     const bytes = length * type.BYTES_PER_ELEMENT;

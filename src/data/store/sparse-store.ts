@@ -42,13 +42,20 @@ export class SparseStore implements SparseBlocks {
     }
   }
 
+  /** Changes each block in place. */
+  update(change: (block: SparseRows) => void): void {
+    let index = 0;
+    for (const block of this.blocks()) {
+      change(block);
+      this.store.save(index++);
+    }
+  }
+
   /** Adds `offset` to every index. */
   renumber(offset: number): void {
-    for (let block = 0; block < this.store.length; block++) {
-      const indices = this.store.at(block).arrays[1] as Int32Array;
+    this.update(({ indices }) => {
       for (let entry = 0; entry < indices.length; entry++) indices[entry] += offset;
-      this.store.save(block);
-    }
+    });
   }
 
   release(): void {

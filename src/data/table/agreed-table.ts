@@ -77,11 +77,14 @@ export function tableOf(
   const where = layouts.length === 1 ? layouts[0].path : `${layouts[0].path} and the other files`;
   const rowsBelow = (rank: number): number => rowCounts.slice(0, rank).reduce((sum, count) => sum + count, 0);
   const totalRows = rowsBelow(comm.size);
-  if (totalRows === 0) throw new RankwiseError('input', `${where}: there are no rows of data, only names of columns`);
+  if (totalRows === 0 && format.mayMatch === undefined)
+    throw new RankwiseError('input', `${where}: there are no rows of data, only names of columns`);
 
   const warnings = [...planWarnings, ...judgeFindings(layouts, collector.columns, findings)];
   const columns = collector.columns.map((plan, column): Column => {
-    if (plan.kind === 'number') return { kind: 'number', name: plan.name, missing: missing[column] };
+    if (plan.kind === 'number') {
+      return { kind: 'number', name: plan.name, missing: missing[column], ...(plan.single && { single: true }) };
+    }
     if (levels[column].length > plan.maxLevels) throw tooManyLevels(plan, where);
     warnings.push(...levelWarnings(where, plan, levels[column]));
     return { kind: 'label', name: plan.name, missing: missing[column], levels: levels[column] };

@@ -12,13 +12,13 @@ import { RowCollector } from '../rows/row-collector.ts';
 import type { TablePlan } from '../schema/column-plan.ts';
 import type { FileLayout } from '../schema/file-layout.ts';
 import type { Finding, Findings } from '../schema/findings.ts';
+import type { ReadOptions } from '../schema/options.ts';
 import type { MemoryBudget } from '../store/block-store.ts';
-import type { TableFormat } from './table.ts';
 
 /** Files whose layouts every rank knows. */
 export interface OpenTable {
   layouts: readonly FileLayout[];
-  format: TableFormat;
+  format: ReadOptions;
   /** Collective: one pass over this rank's rows. */
   collect(plan: Pick<TablePlan, 'columns' | 'picks'>): Promise<RowCollector>;
   /** Corrects the layouts by what a pass found, and tells whether another is needed. */
@@ -34,7 +34,7 @@ interface ReadJob {
   decoders: readonly TableDecoder[];
   layouts: readonly FileLayout[];
   plan: Pick<TablePlan, 'columns' | 'picks'>;
-  format: TableFormat;
+  format: ReadOptions;
   budget: MemoryBudget;
 }
 
@@ -64,8 +64,22 @@ async function readPartition(comm: Communicator, job: ReadJob, skipLines: number
       counts.push(count);
       const onProgress = (bytes: number): void => reportReading(done + bytes, total);
       const [layout, picks] = [layouts[range.file], plan.picks[range.file]];
-      collector.startFile(range.file, layout.path, layout.unit);
-      const task = { range, layout, picks, collector, skipLines: overrun, onProgress };
+      const { names, partitionValues = [] } = layout;
+      const stored = names.length - partitionValues.length;
+      const constants = new Map(
+        picks.flatMap((pick, column) =>
+          pick >= 0 && pick < stored ? [] : [[column, partitionValues[pick - stored] ?? '']],
+        ),
+      );
+      collector.startFile(range.file, layout.path, layout.unit, constants);
+      const task = {
+        range,
+        layout,
+        picks: picks.map((pick) => (pick < stored ? pick : -1)),
+        collector,
+        skipLines: overrun,
+        onProgress,
+      };
       ({ lines: count.lines, overrun } = await job.decoders[range.file].read(task));
       done += bytesBefore(range);
     }

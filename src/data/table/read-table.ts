@@ -1,16 +1,22 @@
 import type { Communicator } from '../../communicator.ts';
+import type { ReadOptions } from '../schema/options.ts';
 import { MemoryBudget } from '../store/block-store.ts';
 import type { Table, TableFormat, TableOptions } from './table.ts';
 import { TableReader } from './table-reader.ts';
+
+interface ReaderOptions extends Pick<ReadOptions, 'legacyTypes' | 'mayMatch'> {
+  format?: TableFormat;
+  budget: MemoryBudget;
+}
 
 /** Opens files for `use`, and lets them go after it. */
 export async function withTableReader<T>(
   comm: Communicator,
   files: string | readonly string[],
-  { format = {}, budget }: { format?: TableFormat; budget: MemoryBudget },
+  { format, budget, legacyTypes, mayMatch }: ReaderOptions,
   use: (reader: TableReader) => Promise<T>,
 ): Promise<T> {
-  const reader = new TableReader(comm, [files].flat(), format, budget);
+  const reader = new TableReader(comm, [files].flat(), { ...format, legacyTypes, mayMatch }, budget);
   try {
     return await use(reader);
   } finally {

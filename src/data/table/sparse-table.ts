@@ -27,8 +27,9 @@ function tooWide(path: string, columns: number, most: number): RankwiseError {
 }
 
 function densify(data: SparseMatrix, picks: readonly number[], collector: RowCollector): void {
-  const columns = picks.map(() => new Float64Array(BATCH_ROWS));
-  const targets = new Map(picks.map((pick, column) => [pick - (data.labels ? 1 : 0), columns[column]]));
+  const shift = data.labels ? 1 : 0;
+  const targets = new Map(picks.map((pick) => [pick - shift, new Float64Array(BATCH_ROWS)]));
+  const columns = picks.map((pick) => targets.get(pick - shift) as Float64Array);
   let done = 0;
   for (const { rows, starts, indices, values } of data.x.blocks()) {
     for (let first = 0; first < rows; first += BATCH_ROWS) {

@@ -1,13 +1,21 @@
 import type { Communicator } from '../../communicator.ts';
 import { RankwiseError } from '../../errors.ts';
-import { type ColumnRequest, namesAsked, namesOf, planTable, type TablePlan } from '../schema/column-plan.ts';
+import {
+  type ColumnPlan,
+  type ColumnRequest,
+  namesAsked,
+  namesOf,
+  planTable,
+  type TablePlan,
+} from '../schema/column-plan.ts';
+import type { ReadOptions } from '../schema/options.ts';
 import type { MemoryBudget } from '../store/block-store.ts';
 import { compareRows, tableOf } from './agreed-table.ts';
 import { openTable } from './open-table.ts';
 import type { OpenTable } from './read-share.ts';
 import type { StoredTable } from './stored-table.ts';
-import type { Column, TableFormat } from './table.ts';
-import { addLateKeys, mistypedColumns } from './type-reinference.ts';
+import type { Column } from './table.ts';
+import { addLateKeys, inconsistentLabels, mistypedColumns } from './type-reinference.ts';
 
 /** Chooses among the columns. It is asked again if the rows of a JSON file turn out to have more keys. */
 export type Choose = (names: readonly string[]) => ColumnRequest;
@@ -30,13 +38,13 @@ export class TableReader {
   constructor(
     private readonly comm: Communicator,
     readonly files: readonly string[],
-    private readonly format: TableFormat,
+    private readonly format: ReadOptions,
     private readonly budget: MemoryBudget,
   ) {}
 
   /** A reader of other files in the same format and budget, which is released with this one. */
   companion(files: readonly string[]): TableReader {
-    const reader = new TableReader(this.comm, files, this.format, this.budget);
+    const reader = new TableReader(this.comm, files, { ...this.format, mayMatch: undefined }, this.budget);
     this.companions.push(reader);
     return reader;
   }
@@ -52,14 +60,24 @@ export class TableReader {
     return namesOf(open.layouts);
   }
 
+  /** The name of an unnamed first column that numbers or names the rows. It is known once the names are. */
+  indexColumn(): string | undefined {
+    return this.opened?.layouts.find((layout) => layout.names.length > 0)?.index;
+  }
+
   /** Collective, and for one use: reads the rows, and again for as long as they overturn what the first suggested. */
   async read(choose: Choose): Promise<StoredTable> {
     const { comm } = this;
     const open = await this.open();
     const { layouts } = open;
     const corrected = new Map<string, Column['kind']>();
+    const respelt = new Map<string, ColumnPlan['respell']>();
     for (let plan = await this.firstPlan(open, choose); ; plan = planOf(open, choose)) {
-      const columns = plan.columns.map((each) => ({ ...each, kind: corrected.get(each.name) ?? each.kind }));
+      const columns = plan.columns.map((each) => ({
+        ...each,
+        kind: corrected.get(each.name) ?? each.kind,
+        respell: respelt.get(each.name),
+      }));
       const collector = await open.collect({ columns, picks: plan.picks });
       try {
         const pass = await compareRows(comm, collector);
@@ -67,10 +85,12 @@ export class TableReader {
         const hasNewColumns = addLateKeys(layouts, findings) && !isSamePlan(plan, planOf(open, choose));
         if (!open.revise?.(findings) && !hasNewColumns) {
           const mistyped = await mistypedColumns(comm, collector, findings, levels, new Set(corrected.keys()));
-          if (mistyped.length === 0) {
+          const inconsistent = inconsistentLabels(columns, layouts.length, findings);
+          if (mistyped.length === 0 && inconsistent.length === 0) {
             open.release();
             return tableOf(comm, open, pass, plan.warnings);
           }
+          for (const [name, byFile] of inconsistent) respelt.set(name, byFile);
           for (const { name, kind } of mistyped) corrected.set(name, kind === 'number' ? 'label' : 'number');
         }
       } catch (error) {

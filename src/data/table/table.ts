@@ -8,6 +8,8 @@ export interface NumberColumn {
   readonly name: string;
   /** The missing cells on all ranks. */
   readonly missing: number;
+  /** Set if a file stores it in single or half precision, so that its 0.2 is not the double 0.2. */
+  readonly single?: true;
 }
 
 /** A column of labels. Its cells are an Int32Array of indices into `levels`, with −1 for a missing cell. */

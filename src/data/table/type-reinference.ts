@@ -1,16 +1,22 @@
 // A file's first lines can mislead: a column's first text, a first decimal comma or a new key may come millions of
 // rows in. So what was assumed is checked against all the rows, and where it was wrong the files are read again.
+
 import type { Communicator } from '../../communicator.ts';
 import type { RowCollector } from '../rows/row-collector.ts';
 import { isNumber } from '../schema/cell-text.ts';
 import type { ColumnPlan } from '../schema/column-plan.ts';
 import type { FileLayout } from '../schema/file-layout.ts';
 import type { Findings } from '../schema/findings.ts';
+import { type Respell, respellings } from '../schema/label-style.ts';
 
 /** Adds the keys that came late to their files' names, and tells whether there were any. */
 export function addLateKeys(layouts: readonly FileLayout[], { lateKeys }: Findings): boolean {
   for (const [file, keys] of lateKeys) {
-    layouts[file].names = [...layouts[file].names, ...keys];
+    const { names, partitionValues = [] } = layouts[file];
+    const at = names.length - partitionValues.length;
+    layouts[file].names = [...names.slice(0, at), ...keys, ...names.slice(at)];
+    const evidence = layouts[file].typeEvidence;
+    layouts[file].typeEvidence = [...evidence.slice(0, at), ...Array.from(keys, () => 0), ...evidence.slice(at)];
     layouts[file].isPartial = false;
   }
   return [...lateKeys.values()].some((keys) => keys.size > 0);
@@ -51,9 +57,9 @@ export async function mistypedColumns(
 ): Promise<ColumnPlan[]> {
   const { columns } = collector;
   const doubtful = [...columns.keys()].filter((column) => {
-    const { declared, name } = columns[column];
+    const { guessed, name } = columns[column];
     return (
-      !declared && !corrected.has(name) && (strays.get(column)?.first !== undefined || levels[column].some(isNumber))
+      guessed && !corrected.has(name) && (strays.get(column)?.first !== undefined || levels[column].some(isNumber))
     );
   });
   if (doubtful.length === 0) return [];
@@ -61,4 +67,19 @@ export async function mistypedColumns(
   return doubtful
     .filter((column) => typeEvidence[column] > 0 !== (columns[column].kind === 'number'))
     .map((column) => columns[column]);
+}
+
+/** By name, the columns whose files spell the same labels differently, with how to respell each file's. */
+export function inconsistentLabels(
+  columns: readonly ColumnPlan[],
+  files: number,
+  { labelStyles }: Findings,
+): [string, (Respell | undefined)[]][] {
+  return columns.flatMap(({ name, kind, respell }, column): [string, (Respell | undefined)[]][] => {
+    if (kind !== 'label' || respell) return [];
+    const byFile = respellings(
+      Array.from({ length: files }, (_, file) => labelStyles.get(file * columns.length + column) ?? 0),
+    );
+    return byFile.some(Boolean) ? [[name, byFile]] : [];
+  });
 }

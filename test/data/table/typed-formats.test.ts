@@ -59,7 +59,7 @@ test('Parquet reads the same however ranks cut its row groups', async (t) => {
     columnData[0].data[row],
     row,
     columnData[2].data[row],
-    row,
+    `${row}`,
     `2020-01-0${1 + (row % 2)}`,
   ]);
   for (const ranks of [1, 2, 7]) {
@@ -124,9 +124,9 @@ test('a Parquet page with an impossible run or block is refused', async (t) => {
   // Two runs of 125, in codes of one bit or in levels, become one of 2³⁰.
   const endless = [0x80, 0x80, 0x80, 0x80, 0x08];
   const coded = { data: numbers.map((row) => (row < 125 ? 'a' : 'b')), type: 'STRING', nullable: false };
-  await t.throwsAsync(damaged(coded, [0xfa, 1, 0, 0xfa, 1, 1], endless), { message: /run that is longer/ });
+  await t.throwsAsync(damaged(coded, [0xfa, 1, 0, 0xfa, 1, 1], endless), { message: /runs that are too long/ });
   const halfNull = { data: numbers.map((row) => (row < 125 ? null : row)), type: 'INT32' };
-  await t.throwsAsync(damaged(halfNull, [0xfa, 1, 0, 0xfa, 1, 1], endless), { message: /run that is longer/ });
+  await t.throwsAsync(damaged(halfNull, [0xfa, 1, 0, 0xfa, 1, 1], endless), { message: /runs that are too long/ });
   // Blocks of 128 in 4 parts become blocks in −1 parts.
   const deltas = { data: numbers, type: 'INT32', encoding: 'DELTA_BINARY_PACKED', nullable: false };
   await t.throwsAsync(damaged(deltas, [0x80, 1, 4], [0x80, 1, 0xff, 0xff, 0xff, 0xff, 0x0f]), {

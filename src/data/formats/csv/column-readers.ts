@@ -49,19 +49,20 @@ export class ColumnReaders {
       readers: [],
       records: this.space.allocate(Uint32Array, COLUMN_WORDS * count),
     });
-    const numeric = columns.filter(({ kind }) => kind === 'number').length;
+    const held = [...columns.keys()].filter((column) => picks[column] >= 0);
+    const numeric = held.filter((column) => columns[column].kind === 'number').length;
     const styles = this.space.allocate(Uint32Array, STYLE_WORDS * numeric);
     this.scratch = this.space.allocate(Int32Array, 2 * maxRows);
     this.numbers = listOf(numeric);
-    this.labels = listOf(columns.length - numeric);
+    this.labels = listOf(held.length - numeric);
 
-    for (let column = 0; column < columns.length; column++) {
+    for (const column of held) {
       const isNumeric = columns[column].kind === 'number';
       const { readers, records } = isNumeric ? this.numbers : this.labels;
       const index = readers.length;
       const reader = isNumeric
         ? new NumberReader(collector, column, layout.marks[picks[column]], styles, index, this.scratch)
-        : new LabelReader(collector, column);
+        : new LabelReader(collector, column, layout.hasEscapes);
       readers.push(reader);
       records[COLUMN_WORDS * index + OFFSET] = 4 * layout.places[picks[column]];
       records[COLUMN_WORDS * index + CELLS] = cells[column].byteOffset;

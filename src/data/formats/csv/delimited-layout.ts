@@ -16,7 +16,8 @@ import {
 } from '../../schema/file-layout.ts';
 import type { Findings } from '../../schema/findings.ts';
 import { MAX_COLUMNS, MAX_HEAD_LINES } from '../../schema/limits.ts';
-import type { TableFormat } from '../../schema/options.ts';
+import type { ReadOptions, TableFormat } from '../../schema/options.ts';
+import { doubleEscapedQuotes, showsEscapes } from './backslashes.ts';
 import { type ColumnMark, chooseMarks, markShownBy } from './decimal-marks.ts';
 import { HeaderJudge } from './header-row.ts';
 import type { RowShape } from './row-splitter.ts';
@@ -29,6 +30,8 @@ const CELLS_FOR_KINDS = 4000;
 
 export interface DelimitedLayout extends FileLayout, RowShape {
   delimiter: string;
+  /** Whether a backslash escapes a quote. */
+  hasEscapes: boolean;
   /** For each name, the place of its cell in a row, and its decimal mark. */
   places: number[];
   marks: ColumnMark[];
@@ -41,6 +44,15 @@ export interface DelimitedLayout extends FileLayout, RowShape {
 /** Whether a row opens with the word that spreadsheets put beside their sums. */
 function isTotals(cells: readonly string[]): boolean {
   return /^((grand )?totals?|sum):?$/i.test(cells.find((cell) => cell !== '') ?? '') && cells.some(isNumber);
+}
+
+/** Whether cells number or name their rows. The numbers start again where frames were stacked. */
+function isRowIndex(cells: readonly string[]): boolean {
+  const isDistinct = 2 * new Set(cells).size > cells.length;
+  if (!cells.every((cell) => /^\d+(\.0)?$/.test(cell))) return isDistinct && !cells.every(isNumber);
+  return (
+    isDistinct || 2 * cells.filter((cell, row) => Number(cell) === Number(cells[row - 1]) + 1).length >= cells.length
+  );
 }
 
 function extentOf(cells: readonly string[]): number {
@@ -68,7 +80,7 @@ function findTable(
   given: TableFormat,
   delimiter: string,
 ): { first: number; header: boolean; doubtful: boolean } {
-  const judge = new HeaderJudge(rows, new MissingCells(given.na));
+  const judge = new HeaderJudge(rows, new MissingCells(given));
   let first = given.skip === undefined ? judge.firstRow() : 0;
   const verdict = judge.verdictOn(first);
   const above = rows[first - 1];
@@ -107,9 +119,12 @@ async function headOf(source: Source, skip = 0): Promise<string[]> {
   );
 }
 
-export async function layoutOf(source: Source, given: TableFormat): Promise<DelimitedLayout> {
+export async function layoutOf(source: Source, given: ReadOptions): Promise<DelimitedLayout> {
   const { path } = source;
-  const head = `${(await headOf(source, given.skip)).join('\n')}\n`;
+  const bytes = Buffer.from(`${(await headOf(source, given.skip)).join('\n')}\n`);
+  const hasEscapes = !given.legacyTypes && showsEscapes(bytes, given.delimiter);
+  if (hasEscapes) doubleEscapedQuotes(bytes);
+  const head = bytes.toString();
   const declared = given.skip === undefined ? /^"?sep=([^\w"\n])"?[,;\t]*\n/i.exec(head)?.[1] : undefined;
   const skip = given.skip ?? (declared ? 1 : 0);
   const delimiter = given.delimiter ?? declared ?? chooseDelimiter(head, skip);
@@ -117,6 +132,7 @@ export async function layoutOf(source: Source, given: TableFormat): Promise<Deli
   const layout: DelimitedLayout = {
     ...newLayout(path, 'line', [], []),
     delimiter,
+    hasEscapes,
     width: 1,
     named: 1,
     headerLines: skip,
@@ -161,13 +177,15 @@ export async function layoutOf(source: Source, given: TableFormat): Promise<Deli
 
   layout.totalsAreData = body.slice(0, -1).some(({ cells }) => isTotals(cells));
 
-  const missing = new MissingCells(given.na);
+  const missing = new MissingCells(given);
   const samples: string[][] = [];
   for (let column = rowNames ? 1 : 0; column < layout.named; column++) {
     const cells = body.map((row) => row.cells[column] ?? '').filter((cell) => !missing.has(cell));
     if (header && names[column] === '' && cells.length === 0) continue;
     const name = names[column] || `V${column + 1}`;
-    if (header && names[column] === '') {
+    if (header && names[column] === '' && column === 0 && cells.length === body.length && isRowIndex(cells)) {
+      layout.index = name;
+    } else if (header && names[column] === '') {
       layout.columnWarnings.set(
         name,
         `${place}: column ${column + 1} has no name, and was read as ${name}; ${option('drop', name)} leaves it out`,
@@ -205,13 +223,16 @@ function settleMarks(layout: DelimitedLayout, samples: string[][], { decimal }: 
   }
 }
 
-/** Takes account of a decimal comma that the first rows did not show, and of a last row of totals. */
-export function revise(layout: DelimitedLayout, file: number, { commaFiles, lastLines }: Findings): boolean {
+/** Takes account of a decimal comma or an escaped quote that the first rows did not show, and of a last row of totals. */
+export function revise(layout: DelimitedLayout, file: number, findings: Findings): boolean {
+  const { commaFiles, backslashFiles, lastLines } = findings;
+  const changed = commaFiles.has(file) || backslashFiles.has(file);
+  layout.hasEscapes ||= backslashFiles.has(file);
   if (commaFiles.has(file))
     layout.marks = layout.marks.map((mark) => (mark.settled ? mark : { mark: ',', settled: true }));
   const last = lastLines.find((finding) => finding.file === file);
-  if (last === undefined || layout.totalsAreData || layout.totalsLine !== undefined) return commaFiles.has(file);
-  if (!isTotals(sampleRows(last.text, layout.delimiter, 0, 1)[0]?.cells ?? [])) return commaFiles.has(file);
+  if (last === undefined || layout.totalsAreData || layout.totalsLine !== undefined) return changed;
+  if (!isTotals(sampleRows(last.text, layout.delimiter, 0, 1)[0]?.cells ?? [])) return changed;
   layout.totalsLine = last.text;
   layout.warnings.push(
     `${placeOf(layout, last.line)}: the last row holds totals and was left out; rename it to keep it`,

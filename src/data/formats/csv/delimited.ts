@@ -1,4 +1,5 @@
 // Reads one rank's range of CSV, TSV or the like: each chunk is split into cells, and then read column by column.
+
 import { option } from '../../../option-names.ts';
 import { counted, shown } from '../../../wording.ts';
 import { type Chunk, LINE_FEED, type LineFault } from '../../files/chunk.ts';
@@ -6,6 +7,7 @@ import { LineReader } from '../../files/line-reader.ts';
 import { bytesBefore } from '../../files/share.ts';
 import type { RangeResult, RangeTask } from '../../rows/range-task.ts';
 import type { Finding } from '../../schema/findings.ts';
+import { doubleEscapedQuotes, showsEscapes } from './backslashes.ts';
 import { ColumnReaders } from './column-readers.ts';
 import type { DelimitedLayout } from './delimited-layout.ts';
 import { RowSplitter, type SplitRows } from './row-splitter.ts';
@@ -35,6 +37,7 @@ class DelimitedScanner {
 
   /** Takes the chunk's rows, and gives the length of an unfinished last one. */
   scan(chunk: Chunk): number {
+    this.undoEscapes(chunk.bytes);
     const end = chunk.beyond ? chunk.bytes.length : this.endOfData(chunk);
     this.line = chunk.firstLine;
     for (let at = 0, cut = false; at < end; ) {
@@ -56,6 +59,15 @@ class DelimitedScanner {
   release(): void {
     this.readers.release();
     this.splitter.release();
+  }
+
+  private undoEscapes(text: Uint8Array): void {
+    const { layout, collector, range } = this.task;
+    const { backslashFiles } = collector.findings;
+    if (collector.format.legacyTypes) return;
+    if (!layout.hasEscapes && !backslashFiles.has(range.file) && showsEscapes(text, layout.delimiter))
+      backslashFiles.add(range.file);
+    if (layout.hasEscapes || backslashFiles.has(range.file)) doubleEscapedQuotes(text);
   }
 
   /** Notes the chunk's last line, and gives where it starts if it is known to hold totals. */

@@ -1,7 +1,9 @@
 // Reads one column of split text as labels. Each spelling is interpreted here once; the kernel knows it from then on.
+
 import { pickCells } from '../../../linalg/columns/column-passes.ts';
 import type { RowCollector } from '../../rows/row-collector.ts';
 import { contentOf } from '../../schema/cell-text.ts';
+import { withSingleBackslashes } from './backslashes.ts';
 import { type CellRun, Spellings } from './spellings.ts';
 
 export class LabelReader {
@@ -13,6 +15,7 @@ export class LabelReader {
   constructor(
     private readonly collector: RowCollector,
     private readonly column: number,
+    private readonly hasEscapes: boolean,
   ) {}
 
   read(run: CellRun): void {
@@ -21,7 +24,11 @@ export class LabelReader {
     let known = spellings.count;
     spellings.encode(run, target.byteOffset);
     for (; known < spellings.count; known++) {
-      spellings.meanings[known] = collector.codeOf(column, contentOf(spellings.at(known)));
+      const cell = spellings.at(known);
+      spellings.meanings[known] = collector.codeOf(
+        column,
+        contentOf(this.hasEscapes ? withSingleBackslashes(cell) : cell),
+      );
     }
     pickCells(target, spellings.meanings, target);
   }

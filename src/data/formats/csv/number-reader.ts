@@ -1,7 +1,7 @@
 // Reads one column of split text as numbers. The kernel takes the plain ones, and one spelling of a missing cell; any
 // other spelling is interpreted here, once, and remembered.
 
-import type { RowCollector } from '../../rows/row-collector.ts';
+import { type RowCollector, STRAY } from '../../rows/row-collector.ts';
 import { contentOf, numberOf } from '../../schema/cell-text.ts';
 import { numberKernel } from './cell-kernels.ts';
 import { type ColumnMark, markShownBy } from './decimal-marks.ts';
@@ -10,8 +10,6 @@ import { type CellRun, Spellings } from './spellings.ts';
 /** Odd numbers, such as those with separators between thousands, seldom repeat: they are forgotten past this. */
 const MAX_ODD_SPELLINGS = 4096;
 const MAX_ODD_BYTES = 1024 * 1024;
-/** No cell's value is infinite, so this can stand for stray text. */
-const STRAY = Number.POSITIVE_INFINITY;
 
 /** The fields of the kernel's `NumberStyle`, of which the last takes two words, and their number. */
 const [MARK, MISSING_LENGTH, MISSING] = [0, 1, 2];

@@ -54,6 +54,11 @@ export class Spellings {
     return this.decodable.toString('utf8', this.starts[code], this.starts[code + 1]);
   }
 
+  /** Gives `use` the bytes of a spelling. */
+  withBytes<T>(code: number, use: (bytes: Buffer, start: number, end: number) => T): T {
+    return use(this.decodable, this.starts[code], this.starts[code + 1]);
+  }
+
   clear(): void {
     this.slots.fill(0);
     this.header[0] = 0;

@@ -120,7 +120,7 @@ function tooManyKeys(line: number): LineFault {
 export async function layoutOf(source: Source, given: TableFormat): Promise<JsonLayout> {
   const firstLine = (await readHead(source, (lines) => lines.some(isJsonRow))).lines.find(isJsonRow) ?? '';
   const spread = !/^\s*\{/.test(firstLine) || !firstLine.trimEnd().endsWith('}') || /\}\s*\{\s*"/.test(firstLine);
-  const missing = new MissingCells(given.na);
+  const missing = new MissingCells(given);
   const typeEvidence = new Map<string, number>();
   const note: Visit = (name, value) =>
     typeEvidence.set(name, (typeEvidence.get(name) ?? 0) + evidenceOfValue(value, missing));
@@ -140,8 +140,8 @@ export async function read(task: RangeTask<JsonLayout>): Promise<RangeResult> {
   const holdsStart = range.start <= range.source.textStart && range.start < range.end;
   if (layout.spread && !holdsStart) return { lines: 0, overrun: 0 };
 
-  const columnOf = new Map(layout.names.map((name) => [name, -1]));
-  for (const [column, pick] of picks.entries()) if (pick >= 0) columnOf.set(layout.names[pick], column);
+  const columnsOf = new Map(layout.names.map((name): [string, number[]] => [name, []]));
+  for (const [column, pick] of picks.entries()) if (pick >= 0) columnsOf.get(layout.names[pick])?.push(column);
   const absent = collector.columns.map(({ kind }) => (kind === 'number' ? Number.NaN : 0));
   const lateKeys = new Set<string>();
   collector.findings.lateKeys.set(range.file, lateKeys);
@@ -151,11 +151,11 @@ export async function read(task: RangeTask<JsonLayout>): Promise<RangeResult> {
     const { cells, filled } = collector;
     for (let column = 0; column < cells.length; column++) cells[column][filled] = absent[column];
     visitCells(row, line, (name, value) => {
-      const column = columnOf.get(name);
-      if (column === undefined) lateKeys.add(name);
-      else if (column >= 0) cells[column][filled] = cellOf(collector, column, value, line);
+      const columns = columnsOf.get(name);
+      if (columns === undefined) lateKeys.add(name);
+      else for (const column of columns) cells[column][filled] = cellOf(collector, column, value, line);
     });
-    if (columnOf.size + lateKeys.size > MAX_COLUMNS) throw tooManyKeys(line);
+    if (columnsOf.size + lateKeys.size > MAX_COLUMNS) throw tooManyKeys(line);
     collector.advance(1, line);
   };
   const reader = new LineReader(layout.spread ? { ...range, end: Number.POSITIVE_INFINITY } : range);

@@ -21,6 +21,7 @@ export async function layoutOf(source: Source): Promise<NpyLayout> {
       names,
       names.map(() => 1),
     ),
+    singles: header.columns.map(({ type }) => type === 'f4' || type === 'f2'),
     header,
   };
 }
@@ -28,9 +29,16 @@ export async function layoutOf(source: Source): Promise<NpyLayout> {
 export async function read(task: RangeTask<NpyLayout>): Promise<RangeResult> {
   const { range, layout, picks, collector, onProgress } = task;
   const share = rowsOfRange(range, layout.header.rows);
+  const held = picks.filter((pick) => pick >= 0);
   let done = 0;
-  for await (const { rows, cells } of readNpyRows(range.source, layout.header, share, picks)) {
-    storeColumns(collector, cells, rows, done);
+  for await (const { rows, cells } of readNpyRows(range.source, layout.header, share, held)) {
+    let next = 0;
+    storeColumns(
+      collector,
+      picks.map((pick) => (pick < 0 ? undefined : cells[next++])),
+      rows,
+      done,
+    );
     done += rows;
     onProgress((bytesBefore(range) * done) / (share.end - share.first));
   }

@@ -1,20 +1,14 @@
 // The cells of an .npy file, some rows at a time, as columns of doubles.
+
 import { readContent } from '../../files/content.ts';
 import type { Source } from '../../files/source.ts';
+import { halfToDouble } from './half.ts';
 import type { NpyColumn, NpyHeader, NpyType } from './header.ts';
 
 const BATCH_BYTES = 4 * 2 ** 20;
 /** A file in Fortran order takes one read per column and batch, which should be no shorter than a page. */
 const MIN_COLUMN_BYTES = 4096;
 const MAX_BATCH_CELLS = 4 * 2 ** 20;
-
-function halfToDouble(bits: number): number {
-  const exponent = (bits >> 10) & 31;
-  const fraction = bits & 1023;
-  let size = exponent === 0 ? fraction * 2 ** -24 : (1024 + fraction) * 2 ** (exponent - 25);
-  if (exponent === 31) size = fraction === 0 ? Number.POSITIVE_INFINITY : Number.NaN;
-  return bits >> 15 ? -size : size;
-}
 
 const DECODERS: Record<NpyType, (view: DataView, at: number, littleEndian: boolean) => number> = {
   f2: (view, at, little) => halfToDouble(view.getUint16(at, little)),
