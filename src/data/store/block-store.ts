@@ -1,22 +1,21 @@
 // A rank's data as blocks of typed arrays: on the kernels' heap while the budget lasts, and past it in a local
 // file from which each pass reads them back.
 
-import { totalmem } from 'node:os';
-import { allocate, heapBytesInUse, release } from '../../linalg/memory/heap.ts';
+import { allocate, HEAP_CAPACITY, heapBytesInUse, release } from '../../linalg/memory/heap.ts';
 import { option } from '../../option-names.ts';
+import { addressSpaceLimit, memoryLimit } from '../../system/memory.ts';
 import { bytesOf, copyBytes, type TypedArray } from '../../typed-array.ts';
 import { ScratchFile } from '../files/scratch-file.ts';
 import { type PackedBlock, Packer, Unpacker } from './block-packing.ts';
 import { plainBytes, plainPieces, plainViews, type Shape, shapeOf } from './block-shape.ts';
 import { ReusedSpace } from './reused-space.ts';
 
-/** Blocks leave the rest of the heap's 4 GiB to the kernels' working arrays, whatever the budget. */
-const MAX_HEAP_BYTES = 2.75 * 2 ** 30;
+/** Blocks leave the rest of the heap to the kernels' working arrays, whatever the budget. */
+const MAX_HEAP_BYTES = (11 / 16) * HEAP_CAPACITY;
 
 /** Half of the memory that this process may have, divided among the ranks that share it. */
 export function defaultMemory(ranksOnHost = 1): number {
-  const allowed = Math.min(totalmem(), process.constrainedMemory?.() || Number.POSITIVE_INFINITY);
-  return Math.floor(allowed / 2 / ranksOnHost);
+  return Math.floor(Math.min(memoryLimit() / 2 / ranksOnHost, addressSpaceLimit() / 4));
 }
 
 /** The bytes of data that one rank may keep in memory, over all of its stores. */
