@@ -20,7 +20,8 @@ import { RingReader } from './ring-reader.ts';
 import { RingWriter } from './ring-writer.ts';
 import { createSegment, openSegment } from './segment.ts';
 
-const WAKE_UPS_BY_INVITATION = 256;
+/** The ranks that run at once share these, since one agent passes them all on. */
+const WAKE_UPS_BY_INVITATION = 512;
 
 /** An invitation's detail is one of these. After `ask` and `tell` comes the address of the sender's ring, if any. */
 type Verb = 'ask' | 'tell' | 'wake';
@@ -130,8 +131,9 @@ class SharedMemoryTransport implements Transport, Polling {
   private readonly wakeWriter = (writer: number): void => void this.wake(this.neighbors[writer]);
 
   private wake(rank: number): Sending {
-    const hasLink = ++this.wakeUps > WAKE_UPS_BY_INVITATION || this.spansHosts;
-    const waking = hasLink ? this.next.linkTo(rank).wake?.() : undefined;
+    this.wakeUps += this.setup.hasOwnCore ? this.neighbors.length : 1;
+    const usesLink = this.wakeUps > WAKE_UPS_BY_INVITATION || this.spansHosts;
+    const waking = usesLink ? this.next.linkTo(rank).wake?.() : undefined;
     if (!waking) this.invite(rank, 'wake');
     return waking;
   }
