@@ -75,6 +75,8 @@ export interface PredictOptions extends TableFormat {
   indexBase?: 0 | 1;
   /** For `glm`: adds the columns `low` and `high`, which bound the mean or a new observation. */
   interval?: 'confidence' | 'prediction';
+  /** For a tensor's model, gives the fitted value of the cell that each row names, in place of loadings. */
+  cells?: boolean;
   /** The level of the intervals, 0.95 by default. */
   confidence?: number;
   /** An expression such as `year >= 2010`. Only the rows of a table for which it is true are predicted. */
@@ -94,6 +96,8 @@ export interface PredictContext extends RankContext {
 export interface Method<Options = never, Settings = unknown, Outcome extends FitOutcome = FitOutcome, Fit = never> {
   /** Raise it when the model's shape changes. `predict` refuses newer models, and is told the version of older ones. */
   modelVersion: number;
+  /** Whether `predict` takes `cells`. */
+  predictsCells?: boolean;
   /** Whether `predict` takes `interval`. */
   hasIntervals?: true;
   /** Fills in the defaults and checks the options against each other, throwing a `usage` error. */

@@ -43,6 +43,9 @@ export async function openPredictor(model: Model, given: PredictOptions): Promis
   if (modelVersion > method.modelVersion) {
     throw new RankwiseError('input', `this is a model of version ${modelVersion}; it needs a newer Rankwise`);
   }
+  if (options.cells && !method.predictsCells) {
+    throw new RankwiseError('usage', `${option('cells')} is for models of cp, and this one is of ${model.method}`);
+  }
   if (options.interval && !method.hasIntervals) {
     throw new RankwiseError(
       'usage',

@@ -85,6 +85,7 @@ export function declare(command: Command): void {
       new Option('--interval <kind>', 'for glm, add the columns low and high').choices(['confidence', 'prediction']),
     )
     .option('--confidence <level>', 'the level of the intervals (default: 0.95)', fraction)
+    .option('--cells', 'for cp, the fitted value of the cell that each row names, in place of loadings')
     .option('--join <file>', 'the table to join, in place of the one that the model was fitted with')
     .option('--on <key>', 'the columns to join on, if they are not those of the fit', columnList);
   addTableFormatFlags(command);
