@@ -7,7 +7,11 @@ import type { AgentListener, HostLink, Site, SiteOptions } from './hosts/site.ts
 /** This host alone. Its agent is inside the launcher's process, which saves starting another. */
 export function localSite(options: SiteOptions): Site {
   const name = hostname();
-  const hosts = placeRanks([{ name, slots: usableCores() }], options);
+  const slots = usableCores();
+  const { ranks, ranksPerHost, usefulRanks = slots } = options;
+  const isSmall = (ranks ?? ranksPerHost) === undefined && usefulRanks < slots;
+  const hosts = placeRanks([{ name, slots }], isSmall ? { ranks: usefulRanks } : options);
+  const source = isSmall ? 'the size of the input; -n chooses another count' : "this host's cores";
   let listener: AgentListener | undefined;
   const agent = new Agent((message, rank = 0) => listener?.receive(message, rank), 'inherit');
   const link: HostLink = {
@@ -19,5 +23,5 @@ export function localSite(options: SiteOptions): Site {
     },
   };
   const addressOf = (_from: number, _to: number, port: number): string => `127.0.0.1:${port}`;
-  return { links: [link], agents: hosts, hosts, source: "this host's cores", addressOf, close: async () => {} };
+  return { links: [link], agents: hosts, hosts, source, addressOf, close: async () => {} };
 }

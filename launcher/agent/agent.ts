@@ -1,5 +1,6 @@
 // Looks after one host's ranks: starts them, passes on what they say and print, and ends them. It never
 // computes, so it can always answer for ranks that are busy.
+
 import { rmSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
@@ -7,6 +8,7 @@ import type { Send } from '../../src/runtime/control-channel.ts';
 import type { Downward, Question, Start, Upward } from '../../src/runtime/control-messages.ts';
 import { usableCores } from '../hosts/cores.ts';
 import { ensurePrivateFolder, makeTemporaryFolder } from '../private-folder.ts';
+import { discardEarlyRanks } from './early-ranks.ts';
 import { rankCommands } from './rank-command.ts';
 import { launchFailure, RankProcess } from './rank-process.ts';
 import { type Reaper, startReaper } from './reaper.ts';
@@ -84,10 +86,11 @@ export class Agent {
   }
 
   private start(start: Start): void {
-    const commands = rankCommands(start, this.stdin);
+    const commands = rankCommands(start, start.setup.hosts.length, this.stdin);
     // The ranks go first, being slow to start. Until their welcome they need no reaper: they end if their pipes close.
     for (const [index, rank] of start.ranks.entries())
       this.ranks.set(rank, new RankProcess(rank, commands[index], (message) => this.relay(message, rank)));
+    discardEarlyRanks();
     const folder = makeTemporaryFolder();
     const folders = start.socketFolder ? [folder, ensurePrivateFolder(start.socketFolder)] : [folder];
     this.job = { start, folder, folders, reaper: startReaper(folders) };

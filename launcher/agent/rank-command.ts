@@ -7,7 +7,16 @@ import { addressSpaceLimit } from '../../src/system/memory.ts';
 import { debuggerFlags } from '../../src/system/warning-signals.ts';
 import { allowedCpus } from '../hosts/cores.ts';
 import { isOnPath } from '../shell.ts';
-import type { RankCommand } from './rank-process.ts';
+
+export interface RankCommand {
+  /** The executable and its arguments. */
+  argv: string[];
+  cwd: string;
+  env: NodeJS.ProcessEnv;
+  stdin: 'inherit' | 'pipe' | 'ignore';
+}
+
+type RankStart = Omit<Start, 'setup' | 'socketFolder' | 'savesOnTerminate'>;
 
 /** What a rank's environment holds unless the user has set it. */
 const DEFAULTS = {
@@ -40,7 +49,7 @@ function isFolder(path: string): boolean {
   }
 }
 
-function workingFolder({ cwd, cwdRequired }: Start): string {
+function workingFolder({ cwd, cwdRequired }: RankStart): string {
   if (isFolder(cwd)) return cwd;
   if (cwdRequired) throw new Error(`--wdir ${cwd} is not a folder there`);
   return isFolder(homedir()) ? homedir() : '/';
@@ -53,7 +62,7 @@ function cpusToBind(): number[] {
 }
 
 /** How to start each of this agent's ranks. `stdin` is for rank 0 of a script. */
-export function rankCommands(start: Start, stdin: RankCommand['stdin']): RankCommand[] {
+export function rankCommands(start: RankStart, jobSize: number, stdin: RankCommand['stdin']): RankCommand[] {
   const cwd = workingFolder(start);
   const cpus = start.bindToCores ? cpusToBind() : undefined;
   // Node reads the extra certificates as it starts, which is slow, and only a script could need them.
@@ -62,7 +71,13 @@ export function rankCommands(start: Start, stdin: RankCommand['stdin']): RankCom
   const isCapped = needsBoundsChecks();
   // Each of glibc's arenas maps 64 MiB, and it would make one for every thread.
   const defaults = isCapped ? { ...DEFAULTS, MALLOC_ARENA_MAX: '1' } : DEFAULTS;
-  const env = { ...defaults, ...inherited, PWD: cwd, ...start.env, RANKWISE_SIZE: `${start.setup.hosts.length}` };
+  const env: NodeJS.ProcessEnv = {
+    ...defaults,
+    ...inherited,
+    PWD: cwd,
+    ...start.env,
+    ...(start.scripted && { RANKWISE_SIZE: `${jobSize}` }),
+  };
   const flags = debuggerFlags(env);
   if (isCapped && process.allowedNodeEnvironmentFlags.has(BOUNDS_CHECKS_FLAG)) flags.push(BOUNDS_CHECKS_FLAG);
   const argv = [process.execPath, ...flags, join(packageRoot, 'dist', `${start.program}.js`), ...start.args];

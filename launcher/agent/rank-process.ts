@@ -1,20 +1,14 @@
-import { type ChildProcess, spawn } from 'node:child_process';
+import type { ChildProcess } from 'node:child_process';
 import type { Duplex, Readable } from 'node:stream';
 import { controlWriter, readControl, type Send } from '../../src/runtime/control-channel.ts';
 import type { FromRank, ToRank, Upward } from '../../src/runtime/control-messages.ts';
+import { processFor } from './early-ranks.ts';
 import { MemoryWatch } from './memory-watch.ts';
+import type { RankCommand } from './rank-command.ts';
 import { readWholeLines } from './whole-lines.ts';
 
 /** How long a rank's pipes may stay open after it, held by a process that left its group. */
 const LINGER_MS = 1000;
-
-export interface RankCommand {
-  /** The executable and its arguments. */
-  argv: string[];
-  cwd: string;
-  env: NodeJS.ProcessEnv;
-  stdin: 'inherit' | 'pipe' | 'ignore';
-}
 
 export function launchFailure(message: string): Upward {
   return { kind: 'failed', code: 'launch', message, exitStatus: 1, frames: [] };
@@ -31,15 +25,10 @@ export class RankProcess {
   /** `report` gets all that the rank says and prints, and last of all that it has exited. */
   constructor(
     private readonly rank: number,
-    { argv, cwd, env, stdin }: RankCommand,
+    command: RankCommand,
     report: (message: Upward) => void,
   ) {
-    const child = spawn(argv[0], argv.slice(1), {
-      cwd,
-      env,
-      detached: true,
-      stdio: [stdin, 'pipe', 'pipe', 'pipe', 'pipe'],
-    });
+    const child = processFor(command);
     this.child = child;
     child.on('error', (error) => report(launchFailure(`cannot start rank ${rank}: ${error.message}`)));
     const streams = (child.stdio ?? []).filter((stream) => stream !== null && stream !== undefined);

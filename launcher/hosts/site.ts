@@ -4,6 +4,8 @@ import type { Downward, Upward } from '../../src/runtime/control-messages.ts';
 import type { PlacementOptions } from './placement.ts';
 
 export interface SiteOptions extends PlacementOptions {
+  /** The most ranks that the work repays. It bounds the default count of a plain job on this host. */
+  usefulRanks?: number;
   /** The value of `-H`. */
   hostList?: string;
   hostfile?: string;

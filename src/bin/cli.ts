@@ -1,31 +1,14 @@
 // The `rankwise` command.
-import { CommanderError } from 'commander';
-import { runProgram } from '../cli/program.ts';
-import { reasonOf } from '../data/files/system-error.ts';
-import { RankwiseError } from '../errors.ts';
-
-/** A reader that has seen enough, such as `head`, is not a failure. A full disk is. */
-function watchOutput(): void {
-  process.stderr.on('error', () => undefined);
-  process.stdout.on('error', (error: NodeJS.ErrnoException) => {
-    if (error.code === 'EPIPE' || process.exitCode) return;
-    console.error(`rankwise: cannot write to standard output: ${reasonOf(error)}`);
-    process.exitCode = 1;
-  });
-}
+import { discardEarlyRanks } from '../../launcher/agent/early-ranks.ts';
+import { startRanksEarly } from '../cli/early-start.ts';
 
 export async function main(): Promise<void> {
-  watchOutput();
+  const args = process.argv.slice(2);
   try {
-    await runProgram(process.argv.slice(2));
-  } catch (error) {
-    if (error instanceof CommanderError) {
-      process.exitCode = error.exitCode;
-    } else if (error instanceof RankwiseError) {
-      console.error(`rankwise: ${error.message}`);
-      process.exitCode = error.exitStatus;
-    } else {
-      throw error;
-    }
+    startRanksEarly(args);
+  } catch {
+    // The launch proper meets the same fault, and reports it.
   }
+  const { runCommand } = await import('../cli/program.ts');
+  await runCommand(args).finally(discardEarlyRanks);
 }

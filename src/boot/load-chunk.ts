@@ -13,7 +13,24 @@ const CACHES = join(__dirname, 'bytecode', cacheFolderName());
 const requirePackage = createRequire(__filename);
 const loaded = new Map<string, { exports: object }>();
 
+/** Each takes Node milliseconds to load, and most jobs import them without ever calling them. */
+const SLOW_BUILTINS = new Set(['node:crypto', 'node:zlib', 'node:fs/promises']);
+
+/** Stands for a module, and loads it at the first use. */
+function lazily(name: string): object {
+  const load = (): object => requirePackage(name);
+  return new Proxy(
+    {},
+    {
+      get: (_, key) => Reflect.get(load(), key),
+      ownKeys: () => Reflect.ownKeys(load()),
+      getOwnPropertyDescriptor: (_, key) => ({ value: Reflect.get(load(), key), enumerable: true, configurable: true }),
+    },
+  );
+}
+
 function requireFromChunk(name: string): unknown {
+  if (SLOW_BUILTINS.has(name)) return lazily(name);
   return name.startsWith('./') ? loadChunk(basename(name, '.js')) : requirePackage(name);
 }
 

@@ -12,6 +12,9 @@ import { runRankJob } from './rank-job.ts';
 import type { FitRequest } from './rank-messages.ts';
 import { listInputs } from './served-files.ts';
 
+/** By then the ranks have their request. */
+const REPORT_DELAY_MS = 50;
+
 interface Invocation {
   command: FitCommand;
   cli: Command;
@@ -61,6 +64,10 @@ async function runFit(invocation: Invocation): Promise<void> {
       maxIterations: flags.maxIterations,
     };
   };
+  // The launcher has nothing else to do while the ranks work.
+  const loadReport = (): void =>
+    void import('../report/fit-summary.ts').then(({ reportOf }) => reportOf(command.method));
+  setTimeout(loadReport, REPORT_DELAY_MS).unref();
   const reply = await withCheckpoints(flags, identify, display, (hooks) =>
     runRankJob<FittedModel>({ request, display, ...hooks }, flags),
   );

@@ -1,4 +1,6 @@
-import { Command } from 'commander';
+import { Command, CommanderError } from 'commander';
+import { reasonOf } from '../data/files/system-error.ts';
+import { RankwiseError } from '../errors.ts';
 import { nameOptionsAsFlags } from '../option-names.ts';
 import { version } from '../version.ts';
 import { COMMANDS, isFit } from './command-list.ts';
@@ -19,7 +21,7 @@ async function load(command: Command): Promise<void> {
 }
 
 /** Runs the command that `args` name. Commander prints its own errors, then throws a CommanderError. */
-export async function runProgram(args: readonly string[]): Promise<void> {
+async function runProgram(args: readonly string[]): Promise<void> {
   nameOptionsAsFlags();
   const program = new Command('rankwise')
     .description('MPI for TypeScript, with distributed model fitting built on it')
@@ -40,4 +42,31 @@ export async function runProgram(args: readonly string[]): Promise<void> {
     respelt = [args[0], ...respellMpirunFlags(command, args.slice(1), kind === 'wrapper')];
   }
   await program.parseAsync(respelt, { from: 'user' });
+}
+
+/** A reader that has seen enough, such as `head`, is not a failure. A full disk is. */
+function watchOutput(): void {
+  process.stderr.on('error', () => undefined);
+  process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+    if (error.code === 'EPIPE' || process.exitCode) return;
+    console.error(`rankwise: cannot write to standard output: ${reasonOf(error)}`);
+    process.exitCode = 1;
+  });
+}
+
+/** Turns a failure into a message and an exit status. */
+export async function runCommand(args: readonly string[]): Promise<void> {
+  watchOutput();
+  try {
+    await runProgram(args);
+  } catch (error) {
+    if (error instanceof CommanderError) {
+      process.exitCode = error.exitCode;
+    } else if (error instanceof RankwiseError) {
+      console.error(`rankwise: ${error.message}`);
+      process.exitCode = error.exitStatus;
+    } else {
+      throw error;
+    }
+  }
 }

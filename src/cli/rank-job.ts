@@ -6,6 +6,7 @@ import type { ProgressDisplay } from '../report/terminal/progress.ts';
 import { readLaunchFlags } from './flags/launch.ts';
 import type { FitRequest, JobServices, PredictRequest } from './rank-messages.ts';
 import { serveInputs } from './served-files.ts';
+import { usefulRanks } from './useful-ranks.ts';
 
 export interface RankJob {
   request: FitRequest | PredictRequest;
@@ -27,8 +28,9 @@ export async function runRankJob<Reply>(job: RankJob, flags: OptionValues): Prom
   };
   const services = { ...job.services, ...own };
   const { onTerminate } = job;
+  const options = { ...readLaunchFlags(flags), usefulRanks: usefulRanks(job.request) };
   try {
-    await launch({ program: { kind: 'builtin', name: 'fit-rank' }, services, onTerminate }, readLaunchFlags(flags));
+    await launch({ program: { kind: 'builtin', name: 'fit-rank' }, services, onTerminate }, options);
   } finally {
     job.display.stop();
   }

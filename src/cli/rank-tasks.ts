@@ -1,4 +1,5 @@
 // What every rank of a command does around the library's own calls.
+
 import type { Progress } from '../algorithms/fit-controls.ts';
 import { checkpointer } from '../checkpoint/checkpointer.ts';
 import type { Communicator } from '../communicator.ts';
@@ -11,6 +12,7 @@ import { callLauncher, currentSession, hasService } from '../runtime/session.ts'
 import { optimiseLater } from '../runtime/v8-flags.ts';
 import type { FitRequest, PredictRequest } from './rank-messages.ts';
 import { servedFiles } from './served-files.ts';
+import { usefulRanks } from './useful-ranks.ts';
 
 const PROGRESS_MS = 100;
 
@@ -45,6 +47,7 @@ export async function runRankTask(comm: Communicator): Promise<void> {
   nameOptionsAsFlags();
   await loadMethod(request.task === 'fit' ? request.method : request.model.method);
   await currentSession()?.loadTransport();
-  optimiseLater();
+  // This has the code that is loaded later compiled afresh, which a short job does not earn back.
+  if (usefulRanks(request) > 1) optimiseLater();
   await (request.task === 'fit' ? runFit(comm, request) : runPredict(comm, request));
 }

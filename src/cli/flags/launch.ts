@@ -61,7 +61,11 @@ async function beforeLaunch(command: Command): Promise<void> {
 export function addLaunchFlags(command: Command): Command {
   command
     .optionsGroup('Launch options:')
-    .option('-n, --ranks <count>', 'how many ranks to start (default: one for each core)', wholeNumber(1))
+    .option(
+      '-n, --ranks <count>',
+      'how many ranks to start (default: one for each core, or fewer for a small input)',
+      wholeNumber(1),
+    )
     .option('-N, --ranks-per-host <count>', 'how many ranks to start on each host', wholeNumber(1))
     .option('--oversubscribe', 'allow more ranks than cores');
   return addHostFlags(command)
