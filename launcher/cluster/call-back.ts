@@ -11,6 +11,7 @@ import { controlWriter } from '../../src/runtime/control-channel.ts';
 import type { Upward } from '../../src/runtime/control-messages.ts';
 import { bindInRange } from '../../src/system/ports.ts';
 import { serveLauncher } from '../agent/host-agent.ts';
+import { setAgentTitle } from '../agent-title.ts';
 import type { SiteOptions } from '../hosts/site.ts';
 import { networkIdentity, ownAddresses } from '../network/addresses.ts';
 import { dialSecurely, listenSecurely } from '../network/secure-link.ts';
@@ -80,6 +81,6 @@ export async function callLauncherBack(paths: string[], agent: number, seconds: 
     );
   });
   controlWriter<Upward>(link)({ kind: 'calling', agent });
-  process.title = 'rankwise agent';
+  setAgentTitle();
   serveLauncher(link, link, true);
 }

@@ -33,19 +33,23 @@ const SAVED_STATUS = 128 + constants.signals.SIGUSR2;
 
 /** Runs the command under the script's own shell, which warns it of the time limit and then may requeue the job. */
 function supervisingLines({ warningSignal, requeueCommand }: Scheduler, job: BatchJob): string[] {
-  const keepsTime = warningSignal === undefined;
-  const timer = `(trap '' USR1 USR2; sleep ${(job.seconds ?? 0) - job.warningSeconds} && kill -USR2 $$) >/dev/null 2>&1 &`;
-  const passedOn = { USR1: warningSignal === 'USR1' ? 'USR2' : 'USR1', USR2: 'USR2', INT: 'INT', TERM: 'TERM' };
+  const keepsTime = job.seconds !== undefined;
+  const timer = `(trap '' USR1 USR2; sleep ${(job.seconds ?? 0) - job.warningSeconds} && kill -ALRM $$) >/dev/null 2>&1 &`;
+  const warnings = ['ALRM', ...(warningSignal ? [warningSignal] : [])];
+  const others = ['USR1', 'USR2', 'INT', 'TERM'].filter((signal) => !warnings.includes(signal));
   return [
     `${shellCommand(job.command)} &`,
     'launcher=$!',
     '# SIGUSR2, shortly before the time limit, makes the job save and stop.',
-    ...Object.entries(passedOn).map(([got, sent]) => `trap 'kill -${sent} $launcher' ${got}`),
+    `trap 'warned=yes; kill -USR2 $launcher' ${warnings.join(' ')}`,
+    ...others.map((signal) => `trap 'kill -${signal} $launcher' ${signal}`),
     ...(keepsTime ? [timer, 'timer=$!'] : []),
     '# A signal ends `wait` early, and the launcher is then still saving.',
     'while wait $launcher; status=$?; kill -0 $launcher 2>/dev/null; do :; done',
     ...(keepsTime ? ['kill $timer 2>/dev/null'] : []),
-    ...(job.requeue ? [`if [ $status -eq ${SAVED_STATUS} ]; then`, `  ${requeueCommand}`, 'fi'] : []),
+    ...(job.requeue
+      ? [`if [ "$warned" = yes ] && [ $status -eq ${SAVED_STATUS} ]; then`, `  ${requeueCommand}`, 'fi']
+      : []),
     'exit $status',
   ];
 }

@@ -58,6 +58,6 @@ export const gridEngine: Scheduler = {
   ],
   submitCommand: (wait) => ['qsub', '-terse', ...(wait ? ['-sync', 'y'] : [])],
   jobIdPattern: /^(\d+)\s/m,
-  // Grid Engine schedules again a job that exits with this status.
-  requeueCommand: 'exit 99',
+  // Grid Engine runs again a job that exits with 99, but may then bar it for good from the other hosts that it had.
+  requeueCommand: '{ [ "$NHOSTS" -gt 1 ] && qsub "$0"; } || exit 99',
 };

@@ -50,6 +50,7 @@ export const lsf: Scheduler = {
   ],
   submitCommand: (wait) => ['bsub', ...(wait ? ['-K'] : [])],
   jobIdPattern: /Job <(\d+)>/,
+  warningSignal: 'USR2',
   // The -Q directive names this status as the one that requeues.
   requeueCommand: 'exit 99',
 };

@@ -63,7 +63,7 @@ export interface Scheduler {
   submitCommand(wait: boolean, env: NodeJS.ProcessEnv): string[];
   /** Finds the job's id, as its first group, in what that command prints. */
   jobIdPattern: RegExp;
-  /** The signal with which the scheduler warns the script alone of the time limit. Absent: the script keeps the time. */
+  /** The signal with which the scheduler warns of the time limit, and of nothing else. */
   warningSignal?: string;
   /** The shell command by which a running job goes back in the queue. */
   requeueCommand: string;

@@ -6,6 +6,7 @@ import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { catchWarningSignals } from '../../src/system/warning-signals.ts';
+import { setAgentTitle } from '../agent-title.ts';
 import { cacheFolder, ensurePrivateFolder } from '../private-folder.ts';
 import { holdsRuntime, MARKER, type Manifest, unpackRuntime } from './runtime-files.ts';
 
@@ -85,7 +86,7 @@ async function findRuntime(manifest: Manifest): Promise<string> {
 
 async function load(): Promise<void> {
   catchWarningSignals();
-  process.title = 'rankwise agent';
+  setAgentTitle();
   const root = await findRuntime(JSON.parse((await ask('send-manifest')).toString()));
   const { main } = createRequire(join(root, 'dist', 'agent.js'))('./load.js').loadChunk('agent');
   say('ready');

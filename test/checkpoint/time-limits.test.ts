@@ -70,3 +70,18 @@ test('whatever a step takes, the last one before the limit is saved, at the cost
     t.true(saves.length < 35);
   }
 });
+
+test('a map, whose results are saved as they come, ends at once on a warning and is resumed', async (t) => {
+  const folder = folderWith(t, {
+    'map.mjs': `import { spmd } from 'rankwise'; import { setTimeout as sleep } from 'node:timers/promises';
+      const work = async (item) => { console.log('item', item); return sleep(Number(process.env.PAUSE_MS), item); };
+      await spmd((comm) => comm.map(Array.from({ length: 500 }, (_, item) => item), work));`,
+  });
+  const run = (PAUSE_MS) =>
+    start(folder, ['run', '-n', '1', '--checkpoint', 'state', 'map.mjs'], { env: { PAUSE_MS } });
+  const job = run('100');
+  await until(() => job.seen.stdout.includes('item 5'));
+  job.child.kill('SIGUSR2');
+  t.is((await job.ended).status, 140);
+  t.regex((await run('0').ended).stderr, /resuming map/);
+});

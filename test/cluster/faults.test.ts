@@ -3,7 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import test from 'ava';
-import { installScripts, leftovers, pidsOf, sortedLines } from './rig/checks.ts';
+import { installScripts, leftovers, pidsOf, sortedLines, withoutPlacement } from './rig/checks.ts';
 import { Cluster } from './rig/cluster.ts';
 import { chainAnswer } from './scripts/chain-step.ts';
 
@@ -45,7 +45,7 @@ for (const [fault, inject, status, message] of [
     t.deepEqual(await leftovers(cluster, PROMISED_SECONDS), []);
     const outcome = await job.finished;
     t.is(outcome.status, status);
-    t.regex(outcome.stderr, message);
+    t.regex(withoutPlacement(outcome.stderr), message);
     t.is(sortedLines(outcome.stderr).length, 1);
   });
 }
@@ -67,7 +67,8 @@ test('a rank that is silent for longer than any timer is not taken for dead', as
   await sleep(PROMISED_SECONDS * 1000);
   signal(cluster, 'rank', 'b', 'SIGCONT');
   for (const host of ['a', 'b']) await cluster.on(host).start(['touch', 'go'], { cwd: cluster.work }).finished;
-  t.like(await job.finished, { status: 0, stderr: '' });
+  t.is((await job.finished).status, 0);
+  t.is(withoutPlacement(job.stderr), '');
 });
 
 for (const [fault, inject] of [
@@ -98,5 +99,5 @@ test('a rank that the kernel kills for memory is reported so, by the count in it
   writeFileSync(join(cluster.work, 'greedy.mjs'), script);
   const { status, stderr } = await cluster.rankwise(['run', '-H', 'a', '--max-restarts', '2', 'greedy.mjs']).finished;
   t.is(status, 137);
-  t.regex(stderr, /^rankwise: rank 0 on a ran out of memory .*SIGKILL.*-N.*\n$/);
+  t.regex(withoutPlacement(stderr), /^rankwise: rank 0 on a ran out of memory .*SIGKILL.*-N.*\n$/);
 });

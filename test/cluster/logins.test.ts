@@ -44,6 +44,10 @@ ava.before(async () => {
       ProxyJump gate
     Host fd77::*
       HostKeyAlias six1
+    Host alias*
+      HostName gate
+      HostKeyAlias gate
+      Port 2222
     Host notebook
       HostName gate
       RequestTTY force
@@ -84,7 +88,10 @@ test('hosts that have only IPv6 run a job, with and without TLS', async (t) => {
 
 for (const shell of ['bash', 'tcsh']) {
   test(`a Node that only the profile of ${shell} knows of is found, with its libraries`, async (t) => {
-    t.like(await run(`run -H ${shell} sum.ts`), { stdout: `0/1 on ${shell} right\n`, stderr: '' });
+    t.like(await run(`run -H ${shell} sum.ts`), {
+      stdout: `0/1 on ${shell} right\n`,
+      stderr: `rankwise: 1 rank on ${shell} (from --host)\n`,
+    });
   });
 }
 
@@ -94,5 +101,14 @@ test("what ssh_config asks for a person's session does not stop a job", async (t
   await notebook.printed('taken');
   const outcome = await run('run -H notebook sum.ts');
   notebook.child.stdin.end();
-  t.like(outcome, { stdout: '0/1 on gate right\n', stderr: '' });
+  t.like(outcome, { stdout: '0/1 on gate right\n', stderr: 'rankwise: 1 rank on notebook (from --host)\n' });
+});
+
+test('twenty logins through one sshd with the default MaxStartups are none of them dropped', async (t) => {
+  const options = `-h ${cluster.folder}/host-key -o AuthorizedKeysFile=${cluster.folder}/user-key.pub -o StrictModes=no`;
+  const sshd = `/usr/sbin/sshd -f /dev/null -p 2222 -o UsePAM=no -o PidFile=none ${options}`;
+  await cluster.on('gate').shell(`${sshd}; until ss -Hltn | grep -q :2222; do sleep 0.05; done`);
+  writeFileSync(join(cluster.work, 'hosts'), Array.from({ length: 20 }, (_, host) => `alias${host}\n`).join(''));
+  t.is((await run('run -f hosts -n 1 --start-timeout 60 sum.ts')).stdout, '0/1 on gate right\n');
+  t.is(cluster.sshCommands().filter((command) => command.includes('-- alias')).length, 20);
 });

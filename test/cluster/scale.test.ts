@@ -9,7 +9,8 @@ test('64 ranks over 8 hosts agree on their sums', async (t) => {
   installScripts(cluster);
   const flags = ['-H', names.map((name) => `${name}:8`).join(), '--map-by', 'node', '--start-timeout', '60'];
   const { status, stdout, stderr } = await cluster.rankwise(['run', ...flags, 'sum.ts']).finished;
-  t.deepEqual({ status, stderr }, { status: 0, stderr: '' });
+  t.is(status, 0);
+  t.regex(stderr, /^rankwise: 64 ranks: 8 on each of .* and 5 more hosts \(from .*\)\n$/);
   t.deepEqual(sortedLines(stdout), Array.from({ length: 64 }, (_, rank) => `${rank}/64 on h${rank % 8} right`).sort());
   t.deepEqual(await leftovers(cluster), []);
 });

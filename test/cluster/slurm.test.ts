@@ -1,10 +1,10 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import ava from 'ava';
 import { fitsGroups, installScripts, leftovers, pidsOf, sortedLines, writeGroups } from './rig/checks.ts';
 import type { Cluster } from './rig/cluster.ts';
 import { until } from './rig/run.ts';
-import { startSlurm } from './rig/slurm.ts';
+import { NODES, startSlurm } from './rig/slurm.ts';
 import { chainAnswer } from './scripts/chain-step.ts';
 
 const test = ava.serial;
@@ -34,6 +34,7 @@ test('submit --wait runs a script on every core of the allocation, without SSH',
   );
   t.is(status, 0);
   t.deepEqual(sortedLines(logOf(stdout)), ranksOn('n1', 'n1', 'n2', 'n2'));
+  t.regex(logOf(stdout), /^rankwise: 4 ranks: 2 on each of n1 and n2 \(from Slurm's SLURM_JOB_CPUS_PER_NODE\)/);
   t.deepEqual(cluster.sshCommands(), []);
 });
 
@@ -63,6 +64,63 @@ test('the tasks of srun are the ranks of one job', async (t) => {
   const fit = await cluster.run(['srun', '-N1', '-n2', 'rankwise', ...writeGroups(cluster), '--out', 'model']).finished;
   t.true(fitsGroups(fit.stdout), fit.stderr);
   t.is((await shell('srun -n1 -w n2 rankwise run sum.ts')).stdout, '0/1 on n2 right\n');
+});
+
+test('every allocated core is used, also by the one task of srun and beside a directive', async (t) => {
+  t.deepEqual(sortedLines((await shell('srun -N1 -w n1 --exclusive rankwise run sum.ts')).stdout), ranksOn('n1', 'n1'));
+  const { stdout } = await shell('rankwise submit --nodes 2 --directive=--hint=nomultithread --wait run sum.ts');
+  t.deepEqual(sortedLines(logOf(stdout)), ranksOn('n1', 'n1', 'n2', 'n2'));
+});
+
+test('in the shell of srun --pty, a command runs once on the allocation, and srun starts one job', async (t) => {
+  const typed = 'rankwise run sum.ts >typed 2>&1; srun --overlap -n4 rankwise run sum.ts >nested 2>&1';
+  writeFileSync(join(cluster.work, 'session.sh'), `${typed}\n`);
+  await shell(`script -qec 'srun -N2 -n4 --pty sh -c "[ ! -t 0 ] || sh session.sh; true"' /dev/null`);
+  for (const file of ['typed', 'nested'])
+    t.deepEqual(sortedLines(readFileSync(join(cluster.work, file), 'utf8')), ranksOn('n1', 'n1', 'n2', 'n2'));
+});
+
+test('a job that is submitted from inside a step has its own allocation, by submit or by sbatch', async (t) => {
+  for (const submit of [
+    'rankwise submit --nodes 2 run sum.ts',
+    "sbatch --parsable -N2 -n4 --wrap 'rankwise run sum.ts'",
+  ]) {
+    const job = (await shell(`srun -n1 ${submit}`)).stdout;
+    await until('the job', async () => (await shell('squeue -h')).stdout === '');
+    t.deepEqual(sortedLines(logOf(job)), ranksOn('n1', 'n1', 'n2', 'n2'));
+  }
+});
+
+test('a heterogeneous job uses all its parts, as an allocation and as tasks', async (t) => {
+  for (const starter of ['salloc', 'srun']) {
+    const { stdout, stderr } = await shell(`${starter} -n1 -w n1 : -n2 -w n2 rankwise run sum.ts`);
+    t.deepEqual(sortedLines(stdout), ranksOn('n1', 'n2', 'n2'), stderr);
+  }
+});
+
+test('tasks meet though the home folder is read-only, and leave no file behind', async (t) => {
+  const home = join(cluster.folder, 'read-only');
+  for (const node of NODES) await cluster.on(node).shell(`mkdir -p ${home}; mount -t tmpfs -o ro none ${home}`);
+  t.deepEqual(sortedLines((await shell(`HOME=${home} srun -N2 -n2 rankwise run sum.ts`)).stdout), ranksOn('n1', 'n2'));
+  t.notRegex((await shell('ls -A')).stdout, /ticket/);
+  t.regex((await shell(`HOME=${home} srun -n1 rankwise doctor`)).stdout, /cannot be written/);
+});
+
+test("doctor tells of the job's memory and its time limit", async (t) => {
+  const { stdout } = await shell('salloc -N2 --mem=300M --time=30 rankwise doctor --json');
+  const { hosts, notes } = JSON.parse(stdout);
+  t.deepEqual(
+    hosts.map(({ memory }) => memory / 2 ** 20),
+    [300, 300],
+  );
+  t.regex(notes.join('\n'), /time limit is in (29|30) min.*one slot on each node.*SLURM_MEM_PER_NODE/s);
+});
+
+test("Slurm's SIGUSR1 to the steps makes a job on two nodes save", async (t) => {
+  const job = cluster.run('salloc -N2 -n2 rankwise run --checkpoint warned chain.ts 5 never'.split(' '));
+  await job.printed('nearly done');
+  await shell('scancel --signal=USR1 $(squeue -h -o %i -t R)');
+  t.regex((await job.finished).stderr, /stopped by SIGUSR1: saved a checkpoint/);
 });
 
 test('a mistake under srun is said once, and ends every task', async (t) => {
@@ -115,6 +173,19 @@ test('a job that Slurm ends saves first, and one that is warned requeues itself 
   await until('the answer', () => logOf(second).includes('answer'), 180);
   t.true(logOf(second).includes(chainAnswer(30)));
   t.is(logOf(second).match(/from step 29/g).length, 2);
+});
+
+test('at a real time limit, a job that its script did not exec has just saved, and --requeue has requeued', async (t) => {
+  const run = (folder) => `run --checkpoint ${folder} --checkpoint-every 1h chain.ts 1000000`;
+  const plain = await shell(`sbatch --parsable -N1 -n1 --time=1 --wrap 'rankwise ${run('plain')}; echo after'`);
+  const requeued = (await shell(`rankwise submit -N 1 --time 1m --requeue ${run('requeued')}`)).stdout.trim();
+  await until('the limit', () => logOf(plain.stdout).includes('TIME LIMIT'), 180);
+  const killedAt = Date.now();
+  const saves = readdirSync(join(cluster.work, 'plain')).filter((name) => name.endsWith('.rankwise'));
+  t.true(saves.some((name) => statSync(join(cluster.work, 'plain', name)).mtimeMs > killedAt - 10_000));
+  t.regex(logOf(requeued), /stopped by SIGUSR2: saved a checkpoint/);
+  t.is((await shell(`squeue -h -j ${requeued} -o %T`)).stdout, 'PENDING\n');
+  await shell(`scancel ${requeued}`);
 });
 
 // These come last, since Slurm is slow to trust a node again.

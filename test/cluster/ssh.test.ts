@@ -2,7 +2,15 @@ import { createHash, randomBytes } from 'node:crypto';
 import { readdirSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import ava from 'ava';
-import { fitsGroups, installScripts, leftovers, pidsOf, sortedLines, writeGroups } from './rig/checks.ts';
+import {
+  fitsGroups,
+  installScripts,
+  leftovers,
+  pidsOf,
+  sortedLines,
+  withoutPlacement,
+  writeGroups,
+} from './rig/checks.ts';
 import { Cluster } from './rig/cluster.ts';
 
 const test = ava.serial;
@@ -41,7 +49,10 @@ const run = (words) => cluster.rankwise(words.split(' ')).finished;
 test('a script runs on hosts with a banner, a hidden Node and no shared folder, one connection each', async (t) => {
   writeFileSync(join(cluster.work, 'hosts'), 'a slots=2\nroot@b port=22 slots=1\nbare:1\n');
   const { status, stdout, stderr } = await run('run -machinefile hosts sum.ts');
-  t.deepEqual({ status, stderr }, { status: 0, stderr: '' });
+  t.deepEqual(
+    { status, stderr },
+    { status: 0, stderr: 'rankwise: 4 ranks: 2 on a; 1 on each of b and bare (from hosts)\n' },
+  );
   t.deepEqual(
     sortedLines(stdout),
     ['a', 'a', 'b', 'bare'].map((host, rank) => `${rank}/4 on ${host} right`),
@@ -97,6 +108,34 @@ test('--node names an unusual Node, and --interface a network', async (t) => {
   t.is((await run('run -H a,b --interface 10.77.0.0/24 sum.ts')).status, 0);
 });
 
+test('ifhn= chooses the address at which a host is dialled', async (t) => {
+  writeFileSync(join(cluster.work, 'hosts'), 'a:1 ifhn=10.77.0.2\nb:1 ifhn=b\n');
+  t.is((await run('run -f hosts sum.ts')).status, 0);
+  writeFileSync(join(cluster.work, 'hosts'), 'a:1 ifhn=10.77.1.2\nb:1\n');
+  t.regex((await run('run -f hosts sum.ts')).stderr, /b cannot reach a \(10.77.1.2: no route\)/);
+});
+
+test('--port-range gets a job through a firewall that closes every other port', async (t) => {
+  const rule = 'iifname eth0 tcp flags syn / syn,ack tcp dport != { 22, 50000-50003 } reject with tcp reset';
+  const onBoth = (script) => Promise.all(['a', 'b'].map((host) => cluster.on(host).shell(script)));
+  await onBoth(`nft 'table inet site { chain in { type filter hook input priority 0; ${rule}; }; }'`);
+  t.teardown(() => onBoth('nft delete table inet site'));
+  t.regex((await run('run -H a:2,b:2 sum.ts')).stderr, /cannot reach .*--port-range/);
+  const { stdout, stderr } = await run('run -H a:2,b:2 --port-range 50000-50003 sum.ts');
+  t.is(stdout.match(/right/g)?.length, 4, stderr);
+  t.regex((await run('doctor -H a:4,b:2 --port-range 50000-50003')).stdout, /has 4 ports, but a may need 6/);
+});
+
+test('warnings to an agent and its rank open no debugger, and end nothing', async (t) => {
+  const job = cluster.rankwise('run -H a busy.ts'.split(' '));
+  await job.printed('busy');
+  for (const pid of [...pidsOf(cluster, 'agent'), ...pidsOf(cluster, 'rank')])
+    for (const signal of ['SIGUSR1', 'SIGUSR2']) process.kill(pid, signal);
+  t.notRegex(await cluster.on('a').shell('sleep 1; ss -Hltn'), /9229/);
+  process.kill(pidsOf(cluster, 'launcher')[0], 'SIGTERM');
+  t.is(withoutPlacement((await job.finished).stderr), 'rankwise: stopped by SIGTERM\n');
+});
+
 for (const [what, flags, message] of [
   ['an old Node', '-H a,old', /on old: its Node is v16.20.2 .*--node PATH/],
   ['a wrong --node', '-H a --node /no/node', /on a: --node \/no\/node is not a Node/],
@@ -137,7 +176,8 @@ async function whileBusy(t, flags, meanwhile) {
   await job.printed('busy', 2);
   await meanwhile();
   writeFileSync(flag, '');
-  t.like(await job.finished, { status: 0, stdout: 'busy\nbusy\ndone 2\ndone 2\n', stderr: '' });
+  t.like(await job.finished, { status: 0, stdout: 'busy\nbusy\ndone 2\ndone 2\n' });
+  t.is(withoutPlacement(job.stderr), '');
 }
 
 const jobPorts = async (host) =>

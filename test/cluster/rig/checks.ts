@@ -28,7 +28,10 @@ export function fitsGroups(json: string): boolean {
   return rows === 40_000 && Math.hypot(terms[0].estimate + Math.log(3), terms[1].estimate - Math.log(3)) < 1e-6;
 }
 
-export const sortedLines = (text: string): string[] => text.trim().split('\n').sort();
+/** `text` without the lines in which jobs say where their ranks run. */
+export const withoutPlacement = (text: string): string => text.replace(/^rankwise: \d+ ranks?( on|:) .*\n/gm, '');
+
+export const sortedLines = (text: string): string[] => withoutPlacement(text).trim().split('\n').sort();
 
 /** Waits for every process of the job to go, and gives the commands of any that stay. */
 export async function leftovers(cluster: Cluster, seconds = 30): Promise<string[]> {
