@@ -3,7 +3,8 @@ export type {
   LibsvmData,
   LibsvmOptions,
 } from '../data/formats/libsvm/read-libsvm.ts';
-export { readLibsvm } from '../data/table/read-matrix.ts';
+export type { NpyRows } from '../data/formats/npy/array.ts';
+export { readLibsvm, readNpy } from '../data/table/read-matrix.ts';
 export { readColumnNames, readTable } from '../data/table/read-table.ts';
 export type {
   Column,

@@ -128,9 +128,15 @@ export class RowCollector {
     const codes = this.labels[column];
     const known = codes.get(label);
     if (known !== undefined) return known;
-    if (codes.size === plan.maxLevels) throw tooManyLevels(plan, this.origin.path);
     this.labelText[column] += label.length;
-    if (label.length > MAX_LABEL_LENGTH || this.labelText[column] > MAX_LABEL_TEXT) {
+    const isTooLong = label.length > MAX_LABEL_LENGTH || this.labelText[column] > MAX_LABEL_TEXT;
+    if (plan.lenient && (isTooLong || codes.size === plan.maxLevels)) {
+      this.findings.overflows.add(column);
+      if (codes.size === 0) codes.set(label.slice(0, MAX_LABEL_LENGTH), 1);
+      return 1;
+    }
+    if (codes.size === plan.maxLevels) throw tooManyLevels(plan, this.origin.path);
+    if (isTooLong) {
       const excess =
         label.length > MAX_LABEL_LENGTH
           ? `column ${shown(plan.name)} has a label of over ${counted(MAX_LABEL_LENGTH, 'character')}`

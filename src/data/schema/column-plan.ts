@@ -15,6 +15,8 @@ export interface ColumnRequest extends ColumnChoice, Pick<TableOptions, 'maxLeve
   keys?: readonly string[];
   /** More columns of labels, after the others, which hold a column's text even where that stands for a missing cell. */
   copies?: readonly { column: string; name: string; local: boolean }[];
+  /** Whether stray text and too many labels are noted in the columns, and are no error. */
+  lenient?: boolean;
 }
 
 export interface ColumnPlan {
@@ -28,6 +30,7 @@ export interface ColumnPlan {
   single?: boolean;
   /** Whether only an empty cell is missing, and no label is respelt or warned of. */
   verbatim?: boolean;
+  lenient?: boolean;
   /** By file. */
   respell?: readonly (Respell | undefined)[];
   maxLevels: number;
@@ -124,7 +127,16 @@ export function planTable(layouts: readonly FileLayout[], options: ColumnRequest
     const local = keys.has(index);
     const maxLevels = (local ? undefined : options.maxLevels) ?? (declared ? MAX_NAMED_LEVELS : MAX_FOUND_LEVELS);
     const single = layouts.some((layout, file) => layout.singles?.[picks[file][column]]);
-    return { name, kind, declared, guessed: !declared && evidence !== DECLARED_LABELS, single, maxLevels, local };
+    return {
+      name,
+      kind,
+      declared,
+      guessed: !declared && evidence !== DECLARED_LABELS,
+      single,
+      maxLevels,
+      local,
+      lenient: options.lenient,
+    };
   });
   const copy = { kind: 'label', declared: true, guessed: false, verbatim: true, maxLevels: MAX_NAMED_LEVELS } as const;
   for (const { name, local } of copies) columns.push({ ...copy, name, local });

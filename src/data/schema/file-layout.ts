@@ -24,6 +24,8 @@ export interface FileLayout {
   typeEvidence: number[];
   /** For each name, whether it is stored in single or half precision. */
   singles?: boolean[];
+  /** The names of the columns that hold lists or records, and so cannot be read. */
+  nested?: string[];
   /** The name given to a first column that has none, and that numbers or names the rows. */
   index?: string;
   /** The text in each of the last columns, which come from the names of the file's folders. */

@@ -26,6 +26,8 @@ export interface Findings {
   commaFiles: Set<number>;
   /** Files in which a backslash was found to escape a quote. */
   backslashFiles: Set<number>;
+  /** The lenient columns that have more labels than they may. */
+  overflows: Set<number>;
   /** The last line that is not blank in each share of delimited text. */
   lastLines: Finding[];
   /** The keys of JSON objects that the first lines of their file did not have. */
@@ -41,6 +43,7 @@ export function noFindings(): Findings {
     unclearNumbers: { count: 0 },
     commaFiles: new Set(),
     backslashFiles: new Set(),
+    overflows: new Set(),
     lastLines: [],
     lateKeys: new Map(),
     labelStyles: new Map(),
@@ -76,6 +79,7 @@ export function mergeFindings(all: readonly Findings[]): Findings {
     lastLines: [...new Map(all.flatMap(({ lastLines }) => lastLines).map((last) => [last.file, last])).values()],
     lateKeys,
     labelStyles,
+    overflows: new Set(all.flatMap(({ overflows }) => [...overflows])),
     backslashFiles: new Set(all.flatMap(({ backslashFiles }) => [...backslashFiles])),
   };
 }

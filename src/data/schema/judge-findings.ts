@@ -37,12 +37,20 @@ export function judgeFindings(
   columns: readonly ColumnPlan[],
   findings: Findings,
 ): string[] {
-  const [stray, next] = [...findings.strays]
+  const strays = [...findings.strays]
     .flatMap(([column, { first, count }]) => (first ? { ...first, count, column } : []))
     .sort((a, b) => a.file - b.file || a.line - b.line || a.column - b.column);
-  if (stray) throw strayError(layouts, columns[stray.column], stray, stray.count, stray.line === next?.line);
-
-  const warnings: string[] = [];
+  const warnings = strays.map((stray, index) => {
+    const error = strayError(
+      layouts,
+      columns[stray.column],
+      stray,
+      stray.count,
+      stray.line === strays[index + 1]?.line,
+    );
+    if (!columns[stray.column].lenient) throw error;
+    return error.message;
+  });
   const unclear = findings.unclearNumbers.first;
   if (unclear) {
     const layout = layouts[unclear.file];

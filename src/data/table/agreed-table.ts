@@ -83,11 +83,25 @@ export function tableOf(
   const warnings = [...planWarnings, ...judgeFindings(layouts, collector.columns, findings)];
   const columns = collector.columns.map((plan, column): Column => {
     if (plan.kind === 'number') {
-      return { kind: 'number', name: plan.name, missing: missing[column], ...(plan.single && { single: true }) };
+      const strays = findings.strays.get(column)?.count;
+      return {
+        kind: 'number',
+        name: plan.name,
+        missing: missing[column],
+        ...(plan.single && { single: true }),
+        ...(strays && { strays }),
+      };
     }
-    if (levels[column].length > plan.maxLevels) throw tooManyLevels(plan, where);
+    const overflows = findings.overflows.has(column) || levels[column].length > plan.maxLevels;
+    if (overflows && !plan.lenient) throw tooManyLevels(plan, where);
     warnings.push(...levelWarnings(where, plan, levels[column]));
-    return { kind: 'label', name: plan.name, missing: missing[column], levels: levels[column] };
+    return {
+      kind: 'label',
+      name: plan.name,
+      missing: missing[column],
+      levels: levels[column],
+      ...(overflows && { overflows }),
+    };
   });
   if (format.encoding === undefined) warnings.push(...garbledTextWarnings(where, collector.columns, levels));
   recode(collector, levels);

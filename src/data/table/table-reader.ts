@@ -65,6 +65,11 @@ export class TableReader {
     return this.opened?.layouts.find((layout) => layout.names.length > 0)?.index;
   }
 
+  /** The columns of lists or records, which cannot be read. They are known once the names are. */
+  nestedColumns(): string[] {
+    return [...new Set(this.opened?.layouts.flatMap(({ nested = [] }) => nested))];
+  }
+
   /** Collective, and for one use: reads the rows, and again for as long as they overturn what the first suggested. */
   async read(choose: Choose): Promise<StoredTable> {
     const { comm } = this;

@@ -10,6 +10,8 @@ export interface NumberColumn {
   readonly missing: number;
   /** Set if a file stores it in single or half precision, so that its 0.2 is not the double 0.2. */
   readonly single?: true;
+  /** The missing cells that held text, if the reading allowed that. */
+  readonly strays?: number;
 }
 
 /** A column of labels. Its cells are an Int32Array of indices into `levels`, with −1 for a missing cell. */
@@ -20,6 +22,8 @@ export interface LabelColumn {
   readonly missing: number;
   /** The labels of all ranks, sorted numerically if all are numbers and else by code point. */
   readonly levels: readonly string[];
+  /** Set if it has more labels than `levels` and the reading allowed that. The others have the code of some level. */
+  readonly overflows?: true;
 }
 
 export type Column = NumberColumn | LabelColumn;

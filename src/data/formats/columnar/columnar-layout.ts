@@ -48,6 +48,7 @@ export function columnarLayout(
     ...layout,
     singles: fields.map(({ type }) => type?.kind === 'float' && type.width < 8),
     index: fields[0]?.name === '' && fields[0].type?.kind !== 'float' ? names[0] : undefined,
+    nested: names.filter((_, column) => fields[column].type === undefined),
     groupRows,
   };
 }

@@ -113,6 +113,7 @@ export class ValueReader {
     }
     if (!this.holdsNumbers) {
       pickCells(target, spellings.meanings, codes.subarray(0, count));
+      if (this.collector.findings.overflows.has(this.column)) spellings.clear();
       return;
     }
     for (let row = 0; row < count; row++) target[row] = numbers[codes[row]];

@@ -31,6 +31,7 @@ export class LabelReader {
       );
     }
     pickCells(target, spellings.meanings, target);
+    if (collector.findings.overflows.has(column)) spellings.clear();
   }
 
   release(): void {

@@ -61,7 +61,7 @@ export class NumberReader {
       }
       const value = this.values[codes[index]];
       if (value === STRAY) strays.count++;
-      else cells[collector.filled + rows[index]] = value;
+      cells[collector.filled + rows[index]] = value === STRAY ? Number.NaN : value;
     }
     if (this.spellings.count > MAX_ODD_SPELLINGS || this.spellings.textBytes > MAX_ODD_BYTES) {
       this.spellings.clear();

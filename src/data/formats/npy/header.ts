@@ -30,15 +30,26 @@ export interface NpyHeader {
   dataStart: number;
 }
 
-function refusal(source: Source, fault: string): RankwiseError {
+type NpyFile = Pick<Source, 'path' | 'size'>;
+
+/** What the header says. */
+export interface NpyDescription {
+  /** Such as `<f8`. For a structured array it starts with the list of the fields. */
+  descriptor: string;
+  isFortran: boolean;
+  shape: number[];
+  dataStart: number;
+}
+
+function refusal(source: NpyFile, fault: string): RankwiseError {
   return new RankwiseError('input', `${source.path} ${fault}`);
 }
 
-function damaged(source: Source): RankwiseError {
+function damaged(source: NpyFile): RankwiseError {
   return refusal(source, 'has a damaged .npy header; save it again with numpy.save');
 }
 
-function typeOf(source: Source, descriptor: string): Pick<NpyColumn, 'type' | 'littleEndian'> {
+export function typeOf(source: NpyFile, descriptor: string): Pick<NpyColumn, 'type' | 'littleEndian'> {
   const [, order, type] = NUMBER_TYPE.exec(descriptor) ?? [];
   if (type !== undefined) return { type: type as NpyType, littleEndian: order !== '>' };
   if (!/^[<>|=]?[a-zA-Z]\w{0,9}(\[\w{1,9}\])?$/.test(descriptor)) throw damaged(source);
@@ -46,15 +57,15 @@ function typeOf(source: Source, descriptor: string): Pick<NpyColumn, 'type' | 'l
   throw refusal(source, `holds values of the NumPy type ${descriptor}, not plain real numbers; ${wayOut}`);
 }
 
-function bytesOfType(type: NpyType): number {
+export function bytesOfType(type: NpyType): number {
   return Number(type[1]);
 }
 
-/** The fields of a structured array, whose list starts at `at`, and the bytes of one record. */
-function fieldsOf(source: Source, text: string, at: number, dataStart: number): [NpyColumn[], number] {
+/** The fields of a structured array, whose list `text` starts with, and the bytes of one record. */
+function fieldsOf(source: Source, text: string, dataStart: number): [NpyColumn[], number] {
   const columns: NpyColumn[] = [];
   let bytes = 0;
-  FIELD.lastIndex = at;
+  FIELD.lastIndex = 1;
   while (text[FIELD.lastIndex] !== ']') {
     const [, , name, descriptor] = FIELD.exec(text) ?? [];
     if (name === undefined)
@@ -66,26 +77,43 @@ function fieldsOf(source: Source, text: string, at: number, dataStart: number): 
   return [columns, bytes];
 }
 
-async function dictionaryOf(source: Source): Promise<{ text: string; dataStart: number }> {
-  const opening = await readContent(source, 0, 12);
-  if (opening.length < 12) throw damaged(source);
+/** Of a file, or of a member of an archive. `read` may give fewer bytes at the end. */
+export async function describeNpy(
+  source: NpyFile,
+  read: (start: number, length: number) => Promise<Buffer>,
+): Promise<NpyDescription> {
+  const opening = await read(0, 12);
+  if (opening.length < 12 || opening.toString('latin1', 0, 6) !== '\x93NUMPY') throw damaged(source);
   const version = opening[6];
   if (version < 1 || version > 3) throw refusal(source, `is of .npy version ${version}, not 1 to 3; export it as CSV`);
   const [start, length] = version === 1 ? [10, opening.readUInt16LE(8)] : [12, opening.readUInt32LE(8)];
   if (length > MAX_HEADER_BYTES || start + length > source.size) throw damaged(source);
-  const text = (await readContent(source, start, length)).toString(version === 3 ? 'utf8' : 'latin1');
-  return { text, dataStart: start + length };
-}
-
-/** Reads the header, and checks that the file has just the cells that it declares. */
-export async function readNpyHeader(source: Source): Promise<NpyHeader> {
-  const { text, dataStart } = await dictionaryOf(source);
+  const text = (await read(start, length)).toString(version === 3 ? 'utf8' : 'latin1');
   const type = /'descr':\s{0,9}(?:'([^']*)'|\[)/.exec(text);
   const order = /'fortran_order':\s{0,9}(True|False)/.exec(text);
-  const shapeText = /'shape':\s{0,9}\(((?:\d{1,15}L?(?:, ?|(?=\)))){0,64})\)/.exec(text);
-  if (!type || !order || !shapeText) throw damaged(source);
-  const shape = shapeText[1].match(/\d+/g)?.map(Number) ?? [];
-  const isStructured = type[1] === undefined;
+  const shape = /'shape':\s{0,9}\(((?:\d{1,15}L?(?:, ?|(?=\)))){0,64})\)/.exec(text);
+  if (!type || !order || !shape) throw damaged(source);
+  return {
+    descriptor: type[1] ?? text.slice(type.index + type[0].length - 1),
+    isFortran: order[1] === 'True',
+    shape: shape[1].match(/\d+/g)?.map(Number) ?? [],
+    dataStart: start + length,
+  };
+}
+
+/** Throws unless the file has just the bytes of data that its header declares. */
+export function checkLength(source: NpyFile, { shape, dataStart }: NpyDescription, declared: number): void {
+  const held = source.size - dataStart;
+  const sizes = `its shape (${shape.join(', ')}) takes ${declared} bytes, and it has ${held}`;
+  if (held < declared) throw refusal(source, `is cut short: ${sizes}; copy it again`);
+  if (held > declared) throw refusal(source, `holds more than one array: ${sizes}; save each to a file of its own`);
+}
+
+/** The header of an array that is a table. */
+export async function readNpyHeader(source: Source): Promise<NpyHeader> {
+  const description = await describeNpy(source, (start, length) => readContent(source, start, length));
+  const { descriptor, shape, dataStart } = description;
+  const isStructured = descriptor[0] === '[';
   if (shape.length === 0 || shape.length > (isStructured ? 1 : 2)) {
     throw refusal(source, `has the shape (${shape.join(', ')}), not rows × columns; reshape it before saving`);
   }
@@ -94,21 +122,18 @@ export async function readNpyHeader(source: Source): Promise<NpyHeader> {
   if (width > MAX_COLUMNS) {
     throw new RankwiseError('limit', `${source.path} has ${width} columns, over the limit of ${MAX_COLUMNS}`);
   }
-  const byColumn = order[1] === 'True' && !isStructured;
+  const byColumn = description.isFortran && !isStructured;
   let columns: NpyColumn[];
   let rowBytes: number;
-  if (isStructured) [columns, rowBytes] = fieldsOf(source, text, type.index + type[0].length, dataStart);
+  if (isStructured) [columns, rowBytes] = fieldsOf(source, descriptor, dataStart);
   else {
-    const cell = typeOf(source, type[1]);
+    const cell = typeOf(source, descriptor);
     const step = bytesOfType(cell.type) * (byColumn ? rows : 1);
     columns = Array.from({ length: width }, (_, at) => ({ name: `V${at + 1}`, ...cell, start: dataStart + at * step }));
     rowBytes = width * bytesOfType(cell.type);
   }
   if (columns.length === 0) throw refusal(source, 'has no columns');
 
-  const [declared, held] = [rows * rowBytes, source.size - dataStart];
-  const sizes = `its shape (${shape.join(', ')}) takes ${declared} bytes, and it has ${held}`;
-  if (held < declared) throw refusal(source, `is cut short: ${sizes}; copy it again`);
-  if (held > declared) throw refusal(source, `holds more than one array: ${sizes}; save each to a file of its own`);
+  checkLength(source, description, rows * rowBytes);
   return { rows, columns, stride: byColumn ? rowBytes / width : rowBytes, byColumn, dataStart };
 }
