@@ -23,30 +23,58 @@ export function tallyEntries(indices: usize, values: usize, count: usize, tallie
   }
 }
 
-export function tallyColumn(values: usize, count: usize, tally: usize, missing: usize): void {
-  let at = values;
-  const end = values + (count << 3);
-  for (; at < end && load<f64>(tally) === 0; at += 8) addToTally(tally, missing, load<f64>(at));
+function pairAt<T>(at: usize): v128 {
+  return sizeof<T>() === 4 ? f64x2.promote_low_f32x4(v128.load64_zero(at)) : v128.load(at);
+}
 
-  const pivots = v128.load64_splat(tally, 8);
-  const first = at;
-  let present = i64x2.splat(0);
+/** Rows are tallied this many at a time, so that they stay in cache while their columns go by in pairs. */
+const STRIP_ROWS: usize = 16;
+
+/** Tallies two columns at once, or does nothing and gives false if either has no pivot yet or a missing cell. */
+function tallyPair<T>(first: usize, rows: usize, rowBytes: usize, tally: usize): bool {
+  if (load<f64>(tally) === 0 || load<f64>(tally, 32) === 0) return false;
+  const pivots = f64x2(load<f64>(tally, 8), load<f64>(tally, 40));
   let sums = f64x2.splat(0);
-  let squares = f64x2.splat(0);
-  for (; at + 16 <= end; at += 16) {
-    const pair = v128.load(at);
-    const isPresent = f64x2.eq(pair, pair);
-    const differences = v128.and(f64x2.sub(pair, pivots), isPresent);
-    present = i64x2.sub(present, isPresent);
+  let squares = sums;
+  for (const end = first + rows * rowBytes; first < end; first += rowBytes) {
+    const differences = f64x2.sub(inline.always(pairAt<T>(first)), pivots);
     sums = f64x2.add(sums, differences);
     squares = f64x2.add(squares, f64x2.mul(differences, differences));
   }
-  const found = <f64>(i64x2.extract_lane(present, 0) + i64x2.extract_lane(present, 1));
-  store<f64>(missing, load<f64>(missing) + <f64>((at - first) >> 3) - found);
-  store<f64>(tally, load<f64>(tally) + found);
-  store<f64>(tally, load<f64>(tally, 16) + f64x2.extract_lane(sums, 0) + f64x2.extract_lane(sums, 1), 16);
-  store<f64>(tally, load<f64>(tally, 24) + f64x2.extract_lane(squares, 0) + f64x2.extract_lane(squares, 1), 24);
-  if (at < end) addToTally(tally, missing, load<f64>(at));
+  if (v128.any_true(f64x2.ne(squares, squares))) return false;
+  store<f64>(tally, load<f64>(tally) + <f64>rows);
+  store<f64>(tally, load<f64>(tally, 32) + <f64>rows, 32);
+  v128.store(tally, f64x2.add(v128.load(tally, 16), f64x2.shuffle(sums, squares, 0, 2)), 16);
+  v128.store(tally, f64x2.add(v128.load(tally, 48), f64x2.shuffle(sums, squares, 1, 3)), 48);
+  return true;
+}
+
+function tallyStrip<T>(values: usize, rows: usize, columns: usize, tallies: usize, missing: usize): void {
+  const rowBytes = columns * sizeof<T>();
+  for (let column: usize = 0; column < columns; column++) {
+    const first = values + column * sizeof<T>();
+    const tally = tallies + (column << 5);
+    if (column + 1 < columns && inline.always(tallyPair<T>(first, rows, rowBytes, tally))) column++;
+    else
+      for (let row: usize = 0; row < rows; row++)
+        addToTally(tally, missing + (column << 3), <f64>load<T>(first + row * rowBytes));
+  }
+}
+
+/** Tallies dense rows of singles or doubles. */
+export function tallyRows(
+  values: usize,
+  rows: usize,
+  columns: usize,
+  isSingle: bool,
+  tallies: usize,
+  missing: usize,
+): void {
+  for (let row: usize = 0; row < rows; row += STRIP_ROWS) {
+    const count = min(STRIP_ROWS, rows - row);
+    if (isSingle) tallyStrip<f32>(values + ((row * columns) << 2), count, columns, tallies, missing);
+    else tallyStrip<f64>(values + ((row * columns) << 3), count, columns, tallies, missing);
+  }
 }
 
 /** Each column's pivot, or −∞ if it has no value. */
@@ -114,13 +142,42 @@ export function centreEntries(
   }
 }
 
-/** The same for one dense column. It writes one value too many if `count` is odd. */
-export function centreColumn(out: usize, values: usize, count: usize, shift: f64, factor: f64, fill: f64): void {
-  const shifts = f64x2.splat(shift);
-  const factors = f64x2.splat(factor);
-  const fills = f64x2.splat(fill);
-  for (let at: usize = 0; at < count << 3; at += 16) {
-    const pair = v128.load(values + at);
-    v128.store(out + at, v128.bitselect(f64x2.mul(f64x2.sub(pair, shifts), factors), fills, f64x2.eq(pair, pair)));
+function centreRow<T>(out: usize, row: usize, count: usize, shift: usize, factor: usize, fill: usize): void {
+  for (let at: usize = 0; at < count << 3; at += 16, row += 2 * sizeof<T>()) {
+    const pair = inline.always(pairAt<T>(row));
+    const centred = f64x2.mul(f64x2.sub(pair, v128.load(shift + at)), v128.load(factor + at));
+    v128.store(out + at, v128.bitselect(centred, v128.load(fill + at), f64x2.eq(pair, pair)));
+  }
+}
+
+/** The same for `count` columns of dense rows. It writes one value too many if `count` is odd. */
+export function centreRows(
+  out: usize,
+  values: usize,
+  rows: usize,
+  rowBytes: usize,
+  isSingle: bool,
+  count: usize,
+  shift: usize,
+  factor: usize,
+  fill: usize,
+): void {
+  for (; rows > 0; rows--, values += rowBytes, out += count << 3) {
+    if (isSingle) inline.always(centreRow<f32>(out, values, count, shift, factor, fill));
+    else inline.always(centreRow<f64>(out, values, count, shift, factor, fill));
+  }
+}
+
+/** Makes dense rows of `rows` cells, from the cell `first` on, of each column in a list of addresses. */
+export function interleave(out: usize, list: usize, columns: usize, first: usize, rows: usize): void {
+  // A cache line of each row at a time.
+  for (let band: usize = 0; band < columns; band += 8) {
+    const end = min(columns, band + 8);
+    for (let row: usize = 0; row < rows; row++) {
+      for (let column = band; column < end; column++) {
+        const cells = <usize>load<u32>(list + (column << 2));
+        store<f64>(out + ((row * columns + column) << 3), load<f64>(cells + ((first + row) << 3)));
+      }
+    }
   }
 }

@@ -44,8 +44,7 @@ function digitBits(p: usize): u32 {
 
 /**
  * Scans up to `room` lines of "row column value", with or without the indices or the value. It stops at the first
- * line that is anything else or has an index out of range, and gives that line's start. `rowsAbove` is added to
- * each row.
+ * line that is anything else or has an index out of range, and gives that line's start.
  */
 export function scanEntries(
   line: usize,
@@ -54,7 +53,6 @@ export function scanEntries(
   hasValue: bool,
   rowLimit: u32,
   columnLimit: u32,
-  rowsAbove: u32,
   rows: usize,
   columns: usize,
   values: usize,
@@ -84,7 +82,7 @@ export function scanEntries(
         column = parsedUnsigned;
       }
       if (row - 1 >= <u64>rowLimit || column - 1 >= <u64>columnLimit) break;
-      store<u32>(rows + (count << 2), <u32>row - 1 + rowsAbove);
+      store<u32>(rows + (count << 2), <u32>row - 1);
       store<u32>(columns + (count << 2), <u32>column - 1);
       if (hasValue) p = inline.always(nextField(p));
       if (p === 0) break;

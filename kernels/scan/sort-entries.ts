@@ -104,8 +104,65 @@ function sortEntries(columns: usize, values: usize, count: usize): void {
   }
 }
 
-/** Puts each row's entries in the order of their columns, adds up those that share one, and closes the gaps. */
-export function tidyRows(starts: usize, rowCount: usize, columns: usize, values: usize): void {
+/**
+ * Sorts a long row by adding it into `sums`, which has a double for each of `width` columns, and then a bit for each.
+ * Both are zero before and after. Gives the number of distinct columns.
+ */
+function sortByMarks(columns: usize, values: usize, count: usize, sums: usize, width: usize): usize {
+  const marks = sums + (width << 3);
+  for (let entry: usize = 0; entry < count; entry++) {
+    const column = <usize>inline.always(intAt(columns, entry));
+    store<f64>(sums + (column << 3), load<f64>(sums + (column << 3)) + load<f64>(values + (entry << 3)));
+    store<u8>(marks + (column >> 3), load<u8>(marks + (column >> 3)) | ((<u8>1) << (<u8>(column & 7))));
+  }
+  let kept: usize = 0;
+  for (let first: usize = 0; first < width; first += 64) {
+    for (let bits = load<u64>(marks + (first >> 3)); bits !== 0; bits &= bits - 1) {
+      const column = first + <usize>ctz(bits);
+      store<u32>(columns + (kept << 2), <u32>column);
+      store<f64>(values + (kept++ << 3), load<f64>(sums + (column << 3)));
+      store<f64>(sums + (column << 3), 0);
+    }
+    store<u64>(marks + (first >> 3), 0);
+  }
+  return kept;
+}
+
+/** Whether all of the indices are from 0 up to `limit`. */
+export function areBelow(indices: usize, count: usize, limit: u32): bool {
+  let largest = i32x4.splat(0);
+  let entry: usize = 0;
+  for (; entry + 4 <= count; entry += 4) largest = i32x4.max_u(largest, v128.load(indices + (entry << 2)));
+  for (; entry < count; entry++) largest = i32x4.max_u(largest, i32x4.splat(intAt(indices, entry)));
+  return i32x4.all_true(i32x4.lt_u(largest, i32x4.splat(limit)));
+}
+
+/** Whether singles or doubles are all finite. A number less itself is 0, unless it is not finite. */
+export function areFinite(values: usize, bytes: usize, isSingle: bool): bool {
+  let found = i32x4.splat(0);
+  const end = values + bytes;
+  for (; values + 16 <= end; values += 16) {
+    const some = v128.load(values);
+    found = v128.or(found, isSingle ? f32x4.sub(some, some) : f64x2.sub(some, some));
+  }
+  for (; values < end; values += isSingle ? 4 : 8) {
+    if (!isFinite(isSingle ? <f64>load<f32>(values) : load<f64>(values))) return false;
+  }
+  return !v128.any_true(found);
+}
+
+/**
+ * Puts each row's entries in the order of their columns, adds up those that share one, and closes the gaps. `sums` is
+ * 0, or space for `sortByMarks`.
+ */
+export function tidyRows(
+  starts: usize,
+  rowCount: usize,
+  columns: usize,
+  values: usize,
+  sums: usize,
+  width: usize,
+): void {
   let first: usize = 0;
   let kept: usize = 0;
   for (let row: usize = 1; row <= rowCount; row++) {
@@ -113,11 +170,14 @@ export function tidyRows(starts: usize, rowCount: usize, columns: usize, values:
     let entry = first + 1;
     while (entry < end && inline.always(intAt(columns, entry - 1)) < inline.always(intAt(columns, entry))) entry++;
     const isTidy = entry >= end;
-    if (!isTidy) sortEntries(columns + (first << 2), values + (first << 3), end - first);
+    let last = end;
+    if (!isTidy && sums !== 0 && (end - first) << 9 > width) {
+      last = first + sortByMarks(columns + (first << 2), values + (first << 3), end - first, sums, width);
+    } else if (!isTidy) sortEntries(columns + (first << 2), values + (first << 3), end - first);
     if (isTidy && kept === first) kept = end;
     else {
       let previous = u32.MAX_VALUE;
-      for (entry = first; entry < end; entry++) {
+      for (entry = first; entry < last; entry++) {
         const column = inline.always(intAt(columns, entry));
         let value = load<f64>(values + (entry << 3));
         if (column === previous) value += load<f64>(values + (--kept << 3));

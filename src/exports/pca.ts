@@ -1,9 +1,11 @@
 export { fitPca } from '../algorithms/pca/fit.ts';
+export type { PcaCluster } from '../algorithms/pca/mixture/responsibilities.ts';
 export type { PcaModel } from '../algorithms/pca/model.ts';
 export type { PcaOptions, PcaSolver } from '../algorithms/pca/options.ts';
 export { pcaScores } from '../algorithms/pca/predict.ts';
 export type { PcaFit } from '../algorithms/pca/result.ts';
 export type { PcaData } from '../algorithms/pca/rows/open-rows.ts';
+export type { RowSteps } from '../algorithms/pca/rows/row-steps.ts';
 export type { ErrorEstimate } from '../algorithms/pca/solvers/problem.ts';
 export type { MatrixMarketData, MatrixMarketOptions } from '../data/formats/matrix-market/read-matrix-market.ts';
 export { readMatrixMarket } from '../data/table/read-matrix.ts';

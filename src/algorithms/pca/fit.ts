@@ -13,41 +13,49 @@ import type { PcaData } from './rows/open-rows.ts';
 import { openRows } from './rows/open-rows.ts';
 import type { RowSource } from './rows/row-source.ts';
 import { setUp } from './set-up.ts';
-import { chooseSolver } from './solvers/choose.ts';
-import { solveByCovariance } from './solvers/covariance.ts';
-import { solveByEm } from './solvers/em.ts';
-import type { IncompleteSolution } from './solvers/em-missing.ts';
+import { certify } from './solvers/certificate.ts';
+import { searchBeyond } from './solvers/deflation.ts';
 import { solveWithMissingCells } from './solvers/em-missing.ts';
-import { solveByGram } from './solvers/gram.ts';
-import { solveByKrylov } from './solvers/krylov.ts';
 import type { LocalProduct } from './solvers/local-product.ts';
-import type { Problem, ScatterProduct, Solution } from './solvers/problem.ts';
-
-const SOLVERS: Record<PcaSolver, (problem: Problem) => Promise<Solution & Partial<IncompleteSolution>>> = {
-  covariance: solveByCovariance,
-  gram: solveByGram,
-  krylov: solveByKrylov,
-  em: (problem) => (problem.moments.missingCells > 0 ? solveWithMissingCells(problem) : solveByEm(problem)),
-};
+import type { Answer, Problem, ScatterProduct, Solution } from './solvers/problem.ts';
+import { solve } from './solvers/solve.ts';
 
 /** Collective: the principal components of all ranks' rows together. Every rank gets the same result. */
-export async function fitPca(comm: Communicator, data: PcaData, options: PcaOptions = {}): Promise<PcaFit> {
-  let source: ReturnType<typeof openRows> | undefined;
-  try {
-    const rows = await onEveryRank(comm, () => (source = openRows(data)));
-    const { figures, components } = await fitRows(comm, rows, options, { largest: 0, whole: true });
+export function fitPca(comm: Communicator, data: PcaData, options: PcaOptions = {}): Promise<PcaFit> {
+  return withSpace(async (space) => {
+    const rows = await onEveryRank(comm, () => openRows(space, data));
+    const { figures, components } = await fitRows(comm, rows, options, { largest: 0, whole: true, sampled: 0 });
     return { ...figures, components };
-  } finally {
-    source?.release();
-  }
+  });
 }
 
 export function fitRows(comm: Communicator, rows: RowSource, options: PcaOptions, wanted: Wanted): Promise<RowsFit> {
   return withSpace(async (space) => {
     const problem = { ...(await setUp(comm, space, rows, options)), scatterProduct };
-    const solver = chooseSolver(problem, options.solver ?? 'auto');
-    return resultOf(problem, solver, await SOLVERS[solver](problem), options, wanted);
+    const find = (each: Problem): Promise<Answer> => findEigenpairs(each, options.solver ?? 'auto');
+    if (options.mixture === undefined) return resultOf(problem, await find(problem), options, wanted);
+    const { fitMixture } = await import('./mixture/fit.ts');
+    return resultOf(problem, await fitMixture(problem, options.mixture, find), options, wanted);
   });
+}
+
+/** Solves, and checks the residuals on all the rows. Where some fail, it locks the pairs that hold and seeks the rest. */
+async function findEigenpairs(problem: Problem, asked: PcaSolver | 'auto'): Promise<Answer> {
+  if (problem.moments.missingCells > 0) return solveWithMissingCells(problem);
+  const { solver, ...first } = await solve(problem, asked);
+  for (let solution: Solution = first; ; ) {
+    const { values, optimality, accepted } = await certify(problem, solution);
+    const answer = { ...solution, values, optimality, solver };
+    if (!solution.converged || accepted === values.length) return answer;
+    if (accepted <= (solution.locked ?? -1)) {
+      return {
+        ...answer,
+        converged: false,
+        failure: `rounding error swamps component ${accepted + 1} and those after it`,
+      };
+    }
+    solution = await searchBeyond(problem, solution, accepted);
+  }
 }
 
 /** A·V = Σ yᵀ·(y·V − μ·V) over the rows y. It sends columns × vectors numbers, whatever the number of rows. */

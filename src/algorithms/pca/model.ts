@@ -1,4 +1,5 @@
 // A fitted model, and the scores that it gives to rows.
+
 import { RankwiseError } from '../../errors.ts';
 import { type Matrix, matrixOf, zeros } from '../../linalg/dense/matrix.ts';
 import { multiply } from '../../linalg/dense/products.ts';
@@ -10,9 +11,13 @@ import {
   packTable,
   tableAsMatrix,
 } from '../../linalg/sparse/sparse-products.ts';
+import type { PcaCluster, Responsibilities } from './mixture/responsibilities.ts';
+import { responsibilities } from './mixture/responsibilities.ts';
 import { CentredRows, multiplyTile, TILE_ROWS, type Tile } from './rows/centred-rows.ts';
 import { RowPosterior } from './rows/row-posterior.ts';
 import type { RowSource } from './rows/row-source.ts';
+import type { RowSteps } from './rows/row-steps.ts';
+import { afterSteps } from './rows/row-steps.ts';
 
 /** All that is needed to score rows. It is plain data. */
 export interface PcaModel {
@@ -30,6 +35,10 @@ export interface PcaModel {
   whiten: boolean;
   /** Whether a missing cell is inferred from the rest of its row. If not, it is taken to be its column's mean. */
   infersMissing: boolean;
+  /** What is done to each row first. The other fields describe the rows after that. */
+  steps?: RowSteps;
+  /** For a mixture, its clusters in descending order of weight. The other fields are those of all rows together. */
+  clusters?: PcaCluster[];
 }
 
 /** A tile's scores, a row for each of its rows. They are valid until the next are asked for. */
@@ -38,18 +47,24 @@ export interface ScoredTile {
   scores: Matrix;
 }
 
-/** One pass over the local rows. */
-export function* scoreTiles(model: PcaModel, source: RowSource): Generator<ScoredTile> {
-  const { columns, explainedVariance } = model;
+/** The rows after the model's steps, centred and scaled as its own were. */
+export function modelRows(space: Workspace, model: PcaModel, source: RowSource): CentredRows {
+  const { columns, mean } = model;
   if (source.columns !== columns) {
     throw new RankwiseError('input', `the data has ${source.columns} columns, but the model was fitted to ${columns}`);
   }
+  const none = new Float64Array(columns);
+  const centre = source.isDense ? { shift: mean, remainder: none } : { shift: none, remainder: mean };
+  return new CentredRows(space, afterSteps(source, model.steps), centre, model.scale);
+}
+
+/** One pass over the local rows. */
+export function* scoreTiles(model: PcaModel, source: RowSource): Generator<ScoredTile> {
+  const { columns, explainedVariance } = model;
   const count = explainedVariance.length;
   const space = new Workspace();
   try {
-    const none = new Float64Array(columns);
-    const centre = source.isDense ? { shift: model.mean, remainder: none } : { shift: none, remainder: model.mean };
-    const rows = new CentredRows(space, source, centre, model.scale);
+    const rows = modelRows(space, model, source);
     const [v, t, origin] = [columns, TILE_ROWS, 1].map((lines) => allocateTable(space, lines, count, 'double'));
     packTable(v, matrixOf(space.copy(model.components), count, columns));
     multiply(tableAsMatrix(origin), matrixOf(rows.offset, 1, columns), tableAsMatrix(v), { alpha: -1 });
@@ -97,4 +112,18 @@ function inference(
       for (let i = 0; i < count; i++) scores[i] += expected * v.data[j * v.width + i];
     }
   };
+}
+
+/** One pass over the local rows, for the model of a mixture. */
+export function* assignTiles(model: PcaModel, clusters: PcaCluster[], source: RowSource): Generator<Responsibilities> {
+  const space = new Workspace();
+  try {
+    const centred = clusters.map((cluster) => ({
+      ...cluster,
+      mean: cluster.mean.map((mean, j) => (mean - model.mean[j]) / (model.scale?.[j] ?? 1)),
+    }));
+    yield* responsibilities(modelRows(space, model, source), centred);
+  } finally {
+    space.release();
+  }
 }

@@ -1,8 +1,11 @@
 // A matrix's entries in any order, and the kernel that sorts them.
+import { withScratch } from '../../linalg/dense/vectors.ts';
 import type { Workspace } from '../../linalg/memory/heap.ts';
 import { lazyKernel } from '../../linalg/memory/kernel.ts';
+import type { SparseRows } from '../../linalg/sparse/sparse-rows.ts';
 
-type KernelName = 'isAscending' | 'findStarts' | 'findSegments' | 'countKeys' | 'placeByKey' | 'tidyRows';
+type KernelName =
+  'isAscending' | 'findStarts' | 'findSegments' | 'countKeys' | 'placeByKey' | 'tidyRows' | 'areBelow' | 'areFinite';
 
 export const sortingKernel: () => Record<KernelName, (...words: number[]) => number> = lazyKernel('scan/sort-entries');
 
@@ -35,4 +38,19 @@ export function countBelow(ascending: Int32Array, limit: number): number {
     else high = middle;
   }
   return low;
+}
+
+/** Puts each row's entries in the order of their columns, and adds up those that share one. The block is on the heap. */
+export function tidyRows({ rows, columns, starts, indices, values }: SparseRows): void {
+  withScratch((space) => {
+    // Long rows are sorted by marking their columns, if the block has enough entries to repay the room for that.
+    const repays = starts[rows] > Math.max(32 * rows, columns);
+    const sums = repays ? space.allocate(Float64Array, columns + Math.ceil(columns / 64)).byteOffset : 0;
+    sortingKernel().tidyRows(starts.byteOffset, rows, indices.byteOffset, values.byteOffset, sums, columns);
+  });
+}
+
+/** Of an array on the heap. */
+export function areFinite(values: Float32Array | Float64Array): boolean {
+  return sortingKernel().areFinite(values.byteOffset, values.byteLength, Number(values instanceof Float32Array)) !== 0;
 }

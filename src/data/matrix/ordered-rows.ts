@@ -1,11 +1,12 @@
 // Most files list their entries row by row. Each batch of such a file is compressed as soon as it is scanned, so its
 // entries are copied once and never sorted. A rank's first and last rows may go on in a neighbour's share, and
 // only those are left to the sort. If any rank meets an entry out of order, all give their rows back to be sorted.
+
 import type { Communicator } from '../../communicator.ts';
 import { Workspace } from '../../linalg/memory/heap.ts';
 import type { MemoryBudget } from '../store/block-store.ts';
 import { SparseStore } from '../store/sparse-store.ts';
-import { countBelow, type Entries, MAX_BLOCK_ROWS, sliceEntries, sortingKernel } from './entries.ts';
+import { countBelow, type Entries, MAX_BLOCK_ROWS, sliceEntries, sortingKernel, tidyRows } from './entries.ts';
 import type { EntryList } from './entry-list.ts';
 import { cutAt, planSegments, type Segments, sortIntoRows } from './sort-entries.ts';
 
@@ -90,7 +91,7 @@ export class OrderedRows {
   }
 
   private compress([entryRows, indices, values]: Entries, firstRow: number, rows: number): void {
-    const { findStarts, tidyRows } = sortingKernel();
+    const { findStarts } = sortingKernel();
     const space = new Workspace();
     try {
       const starts = space.allocate(Int32Array, rows + 1);
@@ -102,8 +103,9 @@ export class OrderedRows {
         starts.byteOffset,
         rows,
       );
-      if (!isTidy) tidyRows(starts.byteOffset, rows, indices.byteOffset, values.byteOffset);
-      this.store.append({ rows, starts, indices, values });
+      const block = { rows, columns: this.columns, starts, indices, values };
+      if (!isTidy) tidyRows(block);
+      this.store.append(block);
     } finally {
       space.release();
     }

@@ -1,6 +1,7 @@
 // Sorts entries by row across the ranks, within the memory budget: a sample sort. The rows are cut into segments of
 // about one batch of entries, and each rank is given a run of segments. Every batch is split by segment and its pieces
 // sent to their owners; then each segment's pieces become one block of compressed rows.
+
 import type { Communicator } from '../../communicator.ts';
 import { Workspace } from '../../linalg/memory/heap.ts';
 import type { SparseRows } from '../../linalg/sparse/sparse-rows.ts';
@@ -14,6 +15,7 @@ import {
   MAX_BLOCK_ROWS,
   sliceEntries,
   sortingKernel,
+  tidyRows,
 } from './entries.ts';
 import type { EntryList } from './entry-list.ts';
 
@@ -90,7 +92,12 @@ export async function sortIntoRows(
     list.release();
     for (const [segment, pieces] of piecesOf.entries()) {
       if (cuts[first + segment] < cuts[first] + rows.rows) continue;
-      rows.append(compress(space, store, pieces, cuts[first + segment], cuts[first + segment + 1]));
+      const block = {
+        ...compress(space, store, pieces, cuts[first + segment], cuts[first + segment + 1]),
+        columns: rows.columns,
+      };
+      tidyRows(block);
+      rows.append(block);
       space.release();
     }
   } finally {
@@ -150,7 +157,6 @@ function compress(
     kernel.placeByKey(source[0], store.metaAt(piece), firstRow, next, ...source, 0, ...target);
     store.free(piece);
   }
-  kernel.tidyRows(block.starts.byteOffset, block.rows, ...target);
   return block;
 }
 

@@ -1,11 +1,19 @@
 // Sums of columns, and the shifting and scaling of their values. All arrays are on the heap; NaN is a missing cell.
+import type { DenseRows } from '../dense/dense-rows.ts';
 import type { Workspace } from '../memory/heap.ts';
 import { lazyKernel } from '../memory/kernel.ts';
 import { entryCount, type SparseRows } from '../sparse/sparse-rows.ts';
 
 type KernelName =
-  'tallyEntries' | 'tallyColumn' | 'copyPivots' | 'moveTallies' | 'finishTallies' | 'centreEntries' | 'centreColumn';
-const kernel = lazyKernel<Record<KernelName, (...words: number[]) => number>>('linalg/centring');
+  | 'tallyEntries'
+  | 'tallyRows'
+  | 'copyPivots'
+  | 'moveTallies'
+  | 'finishTallies'
+  | 'centreEntries'
+  | 'centreRows'
+  | 'interleave';
+const kernel = lazyKernel<Record<KernelName, (...words: (number | boolean)[]) => number>>('linalg/centring');
 
 export interface Tallies {
   /** Four numbers per column: the count of values, a pivot, Σ(value − pivot) and Σ(value − pivot)². */
@@ -37,12 +45,14 @@ export function tallyEntries({ sums, missing }: Tallies, y: SparseRows): void {
   kernel().tallyEntries(y.indices.byteOffset, y.values.byteOffset, entryCount(y), sums.byteOffset, missing.byteOffset);
 }
 
-export function tallyColumn({ sums, missing }: Tallies, column: number, values: Float64Array): void {
-  kernel().tallyColumn(
+export function tallyRows({ sums, missing }: Tallies, { values, rows, columns }: DenseRows): void {
+  kernel().tallyRows(
     values.byteOffset,
-    values.length,
-    sums.byteOffset + 32 * column,
-    missing.byteOffset + 8 * column,
+    rows,
+    columns,
+    values instanceof Float32Array,
+    sums.byteOffset,
+    missing.byteOffset,
   );
 }
 
@@ -75,14 +85,15 @@ export function centreEntries(out: Float64Array, y: SparseRows, { shift, factor,
   kernel().centreEntries(out.byteOffset, ...entries, shift.byteOffset, factor.byteOffset, fill.byteOffset);
 }
 
-/** Writes `count` values from `values[first]` on to the address `out`, and one more if `count` is odd. */
-export function centreColumn(
-  out: number,
-  values: Float64Array,
-  first: number,
-  count: number,
-  column: number,
-  { shift, factor, fill }: Centring,
-): void {
-  kernel().centreColumn(out, values.byteOffset + 8 * first, count, shift[column], factor[column], fill[column]);
+/** Writes the columns from `first` up to `end`, row by row. `out` needs room for one value more. */
+export function centreRows(out: Float64Array, y: DenseRows, first: number, end: number, centring: Centring): void {
+  const size = y.values.BYTES_PER_ELEMENT;
+  const cells = [y.values.byteOffset + size * first, y.rows, size * y.columns, size === 4, end - first];
+  const constants = [centring.shift, centring.factor, centring.fill].map((array) => array.byteOffset + 8 * first);
+  kernel().centreRows(out.byteOffset, ...cells, ...constants);
+}
+
+/** Fills `out` with rows, from the row `first` on, of the columns whose addresses are listed. */
+export function interleave(out: Float64Array, list: Uint32Array, first: number): void {
+  kernel().interleave(out.byteOffset, list.byteOffset, list.length, first, out.length / list.length);
 }

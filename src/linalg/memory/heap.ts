@@ -18,8 +18,8 @@ const PAGE_BYTES = 65536;
 /** 4 GiB. The memory maps it all at once, so under `ulimit -v` it leaves half of the free addresses to the rest. */
 const MAX_PAGES = Math.floor(Math.min(65536, freeAddressSpace() / 2 / PAGE_BYTES));
 export const HEAP_CAPACITY: number = MAX_PAGES * PAGE_BYTES;
-/** A heap that outgrows 6 MiB seldom stops there, and huge pages then repay the time that it takes to ask for them. */
-const HUGE_FROM_PAGES = 96;
+/** A heap that outgrows 24 MiB seldom stops there, and huge pages then repay the time that it takes to ask for them. */
+const HUGE_FROM_PAGES = 384;
 const ALIGNMENT = 64;
 /** SIMD loops may read this far past the end of an array. */
 const SLACK_BYTES = 64;
@@ -123,6 +123,7 @@ export function heapBytesInUse(): number {
 /** Heap arrays that are released together. */
 export class Workspace {
   private readonly arrays: TypedArray[] = [];
+  private readonly owned: { release(): void }[] = [];
 
   allocate<T extends TypedArray>(type: ArrayType<T>, length: number): T {
     const array = allocate(type, length);
@@ -142,7 +143,14 @@ export class Workspace {
     return isOnHeap(source) ? source : this.copy(source);
   }
 
+  /** Takes something else, such as a store of rows, to release with the arrays. */
+  own<T extends { release(): void } | undefined>(resource: T): T {
+    if (resource) this.owned.push(resource);
+    return resource;
+  }
+
   release(): void {
+    for (const resource of this.owned.splice(0).reverse()) resource.release();
     for (const array of this.arrays.splice(0).reverse()) release(array);
   }
 }

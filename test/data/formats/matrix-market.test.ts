@@ -22,7 +22,10 @@ test.after('every reading has released its memory', (t) => {
 });
 
 /** The dense rows of the files, or the error that every rank got. */
-async function read(texts, { ranks = 2, memory = undefined, batch = undefined, expand = denseOf } = {}) {
+async function read(
+  texts,
+  { ranks = 2, memory = undefined, batch = undefined, expand = denseOf, transpose = false } = {},
+) {
   const paths = [texts].flat().map((text, index) => {
     const path = join(folder, `m${index}.mtx`);
     writeFileSync(path, text);
@@ -30,7 +33,10 @@ async function read(texts, { ranks = 2, memory = undefined, batch = undefined, e
   });
   const parts = await runInProcess(ranks, async (comm) => {
     try {
-      const matrix = await readMatrixSources(comm, await openSources(comm, paths), new MemoryBudget(memory), batch);
+      const matrix = await readMatrixSources(comm, await openSources(comm, paths), new MemoryBudget(memory), {
+        batchSize: batch,
+        transpose,
+      });
       const rows = [];
       for (const block of matrix.x.blocks()) {
         checkSparseRows(block);
@@ -71,6 +77,8 @@ test.serial('entries in any order add up to the same matrix, on any ranks and wi
     for (const [row, column, number] of listed) wanted[row - 1][column - 1] += number;
     const lines = [[rows, columns, listed.length], ...listed].map((fields) => fields.join(gap));
     t.deepEqual(await read(banner() + lines.join(end), options), wanted);
+    const transpose = wanted[0].map((_, j) => wanted.map((row) => row[j]));
+    t.deepEqual(await read(banner() + lines.join(end), { ...options, transpose: true }), transpose);
   });
   await fc.assert(holds, { seed: 3, numRuns });
 });

@@ -1,7 +1,8 @@
 // Small steps that the solvers share in their work on sets of vectors.
+
 import type { Communicator } from '../../../communicator.ts';
 import { type Eigenpairs, symmetricEigen } from '../../../linalg/dense/eigen.ts';
-import { block, copyMatrix, type Matrix, matrixOf } from '../../../linalg/dense/matrix.ts';
+import { block, copyMatrix, type Matrix, matrixOf, rowOf } from '../../../linalg/dense/matrix.ts';
 import { Workspace } from '../../../linalg/memory/heap.ts';
 
 /** A view of `count` rows. */
@@ -31,4 +32,20 @@ export async function agreedEigen(comm: Communicator, space: Workspace, a: Matri
   }
   await comm.bcastInto(packed, 0);
   return { values: pairs.values.slice(), vectors: pairs.vectors };
+}
+
+export function divideRows(a: Matrix, divisors: Float64Array): void {
+  for (let i = 0; i < a.shape[0]; i++) {
+    const [row, factor] = [rowOf(a, i), 1 / divisors[i]];
+    for (let j = 0; j < row.length; j++) row[j] *= factor;
+  }
+}
+
+/** The first place at which the running total of the values reaches `target`, or −1. */
+export function placeReaching(values: Float64Array, target: number): number {
+  let total = 0;
+  return values.findIndex((value) => {
+    total += value;
+    return total >= target;
+  });
 }

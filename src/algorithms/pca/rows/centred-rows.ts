@@ -1,11 +1,15 @@
 // The rows as the solvers see them: scaled, with missing cells at the mean, and centred without being made dense.
 // A column that every row stores has its mean subtracted block by block, which keeps a huge mean from swamping a
 // small variance. Of any other column the mean stays apart, as `offset`, and is carried through the products.
-import { type Centring, centreColumn, centreEntries } from '../../../linalg/columns/centring.ts';
+
+import { ReusedSpace } from '../../../data/store/reused-space.ts';
+import { type Centring, centreEntries, centreRows } from '../../../linalg/columns/centring.ts';
+import type { DenseRows } from '../../../linalg/dense/dense-rows.ts';
+import { sliceDenseRows } from '../../../linalg/dense/dense-rows.ts';
 import { findLarger } from '../../../linalg/dense/long-vectors.ts';
-import { addressOf, type Matrix, matrixOf, transposed } from '../../../linalg/dense/matrix.ts';
+import { type Matrix, matrixOf, transposed } from '../../../linalg/dense/matrix.ts';
 import { multiply } from '../../../linalg/dense/products.ts';
-import { allocate, release, type Workspace } from '../../../linalg/memory/heap.ts';
+import type { Workspace } from '../../../linalg/memory/heap.ts';
 import {
   addProduct,
   addTransposedProduct,
@@ -15,17 +19,22 @@ import {
 } from '../../../linalg/sparse/sparse-products.ts';
 import { entryCount, type SparseRows } from '../../../linalg/sparse/sparse-rows.ts';
 import type { Moments } from './moments.ts';
-import { type DenseRows, isDense, type RowSource } from './row-source.ts';
+import { isDense, type RowSource } from './row-source.ts';
 
 /** The most rows that a dense tile has, and that a tile of any kind has when scores are to be kept for them. */
 export const TILE_ROWS = 2048;
-const TILE_CELLS = 2 ** 17;
+const TILE_CELLS = 2 ** 18;
 const MIN_TILE_ROWS = 64;
+
+/** The rows of a dense tile: enough for its products to run at full speed, and few enough to stay in cache. */
+export function tileHeight(columns: number): number {
+  return Math.min(TILE_ROWS, Math.max(MIN_TILE_ROWS, Math.floor(TILE_CELLS / columns)));
+}
 
 /** Some consecutive rows, valid until the next are asked for. The centred rows are `values` less the offset. */
 export type Tile = { rows: number } & (
   | { kind: 'sparse'; values: SparseRows; raw: SparseRows }
-  | { kind: 'dense'; values: Matrix; raw: DenseRows; firstRawRow: number }
+  | { kind: 'dense'; values: Matrix; raw: DenseRows }
 );
 
 export class CentredRows {
@@ -51,21 +60,14 @@ export class CentredRows {
 
   /** One pass. Dense tiles hold only the columns from `first` up to `end`. */
   *tiles(first = 0, end: number = this.columns): Generator<Tile> {
-    let scratch: Float64Array = allocate(Float64Array, 0);
-    const room = (length: number): Float64Array => {
-      if (length <= scratch.length) return scratch;
-      const larger = allocate(Float64Array, length);
-      release(scratch);
-      scratch = larger;
-      return scratch;
-    };
+    const scratch = new ReusedSpace();
     try {
       for (const raw of this.source.blocks()) {
-        if (isDense(raw)) yield* this.denseTiles(raw, first, end, room);
-        else yield { kind: 'sparse', rows: raw.rows, raw, values: this.centreSparse(raw, room) };
+        if (isDense(raw)) yield* this.denseTiles(raw, first, end, scratch);
+        else yield { kind: 'sparse', rows: raw.rows, raw, values: this.centreSparse(raw, scratch) };
       }
     } finally {
-      release(scratch);
+      scratch.release();
     }
   }
 
@@ -85,29 +87,22 @@ export class CentredRows {
     }
   }
 
-  private centreSparse(raw: SparseRows, room: (length: number) => Float64Array): SparseRows {
+  private centreSparse(raw: SparseRows, scratch: ReusedSpace): SparseRows {
     if (this.isUnchanged) return raw;
-    const values = room(entryCount(raw));
+    const values = scratch.take(Float64Array, entryCount(raw));
     centreEntries(values, raw, this.centring);
     return { rows: raw.rows, columns: raw.columns, starts: raw.starts, indices: raw.indices, values };
   }
 
-  private *denseTiles(
-    raw: DenseRows,
-    first: number,
-    end: number,
-    room: (length: number) => Float64Array,
-  ): Generator<Tile> {
+  private *denseTiles(block: DenseRows, first: number, end: number, scratch: ReusedSpace): Generator<Tile> {
     const width = end - first;
-    const height = Math.min(TILE_ROWS, Math.max(MIN_TILE_ROWS, Math.floor(TILE_CELLS / width)));
-    for (let firstRawRow = 0; firstRawRow < raw.rows; firstRawRow += height) {
-      const rows = Math.min(height, raw.rows - firstRawRow);
-      const columns = matrixOf(room(width * rows), width, rows);
-      const address = addressOf(columns);
-      for (let j = first; j < end; j++) {
-        centreColumn(address + 8 * rows * (j - first), raw.cells[j], firstRawRow, rows, j, this.centring);
-      }
-      yield { kind: 'dense', rows, values: transposed(columns), raw, firstRawRow };
+    // Tiles of one height, so that the last is no sliver.
+    const height = Math.ceil(block.rows / Math.ceil(block.rows / tileHeight(width)));
+    for (let row = 0; row < block.rows; row += height) {
+      const raw = sliceDenseRows(block, row, Math.min(block.rows, row + height));
+      const values = scratch.take(Float64Array, width * raw.rows);
+      centreRows(values, raw, first, end, this.centring);
+      yield { kind: 'dense', rows: raw.rows, values: matrixOf(values, raw.rows, width), raw };
     }
   }
 }
@@ -130,8 +125,8 @@ export function addTransposedTile(z: LineTable, tile: Tile, t: LineTable): void 
 /** Calls `visit` with each stored cell of a tile's row, as it is in the data. */
 export function visitRawRow(tile: Tile, row: number, visit: (column: number, value: number) => void): void {
   if (tile.kind === 'dense') {
-    const { cells } = tile.raw;
-    for (let j = 0; j < cells.length; j++) visit(j, cells[j][tile.firstRawRow + row]);
+    const { columns, values } = tile.raw;
+    for (let j = 0; j < columns; j++) visit(j, values[row * columns + j]);
     return;
   }
   const { starts, indices, values } = tile.raw;

@@ -1,5 +1,6 @@
 // The mean and the spread of each column, from one pass over the stored entries alone. The zeros that sparse rows
 // leave out are accounted for at the end, which is the paper's sparse Frobenius norm (its Algorithm 3).
+
 import type { Communicator } from '../../../communicator.ts';
 import { RankwiseError } from '../../../errors.ts';
 import {
@@ -7,8 +8,8 @@ import {
   momentsFrom,
   pivotsOf,
   sumsAbout,
-  tallyColumn,
   tallyEntries,
+  tallyRows,
 } from '../../../linalg/columns/centring.ts';
 import { findLarger } from '../../../linalg/dense/long-vectors.ts';
 import { sumOf } from '../../../linalg/dense/vectors.ts';
@@ -17,6 +18,7 @@ import { withSpace } from '../basis/steps.ts';
 import { isDense, type RowSource } from './row-source.ts';
 
 const MAX_SQUARES = 1e300;
+const MAX_MEAN = 1e150;
 
 /** Of the rows of all ranks. */
 export interface Moments extends ColumnMoments {
@@ -39,14 +41,14 @@ export async function measureColumns(
       missing: scratch.allocate(Float64Array, columns),
     };
     for (const block of source.blocks()) {
-      if (isDense(block)) for (const [column, values] of block.cells.entries()) tallyColumn(tallies, column, values);
+      if (isDense(block)) tallyRows(tallies, block);
       else tallyEntries(tallies, block);
     }
     const pivots = await comm.allreduceInto(pivotsOf(scratch, tallies), 'max');
     const sums = await comm.allreduceInto(sumsAbout(pivots, tallies), 'sum');
     return momentsFrom(space, sums, pivots, rows);
   });
-  const huge = findLarger(moments.squares, MAX_SQUARES);
+  const huge = Math.min(findLarger(moments.squares, MAX_SQUARES), findLarger(moments.mean, MAX_MEAN));
   if (huge < columns) {
     throw new RankwiseError(
       'input',
@@ -59,4 +61,12 @@ export async function measureColumns(
 /** Each column's sum of squares, once it is divided by its `scale`. */
 export function scaledSquares(space: Workspace, { squares }: Moments, scale: Float64Array | undefined): Float64Array {
   return scale ? space.copy(squares.map((sum, j) => sum / scale[j] ** 2)) : squares;
+}
+
+/** The moments of a fit that subtracts no mean: every mean is 0, and the squares are those about 0. */
+export function aboutZero(space: Workspace, moments: Moments): Moments {
+  const { rows, mean, missing } = moments;
+  const none = space.allocate(Float64Array, mean.length);
+  const squares = space.copy(moments.squares.map((sum, j) => sum + (rows - missing[j]) * mean[j] ** 2));
+  return { ...moments, shift: none, remainder: none, mean: none, squares };
 }

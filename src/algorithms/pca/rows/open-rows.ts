@@ -1,5 +1,7 @@
 // The forms in which a script may bring its rows.
 
+import { ReusedSpace } from '../../../data/store/reused-space.ts';
+import type { DesignBlock } from '../../../features/design.ts';
 import type { DataMatrix } from '../../../features/matrix.ts';
 import {
   columnBlocks,
@@ -8,8 +10,13 @@ import {
   matrixShape,
   toSparseBlocks,
 } from '../../../features/matrix.ts';
-import type { DenseRows, RowSource } from './row-source.ts';
-import { StoredRows } from './row-source.ts';
+import { interleave } from '../../../linalg/columns/centring.ts';
+import { listColumns } from '../../../linalg/columns/columns.ts';
+import type { DenseRows } from '../../../linalg/dense/dense-rows.ts';
+import { Workspace } from '../../../linalg/memory/heap.ts';
+import { tileHeight } from './centred-rows.ts';
+import type { RowSource } from './row-source.ts';
+import { storeRows } from './row-source.ts';
 
 /** One rank's rows. NaN in a dense matrix is a missing cell. */
 export type PcaData = DataMatrix;
@@ -20,22 +27,39 @@ export function viewRows(data: PcaData): RowSource {
   if (isDesign(data) ? data.categorical.length > 0 : !isDenseMatrix(data)) {
     return { columns, localRows, isDense: false, blocks: () => toSparseBlocks(data).blocks() };
   }
-  function* blocks(): Generator<DenseRows> {
-    for (const { rows, numeric } of columnBlocks(data, { keepMissing: true })) yield { rows, cells: numeric };
-  }
-  return { columns, localRows, isDense: true, blocks };
+  return {
+    columns,
+    localRows,
+    isDense: true,
+    blocks: () => byRows(columnBlocks(data, { keepMissing: true }), columns),
+  };
 }
 
-/** The rows for many passes: a script's arrays are copied once. Releasing the result frees only such a copy. */
-export function openRows(data: PcaData): RowSource & { release(): void } {
-  const view = viewRows(data);
-  if ('blocks' in data) return { ...view, release: () => {} };
-  const stored = new StoredRows(view.columns, view.isDense);
+/** Turns blocks of columns into blocks of rows. */
+export function* byRows(
+  blocks: Iterable<Pick<DesignBlock, 'rows' | 'numeric'>>,
+  columns: number,
+): Generator<DenseRows> {
+  const height = tileHeight(columns);
+  const space = new Workspace();
   try {
-    for (const block of view.blocks()) stored.append(block);
-  } catch (error) {
-    stored.release();
-    throw error;
+    const [list, scratch] = [space.allocate(Uint32Array, columns), space.own(new ReusedSpace())];
+    for (const block of blocks) {
+      listColumns(list, block.numeric);
+      for (let first = 0; first < block.rows; first += height) {
+        const rows = Math.min(height, block.rows - first);
+        const values = scratch.take(Float64Array, rows * columns);
+        interleave(values, list, first);
+        yield { rows, columns, values };
+      }
+    }
+  } finally {
+    space.release();
   }
-  return stored;
+}
+
+/** The rows for many passes: a script's arrays are copied once, into `space`. */
+export function openRows(space: Workspace, data: PcaData): RowSource {
+  const view = viewRows(data);
+  return 'blocks' in data ? view : storeRows(space, view);
 }

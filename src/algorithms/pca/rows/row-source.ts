@@ -1,14 +1,14 @@
 // One rank's rows, as blocks on the kernels' heap that can be passed over again and again.
+
 import type { Communicator } from '../../../communicator.ts';
 import { numberRows } from '../../../data/files/share.ts';
 import { BlockStore, MemoryBudget } from '../../../data/store/block-store.ts';
+import type { DenseRows } from '../../../linalg/dense/dense-rows.ts';
+import { sliceDenseRows } from '../../../linalg/dense/dense-rows.ts';
+import type { Workspace } from '../../../linalg/memory/heap.ts';
+import { deriveSeed, uniformAt } from '../../../linalg/random.ts';
 import { entryCount, type SparseRows } from '../../../linalg/sparse/sparse-rows.ts';
-
-export interface DenseRows {
-  rows: number;
-  /** An array for each column. NaN is a missing cell. */
-  cells: Float64Array[];
-}
+import { typeOf } from '../../../typed-array.ts';
 
 export type RowBlock = SparseRows | DenseRows;
 
@@ -19,10 +19,14 @@ export interface RowSource {
   readonly isDense: boolean;
   /** One pass, in order. A block is valid until the next is asked for. */
   blocks(): Iterable<RowBlock>;
+  /** Changes each block in place. Only rows of doubles that were read for this fit have it. */
+  update?(change: (block: RowBlock) => void): void;
+  /** What copies of the rows are to be kept within. */
+  readonly budget?: MemoryBudget;
 }
 
 export function isDense(block: RowBlock): block is DenseRows {
-  return 'cells' in block;
+  return block.starts === undefined;
 }
 
 /** Copies of blocks, on the heap while the budget lasts and then on disk. */
@@ -33,7 +37,7 @@ export class StoredRows implements RowSource {
   constructor(
     readonly columns: number,
     readonly isDense: boolean,
-    budget: MemoryBudget = new MemoryBudget(),
+    readonly budget: MemoryBudget = new MemoryBudget(),
   ) {
     this.store = new BlockStore(budget);
   }
@@ -43,7 +47,7 @@ export class StoredRows implements RowSource {
     if (block.rows === 0) return;
     this.localRows += block.rows;
     if (isDense(block)) {
-      this.store.append(block.cells, block.rows);
+      this.store.append([block.values], block.rows);
       return;
     }
     const entries = [block.indices, block.values].map((array) => array.subarray(0, entryCount(block)));
@@ -53,9 +57,10 @@ export class StoredRows implements RowSource {
   *blocks(): Generator<RowBlock> {
     for (const { arrays, meta: rows } of this.store.blocks()) {
       const [starts, indices, values] = arrays as [Int32Array, Int32Array, Float64Array];
+      const shape = { rows, columns: this.columns };
       yield this.isDense
-        ? { rows, cells: arrays as Float64Array[] }
-        : { rows, columns: this.columns, starts, indices, values };
+        ? { ...shape, values: arrays[0] as DenseRows['values'] }
+        : { ...shape, starts, indices, values };
     }
   }
 
@@ -64,15 +69,23 @@ export class StoredRows implements RowSource {
   }
 }
 
+/** A copy that lives as long as `space`. */
+export function storeRows(space: Workspace, source: RowSource, budget?: MemoryBudget): StoredRows {
+  const stored = space.own(new StoredRows(source.columns, source.isDense, budget));
+  for (const block of source.blocks()) stored.append(block);
+  return stored;
+}
+
 /** Collective: a copy of the rows that are wanted, by their number from 0 among the rows of all ranks. */
 export async function selectRows(
   comm: Communicator,
+  space: Workspace,
   source: RowSource,
   isWanted: (row: number) => boolean,
   budget?: MemoryBudget,
 ): Promise<StoredRows> {
   let { firstRow } = await numberRows(comm, source.localRows);
-  const selection = new StoredRows(source.columns, source.isDense, budget);
+  const selection = space.own(new StoredRows(source.columns, source.isDense, budget));
   for (const block of source.blocks()) {
     const wanted: number[] = [];
     for (let row = 0; row < block.rows; row++) if (isWanted(firstRow + row)) wanted.push(row);
@@ -82,11 +95,11 @@ export async function selectRows(
   return selection;
 }
 
-function pickDense({ cells }: DenseRows, wanted: number[]): DenseRows {
-  return {
-    rows: wanted.length,
-    cells: cells.map((column) => new Float64Array(wanted.length).map((_, i) => column[wanted[i]])),
-  };
+function pickDense(block: DenseRows, wanted: number[]): DenseRows {
+  const { columns } = block;
+  const values = new (typeOf(block.values))(wanted.length * columns);
+  for (const [i, row] of wanted.entries()) values.set(sliceDenseRows(block, row, row + 1).values, i * columns);
+  return { rows: wanted.length, columns, values };
 }
 
 function pickSparse(block: SparseRows, wanted: number[]): SparseRows {
@@ -100,4 +113,18 @@ function pickSparse(block: SparseRows, wanted: number[]): SparseRows {
     }
   }
   return { rows: wanted.length, columns: block.columns, starts, indices, values };
+}
+
+/** Collective: about `count` of the rows, the same on any number of ranks. */
+export async function sampleRows(
+  comm: Communicator,
+  space: Workspace,
+  source: RowSource,
+  count: number,
+  seed: number,
+): Promise<RowSource> {
+  const share = count / (await comm.allreduce(source.localRows, 'sum'));
+  // Unrelated to the solvers' random numbers.
+  const stream = deriveSeed(seed, -1);
+  return selectRows(comm, space, source, (row) => uniformAt(stream, row) < share);
 }

@@ -1,5 +1,3 @@
-import { RankwiseError } from '../../../errors.ts';
-import { option } from '../../../option-names.ts';
 import type { PcaSolver } from '../options.ts';
 import { SMALL_ORDER } from './covariance.ts';
 import type { Problem } from './problem.ts';
@@ -7,19 +5,11 @@ import type { Problem } from './problem.ts';
 /** Past this order a square matrix is too large to be worth forming unasked. */
 const MAX_AUTO_ORDER = 4000;
 
-/** The solver that was asked for, if it can take the data, or else the quickest for the data's shape. */
+/** The solver that was asked for, or else the quickest for the data's shape. */
 export function chooseSolver(
   { partition, moments, components, isDense }: Problem,
   asked: PcaSolver | 'auto',
 ): PcaSolver {
-  const missing = moments.missingCells;
-  if (missing > 0 && asked !== 'auto' && asked !== 'em') {
-    throw new RankwiseError(
-      'usage',
-      `${missing} cells are missing, and the ${asked} solver takes none; use ${option('solver', 'em')}, or fill them`,
-    );
-  }
-  if (missing > 0) return 'em';
   if (asked !== 'auto') return asked;
 
   const order = Math.min(moments.rows, partition.columns);

@@ -11,10 +11,13 @@ import { multiply } from '../../../linalg/dense/products.ts';
 import { sumOf } from '../../../linalg/dense/vectors.ts';
 import type { Workspace } from '../../../linalg/memory/heap.ts';
 import { allocateTable, type LineTable, tableAsMatrix } from '../../../linalg/sparse/sparse-products.ts';
+import { option } from '../../../option-names.ts';
 import { agreedEigen, rowsOf, withSpace } from '../basis/steps.ts';
+import { optimalityLimit } from './certificate.ts';
 import { type Expectations, expectations } from './expectations.ts';
 import { solveByKrylov } from './krylov.ts';
-import { type ErrorEstimate, type Problem, reportPass, type Solution } from './problem.ts';
+import type { Answer } from './problem.ts';
+import { columnRange, type ErrorEstimate, type Problem, RESOLUTION, reportPass } from './problem.ts';
 
 /** The noise is kept above this share of the total variance, so that every row's M can be inverted. */
 const MIN_NOISE = 1e-12;
@@ -31,14 +34,7 @@ interface State {
   change?: number;
 }
 
-export interface IncompleteSolution extends Solution {
-  /** What to add to the means of the observed cells, after scaling. */
-  meanCorrection: Float64Array;
-  /** The trace of the fitted scatter matrix. */
-  totalSquares: number;
-}
-
-export async function solveWithMissingCells(problem: Problem): Promise<IncompleteSolution> {
+export async function solveWithMissingCells(problem: Problem): Promise<Answer> {
   const { space, partition, moments, components, controls } = problem;
   // One dimension is left for the noise.
   const dimensions = Math.max(1, Math.min(components, partition.columns - 1));
@@ -57,8 +53,15 @@ export async function solveWithMissingCells(problem: Problem): Promise<Incomplet
       const variances = new Float64Array(components).map((_, i) => (axes.values[i] ?? 0) + state.ss);
       const error = noteProgress(state, variances);
       reportPass(controls, state.iterations, error);
-      const converged = error < controls.tolerance;
+      const isSettled = error < controls.tolerance;
+      if (!isSettled && state.iterations < controls.maxIterations) return undefined;
+      const score = await expectations(scratch, problem, table, dimensions, state.ss);
+      const optimality = await scaledScore(scratch, problem, w, score, axes.vectors, variances);
+      const converged = isSettled && optimality <= optimalityLimit(problem);
       if (!converged && state.iterations < controls.maxIterations) return undefined;
+      // The noise is a difference of sums of squares, so EM resolves no more than the other solvers do before deflation.
+      const unresolved = variances.findIndex((variance) => variance < 10 * MIN_NOISE * variances[0]);
+      const isSwamped = state.ss < 1e-3 * RESOLUTION * variances[0] && columnRange(problem) > 1 / RESOLUTION;
 
       const [unscaled, vectors] = [
         zeros(scratch, components, partition.length),
@@ -68,11 +71,17 @@ export async function solveWithMissingCells(problem: Problem): Promise<Incomplet
       await partition.orthonormalise(vectors, unscaled, controls.seed);
       return {
         // Maximum likelihood divides by N, as the scatter matrix is taken to have been.
-        values: variances.map((variance) => moments.rows * variance),
+        values: variances.map((variance, i) => (unresolved >= 0 && i >= unresolved ? 0 : moments.rows * variance)),
+        rank: unresolved >= 0 && !isSwamped ? unresolved : undefined,
         totalSquares: moments.rows * (sumOf(axes.values) + partition.columns * state.ss),
         meanCorrection: new Float64Array(partition.columns).map((_, j) => w.get(j, dimensions)),
         vectors,
-        converged,
+        solver: 'em' as const,
+        optimality,
+        converged: converged && !isSwamped,
+        failure: isSwamped
+          ? `with missing cells, em cannot resolve columns that differ so much in size; use ${option('scale')}`
+          : undefined,
         iterations: state.iterations,
         history: state.history,
       };
@@ -80,6 +89,29 @@ export async function solveWithMissingCells(problem: Problem): Promise<Incomplet
     if (solution) return solution;
     await controls.checkpoint?.offer(() => ({ ...state, w: w.data.slice() }));
   }
+}
+
+/**
+ * Collective: the gradient of the log-likelihood in W, which is Σ E[(y − W·x)·xᵀ] over the noise. Its column for each
+ * component is divided by that component's deviation, and the mean's by the whole deviation. Gives the longest.
+ */
+async function scaledScore(
+  space: Workspace,
+  { partition, moments }: Problem,
+  w: Matrix,
+  { yx, xx }: Expectations,
+  axes: Matrix,
+  variances: Float64Array,
+): Promise<number> {
+  const [size] = xx.shape;
+  const score = cloneMatrix(space, transposed(tableAsMatrix(partition.ownLines(yx), size)));
+  multiply(score, xx, transposed(block(w, partition.first, 0, partition.length, size)), { alpha: -1, beta: 1 });
+  const turned = cloneMatrix(space, score);
+  multiply(rowsOf(turned, 0, size - 1), axes, rowsOf(score, 0, size - 1));
+  const products = await partition.innerProducts(space, turned, turned);
+  const floor = RESOLUTION * variances[0];
+  const varianceOf = (i: number): number => (i < size - 1 ? Math.max(floor, variances[i]) : sumOf(variances));
+  return Math.max(...rowOf(products, 0).map((_, i) => Math.sqrt(products.get(i, i) / varianceOf(i)))) / moments.rows;
 }
 
 /** The components of the data with its missing cells at their means. */

@@ -22,13 +22,15 @@ import { deriveSeed, uniformAt } from '../../../linalg/random.ts';
 import type { ColumnPartition } from '../basis/column-partition.ts';
 import { agreedEigen, rowsOf, withSpace } from '../basis/steps.ts';
 import { CentredRows } from '../rows/centred-rows.ts';
-import { measureColumns, scaledSquares } from '../rows/moments.ts';
+import { aboutZero, measureColumns, scaledSquares } from '../rows/moments.ts';
 import { selectRows } from '../rows/row-source.ts';
 import { LocalProduct } from './local-product.ts';
-import { type ErrorEstimate, type Problem, ROUNDING_FLOOR, reportPass, ritzError, type Solution } from './problem.ts';
+import { type ErrorEstimate, type Problem, reportPass, ritzError, type Solution } from './problem.ts';
 
 /** EM finds its last dimensions slowly, so it fits at least this many more than are wanted. */
 const EXTRA_DIMENSIONS = 10;
+/** The noise is kept above this share of the total variance. */
+const MIN_NOISE = 1e-12;
 const GUESS_ITERATIONS = 8;
 
 interface Parameters {
@@ -129,7 +131,7 @@ async function maximise(
   let trace = 0;
   for (let i = 0; i < dimensions * partition.length; i++) trace += model.c.data[i] * ytx.data[i];
   const unexplained = pass.totalSquares - (await partition.comm.allreduce(trace, 'sum'));
-  model.ss = Math.max(unexplained, ROUNDING_FLOOR * pass.totalSquares) / partition.columns;
+  model.ss = Math.max(unexplained, MIN_NOISE * pass.totalSquares) / partition.columns;
 }
 
 /** `outside` holds the inner products of the parts of the images that lie outside the span of C. */
@@ -157,21 +159,18 @@ async function smartGuess(problem: Problem): Promise<Parameters> {
   if (share > 0.25) return model;
 
   const seed = deriveSeed(controls.seed, 0);
-  const sample = await selectRows(partition.comm, rows.source, (row) => uniformAt(seed, row) < share);
-  try {
-    await withSpace(async (scratch) => {
-      const sampled = await measureColumns(partition.comm, scratch, sample);
-      const sampleSquares = scaledSquares(scratch, sampled, rows.scale);
-      if (sumOf(sampleSquares) === 0) return;
-      const sampleRows = new CentredRows(scratch, sample, sampled, rows.scale);
-      const brief = { seed, tolerance: 1e-2, maxIterations: GUESS_ITERATIONS };
-      await iterate({ ...problem, space: scratch, rows: sampleRows, squares: sampleSquares, controls: brief }, model);
-      for (let i = 0; i < dimensions * partition.length; i++) model.c.data[i] /= Math.sqrt(share);
-      model.ss /= share;
-    });
-  } finally {
-    sample.release();
-  }
+  await withSpace(async (scratch) => {
+    const sample = await selectRows(partition.comm, scratch, rows.source, (row) => uniformAt(seed, row) < share);
+    const centred = await measureColumns(partition.comm, scratch, sample);
+    const sampled = problem.center ? centred : aboutZero(scratch, centred);
+    const sampleSquares = scaledSquares(scratch, sampled, rows.scale);
+    if (sumOf(sampleSquares) === 0) return;
+    const sampleRows = new CentredRows(scratch, sample, sampled, rows.scale);
+    const brief = { seed, tolerance: 1e-2, maxIterations: GUESS_ITERATIONS };
+    await iterate({ ...problem, space: scratch, rows: sampleRows, squares: sampleSquares, controls: brief }, model);
+    for (let i = 0; i < dimensions * partition.length; i++) model.c.data[i] /= Math.sqrt(share);
+    model.ss /= share;
+  });
   // A column that the sample lacks would otherwise be absent from C, and might stay so.
   partition.addNoise(
     model.c,

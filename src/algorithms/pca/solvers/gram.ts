@@ -24,10 +24,11 @@ import {
   unpackTable,
 } from '../../../linalg/sparse/sparse-products.ts';
 import { option } from '../../../option-names.ts';
-import { agreedEigen, withSpace } from '../basis/steps.ts';
+import { agreedEigen, rowsOf, withSpace } from '../basis/steps.ts';
 import { addTransposedTile, type CentredRows } from '../rows/centred-rows.ts';
 import { MAX_ORDER } from './covariance.ts';
 import type { Problem, Solution } from './problem.ts';
+import { wantedCount } from './problem.ts';
 
 /** About how many entries a rank receives at a time. */
 const BAND_ENTRIES = 2 ** 22;
@@ -40,7 +41,7 @@ interface Band {
 }
 
 export async function solveByGram(problem: Problem): Promise<Solution> {
-  const { partition, rows, moments, components, firstRow, controls } = problem;
+  const { partition, rows, moments, firstRow, controls } = problem;
   if (moments.rows > MAX_ORDER) {
     throw new RankwiseError(
       'limit',
@@ -48,12 +49,9 @@ export async function solveByGram(problem: Problem): Promise<Solution> {
     );
   }
   return withSpace(async (space) => {
-    const { values, vectors: u } = await agreedEigen(
-      partition.comm,
-      space,
-      await gramMatrix(space, problem),
-      components,
-    );
+    const pairs = await agreedEigen(partition.comm, space, await gramMatrix(space, problem), problem.components);
+    const components = wantedCount(problem, pairs.values) ?? problem.components;
+    const [values, u] = [pairs.values.slice(0, components), rowsOf(pairs.vectors, 0, components)];
 
     // The eigenvectors of a centred G sum to zero, so the mean adds nothing to u·Y.
     const weights = allocateTable(space, moments.rows, components, 'double');
@@ -75,7 +73,10 @@ export async function solveByGram(problem: Problem): Promise<Solution> {
   });
 }
 
-async function gramMatrix(space: Workspace, { partition, rows, moments, firstRow, isDense }: Problem): Promise<Matrix> {
+async function gramMatrix(
+  space: Workspace,
+  { partition, rows, moments, firstRow, isDense, center }: Problem,
+): Promise<Matrix> {
   const { comm, columns } = partition;
   const g = zeros(space, moments.rows, moments.rows);
   const width = Math.ceil(columns / comm.size / Math.ceil(moments.entries / comm.size / BAND_ENTRIES));
@@ -87,7 +88,7 @@ async function gramMatrix(space: Workspace, { partition, rows, moments, firstRow
   }
   await comm.allreduceInto(g.data, 'sum');
   mirrorLower(g);
-  centreBothWays(g);
+  if (center) centreBothWays(g);
   return g;
 }
 

@@ -1,16 +1,14 @@
-// The Krylov solver: block Lanczos on the shared pass. It first tries what is cheapest, a narrow block and, on large
-// sparse data, products in single precision. Either can fail in a way that Lanczos does not see, so the answer is
-// checked for both, and the search is repeated without the one that failed.
+// The Krylov solver: block Lanczos on the shared pass. It tries what is cheapest: a narrow block and, on large sparse
+// data, products in single precision. If the block may have missed copies of a repeated eigenvalue, the search is
+// repeated with a wider one. If single precision was too little, the certificate fails, and the fit goes on in doubles.
 
 import { dot } from '../../../linalg/columns/columns.ts';
 import { placesOfLargest } from '../../../linalg/dense/long-vectors.ts';
-import { rowOf, zeros } from '../../../linalg/dense/matrix.ts';
-import { multiply } from '../../../linalg/dense/products.ts';
 import type { Precision } from '../../../linalg/sparse/sparse-products.ts';
 import { withSpace } from '../basis/steps.ts';
 import { type LanczosState, lanczos } from './lanczos.ts';
 import { LocalProduct } from './local-product.ts';
-import { type Problem, ROUNDING_FLOOR, type Solution } from './problem.ts';
+import { type Problem, RESOLUTION, type Solution } from './problem.ts';
 
 /**
  * A pass reads and writes a line of a table for every entry, at random. The tables of about this many columns stay in
@@ -21,8 +19,6 @@ const CACHED_COLUMNS = 2 ** 15;
 const DENSE_BLOCK = 32;
 /** With fewer entries than this, a pass is too quick for single precision to matter. */
 const MIN_ENTRIES_IN_SINGLE = 1e6;
-/** One cache line of doubles. */
-const PROBES = 8;
 
 interface Attempt {
   width: number;
@@ -50,11 +46,8 @@ export async function solveByKrylov(problem: Problem): Promise<Solution> {
           controls.checkpoint?.offer(async () => ({ width, precision, search: await snapshot() })),
       }),
     );
-    if (!solution.converged) return solution;
-    if (mayLackRepeats(solution.values, width)) attempt = { width: blockWidth(problem, components), precision };
-    else if (precision === 'single' && !(await holdsInDoubles(problem, solution)))
-      attempt = { width, precision: 'double' };
-    else return solution;
+    if (!solution.converged || !mayLackRepeats(solution.values, width)) return solution;
+    attempt = { width: blockWidth(problem, components), precision };
     spent = solution.iterations;
     if (spent >= controls.maxIterations) return { ...solution, converged: false };
   }
@@ -84,7 +77,7 @@ export function mayLackRepeats(values: Float64Array, width: number): boolean {
   return values.some(
     (value, i) =>
       i + width < values.length &&
-      value > ROUNDING_FLOOR * values[0] &&
+      value > RESOLUTION * values[0] &&
       isClose(value, values[i + width - 1]) &&
       value - last > 1e-6 * value,
   );
@@ -96,24 +89,4 @@ function suitsSinglePrecision({ moments, rows, squares, components, controls }: 
   const leading = placesOfLargest(squares, components, 0).map((column) => squares[column]);
   const largest = Math.max(leading[0], moments.rows * dot(rows.offset, rows.offset));
   return leading[components - 1] > 1e-4 * largest && largest > 1e-12 && largest < 1e24;
-}
-
-/** Checks the variances in one narrow pass: a sum of m components, each scaled to variance 1, must have variance m. */
-function holdsInDoubles(
-  { partition, rows, components, controls, scatterProduct }: Problem,
-  { values, vectors }: Solution,
-): Promise<boolean> {
-  return withSpace(async (space) => {
-    const count = Math.min(PROBES, components);
-    const weights = zeros(space, count, components);
-    for (const [i, value] of values.entries())
-      weights.set(i % count, i, 1 / Math.sqrt(Math.max(value, ROUNDING_FLOOR * values[0])));
-    const probes = zeros(space, count, partition.length);
-    multiply(probes, weights, vectors);
-    const images = zeros(space, count, partition.length);
-    await scatterProduct(partition, new LocalProduct(space, partition, rows, count))(images, probes);
-    const variances = await partition.innerProducts(space, images, probes);
-    const summed = (probe: number): number => rowOf(weights, probe).filter((weight) => weight > 0).length;
-    return rowOf(variances, 0).every((_, i) => Math.abs(variances.get(i, i) - summed(i)) < controls.tolerance / 2);
-  });
 }

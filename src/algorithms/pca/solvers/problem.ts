@@ -3,18 +3,22 @@
 
 import type { Eigenpairs } from '../../../linalg/dense/eigen.ts';
 import type { Matrix } from '../../../linalg/dense/matrix.ts';
+import { sumOf } from '../../../linalg/dense/vectors.ts';
 import type { Workspace } from '../../../linalg/memory/heap.ts';
 import type { FitControls } from '../../fit-controls.ts';
 import type { ColumnPartition } from '../basis/column-partition.ts';
+import { placeReaching } from '../basis/steps.ts';
+import type { PcaSolver } from '../options.ts';
 import type { CentredRows } from '../rows/centred-rows.ts';
 import type { Moments } from '../rows/moments.ts';
+import type { RowSteps } from '../rows/row-steps.ts';
 import type { LocalProduct } from './local-product.ts';
-
-/** An eigenvalue below this share of the largest cannot be told from rounding error. */
-export const ROUNDING_FLOOR = 1e-12;
 
 /** The estimate of `ritzError` is about right and no bound, so it is given a margin. */
 const MARGIN = 2;
+
+/** Products with a matrix that is at hand are cheap, and go on until the answer is as good as exact. */
+export const EXACT = { tolerance: 1e-12, maxIterations: 1000 };
 
 /** Collective: sets `images` to the scatter matrix times `vectors`. Both are slices, with a row per vector. */
 export type ScatterProduct = (images: Matrix, vectors: Matrix) => Promise<void>;
@@ -33,6 +37,12 @@ export interface Problem {
   /** The diagonal of the scatter matrix, after scaling, on the heap. */
   squares: Float64Array;
   components: number;
+  /** If set, only as many of the components are wanted as explain this share of the variance. */
+  share?: number;
+  center: boolean;
+  steps?: RowSteps;
+  /** What messages call the columns. */
+  names?: readonly string[];
   warnings: string[];
   /** Makes the pass over the rows. */
   scatterProduct(partition: ColumnPartition, local: LocalProduct): ScatterProduct;
@@ -50,8 +60,39 @@ export interface Solution extends Eigenpairs {
   converged: boolean;
   iterations: number;
   history: ErrorEstimate[];
-  /** For each eigenvalue, the size below which it is rounding error, where that beats `ROUNDING_FLOOR`. */
-  floors?: Float64Array;
+  /** The scatter matrix times the vectors, from a solver that has that matrix and so saves the check its pass. */
+  images?: Matrix;
+  /** How many of the pairs were locked while the rest were sought, if deflation was needed. */
+  locked?: number;
+  /** If the data has fewer directions of variance than there are vectors, their number. */
+  rank?: number;
+}
+
+/** A solution that has been checked. */
+export interface Answer extends Solution {
+  solver: PcaSolver;
+  optimality: number;
+  /** Why it did not converge, unless it ran out of passes. */
+  failure?: string;
+  /** With missing cells: what to add to the means of the observed cells, after scaling. */
+  meanCorrection?: Float64Array;
+  /** With missing cells: the trace of the fitted scatter matrix. */
+  totalSquares?: number;
+}
+
+/** The variance of the column that varies most, over that of the one that varies least, if at all. */
+export function columnRange({ squares }: Problem): number {
+  const varying = squares.filter((sum) => sum > 0);
+  return varying.reduce((a, b) => Math.max(a, b)) / varying.reduce((a, b) => Math.min(a, b));
+}
+
+/** A solver's eigenvalues are in error by a few ε times the largest, so those below this share of it need deflation. */
+export const RESOLUTION = 1e-8;
+
+/** How many of the leading values are wanted. It is undefined if they fall short of the share. */
+export function wantedCount({ share, squares, components }: Problem, values: Float64Array): number | undefined {
+  if (share === undefined) return components;
+  return placeReaching(values, share * sumOf(squares)) + 1 || undefined;
 }
 
 /** Scripts may read the error estimate under either name. */
@@ -65,13 +106,12 @@ export function reportPass({ onProgress, maxIterations }: Problem['controls'], d
  * `values` stands for those.
  */
 export function ritzError(values: Float64Array, squaredResiduals: readonly number[]): number {
-  const floor = ROUNDING_FLOOR * values[0];
   let worst = 0;
   for (const [i, squared] of squaredResiduals.entries()) {
     const residual = Math.sqrt(Math.max(0, squared));
-    if (residual <= floor / 10) continue;
+    if (values[i] <= RESOLUTION * values[0] || residual <= 1e-13 * values[0]) continue;
     const gap = values[i] - values[values.length - 1];
-    worst = Math.max(worst, squared / Math.max(gap, residual) / Math.max(values[i], floor));
+    worst = Math.max(worst, squared / Math.max(gap, residual) / values[i]);
   }
   return MARGIN * worst;
 }

@@ -11,8 +11,9 @@ export const matrixMarket: FileFormat = {
     const fault = `${path} is Matrix Market with other text before its banner`;
     throw new RankwiseError('input', `${fault}; remove all that precedes %%MatrixMarket`);
   },
-  async matrix(comm, sources, budget) {
+  async matrix(comm, sources, budget, { transpose } = {}) {
     const { readMatrixSources } = await import('./read-matrix-market.ts');
-    return { ...(await readMatrixSources(comm, sources, budget)), nameOf: (column) => `V${column + 1}`, warnings: [] };
+    const matrix = await readMatrixSources(comm, sources, budget, { transpose });
+    return { ...matrix, isTransposed: transpose, nameOf: (column) => `V${column + 1}`, warnings: [] };
   },
 };

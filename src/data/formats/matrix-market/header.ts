@@ -1,14 +1,11 @@
 // The banner and the size line of a Matrix Market file (Boisvert, Pozo and Remington, NISTIR 5935).
+
 import { type ErrorCode, RankwiseError } from '../../../errors.ts';
 import { atLine } from '../../files/chunk.ts';
 import { readHead } from '../../files/head.ts';
 import type { Source } from '../../files/source.ts';
+import { excessOf } from '../../matrix/collect-entries.ts';
 
-export const MAX_ROWS = 2 ** 31 - 1;
-const MAX_COLUMNS = 2 ** 24;
-/** Empty rows cost time and memory too, so a small file must not declare billions. */
-const MAX_EMPTY_ROWS = 2 ** 24;
-const MAX_ROWS_PER_ENTRY = 64;
 const MAX_HEADER_LINES = 1e6;
 
 const FIELDS = ['real', 'double', 'integer', 'unsigned-integer', 'pattern'];
@@ -39,6 +36,7 @@ export interface MatrixFile {
   source: Source;
   header: MatrixHeader;
   firstRow: number;
+  transpose: boolean;
 }
 
 type Refuse = (message: string, code?: ErrorCode) => never;
@@ -56,7 +54,7 @@ export function quoted(text: string): string {
   return JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}…` : text);
 }
 
-export async function readHeader(source: Source): Promise<MatrixHeader> {
+export async function readHeader(source: Source, transpose: boolean): Promise<MatrixHeader> {
   if (source.format !== 'matrix-market') {
     throw new RankwiseError(
       'input',
@@ -75,7 +73,7 @@ export async function readHeader(source: Source): Promise<MatrixHeader> {
   const sizeAt = lines.findIndex(isSizeLine);
   if (sizeAt < 0)
     refuseAt(lines.length - 1)('no line gives the numbers of rows and columns; the file may be cut short');
-  return { ...kind, ...parseSize(lines[sizeAt], kind, refuseAt(sizeAt)), sizeLine: sizeAt + 1 };
+  return { ...kind, ...parseSize(lines[sizeAt], kind, transpose, refuseAt(sizeAt)), sizeLine: sizeAt + 1 };
 }
 
 type MatrixKind = Pick<MatrixHeader, 'layout' | 'hasValues' | 'mirror'>;
@@ -98,6 +96,7 @@ function parseBanner(line: string, refuse: Refuse): MatrixKind {
 function parseSize(
   line: string,
   { layout, mirror }: MatrixKind,
+  transpose: boolean,
   refuse: Refuse,
 ): Pick<MatrixHeader, 'rows' | 'columns' | 'entries'> {
   const fields = fieldsOf(line);
@@ -107,16 +106,12 @@ function parseSize(
   }
   const [rows, columns, declared] = fields.map(Number);
   if (rows === 0 || columns === 0) refuse(`the matrix is ${rows} × ${columns}, so it holds no data`);
-  if (rows > MAX_ROWS) refuse(`${fields[0]} rows are declared, and the most is ${MAX_ROWS}; use a sample`, 'limit');
-  if (columns > MAX_COLUMNS) {
-    refuse(`${fields[1]} columns are declared, and the most is ${MAX_COLUMNS}; leave out the rarest`, 'limit');
-  }
   if (mirror !== 0 && rows !== columns)
     refuse(`a symmetric matrix must be square, not ${rows} × ${columns}; call it general`);
   const triangle = (rows * (rows + mirror)) / 2;
   const entries = declared ?? (mirror === 0 ? rows * columns : triangle);
-  if (rows > MAX_EMPTY_ROWS + MAX_ROWS_PER_ENTRY * entries) {
-    refuse(`${rows} rows are declared for only ${entries} entries; renumber the rows without the empty ones`, 'limit');
-  }
+  const [down, across] = transpose ? [columns, rows] : [rows, columns];
+  const excess = excessOf({ rows: down, columns: across, entries });
+  if (excess) refuse(excess, 'limit');
   return { rows, columns, entries };
 }

@@ -15,7 +15,10 @@ export async function addImpliedEntries(
     source: { path },
     header,
     firstRow,
+    transpose,
   } = file;
+  const add = (row: number, column: number, value: number): void =>
+    transpose ? all.add(firstRow + column, row, value) : all.add(firstRow + row, column, value);
   const { mirror } = header;
   const place =
     header.layout === 'array' ? new ArrayPlace(header, (await comm.exscan(listed.count, 'sum')) ?? 0) : undefined;
@@ -26,9 +29,9 @@ export async function addImpliedEntries(
       const column = place ? place.column : columns[entry];
       place?.advance(1);
       if (values[entry] === 0) continue;
-      all.add(firstRow + row, column, values[entry]);
+      add(row, column, values[entry]);
       if (mirror === 0) continue;
-      if (row !== column) all.add(firstRow + column, row, mirror * values[entry]);
+      if (row !== column) add(column, row, mirror * values[entry]);
       found[row < column ? 'above' : row > column ? 'below' : 'diagonal'] ??= `(${row + 1}, ${column + 1})`;
     }
   }

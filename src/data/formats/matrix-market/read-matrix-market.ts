@@ -1,5 +1,6 @@
 // Reads Matrix Market files into sparse rows. Each rank scans its share of the text, and the entries, which may be in
 // any order, are then sorted so that every rank has a run of whole rows. Repeated entries add up.
+
 import type { Communicator } from '../../../communicator.ts';
 import { RankwiseError } from '../../../errors.ts';
 import type { SparseBlocks } from '../../../linalg/sparse/sparse-blocks.ts';
@@ -7,16 +8,12 @@ import { atLine } from '../../files/chunk.ts';
 import { onRoot } from '../../files/first-fault.ts';
 import { readShare } from '../../files/share.ts';
 import type { Source } from '../../files/source.ts';
+import { batchSizeFor, collectEntries, stackedSize } from '../../matrix/collect-entries.ts';
 import { EntryList } from '../../matrix/entry-list.ts';
-import { OrderedRows } from '../../matrix/ordered-rows.ts';
 import type { MemoryBudget } from '../../store/block-store.ts';
-import { MAX_ROWS, type MatrixFile, type MatrixHeader, readHeader } from './header.ts';
+import { type MatrixFile, type MatrixHeader, readHeader } from './header.ts';
 import { addImpliedEntries } from './implied-entries.ts';
 import { scanLines } from './scan-lines.ts';
-
-/** A batch is 1/256 of a rank's entries, within these bounds. */
-const BATCHES = 256;
-const [SMALLEST_BATCH, LARGEST_BATCH] = [2 ** 18, 2 ** 22];
 
 export interface MatrixMarketOptions {
   /** The bytes of data that this rank keeps in memory. The rest streams from a temporary file. */
@@ -37,55 +34,36 @@ export interface MatrixMarketData {
   release(): void;
 }
 
-/** `batchSize` is how many entries are handled at a time. By default it grows with the data. */
+/** Collective. `batchSize` is how many entries are handled at a time. By default it grows with the data. */
 export async function readMatrixSources(
   comm: Communicator,
   sources: readonly Source[],
   budget: MemoryBudget,
-  batchSize?: number,
+  { transpose = false, batchSize }: { transpose?: boolean; batchSize?: number } = {},
 ): Promise<MatrixMarketData> {
-  const headers = await onRoot(comm, () => readHeaders(sources));
+  const headers = await onRoot(comm, async () => {
+    const all: MatrixHeader[] = [];
+    for (const source of sources) all.push(await readHeader(source, transpose));
+    return all;
+  });
+  const sizes = headers.map(({ rows, columns, entries, mirror }, i) => ({
+    path: sources[i].path,
+    ...(transpose ? { rows: columns, columns: rows } : { rows, columns }),
+    entries: (mirror ? 2 : 1) * entries,
+  }));
   let rows = 0;
   const files = headers.map((header, i): MatrixFile => {
-    rows += header.rows;
-    return { source: sources[i], header, firstRow: rows - header.rows };
+    rows += sizes[i].rows;
+    return { source: sources[i], header, firstRow: rows - sizes[i].rows, transpose };
   });
-  const { columns } = headers[0];
-  const perRank = headers.reduce((sum, { entries, mirror }) => sum + (mirror ? 2 : 1) * entries, 0) / comm.size;
-  batchSize ??= Math.ceil(Math.min(perRank + 1, LARGEST_BATCH, Math.max(SMALLEST_BATCH, perRank / BATCHES)));
-
-  const ordered = new OrderedRows(comm, budget, columns, batchSize);
-  const list = new EntryList(budget, batchSize, (batch) => ordered.take(batch));
-  try {
+  const size = stackedSize(sizes);
+  const batch = batchSize ?? batchSizeFor(comm, size.entries);
+  const scan = async (list: EntryList): Promise<void> => {
     // Files that are shared out together stay in row order from one rank to the next.
-    if (files.every(listsAllEntries)) await scanFiles(comm, files, list);
-    else for (const file of files) await scanAlone(comm, file, list, () => new EntryList(budget, batchSize));
-    return { ...(await ordered.complete(list, rows)), rows, columns, release: () => ordered.release() };
-  } catch (error) {
-    ordered.release();
-    throw error;
-  } finally {
-    list.release();
-  }
-}
-
-async function readHeaders(sources: readonly Source[]): Promise<MatrixHeader[]> {
-  const headers: MatrixHeader[] = [];
-  let rows = 0;
-  for (const source of sources) {
-    const header = await readHeader(source);
-    headers.push(header);
-    rows += header.rows;
-    if (header.columns !== headers[0].columns) {
-      throw new RankwiseError(
-        'input',
-        `${source.path} has ${header.columns} columns, but ${sources[0].path} has ${headers[0].columns}; ` +
-          'files are stacked, so they must have the same columns',
-      );
-    }
-    if (rows > MAX_ROWS) throw new RankwiseError('limit', `the files have over ${MAX_ROWS} rows; use fewer of them`);
-  }
-  return headers;
+    if (files.every(listsAllEntries)) return scanFiles(comm, files, list);
+    for (const file of files) await scanAlone(comm, file, list, () => new EntryList(budget, batch));
+  };
+  return collectEntries(comm, size, budget, scan, batch);
 }
 
 function listsAllEntries({ header }: MatrixFile): boolean {
@@ -101,7 +79,7 @@ async function scanAlone(
   if (listsAllEntries(file)) return scanFiles(comm, [file], list);
   const listed = newList();
   try {
-    await scanFiles(comm, [{ ...file, firstRow: 0 }], listed);
+    await scanFiles(comm, [{ ...file, firstRow: 0, transpose: false }], listed);
     await addImpliedEntries(comm, file, listed, list);
   } finally {
     listed.release();
@@ -113,7 +91,7 @@ async function scanFiles(comm: Communicator, files: MatrixFile[], list: EntryLis
   const sources = files.map(({ source }) => source);
   await readShare(comm, sources, { skipLines: files.map(({ header }) => header.sizeLine) }, (chunk, { file }) => {
     const before = list.count;
-    scanLines(chunk, files[file].header, list, files[file].firstRow);
+    scanLines(chunk, files[file], list);
     found[file] += list.count - before;
   });
   await comm.allreduceInto(found, 'sum');

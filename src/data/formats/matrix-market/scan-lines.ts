@@ -1,9 +1,11 @@
 // Turns the lines below a header into entries. The kernel takes the usual lines; the rest come here one at a time,
 // to be skipped, read or explained.
+
 import { lazyKernel } from '../../../linalg/memory/kernel.ts';
 import { type Chunk, LINE_FEED } from '../../files/chunk.ts';
 import { addressesOf, type Entries, sliceEntries } from '../../matrix/entries.ts';
 import type { EntryList } from '../../matrix/entry-list.ts';
+import type { MatrixFile } from './header.ts';
 import { fieldsOf, isBlankOrComment, type MatrixHeader, quoted } from './header.ts';
 
 type KernelFunction = (...words: (number | boolean)[]) => number;
@@ -12,13 +14,14 @@ const scanningKernel = lazyKernel<Record<'scanEntries' | 'scannedEntries', Kerne
 /** Fortran writes the exponents of doubles with a D. */
 const NUMBER = /^[-+]?(\d+(\.\d*)?|\.\d+)([ed][-+]?\d+)?$/i;
 
-/** Adds a chunk's entries to the list, `rowsAbove` rows down. For an array only their values are set. */
-export function scanLines(chunk: Chunk, header: MatrixHeader, list: EntryList, rowsAbove: number): void {
+/** Adds a chunk's entries to the list. For an array only their values are set. */
+export function scanLines(chunk: Chunk, { header, firstRow, transpose }: MatrixFile, list: EntryList): void {
   const kernel = scanningKernel();
   const { byteOffset: start, length } = chunk.bytes;
-  const form = [header.layout === 'coordinate', header.hasValues, header.rows, header.columns, rowsAbove];
+  const form = [header.layout === 'coordinate', header.hasValues, header.rows, header.columns];
   for (let offset = 0; offset < length; ) {
-    const room = list.room();
+    const [rows, columns, values] = list.room();
+    const room: Entries = transpose ? [columns, rows, values] : [rows, columns, values];
     offset =
       (kernel.scanEntries(start + offset, start + length, ...form, ...addressesOf(room), room[0].length) >>> 0) - start;
     let count = kernel.scannedEntries();
@@ -27,10 +30,11 @@ export function scanLines(chunk: Chunk, header: MatrixHeader, list: EntryList, r
       if (!isBlankOrComment(line)) {
         const fault = readLine(line, header, sliceEntries(room, count));
         if (fault) throw chunk.faultAt(offset, fault);
-        room[0][count++] += rowsAbove;
+        count++;
       }
       offset = chunk.bytes.indexOf(LINE_FEED, offset) + 1;
     }
+    if (firstRow > 0) for (let i = 0; i < count; i++) rows[i] += firstRow;
     list.commit(count);
   }
 }

@@ -1,4 +1,5 @@
-import type { PcaOutcome, PcaResult } from '../../../models/pca/outcome.ts';
+import type { ScoreSample } from '../../../algorithms/pca/assess.ts';
+import type { ClusterResult, PcaOutcome, PcaResult } from '../../../models/pca/outcome.ts';
 import { componentName, cumulativeShares } from '../../../models/pca/outcome.ts';
 import type { BarPanels, Block, Chart, Series } from '../../blocks.ts';
 
@@ -53,7 +54,35 @@ function loadingPanels(result: PcaResult): BarPanels {
   };
 }
 
-function scoreCharts(result: PcaResult, scores: number[][]): Chart[] {
+/** In a mixture, a series for each cluster. */
+function scorePoints({ clusters }: PcaResult, sample: ScoreSample, first: number): Series[] {
+  const groups = clusters?.map((_, k) => sample.scores.filter((_, row) => sample.clusters[row] === k)) ?? [
+    sample.scores,
+  ];
+  return groups.map((rows, k) => ({
+    mark: 'points',
+    x: rows.map((row) => row[first]),
+    y: rows.map((row) => row[first + 1]),
+    label: clusters && `Cluster ${k + 1}`,
+  }));
+}
+
+function clusterPanels(clusters: ClusterResult[]): BarPanels {
+  return {
+    kind: 'bars',
+    title: "Largest loadings of each cluster's first component",
+    caption: "All loadings, and the clusters' means, are in cluster-loadings.csv.",
+    axis: 'Loading',
+    panels: clusters.slice(0, MAX_PANELS).map(({ weight, topLoadings: [loadings] }, k) => ({
+      title: `Cluster ${k + 1} (${(100 * weight).toFixed(1)}% of the rows)`,
+      labels: loadings.map(({ name }) => name),
+      values: loadings.map(({ loading }) => loading),
+    })),
+  };
+}
+
+function scoreCharts(result: PcaResult, sample: ScoreSample): Chart[] {
+  const { scores } = sample;
   const which =
     scores.length < result.rows
       ? `A random sample of ${scores.length.toLocaleString('en')} rows.`
@@ -66,11 +95,11 @@ function scoreCharts(result: PcaResult, scores: number[][]): Chart[] {
       caption: which,
       x: { label: shareLabel(result, first) },
       y: { label: shareLabel(result, first + 1) },
-      series: [{ mark: 'points', x: scores.map((row) => row[first]), y: scores.map((row) => row[first + 1]) }],
+      series: scorePoints(result, sample, first),
     }));
 }
 
-export function pcaFigures({ result, details: { history, scores = [] } }: PcaOutcome): Block[] {
+export function pcaFigures({ result, details: { history, sample } }: PcaOutcome): Block[] {
   const convergence: Chart = {
     kind: 'chart',
     title: 'Convergence',
@@ -81,8 +110,9 @@ export function pcaFigures({ result, details: { history, scores = [] } }: PcaOut
   };
   return [
     ...varianceCharts(result),
-    ...scoreCharts(result, scores),
+    ...(sample ? scoreCharts(result, sample) : []),
+    ...(result.clusters ? [clusterPanels(result.clusters)] : []),
     loadingPanels(result),
-    ...(history.length > 2 ? [convergence] : []),
+    ...(history.length > 2 && !result.clusters ? [convergence] : []),
   ];
 }

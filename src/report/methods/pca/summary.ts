@@ -1,4 +1,4 @@
-import type { PcaOutcome, PcaResult } from '../../../models/pca/outcome.ts';
+import type { ClusterResult, PcaOutcome, PcaResult } from '../../../models/pca/outcome.ts';
 import { componentName, cumulativeShares } from '../../../models/pca/outcome.ts';
 import type { Grid, TextBlock } from '../../blocks.ts';
 
@@ -19,7 +19,7 @@ function componentGrid(result: PcaResult): Grid {
   const cumulative = cumulativeShares(result.explainedVarianceRatio);
   return {
     kind: 'table',
-    title: 'Components',
+    title: result.clusters ? 'Components of all rows together' : 'Components',
     columns: [
       '',
       'Variance',
@@ -37,6 +37,21 @@ function componentGrid(result: PcaResult): Grid {
   };
 }
 
+function clusterGrid(clusters: ClusterResult[]): Grid {
+  return {
+    kind: 'table',
+    title: 'Clusters',
+    columns: ['', { name: 'Rows', style: 'percent' }, 'Variance of PC1', 'Noise', 'Largest loadings of PC1'],
+    rows: clusters.map(({ weight, explainedVariance, noiseVariance, topLoadings }, k) => [
+      `${k + 1}`,
+      weight,
+      explainedVariance[0],
+      noiseVariance,
+      topColumns(topLoadings[0]),
+    ]),
+  };
+}
+
 export function pcaSummary({ result }: PcaOutcome): TextBlock[] {
   return [
     {
@@ -46,13 +61,17 @@ export function pcaSummary({ result }: PcaOutcome): TextBlock[] {
         ['Columns', result.columns],
         ['Missing cells', result.missingCells || undefined],
         ['Solver', result.solver],
+        ['Optimality', Number(result.optimality.toPrecision(2))],
+        ['Log-likelihood', result.logLikelihood, 'precise'],
         ['Total variance', result.totalVariance],
         ['Noise variance', result.solver === 'em' && result.noiseVariance > 0 ? result.noiseVariance : undefined],
         ['Reconstruction error (1-norm, sampled)', result.reconstructionError],
         ['Test rows', result.test?.rows],
         ['Test variance explained', result.test?.r2, 'percent'],
+        ['Test log-likelihood', result.test?.logLikelihood, 'precise'],
       ],
     },
+    ...(result.clusters ? [clusterGrid(result.clusters)] : []),
     componentGrid(result),
   ];
 }

@@ -1,6 +1,29 @@
+import type { PcaCluster } from '../../../algorithms/pca/mixture/responsibilities.ts';
 import type { PcaOutcome } from '../../../models/pca/outcome.ts';
 import { componentName, cumulativeShares } from '../../../models/pca/outcome.ts';
 import type { Cell, CsvTable } from '../../blocks.ts';
+
+function clusterTables(clusters: PcaCluster[], headings: string[], names: string[]): CsvTable[] {
+  function* loadings(): Generator<Cell[]> {
+    for (const [k, { mean, components }] of clusters.entries()) {
+      for (const [j, name] of names.entries())
+        yield [k + 1, name, mean[j], ...headings.map((_, i) => components[i * names.length + j])];
+    }
+  }
+  return [
+    {
+      file: 'clusters.csv',
+      columns: ['cluster', 'weight', 'noise', ...headings],
+      rows: clusters.map(({ weight, noiseVariance, explainedVariance }, k) => [
+        k + 1,
+        weight,
+        noiseVariance,
+        ...explainedVariance,
+      ]),
+    },
+    { file: 'cluster-loadings.csv', columns: ['cluster', 'column', 'mean', ...headings], rows: loadings() },
+  ];
+}
 
 export function pcaTables({ result, model, details: { names } }: PcaOutcome): CsvTable[] {
   if (!model || !names) return [];
@@ -22,5 +45,6 @@ export function pcaTables({ result, model, details: { names } }: PcaOutcome): Cs
       columns: ['column', 'mean', 'scale'],
       rows: names.map((name, j) => [name, mean[j], scale?.[j] ?? 1]),
     },
+    ...(model.clusters ? clusterTables(model.clusters, headings, names) : []),
   ];
 }
