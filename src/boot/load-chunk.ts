@@ -38,6 +38,9 @@ function requireFromChunk(name: string): unknown {
 export function loadChunk(name: string): object {
   const known = loaded.get(name);
   if (known) return known.exports;
+  // Set by src/runtime/v8-flags.ts, which is inside the bundle.
+  const withDefaultFlags = Reflect.get(globalThis, Symbol.for('rankwise.withDefaultFlags'));
+  if (withDefaultFlags) return withDefaultFlags(() => loadChunk(name));
   const module = { exports: {} };
   const path = join(CHUNKS, `${name}.js`);
   const cache = join(CACHES, `${name}.bin`);

@@ -47,7 +47,7 @@ export async function runRankTask(comm: Communicator): Promise<void> {
   nameOptionsAsFlags();
   await loadMethod(request.task === 'fit' ? request.method : request.model.method);
   await currentSession()?.loadTransport();
-  // This has the code that is loaded later compiled afresh, which a short job does not earn back.
+  // A changed flag makes code slower to load, which a short job does not earn back.
   if (usefulRanks(request) > 1) optimiseLater();
   await (request.task === 'fit' ? runFit(comm, request) : runPredict(comm, request));
 }

@@ -7,8 +7,8 @@ import { until } from './run.ts';
 export const NODES = ['n1', 'n2'];
 
 /** A real Slurm, with its controller on the head and two nodes of two CPUs each. */
-export async function startSlurm(): Promise<Cluster> {
-  const cluster = await Cluster.start(NODES.map((name) => ({ name })));
+export async function startSlurm(nodes: string[] = NODES): Promise<Cluster> {
+  const cluster = await Cluster.start(nodes.map((name) => ({ name })));
   const folder = join(cluster.folder, 'slurm');
   mkdirSync(join(folder, 'state'), { recursive: true });
   writeFileSync(join(folder, 'munge.key'), randomBytes(128), { mode: 0o600 });
@@ -33,7 +33,7 @@ SlurmctldLogFile=${folder}/controller.log
 SlurmdSpoolDir=${folder}/%n
 SlurmdPidFile=${folder}/%n.pid
 SlurmdLogFile=${folder}/%n.log
-${NODES.map((name) => `NodeName=${name} NodeAddr=${cluster.address(name)} CPUs=2 RealMemory=4000`).join('\n')}
+${nodes.map((name) => `NodeName=${name} NodeAddr=${cluster.address(name)} CPUs=2 RealMemory=4000`).join('\n')}
 PartitionName=main Nodes=ALL Default=YES
 `;
   cluster.env.SLURM_CONF = join(folder, 'slurm.conf');
@@ -48,7 +48,7 @@ PartitionName=main Nodes=ALL Default=YES
   const munged = `munged --force ${files.map((file) => `--${file.replace('=', `=${folder}/`)}`).join(' ')}`;
   const head = cluster.on('head');
   await head.shell(`${munged}; slurmctld`, cluster.env);
-  await Promise.all(NODES.map((name) => cluster.on(name).shell(`slurmd -N ${name}`, cluster.env)));
+  await Promise.all(nodes.map((name) => cluster.on(name).shell(`slurmd -N ${name}`, cluster.env)));
   await until('two idle nodes', async () => (await head.shell('sinfo -h -o "%D %t"', cluster.env)).trim() === '2 idle');
   return cluster;
 }
