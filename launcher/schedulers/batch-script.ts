@@ -34,7 +34,8 @@ const SAVED_STATUS = 128 + constants.signals.SIGUSR2;
 /** Runs the command under the script's own shell, which warns it of the time limit and then may requeue the job. */
 function supervisingLines({ warningSignal, requeueCommand }: Scheduler, job: BatchJob): string[] {
   const keepsTime = job.seconds !== undefined;
-  const timer = `(trap '' USR1 USR2; sleep ${(job.seconds ?? 0) - job.warningSeconds} && kill -ALRM $$) >/dev/null 2>&1 &`;
+  const sleeping = `sleep ${(job.seconds ?? 0) - job.warningSeconds} & trap 'kill $!' TERM; wait $!`;
+  const timer = `(trap '' USR1 USR2; ${sleeping} && kill -ALRM $$) >/dev/null 2>&1 &`;
   const warnings = ['ALRM', ...(warningSignal ? [warningSignal] : [])];
   const others = ['USR1', 'USR2', 'INT', 'TERM'].filter((signal) => !warnings.includes(signal));
   return [

@@ -11,7 +11,7 @@ test('every example hostfile means what its comments say', (t) => {
     'localhost.txt': [{ name: 'localhost', slots: 2 }],
     'mpich.txt': [
       { name: 'node1', slots: 4 },
-      { name: 'node2', slots: 4 },
+      { name: 'node2', slots: 4, address: '192.0.2.2' },
       { name: '2001:db8::7', slots: 2 },
     ],
     'one-line-per-slot.txt': [
@@ -82,8 +82,4 @@ test('a bare name matches its qualified form, and nothing else', (t) => {
   t.false(sameHostName('n1', 'n10'));
   t.false(sameHostName('n1.east', 'n1.west'));
   t.false(sameHostName('10', '10.0.0.1'));
-});
-
-test("MPICH's ifhn= names the address at which a host is dialled", (t) => {
-  t.deepEqual(parseHostfile('a:4 ifhn=10.1.0.5', 'f'), [{ name: 'a', slots: 4, address: '10.1.0.5' }]);
 });
