@@ -7,7 +7,7 @@ import { type ArrayType, bytesOf, type TypedArray } from '../../../typed-array.t
 import { openContent, readContent } from '../../files/content.ts';
 import type { Source } from '../../files/source.ts';
 import { halfToDouble } from './half.ts';
-import { bytesOfType, checkLength, describeNpy, type NpyDescription, type NpyType, typeOf } from './header.ts';
+import { type ArrayHeader, type NpyType, readNpyArrayHeader } from './header.ts';
 
 const ELEMENT_TYPES: Record<NpyType, ArrayType> = {
   f2: Uint16Array,
@@ -69,17 +69,14 @@ function swapBytes({ buffer, byteLength, BYTES_PER_ELEMENT: width }: TypedArray)
   }
 }
 
-async function readElements(
-  source: Source,
-  description: NpyDescription,
-  first: number,
-  count: number,
-): Promise<TypedArray> {
-  const { descriptor, shape, isFortran, dataStart } = description;
-  const { type, littleEndian } = typeOf(source, descriptor);
-  const width = bytesOfType(type);
+async function readElements(source: Source, header: ArrayHeader, first: number, count: number): Promise<TypedArray> {
+  const { shape, isFortran } = header;
+  const {
+    columns: [{ type, littleEndian }],
+    stride: width,
+    dataStart,
+  } = header.cells;
   const perRow = shape.slice(1).reduce((product, length) => product * length, 1);
-  checkLength(source, description, shape[0] * perRow * width);
   if (count * perRow * width > MAX_PART_BYTES) {
     throw new RankwiseError('limit', `a rank's part of ${source.path} is over the limit of 4 GiB; use more ranks`);
   }
@@ -93,14 +90,13 @@ async function readElements(
 
 /** No message is sent. */
 export async function readNpyArray(source: Source, { rank, size }: { rank: number; size: number }): Promise<NpyRows> {
-  const description = await describeNpy(source, (start, length) => readContent(source, start, length));
-  const { descriptor, shape, isFortran } = description;
+  const header = await readNpyArrayHeader(source);
+  const { shape, isFortran } = header;
   if (shape.length === 0)
     throw new RankwiseError('input', `${source.path} holds one number, with no axis; save it as a vector`);
-  if (descriptor[0] === '[') throw new RankwiseError('input', `${source.path} holds records; read it as a table`);
   const [firstRow, end] = [rank, rank + 1].map((cut) => Math.ceil((shape[0] * cut) / size));
   const own = shape.with(0, end - firstRow);
-  let elements = (await readElements(source, description, firstRow, own[0])) as Float64Array;
+  let elements = (await readElements(source, header, firstRow, own[0])) as Float64Array;
   if (isFortran) {
     const strides = own.map((_, axis) => own.slice(0, axis).reduce((product, length) => product * length, 1));
     elements = elementsOf(ndarray(elements, own, strides)) as Float64Array;

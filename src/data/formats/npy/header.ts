@@ -109,6 +109,23 @@ export function checkLength(source: NpyFile, { shape, dataStart }: NpyDescriptio
   if (held > declared) throw refusal(source, `holds more than one array: ${sizes}; save each to a file of its own`);
 }
 
+/** Of an array of any number of axes. `cells` has its elements as one column, in the file's order. */
+export interface ArrayHeader {
+  shape: number[];
+  isFortran: boolean;
+  cells: NpyHeader;
+}
+
+export async function readNpyArrayHeader(source: Source): Promise<ArrayHeader> {
+  const description = await describeNpy(source, (start, length) => readContent(source, start, length));
+  const { descriptor, shape, isFortran, dataStart } = description;
+  if (descriptor[0] === '[') throw refusal(source, 'has named fields, not one type of number; read it as a table');
+  const column = { name: 'V1', ...typeOf(source, descriptor), start: dataStart };
+  const [rows, stride] = [shape.reduce((product, size) => product * size, 1), bytesOfType(column.type)];
+  checkLength(source, description, rows * stride);
+  return { shape, isFortran, cells: { rows, columns: [column], stride, byColumn: false, dataStart } };
+}
+
 /** The header of an array that is a table. */
 export async function readNpyHeader(source: Source): Promise<NpyHeader> {
   const description = await describeNpy(source, (start, length) => readContent(source, start, length));
