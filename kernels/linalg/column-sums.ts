@@ -139,6 +139,22 @@ export function addByLevel(totals: usize, y: usize, count: i32, codes: usize): v
   }
 }
 
+/** sum += effects[codes]·multipliers */
+export function addMultipliedEffects(sum: usize, count: i32, codes: usize, effects: usize, multipliers: usize): void {
+  for (const end = codes + 4 * count; codes < end; codes += 4, sum += 8, multipliers += 8) {
+    const code = load<i32>(codes);
+    addTo(sum, ifLevel(effects + 8 * code, code) * load<f64>(multipliers));
+  }
+}
+
+/** totals[codes] += y·multipliers. Code −1 adds 0 to the number before `totals`. */
+export function addMultipliedByLevel(totals: usize, y: usize, count: i32, codes: usize, multipliers: usize): void {
+  for (const end = codes + 4 * count; codes < end; codes += 4, y += 8, multipliers += 8) {
+    const code = load<i32>(codes);
+    addTo(totals + 8 * code, ifLevel(y, code) * ifLevel(multipliers, code));
+  }
+}
+
 export function total(x: usize, count: i32): f64 {
   const end = x + 8 * count;
   let first = f64x2.splat(0);

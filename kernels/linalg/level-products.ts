@@ -90,6 +90,20 @@ export function emptyLevelTable(numbers: usize, width: i32, first: i32, lines: i
   memory.fill(table, 0, 8 * STRIP * levels);
 }
 
+/** target = x·y. An odd count writes one number more. */
+export function multiplyLines(target: usize, x: usize, y: usize, count: i32): void {
+  for (let at: usize = 0; at < <usize>count * 8; at += 16) {
+    v128.store(target + at, f64x2.mul(v128.load(x + at), v128.load(y + at)));
+  }
+}
+
+/** Adds x² to the number that `squares` has for each row's level. */
+export function addSquares(squares: usize, places: usize, x: usize, count: i32): void {
+  for (let at: usize = 0; at < <usize>count * 4; at += 4) {
+    addTo(squares + 2 * load<usize>(places + at), load<f64>(x + 2 * at) * load<f64>(x + 2 * at));
+  }
+}
+
 /** The address of the row of pairs for each of `places`. */
 export function locateRows(target: usize, pairs: usize, cellBytes: i32, places: usize, count: i32): void {
   for (let i = 0; i < count; i++) {

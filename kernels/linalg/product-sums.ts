@@ -3,12 +3,20 @@ import { dot } from '../inline/dot';
 import { lanesTotal } from '../inline/lanes';
 import { numbersRow, pairsRow } from './inline/product-rows';
 
-export function entry(numbers: usize, width: u32, pairs: usize, cellBytes: u32, first: u32, second: u32): f64 {
+export function entry(
+  numbers: usize,
+  width: u32,
+  pairs: usize,
+  cellBytes: u32,
+  squares: usize,
+  first: u32,
+  second: u32,
+): f64 {
   const slot = max(first, second);
   const other = min(first, second);
   if (other < width) return load<f64>(inline.always(numbersRow(numbers, width, slot)) + 8 * other);
-  // A level times itself is the level times 1.
-  if (other === slot) return load<f64>(numbersRow(numbers, width, slot));
+  // Unless levels have multipliers, and so `squares`, a level times itself is the level times 1.
+  if (other === slot) return load<f64>(squares ? squares + 8 * (slot - width) : numbersRow(numbers, width, slot));
   const cell = inline.always(pairsRow(pairs, cellBytes, slot - width)) + cellBytes * (other - width);
   return cellBytes === 4 ? <f64>load<i32>(cell) : load<f64>(cell);
 }
@@ -20,12 +28,16 @@ export function unpackRow(
   width: u32,
   pairs: usize,
   cellBytes: u32,
+  squares: usize,
   slot: u32,
   others: usize,
   count: i32,
 ): void {
   for (let j = 0; j < count; j++) {
-    store<f64>(target + 8 * j, inline.always(entry(numbers, width, pairs, cellBytes, slot, load<u32>(others + 4 * j))));
+    store<f64>(
+      target + 8 * j,
+      inline.always(entry(numbers, width, pairs, cellBytes, squares, slot, load<u32>(others + 4 * j))),
+    );
   }
 }
 
@@ -52,7 +64,15 @@ function dotCounts(counts: usize, v: usize, length: i32): f64 {
 }
 
 /** vᵀ·A·v */
-export function quadraticForm(numbers: usize, width: i32, pairs: usize, cellBytes: u32, v: usize, slots: i32): f64 {
+export function quadraticForm(
+  numbers: usize,
+  width: i32,
+  pairs: usize,
+  cellBytes: u32,
+  squares: usize,
+  v: usize,
+  slots: i32,
+): f64 {
   let total: f64 = 0;
   for (let slot = 0; slot < slots; slot++) {
     let before = dot(numbersRow(numbers, width, slot), v, min(slot, width));
@@ -61,7 +81,7 @@ export function quadraticForm(numbers: usize, width: i32, pairs: usize, cellByte
       before += cellBytes === 4 ? dotCounts(row, v + 8 * width, slot - width) : dot(row, v + 8 * width, slot - width);
     }
     const own = load<f64>(v + 8 * slot);
-    total += own * (2 * before + own * entry(numbers, width, pairs, cellBytes, slot, slot));
+    total += own * (2 * before + own * entry(numbers, width, pairs, cellBytes, squares, slot, slot));
   }
   return total;
 }

@@ -62,6 +62,14 @@ export function tallyCodes(counts: BigUint64Array, codes: Int32Array): void {
   kernel().tallyCodes(codes.byteOffset, codes.length, counts.byteOffset + 8);
 }
 
+/** What `tallyCodes` counted, with no BigInt made for each count. */
+export function countsAsNumbers(counts: BigUint64Array): Float64Array {
+  const halves = new Uint32Array(counts.buffer, counts.byteOffset, 2 * counts.length);
+  const numbers = new Float64Array(counts.length);
+  for (let at = 0; at < numbers.length; at++) numbers[at] = halves[2 * at] + 2 ** 32 * halves[2 * at + 1];
+  return numbers;
+}
+
 /** Gives a role to each row that lacks its cell, unless it has the role `spared`, and counts those. */
 export function markMissing(roles: Uint8Array, cells: Float64Array | Int32Array, role: number, spared: number): number {
   return kernel().markMissing(cells.byteOffset, cells.length, cells.BYTES_PER_ELEMENT, roles.byteOffset, role, spared);

@@ -35,6 +35,8 @@ interface LevelKernel {
     count: number,
   ): void;
   emptyLevelTable(numbers: number, width: number, first: number, lines: number, table: number, levels: number): void;
+  multiplyLines(target: number, x: number, y: number, count: number): void;
+  addSquares(squares: number, places: number, x: number, count: number): void;
   locateRows(target: number, pairs: number, cellBytes: number, places: number, count: number): void;
   addPairs(rows: number, places: number, stride: number, columns: number, weights: number, count: number): void;
   countPairs(rows: number, places: number, stride: number, columns: number, count: number): void;

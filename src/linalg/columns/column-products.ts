@@ -7,6 +7,7 @@
 import { block, type Matrix, transposed, zeros } from '../dense/matrix.ts';
 import { gramLower } from '../dense/products.ts';
 import type { Workspace } from '../memory/heap.ts';
+import { pickCells } from './column-passes.ts';
 import { batchKernel, levelKernel, type Stage } from './column-product-kernels.ts';
 import { listColumns } from './columns.ts';
 import { ProductSums } from './product-sums.ts';
@@ -16,6 +17,8 @@ export interface Columns {
   rows: number;
   numeric: readonly Float64Array[];
   codes: readonly Int32Array[];
+  /** Beside `codes`, for the columns that are `multiplied`: what each row has in place of 1. */
+  multipliers?: readonly (Float64Array | undefined)[];
 }
 
 export interface ColumnShape {
@@ -23,6 +26,8 @@ export interface ColumnShape {
   shifts: Float64Array;
   /** The number of levels of each one-hot column. */
   levels: readonly number[];
+  /** Which of them have multipliers. By default none. */
+  multiplied?: readonly boolean[];
 }
 
 export interface ProductOptions {
@@ -67,8 +72,14 @@ export class ColumnProducts {
   private readonly rowAddresses: Uint32Array;
   private readonly numericSums: Matrix;
   private readonly levelTable: Float64Array;
+  /** A line for each one-hot column that has multipliers. */
+  private readonly multipliers: (Float64Array | undefined)[];
+  /** The one-hot columns, in runs that are added together: those with multipliers go alone. */
+  private readonly runs: { first: number; end: number }[] = [];
+  /** Two lines for the products of multipliers with weights. */
+  private readonly scaled: Float64Array[];
 
-  constructor(space: Workspace, { shifts, levels }: ColumnShape, options: ProductOptions = {}) {
+  constructor(space: Workspace, { shifts, levels, multiplied = [] }: ColumnShape, options: ProductOptions = {}) {
     const { ranges = false, mostRows = Number.POSITIVE_INFINITY, batches = space } = options;
     const width = 1 + shifts.length;
     let slots = width;
@@ -77,7 +88,13 @@ export class ColumnProducts {
       slots += count + 1;
     }
     this.width = width;
-    this.sums = new ProductSums(space, { width, slots, counted: mostRows < 2 ** 31 });
+    const hasMultipliers = multiplied.includes(true);
+    this.sums = new ProductSums(space, {
+      width,
+      slots,
+      multiplied: hasMultipliers,
+      counted: !hasMultipliers && mostRows < 2 ** 31,
+    });
     this.ranges = space.allocate(Float64Array, ranges ? 2 * shifts.length : 0).fill(Number.POSITIVE_INFINITY);
 
     this.capacity = levels.length > 1 && width <= MAX_UNPACKED ? LONG_BATCH : SHORT_BATCH;
@@ -93,6 +110,14 @@ export class ColumnProducts {
     this.places = batches.allocate(Int32Array, levels.length * this.lineLength);
     this.rowAddresses = batches.allocate(Uint32Array, this.capacity);
     this.levelTable = batches.allocate(Float64Array, STRIP * (slots - width));
+    this.multipliers = levels.map((_, column) =>
+      multiplied[column] ? batches.allocate(Float64Array, this.lineLength) : undefined,
+    );
+    this.scaled = hasMultipliers ? [0, 1].map(() => batches.allocate(Float64Array, this.lineLength)) : [];
+    for (let column = 0; column < levels.length; column++) {
+      if (column === 0 || multiplied[column] || multiplied[column - 1]) this.runs.push({ first: column, end: column });
+      this.runs[this.runs.length - 1].end++;
+    }
   }
 
   clear(): void {
@@ -107,6 +132,9 @@ export class ColumnProducts {
     for (let done = 0; done < columns.rows; ) {
       const count = Math.min(columns.rows - done, this.capacity - this.waiting);
       this.stageWeights(count, weights && weights.byteOffset + 8 * done);
+      for (const [column, cells] of columns.multipliers?.entries() ?? []) {
+        if (cells) this.multipliers[column]?.set(cells.subarray(done, done + count), this.waiting);
+      }
       this.stage(stageNumbers, stagePlaces, done, count);
       done += count;
     }
@@ -119,6 +147,10 @@ export class ColumnProducts {
     for (let done = 0; done < rows.length; ) {
       const count = Math.min(rows.length - done, this.capacity - this.waiting);
       this.stageWeights(count);
+      for (const [column, cells] of columns.multipliers?.entries() ?? []) {
+        const line = this.multipliers[column];
+        if (cells && line) pickCells(line.subarray(this.waiting), cells, rows.subarray(done, done + count));
+      }
       this.stage(gatherNumbers, gatherPlaces, rows.byteOffset + 4 * done, count);
       done += count;
     }
@@ -180,30 +212,53 @@ export class ColumnProducts {
     }
   }
 
+  /** The address of the line at `address` times a column's multipliers, if it has any. */
+  private times(address: number, column: number, spare: number, count: number): number {
+    const multipliers = this.multipliers[column];
+    if (multipliers === undefined) return address;
+    levelKernel().multiplyLines(this.scaled[spare].byteOffset, address, multipliers.byteOffset, count);
+    return this.scaled[spare].byteOffset;
+  }
+
+  private placesOf(column: number): number {
+    return this.places.byteOffset + 4 * this.lineLength * column;
+  }
+
   /** Sums by batch first: a long run of equal addends would round the same way each time. */
   private addLevelSums(count: number): void {
     const { sumByLevel, emptyLevelTable } = levelKernel();
-    const { sums, width, places, firstSlots } = this;
+    const { sums, width } = this;
     const table = this.levelTable.byteOffset;
     const roots = this.batch.data.byteOffset;
     const stride = 8 * this.lineLength;
     for (let line = 0; line < width; line += STRIP) {
       const lines = Math.min(STRIP, width - line);
-      sumByLevel(table, roots, roots + line * stride, stride, lines, places.byteOffset, firstSlots.length, count);
+      for (const { first, end } of this.runs) {
+        const factors = this.times(roots, first, 0, count);
+        sumByLevel(table, factors, roots + line * stride, stride, lines, this.placesOf(first), end - first, count);
+      }
       emptyLevelTable(sums.numbers.byteOffset, width, line, lines, table, sums.shape.slots - width);
     }
   }
 
   private addLevelPairs(count: number): void {
-    const { locateRows, addPairs, countPairs } = levelKernel();
-    const { pairs, shape } = this.sums;
+    const { locateRows, addPairs, countPairs, addSquares } = levelKernel();
+    const { pairs, squares, shape } = this.sums;
     const rows = this.rowAddresses.byteOffset;
-    const places = this.places.byteOffset;
     const stride = 4 * this.lineLength;
-    for (let column = 1; column < this.firstSlots.length; column++) {
-      locateRows(rows, pairs.byteOffset, pairs.BYTES_PER_ELEMENT, places + column * stride, count);
-      if (shape.counted) countPairs(rows, places, stride, column, count);
-      else addPairs(rows, places, stride, column, this.weights.byteOffset, count);
+    for (let column = 0; column < this.firstSlots.length; column++) {
+      const weights = this.times(this.weights.byteOffset, column, 0, count);
+      if (shape.multiplied) {
+        const roots = this.times(this.batch.data.byteOffset, column, 1, count);
+        addSquares(squares.byteOffset, this.placesOf(column), roots, count);
+      }
+      if (column > 0) locateRows(rows, pairs.byteOffset, pairs.BYTES_PER_ELEMENT, this.placesOf(column), count);
+      for (const { first, end } of this.runs) {
+        if (first >= column) break;
+        const [places, earlier] = [this.placesOf(first), Math.min(end, column) - first];
+        if (shape.counted) countPairs(rows, places, stride, earlier, count);
+        else addPairs(rows, places, stride, earlier, this.times(weights, first, 1, count), count);
+      }
     }
   }
 }

@@ -9,14 +9,16 @@ const kernel = lazyKernel<{
   addDots(totals: number, y: number, count: number, columns: number, shifts: number, width: number): void;
   addLevelEffects(sum: number, count: number, codes: number, effects: number): void;
   addByLevel(totals: number, y: number, count: number, codes: number): void;
+  addMultipliedEffects(sum: number, count: number, codes: number, effects: number, multipliers: number): void;
+  addMultipliedByLevel(totals: number, y: number, count: number, codes: number, multipliers: number): void;
   total(x: number, count: number): number;
   sumsAbout(sums: number, x: number, centre: number, weights: number, count: number): void;
   sortByGroup(order: number, ends: number, groups: number, codes: number, count: number): void;
 }>('linalg/column-sums');
 
-/** sum += factor·x, for the whole of `sum`. */
-export function addMultiple(sum: Float64Array, factor: number, x: Float64Array): void {
-  kernel().addMultiple(sum.byteOffset, x.byteOffset, 0, factor, sum.length);
+/** sum += factor·(x − shift), for the whole of `sum`. */
+export function addMultiple(sum: Float64Array, factor: number, x: Float64Array, shift = 0): void {
+  kernel().addMultiple(sum.byteOffset, x.byteOffset, shift, factor, sum.length);
 }
 
 /** Σ y·x, over the whole of `y`. */
@@ -68,14 +70,30 @@ export class ShiftedColumns {
   }
 }
 
-/** sum[i] += effects[first + codes[i]], where the code is not −1. `first` is at least 1. */
-export function addLevelEffects(sum: Float64Array, codes: Int32Array, effects: Float64Array, first: number): void {
-  kernel().addLevelEffects(sum.byteOffset, sum.length, codes.byteOffset, effects.byteOffset + 8 * first);
+/** sum[i] += effects[first + codes[i]], times any multiplier, where the code is not −1. `first` is at least 1. */
+export function addLevelEffects(
+  sum: Float64Array,
+  codes: Int32Array,
+  effects: Float64Array,
+  first: number,
+  multipliers?: Float64Array,
+): void {
+  const shared = [sum.byteOffset, sum.length, codes.byteOffset, effects.byteOffset + 8 * first] as const;
+  if (multipliers) kernel().addMultipliedEffects(...shared, multipliers.byteOffset);
+  else kernel().addLevelEffects(...shared);
 }
 
-/** totals[first + codes[i]] += y[i], where the code is not −1. `first` is at least 1. */
-export function addByLevel(totals: Float64Array, first: number, codes: Int32Array, y: Float64Array): void {
-  kernel().addByLevel(totals.byteOffset + 8 * first, y.byteOffset, y.length, codes.byteOffset);
+/** totals[first + codes[i]] += y[i], times any multiplier, where the code is not −1. `first` is at least 1. */
+export function addByLevel(
+  totals: Float64Array,
+  first: number,
+  codes: Int32Array,
+  y: Float64Array,
+  multipliers?: Float64Array,
+): void {
+  const shared = [totals.byteOffset + 8 * first, y.byteOffset, y.length, codes.byteOffset] as const;
+  if (multipliers) kernel().addMultipliedByLevel(...shared, multipliers.byteOffset);
+  else kernel().addByLevel(...shared);
 }
 
 /** For each code from 0 up to `groups`, the rows that have it, in order. Every code must be one of those. */

@@ -6,7 +6,7 @@ import { Workspace } from '../memory/heap.ts';
 import { lazyKernel } from '../memory/kernel.ts';
 import { addMultiple } from './columns.ts';
 
-type Layout = [numbers: number, width: number, pairs: number, cellBytes: number];
+type Layout = [numbers: number, width: number, pairs: number, cellBytes: number, squares: number];
 
 const kernel = lazyKernel<{
   entry(...args: [...Layout, slot: number, other: number]): number;
@@ -21,6 +21,8 @@ export interface SumsShape {
   slots: number;
   /** Whether the rows have no weights, and are fewer than 2³¹ on all ranks together. */
   counted: boolean;
+  /** Whether a level's column may hold other numbers than 0 and 1. */
+  multiplied?: boolean;
 }
 
 function triangleCells(rows: number): number {
@@ -28,24 +30,30 @@ function triangleCells(rows: number): number {
 }
 
 export class ProductSums {
-  /** Slot by slot, its products with the first `width` slots, up to itself. */
+  /** Slot by slot, its products with the first `width` slots, up to itself. Then come the `squares`. */
   readonly numbers: Float64Array;
+  /** If the shape is `multiplied`, each level's product with itself. */
+  readonly squares: Float64Array;
   /** Level by level, its products with the levels before it. */
   readonly pairs: Float64Array | Int32Array;
+  private readonly layout: Layout;
 
   constructor(
     space: Workspace,
     readonly shape: SumsShape,
   ) {
-    const { width, slots, counted } = shape;
-    this.numbers = space.allocate(Float64Array, triangleCells(width) + (slots - width) * width);
+    const { width, slots, counted, multiplied } = shape;
+    const products = triangleCells(width) + (slots - width) * width;
+    this.numbers = space.allocate(Float64Array, products + (multiplied ? slots - width : 0));
+    this.squares = this.numbers.subarray(products);
     const cells = triangleCells(slots - width - 1);
     this.pairs = counted ? space.allocate(Int32Array, cells) : space.allocate(Float64Array, cells);
+    const squares = multiplied ? this.squares.byteOffset : 0;
+    this.layout = [this.numbers.byteOffset, width, this.pairs.byteOffset, this.pairs.BYTES_PER_ELEMENT, squares];
   }
 
   at(slot: number, other: number): number {
-    const { numbers, pairs } = this;
-    return kernel().entry(numbers.byteOffset, this.shape.width, pairs.byteOffset, pairs.BYTES_PER_ELEMENT, slot, other);
+    return kernel().entry(...this.layout, slot, other);
   }
 
   clear(): void {
@@ -72,7 +80,7 @@ export class ProductSums {
   row(slot: number, others: Int32Array): Float64Array {
     const space = new Workspace();
     const row = space.allocate(Float64Array, others.length);
-    kernel().unpackRow(row.byteOffset, ...this.layout(), slot, space.hold(others).byteOffset, others.length);
+    kernel().unpackRow(row.byteOffset, ...this.layout, slot, space.hold(others).byteOffset, others.length);
     const values = row.slice();
     space.release();
     return values;
@@ -84,21 +92,17 @@ export class ProductSums {
     const { unpackRow } = kernel();
     const space = new Workspace();
     const listed = space.hold(slots).byteOffset;
-    const [numbers, width, pairs, cellBytes] = this.layout();
+    const [numbers, width, pairs, cellBytes, squares] = this.layout;
     const [start, stride] = [addressOf(target), 8 * target.stride[0]];
     for (let i = 0; i < slots.length; i++) {
-      unpackRow(start + i * stride, numbers, width, pairs, cellBytes, slots[i], listed, i + 1);
+      unpackRow(start + i * stride, numbers, width, pairs, cellBytes, squares, slots[i], listed, i + 1);
     }
     space.release();
   }
 
   /** vᵀ·XᵀWX·v, for a `v` on the heap with a number for each slot. */
   quadraticForm(v: Float64Array): number {
-    return kernel().quadraticForm(...this.layout(), v.byteOffset, this.shape.slots);
-  }
-
-  private layout(): Layout {
-    return [this.numbers.byteOffset, this.shape.width, this.pairs.byteOffset, this.pairs.BYTES_PER_ELEMENT];
+    return kernel().quadraticForm(...this.layout, v.byteOffset, this.shape.slots);
   }
 }
 
