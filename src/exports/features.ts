@@ -1,5 +1,13 @@
 export { type AppliedPipeline, type ApplyOptions, applyPipeline } from '../features/apply-pipeline.ts';
-export type { CategoricalFeature, Design, DesignBlock, DesignLayout, NumericFeature } from '../features/design.ts';
+export type {
+  CategoricalFeature,
+  Design,
+  DesignBlock,
+  DesignLayout,
+  Grouping,
+  NumericFeature,
+  TermGroup,
+} from '../features/design.ts';
 export { type ArrayDesignOptions, designFromArrays, type LocalArrays } from '../features/from-arrays.ts';
 export { type LoadedDesign, loadDesign } from '../features/load-design.ts';
 export type { DataMatrix } from '../features/matrix.ts';

@@ -1,15 +1,17 @@
 import { BlockStore, type MemoryBudget } from '../data/store/block-store.ts';
 import type { TypedArray } from '../typed-array.ts';
-import type { Design, DesignBlock } from './design.ts';
+import { type Design, type DesignBlock, GROUPINGS } from './design.ts';
 
-const OPTIONAL_ARRAYS = ['target', 'weights', 'offset', 'fold', 'incomplete', 'rowOffsets'] as const;
+const ARRAYS = ['target', 'weights', 'offset', 'trials', 'fold', 'incomplete', 'rowOffsets'] as const;
+const LISTS = ['numeric', 'codes', ...GROUPINGS] as const;
 
+/** Which arrays a block has. They are stored in the order of these fields. */
 interface Shape {
   rows: number;
   firstRow: number;
-  numeric: number;
-  codes: number;
-  optional: (typeof OPTIONAL_ARRAYS)[number][];
+  lists: [name: (typeof LISTS)[number], length: number][];
+  multiplied?: boolean[];
+  arrays: (typeof ARRAYS)[number][];
 }
 
 /** A design's blocks, within a budget. */
@@ -23,30 +25,38 @@ export class DesignStore {
 
   /** Adds a copy of a block, whose arrays need not be on the heap. */
   append(block: DesignBlock): void {
-    const { rows, firstRow, numeric, codes } = block;
+    const { rows, firstRow, multipliers } = block;
     if (rows === 0) return;
-    const optional = OPTIONAL_ARRAYS.filter((name) => block[name] !== undefined);
-    const arrays = [...numeric, ...codes, ...optional.map((name) => block[name] as TypedArray)];
-    this.store.append(arrays, { rows, firstRow, numeric: numeric.length, codes: codes.length, optional });
+    const [lists, arrays] = [LISTS.filter((name) => block[name]), ARRAYS.filter((name) => block[name])];
+    const stored = [
+      ...lists.map((name) => block[name]),
+      multipliers?.filter(Boolean) ?? [],
+      arrays.map((name) => block[name]),
+    ];
+    const lengths = lists.map((name): Shape['lists'][number] => [name, block[name]?.length ?? 0]);
+    const shape = { rows, firstRow, lists: lengths, multiplied: multipliers?.map(Boolean), arrays };
+    this.store.append(([] as TypedArray[]).concat(...(stored as TypedArray[][])), shape);
     this.rows += rows;
   }
 
   private *blocks(): Generator<DesignBlock> {
     for (const { arrays, meta } of this.store.blocks()) {
-      const features = meta.numeric + meta.codes;
-      yield {
-        rows: meta.rows,
-        firstRow: meta.firstRow,
-        numeric: arrays.slice(0, meta.numeric) as Float64Array[],
-        codes: arrays.slice(meta.numeric, features) as Int32Array[],
-        ...Object.fromEntries(meta.optional.map((name, index) => [name, arrays[features + index]])),
-      };
+      const block: Record<string, unknown> = { rows: meta.rows, firstRow: meta.firstRow };
+      let next = 0;
+      for (const [name, length] of meta.lists) {
+        block[name] = arrays.slice(next, next + length);
+        next += length;
+      }
+      if (meta.multiplied) block.multipliers = meta.multiplied.map((has) => (has ? arrays[next++] : undefined));
+      for (const name of meta.arrays) block[name] = arrays[next++];
+      yield block as unknown as DesignBlock;
     }
   }
 
   /** The design whose rows on this rank are these blocks. */
   asDesign(facts: Omit<Design, 'localRows' | 'blocks' | 'release'>): Design {
-    return { ...facts, localRows: this.rows, blocks: () => this.blocks(), release: () => this.release() };
+    const { budget } = this.store;
+    return { ...facts, budget, localRows: this.rows, blocks: () => this.blocks(), release: () => this.release() };
   }
 
   release(): void {

@@ -16,11 +16,12 @@ import { Encoder } from './encode/encoder.ts';
 import { learnPipeline, levelsSeen } from './encode/learn-pipeline.ts';
 import { RowFilter, type RowRules, rowRulesOf } from './encode/row-filter.ts';
 import { droppedWarnings } from './encode/warnings.ts';
+import type { DerivedRules } from './formula/derive/derivation.ts';
 import type { FeatureOptions } from './options.ts';
 import { layoutOf, type Pipeline } from './pipeline.ts';
 import { drawFolds, type FoldPlan, foldsFromColumn } from './split/table-folds.ts';
 import type { NamedTable } from './table/named-table.ts';
-import type { Selection } from './table/scratch-columns.ts';
+import { ScratchColumns, type Selection } from './table/scratch-columns.ts';
 
 /** The designs of a fit. Release each of them when it is done. */
 export interface LoadedDesign {
@@ -48,92 +49,112 @@ function checkRowsAreLeft(input: NamedTable, statistics: ColumnStatistics, rules
 
 /** One pass that encodes the fitted rows and gives them their folds. */
 function* fittedPass(
-  newEncoder: () => Encoder,
+  encoder: Encoder,
   blocks: Iterable<TableBlock>,
   { folds, select }: { folds?: FoldPlan; select?: (block: TableBlock) => Selection },
 ): Generator<DesignBlock> {
-  const encoder = newEncoder();
+  const scratch = new ScratchColumns();
   const assigner = folds?.startPass();
   try {
     for (const block of blocks) {
-      const encoded = encoder.encode(block, select?.(block));
+      const encoded = encoder.encode(block, select?.(block), scratch);
       if (assigner) encoded.fold = assigner.foldsOf(encoded, block);
       yield encoded;
     }
   } finally {
     assigner?.release();
-    encoder.release();
+    scratch.release();
   }
 }
 
-/** Collective. It takes the table over, unless it throws. */
-export async function fitDesign(
+/** Collective: the table with the columns that are computed from it. */
+async function withDerived(
   comm: Communicator,
   input: NamedTable,
+  { derivations, ordinal }: ColumnUses,
+  { required: needed, holdout }: RowRules,
+  budget: MemoryBudget,
+): Promise<{ input: NamedTable; rules?: DerivedRules }> {
+  if (derivations.length === 0) return { input };
+  const { deriveColumns } = await import('./formula/derive/derive-columns.ts');
+  // As in R, a mean or a polynomial is learnt before incomplete rows are dropped.
+  const filter = new RowFilter(input, { scoring: false, needed: [], required: [], holdout });
+  const rowsOf = (block: TableBlock): Selection => filter.split(block).fitted;
+  return deriveColumns(comm, input, derivations, { budget, ordinal, needed, rowsOf }).finally(() => filter.release());
+}
+
+/** Collective. It takes the table over. */
+export async function fitDesign(
+  comm: Communicator,
+  read: NamedTable,
   uses: ColumnUses,
   options: FeatureOptions,
   budget: MemoryBudget,
 ): Promise<LoadedDesign> {
-  const { table } = input;
   const { missing = 'mean', holdout: share, seed = DEFAULT_SEED } = options;
-  const rules: RowRules = {
-    ...rowRulesOf(uses.features, { ...uses, missing }),
+  const rules = {
+    ...rowRulesOf(uses.features, { ...uses, missing }, true),
     holdout: share ? { share, seed } : undefined,
   };
-  const statistics = await gatherStatistics(comm, input, uses, rules, missing);
-  checkRowsAreLeft(input, statistics, rules);
-  const { pipeline, withMissing, ...learnt } = learnPipeline(input, uses, statistics, options);
-  const dropped = { target: statistics.dropped.target, missing: statistics.dropped.missing };
-  const warnings = [...table.warnings, ...droppedWarnings(statistics.dropped, rules), ...learnt.warnings];
-
-  const newEncoder = (): Encoder => new Encoder(input, pipeline, { scoring: true, withMissing });
-  const filter = new RowFilter(input, rules);
-  let folds: FoldPlan | undefined;
-  const { foldColumn } = uses;
-  if (foldColumn !== undefined) folds = foldsFromColumn(input, foldColumn, levelsSeen(input, statistics, foldColumn));
-  else if (options.folds) {
-    const pass = (): Iterable<DesignBlock> =>
-      fittedPass(newEncoder, table.blocks(), { select: (block) => filter.split(block).fitted });
-    folds = await drawFolds(comm, statistics.fitted, pipeline.target?.classes?.length ?? 2, options, pass).finally(() =>
-      filter.release(),
-    );
-  }
-
-  const layout = layoutOf(pipeline);
-  const keepsMissing = missing === 'keep';
-  const facts = {
-    ...layout,
-    rows: statistics.fitted,
-    folds: folds?.count ?? 0,
-    hasMissing: keepsMissing && withMissing.size > 0,
-  };
-  if (statistics.fitted === table.totalRows) {
-    const blocks = (): Iterable<DesignBlock> => fittedPass(newEncoder, table.blocks(), { folds });
-    const train = { ...facts, localRows: table.localRows, blocks, release: () => table.release() };
-    return { train, pipeline, dropped, warnings };
-  }
-
+  const { input, rules: derived } = await withDerived(comm, read, uses, rules, budget);
+  const { table } = input;
+  const [filter, scratch] = [new RowFilter(input, rules), new ScratchColumns()];
   const [fitted, heldOut] = [new DesignStore(budget), new DesignStore(budget)];
-  const heldOutEncoder = new Encoder(input, pipeline, { scoring: true });
-  const select = (block: TableBlock): Selection => {
-    const parts = filter.split(block);
-    if (parts.heldOut.length > 0) heldOut.append(heldOutEncoder.encode(block, parts.heldOut));
-    return parts.fitted;
-  };
+  /** What is released on return, and what is released only on failure. */
+  const working: { release(): void }[] = [filter, scratch];
+  const lasting: { release(): void }[] = [table, fitted, heldOut];
   try {
+    const statistics = await gatherStatistics(comm, input, uses, rules, missing);
+    checkRowsAreLeft(input, statistics, rules);
+    const { pipeline, withMissing, clusters, ...learnt } = learnPipeline(input, uses, statistics, options);
+    if (derived) pipeline.derived = derived;
+    const dropped = { target: statistics.dropped.target, missing: statistics.dropped.missing };
+    const warnings = [...table.warnings, ...droppedWarnings(statistics.dropped, rules), ...learnt.warnings];
+
+    const encoder = new Encoder(input, pipeline, { scoring: true, withMissing, clusters });
+    lasting.push(encoder);
+    let folds: FoldPlan | undefined;
+    const { foldColumn } = uses;
+    if (foldColumn !== undefined) folds = foldsFromColumn(input, foldColumn, levelsSeen(input, statistics, foldColumn));
+    else if (options.folds) {
+      const pass = (): Iterable<DesignBlock> =>
+        fittedPass(encoder, table.blocks(), { select: (block) => filter.split(block).fitted });
+      folds = await drawFolds(comm, statistics.fitted, pipeline.target?.classes?.length ?? 2, options, pass);
+    }
+
+    const common = { ...layoutOf(pipeline), absorbed: pipeline.absorbed, locate: table.locate };
+    const hasMissing = missing === 'keep' && withMissing.size > 0;
+    const facts = { ...common, clusters, rows: statistics.fitted, folds: folds?.count ?? 0, hasMissing };
+    if (statistics.fitted === table.totalRows) {
+      const blocks = (): Iterable<DesignBlock> => fittedPass(encoder, table.blocks(), { folds });
+      const train = { ...facts, budget, localRows: table.localRows, blocks, release: () => releaseAll(lasting) };
+      return { train, pipeline, dropped, warnings };
+    }
+
+    const heldOutEncoder = rules.holdout && new Encoder(input, pipeline, { scoring: true });
+    working.push(encoder, heldOutEncoder ?? encoder);
+    const select = (block: TableBlock): Selection => {
+      const parts = filter.split(block);
+      if (heldOutEncoder && parts.heldOut.length > 0)
+        heldOut.append(heldOutEncoder.encode(block, parts.heldOut, scratch));
+      return parts.fitted;
+    };
     await onEveryRank(comm, () => {
-      for (const encoded of fittedPass(newEncoder, table.drain(), { folds, select })) fitted.append(encoded);
+      for (const encoded of fittedPass(encoder, table.drain(), { folds, select })) fitted.append(encoded);
     });
+    const train = fitted.asDesign(facts);
+    if (!heldOutEncoder) return { train, pipeline, dropped, warnings };
+    warnings.push(...(await heldOutEncoder.newLabelWarnings(comm, 'held-out row')));
+    const test = heldOut.asDesign({ ...common, rows: statistics.heldOut, folds: 0, hasMissing: missing === 'keep' });
+    return { train, test, pipeline, dropped, warnings };
   } catch (error) {
-    for (const store of [fitted, heldOut]) store.release();
+    releaseAll(lasting);
     throw error;
   } finally {
-    filter.release();
-    heldOutEncoder.release();
+    releaseAll(working);
   }
-  const train = fitted.asDesign(facts);
-  if (rules.holdout === undefined) return { train, pipeline, dropped, warnings };
-  warnings.push(...(await heldOutEncoder.newLabelWarnings(comm, 'held-out row')));
-  const test = heldOut.asDesign({ ...layout, rows: statistics.heldOut, folds: 0, hasMissing: keepsMissing });
-  return { train, test, pipeline, dropped, warnings };
+}
+
+function releaseAll(holders: readonly { release(): void }[]): void {
+  for (const holder of holders) holder.release();
 }

@@ -117,13 +117,13 @@ export async function designFromArrays(
   let hasMissing = false;
   try {
     await checked(comm, () => {
-      for (const { rows, numeric, codes } of columnBlocks(x, { keepMissing })) {
+      for (const { rows, numeric, codes, multipliers } of columnBlocks(x, { keepMissing })) {
         const [start, end] = [store.rows, store.rows + rows];
         const [target, weights, offset] = [vectors.y, vectors.weights, vectors.offset].map((v) =>
           v?.subarray(start, end),
         );
         const perRow = { target, weights, offset, fold: fold?.subarray(start, end) };
-        store.append({ rows, firstRow: firstRow + start, numeric, codes, ...perRow });
+        store.append({ rows, firstRow: firstRow + start, numeric, codes, multipliers, ...perRow });
         hasMissing ||= numeric.some((cells) => countMissing(cells) > 0);
       }
     });

@@ -58,8 +58,9 @@ export function matrixShape(x: DataMatrix): { rows: number; columns: number } {
 
 /** A design's own terms, or else one for each column, called x1, x2 and so on unless they have `names`. */
 export function matrixLayout(x: DataMatrix, names?: readonly string[] | number): DesignLayout {
-  if (isDesign(x)) return { terms: x.terms, numeric: x.numeric, categorical: x.categorical };
-  return layoutOf(pipelineOfColumns(names ?? matrixShape(x).columns));
+  if (!isDesign(x)) return layoutOf(pipelineOfColumns(names ?? matrixShape(x).columns));
+  const { terms, numeric, categorical, intercept, groups } = x;
+  return { terms, numeric, categorical, ...(intercept === false && { intercept }), ...(groups && { groups }) };
 }
 
 /** Writes the rows from `first` on into zeroed columns. */

@@ -41,17 +41,24 @@ function addColumn(summary: Summary, term: number, cells: Float64Array): void {
 export async function termMoments(comm: Communicator, design: Design): Promise<TermMoments> {
   const width = design.terms.length;
   const local: Summary = new Float64Array(3 * width);
-  const ones = new Float64Array(width);
+  // For each level, the summary of the rows that have it.
+  const levelSums: Summary = new Float64Array(3 * width);
   for (const block of design.blocks()) {
     for (const [index, { term }] of design.numeric.entries()) addColumn(local, term, block.numeric[index]);
     for (const [index, { firstTerm }] of design.categorical.entries()) {
-      for (const code of block.codes[index]) if (code >= 0) ones[firstTerm + code]++;
+      const [codes, multipliers] = [block.codes[index], block.multipliers?.[index]];
+      for (let row = 0; row < block.rows; row++) {
+        if (codes[row] < 0) continue;
+        if (multipliers) merge(levelSums, firstTerm + codes[row], 1, multipliers[row], 0);
+        else levelSums[3 * (firstTerm + codes[row])]++;
+      }
     }
   }
-  for (const { firstTerm, levels } of design.categorical) {
+  for (const { firstTerm, levels, multiplied } of design.categorical) {
     for (let term = firstTerm; term < firstTerm + levels.length; term++) {
-      const share = ones[term] / design.localRows;
-      merge(local, term, design.localRows, share, ones[term] * (1 - share));
+      const [count, mean, squares] = levelSums.subarray(3 * term);
+      merge(local, term, count, multiplied ? mean : 1, squares);
+      merge(local, term, design.localRows - count, 0, 0);
     }
   }
 

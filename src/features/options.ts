@@ -1,4 +1,6 @@
 import type { TableFormat } from '../data/table/table.ts';
+import { RankwiseError } from '../errors.ts';
+import { option } from '../option-names.ts';
 
 /** For a missing cell: drop its row, or put in 0, the mean of the fitted rows, or NaN. */
 export type MissingRule = 'drop' | 'zero' | 'mean' | 'keep';
@@ -21,6 +23,8 @@ export interface JoinOptions {
 
 export interface ReadOptions {
   format?: TableFormat;
+  /** Keeps just the rows in which this is true, such as `year >= 2010 & site == "north"`. */
+  where?: string;
   /** The bytes of data that each rank keeps in memory. The rest goes to its local disk. */
   memory?: number;
 }
@@ -35,7 +39,9 @@ export interface SplitOptions {
 
 /** How a table's columns become a design. */
 export interface FeatureOptions extends SplitOptions {
-  /** A column, or a comparison such as `arr_delay>=15` or `status==late`. */
+  /** R's formula, such as `y ~ a * log(b) | firm`, in place of `target` and `features`. */
+  formula?: string;
+  /** A column, a comparison such as `arr_delay>=15` or `status==late`, or an expression such as `log(income)`. */
   target?: string;
   /** By default `number`. */
   targetKind?: TargetKind;
@@ -50,9 +56,13 @@ export interface FeatureOptions extends SplitOptions {
   missing?: MissingRule;
   /** Whether the first level of each categorical column is the reference, and has no term. */
   reference?: boolean;
-  /** A column of weights, none negative. */
+  /** The reference level of some columns. These have one even without `reference`. */
+  referenceLevels?: Readonly<Record<string, string>>;
+  /** Columns whose labels group the rows, for clustered standard errors. */
+  cluster?: readonly string[];
+  /** A column or an expression of weights, none negative. */
   weights?: string;
-  /** A column, or `log(COLUMN)`. */
+  /** A column or an expression, such as `log(days)`. */
   offset?: string;
   /** A column that names each row's fold, in place of `folds`. */
   foldColumn?: string;
@@ -66,4 +76,29 @@ export interface DesignOptions extends FeatureOptions, ReadOptions {
   join?: JoinOptions;
   /** Files to score on, in place of `holdout`. */
   test?: readonly string[];
+}
+
+/** Refuses options that are out of range or at odds with each other. */
+export function checkDesignOptions({
+  holdout,
+  test,
+  missing = 'mean',
+  formula,
+  target,
+  features,
+}: DesignOptions): void {
+  const refuse = (message: string): never => {
+    throw new RankwiseError('usage', message);
+  };
+  if (holdout !== undefined && !(holdout > 0 && holdout < 1))
+    refuse(`${option('holdout')} must be between 0 and 1, not ${holdout}`);
+  if (holdout !== undefined && test?.length)
+    refuse(`${option('holdout')} and ${option('test')} both name rows to score on; give one of them`);
+  if (!['drop', 'zero', 'mean', 'keep'].includes(missing))
+    refuse(`${option('missing')} is drop, zero, mean or keep, not ${missing}`);
+  if (formula !== undefined && (target !== undefined || features !== undefined)) {
+    refuse(
+      `${option('formula')} names the target and the features; leave out ${option(features ? 'features' : 'target')}`,
+    );
+  }
 }

@@ -18,12 +18,12 @@ function sparseRowsOf(layout: DesignLayout, block: DesignBlock): SparseRows {
     ...layout.numeric.map(({ term }, index) => ({ term, cells: block.numeric[index], codes: undefined })),
     ...layout.categorical.map(({ firstTerm }, index) => ({
       term: firstTerm,
-      cells: undefined,
+      cells: block.multipliers?.[index],
       codes: block.codes[index],
     })),
   ].sort((a, b) => a.term - b.term);
   for (const { term, cells, codes } of columns) {
-    for (let row = 0; cells && row < rows; row++) {
+    for (let row = 0; cells && !codes && row < rows; row++) {
       if (cells[row] === 0) continue;
       indices[next[row]] = term;
       values[next[row]++] = cells[row];
@@ -31,7 +31,7 @@ function sparseRowsOf(layout: DesignLayout, block: DesignBlock): SparseRows {
     for (let row = 0; codes && row < rows; row++) {
       if (codes[row] < 0) continue;
       indices[next[row]] = term + codes[row];
-      values[next[row]++] = 1;
+      values[next[row]++] = cells ? cells[row] : 1;
     }
   }
   return sparse;

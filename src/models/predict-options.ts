@@ -6,5 +6,5 @@ import { tableFormatOf } from './table-options.ts';
 export function applyOptionsOf({ options, memory }: Pick<PredictContext, 'options' | 'memory'>): ApplyOptions {
   const join =
     options.join === undefined ? undefined : { files: [options.join], ...(options.on && { on: options.on }) };
-  return { format: tableFormatOf(options), memory, join };
+  return { format: tableFormatOf(options), memory, join, where: options.where, keep: options.keep };
 }

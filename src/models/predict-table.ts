@@ -31,10 +31,11 @@ export async function predictTable(
     await phase('scoring', async () => {
       let done = 0;
       for (const { block, cell } of predict(design)) {
-        const { rows, incomplete } = block;
+        const { rows, incomplete, kept } = block;
         await emit({
           firstRow: firstRow + done,
           rowCount: rows,
+          kept: kept && ((row, column) => design.kept?.[column].levels[kept[column][row]] ?? null),
           cell: incomplete ? (row, column) => (incomplete[row] ? null : cell(row, column)) : cell,
         });
         done += rows;

@@ -57,7 +57,7 @@ test('after a trip through JSON, a pipeline encodes the fitted rows as the fit d
 });
 
 test('a newer or damaged pipeline is refused', async (t) => {
-  await t.throwsAsync(apply({ ...saved, version: 2 }, newcomers), { message: /version 2.*update Rankwise/ });
+  await t.throwsAsync(apply({ ...saved, version: 3 }, newcomers), { message: /version 3.*update Rankwise/ });
   for (const damage of [{ features: [null] }, { missing: 'guess' }, { join: { files: [] } }, { version: undefined }]) {
     await t.throwsAsync(apply({ ...saved, ...damage }, newcomers), { message: /is damaged/ });
   }

@@ -1,4 +1,4 @@
-import { rowNumber } from '../../src/features/design.ts';
+import { GROUPINGS, rowNumber } from '../../src/features/design.ts';
 import { loadDesign } from '../../src/features/load-design.ts';
 import { runInProcess } from '../../src/runtime/in-process.ts';
 
@@ -10,12 +10,19 @@ export async function expanded(comm, design) {
       const x = design.terms.map(() => 0);
       for (const [index, { term }] of design.numeric.entries()) x[term] = block.numeric[index][row];
       for (const [index, { firstTerm }] of design.categorical.entries()) {
-        if (block.codes[index][row] >= 0) x[firstTerm + block.codes[index][row]] = 1;
+        if (block.codes[index][row] >= 0)
+          x[firstTerm + block.codes[index][row]] = block.multipliers?.[index]?.[row] ?? 1;
       }
-      const extras = ['target', 'weights', 'offset', 'fold', 'incomplete'].filter((name) => block[name]);
+      const extras = ['target', 'weights', 'offset', 'trials', 'fold', 'incomplete'].filter((name) => block[name]);
       rows.push({
         number: rowNumber(block, row),
         x,
+        ...Object.fromEntries(
+          GROUPINGS.filter((list) => block[list]).map((list) => [
+            list,
+            block[list].map((codes, at) => design[list][at].levels[codes[row]]),
+          ]),
+        ),
         ...Object.fromEntries(extras.map((name) => [name, block[name][row]])),
       });
     }

@@ -133,7 +133,7 @@ test.serial('weights and offsets go with their rows, and weighted classes may be
   t.deepEqual(terms, ['x']);
   t.deepEqual(train, [
     { number: 0, x: [1], target: 0.25, weights: 4, offset: 0 },
-    { number: 2, x: [3], target: 1, weights: 2, offset: Math.log(3) },
+    { number: 2, x: [3], target: 1, weights: 2, offset: 1.0986122886681098 },
   ]);
 });
 
@@ -194,7 +194,7 @@ const refusals = [
   [people, { target: 'income', maxTerms: 5 }, /column "city" alone makes 4 terms/],
   [signed, { target: 'y', targetKind: 'count' }, /line 4: the target "y" is -2, but a count cannot be negative/],
   [signed, { target: 'x', weights: 'y' }, /line 4: the weight "y" is -2/],
-  [signed, { target: 'x', offset: 'log(y)' }, /line 3: the offset is the logarithm of "y", which is 0/],
+  [signed, { target: 'x', offset: 'log(y)' }, /line 3: the offset log\(y\) is the logarithm of "y", which is 0/],
   [
     fileOf('x,y\n1,0\n2,1\n'),
     { target: 'y', targetKind: 'class', test: [signed] },

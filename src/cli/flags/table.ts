@@ -35,10 +35,33 @@ function ordinal(text: string, earlier: Record<string, string[]> = {}): Record<s
   return { ...earlier, [column.trim()]: levels };
 }
 
+function references(text: string, earlier: Record<string, string> = {}): Record<string, string> {
+  const pairs = partsOf(text).map((part) => /^([^=]+)=(.+)$/s.exec(part));
+  if (pairs.length === 0 || pairs.includes(null))
+    throw new InvalidArgumentError('Give columns and their levels, such as carrier=UA,month=6.');
+  return { ...earlier, ...Object.fromEntries(pairs.map((pair) => [pair?.[1].trim(), pair?.[2].trim()])) };
+}
+
+function missingMarks(text: string, earlier: string[] = []): string[] {
+  return [...earlier, ...partsOf(text)];
+}
+
+/** Giving the flag again adds a condition that must hold too. */
+export function addWhereFlag(command: Command): void {
+  const where = new Option(
+    '--where <condition>',
+    'keep the rows where this is true, such as \'age>=18 & site=="north"\'',
+  );
+  const both = (text: string, earlier?: string): string => (earlier === undefined ? text : `(${earlier}) & (${text})`);
+  command.addOption(where.argParser(both).helpGroup('Rows:'));
+}
+
 /** The flags of `TableFormat`. */
 export function addTableFormatFlags(command: Command): void {
   const add = <T>(flags: string, description: string, parse?: (text: string, earlier: T) => T): void => {
-    const option = new Option(flags, description).helpGroup('Reading tables (by default, all but --na are detected):');
+    const option = new Option(flags, description).helpGroup(
+      'Reading tables (by default, all but the last two are detected):',
+    );
     command.addOption(parse ? option.argParser(parse) : option);
   };
   add('--header', 'the first row names the columns');
@@ -47,10 +70,8 @@ export function addTableFormatFlags(command: Command): void {
   add('--decimal <mark>', "the decimal mark, '.' or ','", character(DECIMAL_NAMES));
   add('--encoding <name>', 'such as utf-8, windows-1251 or shift_jis');
   add('--skip <lines>', 'the number of lines above the header', wholeNumber(0));
-  add('--na <a,b>', 'what a missing cell says, in place of NA, N/A, NaN, null, ...', (text, earlier: string[] = []) => [
-    ...earlier,
-    ...partsOf(text),
-  ]);
+  add('--na <a,b>', 'what a missing cell says, in place of NA, N/A, NaN, null, ...', missingMarks);
+  add('--na-also <a,b>', 'what a missing cell may say besides those', missingMarks);
 }
 
 /** The flags of `TableColumnOptions`. `missing` is the method's default rule, for the help. */
@@ -71,9 +92,16 @@ export function addTableFlags(
     option('--allow-repeated-keys', 'repeat a row for each row of --join that has its key'),
   ];
   if (target) {
-    options.unshift(option('--target <column>', "the column to predict, or a comparison such as 'delay>=15'"));
+    options.unshift(
+      option('--formula <formula>', "the model as R writes it, such as 'delay ~ origin * log(distance)'"),
+      option('--target <column>', "or the column to predict, or an expression such as 'delay>=15'"),
+    );
+    options.push(
+      option('--reference <column=level>', 'reference levels, such as carrier=UA,month=6').argParser(references),
+    );
     options.push(option('--fold-column <column>', "the column that names each row's fold"));
   }
   for (const each of options) command.addOption(each);
+  addWhereFlag(command);
   addTableFormatFlags(command);
 }

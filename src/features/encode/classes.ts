@@ -24,7 +24,7 @@ export interface TargetValues {
 const MAX_CLASSES = 1000;
 
 export function hasClasses(rule: TargetRule | undefined): rule is TargetRule & { kind: 'class' | 'classes' } {
-  return rule?.kind === 'class' || rule?.kind === 'classes';
+  return (rule?.kind === 'class' && rule.failures === undefined) || rule?.kind === 'classes';
 }
 
 function maxClasses({ kind }: TargetRule): number {

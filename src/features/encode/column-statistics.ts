@@ -1,7 +1,7 @@
 // One pass over the table that gathers, from the fitted rows alone, all that a pipeline is made from.
 import type { Communicator } from '../../communicator.ts';
 import { onEveryRank } from '../../data/files/first-fault.ts';
-import { addToTotals, EMPTY_TOTALS, tallyCodes } from '../../linalg/columns/column-passes.ts';
+import { addToTotals, countsAsNumbers, EMPTY_TOTALS, tallyCodes } from '../../linalg/columns/column-passes.ts';
 import { Workspace } from '../../linalg/memory/heap.ts';
 import { option } from '../../option-names.ts';
 import { shown } from '../../wording.ts';
@@ -9,9 +9,9 @@ import type { MissingRule } from '../options.ts';
 import type { NamedTable } from '../table/named-table.ts';
 import { ScratchColumns } from '../table/scratch-columns.ts';
 import { hasClasses, mergeValues, noteValues, type TargetValues } from './classes.ts';
-import type { ColumnUses } from './column-uses.ts';
+import { type ColumnUses, groupingColumns } from './column-uses.ts';
 import { type Dropped, mergeDropped, RowFilter, type RowRules } from './row-filter.ts';
-import { notListed, type Rows, readOffset, readWeights, targetReader } from './target.ts';
+import { notListed, type Rows, readOffset, readTrials, readWeights, targetReader } from './target.ts';
 
 /** The fitted cells of a column of numbers, not counting the missing ones. */
 export interface NumberTotals {
@@ -32,7 +32,7 @@ interface RowCounts {
 export interface ColumnStatistics extends RowCounts {
   /** For each feature of numbers, unless rows with a missing cell are dropped. */
   numbers: Map<string, NumberTotals>;
-  /** For each feature of labels and the fold column: the fitted rows with no label, then those with each label. */
+  /** For each feature of labels, each grouping and the fold column: the fitted rows with no label, then those with each label. */
   labels: Map<string, Float64Array>;
 }
 
@@ -128,6 +128,7 @@ function localStatistics(
 
     for (const block of input.blocksOf([
       target?.column,
+      target?.failures,
       weights,
       offset?.column,
       ...filter.columns,
@@ -141,6 +142,7 @@ function localStatistics(
       const values = readTarget?.(rows);
       if (values && hasClasses(target)) noteValues(found.target, target, values, rows, weights !== undefined);
       if (weights !== undefined) readWeights(weights, rows);
+      if (target?.failures !== undefined) readTrials(target, rows);
       if (offset) readOffset(offset, rows);
       checkLabels(rows);
       tallyLabels(countsOf, labelled, rows);
@@ -148,7 +150,7 @@ function localStatistics(
       scratch.reset();
     }
 
-    return { ...found, totals: totals.slice(), counts: Float64Array.from(counts, Number) };
+    return { ...found, totals: totals.slice(), counts: countsAsNumbers(counts) };
   } finally {
     filter.release();
     scratch.release();
@@ -164,7 +166,9 @@ export async function gatherStatistics(
   rules: RowRules,
   missing: MissingRule,
 ): Promise<ColumnStatistics> {
-  const labelled = [...uses.features, uses.foldColumn ?? []].flat().filter((name) => input.levels(name));
+  const labelled = [...new Set([...uses.features, uses.foldColumn ?? [], groupingColumns(uses)].flat())].filter(
+    (name) => input.levels(name),
+  );
   const summed = missing === 'drop' ? [] : uses.features.filter((name) => !input.levels(name));
   const starts = [0];
   for (const name of labelled) starts.push(starts[starts.length - 1] + 1 + (input.levels(name) ?? []).length);

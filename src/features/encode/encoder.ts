@@ -4,17 +4,29 @@ import type { TableBlock } from '../../data/table/table.ts';
 import { countMissing, fillMissing } from '../../linalg/columns/column-passes.ts';
 import { Workspace } from '../../linalg/memory/heap.ts';
 import { counted, shown } from '../../wording.ts';
-import type { DesignBlock } from '../design.ts';
-import { type FeatureRule, MISSING_LEVEL, type Pipeline } from '../pipeline.ts';
+import { type DesignBlock, GROUPINGS, type GroupingList } from '../design.ts';
+import type { TermColumns } from '../formula/terms/term-columns.ts';
+import {
+  type FeatureRule,
+  type GroupingRule,
+  hasReference,
+  MISSING_LEVEL,
+  type Pipeline,
+  termColumns,
+} from '../pipeline.ts';
 import type { NamedTable } from '../table/named-table.ts';
-import { ScratchColumns, type Selection } from '../table/scratch-columns.ts';
-import { notListed, type Rows, readOffset, readWeights, targetReader } from './target.ts';
+import type { ScratchColumns, Selection } from '../table/scratch-columns.ts';
+import { interact } from './interactions.ts';
+import { matchLevels } from './match-levels.ts';
+import { notListed, type Rows, readOffset, readTrials, readWeights, targetReader } from './target.ts';
 
-/** How one feature is made from its column. */
+type List = 'numeric' | 'codes' | GroupingList;
+
+/** How one feature or grouping is made from its column. */
 interface Step {
-  feature: number;
-  /** Whether it is among a block's `numeric` arrays or its `codes`, and where. */
-  list: 'numeric' | 'codes';
+  rule: FeatureRule;
+  /** Which of a block's lists it is in, and where. */
+  list: List;
   index: number;
   /** The column's place among a block's cells. */
   place: number;
@@ -24,30 +36,31 @@ interface Step {
   values?: Int32Array | Float64Array;
   /** In the same order, if there are any: 1 for a label that the pipeline does not know. */
   isNew?: Uint8Array;
-}
-
-/** The rows of one column that had a label that the pipeline does not know. */
-interface NewLabels {
-  rows: number;
-  example?: string;
+  /** The rows so far that had such a label, and the first of those labels. */
+  unseen?: { rows: number; example?: string };
 }
 
 export interface EncoderOptions {
   /** Whether the target and the weights are wanted. */
   scoring: boolean;
-  /** The features that may lack a cell. By default any may. */
+  /** Given for the fitted rows, none of whose labels is new: the features that lack a cell. */
   withMissing?: ReadonlySet<string>;
+  clusters?: readonly GroupingRule[];
+  kept?: readonly GroupingRule[];
 }
 
 export class Encoder {
-  private readonly scratch = new ScratchColumns();
   private readonly space = new Workspace();
-  private readonly steps: Step[];
+  /** The features' come first, in their order. */
+  private readonly steps: Step[] = [];
   /** Those that have work to do even if all rows are selected. */
   private readonly changes: Step[];
   /** The places of the columns that each list is made from. */
-  private readonly places: Record<Step['list'], number[]> = { numeric: [], codes: [] };
-  private readonly newLabels: NewLabels[];
+  private readonly places = new Map<List, number[]>([
+    ['numeric', []],
+    ['codes', []],
+  ]);
+  private readonly terms: TermColumns | undefined;
   private readonly readTarget: ((rows: Rows) => Float64Array) | undefined;
 
   constructor(
@@ -55,32 +68,41 @@ export class Encoder {
     private readonly pipeline: Pipeline,
     private readonly options: EncoderOptions,
   ) {
-    const { features, target } = pipeline;
-    this.steps = features.map((rule, feature) => {
-      const list = rule.kind === 'category' ? 'codes' : 'numeric';
-      const place = input.placeOf(rule.name);
-      return { feature, list, index: this.places[list].push(place) - 1, place, ...this.changeOf(rule) };
-    });
+    const { features, target, absorbed } = pipeline;
+    for (const rule of features) this.addStep(rule, rule.kind === 'category' ? 'codes' : 'numeric');
+    for (const list of GROUPINGS) {
+      const groupings = list === 'absorbed' ? absorbed : options[list];
+      for (const { column, levels } of groupings ?? [])
+        this.addStep({ kind: 'category', name: column, levels: levels as string[] }, list);
+    }
     this.changes = this.steps.filter(({ fill, values, isNew }) => fill !== undefined || values || isNew);
-    this.newLabels = features.map(() => ({ rows: 0 }));
+    this.terms = termColumns(pipeline);
     this.readTarget = options.scoring && target ? targetReader(target, input, this.space) : undefined;
   }
 
-  /** The selected rows. The result is valid as long as the block is, and until the next call. */
-  encode(block: TableBlock, selection: Selection): DesignBlock {
-    const { input, pipeline, scratch } = this;
+  /** The selected rows. The result is valid as long as the block is, and until `scratch` is used again. */
+  encode(block: TableBlock, selection: Selection, scratch: ScratchColumns): DesignBlock {
+    const { input, pipeline, steps } = this;
     scratch.reset();
     const rows = { input, block, selection, scratch };
-    const count = selection?.length ?? block.rows;
-    const cellsAt = (place: number): TableBlock['cells'][number] => block.cells[place];
-    const lists = { numeric: this.places.numeric.map(cellsAt), codes: this.places.codes.map(cellsAt) };
-    for (const step of selection ? this.steps : this.changes) {
-      if (step.isNew) this.countNew(step.feature, step.isNew, block, selection);
-      lists[step.list][step.index] = this.make(step, block.cells[step.place], selection);
+    const lists = {} as Record<List, TableBlock['cells'][number][]>;
+    for (const [list, places] of this.places) lists[list] = places.map((place) => block.cells[place]);
+    for (const step of selection ? steps : this.changes) {
+      if (step.isNew) this.countUnseen(step, block, selection);
+      lists[step.list][step.index] = this.make(step, rows);
     }
-    const encoded = { rows: count, firstRow: block.firstRow, ...lists } as DesignBlock;
+    const products =
+      this.terms && interact(this.terms, (feature) => lists[steps[feature].list][steps[feature].index], scratch);
+    const encoded = {
+      rows: selection?.length ?? block.rows,
+      firstRow: block.firstRow,
+      ...lists,
+      ...products,
+    } as DesignBlock;
     if (this.readTarget) encoded.target = this.readTarget(rows);
     if (this.options.scoring && pipeline.weights !== undefined) encoded.weights = readWeights(pipeline.weights, rows);
+    if (this.readTarget && pipeline.target?.failures !== undefined)
+      Object.assign(encoded, readTrials(pipeline.target, rows, encoded.weights));
     if (pipeline.offset) encoded.offset = readOffset(pipeline.offset, rows);
     if (selection) encoded.rowOffsets = selection;
     return encoded;
@@ -88,65 +110,76 @@ export class Encoder {
 
   /** Collective: a warning for each column in which the rows so far had labels that the fitted rows had not. */
   async newLabelWarnings(comm: Communicator, rowsAre: string): Promise<string[]> {
-    const totals = await comm.allreduce(this.newLabels, (lower: NewLabels[], higher: NewLabels[]) =>
+    const steps = this.steps.filter(({ rule }) => rule.kind !== 'number');
+    const own = steps.map(({ unseen = { rows: 0 } }) => unseen);
+    const totals = await comm.allreduce(own, (lower: typeof own, higher: typeof own) =>
       lower.map(({ rows, example }, at) => ({ rows: rows + higher[at].rows, example: example ?? higher[at].example })),
     );
-    return this.pipeline.features.flatMap((rule, index) => {
+    return steps.flatMap(({ rule, list }, index) => {
       const { rows, example = '' } = totals[index];
-      if (rows === 0 || rule.kind === 'number') return [];
-      let treatment = this.pipeline.reference ? `the reference level ${shown(rule.levels[0])}` : 'all zeros';
-      if (rule.kind === 'ordinal') treatment = 'missing';
+      if (rows === 0) return [];
+      let treatment = list === 'absorbed' ? 'has no effect to predict with' : 'is taken as missing';
+      if (list === 'codes' && rule.kind === 'category') {
+        const isReference = hasReference(this.pipeline, rule) && this.pipeline.formula?.intercept !== false;
+        treatment = `is taken as ${isReference ? `the reference level ${shown(rule.levels[0])}` : 'all zeros'}`;
+      }
       const found = `column ${shown(rule.name)} has an unseen level, such as ${shown(example)}`;
-      return [`in ${counted(rows, rowsAre)}, ${found}; a level that no fitted row had is taken as ${treatment}`];
+      return [`in ${counted(rows, rowsAre)}, ${found}; a level that no fitted row had ${treatment}`];
     });
   }
 
   release(): void {
-    this.scratch.release();
     this.space.release();
   }
 
-  private changeOf(rule: FeatureRule): Pick<Step, 'fill' | 'values' | 'isNew'> {
+  private addStep(rule: FeatureRule, list: List): void {
+    const place = this.input.placeOf(rule.name);
+    const places = this.places.get(list) ?? [];
+    this.places.set(list, places);
+    this.steps.push({ rule, list, index: places.push(place) - 1, place, ...this.changeOf(rule, list) });
+  }
+
+  private changeOf(rule: FeatureRule, list: List): Pick<Step, 'fill' | 'values' | 'isNew'> {
     const { input, pipeline, options } = this;
     if (rule.kind === 'number') return { fill: options.withMissing?.has(rule.name) === false ? undefined : rule.fill };
 
-    const places = new Map(rule.levels.map((label, level) => [label, level]));
-    const found = [MISSING_LEVEL, ...(input.levels(rule.name) ?? [])].map((label) => places.get(label));
-    const isNew = new Uint8Array(found.map((level) => Number(level === undefined)));
-    if (rule.kind === 'ordinal' || pipeline.missing === 'drop') isNew[0] = 0;
-    // Rows whose missing cells are known are the fitted ones, and none of their labels is new.
-    const step = { isNew: !options.withMissing && isNew.includes(1) ? isNew : undefined };
+    const found = matchLevels(input.levels(rule.name) ?? [], rule.levels, pipeline.version > 1 && !options.withMissing);
+    const isNew = options.withMissing ? undefined : Uint8Array.from(found, (level) => Number(level < 0));
+    if (isNew && (list !== 'codes' || pipeline.missing === 'drop')) isNew[0] = 0;
+    const step = { isNew: isNew?.includes(1) ? isNew : undefined };
     if (rule.kind === 'ordinal') {
-      const values = found.map((level) => level ?? rule.fill ?? Number.NaN);
-      return { ...step, values: this.space.copy(new Float64Array(values)) };
+      return {
+        ...step,
+        values: this.space.copy(Float64Array.from(found, (level) => (level < 0 ? (rule.fill ?? Number.NaN) : level))),
+      };
     }
-    const codes = found.map((level) => (level === undefined ? -1 : level - Number(pipeline.reference)));
-    return codes.every((code, at) => code === at - 1)
-      ? step
-      : { ...step, values: this.space.copy(new Int32Array(codes)) };
+    // A formula leaves the reference out term by term.
+    const skipsFirst = list === 'codes' && !pipeline.formula && hasReference(pipeline, rule);
+    const codes = skipsFirst ? found.map((level) => Math.max(-1, level - 1)) : found;
+    return codes.every((code, at) => code === at - 1) ? step : { ...step, values: this.space.copy(codes) };
   }
 
-  private make({ fill, values }: Step, cells: Float64Array | Int32Array, rows: Selection): Float64Array | Int32Array {
-    if (values) return this.scratch.lookUp(cells as Int32Array, rows, values);
-    const picked = this.scratch.pick(cells, rows);
+  private make({ fill, values, place }: Step, { block, selection, scratch }: Rows): Float64Array | Int32Array {
+    const cells = block.cells[place];
+    if (values) return scratch.lookUp(cells as Int32Array, selection, values);
+    const picked = scratch.pick(cells, selection);
     if (fill === undefined || countMissing(picked as Float64Array) === 0) return picked;
-    const filled = this.scratch.take(Float64Array, picked.length);
+    const filled = scratch.take(Float64Array, picked.length);
     fillMissing(filled, picked as Float64Array, fill);
     return filled;
   }
 
-  private countNew(feature: number, isNew: Uint8Array, block: TableBlock, selection: Selection): void {
-    const { kind, name } = this.pipeline.features[feature];
-    const codes = this.input.codes(block, name);
-    const tally = this.newLabels[feature];
+  private countUnseen(step: Step, block: TableBlock, selection: Selection): void {
+    const { kind, name } = step.rule;
+    const codes = block.cells[step.place];
     for (let row = 0; row < (selection ?? codes).length; row++) {
       const code = codes[selection ? selection[row] : row];
-      if (isNew[code + 1] === 0) continue;
+      if (!step.isNew?.[code + 1]) continue;
       const label = this.input.levels(name)?.[code] ?? MISSING_LEVEL;
       if (kind === 'ordinal' && this.options.scoring)
         throw this.input.faultAt(block, selection, row, notListed(name, label));
-      tally.rows++;
-      tally.example ??= label;
+      step.unseen ??= { rows: 0, example: label };
+      step.unseen.rows++;
     }
   }
 }

@@ -1,15 +1,16 @@
 // From the statistics of the fitted rows to their levels, fills and classes.
 
-import { sortLevels } from '../../data/schema/levels.ts';
 import { RankwiseError } from '../../errors.ts';
 import { option } from '../../option-names.ts';
 import { counted, shown } from '../../wording.ts';
 import type { FeatureOptions, MissingRule } from '../options.ts';
-import { type FeatureRule, MISSING_LEVEL, PIPELINE_VERSION, type Pipeline } from '../pipeline.ts';
+import { type FeatureRule, type GroupingRule, MISSING_LEVEL, PIPELINE_VERSION, type Pipeline } from '../pipeline.ts';
+import { levelsInUse } from '../table/levels-in-use.ts';
 import type { NamedTable } from '../table/named-table.ts';
 import { hasClasses, withClasses } from './classes.ts';
 import type { ColumnStatistics, NumberTotals } from './column-statistics.ts';
-import type { ColumnUses } from './column-uses.ts';
+import type { ColumnUses, GroupingUse } from './column-uses.ts';
+import { checkWidth, formulaRuleOf, leaveOut, setReferences } from './learn-terms.ts';
 import { listCounts } from './warnings.ts';
 
 /** Text with a label of its own for nearly every row is an id: first a warning, and from this many an error. */
@@ -17,18 +18,12 @@ const ID_SHARE = 0.9;
 const ID_WARNING_LEVELS = 20;
 const ID_ERROR_LEVELS = 1000;
 
-function leaveOut(): string {
-  return `leave it out with ${option('drop')} or ${option('features')}`;
-}
-
 /** The labels that the fitted rows have, in order. */
 export function levelsSeen(input: NamedTable, statistics: ColumnStatistics, column: string): string[] {
   const counts = statistics.labels.get(column) as Float64Array;
   const all = input.levels(column) ?? [];
-  const seen = all.filter((label, code) => counts[code + 1] > 0 && label !== MISSING_LEVEL);
-  const hasMissing = counts[0] > 0 || counts[all.indexOf(MISSING_LEVEL) + 1] > 0;
-  // With a stray label gone, the rest may all be numbers.
-  return [...(seen.length < all.length ? sortLevels(seen) : seen), ...(hasMissing ? [MISSING_LEVEL] : [])];
+  const seen = levelsInUse(all, counts).filter((label) => label !== MISSING_LEVEL);
+  return counts[0] > 0 || counts[all.indexOf(MISSING_LEVEL) + 1] > 0 ? [...seen, MISSING_LEVEL] : seen;
 }
 
 function ordinalTotals(levels: readonly string[], order: readonly string[], counts: Float64Array): NumberTotals {
@@ -56,20 +51,9 @@ function checkLevels(name: string, levels: readonly string[], rows: number, wher
   warnings.push(fault);
 }
 
-function checkWidth({ features, reference }: Pipeline, maxTerms: number, where: string): void {
-  const widths = features.map((rule) => (rule.kind === 'category' ? rule.levels.length - Number(reference) : 1));
-  const terms = widths.reduce((sum, width) => sum + width, 0);
-  if (terms <= maxTerms) return;
-  const most = widths.reduce((a, b) => Math.max(a, b));
-  const widest = `column ${shown(features[widths.indexOf(most)].name)} alone makes ${counted(most, 'term')}`;
-  const wayOut =
-    most > 1 ? `${widest}, so ${leaveOut()}` : `choose fewer with ${option('features')} or ${option('drop')}`;
-  const excess = `the columns make ${counted(terms, 'term')}, and this method takes ${counted(maxTerms, 'term')} at most`;
-  throw new RankwiseError('limit', `${where}: ${excess}; ${wayOut}`);
-}
-
 export interface LearntPipeline {
   pipeline: Pipeline;
+  clusters?: GroupingRule[];
   warnings: string[];
   /** The numeric and ordinal features that some fitted row lacks. */
   withMissing: Set<string>;
@@ -83,13 +67,19 @@ export function learnPipeline(
 ): LearntPipeline {
   const { missing = 'mean', reference = false, maxTerms = Number.POSITIVE_INFINITY } = options;
   const warnings: string[] = [];
+  if (uses.skippedIndex !== undefined) {
+    const wayOut = `to use it, name ${uses.skippedIndex} in ${option(uses.formula ? 'formula' : 'features')}`;
+    warnings.push(`${input.name}: the first column has no name and only labels the rows, so it is left out; ${wayOut}`);
+  }
+  const derived = new Set(uses.derivations.flatMap(({ names }) => names));
   const lacking: [string, number][] = [];
   const features = uses.features.map((name): FeatureRule => {
     const labels = input.levels(name);
     const order = uses.ordinal.get(name);
     if (labels && !order) {
       const levels = levelsSeen(input, statistics, name);
-      if (!uses.categorical.has(name)) checkLevels(name, levels, statistics.fitted, input.name, warnings);
+      if (!uses.categorical.has(name) && !derived.has(name))
+        checkLevels(name, levels, statistics.fitted, input.name, warnings);
       if (reference && levels.length === 1) {
         warnings.push(`column ${shown(name)} is ${shown(levels[0])} in every fitted row, so it has no term`);
       }
@@ -111,6 +101,13 @@ export function learnPipeline(
   const { weights, offset } = uses;
   let { target } = uses;
   if (hasClasses(target)) target = withClasses(target, statistics.target, input, weights !== undefined);
+  const [absorbed, clusters] = [uses.absorbed, uses.clusters].map((groupings) => {
+    const withLevels = (use: GroupingUse): GroupingRule => ({
+      ...use,
+      levels: levelsInUse(input.levels(use.column) ?? [], statistics.labels.get(use.column) as Float64Array),
+    });
+    return groupings.length > 0 ? groupings.map(withLevels) : undefined;
+  });
   const pipeline: Pipeline = {
     version: PIPELINE_VERSION,
     features,
@@ -119,7 +116,10 @@ export function learnPipeline(
     ...(target && { target }),
     ...(weights !== undefined && { weights }),
     ...(offset && { offset }),
+    ...(absorbed && { absorbed }),
   };
+  setReferences(pipeline, options.referenceLevels ?? {});
+  if (uses.formula) pipeline.formula = formulaRuleOf(pipeline, uses.formula);
   checkWidth(pipeline, maxTerms, input.name);
-  return { pipeline, warnings, withMissing: new Set(lacking.map(([name]) => name)) };
+  return { pipeline, clusters, warnings, withMissing: new Set(lacking.map(([name]) => name)) };
 }

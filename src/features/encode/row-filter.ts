@@ -5,11 +5,16 @@ import type { Pipeline } from '../pipeline.ts';
 import { isHeldOut } from '../split/splits.ts';
 import type { NamedTable } from '../table/named-table.ts';
 import { ScratchColumns, type Selection } from '../table/scratch-columns.ts';
+import { groupingColumns } from './column-uses.ts';
 
 export interface RowRules {
+  /** Whether rows need a target and a weight, which rows to predict for do not. */
+  scoring: boolean;
   target?: string;
   /** The other columns without which a row is dropped. */
   needed: readonly string[];
+  /** Those and the target. */
+  required: readonly string[];
   holdout?: { share: number; seed: number };
 }
 
@@ -86,11 +91,20 @@ export function mergeDropped(a: Dropped, b: Dropped): Dropped {
   return { target: a.target + b.target, missing: a.missing + b.missing, byColumn };
 }
 
-/** A row needs its target, its weight and its offset, and under the rule `drop` its features too. */
+/** A row needs its target, its weight, its offset and its groups, and under the rule `drop` its features too. */
 export function rowRulesOf(
   features: readonly string[],
-  { missing, target, weights, offset }: Pick<Pipeline, 'missing' | 'target' | 'weights' | 'offset'>,
+  uses: Pick<Pipeline, 'missing' | 'target' | 'weights' | 'offset'> & Parameters<typeof groupingColumns>[0],
+  scoring: boolean,
 ): RowRules {
-  const needed = new Set([...(missing === 'drop' ? features : []), weights, offset?.column]);
-  return { target: target?.column, needed: [...needed].filter((name) => name !== undefined) };
+  const { target, weights } = scoring ? uses : { target: undefined, weights: undefined };
+  const columns = [
+    ...(uses.missing === 'drop' ? features : []),
+    target?.failures,
+    weights,
+    uses.offset?.column,
+    ...groupingColumns(uses),
+  ];
+  const needed = [...new Set(columns)].filter((name) => name !== undefined);
+  return { scoring, target: target?.column, needed, required: target ? [target.column, ...needed] : needed };
 }

@@ -10,10 +10,14 @@ import {
 } from '../../linalg/columns/column-passes.ts';
 import type { Workspace } from '../../linalg/memory/heap.ts';
 import { option } from '../../option-names.ts';
-import { shown } from '../../wording.ts';
+import { printable, shown } from '../../wording.ts';
+import type { DesignBlock } from '../design.ts';
+import { binary, choose, unary } from '../formula/evaluate/operations.ts';
+import { nameText } from '../formula/syntax/deparse.ts';
 import type { OffsetRule, Operator, TargetRule } from '../pipeline.ts';
 import type { NamedTable } from '../table/named-table.ts';
 import type { ScratchColumns, Selection } from '../table/scratch-columns.ts';
+import { matchLevels } from './match-levels.ts';
 
 const OUTCOMES: Record<Operator, Outcomes> = {
   '<': [1, 0, 0],
@@ -37,14 +41,19 @@ export function notListed(column: string, label: string): string {
   return `column ${shown(column)} holds ${shown(label)}, which ${option('ordinal')} does not list; ${wayOut}`;
 }
 
-/** A label's value as a target: NaN if it has none, and its code while the classes are yet to be learnt. */
-function valueOfLabel({ comparison, order, classes }: TargetRule, label: string, code: number): number {
-  if (order && !order.includes(label)) return Number.NaN;
-  if (classes) return (classes as string[]).includes(label) ? (classes as string[]).indexOf(label) : Number.NaN;
-  if (comparison === undefined) return order ? order.indexOf(label) : code;
+/** Each label's value as a target: NaN if it has none, and its code while the classes are yet to be learnt. */
+function valuesOfLabels({ comparison, order, classes }: TargetRule, labels: readonly string[]): number[] {
+  const known = (classes as string[] | undefined) ?? order;
+  const places =
+    known && Array.from(matchLevels(labels, known, true).subarray(1), (place) => (place < 0 ? Number.NaN : place));
+  if (comparison === undefined) return places ?? [...labels.keys()];
   const { operator, value } = comparison;
-  if (order) return OUTCOMES[operator][1 + Math.sign(order.indexOf(label) - order.indexOf(value))];
-  return OUTCOMES[operator][label === value || anyNumberOf(label) === anyNumberOf(value) ? 1 : 0];
+  if (order && places)
+    return places.map((place) => OUTCOMES[operator][1 + Math.sign(place - order.indexOf(value))] ?? Number.NaN);
+  const isValue = matchLevels(labels, [value], true);
+  return labels.map(
+    (label, code) => OUTCOMES[operator][Number(isValue[1 + code] === 0 || anyNumberOf(label) === anyNumberOf(value))],
+  );
 }
 
 function notAClass({ column, classes = [0, 1] }: TargetRule, value: string | number): string {
@@ -58,7 +67,7 @@ function notAClass({ column, classes = [0, 1] }: TargetRule, value: string | num
 export function targetReader(rule: TargetRule, table: NamedTable, space: Workspace): (rows: Rows) => Float64Array {
   const levels = table.levels(rule.column);
   if (levels === undefined) return (rows) => numericTarget(rule, rows);
-  const values = space.copy(Float64Array.from([0, ...levels.map((label, code) => valueOfLabel(rule, label, code))]));
+  const values = space.copy(Float64Array.from([0, ...valuesOfLabels(rule, levels)]));
   return ({ input, block, selection, scratch }) => {
     const codes = input.codes(block, rule.column);
     const target = scratch.lookUp(codes, selection, values);
@@ -72,12 +81,16 @@ export function targetReader(rule: TargetRule, table: NamedTable, space: Workspa
 
 function numericTarget(rule: TargetRule, { input, block, selection, scratch }: Rows): Float64Array {
   const cells = scratch.pick(input.numbers(block, rule.column), selection);
-  const compared = (operator: Operator, value: number): Float64Array => {
+  const compared = (operator: Operator, value: number, values = cells): Float64Array => {
     const target = scratch.take(Float64Array, cells.length);
-    compareCells(target, cells, value, OUTCOMES[operator]);
+    compareCells(target, values, value, OUTCOMES[operator]);
     return target;
   };
-  if (rule.comparison) return compared(rule.comparison.operator, anyNumberOf(rule.comparison.value));
+  if (rule.comparison) {
+    const [operator, value] = [rule.comparison.operator, anyNumberOf(rule.comparison.value)];
+    if (!input.isSingle(rule.column)) return compared(operator, value);
+    return compared(operator, Math.fround(value), unary(scratch, 'single', cells));
+  }
   if (rule.classes) {
     const classes = rule.classes as number[];
     const [first, second] = classes;
@@ -102,6 +115,24 @@ function numericTarget(rule: TargetRule, { input, block, selection, scratch }: R
   );
 }
 
+/** For cbind(successes, failures): the proportion, and the weights times the trials. A row of no trials has 0 of both. */
+export function readTrials(
+  { column, failures = column }: TargetRule,
+  { input, block, selection, scratch }: Rows,
+  weights?: Float64Array,
+): Pick<DesignBlock, 'target' | 'weights' | 'trials'> {
+  const [successes, others] = [column, failures].map((name) => {
+    const counts = scratch.pick(input.numbers(block, name), selection);
+    const negative = firstBelow(counts, 0);
+    if (negative < 0) return counts;
+    const fault = `${shown(name)} is ${counts[negative]}, but cbind() takes the counts of successes and of failures`;
+    throw input.faultAt(block, selection, negative, `${fault}, and neither can be negative`);
+  });
+  const trials = binary(scratch, '+', successes, others);
+  const target = choose(scratch, trials, binary(scratch, '/', successes, trials), trials);
+  return { target, trials, weights: weights ? binary(scratch, '*', weights, trials) : trials };
+}
+
 export function readWeights(column: string, { input, block, selection, scratch }: Rows): Float64Array {
   const weights = scratch.pick(input.numbers(block, column), selection);
   const negative = firstBelow(weights, 0);
@@ -120,10 +151,13 @@ export function readOffset({ column, log }: OffsetRule, { input, block, selectio
   if (!log) return cells;
   const unfit = firstBelow(cells, Number.MIN_VALUE);
   if (unfit >= 0) {
-    const fault = `the offset is the logarithm of ${shown(column)}, which is ${cells[unfit]}`;
-    throw input.faultAt(block, selection, unfit, `${fault}; remove the rows where it is not above 0`);
+    const fault = `the offset log(${printable(column)}) is the logarithm of ${shown(column)}, which is ${cells[unfit]}`;
+    throw input.faultAt(
+      block,
+      selection,
+      unfit,
+      `${fault}; keep the rows where it is above 0 with ${option('where', `${nameText(column)} > 0`)}`,
+    );
   }
-  const offset = scratch.take(Float64Array, cells.length);
-  for (let row = 0; row < cells.length; row++) offset[row] = Math.log(cells[row]);
-  return offset;
+  return unary(scratch, 'log', cells);
 }

@@ -1,9 +1,12 @@
 // The keys of one rank's rows, each distinct one under a small number.
 
+import type { Communicator } from '../../communicator.ts';
+import { mergeStyles, respeller, styleOf } from '../../data/schema/label-style.ts';
 import { MAX_NAMED_LEVELS } from '../../data/schema/limits.ts';
 import type { TableBlock } from '../../data/table/table.ts';
 import { RankwiseError } from '../../errors.ts';
 import { counted, shown } from '../../wording.ts';
+import type { JoinRule } from '../pipeline.ts';
 import type { NamedTable } from '../table/named-table.ts';
 
 /** No label holds it. */
@@ -16,7 +19,6 @@ export function shownKey(key: string): string {
 export class LocalKeys {
   /** The keys seen so far, in order of first sight. */
   readonly keys: string[] = [];
-  private readonly levels: (readonly string[])[];
   /** The number of each key: by its label's code if it is one column, or else by its text. */
   private readonly byCode: Int32Array;
   private readonly byText = new Map<string, number>();
@@ -24,8 +26,8 @@ export class LocalKeys {
   constructor(
     private readonly input: NamedTable,
     private readonly columns: readonly string[],
+    private readonly levels: readonly (readonly string[])[],
   ) {
-    this.levels = columns.map((column) => input.levels(column) ?? []);
     this.byCode = new Int32Array(columns.length === 1 ? this.levels[0].length : 0).fill(-1);
   }
 
@@ -53,4 +55,23 @@ export class LocalKeys {
     }
     return this.keys.push(key) - 1;
   }
+}
+
+/** Collective: the keys of the left table and of the right. With `respells`, 1.0 in one is the 1 of the other. */
+export async function keysOfTables(
+  comm: Communicator,
+  tables: [left: NamedTable, right: NamedTable],
+  on: JoinRule['on'],
+  respells: boolean,
+): Promise<LocalKeys[]> {
+  const columns = [on.map((key) => key.left), on.map((key) => key.right)];
+  const levels = tables.map((table, side) => columns[side].map((column) => table.levels(column) ?? []));
+  const own = levels.map((side) => side.map((labels) => (respells ? styleOf(labels) : 0)));
+  const styles = await comm.allreduce(own, (a: number[][], b: number[][]) =>
+    a.map((side, at) => side.map((style, part) => mergeStyles(style, b[at][part]))),
+  );
+  return tables.map((table, side) => {
+    const spelt = levels[side].map((labels, part) => labels.map(respeller(styles[side][part], styles[1 - side][part])));
+    return new LocalKeys(table, columns[side], spelt);
+  });
 }

@@ -6,7 +6,7 @@ import { RankwiseError } from '../../errors.ts';
 import { option } from '../../option-names.ts';
 import type { NamedTable } from '../table/named-table.ts';
 import { concatenateRows } from './fetch-rows.ts';
-import { LocalKeys, shownKey } from './join-keys.ts';
+import { type LocalKeys, shownKey } from './join-keys.ts';
 import { concatenateKeys, KeyDirectory, type KeyList, keyAt, partitionKeys } from './key-lists.ts';
 
 /** Key k matches the right rows `rows[starts[k]]` up to `rows[starts[k + 1]]`, which ascend. */
@@ -29,8 +29,7 @@ interface Register {
 }
 
 /** Collective. */
-async function register(comm: Communicator, right: NamedTable, columns: readonly string[]): Promise<Register> {
-  const local = new LocalKeys(right, columns);
+async function register(comm: Communicator, right: NamedTable, local: LocalKeys): Promise<Register> {
   const rowKeys: string[] = [];
   const rowNumbers: number[] = [];
   await onEveryRank(comm, () => {
@@ -94,10 +93,10 @@ export async function findMatches(
   comm: Communicator,
   leftKeys: readonly string[],
   right: NamedTable,
-  rightColumns: readonly string[],
+  rightKeys: LocalKeys,
   allowRepeats: boolean,
 ): Promise<Matches> {
-  const registered = await register(comm, right, rightColumns);
+  const registered = await register(comm, right, rightKeys);
   if (!allowRepeats) await refuseRepeats(comm, right, firstRepeat(registered));
 
   const { lists, homes } = partitionKeys(leftKeys, comm.size);

@@ -10,10 +10,10 @@ import { option } from '../../option-names.ts';
 import { counted, shown } from '../../wording.ts';
 import type { JoinRule } from '../pipeline.ts';
 import type { NamedTable } from '../table/named-table.ts';
+import { type RowOrigins, TableBuilder } from '../table/rebuilt-table.ts';
 import { type Cells, concatenateRows, placeAmong, RowFetcher } from './fetch-rows.ts';
-import { LocalKeys, shownKey } from './join-keys.ts';
+import { keysOfTables, shownKey } from './join-keys.ts';
 import { findMatches, type Matches } from './join-matches.ts';
-import { type JoinedColumn, type JoinedOrigin, joinedTable } from './joined-table.ts';
 
 /** The cells of the joined rows of one round, and of one block if keys repeat. */
 const ROUND_CELLS = 2 * 2 ** 20;
@@ -24,7 +24,7 @@ const NO_MATCH = Number.POSITIVE_INFINITY;
 
 /** Joined rows that come from one left block. */
 interface Piece {
-  origin: JoinedOrigin;
+  origin: RowOrigins;
   leftCells: Cells[];
   rightRows: Float64Array;
 }
@@ -98,22 +98,13 @@ export async function leftJoin(
   left: NamedTable,
   right: NamedTable,
   rule: JoinRule,
-  budget: MemoryBudget,
+  { budget, legacyTypes }: { budget: MemoryBudget; legacyTypes?: boolean },
 ): Promise<StoredTable> {
-  const leftKeys = new LocalKeys(
-    left,
-    rule.on.map((key) => key.left),
-  );
+  const [leftKeys, rightKeys] = await keysOfTables(comm, [left, right], rule.on, !legacyTypes);
   await onEveryRank(comm, () => {
     for (const block of left.table.blocks()) leftKeys.numbersOf(block);
   });
-  const matches = await findMatches(
-    comm,
-    leftKeys.keys,
-    right,
-    rule.on.map((key) => key.right),
-    rule.allowRepeats,
-  );
+  const matches = await findMatches(comm, leftKeys.keys, right, rightKeys, rule.allowRepeats);
   const fetcher = await RowFetcher.open(
     comm,
     right,
@@ -121,10 +112,7 @@ export async function leftJoin(
   );
   const columns = [
     ...left.table.columns,
-    ...rule.columns.map((column): JoinedColumn => {
-      const levels = right.levels(column.right);
-      return levels ? { kind: 'label', name: column.name, levels } : { kind: 'number', name: column.name };
-    }),
+    ...rule.columns.map(({ name, right: own }) => ({ ...right.column(own), name })),
   ];
 
   const unmatched: { rows: number; example?: string } = { rows: 0 };
@@ -140,7 +128,7 @@ export async function leftJoin(
     }
   }
 
-  const store = new BlockStore<JoinedOrigin>(budget);
+  const builder = new TableBuilder(new BlockStore<RowOrigins>(budget), columns);
   try {
     const pieces = allPieces();
     let next = pieces.next();
@@ -155,18 +143,14 @@ export async function leftJoin(
       await onEveryRank(comm, () => {
         for (const { origin, leftCells, rightRows } of round) {
           const places = new Int32Array(origin.rows).map((_, row) => placeAmong(rows, rightRows[row]));
-          store.append([...leftCells, ...fetched.map((cells) => gathered(cells, places))], origin);
+          builder.append([...leftCells, ...fetched.map((cells) => gathered(cells, places))], origin);
         }
       });
     }
     const warnings = await unmatchedWarnings(comm, [left, right], rule, unmatched);
-    return await joinedTable(comm, store, columns, left.table, [
-      ...left.table.warnings,
-      ...right.table.warnings,
-      ...warnings,
-    ]);
+    return await builder.finish(comm, left.table, [...left.table.warnings, ...right.table.warnings, ...warnings]);
   } catch (error) {
-    store.release();
+    builder.store.release();
     throw error;
   }
 }

@@ -1,5 +1,5 @@
 import type { StoredTable } from '../../data/table/stored-table.ts';
-import type { TableBlock } from '../../data/table/table.ts';
+import type { Column, TableBlock } from '../../data/table/table.ts';
 import { RankwiseError } from '../../errors.ts';
 import type { Selection } from './scratch-columns.ts';
 
@@ -25,14 +25,33 @@ export class NamedTable {
     return this.places.get(column) as number;
   }
 
+  has(column: string): boolean {
+    return this.places.has(column);
+  }
+
+  column(name: string): Column {
+    return this.table.columns[this.placeOf(name)];
+  }
+
+  /** Whether some file holds the column in single precision. */
+  isSingle(name: string): boolean {
+    const column = this.column(name);
+    return column.kind === 'number' && column.single === true;
+  }
+
+  isMissing(block: TableBlock, column: string, row: number): boolean {
+    const cells = this.cells(block, column);
+    return cells instanceof Int32Array ? cells[row] < 0 : Number.isNaN(cells[row]);
+  }
+
   /** A column's labels, or undefined if it holds numbers. */
   levels(column: string): readonly string[] | undefined {
-    const found = this.table.columns[this.placeOf(column)];
+    const found = this.column(column);
     return found.kind === 'label' ? found.levels : undefined;
   }
 
   hasMissing(column: string): boolean {
-    return this.table.columns[this.placeOf(column)].missing > 0;
+    return this.column(column).missing > 0;
   }
 
   cells(block: TableBlock, column: string): Float64Array | Int32Array {

@@ -1,16 +1,13 @@
-// Reads the columns that a model uses, from one table or from two that are joined.
-import type { Communicator } from '../communicator.ts';
-import { columnFinder, findColumn } from '../data/schema/column-names.ts';
-import type { MemoryBudget } from '../data/store/block-store.ts';
-import type { Choose, TableReader } from '../data/table/table-reader.ts';
-import { RankwiseError } from '../errors.ts';
-import { option } from '../option-names.ts';
-import { shown } from '../wording.ts';
-import type { WantedColumns } from './encode/column-uses.ts';
-import { leftJoin } from './join/left-join.ts';
-import type { JoinOptions } from './options.ts';
-import type { JoinRule } from './pipeline.ts';
-import { NamedTable, nameOfFiles } from './table/named-table.ts';
+// The key of a join, the names that the right table's columns get, and what is read from each side.
+import { columnFinder, findColumn } from '../../data/schema/column-names.ts';
+import type { TableReader } from '../../data/table/table-reader.ts';
+import { RankwiseError } from '../../errors.ts';
+import { option } from '../../option-names.ts';
+import { shown } from '../../wording.ts';
+import type { JoinOptions } from '../options.ts';
+import type { JoinRule } from '../pipeline.ts';
+import { nameOfFiles } from '../table/named-table.ts';
+import type { WantedColumns } from '../table/wanted-columns.ts';
 
 const CLASH_SUFFIX = '_right';
 
@@ -45,7 +42,7 @@ export async function planJoin(
   const onTheLeft = new Set(leftNames);
   const taken = new Set([...leftNames, ...rightNames]);
   const columns = rightNames
-    .filter((right) => on.every((key) => key.right !== right))
+    .filter((right) => right !== rightTable.indexColumn() && on.every((key) => key.right !== right))
     .map((right) => {
       let name = right;
       if (onTheLeft.has(name)) while (taken.has(name)) name += CLASH_SUFFIX;
@@ -62,8 +59,7 @@ export async function planJoin(
 export async function joinAgain(
   left: TableReader,
   rule: JoinRule,
-  given: Partial<JoinOptions> | undefined,
-  ownFiles: readonly string[] = rule.files,
+  given?: Partial<JoinOptions>,
 ): Promise<Join | undefined> {
   const names = await left.names();
   if (given?.files) {
@@ -73,7 +69,7 @@ export async function joinAgain(
   const find = columnFinder(names);
   const lacking = rule.columns.find(({ name }) => find(name) < 0);
   if (lacking === undefined) return undefined;
-  const right = left.companion(ownFiles);
+  const right = left.companion(rule.files);
   try {
     await right.names();
   } catch (error) {
@@ -81,10 +77,10 @@ export async function joinAgain(
     const lack = `${nameOfFiles(left.files)} has no column ${shown(lacking.name)}`;
     throw new RankwiseError(
       'input',
-      `${lack}, which the fit took from ${ownFiles.join(', ')}; pass that with ${option('join')}`,
+      `${lack}, which the fit took from ${rule.files.join(', ')}; pass that with ${option('join')}`,
     );
   }
-  return { rule: { ...rule, files: [...ownFiles] }, right };
+  return { rule, right };
 }
 
 /** The wanted columns of one side of a join, under the names that they have there, and its keys. */
@@ -104,37 +100,25 @@ function sideOf(wanted: WantedColumns, nameThere: (name: string) => string | und
   return { columns: [...used, ...onlyKeys], labels: [...there(wanted.labels), ...keys], numbers, keys: onlyKeys };
 }
 
-/** Collective. */
-export async function readNamed(reader: TableReader, choose: Choose): Promise<NamedTable> {
-  return new NamedTable(await reader.read(choose), nameOfFiles(reader.files));
-}
-
-/** Collective. */
-export async function readColumns(
-  comm: Communicator,
-  reader: TableReader,
+/** What to read from each table, and the rule with just those of the right table's columns. */
+export function sidesToRead(
+  whole: JoinRule,
   wanted: WantedColumns,
-  joined: Join | undefined,
-  budget: MemoryBudget,
-): Promise<NamedTable> {
-  if (joined === undefined) return readNamed(reader, () => wanted);
-
-  const join = joined.rule;
+): { rule: JoinRule; left: WantedColumns; right: WantedColumns } {
+  const rightNames = new Map(whole.columns.map(({ name, right }) => [name, right]));
+  const [leftKeys, rightKeys] = [whole.on.map((key) => key.left), whole.on.map((key) => key.right)];
+  const left = sideOf(wanted, (name) => (rightNames.has(name) ? undefined : name), leftKeys);
+  const right = sideOf(wanted, (name) => rightNames.get(name), rightKeys);
+  const { copies = [] } = wanted;
+  left.copies = copies.filter(({ column }) => !rightNames.has(column));
+  // Right rows travel between ranks, so all must know their labels.
+  right.copies = copies.flatMap(({ column, name }) =>
+    rightNames.has(column) ? { column: rightNames.get(column) as string, name, local: false } : [],
+  );
   const used = new Set(wanted.columns);
-  const columns = join.columns.filter(({ name }) => used.has(name));
-  const rightNames = new Map(columns.map(({ name, right }) => [name, right]));
-  const [leftKeys, rightKeys] = [join.on.map((key) => key.left), join.on.map((key) => key.right)];
-  const leftColumns = sideOf(wanted, (name) => (rightNames.has(name) ? undefined : name), leftKeys);
-  const rightColumns = sideOf(wanted, (name) => rightNames.get(name), rightKeys);
-  const left = await readNamed(reader, () => leftColumns);
-  let right: NamedTable | undefined;
-  try {
-    right = await readNamed(joined.right, () => rightColumns);
-    return new NamedTable(await leftJoin(comm, left, right, { ...join, columns }, budget), left.name);
-  } catch (error) {
-    left.table.release();
-    throw error;
-  } finally {
-    right?.table.release();
-  }
+  const columns = [
+    ...whole.columns.filter(({ name }) => used.has(name)),
+    ...right.copies.map(({ name }) => ({ name, right: name })),
+  ];
+  return { rule: { ...whole, columns }, left, right };
 }
