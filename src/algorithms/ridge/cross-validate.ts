@@ -1,9 +1,12 @@
-// Scores every α on every fold. The solves are divided among the ranks, and one allgather collects the errors.
+// Scores every α on every fold, and fits all the rows with the best. The solves are divided among the ranks, and one
+// allgather collects the errors.
 import type { Communicator } from '../../communicator.ts';
+import { RankwiseError } from '../../errors.ts';
+import { option } from '../../option-names.ts';
 import type { FitControls } from '../fit-controls.ts';
 import { type SquaredErrors, scoresOf } from '../linear/errors-of-fit.ts';
-import type { FoldedRows } from './folded-rows.ts';
-import type { Penalty } from './penalised-solve.ts';
+import type { FoldedRows, Solution } from './folds/folded-rows.ts';
+import type { Penalty } from './solvers/penalised-solve.ts';
 
 export interface AlphaScore {
   alpha: number;
@@ -19,18 +22,25 @@ export interface CrossValidation {
   cv: AlphaScore[];
   alpha: number;
   warnings: string[];
+  /** The fit to all the rows with that α. */
+  solution: Solution;
 }
 
-/** `folds` are those that have rows: two or more. */
+/** Collective. With fewer than two folds that have rows, there must be just one α. */
 export async function crossValidate(
   comm: Communicator,
   data: FoldedRows,
-  folds: number[],
   { alphas, components }: Penalty,
   onProgress: FitControls['onProgress'],
 ): Promise<CrossValidation> {
+  const folds =
+    data.sizes.filter(Boolean).length > 1 ? [...data.sizes.keys()].filter((fold) => data.sizes[fold] > 0) : [];
+  if (folds.length === 0 && alphas.length > 1) {
+    const wayOut = `give ${option('folds')}, or just one ${option('alpha')}`;
+    throw new RankwiseError('usage', `choosing alpha needs rows in two folds or more; ${wayOut}`);
+  }
   // A fold's solves share nearly all their work, so they are split only among ranks that would otherwise be idle.
-  const ranksPerFold = components === undefined ? Math.max(1, Math.floor(comm.size / folds.length)) : 1;
+  const ranksPerFold = components === undefined ? Math.max(1, Math.floor(comm.size / (folds.length + 1))) : 1;
   const ownerOf = (place: number, index: number): number =>
     (place * ranksPerFold + Math.floor((index * ranksPerFold) / alphas.length)) % comm.size;
   const mine = folds.map((_, place) => [...alphas.keys()].filter((index) => ownerOf(place, index) === comm.rank));
@@ -43,9 +53,17 @@ export async function crossValidate(
     for (const [i, index] of indices.entries()) local.push({ place, index, errors: data.errors(solutions[i], fold) });
     onProgress?.({ phase: 'validating', done: local.length, total: mine.flat().length, counts: 'work' });
   }
+  // If the last rank has fewer folds than others, it meanwhile fits all the rows with every α.
+  const last = comm.size - 1;
+  const hasTime = (folds.length * ranksPerFold) % comm.size !== 0;
+  const whole = hasTime && comm.rank === last ? data.train({ alphas, components }) : undefined;
+
   const table: SquaredErrors[][] = alphas.map(() => []);
   for (const { place, index, errors } of (await comm.allgather(local)).flat()) table[index][place] = errors;
-  return choose(alphas.map((alpha, index) => scoreAlpha(alpha, table[index])));
+  const cv = folds.length > 0 ? alphas.map((alpha, index) => scoreAlpha(alpha, table[index])) : [];
+  const { alpha, warnings } = cv.length > 0 ? choose(cv) : { alpha: alphas[0], warnings: [] };
+  const fit = (): Solution => whole?.[alphas.indexOf(alpha)] ?? data.train({ alphas: [alpha], components })[0];
+  return { cv, alpha, warnings, solution: await comm.bcast(comm.rank === last ? fit() : undefined, last) };
 }
 
 function sum(values: number[]): number {
@@ -60,7 +78,7 @@ function scoreAlpha(alpha: number, folds: SquaredErrors[]): AlphaScore {
 }
 
 /** Of equally good values, the first given. */
-function choose(cv: AlphaScore[]): CrossValidation {
+function choose(cv: AlphaScore[]): Pick<CrossValidation, 'alpha' | 'warnings'> {
   const merit = ({ r2, rmse }: AlphaScore): number => r2 ?? -(rmse ?? 0);
   const { alpha, foldR2, r2 } = cv.reduce((best, score) => (merit(score) > merit(best) ? score : best));
   const warnings: string[] = [];
@@ -69,5 +87,5 @@ function choose(cv: AlphaScore[]): CrossValidation {
     const rule = r2 === null ? 'α is chosen by the held-out RMSE' : 'the mean R² is of the others';
     warnings.push(`${constant} of ${foldR2.length} folds have one value of the target, and so no R²; ${rule}`);
   }
-  return { cv, alpha, warnings };
+  return { alpha, warnings };
 }

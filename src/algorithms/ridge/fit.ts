@@ -1,5 +1,6 @@
 // Ridge regression: minimises ‖y − X·w − b‖² + α·‖w‖² on columns standardised by the training rows' means and
-// population deviations, with α chosen by cross-validation. The rows are read once.
+// population deviations, with α chosen by cross-validation. One pass over the rows gives all the fits, and a
+// second checks the one that is chosen.
 import type { Communicator } from '../../communicator.ts';
 import { RankwiseError } from '../../errors.ts';
 import type { Design } from '../../features/design.ts';
@@ -7,27 +8,18 @@ import type { LocalArrays } from '../../features/from-arrays.ts';
 import type { DataMatrix } from '../../features/matrix.ts';
 import { Workspace } from '../../linalg/memory/heap.ts';
 import { option } from '../../option-names.ts';
-import type { FitControls, FitStatus } from '../fit-controls.ts';
-import { checkDesign, tooManyTerms } from '../linear/check-design.ts';
+import type { FitStatus } from '../fit-controls.ts';
+import { tooManyTerms } from '../linear/check-design.ts';
 import { ofFirstBlock } from '../linear/design-views.ts';
 import { type RegressionScores, scoresOf } from '../linear/errors-of-fit.ts';
 import { INTERCEPT } from '../linear/linear-predictor.ts';
 import { listNames } from '../linear/name-list.ts';
 import { withDesign } from '../linear/with-design.ts';
 import { type AlphaScore, type CrossValidation, crossValidate } from './cross-validate.ts';
-import { sumFoldGrams } from './fold-grams.ts';
-import type { FoldedRows } from './folded-rows.ts';
-import { gatherWideRows } from './wide-rows.ts';
-
-/** The fit is direct, so of the controls it uses only `seed` and `onProgress`. */
-export interface RidgeOptions extends FitControls {
-  /** The penalties to choose from, each 0 or more. By default the powers of ten from 0.01 to 10,000. */
-  alpha?: number | readonly number[];
-  /** Fit on this many principal components of the standardised columns. */
-  pca?: number;
-  /** The folds to divide arrays into, by the seed: 5 by default, or 0 for none. A design has its own. */
-  folds?: number;
-}
+import { sumFoldGrams } from './folds/fold-grams.ts';
+import { gatherWideRows } from './folds/wide-rows.ts';
+import { type CheckedSolution, checkSolution } from './normal-equations.ts';
+import { DEFAULT_FOLDS, penaltyOf, type RidgeOptions } from './options.ts';
 
 export interface RidgeTerm {
   name: string;
@@ -47,10 +39,10 @@ export interface RidgeFit extends FitStatus {
   train: RegressionScores;
   /** The intercept, then the design's terms. */
   terms: RidgeTerm[];
+  /** The largest residual of the normal equations on all rows, over the rows times the target's deviation. */
+  optimality?: number;
 }
 
-export const DEFAULT_FOLDS = 5;
-const DEFAULT_ALPHAS = [0.01, 0.1, 1, 10, 100, 1000, 10_000];
 /** Of the kernels' 4 GiB, leaving room for rows. */
 const MAX_BYTES = 3 * 2 ** 30;
 
@@ -65,37 +57,23 @@ export function fitRidge(
 }
 
 async function fitDesign(comm: Communicator, design: Design, options: RidgeOptions): Promise<RidgeFit> {
-  const { pca, onProgress } = options;
-  const alphas = [options.alpha ?? DEFAULT_ALPHAS].flat();
-  checkOptions(design, alphas, pca);
+  const { onProgress } = options;
+  const penalty = penaltyOf(design, options);
   await refuseWeights(comm, design);
   const space = new Workspace();
   try {
+    // One pass, and an allreduce of each fold's Gram matrix.
     const data = isWide(design)
-      ? await gatherWideRows(comm, design)
+      ? await gatherWideRows(comm, space, design)
       : await sumFoldGrams(comm, space, design, onProgress);
-    const folds = [...data.sizes.keys()].filter((fold) => data.sizes[fold] > 0);
-    const choice =
-      folds.length > 1 ? await crossValidate(comm, data, folds, { alphas, components: pca }, onProgress) : only(alphas);
-    return await comm.bcast(comm.rank === 0 ? refit(design, data, choice, pca) : undefined);
+    // No pass: the ranks share out the folds, and an allgather collects their errors.
+    const choice = await crossValidate(comm, data, penalty, onProgress);
+    // One pass, and an allreduce of the normal equations' residual.
+    const checked = await checkSolution(comm, design, data, choice.solution, choice.alpha);
+    const train = scoresOf({ rows: design.rows, residual: checked.squaredError, total: data.targetSquares });
+    return resultOf(design, choice, checked, train, penalty.components);
   } finally {
     space.release();
-  }
-}
-
-function checkOptions(design: Design, alphas: number[], pca?: number): void {
-  checkDesign(design);
-  if (alphas.length === 0 || !alphas.every((alpha) => Number.isFinite(alpha) && alpha >= 0)) {
-    throw new RankwiseError('usage', `alpha is [${alphas}]; give one or more numbers, each 0 or more`);
-  }
-  const { length } = design.terms;
-  if (length === 0)
-    throw new RankwiseError('input', `there are no features to fit; name some with ${option('features')}`);
-  if (pca !== undefined && !(Number.isInteger(pca) && pca >= 1 && pca <= length)) {
-    throw new RankwiseError(
-      'usage',
-      `${option('pca')} is ${pca}, but there are ${length} terms; give a number from 1 to ${length}`,
-    );
   }
 }
 
@@ -117,22 +95,22 @@ function isWide(design: Design): boolean {
   throw tooManyTerms(design, `with ${rows} rows and ${folds} folds their matrices would pass 3 GiB`);
 }
 
-function only(alphas: number[]): CrossValidation {
-  if (alphas.length === 1) return { cv: [], alpha: alphas[0], warnings: [] };
-  throw new RankwiseError(
-    'usage',
-    `choosing alpha needs rows in two folds or more; give ${option('folds')}, or just one ${option('alpha')}`,
-  );
-}
-
-function refit(design: Design, data: FoldedRows, { cv, alpha, warnings }: CrossValidation, pca?: number): RidgeFit {
-  const [solution] = data.train({ alphas: [alpha], components: pca });
+function resultOf(
+  design: Design,
+  { cv, alpha, warnings }: CrossValidation,
+  { solution, optimality, converged, steps }: CheckedSolution,
+  train: RegressionScores,
+  pca?: number,
+): RidgeFit {
   const { targetMean, means, weights, deviations } = solution;
   const intercept = weights.reduce((rest, weight, term) => rest - weight * means[term], targetMean);
-  const train = scoresOf(data.errors(solution));
-
+  if (!converged) {
+    const fault = `the normal equations hold only to ${optimality.toExponential(1)}, as some terms are nearly dependent`;
+    warnings.push(`not converged: ${fault}; give a larger ${option('alpha')}`);
+  }
   const constant = design.terms.filter((_, term) => deviations[term] === 0);
-  if (constant.length > 0) warnings.push(`constant in the fitted rows, and so given weight 0: ${listNames(constant)}`);
+  if (constant.length > 0)
+    warnings.push(`constant in the fitted rows, at least to 13 digits, and so given weight 0: ${listNames(constant)}`);
   if (train.r2 === null) warnings.push('the target has the same value in every row, so there is no R²');
   else if (cv.length > 2 && cv.every((score) => score.alpha <= alpha)) {
     warnings.push(`the best α is the largest that was tried, ${alpha}; a larger ${option('alpha')} may do better`);
@@ -149,8 +127,9 @@ function refit(design: Design, data: FoldedRows, { cv, alpha, warnings }: CrossV
     cv,
     train,
     terms: [{ name: INTERCEPT, estimate: intercept }, ...terms],
-    converged: true,
-    iterations: 1,
+    converged,
+    optimality,
+    iterations: 1 + steps,
     warnings,
   };
 }

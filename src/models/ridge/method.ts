@@ -1,5 +1,6 @@
 import { sampleFitted } from '../../algorithms/linear/errors-of-fit.ts';
-import { DEFAULT_FOLDS, fitRidge } from '../../algorithms/ridge/fit.ts';
+import { fitRidge } from '../../algorithms/ridge/fit.ts';
+import { DEFAULT_FOLDS } from '../../algorithms/ridge/options.ts';
 import { predictRidge, type RidgeModel, ridgePredictor, scoreRidge } from '../../algorithms/ridge/predict.ts';
 import { loadDesign } from '../../features/load-design.ts';
 import { isDesign } from '../../features/matrix.ts';

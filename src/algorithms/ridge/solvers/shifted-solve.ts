@@ -4,10 +4,10 @@
 // of K fall in two tight clusters, and a few steps of O(p²) replace a factorization. None is below 1, so the residual
 // bounds the error.
 
-import { addMultiple, dot } from '../../linalg/columns/columns.ts';
-import { choleskySolve } from '../../linalg/dense/cholesky.ts';
-import { type Matrix, matrixOf } from '../../linalg/dense/matrix.ts';
-import { Workspace } from '../../linalg/memory/heap.ts';
+import { addMultiple, dot } from '../../../linalg/columns/columns.ts';
+import { choleskySolve } from '../../../linalg/dense/cholesky.ts';
+import { type Matrix, matrixOf } from '../../../linalg/dense/matrix.ts';
+import { Workspace } from '../../../linalg/memory/heap.ts';
 
 /** The error allowed, as a share of the solution's length. */
 const TOLERANCE = 1e-12;

@@ -1,12 +1,12 @@
 // One Gram matrix per fold, of the terms and the target, summed in a single pass.
-import type { Communicator } from '../../communicator.ts';
-import type { Design, DesignBlock } from '../../features/design.ts';
-import { ColumnProducts } from '../../linalg/columns/column-products.ts';
-import { rowsByGroup } from '../../linalg/columns/columns.ts';
-import { Workspace } from '../../linalg/memory/heap.ts';
-import type { FitControls } from '../fit-controls.ts';
-import { targetOf } from '../linear/errors-of-fit.ts';
-import { shapeOf, slotsOf, typicalValues } from '../linear/term-products.ts';
+import type { Communicator } from '../../../communicator.ts';
+import type { Design, DesignBlock } from '../../../features/design.ts';
+import { ColumnProducts } from '../../../linalg/columns/column-products.ts';
+import { rowsByGroup } from '../../../linalg/columns/columns.ts';
+import { Workspace } from '../../../linalg/memory/heap.ts';
+import type { FitControls } from '../../fit-controls.ts';
+import { targetOf } from '../../linear/errors-of-fit.ts';
+import { shapeOf, slotsOf, typicalValues } from '../../linear/term-products.ts';
 import type { FoldedRows } from './folded-rows.ts';
 import { GramFits } from './gram-fits.ts';
 
@@ -50,7 +50,7 @@ export async function sumFoldGrams(
 
 /** The target is summed as the last numeric column. */
 function addByFold(folds: ColumnProducts[], block: DesignBlock): void {
-  const columns = { rows: block.rows, numeric: [...block.numeric, targetOf(block)], codes: block.codes };
+  const columns = { ...block, numeric: [...block.numeric, targetOf(block)] };
   if (block.fold === undefined) {
     folds[0].add(columns);
     return;

@@ -1,7 +1,7 @@
 import test from 'ava';
-import { solvePenalised } from '../../../src/algorithms/ridge/penalised-solve.ts';
-import { heapBytesInUse } from '../../../src/linalg/memory/heap.ts';
-import { normalAt } from '../../../src/linalg/random.ts';
+import { solvePenalised } from '../../../../src/algorithms/ridge/solvers/penalised-solve.ts';
+import { heapBytesInUse } from '../../../../src/linalg/memory/heap.ts';
+import { normalAt } from '../../../../src/linalg/random.ts';
 
 const SIZE = 400;
 const ALPHAS = [1, 0.01, 100, 0.1, 1];
