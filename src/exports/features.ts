@@ -1,4 +1,10 @@
 export { type AppliedPipeline, type ApplyOptions, applyPipeline } from '../features/apply-pipeline.ts';
+export {
+  type ColumnDescription,
+  type DescribeOptions,
+  describeTable,
+  type TableDescription,
+} from '../features/describe-table.ts';
 export type {
   CategoricalFeature,
   Design,

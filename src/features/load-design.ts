@@ -27,8 +27,8 @@ export async function loadDesign(
   const budget = new MemoryBudget(options.memory);
   const joinOf = (left: TableReader) => options.join && planJoin(left, options.join);
   let uses!: ColumnUses;
-  const { input, join } = await readInput(comm, files, { format, budget, where, ordinal, joinOf }, (names, index) => {
-    uses = columnUsesOf(options, names, index);
+  const { input, join } = await readInput(comm, files, { format, budget, where, ordinal, joinOf }, (names, reader) => {
+    uses = columnUsesOf(options, names, reader.indexColumn());
     if (uses.target || uses.features.length > 0) return columnsToFit(uses);
     throw new RankwiseError(
       'usage',

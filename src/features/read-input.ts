@@ -25,8 +25,11 @@ export interface Reading {
   joinOf?(left: TableReader): Promise<Join | undefined> | undefined;
 }
 
-/** `index` is the column of row numbers that R and pandas put first, if there is one. It may be asked twice. */
-export type ChooseColumns = (names: ColumnNames, index: string | undefined) => WantedColumns;
+/** It is asked again if the rows of a JSON file turn out to have more keys. */
+export type ChooseColumns = (
+  names: ColumnNames,
+  reader: Pick<TableReader, 'indexColumn' | 'nestedColumns'>,
+) => WantedColumns;
 
 interface Plan {
   /** With the condition's own. */
@@ -59,7 +62,7 @@ export async function readInput(
     const name = nameOfFiles(reader.files);
     let plan!: Plan;
     const planFor = (names: ColumnNames): WantedColumns => {
-      const wanted = choose(names, reader.indexColumn());
+      const wanted = choose(names, reader);
       const { needed, condition } = where
         ? planCondition(where, ordinal, names, wanted)
         : { needed: wanted, condition: undefined };

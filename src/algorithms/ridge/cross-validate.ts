@@ -62,8 +62,8 @@ export async function crossValidate(
   for (const { place, index, errors } of (await comm.allgather(local)).flat()) table[index][place] = errors;
   const cv = folds.length > 0 ? alphas.map((alpha, index) => scoreAlpha(alpha, table[index])) : [];
   const { alpha, warnings } = cv.length > 0 ? choose(cv) : { alpha: alphas[0], warnings: [] };
-  const fit = (): Solution => whole?.[alphas.indexOf(alpha)] ?? data.train({ alphas: [alpha], components })[0];
-  return { cv, alpha, warnings, solution: await comm.bcast(comm.rank === last ? fit() : undefined, last) };
+  const fitAll = (): Solution => whole?.[alphas.indexOf(alpha)] ?? data.train({ alphas: [alpha], components })[0];
+  return { cv, alpha, warnings, solution: await comm.bcast(comm.rank === last ? fitAll() : undefined, last) };
 }
 
 function sum(values: number[]): number {

@@ -17,7 +17,7 @@ export function levelsInUse(levels: readonly string[], counts: ArrayLike<number>
 }
 
 /** Collective: for each column of labels, the rows with no label and then those with each. */
-async function countLevels(comm: Communicator, table: StoredTable): Promise<Float64Array[]> {
+export async function countLevels(comm: Communicator, table: StoredTable): Promise<Float64Array[]> {
   const space = new Workspace();
   const counts = table.columns.map((column) =>
     space.allocate(BigUint64Array, column.kind === 'label' ? column.levels.length + 1 : 0),

@@ -1,7 +1,7 @@
 import type { ColumnRequest } from '../../data/schema/column-plan.ts';
 
 /** The columns to read, with those of them that must hold labels or numbers. */
-export interface WantedColumns extends Pick<ColumnRequest, 'keys' | 'copies' | 'maxLevels'> {
+export interface WantedColumns extends Pick<ColumnRequest, 'keys' | 'copies' | 'maxLevels' | 'lenient'> {
   columns: string[];
   labels: string[];
   numbers: string[];

@@ -23,7 +23,7 @@ NA,0,1,d,2011,south
   'shops.csv',
 );
 const asGlm = { missing: 'drop', reference: true };
-const fit = (formula, more = {}) => load(shops, { ...asGlm, formula, ...more });
+const designOf = (formula, more = {}) => load(shops, { ...asGlm, formula, ...more });
 
 async function apply(pipeline, file, options = {}) {
   const [applied] = await runInProcess(2, async (comm) => {
@@ -34,7 +34,7 @@ async function apply(pipeline, file, options = {}) {
 }
 
 test('terms have the names of the interface', async (t) => {
-  const { terms } = await fit('y ~ factor(year) * log(n+1) + poly(x,2) + I(x^2) + I(x>0)');
+  const { terms } = await designOf('y ~ factor(year) * log(n+1) + poly(x,2) + I(x^2) + I(x>0)');
   t.deepEqual(terms, [
     'year=2011',
     'log(n + 1)',
@@ -62,12 +62,12 @@ test('a factor times a number, or another factor, stays one column of codes', as
 });
 
 test('the dot is every column that has no other use', async (t) => {
-  const { terms } = await fit('log(y + 1) ~ . - town | firm', { weights: 'n', drop: ['year'] });
+  const { terms } = await designOf('log(y + 1) ~ . - town | firm', { weights: 'n', drop: ['year'] });
   t.deepEqual(terms, ['x']);
 });
 
 test('absorbed and cluster columns have just the levels of the fitted rows, whatever else they are', async (t) => {
-  const { train, pipeline, terms } = await fit('y ~ year | firm + town^year', { cluster: ['year', 'firm'] });
+  const { train, pipeline, terms } = await designOf('y ~ year | firm + town^year', { cluster: ['year', 'firm'] });
   t.deepEqual(terms, ['year']);
   t.like(pipeline.absorbed, [{ name: 'firm', levels: ['a', 'b', 'c'] }, { name: 'town^year' }]);
   t.like(train[1], { x: [2011], absorbed: ['a', 'north^2011'], clusters: ['2011', 'a'] });
@@ -77,7 +77,7 @@ test('absorbed and cluster columns have just the levels of the fitted rows, what
 });
 
 test('cbind gives proportions, trials and weights, and offsets add up', async (t) => {
-  const { train } = await fit('cbind(y, n - y) ~ offset(x) + offset(2 * n)', {
+  const { train } = await designOf('cbind(y, n - y) ~ offset(x) + offset(2 * n)', {
     targetKind: 'class',
     weights: 'abs(x)',
     offset: 'log(year)',
@@ -88,7 +88,7 @@ test('cbind gives proportions, trials and weights, and offsets add up', async (t
 
 test('a reference level is chosen for a column, a factor() of it, or the classes', async (t) => {
   const referenceLevels = { firm: 'b', year: '2011', town: 'south' };
-  const { terms, pipeline } = await fit('town ~ firm + year + factor(year)', {
+  const { terms, pipeline } = await designOf('town ~ firm + year + factor(year)', {
     referenceLevels,
     targetKind: 'classes',
   });
@@ -99,11 +99,13 @@ test('a reference level is chosen for a column, a factor() of it, or the classes
 });
 
 test('a value that is not finite is refused only in a row that would be fitted', async (t) => {
-  await t.throwsAsync(fit('y ~ log(abs(x))'), { message: /shops.csv, line 3: log\(abs\(x\)\) is infinite, as x is 0/ });
-  await t.throwsAsync(fit('y ~ sqrt(x)'), { message: /line 4: sqrt\(x\) is not a number, as x is -1/ });
-  t.is((await fit('y ~ log(abs(x))', { where: 'firm != "a"' })).train.length, 3);
-  t.is((await fit('y ~ ifelse(x > 0, log(x), 0)')).train.length, 5);
-  t.is((await fit('y ~ ifelse(x > 0, log(x), NA)')).train.length, 3);
+  await t.throwsAsync(designOf('y ~ log(abs(x))'), {
+    message: /shops.csv, line 3: log\(abs\(x\)\) is infinite, as x is 0/,
+  });
+  await t.throwsAsync(designOf('y ~ sqrt(x)'), { message: /line 4: sqrt\(x\) is not a number, as x is -1/ });
+  t.is((await designOf('y ~ log(abs(x))', { where: 'firm != "a"' })).train.length, 3);
+  t.is((await designOf('y ~ ifelse(x > 0, log(x), 0)')).train.length, 5);
+  t.is((await designOf('y ~ ifelse(x > 0, log(x), NA)')).train.length, 3);
 });
 
 test('means and polynomials are learnt without the held-out rows', async (t) => {
@@ -126,7 +128,7 @@ for (const [target, values] of Object.entries({
 }
 
 test("a mistake has a caret under it, and the nearest column's name", async (t) => {
-  const { message } = await t.throwsAsync(fit('y ~ x + log(yeer)'));
+  const { message } = await t.throwsAsync(designOf('y ~ x + log(yeer)'));
   t.regex(message, /has no column "yeer"; did you mean "year"\?\n {2}y ~ x \+ log\(yeer\)\n {14}\^$/);
 });
 
@@ -158,11 +160,11 @@ for (const [formula, message, more] of [
   [`y ~ (${Array.from({ length: 40 }, (_, k) => `I(x^${k})`).join('+')})^40`, /too many terms/],
 ]) {
   test(`${formula.slice(0, 30)} is refused: ${message}`, (t) =>
-    t.throwsAsync(fit(formula, more), { message, instanceOf: RankwiseError }));
+    t.throwsAsync(designOf(formula, more), { message, instanceOf: RankwiseError }));
 }
 
 test('a sum may have many thousands of terms', async (t) => {
-  t.deepEqual((await fit(`y ~ x${' + n - n'.repeat(20_000)}`)).terms, ['x']);
+  t.deepEqual((await designOf(`y ~ x${' + n - n'.repeat(20_000)}`)).terms, ['x']);
 });
 
 test('any text is parsed or refused, and what is parsed is written out as text that parses the same', (t) => {
