@@ -5,11 +5,14 @@ import { arrow } from './arrow/format.ts';
 import { delimited } from './csv/format.ts';
 import { delta } from './delta/format.ts';
 import type { FileFormat, TableDecoder } from './format.ts';
+import { hdf5 } from './hdf5/format.ts';
 import { jsonLines } from './json/format.ts';
 import { libsvm } from './libsvm/format.ts';
 import { matrixMarket } from './matrix-market/format.ts';
 import { npy } from './npy/format.ts';
+import { npz } from './npz/format.ts';
 import { parquet } from './parquet/format.ts';
+import { tenx } from './tenx/format.ts';
 import { tns } from './tns/format.ts';
 
 export const FORMATS: readonly FileFormat[] = [
@@ -17,6 +20,9 @@ export const FORMATS: readonly FileFormat[] = [
   parquet,
   arrow,
   delta,
+  npz,
+  hdf5,
+  tenx,
   matrixMarket,
   jsonLines,
   libsvm,

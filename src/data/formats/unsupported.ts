@@ -5,7 +5,7 @@ const EXPORT = 'export it as CSV or Parquet';
 const UNPACK = 'unpack it, or compress it with gzip or zstd';
 
 const UNSUPPORTED: [opening: string | RegExp, kind: string, wayOut: string][] = [
-  ['PK\x03\x04', 'a zip archive, an Excel workbook or an .npz file', 'unpack it, or save the sheet as CSV'],
+  ['PK\x03\x04', 'a zip archive, an Excel workbook or a dense .npz file', 'unpack it, or save the sheet as CSV'],
   ['\xd0\xcf\x11\xe0', 'an Excel workbook', 'save the sheet as CSV'],
   [/^BZh\d1AY&SY/, 'compressed with bzip2', UNPACK],
   ['\xfd7zXZ\0', 'compressed with xz', UNPACK],
@@ -14,7 +14,6 @@ const UNSUPPORTED: [opening: string | RegExp, kind: string, wayOut: string][] = 
   ['7z\xbc\xaf', 'a 7-Zip archive', UNPACK],
   ['\x1f\x8b', 'compressed twice', 'unpack it once'],
   [/^.{257}ustar(\0| {2}\0)/s, 'a tar archive', 'unpack it and name the folder'],
-  ['\x89HDF', 'an HDF5 file', EXPORT],
   [/^MATLAB \d\.\d MAT-file/, 'a MATLAB file', EXPORT],
   [/^(RD[ABX]\d\n|X\n\0\0\0)/, 'an R data file', EXPORT],
   [/^FEA1[^\t\n\r -~]/, 'a Feather file of version 1', 'write it again as version 2, or as Parquet'],

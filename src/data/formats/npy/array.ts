@@ -9,7 +9,7 @@ import type { Source } from '../../files/source.ts';
 import { halfToDouble } from './half.ts';
 import { type ArrayHeader, type NpyType, readNpyArrayHeader } from './header.ts';
 
-const ELEMENT_TYPES: Record<NpyType, ArrayType> = {
+export const ELEMENT_TYPES: Record<NpyType, ArrayType> = {
   f2: Uint16Array,
   f4: Float32Array,
   f8: Float64Array,
