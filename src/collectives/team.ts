@@ -1,4 +1,4 @@
-import type { CombineInto } from '../comm/mailbox.ts';
+import type { CombineInto } from '../comm/receive.ts';
 import type { TypedArray } from '../typed-array.ts';
 
 /**

@@ -1,6 +1,7 @@
 import { type Envelope, envelopeOf, type Label } from './envelope.ts';
-import { type Arrival, Mailbox, type MailboxLimit, type Pattern } from './mailbox.ts';
+import { Mailbox, type MailboxLimit } from './mailbox.ts';
 import { byteLengthOf, type Payload } from './payload.ts';
+import type { Arrival, Pattern } from './receive.ts';
 import { TransportChain } from './transport/chain.ts';
 import { deliverByCopy } from './transport/in-process.ts';
 import { type Inbox, type Sending, sendCopy, type TransportSetup } from './transport/transport.ts';

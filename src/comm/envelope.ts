@@ -23,7 +23,10 @@ export interface Envelope extends Label {
 }
 
 export function envelopeOf({ context, tag, signature }: Label, { kind, parts }: Payload): Envelope {
-  return { context, tag, signature, kind, types: parts.map(typeCodeOf), lengths: parts.map((part) => part.length) };
+  // Most messages have one part, and `map` is slow beside the rest of a short one.
+  const types = parts.length === 1 ? [typeCodeOf(parts[0])] : parts.map(typeCodeOf);
+  const lengths = parts.length === 1 ? [parts[0].length] : parts.map((part) => part.length);
+  return { context, tag, signature, kind, types, lengths };
 }
 
 /** Checks an envelope that came from another process. */

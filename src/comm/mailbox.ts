@@ -3,11 +3,11 @@
 // bytes can go straight to the array that the receiver gets.
 import { formatBytes } from '../byte-size.ts';
 import { RankwiseError } from '../errors.ts';
-import { copyInto, type TypedArray, typeOf } from '../typed-array.ts';
-import { recycleArray } from './array-pool.ts';
-import { bytesIn, describeContent, type Envelope, holdsArray, WILDCARD } from './envelope.ts';
+import type { TypedArray } from '../typed-array.ts';
+import { bytesIn, describeContent, type Envelope, WILDCARD } from './envelope.ts';
 import { KeyedQueues, type Link, LinkedList } from './linked-list.ts';
-import { arrayOfCode, type Payload, typeCodeOf } from './payload.ts';
+import { arrayOfCode } from './payload.ts';
+import { type Arrival, type CombineInto, deliver, fits, matches, type Pattern, Receive } from './receive.ts';
 
 /** What an unreceived message counts against the limit, beyond its bytes. */
 const BOOKKEEPING_BYTES = 1024;
@@ -20,76 +20,8 @@ export interface MailboxLimit {
   option: string;
 }
 
-/** Which messages a receive takes. Sources are ranks of the whole job. */
-export interface Pattern {
-  context: string;
-  source: number;
-  tag: number;
-}
-
-/** A message that has arrived, or has begun to. */
-export interface Arrival extends Payload {
-  readonly source: number;
-  readonly envelope: Envelope;
-  /** Whether its part is the receive's own buffer. */
-  readonly direct: boolean;
-  /** If set, the bytes that arrive are passed to this, piece by piece, with the same piece of the part. */
-  readonly combine: CombineInto | undefined;
-  complete: boolean;
-  receive: Receive | undefined;
-  link: Link<Arrival> | undefined;
-}
-
-/** Folds received elements into as many of the receiver's own. */
-export type CombineInto = (own: TypedArray, received: TypedArray) => void;
-
-/** A receive that has been posted. */
-export class Receive {
-  settled = false;
-  private outcome: Arrival | Error | undefined;
-  private onSettled: (() => void) | undefined;
-
-  constructor(
-    readonly pattern: Pattern,
-    readonly order: number,
-    readonly into: TypedArray | undefined,
-    readonly combine: CombineInto | undefined,
-  ) {}
-
-  /** Once it is settled: its message. Throws if that did not fit. */
-  result(): Arrival {
-    if (this.outcome instanceof Error) throw this.outcome;
-    return this.outcome as Arrival;
-  }
-
-  promise(): Promise<Arrival> {
-    return new Promise((resolve, reject) => {
-      this.onSettled = () => (this.outcome instanceof Error ? reject(this.outcome) : resolve(this.outcome as Arrival));
-      if (this.settled) this.onSettled();
-    });
-  }
-
-  settle(outcome: Arrival | Error): void {
-    this.settled = true;
-    this.outcome = outcome;
-    this.onSettled?.();
-  }
-}
-
 function keyOf(context: string, source: number, tag: number): string {
   return `${context} ${source} ${tag}`;
-}
-
-function matches(pattern: Pattern, source: number, { context, tag }: Envelope): boolean {
-  return (
-    pattern.context === context &&
-    (pattern.source === WILDCARD || pattern.source === source) &&
-    (pattern.tag === WILDCARD || pattern.tag === tag)
-  );
-}
-
-function fits(envelope: Envelope, into: TypedArray): boolean {
-  return holdsArray(envelope) && envelope.types[0] === typeCodeOf(into) && envelope.lengths[0] <= into.length;
 }
 
 export class Mailbox {
@@ -229,20 +161,4 @@ export class Mailbox {
     for (const probe of found) probe.resolve(arrival);
     this.probes = this.probes.filter((probe) => !found.includes(probe));
   }
-}
-
-function deliver(arrival: Arrival, receive: Receive): void {
-  const { envelope, source, parts } = arrival;
-  const { into, combine } = receive;
-  if (into && !arrival.direct) {
-    if (!fits(envelope, into)) {
-      const buffer = `${typeOf(into).name}(${into.length})`;
-      const message = `rank ${source} sent ${describeContent(envelope)}, which does not fit the receiving ${buffer}`;
-      receive.settle(new RankwiseError('mismatch', message));
-      return;
-    }
-    (combine ?? copyInto)(into, parts[0]);
-    recycleArray(parts[0]);
-  }
-  receive.settle(arrival);
 }

@@ -28,7 +28,7 @@ const BUFFER_CODE = ARRAY_TYPES.length;
 const DATA_VIEW_CODE = ARRAY_TYPES.length + 1;
 
 export function typeCodeOf(array: TypedArray): number {
-  return ARRAY_TYPES.findIndex((type) => array instanceof type);
+  return array instanceof Float64Array ? 0 : ARRAY_TYPES.findIndex((type) => array instanceof type);
 }
 
 export function arrayOfCode(code: number, length: number): TypedArray {

@@ -2,8 +2,8 @@
 
 import { recycleArray } from '../array-pool.ts';
 import type { Envelope } from '../envelope.ts';
-import type { Arrival } from '../mailbox.ts';
 import { copyOf, type Payload } from '../payload.ts';
+import type { Arrival } from '../receive.ts';
 
 /** The name in a job's certificate, which serves all its hosts. */
 export const TLS_NAME = 'rankwise';

@@ -2,8 +2,8 @@
 
 import { checkBuffer } from '../../collectives/operand.ts';
 import { bytesIn, holdsArray, WILDCARD } from '../../comm/envelope.ts';
-import type { Arrival, Pattern } from '../../comm/mailbox.ts';
 import { decode, encode } from '../../comm/payload.ts';
+import type { Arrival, Pattern } from '../../comm/receive.ts';
 import { ANY_SOURCE, ANY_TAG, type Message, type MessageInfo, PROC_NULL, type TagOptions } from '../../communicator.ts';
 import { RankwiseError } from '../../errors.ts';
 import type { TypedArray } from '../../typed-array.ts';

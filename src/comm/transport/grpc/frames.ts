@@ -3,7 +3,7 @@
 import { bytesOf, copyBytes, type TypedArray } from '../../../typed-array.ts';
 import { bytesIn, checkEnvelope, type Envelope } from '../../envelope.ts';
 import { rankwise } from '../../generated/messages.js';
-import type { Arrival } from '../../mailbox.ts';
+import type { Arrival } from '../../receive.ts';
 import type { Inbox } from '../transport.ts';
 
 /** The most data in one frame. */

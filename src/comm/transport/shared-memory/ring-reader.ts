@@ -1,7 +1,7 @@
 // Joins the records in a rank's own ring into messages. Those of different writers may lie between each other.
 import { checkEnvelope, type Envelope } from '../../envelope.ts';
 import { rankwise } from '../../generated/messages.js';
-import type { Arrival } from '../../mailbox.ts';
+import type { Arrival } from '../../receive.ts';
 import { type Inbox, Progress } from '../transport.ts';
 import type { Ring } from './ring.ts';
 import { BYTE_TYPE } from './ring-writer.ts';

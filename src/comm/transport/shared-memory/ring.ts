@@ -158,7 +158,10 @@ export class Ring {
   /** Copies the data into `array`, from its byte `offset` on. */
   copyTo(array: TypedArray, type: number, offset: number): void {
     const bytes = this.dataBytes;
-    if (offset === 0 && bytes <= SHORT_BYTES) (array as Float64Array).set(this.data(type) as Float64Array);
+    const first = this.doubles[(this.at + HEADER_BYTES) / 8];
+    // One double needs no view, but a NaN could lose its bits in a variable.
+    if (bytes === 8 && array instanceof Float64Array && !Number.isNaN(first)) array[offset / 8] = first;
+    else if (offset === 0 && bytes <= SHORT_BYTES) (array as Float64Array).set(this.data(type) as Float64Array);
     else copyBytes(bytesOf(array, offset, offset + bytes), new Uint8Array(this.memory, this.at + HEADER_BYTES, bytes));
   }
 
