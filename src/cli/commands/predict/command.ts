@@ -8,7 +8,7 @@ import { checkPredictOptions } from '../../../models/predictor.ts';
 import { ProgressDisplay } from '../../../report/terminal/progress.ts';
 import { addMemoryFlag, inputsIn, valuesOf } from '../../flags/fit.ts';
 import { addLaunchFlags } from '../../flags/launch.ts';
-import { addTableFormatFlags, columnList } from '../../flags/table.ts';
+import { addTableFormatFlags, addWhereFlag, columnList } from '../../flags/table.ts';
 import { fraction, wholeNumber } from '../../flags/values.ts';
 import { runRankJob } from '../../rank-job.ts';
 import type { PredictedPiece, PredictReply, PredictRequest } from '../../rank-messages.ts';
@@ -88,6 +88,7 @@ export function declare(command: Command): void {
     .option('--cells', 'for cp, the fitted value of the cell that each row names, in place of loadings')
     .option('--join <file>', 'the table to join, in place of the one that the model was fitted with')
     .option('--on <key>', 'the columns to join on, if they are not those of the fit', columnList);
+  addWhereFlag(command);
   addTableFormatFlags(command);
   const deciding = [...command.options];
   command.optionsGroup('Options:').option('--out <path>', 'write there, as CSV, .csv.gz or .parquet by its name');
