@@ -18,13 +18,18 @@ const SLOW_BUILTINS = new Set(['node:crypto', 'node:zlib', 'node:fs/promises']);
 
 /** Stands for a module, and loads it at the first use. */
 function lazily(name: string): object {
-  const load = (): object => requirePackage(name);
+  const get = (_: object, key: string | symbol): unknown => requirePackage(name)[key];
   return new Proxy(
     {},
     {
-      get: (_, key) => Reflect.get(load(), key),
-      ownKeys: () => Reflect.ownKeys(load()),
-      getOwnPropertyDescriptor: (_, key) => ({ value: Reflect.get(load(), key), enumerable: true, configurable: true }),
+      get,
+      ownKeys: () => Reflect.ownKeys(requirePackage(name)),
+      // Reading every value would warn of the deprecated ones.
+      getOwnPropertyDescriptor: (target, key) => ({
+        get: () => get(target, key),
+        enumerable: true,
+        configurable: true,
+      }),
     },
   );
 }

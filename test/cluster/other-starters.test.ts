@@ -38,14 +38,17 @@ test('a Grid Engine job starts its agents with qrsh', async (t) => {
   t.deepEqual(cluster.sshCommands(), []);
 });
 
-for (const nodes of [1, 2]) {
-  test(`Grid Engine carries a job of ${nodes} nodes across its time limits to the end`, async (t) => {
-    const submit = `rankwise submit --scheduler sge --name chain${nodes} --nodes ${nodes} -N 2 --time 20s --save-time 14`;
-    await shell(`${submit} --requeue run --checkpoint state${nodes} --checkpoint-every 1h chain.ts 300`);
-    const log = async () => (await shell(`cat chain${nodes}.o*`)).stdout;
-    await until('the answer', async () => (await log()).includes('answer')).catch(async () => t.fail(await log()));
-    t.regex(await log(), /stopped by SIGUSR2: saved a checkpoint.*resuming/s);
-    t.true((await log()).includes(chainAnswer(300)));
+for (const [what, nodes] of Object.entries({ 'one node': 1, 'two nodes': 2 })) {
+  test(`Grid Engine carries a job on ${what} across its time limit to the end`, async (t) => {
+    const name = `chain${nodes}`;
+    const submit = `rankwise submit --scheduler sge --name ${name} --nodes ${nodes} -N 2 --time 60s --save-time 52`;
+    await shell(`${submit} --requeue run --checkpoint ${name} --checkpoint-every 1h chain.ts 20 ${name}.go`);
+    const log = async () => (await shell(`cat ${name}.o*`)).stdout;
+    await until('a second turn', async () => (await log()).includes('resuming')).catch(async () => t.fail(await log()));
+    writeFileSync(join(cluster.work, `${name}.go`), '');
+    await until('the answer', async () => (await log()).includes('answer'));
+    t.regex(await log(), /stopped by SIGUSR2: saved a checkpoint/);
+    t.true((await log()).includes(chainAnswer(20)));
   });
 }
 
