@@ -4,12 +4,12 @@ import { launch } from '../../launcher/launch.ts';
 import { RankwiseError } from '../errors.ts';
 import type { ProgressDisplay } from '../report/terminal/progress.ts';
 import { readLaunchFlags } from './flags/launch.ts';
-import type { FitRequest, JobServices, PredictRequest } from './rank-messages.ts';
+import type { JobServices, RankRequest } from './rank-messages.ts';
 import { serveInputs } from './served-files.ts';
 import { usefulRanks } from './useful-ranks.ts';
 
 export interface RankJob {
-  request: FitRequest | PredictRequest;
+  request: RankRequest;
   display: ProgressDisplay;
   services: object;
   onTerminate?: Job['onTerminate'];

@@ -2,6 +2,7 @@
 import type { Progress } from '../algorithms/fit-controls.ts';
 import type { ColumnType } from '../data/write/columns.ts';
 import type { WrittenFormat } from '../data/write/table-formats.ts';
+import type { DescribeOptions } from '../features/describe-table.ts';
 import type { PredictOptions } from '../models/method.ts';
 import type { MethodName } from '../models/methods.ts';
 import type { Model } from '../models/model.ts';
@@ -27,6 +28,13 @@ export interface PredictRequest extends Request {
   format: WrittenFormat;
 }
 
+export interface DescribeRequest extends Request {
+  task: 'describe';
+  options: DescribeOptions;
+}
+
+export type RankRequest = FitRequest | PredictRequest | DescribeRequest;
+
 export interface PredictReply {
   warnings: string[];
 }
@@ -41,7 +49,7 @@ export interface PredictedPiece {
 }
 
 export type JobServices<Reply> = {
-  getRequest(): FitRequest | PredictRequest;
+  getRequest(): RankRequest;
   readRange: ReadRange;
   showProgress(progress: Progress): void;
   reply(reply: Reply): void;

@@ -10,7 +10,7 @@ import { rankContext } from '../models/rank-context.ts';
 import { nameOptionsAsFlags } from '../option-names.ts';
 import { callLauncher, currentSession, hasService } from '../runtime/session.ts';
 import { optimiseLater } from '../runtime/v8-flags.ts';
-import type { FitRequest, PredictRequest } from './rank-messages.ts';
+import type { FitRequest, RankRequest } from './rank-messages.ts';
 import { servedFiles } from './served-files.ts';
 import { usefulRanks } from './useful-ranks.ts';
 
@@ -36,18 +36,19 @@ async function runFit(comm: Communicator, { method, files, options, saving }: Fi
   if (fitted) await callLauncher('reply', fitted);
 }
 
-async function runPredict(comm: Communicator, request: PredictRequest): Promise<void> {
+async function runOther(comm: Communicator, request: Exclude<RankRequest, FitRequest>): Promise<void> {
   const context = rankContext(comm, request.files, { ...request.options, onProgress: progressSender(comm) });
-  await (await import('./commands/predict/rank.ts')).runPredict(context, request);
+  if (request.task === 'predict') await (await import('./commands/predict/rank.ts')).runPredict(context, request);
+  else await (await import('./commands/describe/rank.ts')).runDescribe(context, request);
 }
 
 export async function runRankTask(comm: Communicator): Promise<void> {
-  const request = await callLauncher<FitRequest | PredictRequest>('getRequest', undefined);
+  const request = await callLauncher<RankRequest>('getRequest', undefined);
   useFileAccess(servedFiles(request.inputs, (range) => callLauncher<Uint8Array>('readRange', range)));
   nameOptionsAsFlags();
-  await loadMethod(request.task === 'fit' ? request.method : request.model.method);
+  if (request.task !== 'describe') await loadMethod(request.task === 'fit' ? request.method : request.model.method);
   await currentSession()?.loadTransport();
   // A changed flag makes code slower to load, which a short job does not earn back.
   if (usefulRanks(request) > 1) optimiseLater();
-  await (request.task === 'fit' ? runFit(comm, request) : runPredict(comm, request));
+  await (request.task === 'fit' ? runFit(comm, request) : runOther(comm, request));
 }

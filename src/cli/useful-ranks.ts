@@ -1,6 +1,6 @@
 // How many ranks a built-in command repays on this host. Each further rank costs the time to start it and to connect
 // it, so it needs a share of the input that takes longer than that to work through.
-import type { FitRequest, PredictRequest } from './rank-messages.ts';
+import type { RankRequest } from './rank-messages.ts';
 
 const MIB = 2 ** 20;
 
@@ -24,7 +24,7 @@ const COMPRESSION_RATIO = 8;
 const COSTLY_OPTIONS = ['formula', 'anova', 'join', 'pathLength', 'mixture'];
 const COSTLY_FACTOR = 8;
 
-export function usefulRanks(request: FitRequest | PredictRequest): number {
+export function usefulRanks(request: RankRequest): number {
   const files = [...request.inputs.values()].flat();
   const bytes = files.reduce((sum, { path, size }) => sum + size * (COMPRESSED.test(path) ? COMPRESSION_RATIO : 1), 0);
   const isCostly = COSTLY_OPTIONS.some((name) => Reflect.get(request.options, name));
