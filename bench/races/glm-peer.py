@@ -2,11 +2,10 @@
 import json
 import sys
 
-import numpy as np
-import pandas as pd
-from sklearn.linear_model import LogisticRegression
+import polars as pl
+from glum import GeneralizedLinearRegressor
 
-table = pd.read_csv(sys.argv[1])
-target = table.pop("y").to_numpy()
-model = LogisticRegression(C=np.inf, solver="newton-cholesky").fit(table.to_numpy(float), target)
-print(json.dumps([*model.intercept_, *model.coef_[0]]))
+table = pl.read_csv(sys.argv[1])
+model = GeneralizedLinearRegressor(family="binomial", alpha=0, gradient_tol=1e-6)
+model.fit(table.drop("y").cast(pl.Float64).to_numpy(), table["y"].to_numpy())
+print(json.dumps([model.intercept_, *model.coef_]))

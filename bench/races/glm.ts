@@ -1,7 +1,8 @@
 import { join } from 'node:path';
 import { normalAt, uniformAt } from '../../src/linalg/random.ts';
 import { generateOnce } from '../generate.ts';
-import type { Race } from '../race.ts';
+import { condaPython } from '../peers.ts';
+import type { PreparedRace, Race } from '../race.ts';
 
 const ROWS = 5_000_000;
 /** Whole numbers at the scales of flight records: months, hours, minutes, miles. */
@@ -35,26 +36,31 @@ function* lines(rows: number): Iterable<string> {
   }
 }
 
+/** A CSV file of so many rows. */
+export function logisticRows(folder: string, rows: number): string {
+  return generateOnce(join(folder, 'rows.csv'), () => lines(Math.round(rows)));
+}
+
+/** The peer prints the intercept and the coefficients as a JSON list. */
+export const compareEstimates: PreparedRace['compare'] = (result, peer) => {
+  const expected: number[] = JSON.parse(peer.stdout);
+  const terms = result.terms as { estimate: number; standardError: number }[];
+  const gap = Math.max(...terms.map((term, i) => Math.abs(term.estimate - expected[i]) / term.standardError));
+  if (!(gap < 0.01) || terms.length !== expected.length) {
+    throw new Error(`the estimates differ by up to ${gap} standard errors`);
+  }
+  return `estimates within ${gap.toExponential(0)} standard errors`;
+};
+
 const race: Race = {
   workload: 'logistic regression on a CSV of 5M rows × 12 numeric columns',
-  peer: 'pandas and scikit-learn (newton-cholesky)',
-  mustReach: 5,
-  aim: 12,
+  peer: 'Polars and glum',
+  mustReach: 14,
+  aim: 20,
   prepare(folder, scale) {
-    const file = generateOnce(join(folder, 'rows.csv'), () => lines(Math.round(ROWS * scale)));
-    return {
-      rankwise: ['glm', file, '--target', 'y'],
-      peer: ['/usr/bin/python3', join(import.meta.dirname, 'glm-peer.py'), file],
-      compare(result, peer) {
-        const expected: number[] = JSON.parse(peer.stdout);
-        const terms = result.terms as { estimate: number; standardError: number }[];
-        const gap = Math.max(...terms.map((term, i) => Math.abs(term.estimate - expected[i]) / term.standardError));
-        if (!(gap < 0.01) || terms.length !== expected.length) {
-          throw new Error(`the estimates differ by up to ${gap} standard errors`);
-        }
-        return `estimates within ${gap.toExponential(0)} standard errors`;
-      },
-    };
+    const file = logisticRows(folder, ROWS * scale);
+    const peer = [condaPython(), join(import.meta.dirname, 'glm-peer.py'), file];
+    return { rankwise: ['glm', file, '--target', 'y'], peer, compare: compareEstimates };
   },
 };
 

@@ -2,7 +2,8 @@ import { dot } from '../../inline/dot';
 import { expPair } from '../../inline/exponential';
 import { lanesTotal } from '../../inline/lanes';
 import { logPair } from '../../inline/logarithm';
-import { countOnes, MIN_EXPONENT, ONE, SIGN } from './columns';
+import { countOnes, MIN_EXPONENT, ONE, SIGN } from '../inline/columns';
+import { EXCESS, MEAN, positive, REST, storeFamily, xLogRatio } from '../inline/stages';
 
 /** So many factors from 1 to 2 have a finite product. */
 const FACTORS_PER_LOG = 512;
@@ -75,4 +76,22 @@ export function binomial_logit(eta: usize, y: usize, prior: usize, weight: usize
     v128.store(score + at, f64x2.mul(v128.load(prior + at), residual));
   }
   return 2 * loss;
+}
+
+export function binomial(row: usize, y: usize, count: i32): void {
+  for (const end = y + 8 * count; y < end; y += 16, row += 16) {
+    const target = v128.load(y);
+    const failures = f64x2.sub(f64x2.splat(1), target);
+    const mean = inline.always(positive(v128.load(row, MEAN)));
+    const rest = inline.always(positive(v128.load(row, REST)));
+    const excess = v128.load(row, EXCESS);
+    const missed = f64x2.pmax(f64x2.mul(excess, failures), f64x2.neg(f64x2.mul(excess, target)));
+    const loss = f64x2.add(
+      f64x2.add(inline.always(xLogRatio(target, mean)), inline.always(xLogRatio(failures, rest))),
+      missed,
+    );
+    inline.always(
+      storeFamily(row, f64x2.mul(mean, rest), f64x2.sub(f64x2.mul(target, rest), f64x2.mul(failures, mean)), loss),
+    );
+  }
 }

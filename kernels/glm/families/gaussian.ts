@@ -1,4 +1,5 @@
 import { dot } from '../../inline/dot';
+import { MEAN, storeFamily } from '../inline/stages';
 
 export function gaussian_identity(eta: usize, y: usize, prior: usize, weight: usize, score: usize, count: i32): f64 {
   const end: usize = count * 8;
@@ -10,4 +11,14 @@ export function gaussian_identity(eta: usize, y: usize, prior: usize, weight: us
   const deviance = dot(weight, score, count);
   memory.copy(weight, prior, end);
   return deviance;
+}
+
+export function gaussian(row: usize, y: usize, count: i32): void {
+  for (const end = y + 8 * count; y < end; y += 16, row += 16) {
+    const target = v128.load(y);
+    const residual = f64x2.sub(target, v128.load(row, MEAN));
+    inline.always(
+      storeFamily(row, f64x2.splat(1), residual, f64x2.mul(f64x2.mul(residual, residual), f64x2.splat(0.5))),
+    );
+  }
 }

@@ -1,7 +1,8 @@
 import { dot } from '../../inline/dot';
 import { expPair } from '../../inline/exponential';
 import { logPair } from '../../inline/logarithm';
-import { MAX_EXPONENT, MIN_EXPONENT } from './columns';
+import { MAX_EXPONENT, MIN_EXPONENT } from '../inline/columns';
+import { MEAN, positive, storeFamily, xLogRatio } from '../inline/stages';
 
 export function poisson_log(eta: usize, y: usize, prior: usize, weight: usize, score: usize, count: i32): f64 {
   const end: usize = count * 8;
@@ -23,4 +24,13 @@ export function poisson_log(eta: usize, y: usize, prior: usize, weight: usize, s
     v128.store(score + at, f64x2.mul(v128.load(prior + at), f64x2.sub(v128.load(y + at), mean)));
   }
   return deviance;
+}
+
+export function poisson(row: usize, y: usize, count: i32): void {
+  for (const end = y + 8 * count; y < end; y += 16, row += 16) {
+    const target = v128.load(y);
+    const mean = inline.always(positive(v128.load(row, MEAN)));
+    const residual = f64x2.sub(target, mean);
+    inline.always(storeFamily(row, mean, residual, f64x2.sub(inline.always(xLogRatio(target, mean)), residual)));
+  }
 }

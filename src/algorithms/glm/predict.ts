@@ -1,69 +1,94 @@
 // A fitted model on other rows.
-import type { Communicator } from '../../communicator.ts';
-import type { Design, DesignLayout } from '../../features/design.ts';
+import { RankwiseError } from '../../errors.ts';
+import type { DesignBlock, DesignLayout } from '../../features/design.ts';
 import { isDesign } from '../../features/matrix.ts';
 import { checkSameTerms } from '../linear/check-design.ts';
-import { type BlockPredictor, type RegressionScores, scoreRegression, targetOf } from '../linear/errors-of-fit.ts';
-import { blockPredictor, collectRows } from '../linear/linear-predictor.ts';
-import { arrayPredictor, namedAs, type RegressionData, withDesign } from '../linear/with-design.ts';
-import { type ClassifierScores, type ScoredRows, scoreBatches } from '../metrics/classifier.ts';
+import type { BlockPredictor } from '../linear/errors-of-fit.ts';
+import { blockPredictor, collectRows, INTERCEPT } from '../linear/linear-predictor.ts';
+import { arrayPredictor, type RegressionData } from '../linear/with-design.ts';
 import type { Family } from './families/family.ts';
 import type { FamilyName } from './families/table.ts';
-import { devianceAt } from './inference/likelihood.ts';
 import type { Link } from './links/link.ts';
 import type { LinkName } from './links/table.ts';
 import { familyAndLinkOf } from './options.ts';
-import { checkRange, targetStatistics } from './preparation/target-statistics.ts';
 
-/** The part of a fit that predicts. With a built-in family and link, it is plain JSON. */
+/** The part of a fit that predicts; `GlmFit` says what each field is. */
 export interface GlmModel<F extends FamilyName | Family = FamilyName> {
   family: F;
   link?: LinkName | Link;
   terms: readonly { name: string; estimate: number | null }[];
+  intercept?: false;
+  classes?: readonly string[];
+  power?: number;
+  theta?: number;
+  effects?: readonly Float64Array[];
 }
 
-type AnyModel = GlmModel<FamilyName | Family>;
+export type AnyModel = GlmModel<FamilyName | Family>;
 
-/** A target of 0 and 1 under the binomial family is scored as a class, and any other as a number. */
-export type GlmScores = { deviance: number } & (ClassifierScores | RegressionScores);
+/** The terms of each linear predictor, with an intercept of 0 where the model has none. */
+export function termsByPredictor({ terms, classes, intercept }: AnyModel): AnyModel['terms'][] {
+  const predictors = classes ? classes.length - 1 : 1;
+  const width = terms.length / predictors;
+  const first = intercept === false ? [{ name: INTERCEPT, estimate: 0 }] : [];
+  return Array.from({ length: predictors }, (_, k) => [...first, ...terms.slice(k * width, (k + 1) * width)]);
+}
 
-/** As in R, a term that has no estimate counts as 0. */
-function coefficientsOf(model: AnyModel, layout?: DesignLayout): Float64Array {
-  if (layout) checkSameTerms(model, layout);
-  return Float64Array.from(model.terms, (term) => term.estimate ?? 0);
+/** For each linear predictor. As in R, a term that has no estimate counts as 0. */
+export function coefficientsOf(model: AnyModel, layout?: DesignLayout): Float64Array[] {
+  return termsByPredictor(model).map((terms) => {
+    if (layout) checkSameTerms({ terms }, layout);
+    return Float64Array.from(terms, (term) => term.estimate ?? 0);
+  });
+}
+
+/** Adds each row's absorbed effects to `eta`. That makes it NaN if one of its levels has none. */
+export function addEffects(eta: Float64Array, { effects = [] }: AnyModel, absorbed: Int32Array[] = []): Float64Array {
+  if (absorbed.length !== effects.length) {
+    const counts = `the model absorbs ${effects.length} factors, but these rows have ${absorbed.length}`;
+    throw new RankwiseError('usage', `${counts}; predict for files, or for a design from the model's pipeline`);
+  }
+  for (const [k, codes] of absorbed.entries()) {
+    for (let row = 0; row < eta.length; row++) eta[row] += effects[k][codes[row]] ?? Number.NaN;
+  }
+  return eta;
+}
+
+/** From the linear predictors of some rows to their means, or to their classes' probabilities row by row. */
+function meansOf(model: AnyModel, predictors: Float64Array[]): Float64Array {
+  const { link } = familyAndLinkOf(model);
+  if (!model.classes) return predictors[0].map((eta) => link.inverse(eta));
+  const classes = model.classes.length;
+  const probabilities = new Float64Array(classes * predictors[0].length);
+  for (let row = 0, at = 0; at < probabilities.length; row++, at += classes) {
+    let [largest, total] = [0, 0];
+    for (const eta of predictors) largest = Math.max(largest, eta[row]);
+    for (let k = 0; k < classes; k++) {
+      probabilities[at + k] = Math.exp((k === 0 ? 0 : predictors[k - 1][row]) - largest);
+      total += probabilities[at + k];
+    }
+    for (let k = 0; k < classes; k++) probabilities[at + k] /= total;
+  }
+  return probabilities;
 }
 
 export function glmPredictor(model: AnyModel, layout: DesignLayout): BlockPredictor {
   const coefficients = coefficientsOf(model, layout);
-  const { link } = familyAndLinkOf(model);
-  return (block) => blockPredictor(layout, block, coefficients).map((eta) => link.inverse(eta));
+  return (block: DesignBlock) =>
+    meansOf(
+      model,
+      coefficients.map((each) => addEffects(blockPredictor(layout, block, each), model, block.absorbed)),
+    );
 }
 
-/** The fitted mean or probability of each of this rank's rows. */
+/**
+ * The fitted mean or probability of each of this rank's rows. It is NaN where an absorbed level has no effect. For the
+ * multinomial family, each row has a probability for each of the model's classes.
+ */
 export function predictGlm(model: AnyModel, data: RegressionData): Float64Array {
-  if (isDesign(data)) return collectRows(data, glmPredictor(model, data));
-  const { link } = familyAndLinkOf(model);
-  return arrayPredictor(coefficientsOf(model), data).map((eta) => link.inverse(eta));
-}
-
-/** Scores a model on the rows of all ranks. Of its figures, only the deviance heeds their weights. */
-export function scoreGlm(comm: Communicator, model: AnyModel, data: RegressionData): Promise<GlmScores> {
-  return withDesign(comm, namedAs(model, data), {}, (design) => scoreDesign(comm, model, design));
-}
-
-async function scoreDesign(comm: Communicator, model: AnyModel, design: Design): Promise<GlmScores> {
-  const { family, link } = familyAndLinkOf(model);
-  const target = await targetStatistics(comm, design, family);
-  checkRange(target, family, 'the target of the rows to score');
-  const deviance = await devianceAt(comm, { design, family, link }, coefficientsOf(model, design));
-
-  if (family.targetKind === 'class' && target.binary === target.rows) {
-    const batches = scoredBlocks(design, glmPredictor(model, design));
-    return { ...(await scoreBatches(comm, { rows: design.localRows, batches })), deviance };
-  }
-  return { ...(await scoreRegression(comm, design, glmPredictor(model, design))), deviance };
-}
-
-function* scoredBlocks(design: Design, predict: BlockPredictor): Iterable<ScoredRows> {
-  for (const block of design.blocks()) yield { scores: predict(block), labels: targetOf(block) };
+  if (isDesign(data)) return collectRows(data, glmPredictor(model, data), model.classes?.length);
+  return meansOf(
+    model,
+    coefficientsOf(model).map((each) => addEffects(arrayPredictor(each, data), model)),
+  );
 }

@@ -30,7 +30,13 @@ export class LinearPredictor {
     if (block.offset) addMultiple(eta, 1, block.offset);
     this.columns.addCombination(eta, block.numeric, this.slopes);
     for (let column = 0; column < categorical.length; column++) {
-      addLevelEffects(eta, block.codes[column], this.coefficients, 1 + categorical[column].firstTerm);
+      addLevelEffects(
+        eta,
+        block.codes[column],
+        this.coefficients,
+        1 + categorical[column].firstTerm,
+        block.multipliers?.[column],
+      );
     }
   }
 }
@@ -57,7 +63,7 @@ export class TermDots {
     this.byTerm[0] += total(y);
     this.columns.addDots(this.byColumn, block.numeric, y);
     for (let column = 0; column < categorical.length; column++) {
-      addByLevel(this.byTerm, 1 + categorical[column].firstTerm, block.codes[column], y);
+      addByLevel(this.byTerm, 1 + categorical[column].firstTerm, block.codes[column], y, block.multipliers?.[column]);
     }
   }
 
@@ -77,16 +83,17 @@ export function blockPredictor(layout: DesignLayout, block: DesignBlock, coeffic
   });
 }
 
-/** One value for each local row, in order. */
+/** `perRow` values for each local row, in order. */
 export function collectRows(
   design: Pick<Design, 'localRows' | 'blocks'>,
   valuesOf: (block: DesignBlock) => Float64Array,
+  perRow = 1,
 ): Float64Array {
-  const values = new Float64Array(design.localRows);
+  const values = new Float64Array(perRow * design.localRows);
   let filled = 0;
   for (const block of design.blocks()) {
     values.set(valuesOf(block), filled);
-    filled += block.rows;
+    filled += perRow * block.rows;
   }
   return values;
 }

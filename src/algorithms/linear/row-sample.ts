@@ -6,6 +6,7 @@ import { pickCells } from '../../linalg/columns/column-passes.ts';
 import { allocate, release, Workspace } from '../../linalg/memory/heap.ts';
 import { uniformAt } from '../../linalg/random.ts';
 import { typeOf } from '../../typed-array.ts';
+import { type Column, mapColumns } from './design-views.ts';
 
 export interface SampleOptions {
   /** About how many rows to take from all ranks together. */
@@ -94,24 +95,10 @@ function chooseRows(
   return room.subarray(0, count);
 }
 
-type Column = Float64Array | Int32Array;
-
-function columnsOf({ numeric, codes, target, weights, offset }: DesignBlock): Column[] {
-  return [...numeric, ...codes, target, weights, offset].filter((column) => column !== undefined);
-}
-
-function mapColumns(block: DesignBlock, change: (column: Column) => Column): DesignBlock {
-  const each = <T extends Column>(column: T): T => change(column) as T;
-  const [target, weights, offset] = [block.target, block.weights, block.offset].map((column) => column && each(column));
-  return {
-    rows: block.rows,
-    firstRow: 0,
-    numeric: block.numeric.map(each),
-    codes: block.codes.map(each),
-    target,
-    weights,
-    offset,
-  };
+function columnsOf(block: DesignBlock): Column[] {
+  const columns: Column[] = [];
+  mapColumns(block, (column) => columns[columns.push(column) - 1]);
+  return columns;
 }
 
 function emptyLike(space: Workspace, block: DesignBlock, capacity: number): DesignBlock {

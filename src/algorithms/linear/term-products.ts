@@ -8,7 +8,9 @@ import { ofFirstBlock } from './design-views.ts';
 const ROWS_FOR_MEDIAN = 63;
 
 export function shapeOf(layout: DesignLayout, shifts: Float64Array): ColumnShape {
-  return { shifts, levels: layout.categorical.map((feature) => feature.levels.length) };
+  const { categorical } = layout;
+  const multiplied = categorical.map((feature) => feature.multiplied === true);
+  return { shifts, levels: categorical.map((feature) => feature.levels.length), multiplied };
 }
 
 /** The slots of the intercept and of each term. */

@@ -1,77 +1,84 @@
 import { FAMILIES } from '../../algorithms/glm/families/table.ts';
 import { fitGlm } from '../../algorithms/glm/fit.ts';
+import type { GlmFit } from '../../algorithms/glm/inference/result.ts';
 import { MAX_TERMS } from '../../algorithms/glm/options.ts';
-import { type GlmModel, type GlmScores, glmPredictor, predictGlm, scoreGlm } from '../../algorithms/glm/predict.ts';
-import type { GlmFit } from '../../algorithms/glm/inference/summary.ts';
+import { type GlmModel, glmPredictor } from '../../algorithms/glm/predict.ts';
+import { type GlmScores, scoreGlm, withEffectsAsOffset } from '../../algorithms/glm/score.ts';
 import { sampleFitted } from '../../algorithms/linear/errors-of-fit.ts';
 import { sampleRows } from '../../algorithms/linear/row-sample.ts';
-import { RankwiseError } from '../../errors.ts';
 import type { Design } from '../../features/design.ts';
 import { loadDesign } from '../../features/load-design.ts';
-import { isDesign } from '../../features/matrix.ts';
 import { termMoments } from '../../features/moments.ts';
-import { type Pipeline, pipelineOfColumns } from '../../features/pipeline.ts';
+import type { Pipeline } from '../../features/pipeline.ts';
+import { counted } from '../../wording.ts';
 import type { FitContext, Method } from '../method.ts';
-import { damagedModel, printPredictions, savedRegression } from '../regression-predict.ts';
 import { designOptionsOf } from '../table-options.ts';
 import { withoutCurves } from '../without-curves.ts';
 import { type GlmModelOptions, readOptions } from './options.ts';
-import type { GlmDrawings, GlmOutcome, GlmSettings, SavedGlm } from './outcome.ts';
+import type { GlmDrawings, GlmOutcome, GlmSettings } from './outcome.ts';
+import { modelOf, predict, predictionColumns, predictMatrix } from './predict.ts';
 
 /** Without held-out rows, the report's curves come from this many of the fitted ones at most. */
 const ROWS_FOR_CURVES = 200_000;
 
-/** What the report draws: curves for a class, and residuals for anything else. */
+/** What the report draws: curves for two classes, counts for more, and residuals for anything else. */
 async function draw(
-  { comm, controls }: FitContext,
+  { comm, controls: { seed } }: FitContext,
   fitted: GlmFit,
-  rows: Design,
+  design: Design,
   scores?: GlmScores,
 ): Promise<GlmDrawings> {
-  const { seed } = controls;
-  if (!scores && FAMILIES[fitted.family].targetKind === 'class') {
+  const [model, rows] = withEffectsAsOffset(fitted, design);
+  if (!scores && FAMILIES[model.family].targetKind?.startsWith('class')) {
     const sample = await sampleRows(comm, rows, { rows: ROWS_FOR_CURVES, seed, runLength: 1 });
-    scores = await scoreGlm(comm, fitted, sample).finally(() => sample.release());
+    scores = await scoreGlm(comm, model, sample).finally(() => sample.release());
   }
   if (scores && 'curves' in scores) return { classifier: scores };
-  return { residuals: await sampleFitted(comm, rows, glmPredictor(fitted, rows), seed) };
+  if (scores && 'classCounts' in scores) return { classCounts: scores.classCounts };
+  return { residuals: await sampleFitted(comm, rows, glmPredictor(model, rows), seed) };
 }
 
-async function deviationsOf({ comm }: FitContext, design: Design): Promise<(number | null)[]> {
+async function deviationsOf({ comm }: FitContext, design: Design): Promise<Map<string, number>> {
   const { deviation } = await termMoments(comm, design);
-  const numeric = new Set(design.numeric.map(({ term }) => term));
-  return Array.from(deviation, (value, term) => (numeric.has(term) ? value : null));
+  const products = design.categorical.flatMap(({ multiplied, firstTerm, levels }) =>
+    multiplied ? levels.map((_, level) => firstTerm + level) : [],
+  );
+  return new Map(
+    [...design.numeric.map(({ term }) => term), ...products].map((term) => [design.terms[term], deviation[term]]),
+  );
 }
 
-function modelOf({ family, link, terms }: GlmModel, pipeline?: Pipeline): SavedGlm {
-  if (typeof family !== 'string' || typeof link === 'object') {
-    throw new RankwiseError('usage', 'a family or link of your own cannot be saved; use predictGlm with the fit');
-  }
-  return {
-    family,
-    link,
-    ...savedRegression(pipeline ?? pipelineOfColumns(terms.slice(1).map(({ name }) => name)), terms),
-  };
+function offsetText({ offset }: Pipeline): string | undefined {
+  return offset?.log ? `log(${offset.column})` : offset?.column;
 }
 
 async function fit(context: FitContext, settings: GlmSettings): Promise<GlmOutcome> {
   const { comm, files, controls, phase, saving } = context;
-  const { table, target, family, weights, offset, confidence } = settings;
+  const { table, target, weights, offset, cluster } = settings;
+  const { targetKind } = FAMILIES[settings.fit.family];
   const options = designOptionsOf(context, table, {
-    targetKind: FAMILIES[family].targetKind,
+    targetKind,
     missing: 'drop',
     reference: true,
     weights,
     offset,
+    cluster,
     maxTerms: MAX_TERMS,
   });
   const { train, test, pipeline, warnings, dropped } = await phase('reading', () => loadDesign(comm, files, options));
   try {
+    const classes = pipeline.target?.classes;
+    const names = { classes, targetName: target, offsetName: offsetText(pipeline) };
     const fitted = await phase('fitting', () =>
-      fitGlm(comm, train, { ...controls, family, confidence, targetName: target }),
+      fitGlm(comm, train, { ...controls, ...settings.fit, ...names, intervals: saving }),
     );
     const scores = test && (await phase('scoring', () => scoreGlm(comm, fitted, test)));
-    const { covariance, ...result } = fitted;
+    if (test && scores && scores.rows < test.rows) {
+      warnings.push(
+        `the scores leave out ${counted(test.rows - scores.rows, 'held-out row')} with an absorbed level that has no effect`,
+      );
+    }
+    const { covariance, covarianceFactor, effects, ...result } = fitted;
     const forReport = saving
       ? await phase('scoring', async () => ({
           ...(await draw(context, fitted, test ?? train, scores)),
@@ -79,6 +86,9 @@ async function fit(context: FitContext, settings: GlmSettings): Promise<GlmOutco
           covariance: covariance.data,
         }))
       : {};
+    const references = train.categorical.flatMap(({ name, reference, multiplied }) =>
+      reference === undefined || multiplied ? [] : [`${name}=${reference}`],
+    );
     return {
       result: {
         ...result,
@@ -87,11 +97,7 @@ async function fit(context: FitContext, settings: GlmSettings): Promise<GlmOutco
         warnings: [...warnings, ...fitted.warnings],
       },
       model: saving ? modelOf(fitted, pipeline) : undefined,
-      details: {
-        ...forReport,
-        references: train.categorical.map(({ name, reference }) => `${name}=${reference}`),
-        classes: pipeline.target?.classes,
-      },
+      details: { ...forReport, references, classes, offset: names.offsetName },
     };
   } finally {
     train.release();
@@ -100,20 +106,14 @@ async function fit(context: FitContext, settings: GlmSettings): Promise<GlmOutco
 }
 
 const glm: Method<GlmModelOptions, GlmSettings, GlmOutcome, GlmModel> = {
-  modelVersion: 1,
+  modelVersion: 2,
+  hasIntervals: true,
   readOptions,
-  modelOf,
-  async predictMatrix(_, model, x) {
-    const values = predictGlm(model, isDesign(x) ? x : { x });
-    return { rowCount: values.length, cell: (row) => values[row] };
-  },
   fit,
-  predictionColumns: ({ family }) => [FAMILIES[family]?.targetKind === 'class' ? 'probability' : 'prediction'],
-
-  predict(context, model) {
-    if (!Object.hasOwn(FAMILIES, model.family)) throw damagedModel();
-    return printPredictions(context, model, (layout) => glmPredictor(model, layout));
-  },
+  modelOf,
+  predictionColumns,
+  predict,
+  predictMatrix,
 };
 
 export default glm;

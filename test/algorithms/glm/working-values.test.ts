@@ -1,8 +1,8 @@
 import test from 'ava';
 import fc from 'fast-check';
-import { familyAndLinkOf } from '../../../src/algorithms/glm/options.ts';
-import { stirlingRemainder } from '../../../src/algorithms/glm/families/special-functions.ts';
 import { countOnes, WorkingValues } from '../../../src/algorithms/glm/equations/working-values.ts';
+import { stirlingRemainder } from '../../../src/algorithms/glm/families/special-functions.ts';
+import { familyAndLinkOf } from '../../../src/algorithms/glm/options.ts';
 import { Workspace } from '../../../src/linalg/memory/heap.ts';
 import { normalAt } from '../../../src/linalg/random.ts';
 import { near } from '../linear/designs.ts';
@@ -69,7 +69,7 @@ test.serial("a start is at R's means, and its score carries the working response
     const target = column((i) => (family === 'binomial' ? i % 2 : i));
     const [prior, offset] = [column((i) => i % 3), column((i) => i / 9)];
     const rows = rowsOf(family, target, prior);
-    rows.start(offset);
+    rows.start(0, offset);
     for (const [i, w] of prior.entries()) {
       const eta = start(target[i], w);
       const { variance, residual } = PLAIN[family](eta, target[i]);

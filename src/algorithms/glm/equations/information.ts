@@ -1,45 +1,55 @@
-// The information matrix XᵀWX, and Newton's step from it.
+// The information matrix XᵀWX, and Newton's step from it. Rank 0 alone factorises and solves, so ranks with unlike
+// BLAS libraries cannot come to differ.
 import type { Communicator } from '../../../communicator.ts';
-import { ColumnProducts } from '../../../linalg/columns/column-products.ts';
 import { cholesky, choleskyInverse, choleskySolve } from '../../../linalg/dense/cholesky.ts';
 import { type Matrix, zeros } from '../../../linalg/dense/matrix.ts';
 import type { Workspace } from '../../../linalg/memory/heap.ts';
-import { shapeOf, slotsOf } from '../../linear/term-products.ts';
-import type { Problem } from './single-response.ts';
-import type { Newton, Rules, Step } from '../solver/steps.ts';
+import type { Newton } from './equations.ts';
 
-/** A pivot below this share of its diagonal entry is all rounding. */
-const COLLAPSE = 1e-14;
+/** A pivot below this share of its diagonal entry is mostly rounding. */
+const COLLAPSE = 1e-13;
+/** The share of its diagonal entry that is added to such a pivot, as in Levenberg and Marquardt's method. */
+const DAMPING = 1e-9;
 
-/** XᵀWX: every rank's part of it, and on rank 0 the factor of the last whole one. */
+export function diagonalOf(matrix: Matrix): Float64Array {
+  return Float64Array.from({ length: matrix.shape[0] }, (_, i) => matrix.get(i, i));
+}
+
 export class Information {
-  readonly products: ColumnProducts;
-  /** The coefficients, not aliased, on which the weights have left no information. */
-  collapsed: number[] = [];
+  /** The coefficients that are never changed. */
+  readonly aliased: Set<number>;
+  private collapsed: number[] = [];
   private readonly factor: Matrix;
   private readonly solution: Matrix;
-  private readonly slots: Int32Array;
-  private readonly least: Float64Array;
 
   constructor(
-    comm: Communicator,
+    private readonly comm: Communicator,
     space: Workspace,
-    { design, shifts = new Float64Array(0) }: Problem,
+    size: number,
     aliased: number[],
   ) {
-    this.products = new ColumnProducts(space, shapeOf(design, shifts));
-    this.slots = slotsOf(design, this.products);
-    const size = comm.rank === 0 ? this.slots.length : 0;
-    this.factor = zeros(space, size, size);
-    this.solution = zeros(space, size, 1);
-    this.least = new Float64Array(this.slots.length);
-    for (const index of aliased) this.least[index] = Number.POSITIVE_INFINITY;
+    const held = comm.rank === 0 ? size : 0;
+    this.factor = zeros(space, held, held);
+    this.solution = zeros(space, held, 1);
+    this.aliased = new Set(aliased);
   }
 
-  factorise(): void {
-    const { factor, least } = this;
-    this.products.sums.unpack(factor, this.slots);
-    this.collapsed = cholesky(factor, { tolerance: COLLAPSE, least }).filter((index) => least[index] === 0);
+  /**
+   * On rank 0, `fill` writes the lower triangle. If that is a difference, it gives the diagonal of what was
+   * subtracted from, which sets the size of the rounding.
+   */
+  factorise(fill: (matrix: Matrix) => Float64Array | undefined): void {
+    if (this.comm.rank !== 0) return;
+    const { factor, aliased } = this;
+    const diagonal = fill(factor) ?? diagonalOf(factor);
+    const least = diagonal.map((entry, i) => (aliased.has(i) ? Number.POSITIVE_INFINITY : COLLAPSE * entry));
+    this.collapsed = cholesky(factor, { least }).filter((i) => !aliased.has(i));
+    if (this.collapsed.every((i) => diagonal[i] === 0)) return;
+    // Damped rather than left out, so that a score that is not 0 there still counts against convergence.
+    fill(factor);
+    for (const i of this.collapsed) factor.set(i, i, factor.get(i, i) + DAMPING * diagonal[i]);
+    const remaining = cholesky(factor, { least }).filter((i) => !aliased.has(i));
+    this.collapsed = [...new Set([...this.collapsed, ...remaining])];
   }
 
   /** Makes it the information of `ratio` times as many rows. */
@@ -49,27 +59,18 @@ export class Information {
     for (let i = 0; i < data.length; i++) data[i] *= root;
   }
 
-  /** Newton's step from the sums of a pass. */
-  solve(sums: Float64Array): Newton {
-    this.solution.data.set(sums.subarray(0, -1));
+  /** Collective. Only rank 0's score is read. */
+  solve(score: Float64Array): Promise<Newton> {
+    if (this.comm.rank !== 0) return this.comm.bcast<Newton>(undefined);
+    this.solution.data.set(score);
     choleskySolve(this.factor, this.solution);
     const change = this.solution.data.slice();
-    const gain = change.reduce((sum, value, i) => sum + value * sums[i], 0);
-    return { deviance: sums[sums.length - 1], change, gain, collapsed: this.collapsed.length > 0 };
+    const gain = change.reduce((sum, value, i) => sum + value * score[i], 0);
+    return this.comm.bcast({ change, gain: Math.abs(gain), collapsed: this.collapsed });
   }
 
+  /** On rank 0. */
   inverse(space: Workspace): Matrix {
     return choleskyInverse(space, this.factor);
   }
 }
-
-export interface Iteration {
-  problem: Problem;
-  information: Information;
-  rules: Rules;
-  maxIterations: number;
-  afterStep?(step: Step): Promise<void>;
-}
-
-/** The loop of fit.ts, for the fits that prepare the main one. */
-export type Irwls = (comm: Communicator, start: Step, iteration: Iteration) => Promise<Step>;

@@ -1,14 +1,21 @@
-// From each row's linear predictor to its working weight, its score and its deviance: by a SIMD kernel where the
-// family and the link have one, and otherwise by their own functions.
+// From each row's linear predictor to its working weight, its score and its deviance, by the kernels of
+// kernels/glm/families.ts. A script's own family or link does its stage through its own functions.
 import { addMultiple } from '../../../linalg/columns/columns.ts';
 import type { Workspace } from '../../../linalg/memory/heap.ts';
 import { lazyKernel } from '../../../linalg/memory/kernel.ts';
+import { rangeOf } from '../families/family.ts';
 import type { FamilyAndLink } from '../options.ts';
 
-const kernel = lazyKernel<Record<string, (...args: number[]) => number>>('glm/families');
+export const familyKernels = lazyKernel<Record<string, (...args: number[]) => number>>('glm/families');
 
 /** Starts are computed once for each whole target below this. */
 const TABULATED_STARTS = 64;
+/** The rows that pass through the stages together, and the scratch columns of kernels/glm/inline/stages.ts. */
+const CHUNK = 512;
+const STAGE_LENGTH = 520;
+const [MEAN, REST, SLOPE, , VARIANCE, RESIDUAL, DEVIANCE, STAGES_LENGTH] = [0, 1, 2, 3, 4, 5, 6, 7].map(
+  (column) => column * STAGE_LENGTH,
+);
 
 /** The working columns of one block after another, on the heap. */
 export class WorkingValues {
@@ -21,11 +28,14 @@ export class WorkingValues {
   private target = this.predictor;
   private prior = this.predictor;
   private columns: Float64Array[] = [];
+  private readonly stages: Float64Array;
 
   constructor(
     private readonly space: Workspace,
     private readonly model: FamilyAndLink,
-  ) {}
+  ) {
+    this.stages = space.allocate(Float64Array, STAGES_LENGTH);
+  }
 
   /** Moves on to the rows with these targets and prior weights. */
   take(target: Float64Array, prior?: Float64Array): void {
@@ -39,32 +49,45 @@ export class WorkingValues {
     this.prior = prior ?? this.columns[3];
   }
 
-  /** Fills in the weights and scores, and gives the deviance. */
+  /** Fills in the weights and scores. Gives the deviance, which is not finite if some row's mean is not valid. */
   evaluate(): number {
-    const { predictor, target, prior, weight, score } = this;
     const { family, link } = this.model;
-    const fused = kernel()[`${family.kernel}_${link.kernel}`];
-    const addresses = [predictor, target, prior, weight, score].map((column) => column.byteOffset);
-    if (fused) return fused(...addresses, target.length);
+    const kernels = familyKernels();
+    const rows = this.target.length;
+    const [eta, y, prior, weight, score, stages] = [
+      this.predictor,
+      this.target,
+      this.prior,
+      this.weight,
+      this.score,
+      this.stages,
+    ].map((column) => column.byteOffset);
+    const fused = kernels[`${family.kernel}_${link.kernel}`];
+    if (fused) return fused(eta, y, prior, weight, score, rows);
     let deviance = 0;
-    for (let i = 0; i < target.length; i++) {
-      const [mean, slope] = [link.inverse(predictor[i]), link.derivative(predictor[i])];
-      const factor = (prior[i] * slope) / family.variance(mean);
-      weight[i] = prior[i] && factor * slope;
-      score[i] = prior[i] && factor * (target[i] - mean);
-      deviance += prior[i] && prior[i] * family.deviance(target[i], mean);
+    for (let first = 0; first < rows; first += CHUNK) {
+      const [at, count] = [8 * first, Math.min(CHUNK, rows - first)];
+      this.applyLink(first, count);
+      if (family.kernel) kernels[family.kernel](stages, y + at, count, family.parameter?.value ?? 0);
+      else this.applyOwnFamily(first, count);
+      deviance += kernels.combine(stages, prior + at, weight + at, score + at, count);
     }
     return deviance;
   }
 
   /**
-   * Evaluates each row at its family's starting mean. That is no point of the model, so the scores carry the whole
-   * working response, not just its residual.
+   * Evaluates each row at its family's starting mean, or at `fallback` where the link cannot take that. It is no
+   * point of the model, so the scores carry the whole working response, not just its residual.
    */
-  start(offset?: Float64Array): void {
+  start(fallback: number, offset?: Float64Array): void {
     const { predictor, target, prior, weight, score } = this;
     const { family, link } = this.model;
-    const startOf = (y: number, w: number): number => (w > 0 ? link.link(family.start?.(y, w) ?? y) : 0);
+    const [low, high] = rangeOf(family);
+    const startOf = (y: number, w: number): number => {
+      const mean = family.start?.(y, w) ?? y;
+      const eta = link.link(mean);
+      return mean > low && mean < high && Number.isFinite(eta) && link.derivative(eta) !== 0 ? eta : fallback;
+    };
     const common = Float64Array.from({ length: TABULATED_STARTS }, (_, y) => startOf(y, 1));
     for (let i = 0; i < target.length; i++) {
       const y = target[i];
@@ -72,12 +95,71 @@ export class WorkingValues {
     }
     this.evaluate();
     if (offset) addMultiple(predictor, -1, offset);
-    kernel().addProducts(score.byteOffset, weight.byteOffset, predictor.byteOffset, target.length);
+    familyKernels().addProducts(score.byteOffset, weight.byteOffset, predictor.byteOffset, target.length);
+  }
+
+  /** Pearson's χ², after `evaluate`. */
+  pearson(): number {
+    return familyKernels().pearson(this.score.byteOffset, this.weight.byteOffset, this.target.length);
+  }
+
+  /** Adds to two `sums` on the heap the log-likelihood's first and second derivative in the family's parameter. */
+  addShapeDerivatives(sums: Float64Array): void {
+    const { target, prior, stages } = this;
+    const { kernel, parameter } = this.model.family;
+    const add = familyKernels()[`${kernel}Shape`];
+    for (let first = 0; first < target.length; first += CHUNK) {
+      const [at, count] = [8 * first, Math.min(CHUNK, target.length - first)];
+      this.applyLink(first, count);
+      add(
+        stages.byteOffset,
+        target.byteOffset + at,
+        prior.byteOffset + at,
+        count,
+        parameter?.value ?? 0,
+        sums.byteOffset,
+      );
+    }
+  }
+
+  private applyLink(first: number, count: number): void {
+    const { stages, predictor } = this;
+    const { link } = this.model;
+    if (link.kernel) {
+      familyKernels()[link.kernel](stages.byteOffset, predictor.byteOffset + 8 * first, count);
+      return;
+    }
+    for (let i = 0; i < count; i++) {
+      stages[MEAN + i] = link.inverse(predictor[first + i]);
+      // A mean that has rounded to 1 is still valid.
+      stages[REST + i] = 1 - stages[MEAN + i] || Number.EPSILON / 2;
+      stages[SLOPE + i] = link.derivative(predictor[first + i]);
+    }
+  }
+
+  private applyOwnFamily(first: number, count: number): void {
+    const { stages, target } = this;
+    const { family } = this.model;
+    const [low, high] = rangeOf(family);
+    for (let i = 0; i < count; i++) {
+      const [y, mean] = [target[first + i], stages[MEAN + i]];
+      const isInside = mean > low && mean < high;
+      // A mean that has rounded to a target at a limit fits perfectly, and gets no weight.
+      stages[VARIANCE + i] = isInside ? family.variance(mean) : Number.POSITIVE_INFINITY;
+      stages[RESIDUAL + i] = y - mean;
+      stages[DEVIANCE + i] = isInside ? family.deviance(y, mean) : mean === y ? 0 : Number.NaN;
+    }
   }
 }
 
 /** How many of some targets on the heap are 1, or undefined unless all the others are 0. */
 export function countOnes(target: Float64Array): number | undefined {
-  const ones = kernel().countOnes(target.byteOffset, target.length);
+  const ones = familyKernels().countOnes(target.byteOffset, target.length);
   return ones < 0 ? undefined : ones;
+}
+
+/** out = x·y, on the heap. `out` needs room for an even number of rows. */
+export function multiplyColumns(out: Float64Array, x: Float64Array, y: Float64Array): Float64Array {
+  familyKernels().multiply(out.byteOffset, x.byteOffset, y.byteOffset, x.length);
+  return out;
 }

@@ -1,11 +1,14 @@
 // The target is a proportion of successes, and the prior weight its number of trials.
-import { isWhole, logFactorial, roundToEven, xLogRatio } from './special-functions.ts';
+
 import type { FamilyEntry } from './family.ts';
+import { isWhole, logFactorial, roundToEven, xLogRatio } from './special-functions.ts';
 
 export const binomial: FamilyEntry = {
   name: 'binomial',
   title: 'Logistic',
   link: 'logit',
+  canonicalLink: 'logit',
+  whenOverdispersed: ['quasibinomial'],
   kernel: 'binomial',
   targetKind: 'class',
   range: [0, 1],

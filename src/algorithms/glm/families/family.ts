@@ -31,6 +31,26 @@ export interface LikelihoodTotals {
   logConstant: number;
 }
 
+export interface Parameter {
+  /** Its key in the options and in the result. */
+  name: 'power' | 'theta';
+  value: number;
+  /** The family with another value. */
+  at(value: number): FamilyEntry;
+  /** Present if it is estimated. The kernel named KERNELShape then gives the likelihood's derivatives in it. */
+  estimate?: {
+    /** From the target's mean and variance. */
+    start(mean: number, variance: number): number;
+    /** The value at which the family is as good as `limitFamily`. */
+    limit(mean: number): number;
+    limitFamily: string;
+  };
+}
+
+export function rangeOf({ range }: Family): readonly [low: number, high: number] {
+  return range ?? [Number.NEGATIVE_INFINITY, Number.POSITIVE_INFINITY];
+}
+
 /** What a built-in family may add. */
 export interface FamilyEntry extends Family {
   /** What goes before "regression" in a heading. */
@@ -41,6 +61,16 @@ export interface FamilyEntry extends Family {
   expects?: string;
   /** Its name among the exports of kernels/glm/families.ts. */
   kernel?: string;
+  /** Whether a target may not equal a limit of `range`. */
+  excludesLimits?: boolean;
+  /** The link with which Fisher scoring is Newton's method. */
+  canonicalLink?: LinkName;
+  /** A number of the family's own, which its kernel is given. */
+  parameter?: Parameter;
+  /** The families to suggest if the rows vary more than this one allows. */
+  whenOverdispersed?: string[];
+  /** The statistic that compares two fits, where it is not the difference of their deviances over φ. */
+  likelihoodRatio?(reducedDeviance: number, deviance: number, rows: number): number;
   /** The link with which the model is ordinary least squares. */
   leastSquaresLink?: LinkName;
   /** For a distribution of whole numbers. */

@@ -1,10 +1,12 @@
-import { isWhole, stirlingRemainder, xLogRatio } from './special-functions.ts';
 import type { FamilyEntry } from './family.ts';
+import { isWhole, stirlingRemainder, xLogRatio } from './special-functions.ts';
 
 export const poisson: FamilyEntry = {
   name: 'poisson',
   title: 'Poisson',
   link: 'log',
+  canonicalLink: 'log',
+  whenOverdispersed: ['quasipoisson', 'negative-binomial'],
   kernel: 'poisson',
   targetKind: 'count',
   range: [0, Number.POSITIVE_INFINITY],

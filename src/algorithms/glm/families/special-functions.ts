@@ -19,21 +19,21 @@ const SERIES_FROM = 23;
 /** Stirling's remainders of small counts, as they are met. */
 const remainders = new Float64Array(4096);
 
-/** ln n! − (n·ln n − n), for a whole n. It is also minus the log-probability of n under a Poisson law of mean n. */
-export function stirlingRemainder(n: number): number {
-  if (n >= remainders.length) return computeRemainder(n);
-  if (n > 0 && remainders[n] === 0) remainders[n] = computeRemainder(n);
-  return remainders[n];
+/** ln Γ(x + 1) − (x·ln x − x). For a whole x it is minus the log-probability of x under a Poisson law of mean x. */
+export function stirlingRemainder(x: number): number {
+  if (x !== (x & (remainders.length - 1))) return computeRemainder(x);
+  if (x > 0 && remainders[x] === 0) remainders[x] = computeRemainder(x);
+  return remainders[x];
 }
 
-function computeRemainder(n: number): number {
-  if (n >= SERIES_FROM) {
-    const square = n * n;
-    return Math.log(2 * Math.PI * n) / 2 + (1 / 12 - (1 / 360 - (1 / 1260 - 1 / 1680 / square) / square) / square) / n;
-  }
-  let ratio = 1;
-  for (let k = 1; k <= n; k++) ratio *= k / n;
-  return Math.log(ratio) + n;
+function computeRemainder(x: number): number {
+  const far = x + Math.max(0, Math.ceil(SERIES_FROM - x));
+  const square = far * far;
+  let remainder =
+    Math.log(2 * Math.PI * far) / 2 + (1 / 12 - (1 / 360 - (1 / 1260 - 1 / 1680 / square) / square) / square) / far;
+  // Γ(z + 2) = (z + 1)·Γ(z + 1) takes it back down to x.
+  for (let k = 0; x + k < far - 0.5; k++) remainder += (x + k) * Math.log1p(1 / (x + k)) - 1;
+  return remainder;
 }
 
 /** As R rounds: halves go to the even neighbour. */

@@ -13,6 +13,10 @@ export interface Link {
 export interface LinkEntry extends Link {
   /** What the report calls η. */
   scale?: string;
+  /** What it calls the exponential of a coefficient, by the kind of target, if that means something. */
+  ratio?: { number: string } & Record<string, string>;
+  /** Whether an exposure enters η as its logarithm. */
+  takesLogExposure?: boolean;
   /** Its name among the exports of kernels/glm/families.ts. */
   kernel?: string;
 }

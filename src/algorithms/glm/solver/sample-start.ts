@@ -1,12 +1,11 @@
 // A fit to a sample is a start within about √(p/n) of the answer. Its information is as close to that of all the
 // rows, so the first passes over them can borrow it and sum just the score, at O(p) a row in place of O(p²).
-import type { Communicator } from '../../../communicator.ts';
 import type { Design } from '../../../features/design.ts';
-import { Workspace } from '../../../linalg/memory/heap.ts';
+import { withScratch } from '../../../linalg/dense/vectors.ts';
 import { deriveSeed } from '../../../linalg/random.ts';
 import { RowSampler } from '../../linear/row-sample.ts';
-import type { Information, Irwls, Iteration } from '../equations/information.ts';
-import { COLD_START, type Step } from './steps.ts';
+import type { Iteration, Solver } from './iteration.ts';
+import type { Step } from './steps.ts';
 
 const MAX_ROWS = 2 ** 17;
 const MAX_BYTES = 16 * 2 ** 20;
@@ -17,7 +16,7 @@ const RUN_LENGTH = 32;
 const SAMPLE_PURPOSE = 0x676c6d;
 
 const MAX_ITERATIONS = 12;
-const TOLERANCE = 1e-2;
+const TOLERANCE = 3e-3;
 /** A coefficient whose standard error moves the predictor by more than this is not known from the sample. */
 const MAX_UNCERTAINTY = 0.5;
 
@@ -31,37 +30,40 @@ export function samplerFor(design: Design, seed: number): RowSampler | undefined
 
 /** The first step over all rows. `sample` is in the basis of `whole`, whose information is left as the sample's. */
 export async function startFromSample(
-  comm: Communicator,
-  irwls: Irwls,
+  { comm, irwls }: Solver,
   sample: Design,
   whole: Iteration,
+  cold: Step,
 ): Promise<Step> {
-  const { problem, rules, information } = whole;
+  const { problem, rules, equations } = whole;
   const share = sample.rows / problem.design.rows;
   const baseline = rules.baseline && { ...rules.baseline, deviance: share * rules.baseline.deviance };
-  const step = await irwls(comm, COLD_START, {
+  const step = await irwls(comm, cold, {
     problem: { ...problem, design: sample },
-    information,
-    rules: { ...rules, baseline, tolerance: TOLERANCE, ignoreCollapse: true },
-    maxIterations: MAX_ITERATIONS,
+    equations,
+    rules: { ...rules, baseline, tolerance: TOLERANCE, maxIterations: MAX_ITERATIONS },
   });
-  const unknown = await comm.bcast(comm.rank === 0 ? poorlyKnown(information, whole) : undefined);
-  const { coefficients } = step;
+  if (step.status === 'invalid') return cold;
+  const unknown = await comm.bcast(comm.rank === 0 ? poorlyKnown(whole, step, sample.rows) : undefined);
+  const coefficients = step.coefficients?.map((value, i) => value + (step.change?.[i] ?? 0));
   if (step.status === 'converged' && unknown.length === 0) {
-    information.scale(1 / share);
-    return { ...COLD_START, coefficients, needsInformation: false };
+    equations.information.scale(1 / share);
+    return { ...cold, coefficients, needsInformation: false, staleness: Number.POSITIVE_INFINITY };
   }
   // A rare level may have one class in the sample. It starts from 0, but the start is useless if another term is unknown.
+  const width = 1 + problem.design.terms.length;
   const essential = new Set([0, ...problem.design.numeric.map(({ term }) => 1 + term)]);
-  if (unknown.length === 0 || unknown.some((index) => essential.has(index))) return COLD_START;
+  if (unknown.length === 0 || unknown.some((index) => essential.has(index % width))) return cold;
   const unknownLevels = new Set(unknown);
-  return { ...COLD_START, coefficients: coefficients?.map((value, index) => (unknownLevels.has(index) ? 0 : value)) };
+  return { ...cold, coefficients: coefficients?.map((value, index) => (unknownLevels.has(index) ? 0 : value)) };
 }
 
-function poorlyKnown(information: Information, { rules: { scales, unit } }: Iteration): number[] {
-  const space = new Workspace();
-  const covariance = information.inverse(space);
-  const vague = [...scales.keys()].filter((i) => Math.sqrt(unit * covariance.get(i, i)) * scales[i] > MAX_UNCERTAINTY);
-  space.release();
-  return [...vague, ...information.collapsed];
+function poorlyKnown({ equations, rules }: Iteration, { deviance = 0, collapsed = [] }: Step, rows: number): number[] {
+  const { scales, predictorScale } = rules;
+  const dispersion = Math.max(rules.unit, deviance / rows);
+  return withScratch((space) => {
+    const inverse = equations.information.inverse(space);
+    const errorOf = (i: number): number => (Math.sqrt(dispersion * inverse.get(i, i)) * scales[i]) / predictorScale;
+    return [...[...scales.keys()].filter((i) => errorOf(i) > MAX_UNCERTAINTY), ...collapsed];
+  });
 }

@@ -1,117 +1,186 @@
-// What IRWLS does after each pass: take Newton's step, halve the last one, or stop.
-
-export interface Point {
-  coefficients: Float64Array;
-  deviance: number;
-}
+// What IRWLS does after each pass: halve the last step, take a new one, or stop. It stops only at a point where it
+// has just summed the score over all the rows, and that point is the answer.
+import type { Newton, Pass, Sums } from '../equations/equations.ts';
+import { accelerate, DEPTH, type Iterate } from './anderson.ts';
+import type { Point, Rules } from './rules.ts';
 
 /** All that the iteration carries. It does not depend on the number of ranks. */
-export interface Step {
-  status: 'running' | 'converged' | 'separated';
+export interface Step extends Pass {
+  /**
+   * `stopped` is at the limit on iterations. `stalled` found no step that lowers the deviance, and `invalid` no point
+   * at which every mean is valid. `singular` meets the tolerance but for coefficients that have no information.
+   */
+  status: 'running' | 'converged' | 'separated' | 'stopped' | 'stalled' | 'invalid' | 'singular';
+  /** How many steps led to `coefficients`. */
   iteration: number;
-  /** Where the next pass is made. Absent at the family's starting means. */
-  coefficients?: Float64Array;
-  /** Whether the next pass sums the information too. If not, the last one found is used again. */
-  needsInformation: boolean;
-  /** The last point that lowered the deviance. */
+  /** The last point that lowered the deviance, and how often the step from it has been halved. */
   best?: Point;
-  /** How far the last full step moved a typical predictor, through each coefficient. */
-  moves?: Float64Array;
-  /** At `best`; once converged, at `coefficients`. */
+  halvings?: number;
+  /** At `best`, which at the end is `coefficients`. */
   deviance?: number;
-}
-
-/** What a pass and its solve found. */
-export interface Newton {
-  deviance: number;
-  change: Float64Array;
-  /** The fall in deviance that the change promises. */
-  gain: number;
-  /** Whether the weights have left some term with no information. */
-  collapsed: boolean;
-}
-
-export interface Rules {
-  /** Whether the model is ordinary least squares, whose information does not depend on the coefficients. */
-  linear: boolean;
-  tolerance: number;
-  /** See `Basis`. */
-  scales: Float64Array;
-  /** The mean prior weight, which is the unit of the deviance. */
-  unit: number;
-  /** How much of a deviance may be rounding. */
-  noise: number;
-  /** The intercept alone. A start that is far worse than this is dropped for it. */
-  baseline?: Point;
-  /** Whether to go on when a term has no information, as a level that a sample lacks has none. */
-  ignoreCollapse?: boolean;
+  pearson?: number;
+  /** √(the fall in deviance that Newton's step promises / the deviance) */
+  optimality?: number;
+  /** Newton's step there, and its `largestMove`. */
+  change?: Float64Array;
+  size?: number;
+  /** The moves since the information was summed, added up. It is infinite for a sample's. */
+  staleness?: number;
+  /** For Anderson's acceleration. */
+  earlier?: Iterate[];
+  /** How many times its length the last lengthened step was, and whether that was the step to here. */
+  lengthening?: number;
+  lengthened?: boolean;
+  /** The coefficients that seem to grow without bound. */
+  diverging?: number[];
+  collapsed?: number[];
 }
 
 export const COLD_START: Step = { status: 'running', iteration: 0, needsInformation: true };
 
-/** A gain this small, in units of one row's deviance, from a step that is not small, is a sign of separation. */
-const SEPARATION_GAIN = 1e-7;
-const MIN_DRIFT = 1e-3;
-/** With the information of another point, steps shrink by a steady factor. It must be this one or better. */
-const BORROWED_RATE = 0.1;
 /** How many times the baseline's deviance a start may have. From an overshoot, Newton's method returns only slowly. */
 const WORST_START = 2;
-const MAX_LINEAR_STEPS = 4;
+const MAX_HALVINGS = 50;
+/** A step that fails is cut to at most this move, which saves halvings. */
+const MAX_MOVE = 10;
+/** A step is a sign of separation if it moves this far, with less than this share of one row's information. */
+const MIN_DRIFT = 1e-4;
+const SEPARATION_INFORMATION = 1e-7;
+/** A move this small that does not shrink is rounding. */
+const ROUNDING_MOVE = 1e-5;
+/** With a sample's information, steps shrink by a steady factor. It must be this one or better. */
+const BORROWED_RATE = 0.1;
+const MAX_LENGTHENING = 32;
 
-function largest(moves?: Float64Array): number {
-  return moves ? moves.reduce((most, move) => Math.max(most, move), 0) : Number.POSITIVE_INFINITY;
+/** How far a change moves a typical predictor through a coefficient, as a share of its scale or of the term's size. */
+function moveOf(change: number, from: Float64Array, i: number, { scales, predictorScale }: Rules): number {
+  const scale = i < scales.length ? scales[i] : 1;
+  return (Math.abs(change) * scale) / Math.max(predictorScale, Math.abs(from[i]) * scale);
 }
 
-/** Step halving: the step to try in place of one that raised the deviance, if it did. */
-export function halve(step: Step, deviance: number, { linear, noise, baseline }: Rules): Step | undefined {
-  const { best, coefficients } = step;
+/** Of `change`, less `other` if it is given. */
+function largestMove(change: Float64Array, from: Float64Array, rules: Rules, other?: Float64Array): number {
+  let largest = 0;
+  for (let i = 0; i < change.length; i++) {
+    largest = Math.max(largest, moveOf(other ? change[i] - other[i] : change[i], from, i, rules));
+  }
+  return largest;
+}
+
+/** a·x + b·y */
+function combination(a: number, x: Float64Array, b: number, y: Float64Array): Float64Array {
+  const sum = new Float64Array(x.length);
+  for (let i = 0; i < sum.length; i++) sum[i] = a * x[i] + b * y[i];
+  return sum;
+}
+
+/** Step halving: the point to try in place of one that raised the deviance, if it did. */
+export function halve(step: Step, deviance: number, rules: Rules): Step | undefined {
+  const { best, coefficients, halvings = 0 } = step;
+  const { linear, noise, baseline } = rules;
   if (linear || !coefficients) return undefined;
-  const again = { ...step, iteration: step.iteration + 1, needsInformation: true };
-  if (best) {
-    if (deviance <= best.deviance * (1 + 1e-10) + noise) return undefined;
-    return { ...again, coefficients: coefficients.map((value, i) => (value + best.coefficients[i]) / 2) };
-  }
-  if (!baseline || deviance <= WORST_START * baseline.deviance + noise) return undefined;
-  // Whatever the next pass finds there stands.
-  return { ...again, coefficients: baseline.coefficients, best: { ...baseline, deviance: Number.POSITIVE_INFINITY } };
-}
-
-export function advance(step: Step, { deviance, change, gain, collapsed }: Newton, rules: Rules): Step {
-  const { linear, tolerance, scales, unit } = rules;
-  const from = step.coefficients;
-  const next: Step = {
-    status: 'running',
-    iteration: step.iteration + 1,
-    coefficients: change.map((value, i) => value + (from?.[i] ?? 0)),
-    needsInformation: !linear,
+  const limit = best ? best.deviance * (1 + 1e-10) : WORST_START * (baseline?.deviance ?? Number.POSITIVE_INFINITY);
+  if (Number.isFinite(deviance) && deviance <= limit + noise) return undefined;
+  const again = { ...step, needsInformation: true, halvings: halvings + 1, earlier: [], lengthening: undefined };
+  // Whatever valid deviance the next pass finds there stands.
+  const restart = (point: Point): Step => ({
+    ...again,
+    coefficients: point.coefficients,
+    best: { ...point, deviance: Number.POSITIVE_INFINITY },
+  });
+  if (!best && baseline) return restart(baseline);
+  if (!best || best.deviance === Number.POSITIVE_INFINITY) return { ...step, status: 'invalid' };
+  if (halvings === MAX_HALVINGS) return restart(best);
+  const share = Math.min(0.5, MAX_MOVE / largestMove(coefficients, best.coefficients, rules, best.coefficients));
+  return {
+    ...again,
+    coefficients: share > 0 ? combination(share, coefficients, 1 - share, best.coefficients) : best.coefficients,
   };
-  if (!from) return next;
-
-  const moves = change.map((value, i) => Math.abs(value) * scales[i]);
-  const running: Step = { ...next, best: { coefficients: from, deviance }, moves, deviance };
-  const converged: Step = { ...running, status: 'converged', deviance: Math.max(0, deviance - gain) };
-  if (linear) {
-    // The first step was exact but for rounding, which the later ones take out.
-    const refined = gain <= tolerance * deviance || next.iteration >= MAX_LINEAR_STEPS;
-    return tolerance > 0 && refined ? converged : running;
-  }
-  if (collapsed && !rules.ignoreCollapse) return { ...step, status: 'separated', iteration: next.iteration };
-
-  const [size, sizeBefore] = [largest(moves), largest(step.moves)];
-  // R's test, and then one that a rare level must pass too: it barely counts in the deviance of many rows.
-  const smallEnough = Math.sqrt(tolerance) / 5;
-  const settled = tolerance > 0 && gain <= tolerance * (deviance + 0.1 * unit) && size <= smallEnough;
-  if (!step.needsInformation) {
-    const needsInformation = size > BORROWED_RATE * sizeBefore || size * BORROWED_RATE <= 2 * smallEnough;
-    return { ...running, needsInformation };
-  }
-  if (settled) return converged;
-  const drifting = gain <= SEPARATION_GAIN * unit && size > MIN_DRIFT && size > sizeBefore / 2;
-  return drifting && tolerance > 0 ? { ...running, status: 'separated' } : running;
 }
 
-/** The coefficients that were still moving at the last step. */
-export function stillMoving({ moves = new Float64Array(0) }: Step): number[] {
-  const least = Math.max(MIN_DRIFT, largest(moves) / 100);
-  return [...moves.keys()].filter((i) => moves[i] > least);
+/** The coefficients that are still moving while the deviance no longer falls. */
+function divergingAt(step: Step, { change, gain, collapsed }: Newton, size: number, rules: Rules): number[] {
+  const from = step.coefficients as Float64Array;
+  // Once a direction has lost its information it is damped, so what was seen before is kept.
+  const before = collapsed.length > 0 ? (step.diverging ?? []) : [];
+  if (!rules.maySeparate || size <= MIN_DRIFT || gain > 1e-3 * rules.unit) return before;
+  const moving = new Set(before);
+  for (let i = 0; i < change.length; i++) if (moveOf(change[i], from, i, rules) > size / 100) moving.add(i);
+  return [...moving];
+}
+
+/** How the fit ends at this point, if it does. */
+function endingAt(step: Step, here: Step, { gain, collapsed, unsolved }: Newton, rules: Rules): Step['status'] {
+  const { tolerance, unit, maySeparate } = rules;
+  const { optimality = 1, size = 0, staleness = 0 } = here;
+  const isFresh = staleness <= Math.max(rules.maxStaleness, 10 * tolerance);
+  if (tolerance > 0 && optimality <= tolerance && isFresh && !unsolved) {
+    const isShrinking = size < (step.size ?? Number.POSITIVE_INFINITY) / 4;
+    const isDrifting = size > MIN_DRIFT && !isShrinking && gain <= SEPARATION_INFORMATION * unit * size ** 2;
+    if (isDrifting && maySeparate) return 'separated';
+    // A rare level barely counts in the score of many rows, so its own step must be small too.
+    if (size <= 10 * tolerance || (size <= ROUNDING_MOVE && !isShrinking)) {
+      return collapsed.length === 0 ? 'converged' : maySeparate ? 'separated' : 'singular';
+    }
+  }
+  if ((step.halvings ?? 0) > MAX_HALVINGS) return 'stalled';
+  return step.iteration >= rules.maxIterations ? 'stopped' : 'running';
+}
+
+/** The step from a point at which the fit goes on. */
+function stepFrom(step: Step, here: Step, point: Iterate, rules: Rules): Step {
+  const { coefficients, change } = point;
+  const { size = 0, staleness = 0 } = here;
+  const isBorrowed = staleness === Number.POSITIVE_INFINITY;
+  // Steps repeat themselves under separation, after an overshoot, and while an outlier holds all the information.
+  const isSteady =
+    !rules.linear &&
+    !step.lengthened &&
+    !step.halvings &&
+    size > ROUNDING_MOVE &&
+    step.change &&
+    largestMove(change, coefficients, rules, step.change) <= size / 10;
+  const lengthening = isSteady ? Math.min(MAX_LENGTHENING, 2 * (step.lengthening ?? 2)) : step.lengthening;
+  const isSlow = (isBorrowed || !rules.canonical) && !isSteady && !step.lengthened && size < 0.5;
+  const points = isSlow ? [point, ...(step.earlier ?? [])] : [];
+  const taken = points.length > 1 ? accelerate(points) : change;
+
+  const rate = step.size === undefined ? undefined : size / step.size;
+  const moved = staleness + (isSteady ? 1 : taken === change ? size : largestMove(taken, coefficients, rules));
+  const keepsBorrowing =
+    isBorrowed && (rate === undefined || (rate <= BORROWED_RATE && size * rate > rules.maxStaleness / 2));
+  const needsInformation =
+    !rules.linear && moved > rules.maxStaleness && (!keepsBorrowing || step.iteration + 1 >= rules.maxIterations);
+  return {
+    ...here,
+    iteration: step.iteration + 1,
+    coefficients: combination(1, coefficients, isSteady ? (lengthening as number) : 1, taken),
+    needsInformation,
+    staleness: rules.linear ? 0 : moved,
+    earlier: isBorrowed && needsInformation ? [] : points.slice(0, DEPTH),
+    lengthening,
+    lengthened: Boolean(isSteady),
+  };
+}
+
+export function advance(step: Step, { score, deviance, pearson }: Sums, newton: Newton, rules: Rules): Step {
+  const { coefficients } = step;
+  const { change, gain, collapsed } = newton;
+  if (!coefficients) return { ...COLD_START, iteration: 1, coefficients: change };
+  const size = largestMove(change, coefficients, rules);
+  const here: Step = {
+    ...step,
+    best: { coefficients, deviance },
+    halvings: 0,
+    deviance: Math.max(0, deviance),
+    pearson,
+    optimality: Math.sqrt(gain / (Math.max(0, deviance) + rules.floor)),
+    change,
+    size,
+    staleness: step.needsInformation ? 0 : step.staleness,
+    diverging: divergingAt(step, newton, size, rules),
+    collapsed,
+  };
+  const status = endingAt(step, here, newton, rules);
+  return status === 'running' ? stepFrom(step, here, { coefficients, score, change }, rules) : { ...here, status };
 }

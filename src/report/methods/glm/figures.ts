@@ -1,22 +1,25 @@
 import { familyAndLinkOf } from '../../../algorithms/glm/options.ts';
+import { INTERCEPT } from '../../../algorithms/linear/linear-predictor.ts';
 import type { ClassifierScores } from '../../../algorithms/metrics/classifier.ts';
 import type { GlmOutcome, GlmResult, GlmSettings } from '../../../models/glm/outcome.ts';
 import { grouped } from '../../../wording.ts';
-import type { Chart, Figure, Intervals } from '../../blocks.ts';
+import type { Block, Chart, Grid, Intervals } from '../../blocks.ts';
 import { rocChart } from '../classifier-blocks.ts';
 import { residualFigures, rowsScored } from '../regression-figures.ts';
+import { labelOf, levelOf } from './wording.ts';
 
 const MAX_DRAWN = 40;
 
 /** Numeric terms are drawn per standard deviation, so that columns in different units share an axis. */
-function estimateFigures(result: GlmResult, deviations: (number | null)[]): Intervals[] {
+function estimateFigures(result: GlmResult, deviations?: Map<string, number>): Intervals[] {
   const separated = new Set(result.separated);
-  const estimates = result.terms.slice(1).flatMap(({ name, estimate, low, high, z, t }, term) => {
-    if (estimate === null || separated.has(name)) return [];
-    const scale = deviations[term] ?? 1;
+  const estimates = result.terms.flatMap((term) => {
+    const { name, estimate, low, high, z, t } = term;
+    if (estimate === null || name === INTERCEPT || separated.has(name)) return [];
+    const scale = deviations?.get(name) ?? 1;
     const interval = low === null || high === null ? {} : { low: low * scale, high: high * scale };
-    const row = { label: name, estimate: estimate * scale, ...interval };
-    return [{ row, isLevel: deviations[term] === null, significance: Math.abs(z ?? t ?? 0) }];
+    const row = { label: labelOf(term), estimate: estimate * scale, ...interval };
+    return [{ row, isLevel: !deviations?.has(name), significance: Math.abs(z ?? t ?? 0) }];
   });
   const omitted = separated.size > 0 ? ' Terms that separate the rows are left out.' : '';
   const figure = (levels: boolean, title: string, per: string): Intervals => {
@@ -26,7 +29,7 @@ function estimateFigures(result: GlmResult, deviations: (number | null)[]): Inte
     return {
       kind: 'intervals',
       title,
-      caption: `Estimates with ${Number((100 * result.confidence).toFixed(6))}% confidence intervals.${cut}${omitted}`,
+      caption: `Estimates with ${levelOf(result)} confidence intervals.${cut}${omitted}`,
       axis: `Change in the ${familyAndLinkOf(result).link.scale} ${per}`,
       rows: all.filter((each) => drawn.has(each)).map(({ row }) => row),
     };
@@ -54,11 +57,53 @@ function classifierFigures({ curves, auc, rows }: ClassifierScores, heldOut: boo
   ];
 }
 
-export function glmFigures({ result, details }: GlmOutcome, { target }: GlmSettings): Figure[] {
+function classTable(classes: string[], counts: number[][], heldOut: boolean): Grid {
+  return {
+    kind: 'table',
+    title: 'Observed and likeliest classes',
+    caption: `A line for each class that was observed in the ${rowsScored(heldOut)}, and a column for each that was predicted.`,
+    columns: ['Observed', ...classes],
+    rows: counts.map((row, k) => [classes[k], ...row]),
+  };
+}
+
+/** Each factor's effects in order of size, thinned to this many points. */
+const EFFECT_POINTS = 400;
+
+function effectFigures(result: GlmResult, effects: readonly Float64Array[] = []): Chart[] {
+  return effects.map((each, k) => {
+    const sorted = each.filter((effect) => !Number.isNaN(effect)).sort();
+    const count = Math.min(sorted.length, EFFECT_POINTS);
+    const shares = Array.from({ length: count }, (_, point) => (point + 0.5) / count);
+    return {
+      kind: 'chart',
+      title: `Effects of ${result.absorbed?.[k].name}`,
+      caption: `The ${grouped(String(sorted.length))} levels in order of their effects. Only differences between effects mean anything.`,
+      x: { label: 'Share of the levels', percent: true },
+      y: { label: `Effect on the ${familyAndLinkOf(result).link.scale}` },
+      series: [{ mark: 'line', x: shares, y: shares.map((share) => sorted[Math.floor(share * sorted.length)]) }],
+    };
+  });
+}
+
+function historyTable({ history }: GlmResult): Grid {
+  const rows = history.map(({ iteration, deviance, seconds }) => [iteration, deviance, Number(seconds.toPrecision(2))]);
+  return {
+    kind: 'table',
+    title: 'Iterations',
+    columns: ['Iteration', { name: 'Deviance', style: 'precise' }, 'Seconds'],
+    rows,
+  };
+}
+
+export function glmFigures({ result, details, model }: GlmOutcome, { target }: GlmSettings): Block[] {
   const heldOut = result.test !== undefined;
   return [
-    ...estimateFigures(result, details.deviations ?? []),
+    ...estimateFigures(result, details.deviations),
+    ...effectFigures(result, model?.effects),
     ...(details.classifier ? classifierFigures(details.classifier, heldOut) : []),
     ...(details.residuals ? residualFigures(details.residuals, target, heldOut) : []),
+    ...(details.classCounts && result.classes ? [classTable(result.classes, details.classCounts, heldOut)] : []),
+    ...(result.history.length > 0 ? [historyTable(result)] : []),
   ];
 }
