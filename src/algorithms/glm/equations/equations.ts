@@ -5,7 +5,7 @@
 // effects of each absorbed factor's levels. The intercept keeps its place in a model that has none.
 import type { Design, DesignBlock, DesignLayout } from '../../../features/design.ts';
 import type { FamilyAndLink } from '../options.ts';
-import type { Information } from './information.ts';
+import type { Information, Newton } from './information.ts';
 
 export interface Problem extends FamilyAndLink {
   design: Design;
@@ -32,16 +32,6 @@ export interface Sums {
   score: Float64Array;
   pearson: number;
   deviance: number;
-}
-
-export interface Newton {
-  change: Float64Array;
-  /** The fall in deviance that the change promises. */
-  gain: number;
-  /** The coefficients, not aliased, on which the weights have left no information. */
-  collapsed: number[];
-  /** Whether an iterative solver gave up short of its tolerance. */
-  unsolved?: boolean;
 }
 
 export interface ScoredBlock {

@@ -4,7 +4,16 @@ import type { Communicator } from '../../../communicator.ts';
 import { cholesky, choleskyInverse, choleskySolve } from '../../../linalg/dense/cholesky.ts';
 import { type Matrix, zeros } from '../../../linalg/dense/matrix.ts';
 import type { Workspace } from '../../../linalg/memory/heap.ts';
-import type { Newton } from './equations.ts';
+
+export interface Newton {
+  change: Float64Array;
+  /** The fall in deviance that the change promises. */
+  gain: number;
+  /** The coefficients, not aliased, on which the weights have left no information. */
+  collapsed: number[];
+  /** Whether an iterative solver gave up short of its tolerance. */
+  unsolved?: boolean;
+}
 
 /** A pivot below this share of its diagonal entry is mostly rounding. */
 const COLLAPSE = 1e-13;

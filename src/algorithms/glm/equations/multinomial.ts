@@ -12,7 +12,6 @@ import { LinearPredictor, TermDots } from '../../linear/linear-predictor.ts';
 import { reduceSums, shapeOf, slotsOf } from '../../linear/term-products.ts';
 import {
   type Equations,
-  type Newton,
   type Pass,
   type Problem,
   type ScoredBlock,
@@ -20,7 +19,7 @@ import {
   type Sums,
   widthOf,
 } from './equations.ts';
-import { Information } from './information.ts';
+import { Information, type Newton } from './information.ts';
 import { familyKernels, multiplyColumns } from './working-values.ts';
 
 interface ClassBlock extends ScoredBlock {

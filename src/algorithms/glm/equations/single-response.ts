@@ -11,14 +11,13 @@ import { reduceSums, shapeOf, slotsOf } from '../../linear/term-products.ts';
 import {
   type Equations,
   effectPlaces,
-  type Newton,
   type Pass,
   type Problem,
   type ScoredRows,
   type Sums,
   widthOf,
 } from './equations.ts';
-import { Information } from './information.ts';
+import { Information, type Newton } from './information.ts';
 import { WorkingValues } from './working-values.ts';
 
 /** The local blocks, each with its linear predictor at these coefficients if there are any. */

@@ -1,6 +1,7 @@
 // What IRWLS does after each pass: halve the last step, take a new one, or stop. It stops only at a point where it
 // has just summed the score over all the rows, and that point is the answer.
-import type { Newton, Pass, Sums } from '../equations/equations.ts';
+import type { Pass, Sums } from '../equations/equations.ts';
+import type { Newton } from '../equations/information.ts';
 import { accelerate, DEPTH, type Iterate } from './anderson.ts';
 import type { Point, Rules } from './rules.ts';
 
