@@ -6,6 +6,7 @@ export default {
     'test/runtime/control-channel.test.ts',
     'test/data/formats/{libsvm,matrix-market,npy/npy}.test.ts',
     'test/data/matrix/stored.test.ts',
+    'test/data/{codecs/decompressor,formats/columnar}.test.ts',
     'test/data/files/{line-reader,number}.test.ts',
     'test/data/{table/properties,tensor/readers}.test.ts',
     'test/launcher/fuzz.test.ts',

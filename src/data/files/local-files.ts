@@ -11,7 +11,7 @@ import { logAbove, refuseOtherTables } from './table-folders.ts';
 
 /** What lies beside the data in a folder: hidden files, markers such as _SUCCESS, lock files, notes, checksums. */
 const NOT_DATA =
-  /^\.|^_(?!delta_log$|sidecars$|[^.]*=)|^~\$|^(readme|licen[cs]e)(\.|$)|\.(md|crc|md5|sha256)$|^(thumbs\.db|desktop\.ini)$/i;
+  /^\.|^_(?!delta_log$|sidecars$)|^~\$|^(readme|licen[cs]e)(\.|$)|\.(md|crc|md5|sha256)$|^(thumbs\.db|desktop\.ini)$/i;
 const GLOB_SYNTAX = /[*?[{]/;
 const STANDARD_INPUT = ['-', '/dev/stdin', '/dev/fd/0'];
 
@@ -29,6 +29,12 @@ function statOf(path: string): Stats | undefined {
     if (['ENOENT', 'ENOTDIR'].includes((error as NodeJS.ErrnoException).code ?? '')) return undefined;
     throw unreadable(path, error);
   }
+}
+
+/** A partition's folder may have any name. */
+function isData(path: string): boolean {
+  const name = basename(path);
+  return !NOT_DATA.test(name) || (/^[^.].*=/.test(name) && statOf(path)?.isDirectory() === true);
 }
 
 async function copyPipe(path: string): Promise<ScratchFile> {
@@ -66,7 +72,7 @@ function filesAt(path: string, visited = new Set<string>()): FileEntry[] {
   }
   refuseOtherTables(path, names);
   return names
-    .filter((name) => !NOT_DATA.test(name))
+    .filter((name) => isData(join(path, name)))
     .sort()
     .flatMap((name) => filesAt(join(path, name), visited));
 }
@@ -113,7 +119,7 @@ async function expand(pattern: string): Promise<FileEntry[]> {
   const { glob } = await import('tinyglobby');
   const options = { absolute: pattern.startsWith('/'), onlyFiles: false, expandDirectories: false };
   // A bare * asks for what a folder holds, and so for no more than naming the folder would give.
-  const isWanted = (path: string): boolean => !/^\*+$/.test(basename(pattern)) || !NOT_DATA.test(basename(path));
+  const isWanted = (path: string): boolean => !/^\*+$/.test(basename(pattern)) || isData(path);
   const matches = (await glob(pattern, options))
     .filter(isWanted)
     .sort()

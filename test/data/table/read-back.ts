@@ -1,7 +1,8 @@
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { readTable } from '../../../src/data/table/read-table.ts';
+import { dirname, join } from 'node:path';
+import { MemoryBudget } from '../../../src/data/store/block-store.ts';
+import { withTableReader } from '../../../src/data/table/read-table.ts';
 import { runInProcess } from '../../../src/runtime/in-process.ts';
 
 const folder = mkdtempSync(join(tmpdir(), 'rankwise-table-'));
@@ -14,10 +15,25 @@ export function save(content, name = `${saved++}.csv`) {
   return join(folder, name);
 }
 
+/** Writes files by their paths within a new folder, and gives its path. */
+export function saveFolder(files) {
+  const root = `folder-${saved++}`;
+  for (const [path, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, root, path)), { recursive: true });
+    save(content, join(root, path));
+  }
+  return join(folder, root);
+}
+
 /** Reads files on some ranks, and gives the whole table as plain values, with null for a missing cell. */
 export async function readBack(files, options = {}, ranks = 1) {
   const parts = await runInProcess(ranks, async (comm) => {
-    const table = await readTable(comm, files, options);
+    const table = await withTableReader(
+      comm,
+      files,
+      { ...options, format: options, budget: new MemoryBudget(options.memory) },
+      (reader) => reader.read(() => options),
+    );
     const [rows, places] = [[], []];
     for (const { rows: count, firstRow, cells } of table.drain()) {
       for (let row = 0; row < count; row++) {

@@ -1,12 +1,17 @@
 // NumPy wrote the samples.
+
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import test from 'ava';
 import fc from 'fast-check';
+import ndarray from 'ndarray';
 import { readNpyHeader } from '../../../../src/data/formats/npy/header.ts';
 import { readNpyRows } from '../../../../src/data/formats/npy/rows.ts';
 import { findSources } from '../../../../src/data/formats/sources.ts';
+import { readNpy } from '../../../../src/data/table/read-matrix.ts';
+import { writeNpy } from '../../../../src/data/write/write-npy.ts';
 import { RankwiseError } from '../../../../src/errors.ts';
+import { runInProcess } from '../../../../src/runtime/in-process.ts';
 import { fileOf } from '../../files/scratch-folder.ts';
 
 const sample = (name) => fileURLToPath(new URL(`samples/${name}.npy`, import.meta.url));
@@ -55,4 +60,34 @@ test('a file with any bytes changed gives columns or a clear error', async (t) =
     },
   );
   await t.notThrowsAsync(fc.assert(property, { seed: 2, numRuns: Number(process.env.FUZZ_RUNS ?? 300) }));
+});
+
+test('each rank gets its rows of an array of any order, in the stored type', async (t) => {
+  const types = { 'rows-f8': Float64Array, 'columns-big-f4': Float32Array, 'rows-f2': Float32Array };
+  for (const [name, type] of Object.entries(types)) {
+    const [{ array }] = await runInProcess(1, (comm) => readNpy(comm, sample(name)));
+    t.deepEqual(array.data, type.of(1, -2, 0.5, 3, Number.NaN, 0.0625));
+    const parts = await runInProcess(3, (comm) => readNpy(comm, sample(name)));
+    t.deepEqual(
+      parts.map(({ array, firstRow, rows }) => [firstRow, rows, array.shape, [...array.data]]),
+      [
+        [0, 2, [1, 3], [1, -2, 0.5]],
+        [1, 2, [1, 3], [3, Number.NaN, 0.0625]],
+        [2, 2, [0, 3], []],
+      ],
+    );
+  }
+});
+
+test('an array of three axes is read back as it was written', async (t) => {
+  const path = fileOf('');
+  const results = await runInProcess(2, async (comm) => {
+    const written = ndarray(
+      BigInt64Array.from({ length: 12 }, (_, k) => BigInt(k - 20 * comm.rank)),
+      [2, 3, 2],
+    );
+    await writeNpy(comm, path, written);
+    return [(await readNpy(comm, path)).array, written].map(({ data, shape }) => ({ data, shape }));
+  });
+  for (const [read, written] of results) t.deepEqual(read, written);
 });
