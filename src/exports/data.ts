@@ -5,7 +5,7 @@ export type {
 } from '../data/formats/libsvm/read-libsvm.ts';
 export type { NpyRows } from '../data/formats/npy/array.ts';
 export { readLibsvm, readNpy } from '../data/table/read-matrix.ts';
-export { readColumnNames, readTable } from '../data/table/read-table.ts';
+export { readColumnNames } from '../data/table/read-table.ts';
 export type {
   Column,
   ColumnChoice,
@@ -16,3 +16,4 @@ export type {
   TableFormat,
   TableOptions,
 } from '../data/table/table.ts';
+export { type ReadTableOptions, readTable } from '../features/read-where.ts';
