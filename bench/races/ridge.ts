@@ -7,8 +7,8 @@ const ROWS = 300_000;
 const race: Race = {
   workload: 'ridge on a CSV of 300k rows, 26 categorical and 23 numeric columns (641 features); 5 folds × 3 α',
   peer: 'scikit-learn (sparse one-hot, GridSearchCV on 2 jobs)',
-  mustReach: 8,
-  aim: 20,
+  mustReach: 24,
+  aim: 35,
   prepare(folder, scale) {
     const { file, rankwise } = prepareCensus(folder, { rows: Math.round(ROWS * scale), levels: RACE_LEVELS });
     return {

@@ -21,7 +21,7 @@ export interface DescribeOptions extends TableFormat {
 }
 
 export type ColumnDescription =
-  /** `strays` counts cells of text, which a fit would refuse. The figures are null if no cell is a number. */
+  /** `strays` counts cells of text, which a fit would refuse; under `where` they count as missing. The figures are null if no cell is a number. */
   | {
       name: string;
       type: 'number';
@@ -113,7 +113,7 @@ export async function describeTable(
       const [column, place] = [input.column(name), input.placeOf(name)];
       return column.kind === 'label'
         ? describeLabels(column, counts[place])
-        : describeNumbers(column, totals.subarray(4 * place));
+        : describeNumbers(options.where === undefined ? column : { ...column, strays: 0 }, totals.subarray(4 * place));
     });
     return { rows: table.totalRows, columns, warnings: [...table.warnings] };
   } finally {

@@ -34,3 +34,10 @@ test('flags that cannot work are refused', (t) => {
   t.throws(() => flagsOf('--join', 'b.csv'), { message: /needs --on/ });
   t.throws(() => flagsOf('--on', 'key'), { message: /needs --join/ });
 });
+
+test('conditions add up, and references and missing marks are lists', (t) => {
+  const flags = flagsOf('--where', 'a>1 | b', '--where', 'c', '--reference', 'k=x=y,"m=a,b"', '--na-also', '?,-');
+  t.like(flags, { where: '(a>1 | b) & (c)', reference: { k: 'x=y', m: 'a,b' }, naAlso: ['?', '-'] });
+  t.throws(() => flagsOf('--where', 'a >'), { message: /--where: .* missing here/ });
+  t.throws(() => flagsOf('--formula', 'y ~ x', '--features', 'x'), { message: /leave out --features/ });
+});

@@ -28,7 +28,7 @@ def r2(y, predicted):
 
 for folder in sys.argv[1:]:
     problem = json.load(open(f"{folder}/problem.json"))
-    table = pd.read_csv(f"{folder}/rows.csv", float_precision="round_trip")
+    table = pd.read_csv(f"{folder}/rows.csv", dtype=str).apply(lambda cells: cells if cells.name == "f" else cells.map(float))
     levels = pd.get_dummies(table[["f"]], prefix_sep="=").astype(float)
     parts = [levels, table.drop(columns=["y", "fold", "f"])]
     if problem["crossed"]:

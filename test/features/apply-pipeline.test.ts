@@ -62,3 +62,15 @@ test('a newer or damaged pipeline is refused', async (t) => {
     await t.throwsAsync(apply({ ...saved, ...damage }, newcomers), { message: /is damaged/ });
   }
 });
+
+test('a new file may write 1.0 for the level 1, except for a pipeline of version 1', async (t) => {
+  const { pipeline } = await load(fileOf('arm,y\n1,5\n2,6\n'), { target: 'y', categorical: ['arm'] });
+  const file = fileOf('arm,y\n2.0,0\n');
+  t.deepEqual((await apply(pipeline, file)).rows[0].x, [0, 1]);
+  t.deepEqual((await apply({ ...pipeline, version: 1 }, file)).rows[0].x, [0, 0]);
+});
+
+test('a model of an intercept alone predicts for every row', async (t) => {
+  const file = fileOf('a,y\nu,5\n,6\n');
+  t.is((await apply((await load(file, { formula: 'y ~ 1' })).pipeline, file)).rows.length, 2);
+});

@@ -212,3 +212,14 @@ test.serial('what cannot be fitted is refused with its place, and nothing stays 
   await new Promise((resolve) => setTimeout(resolve, 20));
   t.is(heapBytesInUse(), before);
 });
+
+test.serial('the unnamed index is left out with a note, unless it is named', async (t) => {
+  const file = fileOf(',x,y\n0,5,1\n1,7,0\n2,6,4\n');
+  for (const options of [{ target: 'y' }, { formula: 'y ~ .' }]) {
+    const { terms, warnings } = await load(file, options);
+    t.deepEqual(terms, ['x']);
+    t.regex(warnings.join(), /first column has no name/);
+  }
+  t.like(await load(file, { target: 'y', features: ['V1'] }), { terms: ['V1'], warnings: [] });
+  t.deepEqual((await load(file, { target: 'y', drop: ['V1'] })).warnings, []);
+});

@@ -118,3 +118,29 @@ test.serial('arrays give one answer on any number of ranks', async (t) => {
   const [intercept, , second] = one.terms.map((term) => term.estimate);
   near(t, predictRidge(three, { x: ndarray([0, 2, 0], [1, 3]) })[0], intercept + 2 * second, 1e-10);
 });
+
+test.serial('a column that varies only by rounding gets no weight, with many rows or few', async (t) => {
+  for (const [rows, width] of [
+    [40, 1],
+    [8, 12],
+  ]) {
+    const features = Array.from({ length: width }, (_, j) => `x${j}`);
+    const data = randomColumns(1, rows, ['y', ...features]);
+    data.rate = data.y.map((y) => (y > 0 ? 0.1 + 0.2 : 0.3));
+    const { result } = await fitOn(2, data, { features: [...features, 'rate'], target: 'y' }, { alpha: 1 });
+    const { result: without } = await fitOn(2, data, { features, target: 'y' }, { alpha: 1 });
+    t.is(result.terms.at(-1).estimate, 0);
+    t.regex(result.warnings.join(), /weight 0: rate/);
+    near(t, result.terms[1].estimate, without.terms[1].estimate, 1e-12);
+  }
+});
+
+test.serial('what the Gram matrix cannot tell apart is solved on the rows', async (t) => {
+  const { a, gap } = randomColumns(3, 200, ['a', 'gap']);
+  // The columns differ in their seventh digit, and the target is 10⁷ times that difference.
+  const b = a.map((value, row) => value + 1e-7 * gap[row]);
+  const data = { a, b, y: a.map((value, row) => value + 1e7 * (b[row] - value)) };
+  const { result } = await fitOn(3, data, { features: ['a', 'b'], target: 'y' }, { alpha: 0 });
+  t.true(result.converged && result.iterations > 1 && result.optimality < 1e-7);
+  near(t, result.terms[2].estimate, 1e7, 1e-5);
+});

@@ -123,3 +123,29 @@ test('keys with the same hash are told apart', (t) => {
   );
   t.deepEqual([...directory.next], [2, -1, -1]);
 });
+
+test.serial('keys match where one table writes 1.0 for 1, or TRUE for true, but not where one has both', async (t) => {
+  const joined = async (left, right) => {
+    const join = {
+      files: [
+        csv(
+          'key,v',
+          right.map((key, row) => [key, row]),
+        ),
+      ],
+      on: ['key'],
+    };
+    const { train } = await load(
+      csv(
+        'key,x',
+        left.map((key) => [key, 0]),
+      ),
+      { join, features: ['v'], missing: 'keep' },
+    );
+    return column(train, 'x').flat();
+  };
+  t.deepEqual(await joined(['2', '1', '2'], ['1.0', '2.0']), [1, 0, 1]);
+  t.deepEqual(await joined(['2.0', '1.0', '2.5'], ['1', '2', '2.5']), [1, 0, 2]);
+  t.deepEqual(await joined(['TRUE', 'FALSE'], ['false', 'true']), [1, 0]);
+  t.deepEqual(await joined(['250', '250.0'], ['250.0', '250']), [1, 0]);
+});

@@ -1,5 +1,6 @@
 import type { RidgeTerm } from '../../../algorithms/ridge/fit.ts';
 import type { RidgeOutcome, RidgeResult } from '../../../models/ridge/outcome.ts';
+import { wholeResult } from '../../../option-names.ts';
 import type { Grid, TextBlock } from '../../blocks.ts';
 
 const TERMS_SHOWN = 20;
@@ -26,7 +27,7 @@ export function ridgeSummary({ result }: RidgeOutcome): TextBlock[] {
     {
       kind: 'table',
       title: count > TERMS_SHOWN ? `The ${TERMS_SHOWN} largest of ${count} terms` : 'Terms, largest first',
-      caption: count > TERMS_SHOWN ? 'All are in --json, and in terms.csv with --out.' : undefined,
+      caption: count > TERMS_SHOWN ? `For all of them, see ${wholeResult()}.` : undefined,
       columns: ['Term', 'Estimate', 'Per deviation'],
       rows: [terms[0], ...largestTerms(result)].map((term) => [term.name, term.estimate, term.standardized ?? null]),
     },
@@ -34,6 +35,7 @@ export function ridgeSummary({ result }: RidgeOutcome): TextBlock[] {
     {
       kind: 'table',
       title: `Scores at α = ${result.alpha}`,
+      caption: `Optimality ${result.optimality?.toExponential(1)}: the residual of the normal equations on all fitted rows.`,
       columns: ['', 'Rows', 'R²', 'RMSE'],
       rows: [
         ['Fitted', train.rows, train.r2, train.rmse],
