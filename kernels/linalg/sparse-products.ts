@@ -50,6 +50,13 @@ function walk<T>(
         if (isWhole) t2 = inline.always(plusProduct<T>(t2, y, v128.load(from, 32)));
         if (isWhole) t3 = inline.always(plusProduct<T>(t3, y, v128.load(from, 48)));
       }
+      if (gathers && scatters && sizeof<T>() === 8) {
+        const sums = t + lineBytes + panel;
+        v128.store(sums, f64x2.add(v128.load(sums), t0));
+        v128.store(sums, f64x2.add(v128.load(sums, 16), t1), 16);
+        v128.store(sums, f64x2.add(v128.load(sums, 32), t2), 32);
+        v128.store(sums, f64x2.add(v128.load(sums, 48), t3), 48);
+      }
       for (let entry = first; scatters && entry < end; entry++) {
         const y = inline.always(valueAt<T>(values + (entry << 3)));
         const to = z + panel + inline.always(offsetAt(indices, entry)) * lineBytes;
@@ -70,7 +77,7 @@ function walk<T>(
   }
 }
 
-/** Z += Yᵀ·(Y·V + 1·origin), where `origin` is one line. Only singles may have lines of half a panel. */
+/** Z += Yᵀ·(Y·V + 1·origin), where `origin` is one line. In doubles, the scores are also summed into the next. */
 export function addNormalProduct(
   starts: usize,
   indices: usize,

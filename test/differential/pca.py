@@ -24,7 +24,7 @@ def prepared(folder, problem):
     centred = x - x[0]
     centred -= centred.mean(axis=0)
     deviations = centred.std(axis=0, ddof=1)
-    varies = deviations > 4 * np.finfo(float).eps * np.abs(x.mean(axis=0))
+    varies = deviations > 2.5e-14 * np.abs(x.mean(axis=0))
     x = centred if options.get("center", True) else x
     return x / np.where(varies, deviations, 1) if options.get("scale") else x
 

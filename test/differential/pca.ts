@@ -182,7 +182,7 @@ function compare({ explainedVariance, totalVariance, logLikelihood, optimality }
 
 export default {
   generate,
-  reference: ['python3', join(import.meta.dirname, 'pca.py')],
+  reference: ['/usr/bin/python3', join(import.meta.dirname, 'pca.py')],
   fit: async (comm, folder, { file, options }) => (await fitModel(comm, 'pca', join(folder, file), options)).result,
   compare,
   expectsError: (error, { total }) => total === 0 && /every column is constant/.test(error.message),

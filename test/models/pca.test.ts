@@ -1,6 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
+import ndarray from 'ndarray';
 import {
   fitModel,
   fitPca,
@@ -9,6 +10,7 @@ import {
   saveModel,
   sparseRowsFrom,
   toModel,
+  writeNpy,
   writeReport,
 } from '../../src/index.ts';
 import { heapBytesInUse } from '../../src/linalg/memory/heap.ts';
@@ -51,12 +53,34 @@ test.serial('a script fits files, saves, loads, predicts and reports, and holds 
 });
 
 test.serial('a fit to arrays becomes a model that predicts for matrices and files', async (t) => {
-  const { svm } = filesOf(t);
+  const { csv, svm } = filesOf(t);
   const predictions = await runInProcess(1, async (comm) => {
     const model = await toModel('pca', await fitPca(comm, ROWS, { components: 1 }));
     const all = [];
-    for (const data of [ROWS, sparseRowsFrom(ROWS), svm]) all.push(await predict(comm, model, data));
+    for (const data of [ROWS, sparseRowsFrom(ROWS), svm, csv]) all.push(await predict(comm, model, data));
     return all;
   });
   for (const each of predictions[0]) t.deepEqual(rounded([each]), SCORES);
+});
+
+test.serial('.npy files give the same fit read as they lie, or as a table when a cell is missing', async (t) => {
+  const { folder } = filesOf(t);
+  const save = async (name, type, rows) => {
+    await runInProcess(1, (comm) =>
+      writeNpy(comm, join(folder, name), ndarray(type.from(rows.flat()), [rows.length, 2])),
+    );
+    return join(folder, name);
+  };
+  const parts = [await save('a.npy', Float32Array, ROWS.slice(0, 2)), await save('b.npy', Float64Array, ROWS.slice(2))];
+  const holed = await save('c.npy', Float32Array, ROWS.with(2, [Number.NaN, 4]));
+  for (const [fitted, scored] of [
+    [parts, holed],
+    [holed, parts],
+  ]) {
+    const predictions = await runInProcess(3, async (comm) =>
+      predict(comm, await fitModel(comm, 'pca', fitted, { components: 1 }), scored),
+    );
+    t.deepEqual(rounded(predictions), SCORES);
+  }
+  t.is(heapBytesInUse(), 0);
 });

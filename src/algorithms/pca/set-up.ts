@@ -1,10 +1,11 @@
 // From rows and options to the problem that a solver is given.
 
+import { totalmem } from 'node:os';
 import type { Communicator } from '../../communicator.ts';
 import { onEveryRank } from '../../data/files/first-fault.ts';
 import { RankwiseError } from '../../errors.ts';
 import { sumOf } from '../../linalg/dense/vectors.ts';
-import { heapBytesInUse, type Workspace } from '../../linalg/memory/heap.ts';
+import type { Workspace } from '../../linalg/memory/heap.ts';
 import { DEFAULT_SEED } from '../../linalg/random.ts';
 import { option } from '../../option-names.ts';
 import { counted } from '../../wording.ts';
@@ -20,7 +21,8 @@ import type { Problem } from './solvers/problem.ts';
 const DEFAULT_COMPONENTS = 10;
 const DEFAULT_IN_MIXTURE = 2;
 /** A deviation below this share of the mean is the rounding of a constant. */
-const ROUNDING = 4 * Number.EPSILON;
+const ROUNDING = 2.5e-14;
+const ENTRY_BYTES = 12;
 const DEFAULT_TOLERANCE = 1e-4;
 const DEFAULT_MAX_ITERATIONS = 1000;
 const MAX_COLUMNS = 2 ** 24;
@@ -36,7 +38,7 @@ export async function setUp(
 ): Promise<Omit<Problem, 'scatterProduct'>> {
   const warnings: string[] = [];
   checkOptions(options);
-  const { source: raw, rowCount, firstRow, heapBytes } = await agreeOnShape(comm, local);
+  const { source: raw, rowCount, firstRow, hostMemory } = await agreeOnShape(comm, local);
   const components = componentCount(rowCount, raw.columns, options);
   const steps = await learnSteps(comm, raw, options);
   const source = steps ? await onEveryRank(comm, () => takeSteps(space, raw, steps)) : raw;
@@ -62,8 +64,8 @@ export async function setUp(
     rows: new CentredRows(space, source, moments, scale),
     firstRow,
     isDense: source.isDense,
-    // An entry takes at least 4 bytes, so what the heaps are too small to be holding must be on disk.
-    isStreamed: 4 * moments.entries > heapBytes,
+    // Rows past the budget are on disk, but the system keeps them in its cache if it has the room.
+    isStreamed: ENTRY_BYTES * moments.entries > hostMemory,
     moments,
     squares,
     components,
@@ -80,9 +82,16 @@ export async function setUp(
 async function agreeOnShape(
   comm: Communicator,
   local: RowSource,
-): Promise<{ source: RowSource; rowCount: number; firstRow: number; heapBytes: number }> {
+): Promise<{ source: RowSource; rowCount: number; firstRow: number; hostMemory: number }> {
   const { columns, localRows, isDense } = local;
-  const all = await comm.allgather({ rank: comm.rank, columns, localRows, isDense, heapBytes: heapBytesInUse() });
+  const all = await comm.allgather({
+    rank: comm.rank,
+    columns,
+    localRows,
+    isDense,
+    host: comm.host,
+    memory: totalmem(),
+  });
   const describe = (shape: (typeof all)[number]): string =>
     `${shape.columns} ${shape.isDense ? 'dense' : 'sparse'} columns`;
   const [first = all[0], ...others] = all.filter((shape) => shape.localRows > 0);
@@ -97,7 +106,7 @@ async function agreeOnShape(
     source: localRows > 0 ? local : { columns: first.columns, isDense: first.isDense, localRows, blocks: () => [] },
     rowCount: rowsOf(all),
     firstRow: rowsOf(all.slice(0, comm.rank)),
-    heapBytes: all.reduce((sum, shape) => sum + shape.heapBytes, 0),
+    hostMemory: [...new Map(all.map(({ host, memory }) => [host, memory])).values()].reduce((a, b) => a + b),
   };
 }
 

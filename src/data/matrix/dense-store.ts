@@ -8,17 +8,13 @@ import { allocateSparseRows, releaseSparseRows } from '../../linalg/sparse/spars
 import type { ArrayType } from '../../typed-array.ts';
 import { reportReading } from '../files/progress.ts';
 import { BlockStore, type MemoryBudget } from '../store/block-store.ts';
-import { areFinite } from './entries.ts';
 
-/** About the cells of a block: few enough to be checked while they are in cache. */
 const BLOCK_CELLS = 2 ** 18;
 const MIN_BLOCK_ROWS = 64;
 
 /** Within the memory budget, or spilled. */
 export class DenseStore {
   rows = 0;
-  /** Whether no cell is missing or infinite. */
-  isFinite = true;
   private readonly store: BlockStore;
 
   constructor(
@@ -42,7 +38,6 @@ export class DenseStore {
         release(values);
         throw error;
       });
-      this.isFinite &&= areFinite(values);
       this.store.adopt([values], undefined);
       this.rows += rows;
       reportReading(

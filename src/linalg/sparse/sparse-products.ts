@@ -55,7 +55,10 @@ export function moveSums(total: LineTable, part: LineTable): void {
   kernel().moveSums(part.data.byteOffset, total.data.byteOffset, part.data.byteLength, isSingle(part));
 }
 
-/** Z += Yᵀ·(Y·V + 1·origin), where `origin` is one line. All three tables have one width and precision. */
+/**
+ * Z += Yᵀ·(Y·V + 1·o), where o is the first of the two lines of `origin`. In doubles, the rows of Y·V + 1·o are also
+ * added to its second line. All three tables have one width and precision.
+ */
 export function addNormalProduct(z: LineTable, y: SparseRows, v: LineTable, origin: LineTable): void {
   const tables = [origin, v, z].map((table) => table.data.byteOffset);
   kernel().addNormalProduct(...describe(y), lineBytes(v), ...tables, isSingle(v));

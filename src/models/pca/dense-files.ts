@@ -1,20 +1,32 @@
-// Plain .npy matrices of singles or doubles, whose rows are read as they lie. Any other goes by way of a table.
+// Plain .npy matrices of singles or doubles, whose rows are read from the files on each pass. That is quicker for a few
+// passes than keeping a copy, since fresh memory costs more than reading the system's cache. Any other .npy file goes
+// by way of a table.
 
+import { tileHeight } from '../../algorithms/pca/rows/centred-rows.ts';
+import type { RowSource } from '../../algorithms/pca/rows/row-source.ts';
 import type { Communicator } from '../../communicator.ts';
-import { openContent } from '../../data/files/content.ts';
+import { fileAccess } from '../../data/files/file-access.ts';
 import { fromEveryRank, onRoot } from '../../data/files/first-fault.ts';
+import type { OpenFile } from '../../data/files/open-file.ts';
 import type { Source } from '../../data/files/source.ts';
-import { DenseStore, evenParts } from '../../data/matrix/dense-store.ts';
-import type { MemoryBudget } from '../../data/store/block-store.ts';
+import { evenParts } from '../../data/matrix/dense-store.ts';
+import { areFinite } from '../../data/matrix/entries.ts';
+import { ReusedSpace } from '../../data/store/reused-space.ts';
+import { RankwiseError } from '../../errors.ts';
+import type { DenseRows } from '../../linalg/dense/dense-rows.ts';
+import type { Workspace } from '../../linalg/memory/heap.ts';
 import { bytesOf } from '../../typed-array.ts';
 
-/** Collective: the files' rows, stacked, if every file is such a matrix and every cell is finite. */
-export async function readPlainNpy(
+const MAX_FILES = 512;
+
+/** Collective: the files' rows, stacked, if every file is such a matrix on each rank's host, and every cell is finite. */
+export async function openPlainNpy(
   comm: Communicator,
+  space: Workspace,
   sources: readonly Source[],
-  budget: MemoryBudget,
-): Promise<DenseStore | undefined> {
-  if (sources.some(({ format }) => format !== 'npy')) return undefined;
+): Promise<RowSource | undefined> {
+  // Each file stays open.
+  if (sources.length > MAX_FILES || sources.some(({ format }) => format !== 'npy')) return undefined;
   const { readNpyHeader } = await import('../../data/formats/npy/header.ts');
   const layouts = await onRoot(comm, () =>
     Promise.all(
@@ -32,27 +44,39 @@ export async function readPlainNpy(
   );
   if (layouts.some(({ columns }) => columns === 0 || columns !== layouts[0].columns)) return undefined;
 
-  const store = new DenseStore(budget, layouts[0].columns);
+  const [{ columns }] = layouts;
   const parts = evenParts(
     comm,
     layouts.map(({ rows }) => rows),
   );
-  let isKept = false;
-  try {
-    const areFinite = await fromEveryRank(comm, async () => {
-      for (const [file, { isSingle, stride, dataStart }] of layouts.entries()) {
-        const content = await openContent(sources[file], dataStart + parts[file][0] * stride);
-        await store
-          .load(isSingle ? Float32Array : Float64Array, parts[file], (values) => content.read(bytesOf(values)))
-          .finally(() => content.close());
+  const files: (OpenFile | undefined)[] = [];
+  space.own({ release: () => files.forEach((file) => void file?.close()) });
+  const window = space.own(new ReusedSpace());
+  function* blocks(): Generator<DenseRows> {
+    for (const [index, { isSingle, stride, dataStart }] of layouts.entries()) {
+      const [first, end] = parts[index];
+      for (let row = first; row < end; row += tileHeight(columns)) {
+        const rows = Math.min(tileHeight(columns), end - row);
+        const values = window.take<DenseRows['values']>(isSingle ? Float32Array : Float64Array, rows * columns);
+        if (files[index]?.readSync?.(bytesOf(values), dataStart + row * stride) !== values.byteLength) {
+          throw new RankwiseError(
+            'input',
+            `${sources[index].path} became shorter while it was read; run again once it is complete`,
+          );
+        }
+        yield { rows, columns, values };
       }
-      return store.isFinite;
-    });
-    isKept = areFinite.every(Boolean);
-    return isKept ? store : undefined;
-  } finally {
-    if (!isKept) store.release();
+    }
   }
+  const arePlain = await fromEveryRank(comm, async () => {
+    for (const [index, [first, end]] of parts.entries())
+      files.push(first < end ? await fileAccess().open(sources[index]) : undefined);
+    if (files.some((file) => file && !file.readSync)) return false;
+    for (const { values } of blocks()) if (!areFinite(values)) return false;
+    return true;
+  });
+  const localRows = parts.reduce((sum, [first, end]) => sum + end - first, 0);
+  return arePlain.every(Boolean) ? { columns, localRows, isDense: true, blocks } : undefined;
 }
 
 /** What a table calls the columns of a plain array. */

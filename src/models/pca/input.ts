@@ -17,10 +17,10 @@ import { option } from '../../option-names.ts';
 import type { FitContext } from '../method.ts';
 import { checkHoldout, refuseTableOptions } from '../sparse-checks.ts';
 import { designOptionsOf } from '../table-options.ts';
-import { npyNames, readPlainNpy } from './dense-files.ts';
+import { npyNames, openPlainNpy } from './dense-files.ts';
 import type { PcaSettings } from './options.ts';
 import type { ColumnOrigin } from './outcome.ts';
-import { denseSource, readMatrix } from './read-matrix.ts';
+import { readMatrix } from './read-matrix.ts';
 
 export interface PcaInput {
   train: RowSource;
@@ -70,12 +70,12 @@ async function readTable(
   const { comm, files, testFiles } = context;
   const budget = new MemoryBudget(context.memory);
   const isAsItLies = !testFiles && Object.keys(table).length === 0;
-  const plain = isAsItLies ? space.own(await readPlainNpy(comm, sources, budget)) : undefined;
+  const plain = isAsItLies ? await openPlainNpy(comm, space, sources) : undefined;
   if (plain) {
     const names = npyNames(plain.columns);
     const origin: ColumnOrigin = { kind: 'table', pipeline: { ...pipelineOfColumns(names), missing: 'keep' } };
     return {
-      ...(await holdOut(context, space, denseSource(plain, budget), () => plain.release())),
+      ...(await holdOut(context, space, { ...plain, budget })),
       origin,
       names,
       warnings: [],
@@ -111,13 +111,13 @@ async function holdOut(
   { comm, holdout, controls }: FitContext,
   space: Workspace,
   rows: RowSource,
-  release: () => void,
+  release?: () => void,
 ): Promise<Pick<PcaInput, 'train' | 'test'>> {
   if (holdout === undefined) return { train: rows };
   const select = (isTest: boolean): Promise<RowSource> =>
     selectRows(comm, space, rows, (row) => isHeldOut(controls.seed, row, holdout) === isTest, rows.budget);
   const [train, test] = [await select(false), await select(true)];
-  release();
+  release?.();
   const [heldOut, all] = await comm.allreduce([test.localRows, rows.localRows], 'sum');
   checkHoldout(holdout, heldOut, all);
   return { train, test };

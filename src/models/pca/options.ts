@@ -9,7 +9,9 @@ import { readTableOptions } from '../table-options.ts';
 type FitOptions = Omit<PcaOptions, keyof FitControls | 'names'>;
 
 /** The flags of `rankwise pca`. */
-export interface PcaModelOptions extends Omit<TableColumnOptions, 'target' | 'foldColumn'>, FitOptions {
+export interface PcaModelOptions
+  extends Omit<TableColumnOptions, 'target' | 'foldColumn' | 'formula' | 'reference'>,
+    FitOptions {
   /** A file with the columns' names, one to a line. */
   names?: string;
   /** Takes the files' columns as the rows. */

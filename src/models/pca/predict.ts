@@ -15,10 +15,10 @@ import type { Cell, PredictContext, PredictedCells, PredictedRows } from '../met
 import { applyOptionsOf } from '../predict-options.ts';
 import { readTableToPredict } from '../predict-table.ts';
 import { refuseTableOptions } from '../sparse-checks.ts';
-import { readPlainNpy } from './dense-files.ts';
+import { openPlainNpy } from './dense-files.ts';
 import type { SavedPca } from './outcome.ts';
 import { componentName } from './outcome.ts';
-import { denseSource, readMatrix } from './read-matrix.ts';
+import { readMatrix } from './read-matrix.ts';
 
 interface RowsToScore {
   rows: RowSource;
@@ -26,6 +26,7 @@ interface RowsToScore {
   rowNames?: string[];
   /** Marks the rows that the fit would have dropped for a missing cell. */
   isDropped?: Uint8Array;
+  kept?: PredictedRows['kept'];
 }
 
 function namesRows({ origin }: SavedPca): boolean {
@@ -62,7 +63,7 @@ function* predictNumbers(model: SavedPca, rows: RowSource): Generator<PredictedC
 /** A row that has no name is called by its number, from 1. */
 function* predictRows(
   model: SavedPca,
-  { rows, rowNames, isDropped }: RowsToScore,
+  { rows, rowNames, isDropped, kept }: RowsToScore,
   firstRow: number,
 ): Generator<PredictedRows> {
   const firstNumber = Number(namesRows(model));
@@ -72,6 +73,7 @@ function* predictRows(
     yield {
       firstRow: firstRow + before,
       rowCount,
+      kept: kept && ((row, column) => kept(before + row, column)),
       cell(row, column) {
         if (column < firstNumber) return rowNames?.[before + row] ?? `${firstRow + before + row + 1}`;
         return isDropped?.[before + row] ? null : cell(row, column - firstNumber);
@@ -132,7 +134,7 @@ async function readRowsToScore(context: PredictContext, space: Workspace, model:
       indexBase: options.indexBase,
       rowNames: origin.namesRows,
       fitted: { columns, origin },
-      design: { format, memory },
+      design: { format, memory, where: options.where },
     };
     return readMatrix(comm, space, { files, sources }, budget, request);
   }
@@ -143,16 +145,18 @@ async function readRowsToScore(context: PredictContext, space: Workspace, model:
     !options.keep &&
     !pipeline.join &&
     pipeline.features.every(({ kind, name }, j) => kind === 'number' && name === `V${j + 1}`);
-  const plain = isAsItLies ? space.own(await readPlainNpy(comm, sources, budget)) : undefined;
-  if (plain?.columns === columns) return { rows: denseSource(plain, budget), warnings: [] };
-  plain?.release();
+  const plain = isAsItLies ? await openPlainNpy(comm, space, sources) : undefined;
+  if (plain?.columns === columns) return { rows: plain, warnings: [] };
 
   const { design, warnings } = await readTableToPredict(context, pipeline);
   const isDropped = new Uint8Array(space.own(design).localRows);
+  const codes = design.kept?.map(() => new Int32Array(design.localRows));
   let row = 0;
-  for (const { incomplete, rows } of pipeline.missing === 'drop' ? design.blocks() : []) {
+  for (const { incomplete, kept, rows } of pipeline.missing === 'drop' || codes ? design.blocks() : []) {
     if (incomplete) isDropped.set(incomplete, row);
+    for (const [column, cells] of kept?.entries() ?? []) codes?.[column].set(cells, row);
     row += rows;
   }
-  return { rows: viewRows(design), warnings, isDropped };
+  const kept: RowsToScore['kept'] = codes && ((at, column) => design.kept?.[column].levels[codes[column][at]] ?? null);
+  return { rows: viewRows(design), warnings, isDropped, kept };
 }

@@ -1,5 +1,6 @@
 // Files as a matrix whose columns are told by their place: any sparse format, and a table that is transposed or is
 // given to a model without a pipeline.
+
 import { byRows, viewRows } from '../../algorithms/pca/rows/open-rows.ts';
 import type { RowSource } from '../../algorithms/pca/rows/row-source.ts';
 import type { Communicator } from '../../communicator.ts';
@@ -11,6 +12,7 @@ import { sparseView } from '../../data/matrix/dense-store.ts';
 import { checkSameNames } from '../../data/matrix/names.ts';
 import type { MemoryBudget } from '../../data/store/block-store.ts';
 import { SparseStore } from '../../data/store/sparse-store.ts';
+import { withTableReader } from '../../data/table/read-table.ts';
 import { RankwiseError } from '../../errors.ts';
 import type { DesignOptions } from '../../features/options.ts';
 import type { Workspace } from '../../linalg/memory/heap.ts';
@@ -44,20 +46,36 @@ interface Matrix
 }
 
 /** These formats say which axis has the cells, and name both. */
-export function isAnnotated({ format }: Source): boolean {
+function isAnnotated({ format }: Source): boolean {
   return format === 'tenx' || format === 'hdf5';
 }
 
-export function denseSource(dense: NonNullable<Matrix['dense']>, budget: MemoryBudget): RowSource {
-  return { columns: dense.columns, localRows: dense.rows, isDense: true, blocks: () => dense.blocks(), budget };
+/** The options, with an unnamed first column of row names brought back in, as text. */
+function withRowNames(
+  comm: Communicator,
+  files: string[],
+  options: DesignOptions,
+  budget: MemoryBudget,
+): Promise<DesignOptions> {
+  return withTableReader(comm, files, { format: options.format, budget }, async (reader) => {
+    const [names, index] = [await reader.names(), reader.indexColumn()];
+    if (index === undefined || options.features || options.join || options.drop?.includes(index)) return options;
+    return { ...options, features: [...names], categorical: [index, ...(options.categorical ?? [])] };
+  });
 }
 
 /** A table of numbers, in which one column of text may name the rows. */
-async function readTable(comm: Communicator, files: string[], request: MatrixRequest): Promise<Matrix> {
+async function readTable(
+  comm: Communicator,
+  files: string[],
+  budget: MemoryBudget,
+  request: MatrixRequest,
+): Promise<Matrix> {
+  const options = request.transpose ? await withRowNames(comm, files, request.design, budget) : request.design;
   const { loadDesign } = await import('../../features/load-design.ts');
   const { train, warnings } = await loadDesign(comm, files, {
     missing: 'keep',
-    ...request.design,
+    ...options,
     test: undefined,
     holdout: undefined,
   });
@@ -85,7 +103,7 @@ async function readAsStored(
 ): Promise<Matrix> {
   const { transpose, indexBase, rowNames, fitted } = request;
   const format = formatOf(sources[0]);
-  if (!format.matrix) return readTable(comm, files, request);
+  if (!format.matrix) return readTable(comm, files, budget, request);
   const stranger = sources.find((source) => source.format !== format.name);
   if (stranger) {
     throw new RankwiseError(
@@ -151,7 +169,9 @@ export async function readMatrix(
   };
   const update: RowSource['update'] = x instanceof SparseStore ? (change) => x.update(change) : undefined;
   return {
-    rows: dense ? denseSource(dense, budget) : { ...viewRows(x), update, budget },
+    rows: dense
+      ? { columns: x.columns, localRows: x.rows, isDense: true, blocks: () => dense.blocks(), budget }
+      : { ...viewRows(x), update, budget },
     origin,
     rowNames,
     warnings,

@@ -150,3 +150,82 @@ test.serial('the example finds its line', async (t) => {
   const { stdout } = await rankwise(packageRoot, ['run', ...ranks(2), 'examples/principal-components.ts']);
   t.is(stdout, 'direction 0.600 0.800\n');
 });
+
+const cells = (name) => join(import.meta.dirname, '../../data/matrix/samples', name);
+const linesOf = (csv) =>
+  csv
+    .split('\n')
+    .slice(0, -1)
+    .map((line) => line.split(','));
+
+test.serial('a model of cells keeps its steps and names, and scores any file of the same genes', async (t) => {
+  const folder = folderWith(t, {});
+  const steps = '--normalize 100 --log1p --components 2 --json';
+  const fit = JSON.parse(await succeed(t, folder, `pca ${cells('csr.h5ad')} ${steps} --memory 1k --out m`, 2));
+  t.like(fit, { rows: 9, columns: 70, components: 2 });
+  t.regex(fit.topLoadings[0][0].name, /^gène/);
+  const [header, ...rows] = linesOf(await succeed(t, folder, `predict m ${cells('10x')}`, 2));
+  t.deepEqual(header, ['name', 'PC1', 'PC2']);
+  t.deepEqual(
+    rows.map(([name]) => name),
+    range(9).map((i) => `cell-${i}`),
+  );
+  const scores = rows.map(([, score]) => Number(score));
+  t.true(worstError([dot(scores, scores) / 8], fit.explainedVariance) < 1e-10);
+
+  await succeed(t, folder, `pca ${cells('10x/matrix.mtx.gz')} --transpose ${steps} --out t`);
+  for (const input of ['10x/matrix.mtx.gz', 'dense.h5ad']) {
+    const found = numbersIn(await succeed(t, folder, `predict t ${cells(input)}`));
+    t.true(found.every(([score], row) => Math.abs(score - scores[row]) < 1e-9));
+  }
+});
+
+test.serial('a table of genes × cells is transposed with its names, and other genes are refused', async (t) => {
+  const table = (gene) => `,c1,c2,c3\n${gene},0,3,6\nb,0,4,8\n`;
+  const folder = folderWith(t, { 'a.csv': table('a'), 'b.csv': table('z') });
+  const { topLoadings } = JSON.parse(
+    await succeed(t, folder, 'pca a.csv --transpose --components 1 --json --out m', 2),
+  );
+  t.deepEqual(
+    topLoadings[0].map(({ name }) => name),
+    ['b', 'a'],
+  );
+  const rows = linesOf(await succeed(t, folder, 'predict m a.csv', 2)).slice(1);
+  t.deepEqual(
+    rows.map(([name, score]) => `${name} ${Math.round(score) + 0}`),
+    ['c1 -5', 'c2 0', 'c3 5'],
+  );
+  t.regex(
+    (await rankwise(folder, ['predict', 'm', 'b.csv'])).stderr,
+    /column 1 is "z" in b.csv, but "a" in the fitted rows/,
+  );
+});
+
+test.serial('a mixture has its tables and figures, and predict keeps a column beside the clusters', async (t) => {
+  const lines = range(60).map(
+    (i) => `r${i},${(i < 40 ? 0 : 30) + Math.sin(i)},${3 * Math.cos(1.7 * i)},${Math.sin(2.9 * i)}\n`,
+  );
+  const folder = folderWith(t, { 'a.csv': `id,x,y,z\n${lines.join('')}` });
+  const summary = await succeed(t, folder, 'pca a.csv --drop id --mixture 2 --components 1 --test a.csv --out m', 2);
+  t.regex(summary, /Log-likelihood +(\S+)\n.*Test log-likelihood +\1\n.*66.7%.*33.3%/s);
+  t.regex(readFileSync(join(folder, 'm', 'report.html'), 'utf8'), /Cluster 2 \(33.3% of the rows\)/);
+  t.is(Math.round(numbersIn(readFileSync(join(folder, 'm', 'cluster-loadings.csv'), 'utf8'))[3][2]), 30);
+  const rows = linesOf(await succeed(t, folder, 'predict m a.csv --keep id', 2)).slice(1);
+  t.deepEqual(
+    rows.map((row) => `${row[3]} ${row[0]}`),
+    range(60).map((i) => `r${i} ${i < 40 ? 1 : 2}`),
+  );
+});
+
+test.serial('a model of version 2 still predicts', async (t) => {
+  // It was fitted with --normalize 7 --no-center to the rows (3, 4) and (6, 8), so its component is (0.6, 0.8).
+  const sample = readFileSync(join(import.meta.dirname, '../../models/samples', 'pca-model-2.json'));
+  const folder = folderWith(t, {
+    'model.json': sample,
+    'a.mtx': matrixMarket([
+      [30, 40],
+      [1, 0],
+    ]),
+  });
+  t.true(worstError(numbersIn(await succeed(t, folder, 'predict . a.mtx')).flat(), [5, 4.2]) < 1e-12);
+});

@@ -51,7 +51,10 @@ test('each product equals the plain one, at any width and in both precisions', (
       const scores = times(dense, v);
 
       const [part, total] = [0, 1].map(() => allocateTable(space, columns, count, precision));
-      addNormalProduct(part, y, pack(v), pack(origin));
+      const start = pack([origin[0], origin[0].map(() => 0)]);
+      addNormalProduct(part, y, pack(v), start);
+      const sums = origin[0].map((first, j) => scores.reduce((sum, row) => sum + row[j] + first, 0));
+      if (precision === 'double') t.deepEqual(unpack(start)[1], sums);
       moveSums(total, part);
       t.deepEqual(
         unpack(total),

@@ -39,7 +39,7 @@ export class ColumnPartition {
   readonly first: number;
   readonly length: number;
   /** About the operations of a rank's products in a fit, which makes 3K vectors orthogonal to one another. */
-  private readonly work: number;
+  readonly work: number;
 
   constructor(
     readonly comm: Communicator,

@@ -1,6 +1,7 @@
 // Small steps that the solvers share in their work on sets of vectors.
 
 import type { Communicator } from '../../../communicator.ts';
+import { inSeries } from '../../../linalg/blas/system-blas.ts';
 import { type Eigenpairs, symmetricEigen } from '../../../linalg/dense/eigen.ts';
 import { block, copyMatrix, type Matrix, matrixOf, rowOf } from '../../../linalg/dense/matrix.ts';
 import { Workspace } from '../../../linalg/memory/heap.ts';
@@ -20,15 +21,26 @@ export async function withSpace<T>(work: (space: Workspace) => Promise<T> | T): 
   }
 }
 
-/** The leading eigenpairs of a small matrix. One rank finds them, as hosts' libraries may differ in their signs. */
-export async function agreedEigen(comm: Communicator, space: Workspace, a: Matrix, count: number): Promise<Eigenpairs> {
+/**
+ * The leading eigenpairs of a small matrix. One rank finds them, as hosts' libraries may differ in their signs. `work`
+ * is that of the fit's other products: if those have loaded LAPACK, it is used here too.
+ */
+export async function agreedEigen(
+  comm: Communicator,
+  space: Workspace,
+  a: Matrix,
+  count: number,
+  work = 0,
+): Promise<Eigenpairs> {
   const size = a.shape[0];
   const packed = space.allocate(Float64Array, count * (size + 1));
   const pairs = { values: packed.subarray(count * size), vectors: matrixOf(packed, count, size) };
   if (comm.rank === 0) {
-    const { values, vectors } = symmetricEigen(space, a, count);
-    pairs.values.set(values);
-    copyMatrix(pairs.vectors, vectors);
+    inSeries(work, () => {
+      const { values, vectors } = symmetricEigen(space, a, count);
+      pairs.values.set(values);
+      copyMatrix(pairs.vectors, vectors);
+    });
   }
   await comm.bcastInto(packed, 0);
   return { values: pairs.values.slice(), vectors: pairs.vectors };

@@ -44,10 +44,16 @@ export async function solveByCovariance(problem: Problem): Promise<Solution> {
   });
 }
 
+/** The operations of a rank's dense products. */
+function workOf({ isDense, moments, partition }: Problem): number {
+  return isDense ? (moments.rows * partition.columns ** 2) / partition.comm.size : 0;
+}
+
 /** Σ y·yᵀ − N·μ·μᵀ. */
-async function scatterMatrix(space: Workspace, { partition, rows, moments }: Problem): Promise<Matrix> {
+async function scatterMatrix(space: Workspace, problem: Problem): Promise<Matrix> {
+  const { partition, rows, moments } = problem;
   const scatter = zeros(space, rows.columns, rows.columns);
-  inSeries((moments.rows * rows.columns ** 2) / partition.comm.size, () => {
+  inSeries(workOf(problem), () => {
     for (const tile of rows.tiles()) {
       if (tile.kind === 'sparse') addSparseGram(scatter, tile.values);
       else gramLower(scatter, tile.values, { beta: 1 });
@@ -63,7 +69,7 @@ type Decomposition = Omit<Solution, 'iterations' | 'history'>;
 
 async function decomposeWhole(space: Workspace, problem: Problem, scatter: Matrix): Promise<Decomposition> {
   const { partition, components } = problem;
-  const { values, vectors } = await agreedEigen(partition.comm, space, scatter, components);
+  const { values, vectors } = await agreedEigen(partition.comm, space, scatter, components, workOf(problem));
   const count = wantedCount(problem, values) ?? components;
   const own = cloneMatrix(problem.space, block(vectors, 0, partition.first, count, partition.length));
   return { values: values.slice(0, count), vectors: own, converged: true };

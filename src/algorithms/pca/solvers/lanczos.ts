@@ -163,12 +163,8 @@ class KrylovBasis {
   ritzPairs(space: Workspace): Promise<Eigenpairs> {
     const t = cloneMatrix(space, block(this.t, 0, 0, this.size, this.size));
     mirrorLower(t);
-    return agreedEigen(
-      this.problem.partition.comm,
-      space,
-      t,
-      Math.min(this.size, this.problem.components + this.width),
-    );
+    const { partition, components } = this.problem;
+    return agreedEigen(partition.comm, space, t, Math.min(this.size, components + this.width), partition.work);
   }
 
   errorOf({ values, vectors }: Eigenpairs): number {

@@ -1,16 +1,20 @@
 // One rank's part of a pass: Z = Σ yᵀ·(y·V − μ·V) over its own rows y. The scatter matrix is never formed, the mean μ
 // costs one short vector, and each row's scores are used at once and dropped.
 
+import { inSeries } from '../../../linalg/blas/system-blas.ts';
 import { dot } from '../../../linalg/columns/columns.ts';
 import type { Matrix } from '../../../linalg/dense/matrix.ts';
-import { rowOf } from '../../../linalg/dense/matrix.ts';
+import { matrixOf, rowOf } from '../../../linalg/dense/matrix.ts';
+import { multiply } from '../../../linalg/dense/products.ts';
 import type { Workspace } from '../../../linalg/memory/heap.ts';
 import type { LineTable, Precision } from '../../../linalg/sparse/sparse-products.ts';
 import {
   addNormalProduct,
   allocateTable,
+  linesOf,
   moveSums,
   packTable,
+  tableAsMatrix,
   unpackTable,
 } from '../../../linalg/sparse/sparse-products.ts';
 import { entryCount } from '../../../linalg/sparse/sparse-rows.ts';
@@ -37,7 +41,7 @@ export class LocalProduct {
     precision: Precision = 'double',
   ) {
     const table = (lines: number): LineTable => allocateTable(space, lines, count, precision);
-    [this.v, this.z, this.origin, this.scores] = [rows.columns, rows.columns, 1, TILE_ROWS].map(table);
+    [this.v, this.z, this.origin, this.scores] = [rows.columns, rows.columns, 2, TILE_ROWS].map(table);
     this.partial = precision === 'single' ? table(rows.columns) : this.z;
   }
 
@@ -51,13 +55,15 @@ export class LocalProduct {
 
   sumOverRows(meanScores: Float64Array): void {
     const { rows, v, z, partial, origin, scores } = this;
-    origin.data.set(meanScores.map((score) => -score));
+    origin.data.fill(0).set(meanScores.map((score) => -score));
     z.data.fill(0);
     let entries = 0;
     for (const tile of rows.tiles()) {
       if (tile.kind === 'dense') {
-        multiplyTile(scores, tile, v, origin);
-        addTransposedTile(z, tile, scores);
+        inSeries(4 * rows.source.localRows * v.data.length, () => {
+          multiplyTile(scores, tile, v, linesOf(origin, 0, 1));
+          addTransposedTile(z, tile, scores);
+        });
         continue;
       }
       addNormalProduct(partial, tile.values, v, origin);
@@ -67,6 +73,11 @@ export class LocalProduct {
       entries = 0;
     }
     if (partial !== z) moveSums(z, partial);
+    else if (!rows.source.isDense) {
+      // The scores sum to 0 but for rounding, and that times the mean would swamp the smallest variances.
+      const sums = tableAsMatrix(linesOf(origin, 1, 2));
+      multiply(tableAsMatrix(z), matrixOf(rows.offset, rows.columns, 1), sums, { alpha: -1, beta: 1 });
+    }
   }
 
   /** Copies out this rank's slice of Z. */

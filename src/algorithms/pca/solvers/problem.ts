@@ -31,7 +31,7 @@ export interface Problem {
   /** The number of this rank's first row among all rows. */
   firstRow: number;
   isDense: boolean;
-  /** Whether most of the rows come from disk. */
+  /** Whether the rows are more than the hosts' memory holds, so that each pass waits for a disk. */
   isStreamed: boolean;
   moments: Moments;
   /** The diagonal of the scatter matrix, after scaling, on the heap. */

@@ -12,22 +12,9 @@ import type { StoredArray, StoredMatrix } from '../../matrix/stored-matrix.ts';
 import { damaged } from '../../matrix/stored-matrix.ts';
 import type { MemoryBudget } from '../../store/block-store.ts';
 import type { MatrixReadOptions, SparseMatrix } from '../format.ts';
-import { describeNpy } from '../npy/header.ts';
+import { ELEMENT_TYPES } from '../npy/array.ts';
+import { describeNpy, type NpyType } from '../npy/header.ts';
 import { listMembers, MemberReader } from './zip.ts';
-
-const TYPES: Record<string, ArrayType> = {
-  f4: Float32Array,
-  f8: Float64Array,
-  i1: Int8Array,
-  i2: Int16Array,
-  i4: Int32Array,
-  i8: BigInt64Array,
-  u1: Uint8Array,
-  u2: Uint16Array,
-  u4: Uint32Array,
-  u8: BigUint64Array,
-  b1: Uint8Array,
-};
 
 async function openMatrix(space: Workspace, source: Source): Promise<StoredMatrix> {
   const { path } = source;
@@ -48,7 +35,8 @@ async function openMatrix(space: Workspace, source: Source): Promise<StoredMatri
   };
   const array = async (name: string): Promise<StoredArray> => {
     const { descriptor, start, size, reader } = await open(name);
-    const type = /^[<|][a-z]\d$/.test(descriptor) ? TYPES[descriptor.slice(1)] : undefined;
+    const code = /^[<|](?!f2)([a-z]\d)$/.exec(descriptor)?.[1];
+    const type: ArrayType | undefined = ELEMENT_TYPES[code as NpyType];
     if (!type) {
       const fault = `holds ${name} of the NumPy type ${shown(descriptor)}, not plain real numbers`;
       throw new RankwiseError('input', `${path} ${fault}; save matrix.astype(float)`);
