@@ -1,18 +1,12 @@
 // The steps of consensus ADMM that treat each coordinate alone; src/algorithms/admm/solvers/consensus/vector-steps.ts says what they compute.
 
+import { at, put } from './inline/vectors';
+
 /** A weight that moves a row's score by less than this share of the scores' scale counts as near zero. */
 const SMALL_EFFECT: f64 = 1.0 / 3;
 /** A zero weight whose multiplier is below this share of l1 is held, by a metric this many times as large. */
 const HELD_BELOW: f64 = 0.9;
 const HELD_FACTOR: f64 = 100;
-
-function at(vector: usize, coordinate: usize): f64 {
-  return load<f64>(vector + (coordinate << 3));
-}
-
-function put(vector: usize, coordinate: usize, value: f64): void {
-  store<f64>(vector + (coordinate << 3), value);
-}
 
 export function weightedDistance(count: usize, weights: usize, a: usize, b: usize): f64 {
   let sum: f64 = 0;
@@ -58,31 +52,15 @@ export function softThreshold(
   diagonal: usize,
   l1: usize,
   l2: usize,
+  lower: usize,
 ): void {
   for (let j: usize = 0; j < count; j++) {
     const force = at(diagonal, j) * at(z, j) + at(residual, j) + at(sums, j);
-    const shrunk = copysign(positivePart(abs(force) - at(l1, j)), force) / (at(diagonal, j) + at(l2, j));
+    const free = copysign(positivePart(abs(force) - at(l1, j)), force) / (at(diagonal, j) + at(l2, j));
+    const shrunk = max(free, at(lower, j));
     put(residual, j, at(residual, j) - at(diagonal, j) * (shrunk - at(z, j)));
     put(z, j, shrunk);
   }
-}
-
-export function penaltyConjugate(count: usize, sums: usize, l1: usize, l2: usize): f64 {
-  let sum: f64 = 0;
-  for (let j: usize = 0; j < count && sum < Infinity; j++) {
-    const over = abs(at(sums, j)) - at(l1, j);
-    if (over > 0) sum += (over * over) / (2 * at(l2, j));
-  }
-  return sum;
-}
-
-export function squaredResidual(count: usize, z: usize, sums: usize, residual: usize, natural: usize, l1: usize): f64 {
-  let sum: f64 = 0;
-  for (let j: usize = 0; j < count; j++) {
-    const excess = at(z, j) === 0 ? positivePart(abs(at(sums, j)) - at(l1, j)) : at(residual, j);
-    sum += (excess * excess) / at(natural, j);
-  }
-  return sum;
 }
 
 /** The l1 penalty's curvature, l1/|w| as in reweighted least squares. `perWeight` is a weight's effect on a score. */
@@ -95,7 +73,6 @@ export function addPenaltyCurvature(
   own: usize,
   total: usize,
   holders: usize,
-  natural: usize,
   z: usize,
   sums: usize,
   l1: usize,
@@ -103,13 +80,11 @@ export function addPenaltyCurvature(
   scales: usize,
   scoreScale: f64,
   rho: f64,
-  mayHold: bool,
 ): void {
   for (let j: usize = 0; j < count; j++) {
     const curvature = at(total, j);
     let added = l1Curvature(at(l1, j), at(z, j), at(scales, j) / scoreScale) + sqrt(at(l2, j) * curvature) * 0.5;
-    put(natural, j, rho * (curvature + added));
-    if (mayHold && at(z, j) === 0 && abs(at(sums, j)) < HELD_BELOW * at(l1, j)) {
+    if (at(z, j) === 0 && abs(at(sums, j)) < HELD_BELOW * at(l1, j)) {
       added += (HELD_FACTOR - 1) * (curvature + added);
     }
     if (at(own, j) > 0) put(own, j, rho * (at(own, j) + added / at(holders, j)));

@@ -45,9 +45,9 @@ export function sweep(
   rows: usize,
   y: usize,
   weights: usize,
+  offsets: usize,
   duals: usize,
   sharedScores: usize,
-  ownScores: usize,
 ): f64 {
   let squaredSteps: f64 = 0;
   for (let turn: usize = 0; turn < rows; turn++) {
@@ -59,10 +59,9 @@ export function sweep(
     const label = load<f64>(y + at);
     measure(row);
     const stepSize = load<f64>(products, 16);
-    const without = load<f64>(products) - stepSize * old;
+    const without = load<f64>(offsets + at) + load<f64>(products) - stepSize * old;
     const dual = -weight * proximalSlope(loss, label, without, weight * stepSize, -old / weight);
-    store<f64>(sharedScores + at, load<f64>(products, 8));
-    store<f64>(ownScores + at, without + stepSize * dual);
+    store<f64>(sharedScores + at, load<f64>(offsets + at) + load<f64>(products, 8));
     if (dual === old) continue;
     store<f64>(duals + at, dual);
     move(row, dual - old);

@@ -1,5 +1,6 @@
 export { fitAdmm } from '../algorithms/admm/fit.ts';
-export type { Loss, LossName } from '../algorithms/admm/losses/loss.ts';
+export type { Loss } from '../algorithms/admm/losses/loss.ts';
+export type { LossName } from '../algorithms/admm/losses/table.ts';
 export type { AdmmOptions, ClassWeight } from '../algorithms/admm/options.ts';
 export type { HeldOutLoss } from '../algorithms/admm/path/cross-validation.ts';
 export type { AdmmFit, AdmmPathStep } from '../algorithms/admm/path/fit-path.ts';
@@ -7,5 +8,5 @@ export { type AdmmModel, type AdmmPredictions, predictAdmm } from '../algorithms
 export type { AdmmData, AdmmMatrix } from '../algorithms/admm/problem/data.ts';
 export type { LinearModel } from '../algorithms/admm/problem/problem.ts';
 export { type AdmmScores, type ClassScores, type MulticlassScores, scoreAdmm } from '../algorithms/admm/score.ts';
-export type { AdmmRound } from '../algorithms/admm/solvers/solver.ts';
+export type { AdmmRound } from '../algorithms/admm/solvers/solution.ts';
 export type { AdmmModelOptions } from '../models/admm/options.ts';

@@ -1,7 +1,7 @@
 // The operations of dual coordinate ascent on one row; src/algorithms/admm/solvers/consensus/dual-ascent.ts says what they compute.
 //
 // Each column has a record of 32 bytes, so an entry touches one cache line: x, z, the inverse of its metric,
-// and its slot. Columns with a slot are gathered into one dense, centred row, and their x and z here are 0.
+// and its slot. Columns with a slot are gathered into one dense row, and their x and z here are 0.
 import { lanesTotal } from '../../inline/lanes';
 
 export const Z = 8;
@@ -14,10 +14,8 @@ let values: usize = 0;
 export let records: usize = 0;
 /** The dense row starts 16 bytes in: entries with no slot land on those. */
 let scratch: usize = 0;
-let emptyRow: usize = 0;
 let width: usize = 0;
 let hasSparse: bool = false;
-let block: usize = 0;
 let blockStride: usize = 0;
 export let x: usize = 0;
 export let z: usize = 0;
@@ -34,14 +32,12 @@ export function bindRows(rowStarts: usize, rowIndices: usize, rowValues: usize):
   values = rowValues;
 }
 
-/** `dense` is the number of gathered columns, and the first `coupled` of them have a full matrix as their metric. */
-export function bindColumns(table: usize, row: usize, empty: usize, dense: usize, coupled: usize, sparse: bool): void {
+/** The `coupled` columns are gathered, and have a full matrix as their metric. */
+export function bindColumns(table: usize, row: usize, coupled: usize, sparse: bool): void {
   records = table;
   scratch = row;
-  emptyRow = empty;
-  width = dense << 3;
-  block = coupled << 3;
-  blockStride = (block + 15) & ~15;
+  width = coupled << 3;
+  blockStride = (width + 15) & ~15;
   hasSparse = sparse;
 }
 
@@ -94,12 +90,12 @@ function gather(row: usize): void {
   if (width === 8) return;
   const table = records;
   const target = scratch;
-  const empty = emptyRow;
-  for (let at: usize = 0; at < width; at += 16) v128.store(target + at, v128.load(empty + at), 16);
+  for (let at: usize = 0; at < width; at += 16) v128.store(target + at, f64x2.splat(0), 16);
+  store<f64>(target, 1, 16);
   const end = indicesOf(row + 1);
   for (let index = indicesOf(row), value = valuesOf(row); index < end; index += 4, value += 8) {
     const slot = <usize>load<i32>(recordOf(table, index), SLOT);
-    store<f64>(target + slot, load<f64>(value) + load<f64>(empty + slot - 16));
+    store<f64>(target + slot, load<f64>(value));
   }
 }
 
@@ -108,13 +104,11 @@ function aim(): f64 {
   const row = scratch + 16;
   const stride = blockStride;
   const target = direction;
-  for (let at: usize = 0; at < width; at += 16) {
-    v128.store(target + at, f64x2.mul(v128.load(row + at), v128.load(inverseDiagonal + at)));
-  }
+  for (let at: usize = 0; at < width; at += 16) v128.store(target + at, f64x2.splat(0));
   // Two rows of the matrix at a time halve the stores.
   let held: usize = 0;
   let heldFactors = f64x2.splat(0);
-  for (let column: usize = 0, matrix = inverseBlock; column < block; column += 8, matrix += stride) {
+  for (let column: usize = 0, matrix = inverseBlock; column < width; column += 8, matrix += stride) {
     if (load<f64>(row + column) === 0) continue;
     const factors = v128.load64_splat(row + column);
     if (held === 0) {
@@ -198,7 +192,7 @@ export function addRow(row: usize, weight: f64, squared: bool, dense: usize): vo
 /** Adds weight·a·aᵀ, for the coupled columns of the row just added, to the lower triangle of `matrix`. */
 export function addOuterProduct(weight: f64, matrix: usize): void {
   const row = scratch + 16;
-  for (let column: usize = 0; column < block; column += 8, matrix += blockStride) {
+  for (let column: usize = 0; column < width; column += 8, matrix += blockStride) {
     const cell = load<f64>(row + column);
     if (cell !== 0) inline.always(addMultiple(matrix, weight * cell, row, column + 8));
   }

@@ -1,11 +1,13 @@
 // Minimises Σ loss(y, x·w + b) + l1·‖w‖₁ + (l2/2)·‖w‖² by consensus ADMM (Boyd et al., sections 7.1 and 8.2).
+// solvers/batch-solver.ts runs the loop on a working set of columns, and ends it with Newton steps and a certificate.
 import type { Communicator } from '../../communicator.ts';
+import { MemoryBudget } from '../../data/store/block-store.ts';
 import type { Design } from '../../features/design.ts';
 import type { DataMatrix } from '../../features/matrix.ts';
 import { DEFAULT_SEED } from '../../linalg/random.ts';
 import { type AdmmOptions, checkOptions } from './options.ts';
 import { type AdmmFit, fitPath } from './path/fit-path.ts';
-import { type AdmmData, withData } from './problem/data.ts';
+import { type AdmmData, type PreparedData, prepareData } from './problem/data.ts';
 import { prepareTask } from './problem/task.ts';
 import type { ConsensusLoop } from './solvers/consensus/iterates.ts';
 
@@ -30,8 +32,12 @@ export async function fitAdmm(
   options: AdmmOptions = {},
 ): Promise<AdmmFit> {
   checkOptions(options);
-  const { seed = DEFAULT_SEED, memory } = options;
-  return withData(comm, data, memory, async (stored) =>
-    fitPath(comm, await prepareTask(comm, stored, options, seed), { ...options, seed }, consensusAdmm),
-  );
+  const prepared = await prepareData(comm, data, new MemoryBudget(options.memory));
+  return fitPrepared(comm, prepared, options).finally(prepared.release);
+}
+
+/** Collective: the same for data that is stored already, with options that are checked. */
+export async function fitPrepared(comm: Communicator, data: PreparedData, options: AdmmOptions): Promise<AdmmFit> {
+  const { seed = DEFAULT_SEED } = options;
+  return fitPath(comm, await prepareTask(comm, data, options, seed), { ...options, seed }, consensusAdmm);
 }

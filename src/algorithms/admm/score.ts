@@ -1,13 +1,15 @@
 import type { Communicator } from '../../communicator.ts';
+import { onEveryRank } from '../../data/files/first-fault.ts';
 import { RankwiseError } from '../../errors.ts';
 import type { Design } from '../../features/design.ts';
-import type { DataMatrix } from '../../features/matrix.ts';
+import { type DataMatrix, isDesign } from '../../features/matrix.ts';
 import { positionsIn } from '../../linalg/dense/vectors.ts';
 import { type RegressionScores, scoresOf } from '../linear/errors-of-fit.ts';
 import { type ClassifierScores, type PrecisionRecall, ratio, scoreClassifier } from '../metrics/classifier.ts';
+import { hasProbabilities } from './losses/row-loss.ts';
 import { lossNamed } from './options.ts';
-import { type AdmmModel, predictAdmm } from './predict.ts';
-import { type AdmmData, whereWeighted, withData } from './problem/data.ts';
+import { type AdmmModel, type AdmmPredictions, predictAdmm } from './predict.ts';
+import { type AdmmData, type GivenData, type RowData, rowsOf, whereWeighted } from './problem/data.ts';
 import { sum } from './problem/problem.ts';
 
 /** One class against the rest. */
@@ -74,31 +76,44 @@ async function scoreClasses(
   };
 }
 
+/** Collective: scores rows that have been predicted. */
+export async function scorePredictions(
+  comm: Communicator,
+  model: AdmmModel,
+  { y: all, weights }: RowData,
+  predictions: AdmmPredictions,
+): Promise<AdmmScores> {
+  const kept = (values: Float64Array): Float64Array => whereWeighted(values, weights);
+  const [y, values] = [kept(all), predictions.values.map(kept)];
+  const { classes, threshold } = model;
+  if (!classes || !predictions.labels) return scoreNumbers(comm, y, values[0]);
+
+  const actual = positionsIn(y, classes);
+  const unknown = await comm.allreduce<number | undefined>(y[actual.indexOf(-1)], (lower, higher) => lower ?? higher);
+  if (unknown !== undefined) {
+    const known = classes.slice(0, 20).join(', ');
+    throw new RankwiseError(
+      'input',
+      `a row to score has the label ${unknown}, but the fitted rows have only ${known}; label both alike`,
+    );
+  }
+  if (classes.length > 2)
+    return scoreClasses(comm, classes, actual, positionsIn(kept(predictions.labels), classes), values);
+  const probabilities = hasProbabilities(lossNamed(model.loss));
+  return scoreClassifier(comm, { scores: values[0], labels: actual }, { threshold, probabilities });
+}
+
 /** Collective: scores a model on the rows of all ranks. Rows of weight 0 are left out, and each other counts once. */
-export function scoreAdmm(
+export async function scoreAdmm(
   comm: Communicator,
   model: AdmmModel,
   data: AdmmData<DataMatrix> | Design,
 ): Promise<AdmmScores> {
-  return withData(comm, data, undefined, async ({ x, y: all, weights }) => {
-    const kept = (values: Float64Array): Float64Array => whereWeighted(values, weights);
-    const predictions = predictAdmm(model, x);
-    const [y, values] = [kept(all), predictions.values.map(kept)];
-    const { classes, threshold } = model;
-    if (!classes || !predictions.labels) return scoreNumbers(comm, y, values[0]);
+  const [rows, predictions] = await onEveryRank(comm, () => predictRows(model, data));
+  return scorePredictions(comm, model, rows, predictions);
+}
 
-    const actual = positionsIn(y, classes);
-    const unknown = await comm.allreduce<number | undefined>(y[actual.indexOf(-1)], (lower, higher) => lower ?? higher);
-    if (unknown !== undefined) {
-      const known = classes.slice(0, 20).join(', ');
-      throw new RankwiseError(
-        'input',
-        `a row to score has the label ${unknown}, but the fitted rows have only ${known}; label both alike`,
-      );
-    }
-    if (classes.length > 2)
-      return scoreClasses(comm, classes, actual, positionsIn(kept(predictions.labels), classes), values);
-    const probabilities = lossNamed(model.loss).probability !== undefined;
-    return scoreClassifier(comm, { scores: values[0], labels: actual }, { threshold, probabilities });
-  });
+export function predictRows(model: AdmmModel, data: GivenData): [RowData, AdmmPredictions] {
+  const rows = rowsOf(data);
+  return [rows, isDesign(data) ? predictAdmm(model, data) : predictAdmm(model, data.x, rows.offset)];
 }

@@ -1,16 +1,20 @@
-import { fitAdmm } from '../../algorithms/admm/fit.ts';
+import { fitPrepared } from '../../algorithms/admm/fit.ts';
+import type { LossName } from '../../algorithms/admm/losses/table.ts';
 import type { ClassWeight } from '../../algorithms/admm/options.ts';
+import { checkOptions, hasAutomaticPath, lossNamed } from '../../algorithms/admm/options.ts';
 import type { AdmmFit } from '../../algorithms/admm/path/fit-path.ts';
-import { predictAdmm } from '../../algorithms/admm/predict.ts';
+import { type AdmmPredictions, predictFrom } from '../../algorithms/admm/predict.ts';
 import { countClasses } from '../../algorithms/admm/problem/classes.ts';
-import { columnStatistics, deviationOf } from '../../algorithms/admm/problem/column-statistics.ts';
-import { type AdmmData, withData } from '../../algorithms/admm/problem/data.ts';
+import { deviationsOf } from '../../algorithms/admm/problem/column-scales.ts';
+import { type RowData, whereWeighted } from '../../algorithms/admm/problem/data.ts';
 import type { LinearModel } from '../../algorithms/admm/problem/problem.ts';
-import { type AdmmScores, scoreAdmm } from '../../algorithms/admm/score.ts';
+import { preparedScores } from '../../algorithms/admm/problem/scores.ts';
+import { type AdmmScores, predictRows, scorePredictions } from '../../algorithms/admm/score.ts';
 import type { FittedSample } from '../../algorithms/linear/errors-of-fit.ts';
 import type { Communicator } from '../../communicator.ts';
 import { numberRows } from '../../data/files/share.ts';
 import { RankwiseError } from '../../errors.ts';
+import { distinct, positionsIn } from '../../linalg/dense/vectors.ts';
 import { uniformAt } from '../../linalg/random.ts';
 import { option } from '../../option-names.ts';
 import { shown } from '../../wording.ts';
@@ -23,6 +27,14 @@ import { modelOf, predict, predictionColumns, predictMatrix } from './predict.ts
 import { columnOf } from './terms.ts';
 
 const POINTS_TO_DRAW = 2000;
+
+type Predicted = [RowData, AdmmPredictions];
+
+async function lossFor(comm: Communicator, { train, reading }: AdmmInput): Promise<LossName> {
+  const firstThree = (...lists: Float64Array[]): Float64Array => distinct(...lists).slice(0, 3);
+  const values = await comm.allreduce(firstThree(whereWeighted(train.y, train.weights)), (a, b) => firstThree(a, b));
+  return values.length === 2 ? 'logistic' : reading.pipeline?.target?.classes ? 'multinomial' : 'squared';
+}
 
 /** From the labels as the flag spells them to the values of y. */
 async function classWeightOf(
@@ -52,15 +64,15 @@ async function classWeightOf(
   );
 }
 
-function classOf(labels: Label[] | undefined, model: number): { class?: Label } {
-  return labels && labels.length > 2 ? { class: labels[model] } : {};
+function classOf(labels: Label[] | undefined, model: number, models: number): { class?: Label } {
+  return labels && models > 1 ? { class: labels[model] } : {};
 }
 
 function termsOf(models: LinearModel[], input: AdmmInput, labels?: Label[]): AdmmTerm[] {
   return models.flatMap(({ intercept, columns, weights }, model) => {
     const terms: AdmmTerm[] = [{ name: '(intercept)', estimate: intercept }];
     for (let at = 0; at < columns.length; at++) terms.push(input.termOf(columns[at], weights[at]));
-    const whose = classOf(labels, model);
+    const whose = classOf(labels, model, models.length);
     return 'class' in whose ? terms.map((term) => ({ ...whose, ...term })) : terms;
   });
 }
@@ -78,28 +90,33 @@ function curvesOf(scores: AdmmScores): AdmmDetails['curves'] {
   return 'curves' in scores ? [scores.curves] : [];
 }
 
-function findDeviations(comm: Communicator, input: AdmmInput): Promise<AdmmDetails['deviations']> {
-  return withData(comm, input.train, undefined, async ({ x: matrix, weights }) => {
-    const statistics = await columnStatistics(comm, { matrix, weights });
-    return new Map(
-      Array.from(statistics.columns, (column, at) => [columnOf(input.termOf(column, 0)), deviationOf(statistics, at)]),
-    );
-  });
+function findDeviations(
+  { train: { x, rows }, termOf }: AdmmInput,
+  { path }: AdmmFit,
+  models: LinearModel[],
+): AdmmDetails['deviations'] {
+  const deviations = deviationsOf(x, x.moments, rows);
+  const used = distinct(...[...models, ...path.flatMap((step) => step.models)].map(({ columns }) => columns));
+  const positions = positionsIn(used, x.columns);
+  return new Map(Array.from(used, (column, at) => [columnOf(termOf(column, 0)), deviations[positions[at]]]));
 }
 
 async function sampleResiduals(
   comm: Communicator,
-  fitted: AdmmFit,
-  data: AdmmData,
+  [
+    data,
+    {
+      values: [predicted],
+    },
+  ]: Predicted,
   rows: number,
   seed: number,
 ): Promise<FittedSample> {
-  const [predicted] = predictAdmm(fitted, data.x).values;
   const { firstRow } = await numberRows(comm, predicted.length);
   const points: [number, number][] = [];
   for (let row = 0; row < predicted.length; row++) {
     const isDrawn = uniformAt(seed, firstRow + row) * rows < POINTS_TO_DRAW;
-    if (isDrawn && data.weights?.[row] !== 0) points.push([data.y[row], predicted[row]]);
+    if (isDrawn && data.weights[row] !== 0) points.push([data.y[row], predicted[row]]);
   }
   const all = (await comm.allgather(points)).flat();
   return { observed: all.map(([observed]) => observed), fitted: all.map(([, value]) => value) };
@@ -124,7 +141,7 @@ function resultOf(
     terms,
     path: hasPath ? path.map(({ models: _, ...step }) => step) : undefined,
     history: fitted.history.flatMap((rounds, model) =>
-      rounds.map((round) => ({ ...classOf(labels, model), ...round })),
+      rounds.map((round) => ({ ...classOf(labels, model, fitted.history.length), ...round })),
     ),
     train: summaryOf(train, input),
     test: test && summaryOf(test, input),
@@ -134,22 +151,32 @@ function resultOf(
 
 async function fitFiles(context: FitContext, settings: AdmmSettings, stores: Stores): Promise<AdmmOutcome> {
   const { comm, controls, phase, saving } = context;
-  const { loss } = settings.options;
   const input = await phase('reading', () => readInput(context, settings, stores));
+  const loss = settings.options.loss === 'auto' ? await lossFor(comm, input) : settings.options.loss;
   const fitted = await phase('fitting', async () => {
     const classWeight = await classWeightOf(comm, input, settings.classWeight);
-    return fitAdmm(comm, input.train, { ...controls, ...settings.options, classWeight });
+    const options = { ...controls, ...settings.options, loss, classWeight };
+    checkOptions(options);
+    return fitPrepared(comm, input.train, options);
   });
-  const score = (data: AdmmData): Promise<AdmmScores> => phase('scoring', () => scoreAdmm(comm, fitted, data));
-  const train = await score(input.train);
-  const test = input.test && (await score(input.test));
+  const { train, test, last } = await phase('scoring', async () => {
+    const scores = preparedScores(input.train, fitted.models);
+    const own: Predicted = [input.train, predictFrom(lossNamed(loss), fitted.classes, scores, fitted.threshold)];
+    const held = input.test && predictRows(fitted, input.test);
+    const train = await scorePredictions(comm, fitted, ...own);
+    return { train, test: held && (await scorePredictions(comm, fitted, ...held)), last: held ?? own };
+  });
   const result = resultOf(fitted, input, loss, train, test);
-  if (settings.options.l1 === undefined && settings.options.l2 === undefined) {
+  if (
+    settings.options.l1 === undefined &&
+    settings.options.l2 === undefined &&
+    !hasAutomaticPath({ ...settings.options, loss })
+  ) {
     const wayOut = `${option('l1')} makes the model sparse, ${option('l2')} shrinks it, and ${option('l1', 0)} means none`;
     result.warnings.push(`no penalty was given, so every weight is fitted freely; ${wayOut}`);
   }
   const hasUnits = input.reading.pipeline !== undefined || settings.options.standardize;
-  const deviations = hasUnits ? await phase('scoring', () => findDeviations(comm, input)) : undefined;
+  const deviations = hasUnits ? findDeviations(input, fitted, fitted.models) : undefined;
   if (!saving) return { result, details: { curves: [], deviations } };
 
   const { classes, threshold, models, path } = fitted;
@@ -157,9 +184,7 @@ async function fitFiles(context: FitContext, settings: AdmmSettings, stores: Sto
   const scores = test ?? train;
   const residuals = classes
     ? undefined
-    : await phase('scoring', () =>
-        sampleResiduals(comm, fitted, input.test ?? input.train, scores.rows, controls.seed),
-      );
+    : await phase('scoring', () => sampleResiduals(comm, last, scores.rows, controls.seed));
   const pathTerms = path.length > 1 ? path.map((step) => termsOf(step.models, input, labels)) : undefined;
   return {
     result,

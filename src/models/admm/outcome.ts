@@ -1,10 +1,10 @@
 // What passes between the launcher and the ranks of `rankwise admm`.
 
-import type { LossName } from '../../algorithms/admm/losses/loss.ts';
+import type { LossName } from '../../algorithms/admm/losses/table.ts';
 import type { AdmmFit, AdmmPathStep } from '../../algorithms/admm/path/fit-path.ts';
 import type { AdmmModel } from '../../algorithms/admm/predict.ts';
 import type { ClassScores, MulticlassScores } from '../../algorithms/admm/score.ts';
-import type { AdmmRound } from '../../algorithms/admm/solvers/solver.ts';
+import type { AdmmRound } from '../../algorithms/admm/solvers/solution.ts';
 import type { FittedSample, RegressionScores } from '../../algorithms/linear/errors-of-fit.ts';
 import type { ClassifierScores } from '../../algorithms/metrics/classifier.ts';
 import type { ClassifierCurves } from '../../algorithms/metrics/curves.ts';

@@ -1,6 +1,7 @@
 // `rankwise predict` for admm: a probability, score or prediction for each row, and its class if it has one.
 
-import { LOSSES } from '../../algorithms/admm/losses/loss.ts';
+import { hasProbabilities } from '../../algorithms/admm/losses/row-loss.ts';
+import { LOSSES } from '../../algorithms/admm/losses/table.ts';
 import type { AdmmFit } from '../../algorithms/admm/path/fit-path.ts';
 import { predictAdmm } from '../../algorithms/admm/predict.ts';
 import type { LinearModel } from '../../algorithms/admm/problem/problem.ts';
@@ -39,7 +40,7 @@ function checkModel({ loss, classes, labels, threshold, models, libsvm, pipeline
     (!libsvm ||
       ([0, 1].includes(libsvm.base) && Number.isInteger(width) && width >= 0 && width <= HIGHEST_INDEX + 1)) &&
     Array.isArray(models) &&
-    models.length === (classCount > 2 ? classCount : 1) &&
+    models.length === (classCount > 2 || loss === 'multinomial' ? classCount : 1) &&
     models.every((model) => isLinearModel(model, width));
   if (!isWhole) throw new RankwiseError('input', "the model's weights are damaged; fit the model again");
   return width;
@@ -62,14 +63,14 @@ export async function predictMatrix(_: unknown, model: SavedAdmm, x: DataMatrix)
 export function predictionColumns(model: SavedAdmm): string[] {
   checkModel(model);
   const { labels, loss } = model;
-  const value = LOSSES[loss].probability ? 'probability' : 'score';
+  const value = hasProbabilities(LOSSES[loss]) ? 'probability' : 'score';
   if (!labels) return ['prediction'];
   return [value, 'class', ...(labels.length > 2 ? labels.map((label) => `${value}(${label})`) : [])];
 }
 
 /** With more than two classes the first cell is the value of the class that is predicted. */
-function cellsOf(model: SavedAdmm, x: DataMatrix): (row: number, column: number) => Cell {
-  const { values, labels: predicted } = predictAdmm(model, x);
+function cellsOf(model: SavedAdmm, x: DataMatrix, offset?: Float64Array): (row: number, column: number) => Cell {
+  const { values, labels: predicted } = predictAdmm(model, x, offset);
   const places = new Map(model.classes?.map((label, place) => [label, place]));
   return (row, column) => {
     const place = predicted ? (places.get(predicted[row]) ?? 0) : 0;
@@ -79,7 +80,7 @@ function cellsOf(model: SavedAdmm, x: DataMatrix): (row: number, column: number)
 }
 
 function* predictBlocks(model: SavedAdmm, design: Design): Generator<PredictedBlock> {
-  for (const { matrix, block } of sparseBlocks(design)) yield { block, cell: cellsOf(model, matrix) };
+  for (const { matrix, block } of sparseBlocks(design)) yield { block, cell: cellsOf(model, matrix, block.offset) };
 }
 
 export async function predict(context: PredictContext, model: SavedAdmm): Promise<string[]> {
@@ -89,7 +90,11 @@ export async function predict(context: PredictContext, model: SavedAdmm): Promis
   const data = await phase('reading', async () => {
     const sources = await openSources(comm, files, { encoding: options.encoding });
     await requireLibsvm(comm, sources, 'but the model was fitted to one; give it the same kind');
-    return scanLibsvm(comm, sources, new MemoryBudget(memory), { like: model.libsvm, labelsOptional: true });
+    return scanLibsvm(comm, sources, new MemoryBudget(memory), {
+      like: model.libsvm,
+      indexBase: options.indexBase,
+      labelsOptional: true,
+    });
   });
   const { x, firstRow, warnings } = data;
   if (x.rows > 0) await phase('scoring', () => emit({ firstRow, rowCount: x.rows, cell: cellsOf(model, x) }));

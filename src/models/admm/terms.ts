@@ -1,4 +1,5 @@
 // Which of a model's terms matter most, for its summary and its figures.
+import { requireTarget, type TableColumnOptions } from '../table-options.ts';
 import type { AdmmOutcome, AdmmTerm, Label } from './outcome.ts';
 
 export interface SizedTerm extends AdmmTerm {
@@ -27,6 +28,11 @@ export function termsByModel({ result, details: { deviations } }: AdmmOutcome, t
   }
   for (const { weights } of models.values()) weights.sort(byEffect);
   return [...models.values()];
+}
+
+/** A LIBSVM file's has no name. */
+export function targetOf(table: TableColumnOptions): string | undefined {
+  return (table.target ?? table.formula) === undefined ? undefined : requireTarget(table, 'admm');
 }
 
 export function byEffect(a: SizedTerm, b: SizedTerm): number {

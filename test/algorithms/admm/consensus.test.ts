@@ -19,7 +19,7 @@ function drawn(t) {
     return space.copy(Float64Array.from(PLACES, (j) => draw(seed, j)));
   };
   const z = vector((own, j) => (j % 2 ? 0 : normalAt(own, j)));
-  const penalty = { l1: vector(uniformAt), l2: vector(uniformAt) };
+  const penalty = { l1: vector(uniformAt), l2: vector(uniformAt), lower: vector(() => -Infinity) };
   return { vector, state: { z, multipliers: vector(normalAt), residual: vector(normalAt), penalty } };
 }
 
@@ -28,11 +28,9 @@ test('sums over the places match plain loops', (t) => {
   const {
     z,
     multipliers,
-    residual,
     penalty: { l1, l2 },
   } = state;
   const diagonal = vector(uniformAt);
-  const over = (j) => Math.max(0, Math.abs(multipliers[j]) - l1[j]);
   close(
     t,
     steps.weightedDistance(3, diagonal, z, multipliers),
@@ -42,16 +40,6 @@ test('sums over the places match plain loops', (t) => {
     t,
     steps.penaltyValue(state),
     total((j) => l1[j] * Math.abs(z[j]) + (l2[j] * z[j] ** 2) / 2),
-  );
-  close(
-    t,
-    steps.penaltyConjugate(state),
-    total((j) => over(j) ** 2 / (2 * l2[j]), 1),
-  );
-  close(
-    t,
-    steps.squaredResidual(3, state, diagonal),
-    total((j) => (z[j] ? residual[j] : over(j)) ** 2 / diagonal[j], 3),
   );
 });
 
@@ -84,13 +72,12 @@ test("the ranks' metrics add up to the total, which holds the weights that are z
     penalty: { l1, l2 },
   } = state;
   const [own, scales] = [vector(uniformAt), vector(uniformAt)];
-  const diagonals = { own, total: vector((_, j) => 2 * own[j]), holders: vector(() => 2), natural: vector(() => 0) };
+  const diagonals = { own, total: vector((_, j) => 2 * own[j]), holders: vector(() => 2) };
   const curvatures = diagonals.total.slice();
-  steps.addPenaltyCurvature(0, diagonals, state, { scales, scoreScale: 4, rho: 3, mayHold: true });
+  steps.addPenaltyCurvature(0, diagonals, state, { scales, scoreScale: 4, rho: 3 });
   for (const j of PLACES) {
     const lasso = (2 * l1[j]) / (4 / (3 * scales[j]) + Math.abs(z[j]));
     const natural = 3 * (curvatures[j] + lasso + Math.sqrt(l2[j] * curvatures[j]) / 2);
-    close(t, diagonals.natural[j], natural);
     close(t, diagonals.total[j], natural * (z[j] === 0 && Math.abs(multipliers[j]) < 0.9 * l1[j] ? 100 : 1));
     close(t, 2 * own[j], diagonals.total[j]);
   }

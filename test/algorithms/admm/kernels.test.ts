@@ -1,11 +1,13 @@
 import test from 'ava';
-import {
-  logisticCurvatures,
-  logisticProbabilities,
-  totalLogisticLoss,
-} from '../../../src/algorithms/admm/losses/logistic-kernel.ts';
-import { LOSSES } from '../../../src/algorithms/admm/losses/loss.ts';
-import { DualAscent, SWEPT_LOSSES } from '../../../src/algorithms/admm/solvers/consensus/dual-ascent.ts';
+import { SUM, SUMS } from '../../../src/algorithms/admm/losses/row-loss.ts';
+import { ScalarRows } from '../../../src/algorithms/admm/losses/scalar-rows.ts';
+import { KERNEL_LOSSES, LOSSES } from '../../../src/algorithms/admm/losses/table.ts';
+import { denseMatrixOf } from '../../../src/algorithms/admm/matrix/dense-matrix.ts';
+import { INTERCEPT } from '../../../src/algorithms/admm/matrix/fit-matrix.ts';
+import { SparseMatrix } from '../../../src/algorithms/admm/matrix/sparse-matrix.ts';
+import { DualAscent } from '../../../src/algorithms/admm/solvers/consensus/dual-ascent.ts';
+import { QuadraticSolver } from '../../../src/algorithms/admm/solvers/quadratic/quadratic-solver.ts';
+import { BlockStore, MemoryBudget } from '../../../src/data/store/block-store.ts';
 import { SubsetCholesky } from '../../../src/linalg/dense/subset-cholesky.ts';
 import { Workspace } from '../../../src/linalg/memory/heap.ts';
 import { multiplyBlocks, summariseColumns } from '../../../src/linalg/sparse/sparse-blocks.ts';
@@ -52,53 +54,106 @@ test('products and column sums match plain loops', (t) => {
   );
 });
 
-for (const [dense, coupled] of [
-  [1, 1],
-  [4, 1],
-  [5, 4],
-  [4, 3],
-  [9, 9],
-]) {
-  test(`a walk with ${dense} dense and ${coupled} coupled places matches plain loops`, (t) => {
-    const { space, matrix } = stored(t);
-    // Column 6 has no place.
-    const columns = Int32Array.of(0, 3, 0, 8, 1, 2, 7, 5, 4);
-    const shifts = Float64Array.from(range(dense), (place) => (place % 2) * 0.5);
-    const vectors = rows.map((row) =>
-      range(9).map((place) => (place ? row[columns[place]] - (shifts[place] ?? 0) : 1)),
+const vectorIn = (space, length, valueAt) => space.copy(Float64Array.from(range(length), valueAt));
+const columnOf = (table, j) => table.map((row) => row[j]);
+const gramOf = (table, weights) =>
+  table[0].flatMap((_, i) =>
+    table[0].map((_, j) =>
+      dot(
+        weights,
+        table.map((row) => row[i] * row[j]),
+      ),
+    ),
+  );
+
+function denseOf() {
+  const store = new BlockStore(new MemoryBudget());
+  for (const part of [rows.slice(0, 15), rows.slice(15)])
+    store.append([Float64Array.from(range(9).flatMap((j) => columnOf(part, j)))], part.length);
+  return denseMatrixOf(store, 40, 9);
+}
+
+for (const kind of ['dense', 'sparse']) {
+  test(`products of ${kind} columns with any number of vectors match plain loops`, (t) => {
+    const { space, matrix: blocks } = stored(t);
+    const columns = Int32Array.of(INTERCEPT, 7, 0, 3, 4, 8, 2);
+    const matrix = (kind === 'dense' ? denseOf() : new SparseMatrix(blocks, new MemoryBudget(), () => {})).select(
+      columns,
     );
-    const weights = space.copy(Float64Array.from(rows, (_, row) => 1 + (row % 3)));
-    const ascent = new DualAscent(space, { width: 9, columns, shifts, coupled });
+    const table = rows.map((row) => Array.from(columns, (j) => row[j] ?? 1));
+    for (const [count, transform, apply] of [
+      [1, 'plain', Number],
+      [2, 'absolute', Math.abs],
+      [5, 'squared', (cell) => cell * cell],
+      [7, 'plain', Number],
+    ]) {
+      const vectors = (length, valueAt) => range(count).map((v) => vectorIn(space, length, (at) => valueAt(v + at)));
+      const [weights, scores, sums] = [vectors(7, Math.sin), vectors(40, () => 1), vectors(7, () => 2)];
+      matrix.pass({ weights, scores, inputs: scores, sums, transform });
+      for (const v of range(count)) {
+        close(
+          t,
+          scores[v],
+          table.map((row) => 1 + dot(row, weights[v])),
+        );
+        close(
+          t,
+          sums[v],
+          range(7).map(
+            (j) =>
+              2 +
+              dot(
+                scores[v],
+                columnOf(table, j).map((cell) => apply(cell)),
+              ),
+          ),
+        );
+      }
+    }
+    const weights = vectorIn(space, 40, (row) => row % 3);
+    for (const from of [0, 4]) {
+      const out = space.allocate(Float64Array, 7 * (7 - from));
+      matrix.addGram(weights, from, out);
+      close(t, out, gramOf(table, weights).slice(7 * from));
+    }
+    close(
+      t,
+      multiplyBlocks(matrix.sparseRows(), [0, 3], [2, 1]),
+      table.map((row) => 2 + row[3]),
+    );
+  });
+}
+
+for (const coupled of [1, 4, 9]) {
+  test(`a step of dual ascent with ${coupled} coupled coordinates matches plain loops`, (t) => {
+    const { space, matrix } = stored(t);
+    // Column 6 has no coordinate.
+    const columns = Int32Array.of(0, 3, 0, 8, 1, 2, 7, 5, 4);
+    const table = rows.map((row) => range(9).map((at) => (at ? row[columns[at]] : 1)));
+    const weights = vectorIn(space, 40, (row) => 1 + (row % 3));
+    const ascent = new DualAscent(space, { width: 9, columns, coupled });
     ascent.sumRows(matrix.blocks(), weights);
     close(
       t,
       ascent.multipliers,
-      range(9).map((j) =>
-        dot(
-          weights,
-          vectors.map((a) => a[j]),
-        ),
-      ),
+      range(9).map((j) => dot(weights, columnOf(table, j))),
     );
 
     const metric = { block: new Float64Array(coupled ** 2), diagonal: space.allocate(Float64Array, 9) };
     ascent.sumOuterProducts(matrix.blocks(), weights, metric);
-    const entry = (i, j) =>
-      i === j || Math.max(i, j) < coupled
-        ? dot(
-            weights,
-            vectors.map((a) => a[i] * a[j]),
-          )
-        : 0;
+    const gram = gramOf(table, weights);
+    const entries = range(9).map((i) =>
+      range(9).map((j) => (i === j || Math.max(i, j) < coupled ? gram[9 * i + j] : 0)),
+    );
     close(
       t,
       metric.diagonal,
-      range(9).map((j) => entry(j, j)),
+      range(9).map((j) => entries[j][j]),
     );
     close(
       t,
       metric.block,
-      range(coupled).flatMap((i) => range(coupled).map((j) => entry(i, j))),
+      entries.slice(0, coupled).flatMap((row) => row.slice(0, coupled)),
     );
 
     const [x, z] = [range(9).map(Math.sin), range(9).map(Math.cos)];
@@ -112,84 +167,92 @@ for (const [dense, coupled] of [
       ascent.measure(2);
       ascent.move(2, 3);
     });
-    const a = vectors[17];
-    const moved = x.map((old, j) => ascent.x[j] - old);
+    const [a, moved] = [table[17], x.map((old, j) => ascent.x[j] - old)];
     close(t, ascent.products, [dot(a, x), dot(a, z), dot(a, moved) / 3]);
-    close(
-      t,
-      range(9).map((i) =>
-        dot(
-          moved,
-          range(9).map((j) => entry(i, j)),
-        ),
-      ),
-      a.map((cell) => 3 * cell),
-    );
-    close(
-      t,
-      ascent.multipliers,
-      a.map((cell) => 3 * cell),
-    );
+    for (const found of [entries.map((row) => dot(row, moved)), ascent.multipliers])
+      close(
+        t,
+        found,
+        a.map((cell) => 3 * cell),
+      );
   });
 }
 
-for (const name of SWEPT_LOSSES) {
-  test(`a sweep leaves a row's dual at the slope of the ${name} loss`, (t) => {
+for (const [code, loss] of KERNEL_LOSSES.entries()) {
+  test(`a step of dual ascent leaves a row's dual at the slope of the ${loss.name} loss`, (t) => {
     const { space, matrix } = stored(t);
-    const vector = (length, valueAt) => space.copy(Float64Array.from(range(length), valueAt));
-    const layout = { width: 9, columns: Int32Array.from([0, ...range(9)]), shifts: new Float64Array(1), coupled: 1 };
-    const ascent = new DualAscent(space, layout);
-    ascent.useMetric({ block: Float64Array.of(2), diagonal: vector(10, (place) => 1 + place) });
+    const ascent = new DualAscent(space, { width: 9, columns: Int32Array.from([0, ...range(9)]), coupled: 1 });
+    ascent.useMetric({ block: Float64Array.of(2), diagonal: vectorIn(space, 10, (at) => 1 + at) });
     ascent.z.set(range(10).map(Math.cos));
-    const [duals, sharedScores, ownScores] = range(3).map(() => vector(40, () => 0));
-    const y = vector(40, (row) => (row % 2 ? 1 : -1));
-    const weights = vector(40, (row) => row % 3);
-    ascent.pass(matrix.blocks(), (order, first) => {
-      ascent.sweep(name, order, first, { y, weights, duals, sharedScores, ownScores });
-    });
-    const vectors = rows.map((row) => [1, ...row]);
-    close(
-      t,
-      sharedScores,
-      vectors.map((a, row) => (weights[row] ? dot(a, ascent.z) : 0)),
-    );
-    close(
-      t,
-      ascent.multipliers,
-      range(10).map((j) =>
-        dot(
-          duals,
-          vectors.map((a) => a[j]),
-        ),
-      ),
-    );
+    const y = vectorIn(space, 40, (row) => (loss === LOSSES.poisson ? row % 4 : row % 2 ? 1 : -1));
+    const [offsets, duals, sharedScores] = [Math.sin, () => 0, () => 0].map((valueAt) => vectorIn(space, 40, valueAt));
     for (const row of range(40)) {
-      // The hinge may stop on its kink, and the logistic step treats a short stretch as straight.
+      const weights = vectorIn(space, 40, (at) => (at === row ? 2 : 0));
+      ascent.pass(matrix.blocks(), (order, first) =>
+        ascent.sweep(code, order, first, { y, weights, offsets, duals, sharedScores }),
+      );
+      close(t, [sharedScores[row]], [offsets[row] + dot([1, ...rows[row]], ascent.z)]);
+      // The hinge may stop on its kink, and the other steps treat a short stretch as straight.
       const [low, high] = [-1e-3, 1e-3].map(
-        (shift) => weights[row] * LOSSES[name].gradient(y[row], ownScores[row] + shift),
+        (shift) => 2 * loss.gradient(y[row], offsets[row] + dot([1, ...rows[row]], ascent.x) + shift),
       );
       t.true(low <= -duals[row] && -duals[row] <= high, `row ${row}`);
     }
   });
 }
 
-test('the logistic loss of many rows matches that of each, also far from 0', (t) => {
-  const { space } = stored(t);
-  const { value, curvature, probability } = LOSSES.logistic;
-  for (const all of [
-    [-800, -30, -1, 0, 0.3, 12, 800],
-    [25, 40, 33],
-  ]) {
-    const scores = space.copy(Float64Array.from(all));
-    const [y, weights, out] = [1, 2, 0].map((cell) => space.allocate(Float64Array, all.length).fill(cell));
-    t.true(Math.abs(totalLogisticLoss(y, weights, scores) / sum(all.map((score) => 2 * value(1, score))) - 1) < 1e-13);
-    logisticCurvatures(weights, scores, 0.5, out);
+for (const loss of KERNEL_LOSSES.filter(({ curvature }) => curvature)) {
+  test(`the ${loss.name} loss of many rows matches that of each, also far from 0`, (t) => {
+    const { space } = stored(t);
+    const all = [-800, -30, -1, 0, 0.3, 4, 2].slice(loss === LOSSES.logistic ? 0 : 2);
+    const labels = all.map((_, row) => (loss === LOSSES.poisson ? row : row % 3 ? -1 : 1));
+    const [y, weights, scores, slopes, curvatures] = [labels, all.map(() => 2), all, all, all].map((values) =>
+      space.copy(Float64Array.from(values)),
+    );
+    const sums = space.allocate(Float64Array, SUMS);
+    new ScalarRows(loss).evaluate({ y, weights, scores, slopes, curvatures }, 0, all.length, sums);
+    const each = (derivative) => all.map((score, row) => 2 * derivative(y[row], score));
+    close(t, slopes, each(loss.gradient));
+    close(t, curvatures, each(loss.curvature));
     close(
       t,
-      out,
-      all.map((score) => 2 * curvature(1, score) + 1),
+      [sums[SUM.loss], sums[SUM.absoluteSlopes], sums[SUM.squaredSlopes]],
+      [sum(each(loss.value)), sum(slopes.map(Math.abs)), dot(slopes, slopes)],
     );
-    close(t, logisticProbabilities(scores), all.map(probability));
+  });
+}
+
+test('a quadratic with more columns than rows meets its optimality conditions along a whole path', (t) => {
+  const { space } = stored(t);
+  const { x: table, y } = planted(8, 45, 70);
+  const gram = {
+    matrix: space.copy(
+      Float64Array.from(
+        gramOf(
+          table,
+          y.map(() => 1),
+        ),
+      ),
+    ),
+    stride: 70,
+  };
+  for (const bound of [-Infinity, 0]) {
+    const [x, l1, l2, lower] = [0, 0, 0, bound].map((value) => vectorIn(space, 70, () => value));
+    const gradient = vectorIn(space, 70, (j) => -dot(y, columnOf(table, j)));
+    const solver = new QuadraticSolver();
+    for (const penalty of [10, 5, 1, 0.5, 0.01]) {
+      solver.minimise(gram, x, gradient, { l1: l1.fill(penalty), l2, lower }, 1e-10);
+      const residuals = table.map((row, at) => y[at] - dot(row, x));
+      for (const j of range(70)) {
+        const slope = dot(residuals, columnOf(table, j)) / penalty;
+        t.true(
+          x[j] === 0
+            ? (bound === 0 ? slope : Math.abs(slope)) < 1 + 1e-6
+            : x[j] > bound && Math.abs(slope - Math.sign(x[j])) < 1e-6,
+        );
+      }
+    }
+    solver.release();
   }
 });
 

@@ -1,5 +1,5 @@
 /**
- * What one row pays for its score x·w + b. It must be convex in the score, and never negative.
+ * The loss of one row at its score x·w + b. It must be convex in the score, and never negative.
  * For `classes`, y is −1 or 1.
  */
 export interface Loss {
@@ -19,43 +19,9 @@ export interface Loss {
   probability?(score: number): number;
 }
 
-export type LossName = 'logistic' | 'squared' | 'hinge';
-
 const MAX_SEARCH_STEPS = 100;
 const NARROW_BLUR = 0.15;
 const WIDE_BLUR = 0.7;
-
-function sigmoid(score: number): number {
-  return 1 / (1 + Math.exp(-score));
-}
-
-/** Their proximal steps are in kernels/admm/inline/proximal-slopes.ts. */
-export const LOSSES: Record<LossName, Loss> = {
-  logistic: {
-    name: 'logistic',
-    target: 'classes',
-    value: (y, score) => Math.max(0, -y * score) + Math.log1p(Math.exp(-Math.abs(score))),
-    gradient: (y, score) => -y * sigmoid(-y * score),
-    curvature(_, score) {
-      const odds = Math.exp(-Math.abs(score));
-      return odds / ((1 + odds) * (1 + odds));
-    },
-    probability: sigmoid,
-  },
-  squared: {
-    name: 'squared',
-    target: 'numbers',
-    value: (y, score) => ((y - score) * (y - score)) / 2,
-    gradient: (y, score) => score - y,
-    curvature: () => 1,
-  },
-  hinge: {
-    name: 'hinge',
-    target: 'classes',
-    value: (y, score) => Math.max(0, 1 - y * score),
-    gradient: (y, score) => (y * score < 1 ? -y : 0),
-  },
-};
 
 /** `proximalSlope` for any loss. The root of s − gradient(y, score − stepSize·s) lies between a guess and its gradient. */
 export function searchSlope(loss: Loss, y: number, score: number, stepSize: number, guess: number): number {
@@ -67,7 +33,7 @@ export function searchSlope(loss: Loss, y: number, score: number, stepSize: numb
     const gradient = loss.gradient(y, at);
     low = Math.max(low, Math.min(slope, gradient));
     high = Math.min(high, Math.max(slope, gradient));
-    if (!(high - low > 1e-9 * Math.max(Math.abs(low), Math.abs(high))) && Number.isFinite(high - low)) break;
+    if (!(high - low > 1e-12 * Math.max(Math.abs(low), Math.abs(high))) && Number.isFinite(high - low)) break;
     const newton = slope + (gradient - slope) / (1 + stepSize * (loss.curvature?.(y, at) ?? 0));
     if (newton !== slope && newton >= low && newton <= high && (step === 1 || (loss.curvature && step % 3 !== 0))) {
       slope = newton;
@@ -80,9 +46,8 @@ export function searchSlope(loss: Loss, y: number, score: number, stepSize: numb
   return (low + high) / 2;
 }
 
-/** The curvature of a loss, or for one with kinks that of a blurred copy. `scale` is a large change of score. */
+/** For a loss with kinks, the curvature of a blurred copy. `scale` is a large change of score. */
 export function curvatureOf(loss: Loss, y: number, score: number, scale: number): number {
-  if (loss.curvature) return loss.curvature(y, score);
   const narrow = loss.gradient(y, score + NARROW_BLUR * scale) - loss.gradient(y, score - NARROW_BLUR * scale);
   const wide = loss.gradient(y, score + WIDE_BLUR * scale) - loss.gradient(y, score - WIDE_BLUR * scale);
   return (narrow / NARROW_BLUR + wide / WIDE_BLUR) / (4 * scale);

@@ -1,28 +1,27 @@
-// Fits each penalty of a path, chooses one, and puts the result together.
-
+// Fits every penalty, chooses one, and puts the result together.
 import type { Communicator } from '../../../communicator.ts';
 import { option } from '../../../option-names.ts';
 import type { FitStatus } from '../../fit-controls.ts';
-import { bestThreshold } from '../../metrics/classifier.ts';
-import { valuesOf } from '../losses/row-losses.ts';
-import type { AdmmOptions } from '../options.ts';
+import { hasKinks, isScalar } from '../losses/row-loss.ts';
+import { type AdmmOptions, hasAutomaticPath } from '../options.ts';
 import { type AdmmModel, defaultThreshold } from '../predict.ts';
-import type { Folds } from '../problem/classes.ts';
-import { whereWeighted } from '../problem/data.ts';
-import type { LinearModel } from '../problem/problem.ts';
-import { sum } from '../problem/problem.ts';
-import { solvesOf, type Task } from '../problem/task.ts';
+import { type LinearModel, sum } from '../problem/problem.ts';
+import { problemNumber, type Task } from '../problem/task.ts';
 import type { ConsensusLoop } from '../solvers/consensus/iterates.ts';
-import type { AdmmRound, Solution } from '../solvers/solver.ts';
-import { crossValidate, type HeldOutLoss, outOfFoldScores } from './cross-validation.ts';
-import { PathRunner } from './path-runner.ts';
+import type { AdmmRound, Solution } from '../solvers/solution.ts';
+import { largestL1 } from './batches.ts';
+import { meanModel, objectiveAt, thresholdFromFolds, withoutBias } from './corrections.ts';
+import { chooseStep, type HeldOutLoss, heldOutAt } from './cross-validation.ts';
+import { type PathPenalty, pathsOf } from './penalties.ts';
+import { solvePaths } from './solve-paths.ts';
 
-const MAX_ROUNDS = 10_000;
-const AUTO_STEPS_PER_DECADE = 6;
+const MAX_ITERATIONS = 10_000;
 
-/** The fit to all rows at one l1. With more than two classes, its figures are sums over their models. */
+/** The fit to all rows at one penalty. With a model for each class against the rest, its figures are their sums. */
 export interface AdmmPathStep {
   l1: number;
+  l2?: number;
+  l1Ratio?: number;
   objective: number;
   nonzeros: number;
   iterations: number;
@@ -32,140 +31,140 @@ export interface AdmmPathStep {
   models: LinearModel[];
 }
 
-/** `iterations` counts the rounds of every step, class and fold. */
+/** `iterations` counts the rounds and Newton steps of every penalty, class and fold. */
 export interface AdmmFit extends AdmmModel, FitStatus {
   rows: number;
   columns: number;
-  /** The one that `models` were fitted with. */
+  /** The penalty that `models` were fitted with. */
   l1: number;
   l2: number;
-  /** Before any correction of the intercept. */
+  l1Ratio?: number;
+  /** Its place in `path` and, with folds, that of the penalty with the best score. */
+  chosenStep: number;
+  bestStep?: number;
+  /** Before any correction. */
   objective: number;
-  /** How far the objective may be above the best, as a share of it. */
+  /** The duality gap: a bound on how far the objective is above the best, as a share of it. */
+  optimality: number;
+  /** The same as `optimality`. */
   gap: number;
   /** What `baseRate` added to the intercept. */
   interceptCorrection?: number;
-  /** Each model's rounds at this l1. */
+  /** Each problem's iterations at this penalty. */
   history: AdmmRound[][];
-  /** From the largest l1 down. */
+  /** From the largest l1 down, for each l2 or `l1Ratio` in turn. */
   path: AdmmPathStep[];
 }
 
-async function l1Path(runner: PathRunner, task: Task, l1: AdmmOptions['l1'] = 0): Promise<number[]> {
-  if (l1 !== 'auto') return [...new Set([l1].flat())].sort((a, b) => b - a);
-  let largest = 0;
-  for (let index = 0; index < task.problems; index++) {
-    largest = Math.max(largest, await runner.withSolver(task.problem(index), (solver) => solver.largestL1()));
-  }
-  // Three digits are easy to type, and the same whatever the rounding on this number of ranks. They
-  // may be half a percent short, and the first value must not be.
-  const rounded = (value: number): number => Number(value.toPrecision(3));
-  const decades = task.rows > task.problem(0).matrix.columns ? 4 : 3;
-  const steps = largest > 0 ? decades * AUTO_STEPS_PER_DECADE + 1 : 1;
-  return Array.from({ length: steps }, (_, step) => rounded(1.005 * largest * 10 ** (-step / AUTO_STEPS_PER_DECADE)));
+function corrected(models: LinearModel[], { interceptCorrection = 0 }: Task): LinearModel[] {
+  return models.map((model) => ({ ...model, intercept: model.intercept + interceptCorrection }));
 }
 
-function corrected(model: LinearModel, { interceptCorrection = 0 }: Task): LinearModel {
-  return { ...model, intercept: model.intercept + interceptCorrection };
-}
-
-function thresholdFromFolds(
-  comm: Communicator,
-  task: Task,
-  folds: Folds,
-  models: LinearModel[],
-): Promise<number | undefined> {
-  const problem = task.problem(0);
-  const correctedModels = models.map((model) => corrected(model, task));
-  const scores = whereWeighted(outOfFoldScores(problem, folds, correctedModels), problem.weights);
-  return bestThreshold(comm, {
-    scores: valuesOf(task.loss, scores),
-    labels: whereWeighted(problem.y, problem.weights),
-  });
-}
-
-function warningsOf(all: readonly Solution[], chosen: Solution[], options: AdmmOptions): string[] {
-  const warnings: string[] = [];
+function convergenceWarnings(all: Solution[], { tolerance, rho }: AdmmOptions): string[] {
   const short = all.filter(({ converged }) => !converged);
-  if (short.length > 0) {
-    const which = all.length === 1 ? 'the fit' : `${short.length} of the ${all.length} fits`;
-    const gap = Math.max(...short.map((solution) => solution.gap));
-    const wayOut = `raise ${option('maxIterations')}${options.rho === undefined ? ' or the penalty' : `, or leave out ${option('rho')}`}`;
-    warnings.push(
-      `${which} did not converge in ${short[0].history.length} rounds, and the objective may be ` +
-        `${Number((100 * gap).toPrecision(2))}% above the best; ${options.tolerance === 0 ? 'a tolerance of 0 is never met' : wayOut}`,
-    );
+  if (short.length === 0) return [];
+  const which = all.length === 1 ? 'the fit' : `${short.length} of the ${all.length} fits`;
+  const gap = short.reduce((most, solution) => Math.max(most, solution.gap), 0);
+  const excess =
+    gap < 0.5 ? `may be ${Number((100 * gap).toPrecision(2))}% above the best` : 'may be far above the best';
+  const exhausted = short.find(({ stalled }) => !stalled);
+  if (!exhausted) {
+    const wayOut = `columns that nearly repeat others are the usual cause: drop them, or give some ${option('l2')}`;
+    return [
+      `${which} did not converge, since rounding errors hide what is left to gain, and the objective ${excess}; ${wayOut}`,
+    ];
   }
-  if (chosen.some(({ separated }) => separated)) {
-    warnings.push(
-      `the classes are perfectly separated, so with no penalty the weights are arbitrary; give ${option('l1')} or ${option('l2')}`,
-    );
-  }
-  return warnings;
+  const raise = `raise ${option('maxIterations')}${rho === undefined ? ' or the penalty' : `, or leave out ${option('rho')}`}`;
+  const wayOut = tolerance === 0 ? 'a tolerance of 0 is never met' : raise;
+  return [`${which} did not converge in ${exhausted.history.length} rounds, and the objective ${excess}; ${wayOut}`];
 }
 
+/** Collective. `loop` runs the rounds of ADMM. */
 export async function fitPath(
   comm: Communicator,
   task: Task,
   options: AdmmOptions & { seed: number },
   loop: ConsensusLoop,
 ): Promise<AdmmFit> {
-  const { loss, folds } = task;
-  const { seed, l2 = 0, rho, tolerance = loss.curvature ? 1e-4 : 1e-3, maxIterations = MAX_ROUNDS } = options;
-  const runner = await PathRunner.start(comm, { tolerance, maxIterations, seed, rho, loop }, options);
-  const penalties = (await l1Path(runner, task, options.l1)).map((l1) => ({ l1, l2 }));
+  const { loss, folds, data } = task;
+  const { seed, rho, tolerance = hasKinks(loss) ? 1e-3 : 1e-4, maxIterations = MAX_ITERATIONS } = options;
+  const paths = pathsOf(options, hasAutomaticPath(options) ? await largestL1(comm, task) : 0, data.rows > data.x.width);
+  // ADMM's x-update takes one score for a row.
+  const admm = options.solver !== 'auto' && isScalar(loss) ? { seed, rho, loop } : undefined;
+  const solutions = await solvePaths(comm, task, paths, { tolerance, maxIterations, admm }, options);
 
-  const byProblem: Solution[][] = [];
-  for (let index = 0; index < task.problems; index++) {
-    byProblem.push(await runner.run(task.problem(index), penalties, solvesOf(task, penalties)));
-  }
-  const validation = folds && (await crossValidate(comm, runner, task, folds, penalties));
-  const path = penalties.map(({ l1 }, step): AdmmPathStep => {
-    const solutions = byProblem.map((solutions) => solutions[step]);
+  const penalties = paths.flat();
+  const partsAt = (step: number, fold?: number): Solution[] =>
+    Array.from({ length: task.parts }, (_, part) => solutions[problemNumber(task, part, fold)][step]);
+  const path = penalties.map((penalty, step): AdmmPathStep => {
+    const parts = partsAt(step);
+    const models = parts.flatMap((solution) => solution.models);
     return {
-      l1,
-      objective: sum(solutions.map(({ objective }) => objective)),
-      nonzeros: sum(solutions.map(({ model }) => model.columns.length)),
-      iterations: sum(solutions.map(({ history }) => history.length)),
-      converged: solutions.every(({ converged }) => converged),
-      heldOut: validation?.heldOut[step],
-      models: solutions.map(({ model }) => corrected(model, task)),
+      ...penalty,
+      objective: sum(parts.map(({ objective }) => objective)),
+      nonzeros: sum(models.map(({ columns }) => columns.length)),
+      iterations: sum(parts.map(({ history }) => history.length)),
+      converged: parts.every(({ converged }) => converged),
+      heldOut: folds > 0 ? heldOutAt(task, solutions, step) : undefined,
+      models: corrected(models, task),
     };
   });
 
-  const losses = validation?.heldOut.map((heldOut) => heldOut.loss);
-  const step = losses ? Math.max(0, losses.indexOf(Math.min(...losses))) : path.length - 1;
-  const chosen = byProblem.map((solutions) => solutions[step]);
-  const warnings = [...task.warnings, ...warningsOf(runner.solutions, chosen, options)];
-  if (losses && step > 0 && step === path.length - 1 && path[step].l1 > 0) {
-    warnings.push(`cross-validation chose ${path[step].l1}, the least l1 on the path; a smaller one may do better`);
-  }
-  let threshold = options.threshold === 'auto' ? undefined : options.threshold;
-  if (options.threshold === 'auto' && folds && validation) {
-    threshold = await thresholdFromFolds(
-      comm,
-      task,
-      folds,
-      validation.models.map((models) => models[step]),
+  const { length } = paths[0];
+  const heldOut = path.flatMap((step) => step.heldOut ?? []);
+  const { best, chosen } =
+    folds > 0
+      ? chooseStep(heldOut, (step) => step - (step % length), options)
+      : { best: undefined, chosen: path.length - 1 };
+  const penalty: PathPenalty = penalties[chosen];
+  const byFold = Array.from({ length: folds }, (_, fold) => partsAt(chosen, fold));
+  const used = options.averageFolds ? byFold.flat() : partsAt(chosen);
+  let models = partsAt(chosen).flatMap((solution) => solution.models);
+  let { objective } = path[chosen];
+  if (options.averageFolds) {
+    objective = 0;
+    const means = partsAt(chosen).map((solution, part) =>
+      solution.models.map((_, output) => meanModel(byFold.map((parts) => parts[part].models[output]))),
     );
+    for (const [part, own] of means.entries()) objective += await objectiveAt(comm, task, part, own, penalty);
+    models = means.flat();
   }
-  const { l1, objective, models } = path[step];
+
+  const all = solutions.flat();
+  const warnings = [...task.warnings, ...convergenceWarnings(all, options)];
+  if (used.some(({ separated }) => separated)) {
+    const wayOut = task.factors?.includes(0)
+      ? `leave the separating terms out of ${option('penaltyFactor')}`
+      : `give ${option('l1')} or ${option('l2')}`;
+    warnings.push(`the classes are perfectly separated, so with no penalty the weights are arbitrary; ${wayOut}`);
+  } else if (options.biasCorrection) models = [await withoutBias(comm, task, models[0], penalty)];
+  if (best !== undefined && length > 1 && chosen % length === length - 1) {
+    const name = penalty.l1 === penalties[chosen - 1].l1 ? 'l2' : 'l1';
+    const value = Number(penalty[name].toPrecision(6));
+    if (value > 0)
+      warnings.push(`cross-validation chose ${value}, the least ${name} on the path; a smaller one may do better`);
+  }
+  const foldModels = byFold.map((parts) => corrected(parts[0].models, task));
+  const threshold = options.threshold === 'auto' ? await thresholdFromFolds(comm, task, foldModels) : options.threshold;
+  const gap = used.reduce((most, solution) => Math.max(most, solution.gap), 0);
   return {
     loss: options.loss ?? 'logistic',
     classes: task.classes,
-    models,
+    models: corrected(models, task),
     threshold: task.classes?.length === 2 ? (threshold ?? defaultThreshold(loss)) : undefined,
-    rows: task.rows,
-    columns: task.problem(0).matrix.columns,
-    l1,
-    l2,
+    rows: data.rows,
+    columns: data.x.width,
+    ...penalty,
+    chosenStep: chosen,
+    bestStep: best,
     objective,
-    gap: Math.max(...chosen.map(({ gap }) => gap)),
+    optimality: gap,
+    gap,
     interceptCorrection: task.interceptCorrection,
-    history: chosen.map(({ history }) => history),
+    history: partsAt(chosen).map(({ history }) => history),
     path,
-    converged: runner.solutions.every(({ converged }) => converged),
-    iterations: runner.rounds,
+    converged: all.every(({ converged }) => converged),
+    iterations: sum(all.map(({ history }) => history.length)),
     warnings,
   };
 }

@@ -6,7 +6,7 @@ import { checkFolds, foldDealer } from '../../../features/split/splits.ts';
 import { distinct, positionsIn, tallyGroups } from '../../../linalg/dense/vectors.ts';
 import { option } from '../../../option-names.ts';
 import type { ClassWeight } from '../options.ts';
-import { type AdmmData, type StoredData, whereWeighted } from './data.ts';
+import { type RowData, whereWeighted } from './data.ts';
 import { sum } from './problem.ts';
 
 export const MAX_CLASSES = 1000;
@@ -19,9 +19,7 @@ export interface ClassCount {
 }
 
 /** Collective: the classes of the rows that have weight, in ascending order. There are at least two. */
-export async function countClasses(comm: Communicator, data: AdmmData): Promise<ClassCount[]> {
-  const y = new Float64Array(data.y);
-  const weights = data.weights ? new Float64Array(data.weights) : new Float64Array(y.length).fill(1);
+export async function countClasses(comm: Communicator, { y, weights }: RowData): Promise<ClassCount[]> {
   const union = (...lists: Float64Array[]): Float64Array => distinct(...lists).slice(0, MAX_CLASSES + 1);
   const labels = await comm.allreduce(union(whereWeighted(y, weights)), (lower, higher) => union(lower, higher));
   const { counts, sums } = tallyGroups(weights, positionsIn(y, labels), labels.length);
@@ -74,7 +72,7 @@ export interface Folds {
 /** Collective: the data's own folds, or `count` that share out each class evenly, or none. */
 export async function assignFolds(
   comm: Communicator,
-  { weights, foldOfRow }: StoredData,
+  { weights, foldOfRow }: RowData,
   strata: { count: number; ofRow: Int32Array },
   count: number | undefined,
   seed: number,

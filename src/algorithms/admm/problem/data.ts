@@ -2,15 +2,15 @@
 import type { NdArray } from 'ndarray';
 import type { Communicator } from '../../../communicator.ts';
 import { onEveryRank } from '../../../data/files/first-fault.ts';
-import { MemoryBudget } from '../../../data/store/block-store.ts';
-import type { SparseStore } from '../../../data/store/sparse-store.ts';
+import type { MemoryBudget } from '../../../data/store/block-store.ts';
 import { RankwiseError } from '../../../errors.ts';
-import type { Design } from '../../../features/design.ts';
-import { type DataMatrix, isDesign, storeMatrix } from '../../../features/matrix.ts';
+import { checkPlainTerms, type Design, termGroups } from '../../../features/design.ts';
+import { type DataMatrix, isDesign, matrixShape } from '../../../features/matrix.ts';
 import { firstOutside, gather, positionsBeyond } from '../../../linalg/dense/vectors.ts';
 import type { SparseBlocks } from '../../../linalg/sparse/sparse-blocks.ts';
 import type { SparseRows } from '../../../linalg/sparse/sparse-rows.ts';
 import { option } from '../../../option-names.ts';
+import { type CentredMatrix, centreMatrix } from '../matrix/centred-matrix.ts';
 
 /** One rank's rows: compressed, as a two-dimensional ndarray, or as `readLibsvm` gives them. */
 export type AdmmMatrix = SparseRows | NdArray | SparseBlocks;
@@ -22,16 +22,32 @@ export interface AdmmData<Matrix extends DataMatrix = AdmmMatrix> {
   y: ArrayLike<number>;
   /** What each row's loss is multiplied by. A row of weight 0 is left out. */
   weights?: ArrayLike<number>;
+  /** What is added to each row's score, such as the logarithm of an exposure. */
+  offset?: ArrayLike<number>;
   /** Each row's fold, from 0, in place of the `folds` option. */
   foldOfRow?: ArrayLike<number>;
 }
 
-export interface StoredData {
-  x: SparseStore;
-  release(): void;
+export type GivenData = AdmmData<DataMatrix> | Design;
+
+/** All but the matrix. */
+export interface RowData {
   y: Float64Array;
   weights: Float64Array;
+  offset?: Float64Array;
   foldOfRow?: Int32Array;
+}
+
+export interface PreparedData extends RowData {
+  x: CentredMatrix;
+  /** The rows of all ranks that have weight. */
+  rows: number;
+  budget: MemoryBudget;
+  /** A column's name in messages. */
+  nameOf(column: number): string;
+  /** The columns that a name in an option stands for. */
+  columnsNamed(name: string): number[];
+  release(): void;
 }
 
 /** The values of the rows that have weight. */
@@ -40,25 +56,34 @@ export function whereWeighted(values: Float64Array, weights: Float64Array): Floa
   return weighted.length < weights.length ? gather(values, weighted) : values;
 }
 
+/** 1 for each row that has weight, and 0 for the others. */
+export function indicatorOf(weights: Float64Array): Float64Array {
+  const ones = new Float64Array(weights.length).fill(1);
+  return firstOutside(weights, Number.MIN_VALUE, Number.MAX_VALUE) < 0 ? ones : weights.map(Math.sign);
+}
+
 function refuse(fault: string): never {
   throw new RankwiseError('usage', fault);
 }
 
-/** A copy of a design as sparse rows. */
-export function storeDesign(design: Design, budget: MemoryBudget): StoredData {
+function rowsOfDesign(design: Design): RowData {
+  checkPlainTerms(design, 'admm');
   if (design.hasMissing) refuse(`admm cannot keep missing cells; set ${option('missing')} to mean, zero or drop`);
-  const y = new Float64Array(design.localRows);
-  const weights = new Float64Array(design.localRows).fill(1);
-  const foldOfRow = design.folds > 0 ? new Int32Array(design.localRows) : undefined;
+  const { localRows } = design;
+  const foldOfRow = design.folds > 0 ? new Int32Array(localRows) : undefined;
+  const rows: RowData = { y: new Float64Array(localRows), weights: new Float64Array(localRows).fill(1), foldOfRow };
   let first = 0;
   for (const block of design.blocks()) {
-    if (block.offset) refuse('admm takes no offset');
-    y.set(block.target ?? refuse('the design has no target; name one when you load it'), first);
-    if (block.weights) weights.set(block.weights, first);
+    rows.y.set(block.target ?? refuse('the design has no target; name one when you load it'), first);
+    if (block.weights) rows.weights.set(block.weights, first);
     if (block.fold) foldOfRow?.set(block.fold, first);
+    if (block.offset) {
+      rows.offset ??= new Float64Array(localRows);
+      rows.offset.set(block.offset, first);
+    }
     first += block.rows;
   }
-  return { ...storeMatrix(design, budget), y, weights, foldOfRow };
+  return rows;
 }
 
 interface Rule {
@@ -70,6 +95,7 @@ interface Rule {
 
 const RULES = {
   y: { low: -Number.MAX_VALUE, high: Number.MAX_VALUE, text: 'every value must be finite' },
+  offset: { low: -Number.MAX_VALUE, high: Number.MAX_VALUE, text: 'every value must be finite' },
   weights: { low: 0, high: Number.MAX_VALUE, text: 'it must be finite, and 0 or more' },
   foldOfRow: { low: 0, high: 2 ** 31 - 1, isWhole: true, text: 'folds count from 0' },
 };
@@ -88,40 +114,57 @@ function checked(name: keyof typeof RULES, given: ArrayLike<number>, rows: numbe
   return row < 0 ? values : refuse(`${name}[${row}] is ${given[row]}; ${text}`);
 }
 
-function storeLocally(data: AdmmData<DataMatrix> | Design, budget: MemoryBudget): StoredData {
-  if (isDesign(data)) return storeDesign(data, budget);
-  const { y, weights, foldOfRow } = data;
-  const stored = storeMatrix(data.x, budget);
-  const { rows } = stored.x;
-  try {
-    return {
-      ...stored,
-      y: checked('y', y, rows),
-      weights: weights ? checked('weights', weights, rows) : new Float64Array(rows).fill(1),
-      foldOfRow: foldOfRow && Int32Array.from(checked('foldOfRow', foldOfRow, rows)),
-    };
-  } catch (error) {
-    stored.release();
-    throw error;
-  }
+/** This rank's, checked. */
+export function rowsOf(data: GivenData): RowData {
+  if (isDesign(data)) return rowsOfDesign(data);
+  const { y, weights, offset, foldOfRow } = data;
+  const { rows } = matrixShape(data.x);
+  return {
+    y: checked('y', y, rows),
+    weights: weights ? checked('weights', weights, rows) : new Float64Array(rows).fill(1),
+    offset: offset && checked('offset', offset, rows),
+    foldOfRow: foldOfRow && Int32Array.from(checked('foldOfRow', foldOfRow, rows)),
+  };
 }
 
-/** Collective: checks the data and lends it to `work`, as wide on every rank as it is on the widest. */
-export async function withData<T>(
-  comm: Communicator,
-  data: AdmmData<DataMatrix> | Design,
-  memory: number | undefined,
-  work: (stored: StoredData) => Promise<T>,
-): Promise<T> {
-  let stored: StoredData | undefined;
+function namesOf(x: DataMatrix, width: number): Pick<PreparedData, 'nameOf' | 'columnsNamed'> {
+  if (!isDesign(x)) {
+    const columnsNamed = (name: string): number[] => (/^\d+$/.test(name) && Number(name) < width ? [Number(name)] : []);
+    return { nameOf: (column) => `column ${column}`, columnsNamed };
+  }
+  const { terms } = x;
+  const groups = termGroups(x);
+  return {
+    nameOf: (column) => terms[column],
+    columnsNamed: (name) =>
+      terms.includes(name) ? [terms.indexOf(name)] : (groups.find((group) => group.name === name)?.terms ?? []),
+  };
+}
+
+/** Collective: checks the data and stores it as a fit reads it. A design is not needed afterwards. */
+export async function prepareData(comm: Communicator, data: GivenData, budget: MemoryBudget): Promise<PreparedData> {
+  const own = await onEveryRank(comm, () => rowsOf(data));
+  const fitted = positionsBeyond(own.weights, 0).length;
+  const [rows, offsets] = await comm.allreduce([fitted, Number(own.offset !== undefined)], 'sum');
+  if (rows === 0) throw new RankwiseError('input', 'there are no rows to fit');
+  if (offsets > 0) own.offset ??= new Float64Array(own.y.length);
+
+  const held: { release(): void }[] = [];
+  const release = (): void => {
+    for (const each of held.splice(0)) each.release();
+  };
+  const given = isDesign(data) ? data : data.x;
   try {
-    const own = await onEveryRank(comm, () => {
-      stored = storeLocally(data, new MemoryBudget(memory));
-      return stored;
+    const x = await centreMatrix(given, {
+      comm,
+      isFitted: indicatorOf(own.weights),
+      rows,
+      budget,
+      keep: (each) => held.push(each),
     });
-    own.x.columns = await comm.allreduce(own.x.columns, 'max');
-    return await work(own);
-  } finally {
-    stored?.release();
+    return { ...own, x, rows, budget, ...namesOf(given, x.width), release };
+  } catch (error) {
+    release();
+    throw error;
   }
 }

@@ -1,15 +1,20 @@
-import { multiplyBlocks, type SparseBlocks } from '../../../linalg/sparse/sparse-blocks.ts';
-import type { Loss } from '../losses/loss.ts';
+import type { AnyLoss } from '../losses/row-loss.ts';
 
-/** One rank's part of Σ weight·loss(y, x·w + b). */
+/** A rank's part of Σ weight·loss(y, offset + x·w + b): for one class or all, and for all rows or all but a fold. */
 export interface Problem {
-  matrix: SparseBlocks;
+  loss: AnyLoss;
+  /** The scores that a row has: 1, or for the multinomial loss one for each class. */
+  outputs: number;
   y: Float64Array;
   /** A row of weight 0 plays no part. */
   weights: Float64Array;
-  loss: Loss;
-  /** Whether the penalty is on the weights of the columns divided by their deviations. */
-  standardize: boolean;
+  offsets?: Float64Array;
+  /** What was taken from every y, and so belongs in the intercept. */
+  origin: number;
+  /** Problems that differ only in their fold have the same number. */
+  part: number;
+  /** The weights of the fold that is left out, and 0 for all other rows. */
+  heldOut?: Float64Array;
 }
 
 /** l1·‖w‖₁ + (l2/2)·‖w‖². */
@@ -24,16 +29,6 @@ export interface LinearModel {
   /** The columns whose weight is not zero, ascending from 0. */
   columns: Int32Array;
   weights: Float64Array;
-}
-
-export function interceptOnly(intercept: number): LinearModel {
-  return { intercept, columns: new Int32Array(0), weights: new Float64Array(0) };
-}
-
-/** x·w + b for each local row. */
-export function scoresOf(matrix: SparseBlocks, { intercept, columns, weights }: LinearModel): Float64Array {
-  if (columns.length === 0) return new Float64Array(matrix.rows).fill(intercept);
-  return multiplyBlocks(matrix, columns, weights, intercept);
 }
 
 export function sum(values: readonly number[]): number {

@@ -1,34 +1,64 @@
-// From the rows and the options to the problems that are solved: one, or one for each class against the rest.
-
+// From the rows and the options to the problems that are solved: one, or one for each class against the rest, and
+// each of those again without each fold.
 import type { Communicator } from '../../../communicator.ts';
 import { RankwiseError } from '../../../errors.ts';
-import { gather, positionsBeyond, positionsIn, productsOf } from '../../../linalg/dense/vectors.ts';
+import { gather, positionsIn, productsOf, tallyGroups } from '../../../linalg/dense/vectors.ts';
 import { option } from '../../../option-names.ts';
-import type { Loss } from '../losses/loss.ts';
+import { shown } from '../../../wording.ts';
+import { listNames } from '../../linear/name-list.ts';
+import { type AnyLoss, isScalar } from '../losses/row-loss.ts';
+import { LOSSES } from '../losses/table.ts';
 import { type AdmmOptions, lossNamed } from '../options.ts';
-import { assignFolds, classFactors, countClasses, type Folds } from './classes.ts';
-import type { StoredData } from './data.ts';
-import type { Penalty, Problem } from './problem.ts';
+import { assignFolds, classFactors, countClasses } from './classes.ts';
+import { type PenaltyScaling, roundedConstants } from './column-scales.ts';
+import { type PreparedData, type RowData, whereWeighted } from './data.ts';
+import type { Problem } from './problem.ts';
 
 const THRESHOLD_FOLDS = 5;
 
-export interface Task {
-  loss: Loss;
-  /** The rows of all ranks that have weight. */
-  rows: number;
+export interface Task extends PenaltyScaling {
+  data: PreparedData;
+  loss: AnyLoss;
+  nonnegative: boolean;
+  /** This rank's, with the classes' weights and the folds. */
+  rows: RowData;
   classes?: number[];
-  /** How many problems there are. */
-  problems: number;
-  problem(index: number): Problem;
-  folds?: Folds;
+  /** The problems that are fitted to all rows. */
+  parts: number;
+  /** 0 if there are none. */
+  folds: number;
+  /** What is taken from every y, so that the squared loss of a target such as a timestamp keeps its digits. */
+  origin: number;
   /** What is added to the intercept for a known base rate. */
   interceptCorrection?: number;
   warnings: string[];
 }
 
-/** How many solves a whole fit takes. */
-export function solvesOf(task: Task, penalties: Penalty[]): number {
-  return task.problems * penalties.length * (1 + (task.folds?.count ?? 0));
+/** Problems are numbered part by part: that of all rows, and then those without each fold. */
+export function problemNumber({ folds }: Task, part: number, fold = -1): number {
+  return part * (folds + 1) + fold + 1;
+}
+
+/** `rows` are the task's, of this rank or of all. */
+export function problemOf({ loss, classes, folds, parts, origin }: Task, rows: RowData, number: number): Problem {
+  const [part, fold] = [Math.floor(number / (folds + 1)), (number % (folds + 1)) - 1];
+  const outputs = isScalar(loss) ? 1 : (classes?.length ?? 1);
+  const codes = classes?.map((_, place) => (outputs > 1 ? place : place === (parts > 1 ? part : 1) ? 1 : -1));
+  const y =
+    classes && codes
+      ? gather(codes, positionsIn(rows.y, classes))
+      : origin === 0
+        ? rows.y
+        : rows.y.map((value) => value - origin);
+  const problem = { loss, outputs, y, weights: rows.weights, offsets: rows.offset, origin, part };
+  if (fold < 0) return problem;
+  const [weights, heldOut] = [rows.weights.slice(), new Float64Array(y.length)];
+  for (let row = 0; row < y.length; row++) {
+    if (rows.foldOfRow?.[row] !== fold) continue;
+    heldOut[row] = weights[row];
+    weights[row] = 0;
+  }
+  return { ...problem, weights, heldOut };
 }
 
 /** King and Zeng's prior correction: from the log odds of the sample, as it is weighted, to the population's. */
@@ -36,30 +66,70 @@ function priorCorrection(baseRate: number, [negative, positive]: number[]): numb
   return Math.log(baseRate / (1 - baseRate)) - Math.log(positive / negative);
 }
 
-export async function prepareTask(
+function penaltyFactors(
+  { x, columnsNamed, nameOf }: PreparedData,
+  given: AdmmOptions['penaltyFactor'],
+): Float64Array | undefined {
+  if (!given) return undefined;
+  const factors = new Float64Array(x.matrix.columns).fill(1);
+  const named = Object.entries(given).map(([name, factor]) => ({ name, factor, columns: columnsNamed(name) }));
+  // A single level's factor holds over that of its whole column.
+  for (const { name, factor, columns } of named.sort((a, b) => b.columns.length - a.columns.length)) {
+    if (columns.length === 0) {
+      const known = Array.from({ length: Math.min(x.width, 1000) }, (_, column) => nameOf(column));
+      throw new RankwiseError(
+        'usage',
+        `${option('penaltyFactor')} names ${shown(name)}, but the terms are ${listNames(known)}`,
+      );
+    }
+    for (const position of positionsIn(columns, x.columns)) if (position >= 0) factors[position] = factor;
+  }
+  return factors;
+}
+
+type Targets = Pick<Task, 'rows' | 'classes' | 'parts' | 'folds' | 'origin' | 'interceptCorrection' | 'warnings'>;
+
+async function numberTargets(
   comm: Communicator,
-  data: StoredData,
+  data: PreparedData,
+  loss: AnyLoss,
+  folds: number | undefined,
+  seed: number,
+): Promise<Targets> {
+  const y = whereWeighted(data.y, data.weights);
+  const lowest = await comm.allreduce(
+    y.reduce((least, value) => Math.min(least, value), Number.POSITIVE_INFINITY),
+    'min',
+  );
+  const highest = await comm.allreduce(
+    y.reduce((most, value) => Math.max(most, value), lowest),
+    'max',
+  );
+  if (loss === LOSSES.poisson && (lowest < 0 || highest === 0)) {
+    const fault = lowest < 0 ? `the target has the value ${lowest}` : 'the target is 0 in every fitted row';
+    throw new RankwiseError('input', `${fault}; the Poisson loss needs counts, none negative and some above 0`);
+  }
+  const assigned = await assignFolds(comm, data, { count: 1, ofRow: new Int32Array(data.y.length) }, folds, seed);
+  const isFarOff = loss === LOSSES.squared && highest - lowest < Math.abs(lowest) / 100;
+  const rows = { y: data.y, weights: data.weights, offset: data.offset, foldOfRow: assigned?.ofRow };
+  return { rows, parts: 1, folds: assigned?.count ?? 0, origin: isFarOff ? lowest : 0, warnings: [] };
+}
+
+async function classTargets(
+  comm: Communicator,
+  data: PreparedData,
   options: AdmmOptions,
   seed: number,
-): Promise<Task> {
-  const { standardize = false, baseRate, threshold } = options;
-  const loss = lossNamed(options.loss);
-  const { x: matrix, y } = data;
-  const rows = await comm.allreduce(positionsBeyond(data.weights, 0).length, 'sum');
-  if (rows === 0) throw new RankwiseError('input', 'there are no rows to fit');
-  if (loss.target === 'numbers') {
-    const folds = await assignFolds(comm, data, { count: 1, ofRow: new Int32Array(y.length) }, options.folds, seed);
-    const problem = { matrix, y, weights: data.weights, loss, standardize };
-    return { loss, rows, problems: 1, problem: () => problem, folds, warnings: [] };
-  }
-
+): Promise<Targets> {
+  const { baseRate, threshold, biasCorrection } = options;
+  const { rows } = data;
   const counts = await countClasses(comm, data);
   const classes = counts.map(({ label }) => label);
-  if (classes.length > 2 && (baseRate !== undefined || threshold !== undefined)) {
-    const flag = baseRate === undefined ? 'threshold' : 'baseRate';
-    throw new RankwiseError('usage', `${option(flag)} needs two classes, but there are ${classes.length}`);
+  for (const [name, value] of Object.entries({ baseRate, threshold, biasCorrection: biasCorrection || undefined })) {
+    if (classes.length > 2 && value !== undefined)
+      throw new RankwiseError('usage', `${option(name)} needs two classes, but there are ${classes.length}`);
   }
-  const ofRow = positionsIn(y, classes);
+  const ofRow = positionsIn(data.y, classes);
   const factors = classFactors(counts, options.classWeight);
   const weights = options.classWeight ? productsOf(data.weights, gather(factors, ofRow)) : data.weights;
   const foldCount = options.folds ?? (threshold === 'auto' ? Math.min(THRESHOLD_FOLDS, rows) : undefined);
@@ -79,17 +149,49 @@ export async function prepareTask(
   }
   const classWeights = counts.map(({ weight }, place) => weight * factors[place]);
   return {
-    loss,
-    rows,
+    rows: { y: data.y, weights, offset: data.offset, foldOfRow: folds?.ofRow },
     classes,
-    folds,
-    warnings,
-    problems: classes.length === 2 ? 1 : classes.length,
-    problem(index) {
-      const positive = classes.length === 2 ? 1 : index;
-      const signs = classes.map((_, place) => (place === positive ? 1 : -1));
-      return { matrix, y: gather(signs, ofRow), weights, loss, standardize };
-    },
+    parts: classes.length === 2 || options.loss === 'multinomial' ? 1 : classes.length,
+    folds: folds?.count ?? 0,
+    origin: 0,
     interceptCorrection: baseRate === undefined ? undefined : priorCorrection(baseRate, classWeights),
+    warnings,
   };
+}
+
+async function checkFoldsOf(
+  comm: Communicator,
+  { rows, folds }: Targets,
+  { select, score, averageFolds }: AdmmOptions,
+): Promise<void> {
+  for (const [name, value] of Object.entries({ select, score, averageFolds })) {
+    if (value && folds === 0)
+      throw new RankwiseError('usage', `${option(name)} is for cross-validation, so give ${option('folds')} too`);
+  }
+  if (!rows.foldOfRow) return;
+  const totals = await comm.allreduceInto(tallyGroups(rows.weights, rows.foldOfRow, folds).sums, 'sum');
+  if (totals.includes(0)) throw new RankwiseError('input', `fold ${totals.indexOf(0)} has no rows; use fewer folds`);
+}
+
+/** Collective. */
+export async function prepareTask(
+  comm: Communicator,
+  data: PreparedData,
+  options: AdmmOptions,
+  seed: number,
+): Promise<Task> {
+  const { standardize = false, nonnegative = false } = options;
+  const loss = lossNamed(options.loss);
+  if (data.offset && !isScalar(loss)) {
+    throw new RankwiseError('usage', 'an offset would add the same to every class, so the multinomial loss takes none');
+  }
+  const factors = penaltyFactors(data, options.penaltyFactor);
+  const targets = await (loss.target === 'numbers'
+    ? numberTargets(comm, data, loss, options.folds, seed)
+    : classTargets(comm, data, options, seed));
+  await checkFoldsOf(comm, targets, options);
+  const constant = roundedConstants(data.x, data.rows).map(data.nameOf);
+  if (constant.length > 0)
+    targets.warnings.push(`constant but for rounding, and so given weight 0: ${listNames(constant)}`);
+  return { ...targets, data, loss, standardize, nonnegative, factors };
 }

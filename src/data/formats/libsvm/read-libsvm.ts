@@ -2,6 +2,7 @@
 import type { Communicator } from '../../../communicator.ts';
 import { RankwiseError } from '../../../errors.ts';
 import type { SparseBlocks } from '../../../linalg/sparse/sparse-blocks.ts';
+import { option } from '../../../option-names.ts';
 import { counted } from '../../../wording.ts';
 import { numberRows, readShare } from '../../files/share.ts';
 import type { Source } from '../../files/source.ts';
@@ -21,6 +22,8 @@ export interface LibsvmOptions {
   memory?: number;
   /** For test files: the training data's columns. Entries outside them are left out. */
   like?: LibsvmColumns;
+  /** Where the indices start, unless the files show that by having the index 0. By default 1, or as in `like`. */
+  indexBase?: 0 | 1;
   /** Whether a row may have no label, or one that is no number. Its y is then NaN. */
   labelsOptional?: boolean;
 }
@@ -47,10 +50,10 @@ export async function scanLibsvm(
   comm: Communicator,
   sources: readonly Source[],
   budget: MemoryBudget,
-  { like, labelsOptional = false }: Omit<LibsvmOptions, 'memory'> = {},
+  { like, indexBase, labelsOptional = false }: Omit<LibsvmOptions, 'memory'> = {},
 ): Promise<LibsvmData> {
   // Nearly all files count from 1, so the indices are stored that way, and renumbered if a 0 turns up anywhere.
-  const rules = { base: like?.base ?? 1, columns: like?.columns, needsLabels: !labelsOptional };
+  const rules = { base: indexBase ?? like?.base ?? 1, columns: like?.columns, needsLabels: !labelsOptional };
   const store = new SparseStore(budget);
   const labels: Float64Array[] = [];
   let [least, most, droppedZeros] = [1, -1, 0];
@@ -68,16 +71,29 @@ export async function scanLibsvm(
       numberRows(comm, store.rows),
     ]);
     if (rows === 0) throw new RankwiseError('input', `${nameOf(sources)} has no rows, only comments and blank lines`);
-    if (hasZero && !like) store.renumber(1);
-    const base = like?.base ?? 1 - hasZero;
+    const contrary = `${nameOf(sources)} has the index 0, so it is taken to count from 0 in spite of ${option('indexBase', 1)}`;
+    if (hasDroppedZeros && indexBase === 1) {
+      store.release();
+      return {
+        ...(await scanLibsvm(comm, sources, budget, { like, indexBase: 0, labelsOptional })),
+        warnings: [contrary],
+      };
+    }
+    const base = hasZero ? 0 : rules.base;
+    if (base < rules.base) store.renumber(1);
     store.columns = like?.columns ?? Math.max(0, highest + 1 - base);
 
     const warnings: string[] = [];
-    if (hasDroppedZeros && base === 1) {
+    const settled = `If so, every feature is off by one: give ${option('indexBase', 1)}, which holds for files that lack the index 0`;
+    if (hasZero && indexBase === 1) warnings.push(contrary);
+    else if (hasDroppedZeros && base === 1) {
+      const likely = 'It may count from 0 and the training data from 1';
       warnings.push(
-        `${nameOf(sources)} has the index 0, which the training data lacked, so it was left out; ` +
-          'if this file counts from 0 and that one from 1, renumber it, or every feature is off by one',
+        `${nameOf(sources)} has the index 0, which the training data lacked, so it was left out. ${likely}. ${settled}`,
       );
+    } else if (like?.base === 0 && indexBase === undefined && !hasZero && highest >= 0) {
+      const likely = `${nameOf(sources)} lacks the index 0, which the training data has, so it may count from 1`;
+      warnings.push(`${likely}. ${settled}. If not, ${option('indexBase', 0)} says so`);
     }
     const y = new Float64Array(store.rows);
     let filled = 0;

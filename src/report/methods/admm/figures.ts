@@ -1,7 +1,7 @@
-import type { AdmmRound } from '../../../algorithms/admm/solvers/solver.ts';
+import type { AdmmRound } from '../../../algorithms/admm/solvers/solution.ts';
 import type { AdmmSettings } from '../../../models/admm/options.ts';
 import type { AdmmDetails, AdmmOutcome, AdmmResult } from '../../../models/admm/outcome.ts';
-import { effectName, type SizedTerm, termsByModel } from '../../../models/admm/terms.ts';
+import { effectName, type SizedTerm, targetOf, termsByModel } from '../../../models/admm/terms.ts';
 import { grouped } from '../../../wording.ts';
 import type { BarPanels, Chart, Figure, Series } from '../../blocks.ts';
 import { rocChart } from '../classifier-blocks.ts';
@@ -55,9 +55,10 @@ function weightFigure(outcome: AdmmOutcome, target: string): BarPanels[] {
   ];
 }
 
-function convergenceFigures({ history, classes = [], path = [] }: AdmmResult): Chart[] {
-  if (history.length === 0) return [];
-  const drawn = classes.length > 2 ? classes.slice(0, MAX_CLASSES_DRAWN) : [undefined];
+function convergenceFigures({ history, classes = [], path = [], loss }: AdmmResult): Chart[] {
+  // A few Newton steps are nothing to draw.
+  if (history.every(({ method }) => method === 'newton')) return [];
+  const drawn = classes.length > 2 && loss !== 'multinomial' ? classes.slice(0, MAX_CLASSES_DRAWN) : [undefined];
   const histories = drawn.map((label) => history.filter((round) => round.class === label));
   const line = (rounds: AdmmRound[], label: string | undefined, heightOf: (round: AdmmRound) => number): Series => {
     const kept = rounds.filter((_, place) => place % Math.ceil(rounds.length / MAX_POINTS) === 0);
@@ -71,13 +72,14 @@ function convergenceFigures({ history, classes = [], path = [] }: AdmmResult): C
       ({ objective }) => (objective - best) / best,
     );
   });
+  const admmRounds = histories[0].filter(({ method }) => method !== 'newton');
   const which = path.length > 1 ? 'The rounds at the chosen l1. ' : '';
   const whose = drawn.length > 1 ? ` This is the model of class ${drawn[0]}.` : '';
   return [
     {
       kind: 'chart',
       title: 'Convergence',
-      caption: `${which}The objective need not fall in every round; the model is that of the lowest, which is off the scale.`,
+      caption: `${which}The objective need not fall in every round of ADMM. Newton steps end the fit, and the lowest is off the scale.`,
       x: { label: 'Round' },
       y: { label: 'Objective above the lowest, as a share of it', log: true },
       series: excesses,
@@ -89,9 +91,9 @@ function convergenceFigures({ history, classes = [], path = [] }: AdmmResult): C
       x: { label: 'Round' },
       y: { label: 'Residual, or ρ', log: true },
       series: [
-        line(histories[0], 'Primal', ({ primalResidual }) => primalResidual),
-        line(histories[0], 'Dual', ({ dualResidual }) => dualResidual),
-        line(histories[0], 'ρ', ({ rho }) => rho),
+        line(admmRounds, 'Primal', ({ primalResidual }) => primalResidual),
+        line(admmRounds, 'Dual', ({ dualResidual }) => dualResidual),
+        line(admmRounds, 'ρ', ({ rho }) => rho),
       ],
     },
   ];
@@ -140,8 +142,9 @@ function classifierFigures(result: AdmmResult, { curves }: AdmmDetails): Chart[]
   ];
 }
 
-export function admmFigures(outcome: AdmmOutcome, { table: { target = 'label' } }: AdmmSettings): Figure[] {
+export function admmFigures(outcome: AdmmOutcome, { table }: AdmmSettings): Figure[] {
   const { result, details } = outcome;
+  const target = targetOf(table) ?? 'label';
   return [
     ...weightFigure(outcome, target),
     ...classifierFigures(result, details),

@@ -5,7 +5,11 @@ import { grouped } from '../../../wording.ts';
 import type { Cell, Facts, Grid, TextBlock } from '../../blocks.ts';
 import { confusionTable, RATE_COLUMNS } from '../classifier-blocks.ts';
 
+type Step = NonNullable<AdmmResult['path']>[number];
+
 const TERMS_SHOWN = 20;
+const MAX_STEPS_SHOWN = 25;
+const STEPS_OF_A_LONG_PATH = 10;
 const TERMS_OF_A_CLASS = 3;
 const MAX_CLASSES_CROSSED = 12;
 
@@ -22,11 +26,11 @@ function termTable(outcome: AdmmOutcome, { intercept, weights }: ModelTerms): Gr
   };
 }
 
-function modelTable(models: ModelTerms[]): Grid {
+function modelTable(models: ModelTerms[], { loss }: AdmmResult): Grid {
   const signed = ({ name, estimate }: AdmmTerm): string => `${estimate > 0 ? '+' : '−'}${name}`;
   return {
     kind: 'table',
-    title: 'Each class against the rest',
+    title: loss === 'multinomial' ? 'Each class' : 'Each class against the rest',
     caption: `For every weight, see ${wholeResult()}.`,
     columns: ['Class', 'Intercept', 'Non-zero', 'Largest weights'],
     rows: models.map(({ intercept, weights }) => [
@@ -38,9 +42,9 @@ function modelTable(models: ModelTerms[]): Grid {
   };
 }
 
-function fitFacts(result: AdmmResult): Facts {
+function fitFacts(result: AdmmResult, models: number): Facts {
   const { classes, nonzeros, columns } = result;
-  const weights = columns * (classes && classes.length > 2 ? classes.length : 1);
+  const weights = columns * models;
   return {
     kind: 'facts',
     entries: [
@@ -48,29 +52,51 @@ function fitFacts(result: AdmmResult): Facts {
       ['Positive class', classes?.length === 2 ? `${classes[1]}` : undefined],
       ['l1', result.l1],
       ['l2', result.l2],
+      ['l1 ratio', result.l1Ratio],
       ['Non-zero weights', `${grouped(String(nonzeros))} of ${grouped(String(weights))}`],
       ['Objective', result.objective, 'precise'],
+      ['Optimality (duality gap)', result.optimality],
       ['Intercept correction', result.interceptCorrection],
     ],
   };
 }
 
-function pathTable({ path, l1 }: AdmmResult): Grid[] {
+/** The steps of a long path to show: some evenly spaced, and those that matter. */
+function shownSteps({ path = [], chosenStep, bestStep }: AdmmResult): number[] {
+  const spacing = path.length > MAX_STEPS_SHOWN ? Math.ceil(path.length / STEPS_OF_A_LONG_PATH) : 1;
+  return [...path.keys()].filter(
+    (step) => step % spacing === 0 || [chosenStep, bestStep, path.length - 1].includes(step),
+  );
+}
+
+function pathTable(result: AdmmResult): Grid[] {
+  const { path, chosenStep, bestStep } = result;
   if (!path) return [];
-  const hasFolds = path[0].heldOut !== undefined;
-  const rows = path.map((step): Cell[] => {
-    const validation = step.heldOut ? [step.heldOut.loss, step.heldOut.standardError] : [];
-    return [step.l1, step.nonzeros, step.objective, step.iterations, ...validation, step.l1 === l1 ? 'chosen' : ''];
-  });
+  const { heldOut, l1Ratio } = path[0];
+  const columns: [name: string, isShown: boolean, cell: (step: Step) => Cell | undefined][] = [
+    ['l1 ratio', path.some((step) => step.l1Ratio !== l1Ratio), (step) => step.l1Ratio],
+    ['l1', true, (step) => step.l1],
+    ['l2', path.some((step) => step.l2 !== path[0].l2), (step) => step.l2],
+    ['Non-zero', true, (step) => step.nonzeros],
+    ['Objective', true, (step) => step.objective],
+    ['Rounds', result.history.some(({ method }) => method !== 'newton'), (step) => step.iterations],
+    ['CV loss', heldOut !== undefined, (step) => step.heldOut?.loss],
+    ['CV AUC', heldOut?.auc !== undefined, (step) => step.heldOut?.auc],
+    ['Std. Error', heldOut !== undefined, (step) => step.heldOut?.aucStandardError ?? step.heldOut?.standardError],
+  ];
+  const shown = columns.filter(([, isShown]) => isShown);
+  const steps = shownSteps(result);
+  const note = heldOut
+    ? 'CV loss is the mean loss of the fitted rows, each scored without its own fold.'
+    : `The model is that of the last penalty; ${option('folds')} would choose by cross-validation.`;
+  const markOf = (step: number): string => (step === chosenStep ? 'chosen' : step === bestStep ? 'best' : '');
   return [
     {
       kind: 'table',
       title: 'Path',
-      caption: hasFolds
-        ? 'CV loss is the mean loss of the fitted rows, each scored without its own fold.'
-        : `The model is that of the least l1; ${option('folds')} would choose by cross-validation.`,
-      columns: ['l1', 'Non-zero', 'Objective', 'Rounds', ...(hasFolds ? ['CV loss', 'Std. Error'] : []), ''],
-      rows,
+      caption: steps.length < path.length ? `${note} For all ${path.length} penalties, see ${wholeResult()}.` : note,
+      columns: [...shown.map(([name]) => name), ''],
+      rows: steps.map((step) => [...shown.map(([, , cell]) => cell(path[step]) ?? null), markOf(step)]),
     },
   ];
 }
@@ -110,7 +136,7 @@ function scoreBlocks(scores: ScoreSummary, title: string, { classes = [], loss }
       accuracy,
     ),
     {
-      ...confusionTable(scores, classes, loss === 'logistic' ? 'probability' : 'score'),
+      ...confusionTable(scores, classes, loss === 'hinge' ? 'score' : 'probability'),
       caption: isBlind
         ? `No positive row was found. For rare events, try ${option('threshold', 'auto')} or ${option('classWeight', 'balanced')}.`
         : undefined,
@@ -121,7 +147,7 @@ function scoreBlocks(scores: ScoreSummary, title: string, { classes = [], loss }
 export function admmSummary(outcome: AdmmOutcome): TextBlock[] {
   const { result } = outcome;
   const models = termsByModel(outcome);
-  const terms = models.length > 1 ? modelTable(models) : termTable(outcome, models[0]);
+  const terms = models.length > 1 ? modelTable(models, result) : termTable(outcome, models[0]);
   const scores = scoreBlocks(result.test ?? result.train, result.test ? 'Held-out rows' : 'Fitted rows', result);
-  return [terms, ...pathTable(result), fitFacts(result), ...scores];
+  return [terms, ...pathTable(result), fitFacts(result, models.length), ...scores];
 }

@@ -1,4 +1,4 @@
-// Walks over sparse rows one at a time, for dual coordinate ascent, which updates a vector after each row.
+// Dual coordinate ascent (Shalev-Shwartz and Zhang, 2013): passes over sparse rows that update a vector after each.
 import { cholesky, choleskyInverse } from '../../../../linalg/dense/cholesky.ts';
 import { cloneMatrix, copyMatrix, matrixOf } from '../../../../linalg/dense/matrix.ts';
 import { withScratch } from '../../../../linalg/dense/vectors.ts';
@@ -9,7 +9,7 @@ import { weightedDistance } from './vector-steps.ts';
 
 const kernel = lazyKernel<{
   bindRows(starts: number, indices: number, values: number): void;
-  bindColumns(table: number, row: number, empty: number, dense: number, coupled: number, sparse: boolean): void;
+  bindColumns(table: number, row: number, coupled: number, sparse: boolean): void;
   bindVectors(...vectors: number[]): void;
   measure(row: number): void;
   move(row: number, step: number): void;
@@ -22,18 +22,11 @@ const kernel = lazyKernel<{
   takeSums(columns: number, dense: number, coordinates: number, width: number, sums: number): void;
 }>('admm/dual-ascent');
 
-/** The losses that `sweep` knows. */
-export const SWEPT_LOSSES = ['logistic', 'squared', 'hinge'] as const;
-
-/**
- * How a row becomes a vector a. Place 0 is the constant 1, and coordinate j is column `columns[j]` less `shifts[j]`.
- * The first `shifts.length` coordinates are handled densely, and the rest have no shift.
- */
+/** How a row becomes a vector a. Coordinate 0 is the constant 1, and coordinate j is column `columns[j]`. */
 export interface Layout {
   width: number;
   columns: Int32Array;
-  shifts: Float64Array;
-  /** How many of the dense coordinates, from 0, a metric couples with each other. */
+  /** How many of the coordinates, from 0, a metric couples with each other. They are gathered into a dense row. */
   coupled: number;
 }
 
@@ -46,13 +39,13 @@ export interface Metric {
 }
 
 /** On the heap, with one number for each row of a pass. A row of weight 0 is passed over. */
-export interface RowVectors {
+export interface SweepVectors {
   y: Float64Array;
   weights: Float64Array;
+  offsets: Float64Array;
   duals: Float64Array;
-  /** A sweep leaves a·z in the first, and in the second a·x just after the row's own step. */
+  /** A sweep leaves offset + a·z here. */
   sharedScores: Float64Array;
-  ownScores: Float64Array;
 }
 
 /** Doubles in a column's record: x, z, 1/P and its slot. */
@@ -70,7 +63,6 @@ export class DualAscent {
   private readonly columns: Int32Array;
   private readonly records: Float64Array;
   private readonly denseRow: Float64Array;
-  private readonly emptyRow: Float64Array;
   private readonly direction: Float64Array;
   private readonly inverseDiagonal: Float64Array;
   private readonly inverseBlock: Float64Array;
@@ -84,9 +76,9 @@ export class DualAscent {
     private readonly layout: Layout,
     private random = 0,
   ) {
-    const { columns, shifts, coupled, width } = layout;
+    const { columns, coupled, width } = layout;
     const vector = (length: number): Float64Array => space.allocate(Float64Array, length);
-    this.dense = shifts.length;
+    this.dense = coupled;
     this.stride = coupled + (coupled % 2);
     this.columns = space.copy(columns);
     [this.x, this.z, this.multipliers, this.inverseDiagonal] = Array.from({ length: 4 }, () => vector(columns.length));
@@ -95,12 +87,7 @@ export class DualAscent {
     this.direction = vector(this.dense);
     this.records = vector(RECORD * width);
     this.denseRow = vector(this.dense + 2);
-    this.emptyRow = vector(this.dense + 2);
-    this.emptyRow.set(
-      shifts.map((shift) => -shift),
-      2,
-    );
-    this.emptyRow[2] = this.denseRow[2] = 1;
+    this.denseRow[2] = 1;
     const slots = new Int32Array(this.records.buffer, this.records.byteOffset, 2 * this.records.length);
     for (let coordinate = 1; coordinate < this.dense; coordinate++)
       slots[2 * (RECORD * columns[coordinate] + 3)] = 8 * (coordinate + 2);
@@ -157,11 +144,11 @@ export class DualAscent {
     kernel().move(row, step);
   }
 
-  /** Measures each row in turn, sets its dual to the best for the loss, and moves. Gives Σ ‖step‖² in P. */
-  sweep(loss: (typeof SWEPT_LOSSES)[number], order: Int32Array, first: number, rows: RowVectors): number {
-    const vectors = [rows.y, rows.weights, rows.duals, rows.sharedScores, rows.ownScores];
+  /** Measures each row in turn, sets its dual to the best for the loss, and moves. `loss` is its code. Gives Σ ‖step‖² in P. */
+  sweep(loss: number, order: Int32Array, first: number, rows: SweepVectors): number {
+    const vectors = [rows.y, rows.weights, rows.offsets, rows.duals, rows.sharedScores];
     const addresses = vectors.map((vector) => vector.byteOffset + 8 * first);
-    return kernel().sweep(SWEPT_LOSSES.indexOf(loss), order.byteOffset, order.length, ...addresses);
+    return kernel().sweep(loss, order.byteOffset, order.length, ...addresses);
   }
 
   /** multipliers ← Σ weight·a over the rows of a pass, with one weight on the heap for each. */
@@ -196,10 +183,9 @@ export class DualAscent {
 
   /** Sets the kernel to work for this ascent. That holds until another does so, and so not across an `await`. */
   private bind(): void {
-    const { records, denseRow, emptyRow, dense, layout } = this;
+    const { records, denseRow, dense, layout } = this;
     const hasSparse = layout.columns.length > dense;
-    const empty = emptyRow.byteOffset + 16;
-    kernel().bindColumns(records.byteOffset, denseRow.byteOffset, empty, dense, layout.coupled, hasSparse);
+    kernel().bindColumns(records.byteOffset, denseRow.byteOffset, dense, hasSparse);
     const vectors = [
       this.x,
       this.z,

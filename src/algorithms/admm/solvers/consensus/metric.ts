@@ -5,16 +5,16 @@ import type { Workspace } from '../../../../linalg/memory/heap.ts';
 import type { Layout, Metric } from './dual-ascent.ts';
 import {
   addPenaltyCurvature,
-  type Consensus,
   l1Curvature,
   type MetricSettings,
   markPositive,
+  type SharedVariables,
   weightedDistance,
 } from './vector-steps.ts';
 
 /** Keeps the coupled block invertible when columns depend on each other, or a rank has few rows. */
 const RIDGE = 1e-10;
-/** The coupled block fits the loss well, so it needs only this share of the l1 penalty's stiffness. */
+/** The coupled block fits the loss well, so it needs only this share of the l1 penalty's curvature. */
 const COUPLED_SHARE = 0.2;
 
 export function coupledSize({ block }: Metric): number {
@@ -41,8 +41,6 @@ export class Metrics {
   readonly own: Metric;
   /** The sum over the ranks. */
   readonly total: Metric;
-  /** The diagonal of `total` before any column was held. */
-  readonly natural: Float64Array;
   /** The total's diagonal, the number of ranks that have a say at each coordinate, and the total's block. */
   private readonly sums: Float64Array;
 
@@ -51,7 +49,6 @@ export class Metrics {
       diagonal: space.allocate(Float64Array, coordinates),
       block: new Float64Array(coupled * coupled),
     }));
-    this.natural = space.allocate(Float64Array, coordinates);
     this.sums = space.allocate(Float64Array, 2 * coordinates + coupled * coupled);
     this.total = { diagonal: this.sums.subarray(0, coordinates), block: this.sums.subarray(2 * coordinates) };
   }
@@ -59,12 +56,12 @@ export class Metrics {
   /** The paper's metric, for coordinates in which only the intercept is coupled. */
   makePlain(rho: number, ranks: number): void {
     for (const part of [this.own.diagonal, this.own.block]) part.fill(rho);
-    for (const part of [this.sums, this.natural]) part.fill(rho * ranks);
+    this.sums.fill(rho * ranks);
   }
 
   /** Collective: makes each rank's metric from its curvature, and adds them up. */
-  async agree(comm: Communicator, consensus: Consensus, settings: MetricSettings): Promise<void> {
-    const { own, total, natural, sums } = this;
+  async agree(comm: Communicator, consensus: SharedVariables, settings: MetricSettings): Promise<void> {
+    const { own, total, sums } = this;
     const { z, penalty } = consensus;
     const { rho, scales, scoreScale } = settings;
     const coupled = coupledSize(own);
@@ -83,6 +80,6 @@ export class Metrics {
       total.block[coordinate * (coupled + 1)] += ridge;
     }
     for (const { block } of [own, total]) for (let at = 0; at < block.length; at++) block[at] *= rho;
-    addPenaltyCurvature(coupled, { own: own.diagonal, total: total.diagonal, holders, natural }, consensus, settings);
+    addPenaltyCurvature(coupled, { own: own.diagonal, total: total.diagonal, holders }, consensus, settings);
   }
 }

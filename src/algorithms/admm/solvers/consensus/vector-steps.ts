@@ -1,6 +1,7 @@
 // The steps of consensus ADMM that treat each coordinate alone. All vectors are on the heap, with one number for each
 // coordinate, and a step that takes `from` leaves out the coordinates before it.
 import { lazyKernel } from '../../../../linalg/memory/kernel.ts';
+import type { CoordinatePenalty } from '../coordinate-penalty.ts';
 
 type Step =
   | 'weightedDistance'
@@ -10,26 +11,18 @@ type Step =
   | 'penaltyValue'
   | 'takeMultipliers'
   | 'softThreshold'
-  | 'penaltyConjugate'
-  | 'squaredResidual'
   | 'addPenaltyCurvature';
 
 const kernel = lazyKernel<Record<Step | 'l1Curvature', (...args: number[]) => number>>('admm/consensus');
 
-/** A penalty coordinate by coordinate, which differs where columns are standardised. The intercept's, at 0, is 0. */
-export interface CoordinatePenalties {
-  l1: Float64Array;
-  l2: Float64Array;
-}
-
 /** What every rank holds alike. */
-export interface Consensus {
+export interface SharedVariables {
   z: Float64Array;
   /** G, the sum of the ranks' multipliers gᵢ. */
   multipliers: Float64Array;
   /** D = Σ Pᵢ·(xᵢ − z). It follows from the changes in G, so the xᵢ never travel. */
   residual: Float64Array;
-  penalty: CoordinatePenalties;
+  penalty: CoordinatePenalty;
 }
 
 function run(step: Step, from: number, vectors: Float64Array[], ...numbers: number[]): number {
@@ -56,33 +49,22 @@ export function markPositive(values: Float64Array, marks: Float64Array): void {
 }
 
 /** Σ l1·|z| + (l2/2)·z². */
-export function penaltyValue({ z, penalty }: Consensus): number {
+export function penaltyValue({ z, penalty }: SharedVariables): number {
   return run('penaltyValue', 0, [z, penalty.l1, penalty.l2]);
 }
 
 /** Replaces G, and moves D by as much. */
-export function takeMultipliers({ multipliers, residual }: Consensus, newMultipliers: Float64Array): void {
+export function takeMultipliers({ multipliers, residual }: SharedVariables, newMultipliers: Float64Array): void {
   run('takeMultipliers', 0, [multipliers, residual, newMultipliers]);
 }
 
 /** z ← the w that minimises penalty(w) + ½·diagonal·(w − z)² − (G + D)·(w − z), and D follows. */
 export function softThreshold(
   from: number,
-  { z, multipliers, residual, penalty }: Consensus,
+  { z, multipliers, residual, penalty }: SharedVariables,
   diagonal: Float64Array,
 ): void {
-  run('softThreshold', from, [z, multipliers, residual, diagonal, penalty.l1, penalty.l2]);
-}
-
-/** The most that G·w − penalty(w) can be, without the intercept. It is infinite if a multiplier exceeds l1 with no l2. */
-export function penaltyConjugate({ multipliers, penalty }: Consensus): number {
-  return run('penaltyConjugate', 1, [multipliers, penalty.l1, penalty.l2]);
-}
-
-/** How far G is from a subgradient of the penalty at z, squared, in the inverse of a diagonal metric. */
-export function squaredResidual(from: number, consensus: Consensus, diagonal: Float64Array): number {
-  const { z, multipliers, residual, penalty } = consensus;
-  return run('squaredResidual', from, [z, multipliers, residual, diagonal, penalty.l1]);
+  run('softThreshold', from, [z, multipliers, residual, diagonal, penalty.l1, penalty.l2, penalty.lower]);
 }
 
 /** The l1 penalty's curvature, l1/|w| as in reweighted least squares. `perWeight` is a weight's effect on a score. */
@@ -96,8 +78,6 @@ export interface Diagonals {
   total: Float64Array;
   /** How many ranks have any curvature at each coordinate. */
   holders: Float64Array;
-  /** `total` as it would be with no weight held. */
-  natural: Float64Array;
 }
 
 export interface MetricSettings {
@@ -105,8 +85,6 @@ export interface MetricSettings {
   scales: Float64Array;
   scoreScale: number;
   rho: number;
-  /** Whether G says anything yet about which weights are zero. */
-  mayHold: boolean;
 }
 
 /**
@@ -117,12 +95,12 @@ export interface MetricSettings {
 export function addPenaltyCurvature(
   from: number,
   diagonals: Diagonals,
-  consensus: Consensus,
+  consensus: SharedVariables,
   settings: MetricSettings,
 ): void {
-  const { own, total, holders, natural } = diagonals;
+  const { own, total, holders } = diagonals;
   const { z, multipliers, penalty } = consensus;
-  const { scales, scoreScale, rho, mayHold } = settings;
-  const vectors = [own, total, holders, natural, z, multipliers, penalty.l1, penalty.l2, scales];
-  run('addPenaltyCurvature', from, vectors, scoreScale, rho, Number(mayHold));
+  const { scales, scoreScale, rho } = settings;
+  const vectors = [own, total, holders, z, multipliers, penalty.l1, penalty.l2, scales];
+  run('addPenaltyCurvature', from, vectors, scoreScale, rho);
 }

@@ -1,50 +1,66 @@
-// One rank's proximal problem: minimise its rows' loss plus ½‖x − v‖² in its metric P.
+// The x-update, which is one rank's proximal problem: minimise its rows' loss plus ½‖x − v‖² in its metric P.
 //
 // It is solved in the dual, a row at a time. Row i has one number αᵢ, which at the solution is −weight·gradient,
 // and x = v + P⁻¹·g with g = Σ αᵢ·aᵢ. The α carry over from round to round, so one pass is mostly enough. In
 // the paper's terms v = z − u, and g is the multiplier ρ·u.
-import { dot } from '../../../../linalg/columns/columns.ts';
+import { addMultiple } from '../../../../linalg/columns/columns.ts';
 import type { Workspace } from '../../../../linalg/memory/heap.ts';
 import { deriveSeed } from '../../../../linalg/random.ts';
-import { LOSSES, searchSlope } from '../../losses/loss.ts';
-import { totalLoss, weighCurvatures } from '../../losses/row-losses.ts';
-import { type LinearModel, type Problem, scoresOf } from '../../problem/problem.ts';
-import type { Coordinates } from './coordinates.ts';
-import { DualAscent, type Metric, type RowVectors, SWEPT_LOSSES } from './dual-ascent.ts';
+import type { SparseBlocks } from '../../../../linalg/sparse/sparse-blocks.ts';
+import { curvatureOf, type Loss } from '../../losses/loss.ts';
+import { type RowVectors, SUM, SUMS } from '../../losses/row-loss.ts';
+import { ScalarRows } from '../../losses/scalar-rows.ts';
+import { KERNEL_LOSSES } from '../../losses/table.ts';
+import type { Iterate } from '../iterate.ts';
+import { DualAscent, type Layout, type Metric, type SweepVectors } from './dual-ascent.ts';
 import { squaredDistance } from './metric.ts';
 import { moveToward } from './vector-steps.ts';
 
 const MAX_PASSES = 10;
-/** Steps at right angles add up to their squaredSteps; this much more means that they zigzag. */
+/** The squares of steps at right angles add up to that of their sum. This much more means that they zigzag. */
 const ZIGZAG_RATIO = 3;
 
 export class XUpdate {
   metric!: Metric;
   private readonly ascent: DualAscent;
-  private readonly rows: RowVectors;
+  readonly rows: SweepVectors;
+  private readonly loss: ScalarRows;
   /** The rows' scores under the best z so far. */
   private bestScores: Float64Array;
+  /** Where the loss is evaluated: the iterate's own vectors, which are out of date until it is evaluated again. */
+  private readonly scratch: RowVectors;
+  private readonly sums: Float64Array;
   /** x before a round's passes. */
   private readonly start: Float64Array;
   /** g when the metric was last changed. */
   private readonly firstMultipliers: Float64Array;
 
-  /** It works on `duals` in place. They and the problem's vectors are on the heap. */
+  /** It starts from the duals that go with the iterate. */
   constructor(
     space: Workspace,
-    private readonly problem: Problem,
-    coordinates: Coordinates,
-    { duals, start, seed }: { duals: Float64Array; start: LinearModel; seed: number },
+    private readonly matrix: SparseBlocks,
+    { problem, rows }: Iterate,
+    layout: Layout,
+    seed: number,
   ) {
-    const { matrix, y, weights, loss } = problem;
-    const [sharedScores, ownScores] = [space.allocate(Float64Array, y.length), space.allocate(Float64Array, y.length)];
-    this.rows = { y, weights, duals, sharedScores, ownScores };
-    // They serve only for the curvature, which for the squared loss is the same at any score.
-    this.bestScores = space.copy(loss === LOSSES.squared ? sharedScores : scoresOf(matrix, start));
-    this.ascent = new DualAscent(space, coordinates, deriveSeed(seed, 0));
+    const { y, weights, scores, slopes } = rows;
+    const [offsets, sharedScores, duals] = [0, 1, 2].map(() => space.allocate(Float64Array, y.length));
+    offsets.set(problem.offsets ?? []);
+    addMultiple(duals, -1, slopes);
+    this.rows = { y, weights, offsets, duals, sharedScores };
+    this.loss = new ScalarRows(problem.loss as Loss);
+    this.scratch = rows;
+    this.sums = space.allocate(Float64Array, SUMS);
+    this.bestScores = space.copy(scores);
+    this.ascent = new DualAscent(space, layout, deriveSeed(seed, 0));
     this.start = space.allocate(Float64Array, this.x.length);
     this.firstMultipliers = space.allocate(Float64Array, this.x.length);
     this.ascent.sumRows(matrix.blocks(), duals);
+  }
+
+  private lossAt(scores: Float64Array): number {
+    this.loss.evaluate({ ...this.scratch, scores }, 0, scores.length, this.sums.fill(0));
+    return this.sums[SUM.loss];
   }
 
   get x(): Float64Array {
@@ -71,9 +87,14 @@ export class XUpdate {
    * taken at the best z, not the latest: where that has overshot, the loss is flat and the next step would be wilder.
    */
   findCurvature(metric: Metric, scale: number, least: number): void {
-    const curvatures = this.rows.ownScores;
-    weighCurvatures(this.problem, this.bestScores, { scale, least }, curvatures);
-    this.ascent.sumOuterProducts(this.problem.matrix.blocks(), curvatures, metric);
+    const { y, weights, curvatures } = this.scratch;
+    const { loss } = this.loss;
+    if (loss.curvature) this.lossAt(this.bestScores);
+    else
+      for (let row = 0; row < y.length; row++)
+        curvatures[row] = weights[row] * curvatureOf(loss, y[row], this.bestScores[row], scale);
+    addMultiple(curvatures, least, weights);
+    this.ascent.sumOuterProducts(this.matrix.blocks(), curvatures, metric);
   }
 
   /** Changes the metric, and moves v so that x = z with the duals as they are. */
@@ -98,25 +119,15 @@ export class XUpdate {
       if (done >= passes && squaredSteps <= ZIGZAG_RATIO * squaredDistance(this.metric, this.x, this.start)) break;
       squaredSteps = this.pass();
     }
-    return totalLoss(this.problem, this.rows.sharedScores);
+    return this.lossAt(this.rows.sharedScores);
   }
 
-  /**
-   * −Σ loss*(−αᵢ), the rows' part of the dual objective, just after `solve`. α is the slope at a row's own score, so
-   * Fenchel's inequality is tight there and gives the conjugate.
-   */
-  dualObjective(): number {
-    const { duals, ownScores } = this.rows;
-    return totalLoss(this.problem, ownScores) + dot(duals, ownScores);
-  }
-
-  /** Gives its squaredSteps: Σ ‖step‖² in the metric. */
+  /** Gives Σ ‖step‖² in the metric. */
   private pass(): number {
-    const { ascent, problem, rows } = this;
-    const builtIn = SWEPT_LOSSES.find((name) => LOSSES[name] === problem.loss);
+    const code = KERNEL_LOSSES.indexOf(this.loss.loss);
     let squaredSteps = 0;
-    ascent.pass(problem.matrix.blocks(), (order, first) => {
-      squaredSteps += builtIn ? ascent.sweep(builtIn, order, first, rows) : this.sweepOwnLoss(order, first);
+    this.ascent.pass(this.matrix.blocks(), (order, first) => {
+      squaredSteps += code >= 0 ? this.ascent.sweep(code, order, first, this.rows) : this.sweepOwnLoss(order, first);
     });
     return squaredSteps;
   }
@@ -124,8 +135,7 @@ export class XUpdate {
   /** `DualAscent.sweep` for a script's loss, which a kernel cannot call. */
   private sweepOwnLoss(order: Int32Array, first: number): number {
     const { ascent } = this;
-    const { y, weights, duals, sharedScores, ownScores } = this.rows;
-    const { loss } = this.problem;
+    const { y, weights, offsets, duals, sharedScores } = this.rows;
     const { products } = ascent;
     let squaredSteps = 0;
     for (let turn = 0; turn < order.length; turn++) {
@@ -135,13 +145,9 @@ export class XUpdate {
       const old = duals[row];
       ascent.measure(order[turn]);
       const stepSize = products[2];
-      const without = products[0] - stepSize * old;
-      const slope = loss.proximalSlope
-        ? loss.proximalSlope(y[row], without, weight * stepSize, -old / weight)
-        : searchSlope(loss, y[row], without, weight * stepSize, -old / weight);
-      const dual = -weight * slope;
-      sharedScores[row] = products[1];
-      ownScores[row] = without + stepSize * dual;
+      const without = offsets[row] + products[0] - stepSize * old;
+      const dual = -weight * this.loss.proximalSlope(y[row], without, weight * stepSize, -old / weight);
+      sharedScores[row] = offsets[row] + products[1];
       if (dual === old) continue;
       duals[row] = dual;
       ascent.move(order[turn], dual - old);
