@@ -67,7 +67,7 @@ test.serial("a test file takes the training data's columns, however wide it is",
   const wide = await read(folder, '1 0:1 2:2 3:3 99999999999999999999:4\n', 2, { like: { base: 1, columns: 2 } });
   t.like(wide, { columns: 2, rows: [[1, [1, 2]]] });
   t.regex(wide.warnings[0], /has the index 0/);
-  t.like(await read(folder, '1 1:2\n', 1, { like: { base: 0, columns: 9 } }), {
+  t.like(await read(folder, '1 1:2\n', 1, { like: { base: 0, columns: 9 }, indexBase: 0 }), {
     columns: 9,
     rows: [[1, [1, 2]]],
     warnings: [],
@@ -161,4 +161,16 @@ test.serial('short entries of every shape, and near misses of them, are read as 
   for (const line of ['12:3/45', '12:3-45', '12:3:45', '12.3:45', '12:3.4é', '12:3.45 12:3.45']) {
     await t.throwsAsync(read(folder, `1 12:3.45 \n1 ${line} \n`, 1), { message: /line 2: / });
   }
+});
+
+test('a test file that may count from another index is warned of, and `indexBase` settles it', async (t) => {
+  const folder = scratchFolder(t);
+  const fromZero = await read(folder, '1 0:5 2:7\n', 1);
+  const like = { base: 0, columns: 3 };
+  t.regex((await read(folder, '1 1:5 3:7\n', 2, { like })).warnings[0], /may count from 1.*`indexBase: 1`/);
+  t.like(await read(folder, '1 1:5 3:7\n', 2, { like, indexBase: 1 }), { rows: fromZero.rows, warnings: [] });
+  const contrary = await read(folder, '1 0:5 2:7\n', 2, { like: { base: 1, columns: 3 }, indexBase: 1 });
+  t.deepEqual(contrary.rows, fromZero.rows);
+  t.regex(contrary.warnings[0], /count from 0 in spite of/);
+  t.like(await read(folder, '1 1:5\n', 1, { indexBase: 0 }), { base: 0, columns: 2 });
 });
