@@ -17,6 +17,7 @@ export const COMMANDS: Readonly<Record<string, Entry>> = {
   glm: { kind: 'fit', description: 'Fit a logistic, Poisson or linear regression, with standard errors' },
   ridge: { kind: 'fit', description: 'Fit a ridge regression, choosing its penalty by cross-validation' },
   admm: { kind: 'fit', description: 'Fit a sparse classifier or the lasso by consensus ADMM' },
+  lasso: { kind: 'fit', description: 'Fit a lasso or elastic net, choosing its penalty by cross-validation' },
   pca: { kind: 'fit', description: 'Find the principal components of a dense or sparse matrix' },
   cp: { kind: 'fit', description: 'Factorize a tensor of counts' },
   predict: { kind: 'plain', description: 'Apply a saved model to new rows' },
