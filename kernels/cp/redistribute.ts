@@ -3,9 +3,12 @@
 // `columns` is a pointer to each mode's rows, and then one to the values. On the way an entry is a record:
 // its row in every mode, and then its value. `bins` has the table of one mode after another.
 import { BIN_BITS, BIN_MASK, placeOf } from './inline/bins';
+import { isMissing } from './inline/weights';
 
 const TABLE_BYTES: usize = 8 << BIN_BITS;
 const QUARTERS: u32 = 4;
+/** The value of a record that goes in no block. */
+const DROPPED = f64.POSITIVE_INFINITY;
 
 /** Adds `step` to a counter or a cursor, and returns what it was. */
 function advance(counter: usize, step: usize): usize {
@@ -18,40 +21,43 @@ function stir(hash: u32, row: u32): u32 {
   return (rotl(hash, 13) ^ row) * 0x9e3779b1;
 }
 
-/** The first entry whose value is not from `least` to `most`, or −1. */
+/** The first entry whose value is below `least` or above `most`, or −1. NaN is a missing value. */
 export function firstOutside(values: usize, count: usize, least: f64, most: f64): i32 {
   for (let entry: usize = 0; entry < count; entry++) {
     const value = load<f64>(values + entry * 8);
-    if (!(value >= least && value <= most)) return <i32>entry;
+    if (value < least || value > most) return <i32>entry;
   }
   return -1;
 }
 
+/** Adds to each entry's bucket the number that `table` has for its row's bin. */
+export function addByBin(rows: usize, count: usize, table: usize, buckets: usize): void {
+  for (let at: usize = 0; at < count * 4; at += 4) {
+    store<i32>(buckets + at, load<i32>(buckets + at) + load<i32>(table + (load<u32>(rows + at) & BIN_MASK) * 4));
+  }
+}
+
 /**
- * Sets each entry's bucket, round × ranks + rank, to that of its bin in the stationary mode, and counts the buckets.
- * A bin with the bucket −1 − rank is spread over all rounds, by a hash of the coordinates.
+ * Counts the buckets, each round × ranks + rank. An entry whose bucket has its sign bit set has no round yet, and
+ * gets one from a hash of its coordinates.
  */
-export function chooseBuckets(
+export function countBuckets(
   columns: usize,
   modes: usize,
   count: usize,
-  stationary: usize,
-  bucketOfBin: usize,
   ranks: u32,
   rounds: u32,
   buckets: usize,
   counts: usize,
 ): void {
-  const ownedRows = load<usize>(columns + stationary * 4);
   for (let at: usize = 0; at < count * 4; at += 4) {
-    let bucket = load<i32>(bucketOfBin + (load<u32>(ownedRows + at) & BIN_MASK) * 4);
+    let bucket = load<i32>(buckets + at);
     if (bucket < 0) {
       let hash: u32 = 0;
-      for (let mode: usize = 0; mode < modes; mode++)
-        hash = stir(hash, load<u32>(load<usize>(columns + mode * 4) + at));
-      bucket = ((stir(hash, 0) >> 8) % rounds) * ranks + ~bucket;
+      for (let k: usize = 0; k < modes * 4; k += 4) hash = stir(hash, load<u32>(load<usize>(columns + k) + at));
+      bucket = ((stir(hash, 0) >> 8) % rounds) * ranks + (bucket & 0x7fffffff);
+      store<i32>(buckets + at, bucket);
     }
-    store<i32>(buckets + at, bucket);
     advance(counts + bucket * 4, 1);
   }
 }
@@ -107,7 +113,8 @@ function isSameCell(a: usize, b: usize, rowBytes: usize): bool {
 
 /**
  * In the places `from` to before `to`, whose pointers start at `order`, adds the value of each repeated cell to its
- * first record, and leaves 0 in the others. `slots` is a hash table of 2^`maxBits` zeros, twice as many as any place
+ * first record, and drops the others. A cell is missing only if all of its records are.
+ * `slots` is a hash table of 2^`maxBits` zeros, twice as many as any place
  * has records. It needs no clearing, since what earlier places left in it points below `order`.
  */
 export function addUpRepeats(
@@ -137,8 +144,9 @@ export function addUpRepeats(
       if (found < first) store<usize>(slots + slot * 4, at);
       else {
         const total = load<usize>(found) + rowBytes;
-        store<f64>(total, load<f64>(total) + load<f64>(record + rowBytes));
-        store<f64>(record + rowBytes, 0);
+        const value = load<f64>(record + rowBytes);
+        if (!isMissing(value)) store<f64>(total, isMissing(load<f64>(total)) ? value : load<f64>(total) + value);
+        store<f64>(record + rowBytes, DROPPED);
       }
     }
     first = end;
@@ -154,7 +162,7 @@ function halfOf(record: usize, mode: usize, middles: usize): u32 {
  * Replaces the rows of the moving modes by their places, and that of the stationary mode by the record's block, and counts
  * the blocks' nonzeros. The stratum is the number whose Gray code is the slices' offsets from the rank's own.
  * `moving` lists the modes from the highest digit down. `turns` has each stratum's leaving and arriving mode, or is
- * 0 if blocks are not cut at `middles`.
+ * 0 if blocks are not cut at `middles`. It drops zeros or, if only the listed cells count, missing values.
  */
 export function chooseBlocks(
   records: usize,
@@ -167,11 +175,16 @@ export function chooseBlocks(
   rank: i32,
   turns: usize,
   middles: usize,
+  isListed: bool,
   counts: usize,
 ): void {
   const rowBytes = modes * 4;
   for (let record = records; count > 0; count--, record += rowBytes + 8) {
-    if (load<f64>(record + rowBytes) === 0) continue;
+    const value = load<f64>(record + rowBytes);
+    if (value === DROPPED || (isListed ? isMissing(value) : value === 0)) {
+      store<f64>(record + rowBytes, DROPPED);
+      continue;
+    }
     let stratum = 0;
     let digit = 0;
     for (let k: usize = 4; k < rowBytes; k += 4) {
@@ -179,6 +192,7 @@ export function chooseBlocks(
       const table = bins + mode * TABLE_BYTES;
       const row = load<u32>(record + mode * 4);
       store<u32>(record + mode * 4, placeOf(table, row));
+      if (slices === 1) continue;
       digit += load<i32>(table + (row & BIN_MASK) * 8) - rank;
       digit += (digit >> 31) & slices;
       digit -= ((slices - 1 - digit) >> 31) & slices;
@@ -194,7 +208,7 @@ export function chooseBlocks(
   }
 }
 
-/** Copies those places' nonzero records to their blocks. Each block has a cursor for places and then one for values. */
+/** Copies those places' records to their blocks. Each block has a cursor for places and then one for values. */
 export function fillBlocks(
   order: usize,
   ends: usize,
@@ -209,7 +223,7 @@ export function fillBlocks(
     for (const end = load<usize>(ends + place * 4); order < end; order += 4) {
       const record = load<usize>(order);
       const value = load<f64>(record + rowBytes);
-      if (value === 0) continue;
+      if (value === DROPPED) continue;
       const cursor = cursors + load<usize>(record + stationary * 4) * 8;
       const rows = advance(cursor, rowBytes);
       for (let k: usize = 0; k < rowBytes; k += 4) store<u32>(rows + k, load<u32>(record + k));

@@ -1,10 +1,13 @@
 // Sums over the nonzeros of a block of a tensor, and what CP draws at random: a sample of those, and its starts.
 import { mix, uniformAt } from '../inline/draws';
+import { isMissing } from './inline/weights';
 
-/** Adds to five sums: the count, the number of negative values, Σ |x|, Σ x², and Σ x·log x over positive x. */
+/** Adds to six sums: the counts of nonzero, negative and missing values, Σ |x|, Σ x², and Σ x·log x over positive x. */
 export function addTotals(values: usize, count: usize, sums: usize): void {
   let ones: usize = 0;
+  let others: f64 = 0;
   let negatives: f64 = 0;
+  let missing: f64 = 0;
   let mass: f64 = 0;
   let squares: f64 = 0;
   let entropy: f64 = 0;
@@ -14,16 +17,20 @@ export function addTotals(values: usize, count: usize, sums: usize): void {
       ones++;
       continue;
     }
+    if (isMissing(x)) missing++;
+    if (!(abs(x) > 0)) continue;
+    others++;
     mass += abs(x);
     squares += x * x;
     if (x < 0) negatives++;
     else entropy += x * Math.log(x);
   }
-  addTo(sums, <f64>count);
+  addTo(sums, others + <f64>ones);
   addTo(sums + 8, negatives);
-  addTo(sums + 16, mass + <f64>ones);
-  addTo(sums + 24, squares + <f64>ones);
-  addTo(sums + 32, entropy);
+  addTo(sums + 16, missing);
+  addTo(sums + 24, mass + <f64>ones);
+  addTo(sums + 32, squares + <f64>ones);
+  addTo(sums + 40, entropy);
 }
 
 function addTo(sum: usize, term: f64): void {
@@ -34,7 +41,7 @@ function addTo(sum: usize, term: f64): void {
 export function addByPlace(rows: usize, values: usize, count: usize, modes: usize, mode: usize, sums: usize): void {
   rows += mode * 4;
   for (let at = values; at < values + count * 8; at += 8, rows += modes * 4) {
-    addTo(sums + load<usize>(rows) * 8, load<f64>(at));
+    if (!isMissing(load<f64>(at))) addTo(sums + load<usize>(rows) * 8, load<f64>(at));
   }
 }
 
@@ -72,6 +79,7 @@ export function drawPlaces(
  * Copies a sample of the nonzeros, and returns how many. One whose place in the stationary mode has −1 in `newPlaces` is
  * left out. Any other is kept with the chance thinning × max(1, x/`usual`), for its new place's thinning, and is
  * multiplied by that thinning over that chance. The draw depends on the rows that `rowLists` gives for its places.
+ * Missing cells are all kept.
  */
 export function drawNonzeros(
   rows: usize,
@@ -109,7 +117,7 @@ export function drawNonzeros(
   return kept;
 }
 
-/** Sets the columns from `first` to before `end` of a factor's slice to draws between 0 and `most`, by their rows. */
+/** Sets the columns from `first` to before `end` of a factor's slice to draws from `low` to `low` + `range`, by their rows. */
 export function drawEntries(
   values: usize,
   width: usize,
@@ -119,10 +127,11 @@ export function drawEntries(
   first: u32,
   end: u32,
   seed: u32,
-  most: f64,
+  low: f64,
+  range: f64,
 ): void {
   for (let place: usize = 0; place < places; place++, values += width * 8) {
     const position = load<u32>(rows + place * 4) * components;
-    for (let r = first; r < end; r++) store<f64>(values + r * 8, most * uniformAt(seed, position + r));
+    for (let r = first; r < end; r++) store<f64>(values + r * 8, low + range * uniformAt(seed, position + r));
   }
 }

@@ -2,16 +2,16 @@
 //
 // At a nonzero x, component r contributes p_r, the product of its entries in every mode, and the model is m = Σ p_r.
 // The sweep adds q·p_r to the nonzero's row in each mode, where q is x/m for the Poisson loss and x for the squared.
-// So it gives the MTTKRP times the factor, entry by entry, which needs one product for all modes.
+// So it gives the MTTKRP times the factor, entry by entry, which needs one product for all modes. inline/weights.ts has
+// q for tensors with missing cells, and for the other sums that a sweep can make.
 //
 // `planes` holds two pointers for each mode: to its factor, then to its MTTKRP. A row is `pairs` vectors long.
 // `rows` holds each nonzero's row in every mode, side by side.
 import { logPair } from '../inline/logarithm';
+import { COMPLETE, CURVATURE, GRADIENT, lossTerm, weightOf } from './inline/weights';
 
 /** Nonzeros are taken this many at a time, so that their model values stay in the first-level cache. */
 const RUN: i32 = 512;
-/** What a Poisson mean counts as where it is at or below `least`. */
-const VANISHED: f64 = 1e-10;
 
 const models = memory.data((RUN + 2) * 8, 16);
 /** The offsets in a run of the pairs of counts that are not both 1. */
@@ -23,7 +23,10 @@ const CONSTANTS = memory.data<u64>([0x3ff0000000000000, 0xfffffffffffff, 0]);
 let modes: usize = 0;
 let planes: usize = 0;
 let poisson: bool = false;
+let cells: i32 = 0;
+let rule: i32 = 0;
 let least: f64 = 0;
+let replacement: f64 = 0;
 
 /** Where a nonzero's row starts, in a mode's factor (`plane` 0) or its mttkrp (1). */
 function rowAt(rows: usize, mode: usize, plane: usize, rowBytes: usize): usize {
@@ -31,13 +34,17 @@ function rowAt(rows: usize, mode: usize, plane: usize, rowBytes: usize): usize {
 }
 
 /** Notes the model's value, given as two halves, and returns q in both lanes. */
-function weigh(halves: v128, values: usize, at: usize, divides: bool, bar: f64): v128 {
+function weigh(halves: v128, values: usize, at: usize, isPlain: bool, divides: bool, bar: f64): v128 {
   const x = v128.load64_splat(values + at);
   const model = f64x2.add(halves, v128.shuffle<f64>(halves, halves, 1, 0));
   v128.store64_lane(models + at, model, 0);
+  if (!isPlain) {
+    if (divides && !(f64x2.extract_lane(model, 0) > bar)) store<f64>(models + at, replacement);
+    return f64x2.splat(inline.always(weightOf(rule, cells, divides, load<f64>(values + at), load<f64>(models + at))));
+  }
   if (!divides) return x;
   if (f64x2.extract_lane(model, 0) > bar) return f64x2.div(x, model);
-  store<f64>(models + at, VANISHED);
+  store<f64>(models + at, replacement);
   return f64x2.div(x, v128.load64_splat(models + at));
 }
 
@@ -54,10 +61,10 @@ function addTo(pairs: i32, row: usize, p0: v128, p1: v128, p2: v128, p3: v128, p
 }
 
 /**
- * Up to 16 components. `pairs` is a constant at each call, which leaves the products in registers. The first three
- * modes are written out, since a loop over so few costs as much as their arithmetic.
+ * Up to 16 components. `pairs` and `isPlain` are constants at each call, which leaves the products in registers. The
+ * first three modes are written out, since a loop over so few costs as much as their arithmetic.
  */
-function sweepNarrow(pairs: i32, rows: usize, values: usize, bytes: usize): void {
+function sweepNarrow(pairs: i32, isPlain: bool, rows: usize, values: usize, bytes: usize): void {
   const rowBytes = <usize>pairs * 16;
   const count = modes;
   const divides = poisson;
@@ -99,7 +106,17 @@ function sweepNarrow(pairs: i32, rows: usize, values: usize, bytes: usize): void
     if (pairs > 2) sum = f64x2.add(sum, pairs > 3 ? f64x2.add(p2, p3) : p2);
     if (pairs > 4) sum = f64x2.add(sum, pairs > 5 ? f64x2.add(p4, p5) : p4);
     if (pairs > 6) sum = f64x2.add(sum, pairs > 7 ? f64x2.add(p6, p7) : p6);
-    const q = inline.always(weigh(sum, values, at, divides, bar));
+    const q = inline.always(weigh(sum, values, at, isPlain, divides, bar));
+    if (!isPlain && rule === CURVATURE) {
+      p0 = f64x2.mul(p0, p0);
+      if (pairs > 1) p1 = f64x2.mul(p1, p1);
+      if (pairs > 2) p2 = f64x2.mul(p2, p2);
+      if (pairs > 3) p3 = f64x2.mul(p3, p3);
+      if (pairs > 4) p4 = f64x2.mul(p4, p4);
+      if (pairs > 5) p5 = f64x2.mul(p5, p5);
+      if (pairs > 6) p6 = f64x2.mul(p6, p6);
+      if (pairs > 7) p7 = f64x2.mul(p7, p7);
+    }
     p0 = f64x2.mul(p0, q);
     if (pairs > 1) p1 = f64x2.mul(p1, q);
     if (pairs > 2) p2 = f64x2.mul(p2, q);
@@ -118,16 +135,24 @@ function sweepNarrow(pairs: i32, rows: usize, values: usize, bytes: usize): void
   }
 }
 
-/** A function for each width, so that V8 compiles only the one that is used. */
+/** For each width, the gradient of a complete tensor and then any other sum. V8 compiles only those that are used. */
 const NARROW: StaticArray<(rows: usize, values: usize, bytes: usize) => void> = [
-  (rows, values, bytes) => inline.always(sweepNarrow(1, rows, values, bytes)),
-  (rows, values, bytes) => inline.always(sweepNarrow(2, rows, values, bytes)),
-  (rows, values, bytes) => inline.always(sweepNarrow(3, rows, values, bytes)),
-  (rows, values, bytes) => inline.always(sweepNarrow(4, rows, values, bytes)),
-  (rows, values, bytes) => inline.always(sweepNarrow(5, rows, values, bytes)),
-  (rows, values, bytes) => inline.always(sweepNarrow(6, rows, values, bytes)),
-  (rows, values, bytes) => inline.always(sweepNarrow(7, rows, values, bytes)),
-  (rows, values, bytes) => inline.always(sweepNarrow(8, rows, values, bytes)),
+  (rows, values, bytes) => inline.always(sweepNarrow(1, true, rows, values, bytes)),
+  (rows, values, bytes) => inline.always(sweepNarrow(1, false, rows, values, bytes)),
+  (rows, values, bytes) => inline.always(sweepNarrow(2, true, rows, values, bytes)),
+  (rows, values, bytes) => inline.always(sweepNarrow(2, false, rows, values, bytes)),
+  (rows, values, bytes) => inline.always(sweepNarrow(3, true, rows, values, bytes)),
+  (rows, values, bytes) => inline.always(sweepNarrow(3, false, rows, values, bytes)),
+  (rows, values, bytes) => inline.always(sweepNarrow(4, true, rows, values, bytes)),
+  (rows, values, bytes) => inline.always(sweepNarrow(4, false, rows, values, bytes)),
+  (rows, values, bytes) => inline.always(sweepNarrow(5, true, rows, values, bytes)),
+  (rows, values, bytes) => inline.always(sweepNarrow(5, false, rows, values, bytes)),
+  (rows, values, bytes) => inline.always(sweepNarrow(6, true, rows, values, bytes)),
+  (rows, values, bytes) => inline.always(sweepNarrow(6, false, rows, values, bytes)),
+  (rows, values, bytes) => inline.always(sweepNarrow(7, true, rows, values, bytes)),
+  (rows, values, bytes) => inline.always(sweepNarrow(7, false, rows, values, bytes)),
+  (rows, values, bytes) => inline.always(sweepNarrow(8, true, rows, values, bytes)),
+  (rows, values, bytes) => inline.always(sweepNarrow(8, false, rows, values, bytes)),
 ];
 
 /** Any number of components, with their products in `products`. */
@@ -145,7 +170,10 @@ function sweepWide(rowBytes: usize, rows: usize, values: usize, bytes: usize, pr
       }
       partial = products;
     }
-    const q = inline.always(weigh(sum, values, at, poisson, least));
+    const q = inline.always(weigh(sum, values, at, false, poisson, least));
+    for (let r: usize = 0; rule === CURVATURE && r < rowBytes; r += 16) {
+      v128.store(products + r, f64x2.mul(v128.load(products + r), v128.load(products + r)));
+    }
     for (let mode: usize = 0; mode < modes; mode++) {
       const row = rowAt(rows, mode, 1, rowBytes);
       for (let r: usize = 0; r < rowBytes; r += 16) {
@@ -196,7 +224,18 @@ function dotLogModels(values: usize, bytes: usize): f64 {
   return f64x2.extract_lane(sum, 0) + f64x2.extract_lane(sum, 1) + <f64>power * Math.LN2;
 }
 
-/** Returns Σ x·log m for the Poisson loss and Σ x·m for the squared. `products` has room for one row. */
+function sumLossTerms(values: usize, bytes: usize): f64 {
+  let sum: f64 = 0;
+  for (let at: usize = 0; at < bytes; at += 8) {
+    sum += lossTerm(cells, poisson, load<f64>(values + at), load<f64>(models + at));
+  }
+  return sum;
+}
+
+/**
+ * With the rule GRADIENT, returns the sum of `lossTerm`. A Poisson mean at or below `minMean` counts as `lowMean`.
+ * `products` has room for one row.
+ */
 export function sweep(
   pairs: i32,
   modeCount: usize,
@@ -205,19 +244,27 @@ export function sweep(
   values: usize,
   count: i32,
   isPoisson: bool,
+  kindOfCells: i32,
+  ruleOfSum: i32,
   minMean: f64,
+  lowMean: f64,
   products: usize,
 ): f64 {
   modes = modeCount;
   planes = planeList;
   poisson = isPoisson;
+  cells = kindOfCells;
+  rule = ruleOfSum;
   least = minMean;
+  replacement = lowMean;
+  const isPlain = cells === COMPLETE && rule === GRADIENT;
   let total: f64 = 0;
   for (; count > 0; count -= RUN, rows += modes * 4 * RUN, values += RUN * 8) {
     const bytes = <usize>min(count, RUN) * 8;
-    if (pairs <= NARROW.length) unchecked(NARROW[pairs - 1])(rows, values, bytes);
+    if (2 * pairs <= NARROW.length) unchecked(NARROW[2 * pairs - 1 - <i32>isPlain])(rows, values, bytes);
     else sweepWide(<usize>pairs * 16, rows, values, bytes, products);
-    total += poisson ? dotLogModels(values, bytes) : dotModels(values, bytes);
+    if (isPlain) total += poisson ? dotLogModels(values, bytes) : dotModels(values, bytes);
+    else if (rule === GRADIENT) total += sumLossTerms(values, bytes);
   }
   return total;
 }

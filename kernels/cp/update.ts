@@ -11,7 +11,7 @@ export function clear(values: usize, bytes: usize): void {
 export function clearBelow(values: usize, bytes: usize, least: f64): void {
   const bar = f64x2.splat(least);
   for (let at = values; at < values + bytes; at += 16) {
-    v128.store(at, v128.and(v128.load(at), f64x2.ge(v128.load(at), bar)));
+    v128.store(at, v128.and(v128.load(at), f64x2.ge(f64x2.abs(v128.load(at)), bar)));
   }
 }
 
@@ -158,5 +158,79 @@ export function descendRows(
 function subtract(target: usize, source: usize, bytes: usize, times: f64): void {
   for (let at: usize = 0; at < bytes; at += 16) {
     v128.store(target + at, f64x2.sub(v128.load(target + at), f64x2.mul(f64x2.splat(times), v128.load(source + at))));
+  }
+}
+
+/** Adds `times` the terms to the sums. */
+export function addMultiple(sums: usize, terms: usize, bytes: usize, times: f64): void {
+  subtract(sums, terms, bytes, -times);
+}
+
+export function dot(a: usize, b: usize, bytes: usize): f64 {
+  let sum = f64x2.splat(0);
+  for (let at: usize = 0; at < bytes; at += 16) sum = f64x2.add(sum, f64x2.mul(v128.load(a + at), v128.load(b + at)));
+  return f64x2.extract_lane(sum, 0) + f64x2.extract_lane(sum, 1);
+}
+
+/** Replaces `mttkrp` by values·slopes − mttkrp. `slopeStride` is 0 where every row has the same slopes. */
+export function completeGradient(
+  mttkrp: usize,
+  values: usize,
+  bytes: usize,
+  rowBytes: usize,
+  slopes: usize,
+  slopeStride: usize,
+): void {
+  for (let row: usize = 0; row < bytes; row += rowBytes, slopes += slopeStride) {
+    for (let r: usize = 0; r < rowBytes; r += 16) {
+      const positive = f64x2.mul(v128.load(values + row + r), v128.load(slopes + r));
+      v128.store(mttkrp + row + r, f64x2.sub(positive, v128.load(mttkrp + row + r)));
+    }
+  }
+}
+
+/**
+ * Replaces each gradient G by Newton's step δ = −G/H, kept at or above `minStep`, where all three are relative to the
+ * entry. Adds the gains that the steps predict to one sum, and those of steps over 1 to the next.
+ */
+export function newtonSteps(gradients: usize, curvatures: usize, bytes: usize, minStep: f64, sums: usize): void {
+  const zero = f64x2.splat(0);
+  let all = zero;
+  let long = zero;
+  for (let at: usize = 0; at < bytes; at += 16) {
+    const gradient = v128.load(gradients + at);
+    const curvature = v128.load(curvatures + at);
+    // With no curvature an entry can only fall to its bound, if it has one.
+    const flat = v128.and(f64x2.splat(minStep < -1 ? 0 : minStep), f64x2.gt(gradient, zero));
+    const free = f64x2.pmax(f64x2.splat(minStep), f64x2.div(f64x2.neg(gradient), curvature));
+    const step = v128.bitselect(free, flat, f64x2.gt(curvature, zero));
+    const slope = f64x2.add(gradient, f64x2.mul(f64x2.mul(curvature, step), f64x2.splat(0.5)));
+    const gain = f64x2.neg(f64x2.mul(step, slope));
+    all = f64x2.add(all, gain);
+    long = f64x2.add(long, v128.and(gain, f64x2.gt(step, f64x2.splat(1))));
+    v128.store(gradients + at, step);
+  }
+  store<f64>(sums, load<f64>(sums) + f64x2.extract_lane(all, 0) + f64x2.extract_lane(all, 1));
+  store<f64>(sums, load<f64>(sums, 8) + f64x2.extract_lane(long, 0) + f64x2.extract_lane(long, 1), 8);
+}
+
+export function squareRoots(roots: usize, values: usize, bytes: usize): void {
+  for (let at: usize = 0; at < bytes; at += 16) v128.store(roots + at, f64x2.sqrt(v128.load(values + at)));
+}
+
+/** Sets each value to its source times `scale`, plus its column's number in `offsets`. */
+export function scaleAndShift(
+  values: usize,
+  source: usize,
+  bytes: usize,
+  rowBytes: usize,
+  scale: f64,
+  offsets: usize,
+): void {
+  for (let row: usize = 0; row < bytes; row += rowBytes) {
+    for (let r: usize = 0; r < rowBytes; r += 16) {
+      const scaled = f64x2.mul(f64x2.splat(scale), v128.load(source + row + r));
+      v128.store(values + row + r, f64x2.add(scaled, v128.load(offsets + r)));
+    }
   }
 }

@@ -6,6 +6,7 @@ const HASH = 35;
 const PERCENT = 37;
 
 let faultyLine: usize = 0;
+let missing: i32 = 0;
 
 function isBlank(p: usize): bool {
   return load<u8>(p) === 32 || load<u8>(p) === 9;
@@ -20,6 +21,12 @@ function skipBlanks(p: usize): usize {
 function isOver(p: usize): bool {
   const byte = load<u8>(p);
   return byte === LINE_FEED || byte === HASH;
+}
+
+/** Where NA or NaN ends, in either case, or else `p`. */
+function skipMissing(p: usize): usize {
+  if ((load<u16>(p) | 0x2020) !== 0x616e) return p;
+  return p + ((load<u8>(p, 2) | 0x20) === 0x6e ? 3 : 2);
 }
 
 function nextLine(p: usize): usize {
@@ -45,6 +52,7 @@ export function scan(
   maxValue: f64,
 ): i32 {
   let count: usize = 0;
+  missing = 0;
   for (let line = text; line < end; ) {
     faultyLine = line;
     let p = skipBlanks(line);
@@ -68,10 +76,16 @@ export function scan(
       if (<u32>index > load<u32>(pair, 4)) store<u32>(pair, <u32>index, 4);
       p = skipBlanks(after + 1);
     }
-    const after = inline.always(parseNumber(p));
+    let after = inline.always(parseNumber(p));
+    let value = parsedNumber;
+    if (after === p) {
+      after = skipMissing(p);
+      value = f64.NaN;
+      missing++;
+    }
     const rest = skipBlanks(after);
-    if (after === p || !isOver(rest) || parsedNumber < minValue || parsedNumber > maxValue) return <i32>count;
-    store<f64>(values + count * 8, parsedNumber);
+    if (after === p || !isOver(rest) || value < minValue || value > maxValue) return <i32>count;
+    store<f64>(values + count * 8, value);
     count++;
     line = nextLine(rest);
   }
@@ -81,6 +95,11 @@ export function scan(
 
 export function subtract(indices: usize, count: usize, first: i32): void {
   for (let at = indices; at < indices + count * 4; at += 4) store<i32>(at, load<i32>(at) - first);
+}
+
+/** Those of the last scan. */
+export function missingValues(): i32 {
+  return missing;
 }
 
 /** Where the line starts at which the last scan stopped, or 0 if it read them all. */

@@ -1,5 +1,6 @@
 // A sparse tensor as the ranks hold it: each has some of the nonzeros, whichever they are.
 import { option } from '../../option-names.ts';
+import { counted } from '../../wording.ts';
 import type { BlockStore, MemoryBudget } from './block-store.ts';
 
 export const MAX_MODES = 32;
@@ -8,7 +9,8 @@ export const MAX_MODE_ROWS = 100_000_000;
 /** Larger values would overflow in a fit's sums of squares. */
 export const LARGEST_VALUE = 1e60;
 
-/** Entry k is at `indices[0][k], indices[1][k], …`, counted from 0. Entries at the same place add up. */
+/** Entry k is at `indices[0][k], indices[1][k], …`, counted from 0. Entries at the same place add up.
+ * A cell is missing if all of its entries are NaN. */
 export interface Nonzeros {
   readonly indices: readonly ArrayLike<number>[];
   readonly values: ArrayLike<number>;
@@ -28,6 +30,8 @@ export interface StoredTensor {
   readonly modes: readonly TensorMode[];
   /** The column of a table that had the values. */
   readonly value?: string;
+  /** Whether no cell is absent, as in a dense array: one that has no entry is a zero. */
+  readonly dense?: boolean;
   readonly warnings: readonly string[];
   readonly budget: MemoryBudget;
   /** One pass. Each block is valid until the next is taken. */
@@ -46,7 +50,7 @@ export interface TensorOptions {
 /** A tensor over blocks that each hold the indices of every mode, and then the values. */
 export function storedTensor(
   store: BlockStore,
-  about: Pick<StoredTensor, 'shape' | 'modes' | 'value' | 'warnings'>,
+  about: Pick<StoredTensor, 'shape' | 'modes' | 'value' | 'dense' | 'warnings'>,
 ): StoredTensor {
   return {
     ...about,
@@ -76,11 +80,17 @@ export function rowFinder(mode: TensorMode, size: number): (label: string) => nu
   };
 }
 
+export function missingCellsWarnings(count: number): string[] {
+  return count > 0
+    ? [`${counted(count, 'value')} of the tensor ${count === 1 ? 'is' : 'are'} missing, and not fitted`]
+    : [];
+}
+
 /** What is wrong with a value, as the end of a sentence about it, or undefined if it will do. */
 export function valueFault(value: number, signed: boolean): string | undefined {
   if (!Number.isFinite(value)) return 'is not a finite number; correct it or leave the entry out';
   if (value < 0 && !signed)
-    return `is negative, which a count cannot be; correct it, or use ${option('loss', 'squared')}`;
+    return `is negative, which a count cannot be; correct it, or use ${option('signed', true)} or ${option('loss', 'squared')}`;
   if (Math.abs(value) > LARGEST_VALUE) return `is beyond the limit of ${LARGEST_VALUE}; rescale the values`;
   return undefined;
 }

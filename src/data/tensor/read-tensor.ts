@@ -3,11 +3,17 @@ import { openSources } from '../formats/sources.ts';
 import { scanTns, type TnsOptions } from '../formats/tns/scan-tns.ts';
 import type { StoredTensor } from '../store/tensor.ts';
 
-/** Reads .tns files as one tensor. A mode's indices count from 1 unless one of them is 0. */
+/**
+ * Collective: reads .tns files, the Tensor Toolbox's sptensor text or a dense .npy array as one tensor. In a .tns file
+ * a mode's indices count from 1 unless one of them is 0.
+ */
 export async function readTns(
   comm: Communicator,
   files: string | readonly string[],
   options: TnsOptions = {},
 ): Promise<StoredTensor> {
-  return scanTns(comm, await openSources(comm, [files].flat(), { encoding: options.encoding }), options);
+  const sources = await openSources(comm, [files].flat(), { encoding: options.encoding });
+  if (sources.some(({ format }) => format === 'npy'))
+    return (await import('./npy-tensor.ts')).scanNpyTensor(comm, sources, options);
+  return scanTns(comm, sources, options);
 }

@@ -5,8 +5,15 @@ import { option } from '../../option-names.ts';
 import { counted, shown } from '../../wording.ts';
 import { onEveryRank } from '../files/first-fault.ts';
 import { BlockStore, MemoryBudget } from '../store/block-store.ts';
-import { MAX_MODES, type StoredTensor, storedTensor, type TensorOptions, valueFault } from '../store/tensor.ts';
-import { scanTable } from '../table/read-table.ts';
+import {
+  LARGEST_VALUE,
+  MAX_MODES,
+  type StoredTensor,
+  storedTensor,
+  type TensorOptions,
+  valueFault,
+} from '../store/tensor.ts';
+import type { scanTable } from '../table/read-table.ts';
 import { type LabelColumn, MISSING_LABEL, type Table, type TableBlock, type TableFormat } from '../table/table.ts';
 
 const MISSING = '(missing)';
@@ -16,6 +23,8 @@ export interface TableTensorOptions extends TableFormat, TensorOptions {
   modes: readonly string[];
   /** The column that has its count. Without one, rows are counted. */
   value?: string;
+  /** An expression such as `year >= 2010`. Only the rows for which it is true are read. */
+  where?: string;
 }
 
 function checkColumns({ modes, value }: TableTensorOptions): void {
@@ -37,20 +46,17 @@ function labelsOf({ levels, missing }: LabelColumn): readonly string[] {
   return missing > 0 && !levels.includes(MISSING) ? [...levels, MISSING] : levels;
 }
 
-/** A row with no value adds 0. */
+/** A row with no value has NaN. */
 function valuesOf(table: Table, block: TableBlock, column: number, signed: boolean): Float64Array {
-  const values = new Float64Array(block.rows);
-  const cells = block.cells[column];
-  if (cells === undefined) return values.fill(1);
+  const cells = block.cells[column] as Float64Array | undefined;
+  if (cells === undefined) return new Float64Array(block.rows).fill(1);
+  const least = signed ? -LARGEST_VALUE : 0;
   for (let row = 0; row < block.rows; row++) {
-    if (Number.isNaN(cells[row])) continue;
-    const fault = valueFault(cells[row], signed);
-    const name = table.columns[column].name;
-    const what = fault && `the value ${cells[row]} in column ${shown(name)} ${fault}`;
-    if (what) throw new RankwiseError('input', `${table.locate(block.firstRow + row)}: ${what}`);
-    values[row] = cells[row];
+    if (!(cells[row] < least || cells[row] > LARGEST_VALUE)) continue;
+    const what = `the value ${cells[row]} in column ${shown(table.columns[column].name)} ${valueFault(cells[row], signed)}`;
+    throw new RankwiseError('input', `${table.locate(block.firstRow + row)}: ${what}`);
   }
-  return values;
+  return cells.subarray(0, block.rows);
 }
 
 function missingWarnings({ columns }: Table): string[] {
@@ -60,21 +66,22 @@ function missingWarnings({ columns }: Table): string[] {
       const rows = `${shown(name)} is missing in ${counted(missing, 'row')}`;
       return kind === 'label'
         ? `${rows}, which got the label ${MISSING}; see ${option('na')}`
-        : `${rows}, which were left out`;
+        : `${rows}, which were left out; a cell with no other row is not fitted`;
     });
 }
 
-/** Reads tables as one tensor. Each mode keeps its labels, in sorted order. */
-export async function readTableTensor(
+/** Collective: the tensor of the rows that `scan` gives, which is passed the options of the table. */
+export async function scanTableTensor(
   comm: Communicator,
   files: string | readonly string[],
   options: TableTensorOptions,
+  scan: typeof scanTable,
 ): Promise<StoredTensor> {
   checkColumns(options);
   const { modes: names, value, signed = false, memory, ...format } = options;
   const numbers = value === undefined ? [] : [value];
   const budget = new MemoryBudget(memory);
-  const table = await scanTable(comm, files, {
+  const table = await scan(comm, files, {
     ...format,
     columns: [...names, ...numbers],
     labels: names,

@@ -4,6 +4,7 @@ import type { CpSupervision } from '../../algorithms/cp/regularisers/supervision
 import type { StoredTensor } from '../../data/store/tensor.ts';
 import type { TableFormat } from '../../data/table/table.ts';
 import { readTns } from '../../data/tensor/read-tensor.ts';
+import { RankwiseError } from '../../errors.ts';
 import { isHeldOut } from '../../features/split/splits.ts';
 import { option } from '../../option-names.ts';
 import type { FitContext, RankContext } from '../method.ts';
@@ -15,13 +16,15 @@ const DEFAULT_HOLDOUT = 0.2;
 
 export async function readTensor(
   { comm, files, memory }: RankContext,
-  { modes, value, loss }: TensorColumns & { loss: CpLoss },
+  { modes, value, loss, where }: TensorColumns & { loss: CpLoss; where?: string },
   format: TableFormat,
 ): Promise<StoredTensor> {
   const options = { ...format, memory, signed: loss === 'squared' };
+  if (modes === undefined && where !== undefined)
+    throw new RankwiseError('usage', `${option('where')} is for tables, and the model is of a tensor file`);
   if (modes === undefined) return readTns(comm, files, options);
-  const { readTableTensor } = await import('../../data/tensor/table-tensor.ts');
-  return readTableTensor(comm, files, { ...options, modes, value });
+  const { readTableTensor } = await import('./table-tensor.ts');
+  return readTableTensor(comm, files, { ...options, modes, value, where });
 }
 
 export interface LabelledEntities {

@@ -21,16 +21,20 @@ export interface CpComponent {
   top: { label: string; value: number }[][];
 }
 
-export interface CpResult extends Omit<CpFit, 'factors' | 'history' | 'source' | 'train' | 'test'> {
+export interface CpResult extends Omit<CpFit, 'factors' | 'history' | 'source' | 'rows' | 'train' | 'test'> {
   modes: string[];
-  components: CpComponent[];
+  /** If it was chosen from a range, their number, and `componentList` has them. */
+  components: CpComponent[] | number;
+  componentList?: CpComponent[];
   train?: WithoutCurves<ClassifierScores>;
   test?: WithoutCurves<ClassifierScores>;
 }
 
-export interface SavedCp {
+/** Version 2 added `signed` and `absent`, whose defaults are what version 1 meant. */
+export interface SavedCp extends Pick<CpFit, 'signed' | 'absent'> {
   loss: CpLoss;
   columns: TensorColumns;
+  /** Of the factors. A mode whose empty rows were left out has the others' indices as its labels. */
   shape: number[];
   modes: TensorMode[];
   weights: number[];

@@ -19,7 +19,7 @@ for (const solver of ['em', 'sgd']) {
     test.serial(`${solver} recovers planted components on ${ranks} ranks`, async (t) => {
       const fit = await fitOn(ranks, planted, { components: 3, solver, starts: 2, tolerance: 1e-5 });
       t.true(factorMatch(planted, fit.factors) > 0.95);
-      t.true(fit.converged);
+      t.true(fit.converged && fit.optimality <= 1e-4);
       near(t, fit.kl, divergence(planted, fit), 1e-9);
     });
   }
@@ -183,12 +183,14 @@ test.serial('unfit tensors and options are refused by name', async (t) => {
     {},
     /-2, is negative.*rank 1/,
   );
-  await refuses([[0, 0, Number.NaN]], { loss: 'squared' }, /not a finite number/);
+  await refuses([[0, 0, Number.NEGATIVE_INFINITY]], { loss: 'squared' }, /not a finite number/);
   await refuses([[0, 2, 1]], {}, /indices\[1\]\[0\] is 2, not one of 0 to 1/);
   const halfway = { shape: [2, 2], indices: [[0], [0.5]], values: [1] };
   await t.throwsAsync(fitOn(1, halfway, { components: 1 }), { message: /indices\[1\]\[0\] is 0.5, not one of/ });
   await refuses([[0, 0, 0]], {}, /no positive value/);
   await refuses([[0, 1]], {}, /from 2 to 32 modes/, [2]);
+  await refuses([[0, 0, 1]], { signed: true, solver: 'sgd' }, /`solver` is sgd/);
+  await refuses([[0, 0, 1]], { absent: 'NA' }, /`absent` is NA; give zero or missing/);
   await refuses([[0, 0, 1]], { components: 0 }, /`components` is 0/);
   await refuses([[0, 0, 1]], { components: 100 }, /limit/, [9e7, 2]);
   await refuses([[0, 0, 1]], { regularisers: [topK(2, 1)] }, /mode is 2; give one of 0 to 1/);

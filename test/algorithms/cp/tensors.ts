@@ -1,6 +1,8 @@
 // Small tensors, and the definitions of CP written out cell by cell to check fits against.
 import { plant, shareOf } from '../../../bench/races/cp-planted.ts';
+import { withDistributed } from '../../../src/algorithms/cp/distribute/redistribute.ts';
 import { fitCp } from '../../../src/algorithms/cp/fit.ts';
+import { withProblem } from '../../../src/algorithms/cp/objective/with-problem.ts';
 import { runInProcess } from '../../../src/runtime/in-process.ts';
 
 export const planted = plant({ shape: [40, 25, 30], weights: [3, 2, 1], nonzeros: 3000, spread: 1.5, seed: 3 });
@@ -39,14 +41,17 @@ export function modelAt({ weights, factors }, cell) {
   return weights.reduce((sum, weight, r) => sum + cell.reduce((p, i, mode) => p * factors[mode].get(i, r), weight), 0);
 }
 
-/** The sum over all cells of `term(x, m)`. */
+/** The sum over the fitted cells of `term(x, m)`. */
 export function sumOverCells({ shape, indices, values }, fit, term) {
   const counts = new Map();
   for (const [k, value] of values.entries()) {
     const key = `${indices.map((rows) => rows[k])}`;
     counts.set(key, (counts.get(key) ?? 0) + value);
   }
-  return cellsOf(shape).reduce((sum, cell) => sum + term(counts.get(`${cell}`) ?? 0, modelAt(fit, cell)), 0);
+  return cellsOf(shape).reduce((sum, cell) => {
+    const x = counts.get(`${cell}`) ?? (fit.absent === 'missing' ? Number.NaN : 0);
+    return Number.isNaN(x) ? sum : sum + term(x, modelAt(fit, cell));
+  }, 0);
 }
 
 export function divergence(tensor, fit) {
@@ -61,4 +66,8 @@ export function near(t, actual, expected, tolerance) {
   t.true(Math.abs(actual - expected) <= tolerance * Math.max(1, Math.abs(expected)), `${actual} is not ${expected}`);
 }
 
-export const inputOf = (tensor) => ({ shape: tensor.shape, blocks: () => [tensor] });
+/** Does `work` on the problem of fitting this rank's entries. */
+export function onProblem(comm, entries, options, work) {
+  const input = { shape: entries.shape, blocks: () => [entries] };
+  return withDistributed(comm, input, options, (tensor) => withProblem(tensor, options, work));
+}

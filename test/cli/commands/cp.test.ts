@@ -71,3 +71,35 @@ test.serial("the example's own regularisers shape the components", async (t) => 
   t.regex(stdout, /52 weeks, 0% ice cream/);
   t.regex(stdout, /[123]\d weeks, [4-9]\d% ice cream/);
 });
+
+test.serial('a range is chosen from, in the rows that --where keeps', async (t) => {
+  const folder = scratchFolder(t);
+  writeFileSync(join(folder, 'visits.csv'), `${visits()}p1,d,w,500\n`);
+  const flags = '--modes patient,diagnosis,drug --value n --where n<100 --components 1..3 --out m --json';
+  const result = JSON.parse((await rankwise(folder, ['cp', 'visits.csv', ...flags.split(' '), ...ranks(2)])).stdout);
+  t.like(result, { shape: [20, 3, 3], components: result.componentList.length });
+  t.deepEqual(
+    result.cv.map(({ components }) => components),
+    [1, 2, 3],
+  );
+  t.regex(readFileSync(join(folder, 'm', 'report.html'), 'utf8'), /Stability across starts/);
+});
+
+test.serial('signed factors of the listed cells give the others, by their ids', async (t) => {
+  const folder = scratchFolder(t);
+  writeFileSync(join(folder, 'a.tns'), '7 1 1\n7 2 -2\n7 3 0\n9000000 1 -3\n9000000 3 0\n');
+  const fit = await rankwise(folder, [
+    'cp',
+    'a.tns',
+    ...'--signed --absent missing --components 1 --out m --json'.split(' '),
+    ...ranks(1),
+  ]);
+  t.like(JSON.parse(fit.stdout), { shape: [9_000_000, 3], nonzeros: 3, kl: null, converged: true });
+  t.is(rounded(readFileSync(join(folder, 'm', 'factor-1.csv'), 'utf8')), 'mode 1,component 1\n7,-0.316\n9000000,0.949');
+  writeFileSync(join(folder, 'wanted.tns'), '9000000 2 NA\n8 1 NA\n');
+  for (const model of ['m', join(import.meta.dirname, '../../models/cp-model-2.json')]) {
+    const { stdout, stderr } = await rankwise(folder, ['predict', model, 'wanted.tns', '--cells', ...ranks(2)]);
+    t.is(rounded(stdout), 'fitted,mode 1,mode 2\n6,9000000,2\n,8,1');
+    t.regex(stderr, /no value for 1 row/);
+  }
+});

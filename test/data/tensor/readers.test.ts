@@ -7,9 +7,10 @@ import fc from 'fast-check';
 import { labelOf } from '../../../src/data/store/tensor.ts';
 import { readOutcomes } from '../../../src/data/tensor/outcomes.ts';
 import { readTns } from '../../../src/data/tensor/read-tensor.ts';
-import { readTableTensor } from '../../../src/data/tensor/table-tensor.ts';
 import { RankwiseError } from '../../../src/errors.ts';
+import { readTableTensor } from '../../../src/models/cp/table-tensor.ts';
 import { runInProcess } from '../../../src/runtime/in-process.ts';
+import { cellsOf } from '../../algorithms/cp/tensors.ts';
 
 const folder = mkdtempSync(join(tmpdir(), 'rankwise-tensor-'));
 const numRuns = Number(process.env.FUZZ_RUNS ?? 100);
@@ -74,7 +75,7 @@ test.serial('indices that NumPy has saved as floats are read', async (t) => {
 test.serial('the first faulty line is named, with its value', async (t) => {
   const faults = {
     '2 1 -1': /line 42: the value "-1" is negative.*loss: 'squared'/,
-    '2 1 NaN': /line 42: the value "NaN" is not a finite number/,
+    '2 1 Nano': /line 42: the value "Nano" is not a finite number/,
     '2 1 1e999': /line 42: .*not a finite number/,
     '2 1 1e70': /line 42: .*beyond the limit/,
     '2 1 1,5': /line 42: the value "1,5"/,
@@ -103,7 +104,7 @@ test.serial('damaged text gives a tensor or a clear error', async (t) => {
     if (outcome instanceof Error) t.true(outcome instanceof RankwiseError && outcome.code !== 'deadlock', text);
     else
       t.true(
-        outcome.entries.every((entry) => entry.at(-1) >= 0 && entry.every((x) => x !== undefined)),
+        outcome.entries.every((entry) => !(entry.at(-1) < 0) && entry.every((x) => x !== undefined)),
         text,
       );
   });
@@ -121,7 +122,7 @@ test.serial('a table keeps its labels as spelt, and counts its rows unless it ha
   const valued = await read(text, { modes: ['drug', 'code'], value: 'n' });
   t.deepEqual(
     valued.entries.map((entry) => entry[2]),
-    [2, 0, 5],
+    [2, Number.NaN, 5],
   );
   t.regex(valued.warnings.join(), /"drug" is missing in 1 row.*"n" is missing in 1 row/);
   const negative = read(`${text}7,-4,c\n`, { modes: ['drug', 'code'], value: 'n' });
@@ -140,4 +141,78 @@ test.serial('outcomes are matched to the first mode by label', async (t) => {
   await t.throwsAsync(outcomesOf('id,died\na,1\nb,2\n'), { message: /line 3: the outcome is "2"/ });
   await t.throwsAsync(outcomesOf('id,died\na,1\nb,0\na,0\n'), { message: /line 4: "a" has both outcomes/ });
   await t.throwsAsync(outcomesOf('id,died,age\na,1,3\n'), { message: /`outcome`/ });
+});
+
+test.serial('NA and NaN are missing values', async (t) => {
+  const { entries, warnings } = await read('1 1 NA\n1 2 nan\n2 1 3\n');
+  t.deepEqual(
+    entries.map((entry) => entry[2]),
+    [Number.NaN, Number.NaN, 3],
+  );
+  t.regex(warnings[0], /2 values of the tensor are missing/);
+});
+
+const SPTENSOR = 'sptensor\n3\n4 3 5 \n2\n1 1 1 2.5000000000000000e+00\n2 3 4 1.0000000000000000e+00\n';
+
+test.serial('an sptensor has the shape that it declares, and must have the entries', async (t) => {
+  for (const text of [SPTENSOR, SPTENSOR.replaceAll('\n', '\r\n'), gzipSync(SPTENSOR)]) {
+    t.like(await read(text, {}, 3), {
+      shape: [4, 3, 5],
+      entries: [
+        ['1', '1', '1', 2.5],
+        ['2', '3', '4', 1],
+      ],
+    });
+  }
+  await t.throwsAsync(read(SPTENSOR.replace('\n2\n', '\n3\n')), { message: /declares 3 entries and has 2/ });
+  await t.throwsAsync(read(SPTENSOR.replace('4 3 5', '4 2 5')), { message: /index 3 in mode 2/ });
+  await t.throwsAsync(read(SPTENSOR.replace('4 3 5', '4 3')), { message: /line 3: .* is not 3 sizes/ });
+  await t.throwsAsync(read(SPTENSOR.replace('2 3 4', '2 x 4')), { message: /line 6: the index "x"/ });
+  await t.throwsAsync(read('tensor\n2\n1 1\n5\n'), { message: /Tensor Toolbox tensor/ });
+});
+
+function npy(shape, isFortran, values) {
+  const header = `{'descr': '<f4', 'fortran_order': ${isFortran ? 'True' : 'False'}, 'shape': (${shape.join(', ')}), }`;
+  const opening = Buffer.from(`\x93NUMPY\x01\x00\x76\x00${header.padEnd(117)}\n`, 'latin1');
+  return Buffer.concat([opening, Buffer.from(Float32Array.from(values).buffer)]);
+}
+
+test.serial('a dense array gives its cells that are not zero, in either order', async (t) => {
+  const shapes = fc.array(fc.integer({ min: 1, max: 4 }), { minLength: 2, maxLength: 4 });
+  const property = fc.asyncProperty(
+    shapes,
+    fc.boolean(),
+    fc.integer({ min: 1, max: 4 }),
+    async (shape, isFortran, ranks) => {
+      const cells = isFortran ? cellsOf(shape.toReversed()).map((cell) => cell.reverse()) : cellsOf(shape);
+      const values = cells.map((_, k) => [k - 3, 0, Number.NaN, 0, k][k % 5]);
+      const tensor = await read(npy(shape, isFortran, values), { signed: true }, ranks);
+      t.deepEqual(tensor.shape, shape);
+      t.deepEqual(
+        tensor.entries,
+        cells.flatMap((cell, k) => (values[k] === 0 ? [] : [[...cell.map(String), values[k]]])),
+      );
+    },
+  );
+  await fc.assert(property, { seed: 3, numRuns: numRuns / 4 });
+  await t.throwsAsync(read(npy([2, 2], false, [1, 2, -3, 4])), {
+    message: /the value -3 at \[1, 0\] is negative.*`signed: true`/,
+  });
+  await t.throwsAsync(read(npy(['2,'], false, [1, 2])), { message: /a tensor needs from 2 to 32 axes/ });
+});
+
+test.serial('a damaged sptensor or array gives a tensor or a clear error', async (t) => {
+  const wholes = fc.constantFrom(Buffer.from(SPTENSOR), npy([2, 3, 1], false, [1, 2, 3, 4, 5, 6]));
+  const edits = fc.array(fc.tuple(fc.nat(), fc.constantFrom(...Buffer.from('0129 -,()\n.e\xff'))), { maxLength: 3 });
+  const property = fc.asyncProperty(wholes, edits, fc.nat(3), async (whole, changes, cut) => {
+    const bytes = Buffer.from(whole.subarray(0, cut === 3 ? -5 : undefined));
+    for (const [at, byte] of changes) bytes[at % bytes.length] = byte;
+    const outcome = await read(bytes).catch((error) => error);
+    t.true(
+      outcome instanceof Error
+        ? outcome instanceof RankwiseError && outcome.code !== 'deadlock'
+        : outcome.shape.every((size) => size >= 1),
+    );
+  });
+  await fc.assert(property, { seed: 4, numRuns });
 });

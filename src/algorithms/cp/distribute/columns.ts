@@ -5,7 +5,7 @@ import { Workspace } from '../../../linalg/memory/heap.ts';
 /** A script's own arrays are copied to the heap this many entries at a time. */
 const MAX_ENTRIES = 2 ** 18;
 
-/** Some entries on the heap. A row that is no 32-bit whole number has become −1. */
+/** Some entries on the heap. A row that is no 32-bit whole number has become −1, and a value that is no number ∞. */
 export interface Columns {
   /** The number in its block of the first entry. */
   first: number;
@@ -27,7 +27,8 @@ function rowsBetween(rows: ArrayLike<number>, from: number, to: number): Int32Ar
 function valuesBetween(values: ArrayLike<number>, from: number, to: number): Float64Array {
   if (values instanceof Float64Array) return values.subarray(from, to);
   const doubles = new Float64Array(to - from);
-  for (let k = from; k < to; k++) doubles[k - from] = typeof values[k] === 'number' ? values[k] : Number.NaN;
+  for (let k = from; k < to; k++)
+    doubles[k - from] = typeof values[k] === 'number' ? values[k] : Number.POSITIVE_INFINITY;
   return doubles;
 }
 

@@ -10,6 +10,8 @@ export type CpData = SparseTensor | StoredTensor | DataMatrix;
 /** This rank's entries, for several passes. */
 export interface TensorInput {
   shape: readonly number[];
+  /** Whether no cell is absent: one that has no entry is a zero. */
+  dense?: boolean;
   budget?: MemoryBudget;
   blocks(): Iterable<Nonzeros>;
   release?(): void;
@@ -18,7 +20,8 @@ export interface TensorInput {
 export async function asTensor(comm: Communicator, data: CpData): Promise<TensorInput | StoredTensor> {
   if ('modes' in data) return data;
   if ('indices' in data && 'shape' in data) return { shape: data.shape, blocks: () => [data] };
-  const matrix = (await import('../../../features/matrix.ts')).toSparseBlocks(data);
+  const { isDense, isDesign, toSparseBlocks } = await import('../../../features/matrix.ts');
+  const matrix = toSparseBlocks(data, { keepMissing: true });
   const before = (await comm.exscan(matrix.rows, 'sum')) ?? 0;
   function* blocks(): Generator<Nonzeros> {
     let first = before;
@@ -29,5 +32,9 @@ export async function asTensor(comm: Communicator, data: CpData): Promise<Tensor
       yield { indices: [rowOf, indices.subarray(from, to)], values: values.subarray(from, to) };
     }
   }
-  return { shape: await comm.allreduce([before + matrix.rows, matrix.columns], 'max'), blocks };
+  return {
+    shape: await comm.allreduce([before + matrix.rows, matrix.columns], 'max'),
+    dense: isDense(data) || isDesign(data),
+    blocks,
+  };
 }

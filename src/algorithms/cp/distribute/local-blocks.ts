@@ -3,7 +3,7 @@ import type { Communicator } from '../../../communicator.ts';
 import { BlockStore, type MemoryBudget } from '../../../data/store/block-store.ts';
 import { allocate, release } from '../../../linalg/memory/heap.ts';
 import { kernelsOf } from '../kernels/kernels.ts';
-import type { Layout } from '../schedule/layout.ts';
+import type { Placement } from '../schedule/factors.ts';
 
 const { addTotals } = kernelsOf('sample', 'addTotals');
 
@@ -17,6 +17,8 @@ export interface Entries {
 export interface Totals {
   nonzeros: number;
   negatives: number;
+  /** The cells that are given as missing. */
+  missing: number;
   /** Σ |x| */
   mass: number;
   /** Σ x² */
@@ -25,8 +27,12 @@ export interface Totals {
   entropy: number;
 }
 
-export interface DistributedTensor {
-  layout: Layout;
+export interface DistributedTensor extends Placement {
+  /** Whether only the listed cells count. Its blocks then hold zeros too; otherwise they hold missing cells, as NaN. */
+  listed: boolean;
+  /** The shape as it was given. The layout's leaves out the empty rows of the modes that have `usedRows`. */
+  fullShape: readonly number[];
+  usedRows: readonly (Int32Array | undefined)[];
   totals: Totals;
   /** The caller releases them. */
   blocks: LocalBlocks;
@@ -42,7 +48,7 @@ export class LocalBlocks {
   private readonly store: BlockStore;
   private readonly runs = new Map<number, { block: number; count: number }[]>();
   /** Those of `Totals`, in its order. */
-  private readonly sums = allocate(Float64Array, 5);
+  private readonly sums = allocate(Float64Array, 6);
 
   constructor(readonly budget: MemoryBudget) {
     this.store = new BlockStore(budget);
@@ -81,8 +87,8 @@ export class LocalBlocks {
 
   /** Collective. */
   async totals(comm: Communicator): Promise<Totals> {
-    const [nonzeros, negatives, mass, squares, entropy] = await comm.allreduce(this.sums, 'sum');
-    return { nonzeros, negatives, mass, squares, entropy };
+    const [nonzeros, negatives, missing, mass, squares, entropy] = await comm.allreduce(this.sums, 'sum');
+    return { nonzeros, negatives, missing, mass, squares, entropy };
   }
 
   release(): void {

@@ -1,119 +1,108 @@
-// Distributes each nonzero, once, to the rank that keeps its row of the stationary mode. After that no nonzero moves.
+// Sends each entry, once, to the rank whose block it is in. After that no entry moves.
 import type { Communicator } from '../../../communicator.ts';
 import { MemoryBudget } from '../../../data/store/block-store.ts';
 import { Workspace } from '../../../linalg/memory/heap.ts';
 import { deriveSeed } from '../../../linalg/random.ts';
-import { Layout, MIN_NONZEROS_TO_HALVE } from '../schedule/layout.ts';
-import { ringSize } from '../schedule/strata.ts';
+import { type CpSchedule, chooseScheme } from '../schedule/cost-model.ts';
+import { Layout } from '../schedule/layout.ts';
+import { allToAll } from './all-to-all.ts';
+import { withoutEmptyRows } from './empty-rows.ts';
 import type { TensorInput } from './input.ts';
-import { type DistributedTensor, type Entries, LocalBlocks } from './local-blocks.ts';
-import { type Round, roundsOf } from './rounds.ts';
+import { type DistributedTensor, LocalBlocks } from './local-blocks.ts';
+import { roundsOf } from './rounds.ts';
 import { shuffle, sortEntries } from './sort-entries.ts';
-import { tensorStatistics } from './statistics.ts';
+import { type TensorStatistics, tensorStatistics } from './statistics.ts';
 
 /** About this many copies of a round's entries are in memory while they are exchanged and sorted. */
 const COPIES_IN_A_ROUND = 4;
-/** Two starts of three arrays each, the mttkrp, and the penalties' gradient. */
-const COPIES_OF_A_FACTOR = 8;
-/** What a rank is counted on to hold, of its heap's 4 GiB. */
-const MAX_HELD_BYTES = 2 ** 31;
 const MIN_ROUND_ENTRIES = 2 ** 14;
 const MAX_ROUND_BYTES = 2 ** 27;
 /** Each round that waits on disk holds a file open. */
 const MAX_ROUNDS = 400;
-/** A message is copied as it is sent, and a long one would be copied to fresh pages. */
-const MESSAGE_WORDS = 2 ** 18;
 
 export interface DistributionOptions {
-  signed: boolean;
+  loss: 'poisson' | 'squared';
   components: number;
-  /** For SGD: each block's nonzeros are shuffled, and large blocks are cut into quarters. */
+  absent?: 'zero' | 'missing';
+  schedule?: CpSchedule;
+  /** For SGD: each block's entries are shuffled. */
   shuffleSeed?: number;
+  /** The modes that keep their empty rows, however many those are. */
+  wholeModes?: readonly number[];
+  releaseTensor?: boolean;
 }
 
-/** Room for so many records for each rank, end to end. */
-function buffersFor(
-  counts: readonly number[],
-  words: number,
-  space: Workspace,
-): { all: Int32Array; buffers: Int32Array[] } {
-  const all = space.allocate(Int32Array, words * counts.reduce((sum, count) => sum + count));
-  let end = 0;
-  const buffers = counts.map((count) => {
-    end += words * count;
-    return all.subarray(end - words * count, end);
-  });
-  return { all, buffers };
-}
-
-function partsOf(buffer: Int32Array): Int32Array[] {
-  const length = Math.ceil(buffer.length / MESSAGE_WORDS);
-  return Array.from({ length }, (_, part) => buffer.subarray(part * MESSAGE_WORDS, (part + 1) * MESSAGE_WORDS));
-}
-
-async function sendInParts(comm: Communicator, buffer: Int32Array, dest: number): Promise<void> {
-  for (const part of partsOf(buffer)) await comm.send(part, dest);
-}
-
-/** An all-to-all of one round, straight into the array that is sorted. */
-async function exchange(comm: Communicator, layout: Layout, round: Round): Promise<Map<number, Entries>> {
-  const words = layout.shape.length + 2;
-  const [inbox, outbox] = [new Workspace(), new Workspace()];
-  try {
-    const arriving = buffersFor(await comm.alltoall(round.counts), words, inbox);
-    const leaving = buffersFor(round.counts.with(comm.rank, 0), words, outbox);
-    round.write(leaving.buffers.with(comm.rank, arriving.buffers[comm.rank]));
-    const transfers: Promise<unknown>[] = [];
-    for (let step = 1; step < comm.size; step++) {
-      const other = (comm.rank + step) % comm.size;
-      for (const part of partsOf(arriving.buffers[other])) transfers.push(comm.recvInto(part, other));
-      transfers.push(sendInParts(comm, leaving.buffers[other], other));
-    }
-    await Promise.all(transfers);
-    outbox.release();
-    return sortEntries(layout, arriving.all);
-  } finally {
-    outbox.release();
-    inbox.release();
-  }
-}
-
-export async function redistribute(
+function layoutOf(
   comm: Communicator,
-  input: TensorInput,
+  shape: readonly number[],
+  statistics: TensorStatistics,
   options: DistributionOptions,
-): Promise<DistributedTensor> {
-  const { shape, budget = new MemoryBudget() } = input;
-  const { signed, components, shuffleSeed } = options;
-  const mixed = shuffleSeed !== undefined;
-  const statistics = await tensorStatistics(comm, input, budget.bytes, signed);
-  const entryBytes = 4 * shape.length + 8;
-  const factorBytes = shape.reduce((sum, size) => sum + 8 * size * components, 0);
-  const bytes = statistics.entries * entryBytes + COPIES_OF_A_FACTOR * factorBytes;
-  const holders = Math.ceil(bytes / Math.min(statistics.minBudget, MAX_HELD_BYTES));
-  const slices = ringSize(comm.size, shape, { nonzeros: statistics.entries, components, holders });
-  const isLarge = slices > 1 && statistics.entries / slices ** shape.length >= MIN_NONZEROS_TO_HALVE;
-  const layout = new Layout(shape, statistics.entriesByBin, slices, comm.rank, isLarge && mixed);
-  const { stationary } = layout.schedule;
+): Layout {
+  const { entries, entriesByBin, minBudget } = statistics;
+  const { components, schedule = 'auto', shuffleSeed } = options;
+  const heaviest = entriesByBin.map((bins) => Math.max(...bins) / Math.max(entries, 1));
+  const work = { shape, nonzeros: entries, components, heaviest, budget: minBudget };
+  return new Layout(shape, entriesByBin, chooseScheme(comm.size, work, schedule, shuffleSeed !== undefined), comm.rank);
+}
 
-  const roundBytes = Math.min(statistics.minBudget / COPIES_IN_A_ROUND, MAX_ROUND_BYTES);
-  const roundEntries = Math.max(roundBytes / entryBytes, MIN_ROUND_ENTRIES);
-  const heaviest = Math.max(1, statistics.maxOnOneRank, ...layout.slicings[stationary].loads);
-  const rounds = Math.min(Math.ceil(heaviest / roundEntries), MAX_ROUNDS);
+/** For each mode, the ranks that have this rank's slice of it. */
+async function layersOf(comm: Communicator, { grid, ownSlices }: Layout): Promise<Communicator[]> {
+  const needsAlone = !grid || (comm.size > 1 && grid.includes(comm.size));
+  const alone = needsAlone ? await comm.split(comm.rank) : comm;
+  const layerOf = (slices: number, mode: number): Communicator | Promise<Communicator> =>
+    slices === 1 ? comm : slices === comm.size ? alone : comm.split(ownSlices[mode], comm.rank);
+  return grid ? Promise.all(grid.map(layerOf)) : ownSlices.map(() => alone);
+}
 
-  const blocks = new LocalBlocks(budget);
+function roundCount({ entries, maxOnOneRank, minBudget }: TensorStatistics, { slicings, strides }: Layout): number {
+  const shares = slicings.map(({ loads }, mode) => (strides[mode] > 0 ? Math.max(...loads) / Math.max(entries, 1) : 1));
+  const heaviest = Math.max(1, maxOnOneRank, entries * shares.reduce((product, share) => product * share));
+  const bytes = Math.min(minBudget / COPIES_IN_A_ROUND, MAX_ROUND_BYTES);
+  return Math.min(Math.ceil(heaviest / Math.max(bytes / (4 * slicings.length + 8), MIN_ROUND_ENTRIES)), MAX_ROUNDS);
+}
+
+/** Distributes a tensor, does `work` on it, and frees what that took. */
+export async function withDistributed<T>(
+  group: Communicator,
+  given: TensorInput,
+  options: DistributionOptions,
+  work: (tensor: DistributedTensor) => Promise<T>,
+): Promise<T> {
+  const { shape: fullShape, budget = new MemoryBudget() } = given;
+  const { loss, absent, shuffleSeed, wholeModes = [], releaseTensor } = options;
+  const listed = absent === 'missing' && !given.dense;
+  // A communicator of its own keeps the slices' tags apart from the caller's.
+  const comm = await group.split(0, group.rank);
+  const [blocks, inbox] = [new LocalBlocks(budget), new Workspace()];
   try {
+    const count = (tensor: TensorInput): Promise<TensorStatistics> =>
+      tensorStatistics(comm, tensor, budget.bytes, loss === 'squared');
+    let statistics = await count(given);
+    const { compact, usedRows } = await withoutEmptyRows(comm, given, statistics.entries, wholeModes);
+    if (usedRows.some(Boolean)) statistics = await count(compact);
+    const layout = layoutOf(comm, compact.shape, statistics, options);
+    const layers = await layersOf(comm, layout);
+
+    const input = { ...compact, release: releaseTensor ? () => given.release?.() : undefined };
+    const [rounds, words] = [roundCount(statistics, layout), fullShape.length + 2];
+    const entriesByBin = statistics.entriesByBin[layout.schedule.stationary];
+    const plan = { layout, budget, ranks: comm.size, rounds, entriesByBin, mixed: shuffleSeed !== undefined };
     let runs = 0;
-    const plan = { layout, budget, ranks: comm.size, rounds, entriesByBin: statistics.entriesByBin[stationary], mixed };
     for (const round of roundsOf(input, plan)) {
-      for (const [id, entries] of await exchange(comm, layout, round)) {
+      const records = await allToAll(comm, round, words, (words * statistics.maxOnOneRank) / rounds, inbox);
+      const sorted = sortEntries(layout, records, listed);
+      inbox.release();
+      for (const [id, entries] of sorted) {
         if (shuffleSeed !== undefined) shuffle(entries, deriveSeed(shuffleSeed, runs++));
         blocks.adopt(id, entries);
       }
     }
-    return { layout, blocks, totals: await blocks.totals(comm) };
-  } catch (error) {
+    const totals = await blocks.totals(comm);
+    const result = await work({ comm, layout, layers, listed, fullShape, usedRows, blocks, totals });
+    for (const each of new Set([...layers, comm])) await each.free();
+    return result;
+  } finally {
+    inbox.release();
     blocks.release();
-    throw error;
   }
 }

@@ -8,10 +8,11 @@ import { deriveSeed } from '../../../linalg/random.ts';
 import { copyOnHeap } from '../kernels/factors.ts';
 import { kernelsOf } from '../kernels/kernels.ts';
 import type { Layout } from '../schedule/layout.ts';
+import { binCount } from '../schedule/slicing.ts';
 import { type Columns, columnsOf } from './columns.ts';
 import type { TensorInput } from './input.ts';
 
-const { chooseBuckets, writeRecords } = kernelsOf('redistribute', 'chooseBuckets', 'writeRecords');
+const kernels = kernelsOf('redistribute', 'addByBin', 'countBuckets', 'writeRecords');
 
 /** A bin that would fill more than this share of a round is spread over all of them. */
 const HEAVY_BIN = 1 / 64;
@@ -35,55 +36,57 @@ export interface RoundPlan {
   mixed: boolean;
 }
 
-function bucketsOfBins({ layout, ranks, rounds, entriesByBin, mixed }: RoundPlan, buckets: Int32Array): Int32Array {
-  const slicing = layout.slicings[layout.schedule.stationary];
-  const heavy = mixed ? 0 : (HEAVY_BIN * Math.max(...slicing.loads)) / rounds;
-  for (let bin = 0; bin < buckets.length; bin++) {
-    const rank = slicing.sliceOf(bin);
-    if (rounds === 1) buckets[bin] = rank;
-    else buckets[bin] = entriesByBin[bin] > heavy ? -1 - rank : (deriveSeed(0, bin) % rounds) * ranks + rank;
+/** In a table of buckets, marks a bin whose entries are spread over all rounds. */
+const SPREAD = -(2 ** 31);
+
+/** For each mode that has a say, what each of its bins adds to an entry's bucket. */
+type BucketTables = Map<number, Int32Array>;
+
+function bucketTables({ layout, ranks, rounds, entriesByBin, mixed }: RoundPlan, space: Workspace): BucketTables {
+  const { schedule, slicings, strides } = layout;
+  const tables: BucketTables = new Map();
+  for (const [mode, slicing] of slicings.entries()) {
+    const setsRound = mode === schedule.stationary && rounds > 1;
+    if (!setsRound && (strides[mode] === 0 || slicing.loads.length === 1)) continue;
+    const heavy = mixed ? 0 : (HEAVY_BIN * Math.max(...slicing.loads)) / rounds;
+    const table = space.allocate(Int32Array, binCount(slicing.size));
+    for (let bin = 0; bin < table.length; bin++) {
+      table[bin] = strides[mode] * slicing.sliceOf(bin);
+      if (setsRound) table[bin] += entriesByBin[bin] > heavy ? SPREAD : (deriveSeed(0, bin) % rounds) * ranks;
+    }
+    tables.set(mode, table);
   }
-  return buckets;
+  return tables;
 }
 
-/** Each run of the input with its entries' buckets, which it adds to `counts`. */
+/** Each run of the input with its entries' buckets, round × ranks + rank, which it adds to `counts`. */
 function* withBuckets(
   input: TensorInput,
-  plan: RoundPlan,
-  bucketOfBin: Int32Array,
+  { ranks, rounds }: RoundPlan,
+  tables: BucketTables,
   counts: Uint32Array,
 ): Generator<[Columns, Int32Array]> {
-  const { layout, ranks, rounds } = plan;
   for (const block of input.blocks()) {
     for (const columns of columnsOf(block)) {
       const { pointers, indices, values, space } = columns;
       const buckets = space.allocate(Int32Array, values.length);
-      chooseBuckets(
-        pointers,
-        indices.length,
-        buckets.length,
-        layout.schedule.stationary,
-        bucketOfBin,
-        ranks,
-        rounds,
-        buckets,
-        counts,
-      );
+      for (const [mode, table] of tables) kernels.addByBin(indices[mode], buckets.length, table, buckets);
+      kernels.countBuckets(pointers, indices.length, buckets.length, ranks, rounds, buckets, counts);
       yield [columns, buckets];
     }
   }
 }
 
 /** Records go straight from the blocks to the buffers. */
-function onlyRound(input: TensorInput, plan: RoundPlan, bucketOfBin: Int32Array, space: Workspace): Round {
+function onlyRound(input: TensorInput, plan: RoundPlan, tables: BucketTables, space: Workspace): Round {
   const counts = space.allocate(Uint32Array, plan.ranks);
-  Array.from(withBuckets(input, plan, bucketOfBin, counts));
+  Array.from(withBuckets(input, plan, tables, counts));
   return {
     counts: Array.from(counts),
     write(buffers) {
       const cursors = space.copy(Uint32Array.from(buffers, (buffer) => buffer.byteOffset));
-      for (const [{ pointers, indices }, buckets] of withBuckets(input, plan, bucketOfBin, counts)) {
-        writeRecords(pointers, indices.length, buckets.length, buckets, cursors);
+      for (const [{ pointers, indices }, buckets] of withBuckets(input, plan, tables, counts)) {
+        kernels.writeRecords(pointers, indices.length, buckets.length, buckets, cursors);
       }
       input.release?.();
     },
@@ -94,7 +97,7 @@ function onlyRound(input: TensorInput, plan: RoundPlan, bucketOfBin: Int32Array,
 function storedRounds(
   input: TensorInput,
   plan: RoundPlan,
-  bucketOfBin: Int32Array,
+  tables: BucketTables,
   stores: BlockStore<number>[],
   space: Workspace,
 ): Round[] {
@@ -103,12 +106,12 @@ function storedRounds(
   const counts = space.allocate(Uint32Array, rounds * ranks);
   const cursors = space.allocate(Uint32Array, rounds * ranks);
   const totals = stores.map(() => new Array<number>(ranks).fill(0));
-  for (const [columns, buckets] of withBuckets(input, plan, bucketOfBin, counts)) {
+  for (const [columns, buckets] of withBuckets(input, plan, tables, counts)) {
     const records = columns.space.allocate(Int32Array, words * buckets.length);
     cursors[0] = records.byteOffset;
     for (let bucket = 1; bucket < counts.length; bucket++)
       cursors[bucket] = cursors[bucket - 1] + 4 * words * counts[bucket - 1];
-    writeRecords(columns.pointers, columns.indices.length, buckets.length, buckets, cursors);
+    kernels.writeRecords(columns.pointers, columns.indices.length, buckets.length, buckets, cursors);
     for (let bucket = 0, at = 0; bucket < counts.length; at += words * counts[bucket++]) {
       if (counts[bucket] === 0) continue;
       const round = Math.floor(bucket / ranks);
@@ -134,9 +137,9 @@ export function* roundsOf(input: TensorInput, plan: RoundPlan): Generator<Round>
   const space = new Workspace();
   const stores = Array.from({ length: plan.rounds }, () => new BlockStore<number>(plan.budget));
   try {
-    const bucketOfBin = bucketsOfBins(plan, space.allocate(Int32Array, plan.entriesByBin.length));
-    if (plan.rounds === 1) yield onlyRound(input, plan, bucketOfBin, space);
-    else yield* storedRounds(input, plan, bucketOfBin, stores, space);
+    const tables = bucketTables(plan, space);
+    if (plan.rounds === 1) yield onlyRound(input, plan, tables, space);
+    else yield* storedRounds(input, plan, tables, stores, space);
   } finally {
     for (const store of stores) store.release();
     space.release();

@@ -24,7 +24,7 @@ function inChunks(length: number, work: (from: number, to: number) => void): voi
  * The blocks that these records fall in, by number, with rows replaced by places. Within a block the stationary mode's
  * places come in order, so that a sweep streams through its factor. The records are overwritten.
  */
-export function sortEntries(layout: Layout, records: Int32Array): Map<number, Entries> {
+export function sortEntries(layout: Layout, records: Int32Array, listed: boolean): Map<number, Entries> {
   const { shape, schedule, slicings, slices, rank } = layout;
   const { stationary } = schedule;
   const modes = shape.length;
@@ -34,7 +34,7 @@ export function sortEntries(layout: Layout, records: Int32Array): Map<number, En
   return withScratch((space) => {
     const bins = space.allocate(Int32Array, 2 * MAX_BINS * modes);
     for (const [mode, slicing] of slicings.entries()) bins.set(slicing.table, 2 * MAX_BINS * mode);
-    const ends = space.allocate(Uint32Array, layout.ownedRows[stationary].length);
+    const ends = space.allocate(Uint32Array, layout.sliceRows[stationary].length);
     const order = space.allocate(Uint32Array, count);
     const longest = kernels.orderByPlace(records, count, modes, stationary, bins, ends, ends.length, order);
     const bits = Math.ceil(Math.log2(Math.max(2 * longest, MIN_SLOTS)));
@@ -47,7 +47,7 @@ export function sortEntries(layout: Layout, records: Int32Array): Map<number, En
     const counts = space.allocate(Uint32Array, schedule.strata * QUARTERS);
     inChunks(count, (from, to) => {
       const chunk = [records.subarray(from * (modes + 2)), to - from];
-      kernels.chooseBlocks(...chunk, modes, stationary, bins, moving, slices, rank, ...cuts, counts);
+      kernels.chooseBlocks(...chunk, modes, stationary, bins, moving, slices, rank, ...cuts, +listed, counts);
     });
     const cursors = space.allocate(Uint32Array, 2 * counts.length);
     for (let block = 0; block < counts.length; block++) {

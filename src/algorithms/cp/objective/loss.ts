@@ -10,6 +10,7 @@ import { addColumnSums } from '../kernels/factors.ts';
 export type CpLoss = 'poisson' | 'squared';
 
 export interface Loss {
+  name: CpLoss;
   poisson: boolean;
   /** The size of the data in the loss's own units. */
   scale(totals: Totals): number;
@@ -28,6 +29,7 @@ export interface Loss {
 export const LOSSES: Record<CpLoss, Loss> = {
   /** The Kullback–Leibler divergence, Σm − Σx + Σ x·log(x/m). */
   poisson: {
+    name: 'poisson',
     poisson: true,
     scale: ({ mass }) => mass,
     momentCount: (width) => width,
@@ -37,6 +39,7 @@ export const LOSSES: Record<CpLoss, Loss> = {
   },
   /** ½ Σ(x − m)², over every cell. */
   squared: {
+    name: 'squared',
     poisson: false,
     scale: ({ squares }) => squares / 2,
     momentCount: (width) => width * width,

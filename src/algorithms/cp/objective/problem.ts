@@ -1,18 +1,18 @@
-// What is minimised: a loss over the distributed tensor, plus penalties. Both solvers work through this.
-import { RankwiseError } from '../../../errors.ts';
-import { type Matrix, matrixOf } from '../../../linalg/dense/matrix.ts';
+// What is minimised: a loss over the distributed tensor's cells, plus penalties. Every solver works through this.
 import type { DistributedTensor } from '../distribute/local-blocks.ts';
 import { addColumnSums, clear } from '../kernels/factors.ts';
 import { kernelsOf } from '../kernels/kernels.ts';
-import type { FactorSlice, ProximalRegulariser, Regulariser } from '../regularisers/regulariser.ts';
+import type { ProximalRegulariser, Regulariser } from '../regularisers/regulariser.ts';
+import type { Exchange, Operands } from '../schedule/exchange.ts';
 import type { FactorSpace, Factors } from '../schedule/factors.ts';
-import type { Operands, Ring } from '../schedule/ring.ts';
+import type { Fold } from './fold.ts';
 import { type Loss, multiplyMoments } from './loss.ts';
-import { Sweeper } from './sweeper.ts';
+import { Penalties } from './penalties.ts';
+import { Sweeper, type SweepOptions } from './sweeper.ts';
 
 const { clearBelow } = kernelsOf('update', 'clearBelow');
 
-/** Updates multiply, so an entry that reached 0 could never come back. They stop at this share of a column. */
+/** Updates multiply, so an entry that reached 0 could never come back. They stop at this share of a column's norm. */
 const FLOOR = 1e-14;
 
 /** So many points may be evaluated in one epoch. */
@@ -26,18 +26,17 @@ export interface Evaluation {
   moments: Float64Array[];
   /** The column sums of `mttkrp`, which are the same in every mode. */
   mttkrpSums: Float64Array;
-  /** Each factor times its MTTKRP, entry by entry. The MTTKRP is minus the nonzeros' part of the loss's gradient. */
+  /** Each factor times its MTTKRP, entry by entry. The loss's gradient is `slopes` minus the MTTKRP. */
   mttkrp: Factors;
 }
 
 export class Problem {
   /** That of the first point that was evaluated. */
   readonly mttkrp: Factors;
-  /** After `evaluate`: the gradient of the smooth penalties. */
-  readonly penaltyGradient: Factors;
-  /** Whether the proximal regularisers are in force. */
-  constrained = false;
+  readonly penalties: Penalties;
   readonly lossScale: number;
+  /** The share of the cells that have a value. */
+  readonly observed: number;
   readonly sweeper: Sweeper;
   /** For each of the points that are evaluated together. */
   private readonly allMttkrp: Factors[];
@@ -50,18 +49,23 @@ export class Problem {
   constructor(
     readonly tensor: DistributedTensor,
     readonly factors: FactorSpace,
-    readonly ring: Ring,
+    readonly exchange: Exchange,
     readonly loss: Loss,
     readonly regularisers: readonly Regulariser[] = [],
+    /** Cells that are held out, or else the only ones that count. The tensor has only the entries that count. */
+    readonly fold?: Fold,
   ) {
-    const { space, width, layout } = factors;
-    const modes = layout.shape.length;
+    const { space, width, shape } = factors;
+    const { totals, listed } = tensor;
+    const cells = shape.reduce((product, size) => product * size);
     this.mttkrp = factors.allocate();
     this.allMttkrp = [this.mttkrp];
-    this.penaltyGradient = regularisers.some((regulariser) => 'penalty' in regulariser) ? factors.allocate() : [];
-    this.lossScale = loss.scale(tensor.totals);
+    this.lossScale = loss.scale(totals);
+    this.observed = listed ? totals.nonzeros / cells : 1 - totals.missing / cells;
+    const scales = shape.map((_, mode) => this.columnNorm(mode));
+    this.penalties = new Penalties(tensor, factors, regularisers, scales, this.lossScale);
     this.sweeper = new Sweeper(tensor, factors, loss.poisson);
-    this.sumCount = 2 + width + modes * loss.momentCount(width);
+    this.sumCount = 2 + width + shape.length * loss.momentCount(width);
     this.sums = space.allocate(Float64Array, this.sumCount * (this.isPlainPoisson ? MAX_BATCH : 1));
     this.product = space.allocate(Float64Array, loss.momentCount(width));
   }
@@ -71,18 +75,24 @@ export class Problem {
     return this.loss.poisson && this.regularisers.length === 0;
   }
 
-  /** For penalties, the columns of all modes but the first must sum to 1. */
-  async evaluate(point: Factors, minMean?: number): Promise<Evaluation> {
-    return (await this.evaluateAll([point], minMean))[0];
+  /** The same without its regularisers. */
+  unregularised(loss: Loss = this.loss): Problem {
+    if (this.regularisers.length === 0 && loss === this.loss) return this;
+    return new Problem(this.tensor, this.factors, this.exchange, loss, [], this.fold);
+  }
+
+  /** For penalties, the columns of all modes but the first must have the norm 1. */
+  async evaluate(point: Factors, options?: SweepOptions): Promise<Evaluation> {
+    return (await this.evaluateAll([point], options))[0];
   }
 
   /**
    * One epoch and one small allreduce, which several points may share if `isPlainPoisson`. An evaluation is valid
    * until the next at its place in the list.
    */
-  async evaluateAll(points: readonly Factors[], minMean?: number): Promise<Evaluation[]> {
-    const { factors, loss, sumCount } = this;
-    const { comm, width, layout } = factors;
+  async evaluateAll(points: readonly Factors[], options: SweepOptions = {}): Promise<Evaluation[]> {
+    const { factors, loss, sumCount, tensor } = this;
+    const { comm, width } = factors;
     const count = loss.momentCount(width);
     const allSums = this.sums.subarray(0, points.length * sumCount).fill(0);
     const members = points.map((point, member) => {
@@ -94,43 +104,45 @@ export class Problem {
     });
 
     const work = async (member: number, held: Operands, block: number): Promise<void> => {
-      members[member].sums[0] += await this.sweeper.sweep(held, block, 0, 1, minMean);
+      members[member].sums[0] += await this.sweeper.sweep(held, block, options);
     };
-    await this.ring.epoch(members, work, async () => {
-      for (const { point, mttkrp, sums, mttkrpSums, moments } of members) {
-        if (this.regularisers.length > 0) sums[1] = await this.penalise(point);
-        addColumnSums(factors.owned(mttkrp, layout.schedule.stationary), mttkrpSums);
+    await this.exchange.epoch(members, work, async (partials) => {
+      for (const [member, { point, sums, mttkrpSums, moments }] of members.entries()) {
+        if (this.regularisers.length > 0) sums[1] = await this.penalties.evaluate(point);
+        addColumnSums(partials[member], mttkrpSums);
         for (const mode of point.keys()) loss.measure(factors.owned(point, mode), width, moments[mode]);
       }
       await comm.allreduceInto(allSums, 'sum');
     });
 
-    return members.map(({ mttkrp, sums, mttkrpSums, moments }) => {
-      const overCells = multiplyMoments(moments, this.product).reduce((sum, term) => sum + term, 0);
-      const value = loss.value(overCells, sums[0], this.tensor.totals);
-      return { objective: value + sums[1], loss: value, moments, mttkrpSums, mttkrp };
-    });
-  }
-
-  /** Sets `penaltyGradient`, and returns this rank's part of the penalties. */
-  async penalise(point: Factors): Promise<number> {
-    for (const slice of this.penaltyGradient) clear(slice);
-    let sum = 0;
-    for (const [index, regulariser] of this.regularisers.entries()) {
-      const slice = this.slice(point, regulariser.mode);
-      if ('penalty' in regulariser)
-        sum += await regulariser.penalty(slice, this.matrix(this.penaltyGradient, regulariser.mode));
-      else if (this.constrained) sum += (await regulariser.value?.(slice)) ?? 0;
-      if (!Number.isFinite(sum)) {
-        throw new RankwiseError('usage', `regularisers[${index}] gave no finite number; return this rank's penalty`);
-      }
+    const evaluations: Evaluation[] = [];
+    for (const member of members) {
+      const { mttkrp, sums, mttkrpSums, moments } = member;
+      const overAll = tensor.listed ? 0 : multiplyMoments(moments, this.product).reduce((sum, term) => sum + term, 0);
+      const overCells = this.fold ? await this.fold.correct(member, overAll) : overAll;
+      const value = loss.value(overCells, sums[0], tensor.totals);
+      evaluations.push({ objective: value + sums[1], loss: value, moments, mttkrpSums, mttkrp });
     }
-    return sum;
+    return evaluations;
   }
 
-  /** The proximal regularisers that are taken once, or else those that follow every update. */
-  proximals(once: boolean): ProximalRegulariser[] {
-    return this.regularisers.filter((r): r is ProximalRegulariser => 'proximal' in r && !!r.once === once);
+  /** Sets `sums` to another sum over each row's entries, in one epoch. */
+  async sumByRow(point: Factors, rule: 'curvature' | 'excess', sums: Factors): Promise<void> {
+    for (const slice of sums) clear(slice);
+    const work = async (_: number, held: Operands, block: number): Promise<void> => {
+      await this.sweeper.sweep(held, block, { rule });
+    };
+    await this.exchange.epoch([{ point, mttkrp: sums }], work, async () => {});
+  }
+
+  /** The gradient in some rows of a mode of the loss's part over all cells: one row for all, or one each. Valid until the next. */
+  slopes(rows: Float64Array, moments: readonly Float64Array[], mode: number): Float64Array {
+    const { space, width, layout } = this.factors;
+    if (this.tensor.listed) return this.product.subarray(0, width).fill(0);
+    return this.loss.slopes(rows, width, multiplyMoments(moments, this.product, mode), () => {
+      this.spare ??= space.allocate(Float64Array, width * Math.max(...layout.slicings.map((s) => s.capacity)));
+      return this.spare;
+    });
   }
 
   /** Takes proximal steps on a normalised point. An entry's step is `stepSize` times the one that EM takes at `from`. */
@@ -141,71 +153,33 @@ export class Problem {
     stepSize: number,
   ): Promise<void> {
     const { factors, loss } = this;
-    const { width, components } = factors;
+    const { width } = factors;
     const count = loss.momentCount(width);
     const moments = point.map((_, mode) => this.sums.subarray(mode * count, (mode + 1) * count));
     for (const mode of point.keys()) loss.measure(factors.owned(from, mode), width, moments[mode]);
     await factors.comm.allreduceInto(this.sums, 'sum');
-    for (const regulariser of proximals) {
-      const [values, before] = [point, from].map((all) => factors.owned(all, regulariser.mode));
-      const slopes = this.slopes(before, moments, regulariser.mode);
-      const steps = before.map((value, k) => (value > 0 ? (stepSize * value) / slopes[k % slopes.length] : 0));
-      const slice = this.slice(point, regulariser.mode);
-      await regulariser.proximal(slice, matrixOf(steps, slice.rows.length, components, width));
-      if (!values.every((value) => value >= 0 && value < Number.POSITIVE_INFINITY)) {
-        const name = `regularisers[${this.regularisers.indexOf(regulariser)}]`;
-        throw new RankwiseError('usage', `${name} left an entry that is negative or not finite; keep them 0 or more`);
-      }
-    }
+    await this.penalties.project(point, proximals, (mode) => {
+      const before = factors.owned(from, mode);
+      const slopes = this.slopes(before, moments, mode);
+      return before.map((value, k) => (value > 0 ? (stepSize * value) / slopes[k % slopes.length] : 0));
+    });
     await factors.normalise(point);
   }
 
-  /** The upward part of the loss's gradient in some rows of a mode: one row for all, or one each. Valid until the next. */
-  slopes(rows: Float64Array, moments: readonly Float64Array[], mode: number): Float64Array {
-    const { space, width, layout } = this.factors;
-    return this.loss.slopes(rows, width, multiplyMoments(moments, this.product, mode), () => {
-      this.spare ??= space.allocate(Float64Array, width * Math.max(...layout.slicings.map((s) => s.capacity)));
-      return this.spare;
-    });
-  }
-
-  isPenalised(mode: number): boolean {
-    return this.regularisers.some((regulariser) => regulariser.mode === mode && 'penalty' in regulariser);
-  }
-
-  /** What a column of a mode sums to, on average. */
-  columnMass(mode: number): number {
-    return mode === 0 ? this.tensor.totals.mass / this.factors.components : 1;
+  /** The norm that a column of a mode has, on average. */
+  columnNorm(mode: number): number {
+    const { components, signed } = this.factors;
+    const { mass, squares } = this.tensor.totals;
+    if (mode > 0) return 1;
+    return signed ? Math.sqrt(squares / this.observed / components) : mass / this.observed / components;
   }
 
   floor(mode: number): number {
-    return FLOOR * this.columnMass(mode);
+    return FLOOR * this.columnNorm(mode);
   }
 
   /** Sets the entries that only the floor holds up to 0. */
   clearFloor(point: Factors, mode: number): void {
     clearBelow(point[mode], point[mode].byteLength, 2 * this.floor(mode));
-  }
-
-  slice(point: Factors, mode: number): FactorSlice {
-    const { comm, shape, ownedRows } = this.factors;
-    const size = shape[mode];
-    const [values, rows] = [this.matrix(point, mode), ownedRows[mode]];
-    return { comm, values, rows, size, evenEntry: this.columnMass(mode) / size, lossScale: this.lossScale };
-  }
-
-  /** For each component, Σ entry × gradient of the penalties over the whole of a mode. */
-  async penaltyAlongColumns(point: Factors, mode: number): Promise<Float64Array> {
-    const { comm, width } = this.factors;
-    const values = this.factors.owned(point, mode);
-    const sums = new Float64Array(width);
-    if (!this.isPenalised(mode)) return sums;
-    for (let k = 0; k < values.length; k++) sums[k % width] += values[k] * this.penaltyGradient[mode][k];
-    return comm.allreduceInto(sums, 'sum');
-  }
-
-  private matrix(point: Factors, mode: number): Matrix {
-    const { ownedRows, components, width } = this.factors;
-    return matrixOf(point[mode], ownedRows[mode].length, components, width);
   }
 }

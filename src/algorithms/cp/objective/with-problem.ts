@@ -1,55 +1,47 @@
-import type { Communicator } from '../../../communicator.ts';
 import { RankwiseError } from '../../../errors.ts';
 import { Workspace } from '../../../linalg/memory/heap.ts';
-import type { TensorInput } from '../distribute/input.ts';
-import { redistribute } from '../distribute/redistribute.ts';
+import type { DistributedTensor } from '../distribute/local-blocks.ts';
 import type { Regulariser } from '../regularisers/regulariser.ts';
 import { FactorSpace } from '../schedule/factors.ts';
+import { Grid } from '../schedule/grid.ts';
 import { Ring } from '../schedule/ring.ts';
+import { Fold, type FoldChoice } from './fold.ts';
 import { type CpLoss, LOSSES } from './loss.ts';
 import { Problem } from './problem.ts';
 
 /** The whole factors of a result may have this many entries. */
 const MAX_FACTOR_ENTRIES = 2 ** 30;
 
-export interface Setting {
+export interface ProblemOptions {
   components: number;
   loss: CpLoss;
+  signed?: boolean;
   regularisers?: readonly Regulariser[];
-  shuffleSeed?: number;
-  releaseTensor?: boolean;
+  cells?: FoldChoice;
 }
 
-/** Distributes a tensor, does `work` on the problem of fitting it, and frees what that took. */
+export function checkFactorSize(shape: readonly number[], components: number): void {
+  if (shape.reduce((sum, size) => sum + size * components, 0) <= MAX_FACTOR_ENTRIES) return;
+  const size = `${components} components of a ${shape.join(' × ')} tensor`;
+  throw new RankwiseError('limit', `${size} pass the limit of ${MAX_FACTOR_ENTRIES} factor entries; ask for fewer`);
+}
+
+/** Does `work` on the problem of fitting a tensor, and frees its factors. */
 export async function withProblem<T>(
-  group: Communicator,
-  tensor: TensorInput,
-  { components, loss, regularisers, shuffleSeed, releaseTensor = false }: Setting,
+  tensor: DistributedTensor,
+  { components, loss, signed, regularisers, cells }: ProblemOptions,
   work: (problem: Problem) => Promise<T>,
 ): Promise<T> {
-  if (tensor.shape.reduce((sum, size) => sum + size * components, 0) > MAX_FACTOR_ENTRIES) {
-    const size = `${components} components of a ${tensor.shape.join(' × ')} tensor`;
-    const limit = `the limit of ${MAX_FACTOR_ENTRIES} factor entries`;
-    throw new RankwiseError('limit', `${size} pass ${limit}; ask for fewer, or number each mode's rows without gaps`);
-  }
-  // A communicator of its own keeps the slices' tags distance from the caller's.
-  const comm = await group.split(0, group.rank);
-  const distributed = await redistribute(
-    comm,
-    releaseTensor ? tensor : { shape: tensor.shape, budget: tensor.budget, blocks: () => tensor.blocks() },
-    {
-      signed: loss === 'squared',
-      components,
-      shuffleSeed,
-    },
-  );
+  checkFactorSize(tensor.layout.shape, components);
   const space = new Workspace();
   try {
-    const factors = new FactorSpace(comm, distributed.layout, components, space);
-    const ring = await Ring.ofNonzeros(factors, distributed.blocks.ids());
-    return await work(new Problem(distributed, factors, ring, LOSSES[loss], regularisers));
+    const factors = new FactorSpace(tensor, components, space, signed);
+    const blocks = tensor.blocks.ids();
+    const exchange = tensor.layout.grid ? new Grid(factors, blocks) : await Ring.ofNonzeros(factors, blocks);
+    // Where only the listed cells count, a fold is no more than its entries.
+    const fold = cells && !tensor.listed ? new Fold(factors, LOSSES[loss], cells) : undefined;
+    return await work(new Problem(tensor, factors, exchange, LOSSES[loss], regularisers, fold));
   } finally {
     space.release();
-    distributed.blocks.release();
   }
 }

@@ -11,18 +11,19 @@ function penalise(products: Matrix, beta: number, threshold: number, mixing: Mat
     for (let p = 0; p < products.shape[0]; p++) {
       const norms = Math.sqrt(products.get(p, p)) * Math.sqrt(products.get(r, r));
       const cosine = products.get(p, r) / norms;
-      if (p === r || !(norms > 0 && cosine > threshold)) continue;
-      const slope = 2 * beta * (cosine - threshold);
+      const excess = Math.abs(cosine) - threshold;
+      if (p === r || !(norms > 0 && excess > 0)) continue;
+      const slope = 2 * beta * excess * Math.sign(cosine);
       mixing.set(p, r, slope / norms);
       mixing.set(r, r, mixing.get(r, r) - (slope * cosine) / products.get(r, r));
-      if (p < r) value += beta * (cosine - threshold) ** 2;
+      if (p < r) value += beta * excess ** 2;
     }
   }
   return value;
 }
 
 /**
- * Makes a mode's columns differ: β Σ_{p<r} max(0, cos(a_p, a_r) − threshold)², where β is `strength` times the
+ * Makes a mode's columns differ: β Σ_{p<r} max(0, |cos(a_p, a_r)| − threshold)², where β is `strength` times the
  * loss's scale, divided among the pairs. It takes one allreduce of R² numbers.
  */
 export function angularPenalty(mode: number, strength: number, threshold = 0): SmoothRegulariser {

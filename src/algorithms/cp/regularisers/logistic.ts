@@ -6,12 +6,16 @@ import { requireStrength, type SmoothRegulariser } from './regulariser.ts';
  * β is `strength` times the loss's scale for one row. `outcomes` has 1 or 0 for each row, or NaN to leave it out.
  * The value includes the classifier's own ridge term, so it is a minimum over classifiers, and its gradient is
  * that of the best one held still.
+ *
+ * Under this term a row can bend toward its own outcome at little cost, whatever the components are, which hides how
+ * well they predict. So it is `deferred`: starts descend without it, and are compared with it added.
  */
-export function logisticPenalty(outcomes: ArrayLike<number>, strength: number): SmoothRegulariser {
+export function logisticPenalty(outcomes: ArrayLike<number>, strength: number): SmoothRegulariser & { deferred: true } {
   requireStrength('logistic', strength);
   let last: ClassifierFit | undefined;
   return {
     mode: 0,
+    deferred: true,
     async penalty(slice, gradient) {
       const { comm, values, rows, size, lossScale } = slice;
       const beta = (strength * lossScale) / size;

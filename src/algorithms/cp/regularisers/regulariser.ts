@@ -4,13 +4,15 @@ import type { Matrix } from '../../../linalg/dense/matrix.ts';
 
 /**
  * This rank's rows of one factor, which may be none. The first mode's factor carries the components' weights; in
- * every other mode each whole column sums to 1. All ranks are called together, so collectives on `comm` are allowed.
+ * every other mode each whole column sums to 1, or has length 1 if the fit is signed.
+ * All ranks are called together, so collectives on `comm` are allowed.
  */
 export interface FactorSlice {
   comm: Communicator;
-  /** A row for each of `rows` and a column for each component. No entry is negative. */
+  /** A row for each of `rows` and a column for each component. No entry is negative, unless the fit is signed. */
   values: Matrix;
-  /** Which rows of the whole factor these are. They are neither consecutive nor in order. */
+  /** Which rows of the whole factor these are. They are neither consecutive nor in order, and no rank has
+   * the empty rows of a long mode that is mostly empty. */
   rows: Int32Array;
   /** The number of rows of the whole factor. */
   size: number;
@@ -39,7 +41,7 @@ export interface ProximalRegulariser {
   proximal(slice: FactorSlice, steps: Matrix): void | Promise<void>;
   /** This rank's part of h. A constraint has none. */
   value?(slice: FactorSlice): number | Promise<number>;
-  /** Takes the step only once, and then refits the entries that it left. By default it follows every update. */
+  /** Takes the step only once, on the best start, and then refits the entries that it left. By default it follows every update. */
   once?: boolean;
 }
 

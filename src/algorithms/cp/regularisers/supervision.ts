@@ -1,7 +1,7 @@
 // An outcome for the first mode's entities.
 import { RankwiseError } from '../../../errors.ts';
 
-export const DEFAULT_SUPERVISION = 0.3;
+export const DEFAULT_SUPERVISION = 1;
 
 /** Each list is the same on every rank, with an entry for each row of the first mode: 1, 0, or NaN for none. */
 export interface CpSupervision {
@@ -9,7 +9,7 @@ export interface CpSupervision {
   train: ArrayLike<number>;
   /** Outcomes that are only scored. */
   test?: ArrayLike<number>;
-  /** That of the logistic term. At 0 the classifier is fitted afterwards, to unsupervised factors. */
+  /** That of the logistic term, 1 by default. At 0 the classifier is fitted afterwards, to unsupervised factors. */
   strength?: number;
 }
 

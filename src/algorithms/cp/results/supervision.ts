@@ -2,10 +2,10 @@
 
 import { type ClassifierScores, scoreClassifier } from '../../metrics/classifier.ts';
 import type { Problem } from '../objective/problem.ts';
-import { refitFirstMode } from '../predict.ts';
 import { type CpClassifier, fitClassifier, logOdds, probabilityOf } from '../regularisers/classifier.ts';
 import type { CpSupervision } from '../regularisers/supervision.ts';
 import type { Factors } from '../schedule/factors.ts';
+import { refitFirstMode } from './loadings.ts';
 
 export interface SupervisedScores {
   classifier: CpClassifier;
@@ -22,7 +22,7 @@ export async function scoreSupervision(
   point: Factors,
   { train, test }: CpSupervision,
 ): Promise<SupervisedScores> {
-  const slice = problem.slice(await refitFirstMode(problem, point), 0);
+  const slice = problem.penalties.slice(await refitFirstMode(problem, point), 0);
   const { classifier } = await fitClassifier(slice, train);
   const score = (outcomes: ArrayLike<number>): Promise<ClassifierScores> => {
     const places = [...slice.rows.keys()].filter((place) => !Number.isNaN(outcomes[slice.rows[place]]));

@@ -4,17 +4,12 @@
 // MTTKRP follows one step later, to be added to the next rank's. Both travel while the ranks compute.
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { addTerms, clear, copyOnHeap } from '../kernels/factors.ts';
+import type { Exchange, Operands } from './exchange.ts';
 import type { FactorSpace, Factors } from './factors.ts';
 import { QUARTERS } from './layout.ts';
 import { planRing, type RingStep } from './ring-steps.ts';
 
-/** A point, and the MTTKRP that is being summed for it. */
-export interface Operands {
-  point: Factors;
-  mttkrp: Factors;
-}
-
-export class Ring {
+export class Ring implements Exchange {
   private readonly steps: RingStep[];
   /** For each point, room for another rank's slice of each moving mode. Between epochs its MTTKRP is zero. */
   private readonly received: Operands[] = [];
@@ -45,21 +40,14 @@ export class Ring {
     return new Ring(factors, strata, blocks);
   }
 
-  /**
-   * Calls `work` on each block for each point, with the slices that it needs, and then `finish` while the
-   * last partial sums are on their way to their owners. Each `mttkrp` must start as zeros.
-   */
-  async epoch(
-    members: readonly Operands[],
-    work: (member: number, held: Operands, block: number) => Promise<void>,
-    finish: () => Promise<void>,
-  ): Promise<void> {
+  async epoch(...[members, work, finish]: Parameters<Exchange['epoch']>): Promise<void> {
+    const { stationary } = this.factors.layout.schedule;
     this.makeRoom(members.length);
     for (const step of this.steps) {
       const transfers = Promise.all(this.dispatch(step, members));
       // Its failure is heard below, and must not count as unheard until then.
       transfers.catch(() => {});
-      if (step === this.steps.at(-1)) await finish();
+      if (step === this.steps.at(-1)) await finish(members.map(({ mttkrp }) => mttkrp[stationary]));
       else if (step.messages.length > 0) await nextTurn();
       for (let member = 0; member < members.length; member++) {
         const held = this.heldIn(step, members[member], this.received[member]);

@@ -4,37 +4,6 @@
 // The offsets are the base-d digits of the stratum's number in modular Gray code: from each stratum to the next,
 // and from the last to the first, one offset rises by one. So one slice moves per step, and only to a neighbour.
 
-/** A ring always has room for this many strata. */
-const FREE_STRATA = 256;
-/** Beyond those, a block must take about as long as its message: this is its nonzeros times the components. */
-const MIN_BLOCK_WORK = 40_000;
-/** Ranks that are wanted for their memory join while a block has this many nonzeros. */
-const MIN_BLOCK_NONZEROS = 100;
-
-export interface RingNeeds {
-  nonzeros: number;
-  components: number;
-  /** The fewest ranks that can hold the nonzeros and the factors in memory. */
-  holders: number;
-}
-
-/** How many of the ranks join the ring. The others would add d^(N−1) strata of latency and next to no work. */
-export function ringSize(
-  ranks: number,
-  shape: readonly number[],
-  { nonzeros, components, holders }: RingNeeds,
-): number {
-  function affordable(d: number): boolean {
-    const strata = d ** (shape.length - 1);
-    const block = nonzeros / d / strata;
-    if (strata <= FREE_STRATA) return true;
-    return block >= MIN_BLOCK_NONZEROS && (d <= holders || block * components >= MIN_BLOCK_WORK);
-  }
-  let size = Math.min(ranks, Math.max(...shape));
-  while (!affordable(size)) size--;
-  return size;
-}
-
 export class Schedule {
   /** The largest mode, whose rows never move. */
   readonly stationary: number;

@@ -9,21 +9,14 @@ import { extrapolate } from '../kernels/factors.ts';
 import { multiplyMoments } from '../objective/loss.ts';
 import type { Evaluation, Problem } from '../objective/problem.ts';
 import type { Factors } from '../schedule/factors.ts';
-import { AlternatingSolver } from './als.ts';
 import type { Descent, Outcome, Solver } from './solver.ts';
 
 const MIN_STEP_SIZE = 1e-9;
 /** A rise of this share of the loss's scale is rounding. */
 const ROUNDING = 1e-14;
 
-/** The solver with no rate to tune. `free` lists the modes that are fitted; by default all. */
-export function wholeEpochSolver(problem: Problem, free: readonly number[] = [...problem.mttkrp.keys()]): Solver {
-  const isPlain = problem.regularisers.length === problem.proximals(true).length;
-  return !problem.loss.poisson && isPlain ? new AlternatingSolver(problem, free) : new EmSolver(problem, free);
-}
-
 /** It keeps the point to try next, and the plain update from which momentum led there. */
-class EmSolver implements Solver {
+export class EmSolver implements Solver {
   readonly batched: Solver['batched'];
 
   constructor(
@@ -92,7 +85,7 @@ class EmSolver implements Solver {
     const { factors } = problem;
     const { mttkrp } = evaluation;
     const [trial, plain] = descent.kept;
-    const proximals = problem.constrained ? problem.proximals(false) : [];
+    const proximals = problem.penalties.constrained ? problem.penalties.proximals(false) : [];
     // Nesterov's sequence. Momentum would carry a point past its constraints.
     if (proximals.length > 0) descent.age = 0;
     const momentum = descent.age / (descent.age + 3);
@@ -100,7 +93,7 @@ class EmSolver implements Solver {
     descent.objective = evaluation.objective;
 
     for (const mode of this.free) {
-      if (!problem.loss.poisson || problem.isPenalised(mode) || proximals.length > 0) {
+      if (!problem.loss.poisson || problem.penalties.isPenalised(mode) || proximals.length > 0) {
         await this.generalUpdate(descent, mode, evaluation);
       } else if (mode > 0) factors.divide(mttkrp, mode, evaluation.mttkrpSums);
       const slices = [trial, plain, mttkrp].map((all) => factors.owned(all, mode));
@@ -122,7 +115,7 @@ class EmSolver implements Solver {
     const values = problem.factors.owned(best, mode);
     const slopes = problem.slopes(values, evaluation.moments, mode);
     const mttkrp = evaluation.mttkrp[mode];
-    const penaltyGradient = problem.isPenalised(mode) ? problem.penaltyGradient[mode] : undefined;
+    const penaltyGradient = problem.penalties.isPenalised(mode) ? problem.penalties.gradient[mode] : undefined;
     for (let row = 0; row < values.length; row += width) {
       for (let r = 0, k = row; r < width; r++, k++) {
         const term = values[k] * (multipliers[r] + (penaltyGradient ? penaltyGradient[k] : 0));
@@ -135,7 +128,7 @@ class EmSolver implements Solver {
 
   /** The Lagrange multipliers that keep a mode's columns summing to 1: they cancel the gradient along each column. */
   private async multipliers(point: Factors, mode: number, { moments, mttkrpSums }: Evaluation): Promise<Float64Array> {
-    const along = await this.problem.penaltyAlongColumns(point, mode);
+    const along = await this.problem.penalties.alongColumns(point, mode);
     const multipliers = mttkrpSums.map((share, r) => share - along[r]);
     const terms = multiplyMoments(moments, new Float64Array(moments[0].length));
     for (const [k, term] of terms.entries()) multipliers[k % multipliers.length] -= term;

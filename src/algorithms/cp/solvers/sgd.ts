@@ -6,7 +6,7 @@
 // lead round a loop whose distance from the optimum is in proportion to it.
 
 import { kernelsOf } from '../kernels/kernels.ts';
-import type { Problem } from '../objective/problem.ts';
+import type { Evaluation, Problem } from '../objective/problem.ts';
 import type { Factors } from '../schedule/factors.ts';
 import { Rotation, type SubBlock } from '../schedule/rotation.ts';
 import type { Descent, Outcome, Solver } from './solver.ts';
@@ -22,12 +22,21 @@ const SLOW_GAIN = 10;
 /** The rate may fall to this share of the first. */
 const MIN_STEP_SIZE = 2 ** -10;
 
+/** The rows that a batch touches. */
+interface Batch extends Pick<SubBlock, 'extents'> {
+  part(all: Factors, mode: number): Float64Array;
+  /** The number of batches that share those rows' cells. */
+  batches: number;
+}
+
 /** It keeps Adam's running means of the gradient and of its square. */
 export class SgdSolver implements Solver {
   private readonly trial: Factors;
   private readonly moments: Float64Array[];
   /** A block with no nonzeros still owes its part of Σm, so no stratum is skipped. */
-  private readonly rotation: Rotation;
+  private readonly rotation: Rotation | undefined;
+  private readonly unregularised: Problem;
+  private readonly stepsPerEpoch: number;
 
   constructor(
     private readonly problem: Problem,
@@ -37,7 +46,9 @@ export class SgdSolver implements Solver {
     const { comm, layout, width, space } = problem.factors;
     this.trial = problem.factors.allocate();
     this.moments = layout.shape.map(() => space.allocate(Float64Array, problem.loss.momentCount(width)));
-    this.rotation = new Rotation(comm, layout, width);
+    this.rotation = layout.grid ? undefined : new Rotation(comm, layout, width);
+    this.unregularised = layout.grid ? problem.unregularised() : problem;
+    this.stepsPerEpoch = layout.schedule.strata * BATCHES_PER_BLOCK;
   }
 
   async begin(descent: Descent): Promise<void> {
@@ -50,17 +61,23 @@ export class SgdSolver implements Solver {
   async advance(descent: Descent): Promise<Outcome> {
     const { problem, trial } = this;
     const { factors } = problem;
+    const { penalties } = problem;
     factors.copy(trial, descent.best);
     for (const slice of problem.mttkrp) slice.fill(0);
     const payload = [trial, ...descent.kept];
-    if (problem.penaltyGradient.length > 0) payload.push(await this.penaltyGradientAt(trial));
+    // The penalties' gradient is spread over the epoch's steps.
+    if (penalties.gradient.length > 0) {
+      await penalties.evaluate(trial);
+      payload.push(await penalties.throughNormalisation(trial));
+    }
 
     const counts = trial.map(() => descent.age);
-    await this.rotation.epoch(payload, (block) => this.descend(descent, block, counts));
-    descent.age += factors.layout.schedule.strata * BATCHES_PER_BLOCK;
+    if (this.rotation) await this.rotation.epoch(payload, (block) => this.descend(descent, block, counts));
+    else await this.descendOnGrid(descent, counts);
+    descent.age += this.stepsPerEpoch;
 
     await factors.normalise(trial, true);
-    const proximals = problem.constrained ? problem.proximals(false) : [];
+    const proximals = penalties.constrained ? penalties.proximals(false) : [];
     if (proximals.length > 0) await problem.project(trial, descent.best, proximals, descent.stepSize);
     const { objective } = await problem.evaluate(trial);
     if (objective <= descent.objective) {
@@ -75,51 +92,53 @@ export class SgdSolver implements Solver {
   }
 
   /** Takes a step for each batch of a block. `counts` has the steps that each mode's rows have taken. */
-  private async descend({ kept, stepSize }: Descent, block: SubBlock, counts: number[]): Promise<void> {
+  private async descend(descent: Descent, block: SubBlock, counts: number[]): Promise<void> {
     const { problem, trial, moments } = this;
-    const { width, layout } = problem.factors;
+    const { width } = problem.factors;
+    const { mttkrp } = problem;
     const part = (all: Factors, mode: number): Float64Array =>
       all[mode].subarray(block.spans[mode].from * width, block.spans[mode].to * width);
     const batches = BATCHES_PER_BLOCK / block.siblings;
-    const penalised = problem.penaltyGradient.length > 0;
     for (let batch = 0; batch < batches; batch++) {
-      await problem.sweeper.sweep(
-        { point: trial, mttkrp: problem.mttkrp },
-        block.id,
-        batch / batches,
-        (batch + 1) / batches,
-      );
+      await problem.sweeper.sweep({ point: trial, mttkrp }, block.id, {
+        from: batch / batches,
+        to: (batch + 1) / batches,
+      });
       for (const mode of trial.keys()) problem.loss.measure(part(trial, mode), width, moments[mode]);
-      for (const [mode, extent] of block.extents.entries()) {
-        counts[mode] += extent;
-        const values = part(trial, mode);
-        const state = [...kept, problem.mttkrp].map((all) => part(all, mode));
-        const slopes = problem.slopes(values, moments, mode);
-        const loss = [slopes, slopes.length === width ? 0 : 8 * width, 1 / batches];
-        const steps = layout.schedule.strata * BATCHES_PER_BLOCK * extent;
-        const penalty = penalised ? [part(problem.penaltyGradient, mode), 1 / steps] : [values, 0];
-        const count = Math.ceil(counts[mode]);
-        const rate = (this.rate * stepSize * Math.sqrt(1 - SQUARE_DECAY ** count)) / (1 - MEAN_DECAY ** count);
-        const rule = [rate, MEAN_DECAY, SQUARE_DECAY, problem.floor(mode)];
-        adam(values, ...state, values.byteLength, 8 * width, ...loss, ...penalty, ...rule);
-      }
+      this.step(descent, { mttkrp, moments }, { part, batches, extents: block.extents }, counts);
     }
   }
 
-  /**
-   * The penalties' gradient, to be spread over the epoch's steps. Penalties see normalised factors, so scaling a
-   * column up does nothing to its own mode's penalty, but adds to the weight that the first mode carries.
-   */
-  private async penaltyGradientAt(point: Factors): Promise<Factors> {
-    const { problem } = this;
-    await problem.penalise(point);
-    const onWeights = await problem.penaltyAlongColumns(point, 0);
-    for (let mode = 1; mode < point.length; mode++) {
-      const along = await problem.penaltyAlongColumns(point, mode);
-      const penaltyGradient = problem.factors.owned(problem.penaltyGradient, mode);
-      for (let k = 0; k < penaltyGradient.length; k++)
-        penaltyGradient[k] += onWeights[k % along.length] - along[k % along.length];
+  /** On a grid, a batch is a part of every rank's block, and its gradient is summed as a whole epoch's is. */
+  private async descendOnGrid(descent: Descent, counts: number[]): Promise<void> {
+    const { unregularised, trial, stepsPerEpoch: batches } = this;
+    const part = (all: Factors, mode: number): Float64Array => unregularised.factors.owned(all, mode);
+    for (let batch = 0; batch < batches; batch++) {
+      const evaluation = await unregularised.evaluate(trial, { from: batch / batches, to: (batch + 1) / batches });
+      this.step(descent, evaluation, { part, batches, extents: trial.map(() => 1) }, counts);
     }
-    return problem.penaltyGradient;
+  }
+
+  private step(
+    { kept, stepSize }: Descent,
+    { mttkrp, moments }: Pick<Evaluation, 'mttkrp' | 'moments'>,
+    { part, batches, extents }: Batch,
+    counts: number[],
+  ): void {
+    const { problem, trial } = this;
+    const { width } = problem.factors;
+    const { gradient } = problem.penalties;
+    for (const [mode, extent] of extents.entries()) {
+      counts[mode] += extent;
+      const values = part(trial, mode);
+      const state = [...kept, mttkrp].map((all) => part(all, mode));
+      const slopes = problem.slopes(values, moments, mode);
+      const loss = [slopes, slopes.length === width ? 0 : 8 * width, 1 / batches];
+      const penalty = gradient.length > 0 ? [part(gradient, mode), 1 / (this.stepsPerEpoch * extent)] : [values, 0];
+      const count = Math.ceil(counts[mode]);
+      const rate = (this.rate * stepSize * Math.sqrt(1 - SQUARE_DECAY ** count)) / (1 - MEAN_DECAY ** count);
+      const rule = [rate, MEAN_DECAY, SQUARE_DECAY, problem.floor(mode)];
+      adam(values, ...state, values.byteLength, 8 * width, ...loss, ...penalty, ...rule);
+    }
   }
 }

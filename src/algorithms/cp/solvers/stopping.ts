@@ -15,9 +15,21 @@ function recentGain(history: readonly number[]): number {
   return middle - latest > Math.max(earlier - middle, 0) ? Number.POSITIVE_INFINITY : (middle - latest) / WINDOW;
 }
 
-export function hasConverged(history: readonly number[], tolerance: number, lossScale: number): boolean {
-  const size = Math.max(Math.abs(history[history.length - 1]), MIN_OBJECTIVE * lossScale);
-  return tolerance > 0 && recentGain(history) <= tolerance * size;
+/** What gains are measured against. */
+export function sizeOf(objective: number, lossScale: number): number {
+  return Math.max(Math.abs(objective), MIN_OBJECTIVE * lossScale);
+}
+
+/** A descent that `isWarm` began near an optimum, so that its first small gains can be believed. */
+export function hasConverged(
+  history: readonly number[],
+  tolerance: number,
+  lossScale: number,
+  isWarm = false,
+): boolean {
+  const latest = history[history.length - 1];
+  const gain = isWarm && history.length > 2 ? (history[history.length - 3] - latest) / 2 : recentGain(history);
+  return tolerance > 0 && gain <= tolerance * sizeOf(latest, lossScale);
 }
 
 /** Whether a start is behind where the leader was at its age, and too slow to reach where the leader is now. */

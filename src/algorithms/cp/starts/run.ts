@@ -8,6 +8,8 @@ import type { FactorSpace, Factors } from '../schedule/factors.ts';
 import type { Descent, Solver } from '../solvers/solver.ts';
 
 const { drawEntries } = kernelsOf('sample', 'drawEntries');
+/** A signed start has this share of the data's size, since its direction says nothing yet. */
+const SIGNED_SHARE = 1e-3;
 
 export interface Run extends Descent {
   /** Counted from 0. */
@@ -17,6 +19,15 @@ export interface Run extends Descent {
   history: number[];
   constrained: boolean;
   stalled: boolean;
+  /** While some penalties are deferred, their value where it was compared with other runs. */
+  deferredValue?: number;
+  /** Whether it has gone on to descend with those. */
+  hasAllPenalties?: boolean;
+  /** Whether it began near an optimum. */
+  isWarm?: boolean;
+  /** Of the run that is kept: the solvers that it has given up, and its iterations and history's length at the last check. */
+  fallbacks?: number;
+  checked?: { iterations: number; steps: number; failures: number };
 }
 
 /** The arrays of a run. */
@@ -38,13 +49,14 @@ export function newRunArrays(factors: FactorSpace, best: Factors = factors.alloc
 
 /** Draws a start's entries afresh: all of them, or one component's. */
 export function randomise(problem: Problem, point: Factors, seed: number, only?: number): void {
-  const { shape, ownedRows, components, width } = problem.factors;
+  const { shape, ownedRows, components, width, signed } = problem.factors;
   const [first, end] = only === undefined ? [0, components] : [only, only + 1];
   withScratch((space) => {
     for (const [mode, rows] of ownedRows.entries()) {
-      const most = (2 * problem.columnMass(mode)) / shape[mode];
+      const norm = problem.columnNorm(mode);
+      const range = signed ? ((mode === 0 ? SIGNED_SHARE : 1) * norm) / Math.sqrt(shape[mode]) : norm / shape[mode];
       const slice = [point[mode], width, space.copy(rows), rows.length];
-      drawEntries(...slice, components, first, end, deriveSeed(seed, mode), most);
+      drawEntries(...slice, components, first, end, deriveSeed(seed, mode), signed ? -range : 0, 2 * range);
     }
   });
 }
@@ -56,7 +68,7 @@ export async function beginRuns(problem: Problem, solver: Solver, first: number,
     return { ...descent, start: first + member, iterations: 0, history: [], constrained: false, stalled: false };
   });
   for (const { best } of runs) await problem.factors.normalise(best);
-  problem.constrained = false;
+  problem.penalties.constrained = false;
   await (solver.batched ? solver.batched.begin(runs) : solver.begin(runs[0]));
   for (const run of runs) run.history.push(run.objective);
   return runs;

@@ -10,7 +10,7 @@ const cp: MethodReport<CpSettings, CpOutcome> = {
     `${loss === 'poisson' ? 'Poisson' : 'Least-squares'} CP factorization of ${(modes ?? result.shape).join(' × ')}`,
   summary: cpSummary,
   figures: cpFigures,
-  tableFiles: /^(factor-\d+|weights)\.csv$/,
+  tableFiles: /^(factor-\d+|weights|cv)\.csv$/,
   tables: cpTables,
 };
 

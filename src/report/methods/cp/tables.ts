@@ -8,7 +8,7 @@ function* factorRows({ shape, modes, factors, weights }: SavedCp, mode: number):
   }
 }
 
-export function cpTables({ model }: CpOutcome): CsvTable[] {
+export function cpTables({ model, result: { cv, stability } }: CpOutcome): CsvTable[] {
   if (!model) return [];
   const names = model.weights.map((_, r) => `component ${r + 1}`);
   const { classifier } = model;
@@ -20,8 +20,22 @@ export function cpTables({ model }: CpOutcome): CsvTable[] {
     })),
     {
       file: 'weights.csv',
-      columns: ['component', 'weight', ...(classifier ? ['coefficient'] : [])],
-      rows: model.weights.map((weight, r) => [r + 1, weight, ...(classifier ? [classifier.coefficients[r]] : [])]),
+      columns: ['component', 'weight', ...(classifier ? ['coefficient'] : []), ...(stability ? ['stability'] : [])],
+      rows: model.weights.map((weight, r) => [
+        r + 1,
+        weight,
+        ...(classifier ? [classifier.coefficients[r]] : []),
+        ...(stability ? [stability[r]] : []),
+      ]),
     },
+    ...(cv
+      ? [
+          {
+            file: 'cv.csv',
+            columns: ['components', 'loss', 'standardError'],
+            rows: cv.map((each) => [each.components, each.loss, each.standardError]),
+          },
+        ]
+      : []),
   ];
 }

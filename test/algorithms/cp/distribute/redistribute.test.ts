@@ -1,7 +1,7 @@
 import test from 'ava';
 import fc from 'fast-check';
 import { plant, shareOf } from '../../../../bench/races/cp-planted.ts';
-import { redistribute } from '../../../../src/algorithms/cp/distribute/redistribute.ts';
+import { withDistributed } from '../../../../src/algorithms/cp/distribute/redistribute.ts';
 import { MemoryBudget } from '../../../../src/data/store/block-store.ts';
 import { heapBytesInUse } from '../../../../src/linalg/memory/heap.ts';
 import { runInProcess } from '../../../../src/runtime/in-process.ts';
@@ -17,31 +17,40 @@ function plainCells({ indices, values }) {
   return [...cells].flatMap(([cell, x]) => (x === 0 ? [] : [`${cell} ${x}`])).sort();
 }
 
-/** The same lines, read back from the blocks through the rows that the rotation has in place for each. */
-async function distributedCells(ranks, tensor, { memory, shuffleSeed } = {}) {
+/** The same lines, read back from the blocks through the rows that are in place for each. */
+async function distributedCells(ranks, tensor, { memory, ...options } = {}) {
   const cells = [];
-  const [about] = await runInProcess(ranks, async (comm) => {
+  const [about] = await runInProcess(ranks, (comm) => {
     const input = { shape: tensor.shape, budget: new MemoryBudget(memory), blocks: () => [shareOf(tensor, comm)] };
-    const { layout, blocks, totals } = await redistribute(comm, input, { signed: true, components: 1, shuffleSeed });
-    let mostRuns = 0;
-    for (let stratum = 0; stratum < layout.schedule.strata && comm.rank < layout.slices; stratum++) {
-      const block = layout.schedule.block(stratum, comm.rank);
-      for (const { id, parts } of layout.subBlocksOf(stratum)) {
-        const present = block.map((slice, mode) => {
-          const { from, to } = layout.span(mode, slice, parts[mode]);
-          return layout.slicings[mode].rowsOf(slice).map((row, place) => (place >= from && place < to ? row : -1));
-        });
-        let runs = 0;
-        for (const { rows, values } of blocks.between(id)) {
-          mostRuns = Math.max(mostRuns, ++runs);
-          for (const [k, x] of values.entries()) {
-            cells.push(`${present.map((list, mode) => list[rows[k * block.length + mode]])} ${x}`);
+    return withDistributed(
+      comm,
+      input,
+      { loss: 'squared', components: 1, ...options },
+      async ({ layout, blocks, totals, usedRows }) => {
+        let mostRuns = 0;
+        for (
+          let stratum = 0;
+          stratum < layout.schedule.strata && (layout.grid || comm.rank < layout.slices);
+          stratum++
+        ) {
+          for (const { id, parts } of layout.subBlocksOf(stratum)) {
+            const present = layout.slicesOf(id).map((slice, mode) => {
+              const { from, to } = layout.span(mode, slice, parts[mode]);
+              return layout
+                .rowsOf(mode, slice)
+                .map((row, place) => (place >= from && place < to ? (usedRows[mode]?.[row] ?? row) : -1));
+            });
+            let runs = 0;
+            for (const { rows, values } of blocks.between(id)) {
+              mostRuns = Math.max(mostRuns, ++runs);
+              for (const [k, x] of values.entries())
+                cells.push(`${present.map((list, mode) => list[rows[k * present.length + mode]])} ${x}`);
+            }
           }
         }
-      }
-    }
-    blocks.release();
-    return { totals, mostRuns, halved: layout.halved };
+        return { totals, mostRuns, halved: layout.halved };
+      },
+    );
   });
   return { ...about, cells: cells.sort() };
 }
@@ -52,23 +61,28 @@ test.serial('each cell ends in the block that has its rows, once, with its entri
     const entry = fc.tuple(...shape.map((size) => fc.nat(size - 1)), fc.integer({ min: -2, max: 3 }));
     return fc.array(entry, { maxLength: 200, size: 'max' }).map((entries) => tensorOf(shape, entries));
   });
-  const property = fc.asyncProperty(tensors, fc.integer({ min: 1, max: 5 }), async (tensor, ranks) => {
-    const { cells, totals } = await distributedCells(ranks, tensor);
-    t.deepEqual(cells, plainCells(tensor));
-    const sum = (term) => cells.reduce((total, line) => total + term(Number(line.split(' ')[1])), 0);
-    t.like(totals, {
-      nonzeros: cells.length,
-      negatives: sum((x) => +(x < 0)),
-      mass: sum(Math.abs),
-      squares: sum((x) => x * x),
-    });
-    near(
-      t,
-      totals.entropy,
-      sum((x) => (x > 0 ? x * Math.log(x) : 0)),
-      1e-12,
-    );
-  });
+  const property = fc.asyncProperty(
+    tensors,
+    fc.constantFrom(1, 2, 3, 4, 5, 19),
+    fc.constantFrom('strata', 'grid'),
+    async (tensor, ranks, schedule) => {
+      const { cells, totals } = await distributedCells(ranks, tensor, { schedule });
+      t.deepEqual(cells, plainCells(tensor));
+      const sum = (term) => cells.reduce((total, line) => total + term(Number(line.split(' ')[1])), 0);
+      t.like(totals, {
+        nonzeros: cells.length,
+        negatives: sum((x) => +(x < 0)),
+        mass: sum(Math.abs),
+        squares: sum((x) => x * x),
+      });
+      near(
+        t,
+        totals.entropy,
+        sum((x) => (x > 0 ? x * Math.log(x) : 0)),
+        1e-12,
+      );
+    },
+  );
   await fc.assert(property, { seed: 1, numRuns: 40 });
 });
 
@@ -80,5 +94,7 @@ test.serial('so it does in rounds that spill, with heavy rows and light, and in 
   const { cells, mostRuns, halved } = await distributedCells(2, tensor, { memory: 100_000, shuffleSeed: 1 });
   t.true(halved && mostRuns > 2);
   t.true(`${cells}` === `${plainCells(tensor)}`);
+  const onGrid = await distributedCells(4, tensor, { memory: 100_000, schedule: 'grid' });
+  t.true(onGrid.mostRuns > 1 && `${onGrid.cells}` === `${cells}`);
   t.is(heapBytesInUse(), before);
 });

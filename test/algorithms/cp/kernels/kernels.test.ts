@@ -53,7 +53,7 @@ test('the sweep matches a plain loop at every width, for both losses', (t) => {
       const planes = space.copy(
         Uint32Array.from(factors.flatMap((a, mode) => [a.byteOffset, mttkrp[mode].byteOffset])),
       );
-      const actual = sweep(width / 2, modes, planes, rows, values, count, +poisson, 1e-7, random(width));
+      const actual = sweep(width / 2, modes, planes, rows, values, count, +poisson, 0, 0, 1e-7, 1e-10, random(width));
       t.true(agree([actual], [sum]) && mttkrp.every((share, mode) => agree(share, expected[mode])), `width ${width}`);
     }
   }
@@ -86,7 +86,7 @@ test('rows are copied, added, permuted and cleared', (t) => {
 
 test("a start's entries are the draws of their rows and components", (t) => {
   const [values, rows] = [space.allocate(Float64Array, 8), [5, 300_000_000]];
-  drawEntries(values, 4, space.copy(Int32Array.from(rows)), 2, 3, 1, 3, 4e9, 7);
+  drawEntries(values, 4, space.copy(Int32Array.from(rows)), 2, 3, 1, 3, 4e9, 0, 7);
   t.deepEqual(
     [...values],
     rows.flatMap((row) => [0, 7 * uniformAt(4e9, 3 * row + 1), 7 * uniformAt(4e9, 3 * row + 2), 0]),

@@ -1,7 +1,6 @@
 import test from 'ava';
 import fc from 'fast-check';
 import { plantOutcome } from '../../../../bench/races/cp-planted.ts';
-import { withProblem } from '../../../../src/algorithms/cp/objective/with-problem.ts';
 import { angularPenalty } from '../../../../src/algorithms/cp/regularisers/angular.ts';
 import { l2Penalty } from '../../../../src/algorithms/cp/regularisers/l2.ts';
 import { logisticPenalty } from '../../../../src/algorithms/cp/regularisers/logistic.ts';
@@ -11,7 +10,7 @@ import { matrixOf } from '../../../../src/linalg/dense/matrix.ts';
 import { Workspace } from '../../../../src/linalg/memory/heap.ts';
 import { uniformAt } from '../../../../src/linalg/random.ts';
 import { runInProcess } from '../../../../src/runtime/in-process.ts';
-import { cellsOf, columnOf, fitOn, inputOf, near, planted, tensorOf } from '../tensors.ts';
+import { cellsOf, columnOf, fitOn, near, planted, tensorOf } from '../tensors.ts';
 
 /** Distributes the rows of `whole` to three ranks for `use`, and puts together what they leave in their slices. */
 async function onSlices(whole: number[][], use) {
@@ -52,31 +51,6 @@ for (const [name, make] of Object.entries(smooth)) {
       const moved = async (by) => (await at(factor.with(i, factor[i].with(r, factor[i][r] + by)))).value;
       near(t, gradient[i][r], ((await moved(1e-5)) - (await moved(-1e-5))) / 2e-5, 1e-6);
     }
-  });
-}
-
-for (const loss of ['poisson', 'squared']) {
-  test.serial(`the gradient of the ${loss} loss matches finite differences`, async (t) => {
-    const shape = [4, 3, 2];
-    const tensor = tensorOf(
-      shape,
-      cellsOf(shape).map((cell, k) => [...cell, k % 3]),
-    );
-    await runInProcess(1, (comm) =>
-      withProblem(comm, inputOf(tensor), { components: 2, loss }, async (problem) => {
-        const point = problem.factors.allocate();
-        for (const mode of shape.keys()) problem.factors.fill(point, mode, (i, r) => 0.2 + uniformAt(mode, 2 * i + r));
-        for (const [mode, values] of point.entries()) {
-          const slopes = problem.slopes(values, (await problem.evaluate(point)).moments, mode);
-          const gradient = values.map((value, k) => slopes[k % slopes.length] - problem.mttkrp[mode][k] / value);
-          for (const [k, value] of values.entries()) {
-            const losses = [];
-            for (values[k] of [value + 1e-6, value - 1e-6, value]) losses.push((await problem.evaluate(point)).loss);
-            near(t, gradient[k], (losses[0] - losses[1]) / 2e-6, 1e-6);
-          }
-        }
-      }),
-    );
   });
 }
 
@@ -201,11 +175,12 @@ test.serial('every solver and regulariser copes with more ranks and components t
     ],
   );
   const all = [angularPenalty(1, 0.1), l2Penalty(0, 0.01), simplexProjection(1, 0.9), topK(0, 2)];
-  for (const [solver, loss, regularised] of cellsOf([2, 2, 2])) {
+  for (const [solver, loss, regularised, onGrid] of cellsOf([2, 2, 2, 2])) {
     const fit = await fitOn(4, tensor, {
       ...{
         components: 3,
         starts: 1,
+        schedule: ['strata', 'grid'][onGrid],
         maxIterations: 30,
         solver: ['em', 'sgd'][solver],
         loss: ['poisson', 'squared'][loss],
@@ -215,6 +190,6 @@ test.serial('every solver and regulariser copes with more ranks and components t
     t.true(
       [fit.kl, fit.overlap, ...fit.weights, ...fit.factors.flatMap(({ data }) => [...data])].every(Number.isFinite),
     );
-    t.regex(fit.warnings.join(), /only 3 of the 4 ranks/);
+    t.is(/only 3 of the 4 ranks/.test(fit.warnings.join()), !onGrid);
   }
 });

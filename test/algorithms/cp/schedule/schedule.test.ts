@@ -2,14 +2,14 @@ import test from 'ava';
 import fc from 'fast-check';
 import { plant, shareOf } from '../../../../bench/races/cp-planted.ts';
 import { fitCp } from '../../../../src/algorithms/cp/fit.ts';
-import { withProblem } from '../../../../src/algorithms/cp/objective/with-problem.ts';
+import { chooseScheme, ringSize } from '../../../../src/algorithms/cp/schedule/cost-model.ts';
 import { Layout } from '../../../../src/algorithms/cp/schedule/layout.ts';
 import { Rotation } from '../../../../src/algorithms/cp/schedule/rotation.ts';
 import { binCount, Slicing } from '../../../../src/algorithms/cp/schedule/slicing.ts';
-import { ringSize, Schedule } from '../../../../src/algorithms/cp/schedule/strata.ts';
+import { Schedule } from '../../../../src/algorithms/cp/schedule/strata.ts';
 import { bytesIn } from '../../../../src/comm/envelope.ts';
 import { runInProcess, simulate } from '../../../../src/runtime/in-process.ts';
-import { cellsOf, inputOf, tensorOf } from '../tensors.ts';
+import { cellsOf, fitOn, near, onProblem, tensorOf } from '../tensors.ts';
 
 const shapes = fc.array(fc.integer({ min: 1, max: 7 }), { minLength: 2, maxLength: 4 });
 const rings = fc.integer({ min: 1, max: 5 });
@@ -18,9 +18,8 @@ const evenLayout = (shape, d, rank, halved) =>
   new Layout(
     shape,
     shape.map((size) => Array(size).fill(1)),
-    d,
+    { ring: d, halved },
     rank,
-    halved,
   );
 
 function gateway() {
@@ -63,19 +62,19 @@ test("each step moves one mode's slices one place, and never the largest mode's"
   fc.assert(property, { seed: 2, numRuns: 40 });
 });
 
-test('a epoch meets every cell once, with the right rows in place, and brings each slice stationary', async (t) => {
+test('an epoch meets every cell once, with the right rows in place, and brings each slice back to its owner', async (t) => {
   const property = fc.asyncProperty(shapes, fc.integer({ min: 1, max: 4 }), fc.boolean(), async (shape, d, halved) => {
     const met: string[] = [];
     await runInProcess(d, async (comm) => {
       const layout = evenLayout(shape, d, comm.rank, halved);
       const payload = layout.slicings.map(({ capacity }) => new Float64Array(capacity));
-      for (const [mode, rows] of layout.ownedRows.entries()) payload[mode].set(rows);
+      for (const [mode, rows] of layout.sliceRows.entries()) payload[mode].set(rows);
       await new Rotation(comm, layout, 1).epoch([payload], async ({ spans }) => {
         for (const cell of cellsOf(spans.map(({ from, to }) => to - from))) {
           met.push(`${cell.map((place, mode) => payload[mode][spans[mode].from + place])}`);
         }
       });
-      t.true(layout.ownedRows.every((rows, mode) => rows.every((row, place) => payload[mode][place] === row)));
+      t.true(layout.sliceRows.every((rows, mode) => rows.every((row, place) => payload[mode][place] === row)));
     });
     t.deepEqual(met.sort(), cellsOf(shape).map(String).sort());
   });
@@ -104,15 +103,15 @@ test("EM's rank works on a block while that step's message is held up on the way
   );
   const { promise: gate, resolve: open } = gateway();
   let [inEpoch, worked, held] = [false, 0, 0];
-  const epoch = async ({ ring, factors, mttkrp }) => {
+  const epoch = async ({ exchange, factors, mttkrp }) => {
     await factors.comm.barrier();
     inEpoch = true;
     const work = async () => void (++worked === 3 && open(held));
-    await ring.epoch([{ point: factors.allocate(), mttkrp }], work, async () => {});
+    await exchange.epoch([{ point: factors.allocate(), mttkrp }], work, async () => {});
   };
   await simulate(
     3,
-    (comm) => withProblem(comm, inputOf(shareOf(tensor, comm)), { components: 2, loss: 'poisson' }, epoch),
+    (comm) => onProblem(comm, shareOf(tensor, comm), { components: 2, loss: 'poisson', schedule: 'strata' }, epoch),
     {
       onMessage: (_source, _dest, envelope) => (inEpoch && bytesIn(envelope) >= 32 && ++held ? gate : undefined),
     },
@@ -132,22 +131,23 @@ test('slices hold each row once, and are balanced by nonzeros on skewed data', (
 
 test('the ring shrinks only where more ranks would add little but strata', (t) => {
   const ring = (ranks, shape, nonzeros, more) =>
-    ringSize(ranks, shape, { nonzeros, components: 10, holders: 1, ...more });
+    ringSize(ranks, { shape, nonzeros, components: 10, budget: 2 ** 31, ...more });
   const shape = [1e6, 1e3, 1e3];
   t.is(ring(64, shape, 2e9), 64);
   // 29³ blocks of 1e8 nonzeros have 4,100 each, and 30³ have 3,700.
   t.is(ring(64, shape, 1e8), 29);
   t.is(ring(64, shape, 1e8, { components: 200 }), 64);
-  t.is(ring(64, shape, 1e8, { holders: 40 }), 40);
+  t.is(ring(64, shape, 1e8, { budget: 2.65e9 / 40 }), 40);
   t.is(ring(5, [2, 2, 3, 3], 8), 3);
-  t.is(ring(64, Array(9).fill(100), 1000, { holders: 64 }), 2);
+  t.is(ring(64, Array(9).fill(100), 1000, { budget: 1 }), 2);
 });
 
 /** The messages of one more iteration. */
 async function trafficOf(tensor, ranks, options) {
   const run = async (maxIterations) => {
     const sent = [];
-    const fit = (comm) => fitCp(comm, shareOf(tensor, comm), { ...options, starts: 1, tolerance: 0, maxIterations });
+    const fit = (comm) =>
+      fitCp(comm, shareOf(tensor, comm), { schedule: 'strata', ...options, starts: 1, tolerance: 0, maxIterations });
     await simulate(ranks, fit, {
       onMessage: (source, dest, envelope) => void sent.push({ source, dest, bytes: bytesIn(envelope) }),
     });
@@ -186,4 +186,48 @@ test('EM skips strata with no nonzeros', async (t) => {
     count(({ bytes }) => bytes > 500),
     0,
   );
+});
+
+test('the cost model leaves no rank idle, and keeps the strata where their messages hide behind the work', (t) => {
+  const scheme = (ranks, shape, nonzeros, isSgd = false) =>
+    chooseScheme(
+      ranks,
+      { shape, nonzeros, components: 10, budget: 2 ** 31, heaviest: shape.map(() => 0) },
+      'auto',
+      isSgd,
+    );
+  t.deepEqual(scheme(64, [1e4, 1e4, 1e4], 1e7), { grid: [4, 4, 4] });
+  t.deepEqual(scheme(8, [1e6, 100, 100], 1e7), { grid: [8, 1, 1] });
+  t.like(scheme(4, [1e6, 1e6], 1e8), { ring: 4 });
+  t.like(scheme(8, [1e6, 100, 100], 1e7, true), { ring: 8 });
+  const property = fc.property(fc.integer({ min: 1, max: 1024 }), shapes, fc.boolean(), (ranks, shape, isSgd) => {
+    const { ring, grid } = scheme(
+      ranks,
+      shape.map((size) => size ** 5),
+      1e6,
+      isSgd,
+    );
+    t.is(ring ?? grid.reduce((product, slices) => product * slices), ranks);
+  });
+  fc.assert(property, { seed: 4, numRuns: 50 });
+});
+
+test('on a grid of 36 ranks, each has a fair part of the work and few partners, and the answer is that of one', async (t) => {
+  const tensor = plant({ shape: [300, 200, 250], weights: [1, 1], nonzeros: 9000, spread: 0.5, seed: 1 });
+  const options = { components: 2, loss: 'poisson', starts: 1, tolerance: 0, maxIterations: 4 };
+  const partners = upTo(36).map(() => new Set());
+  const [fit] = await simulate(36, (comm) => fitCp(comm, shareOf(tensor, comm), options), {
+    onMessage: (source, dest) => void partners[source].add(dest),
+  });
+  near(t, fit.kl, (await fitOn(1, tensor, options)).kl, 1e-10);
+  t.true(partners.every(({ size }) => size < 28));
+  const loads = await runInProcess(36, (comm) =>
+    onProblem(
+      comm,
+      shareOf(tensor, comm),
+      options,
+      async ({ tensor: { blocks } }) => [...blocks.between(0)][0].values.length,
+    ),
+  );
+  t.true(Math.min(...loads) > 0.7 * 250 && Math.max(...loads) < 1.3 * 250);
 });
