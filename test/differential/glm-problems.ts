@@ -137,7 +137,7 @@ export function generate(seed: number): GlmProblem {
     const others = Object.fromEntries(extra.map((name) => [name, normal()]));
     return { y, ...numbers, ...others, g, h: pick(['u', 'v']), f, k, m: row % 4, o: offset, w, keep: 1 };
   });
-  if (has('outlier')) table[5].b *= 10 ** pick([2, 5, 9]);
+  if (has('outlier')) table[5].b += pick([-1, 1]) * scales[1] * 10 ** pick([2, 5, 9]);
   if (has('sorted')) table.sort((first, second) => first.y - second.y);
   if (has('empty ranks')) table.push(...[...table, ...table].map((row) => ({ ...row, keep: 0 })));
 

@@ -52,7 +52,9 @@ maximise <- function(X, y, w, offset, family, beta = NULL) {
     step <- qr.coef(decomposition, ifelse(root > 0, here$score / root, 0))
     step[!is.finite(step)] <- 0
     gain <- sum(here$weight * drop(X %*% step)^2)
-    if (gain < 1e-19 * (here$deviance / length(y) + 0.1 * unit)) break
+    # Further along a direction of separation, the steps would be rounding.
+    is_moving <- max(abs(X %*% step) / (1 + abs(X %*% beta))) > 1e-3
+    if (gain < (if (is_moving) 1e-14 else 1e-21) * (here$deviance + 1e-3 * unit)) break
     for (halving in 0:100) {
       there <- at(beta + step / 2^halving)
       if (is.finite(there$deviance) && there$deviance <= here$deviance * (1 + 1e-11)) break
@@ -61,7 +63,8 @@ maximise <- function(X, y, w, offset, family, beta = NULL) {
     # A step that overshoots is cut to where the score along it would be 0.
     share <- 1 / 2^halving
     after <- sum(there$score * drop(X %*% step))
-    if (after < -0.3 * gain) share <- share * gain / (gain - after)
+    if (isTRUE(after < -0.3 * gain)) share <- share * gain / (gain - after)
+    if (!isTRUE(at(beta + share * step)$deviance <= here$deviance * (1 + 1e-11))) share <- 1 / 2^halving
     beta <- beta + share * step
     here <- at(beta)
   }
@@ -69,7 +72,7 @@ maximise <- function(X, y, w, offset, family, beta = NULL) {
   inverse <- tryCatch(chol2inv(qr.R(decomposition)), error = function(e) diag(Inf, ncol(X)))
   list(beta = beta, eta = eta, deviance = here$deviance, variances = diag(inverse), unit = unit,
        pearson = sum((here$score^2 / here$weight)[here$weight > 0]),
-       separated = any(y %in% 0:1) && max(abs(X %*% step) / (1 + abs(eta))) > 1e-3,
+       separated = any(y %in% 0:1) && is_moving,
        settled = abs(step) * apply(abs(X), 2, max) < 1e-7)
 }
 
@@ -143,6 +146,7 @@ solve_problem <- function(folder) {
   problem <- fromJSON(file.path(folder, "problem.json"))
   o <- problem$options
   d <- subset(read.csv(file.path(folder, "rows.csv")), keep == 1)
+  d$o <- as.numeric(d$o)
   absorbed <- sprintf("factor(%s)", unlist(problem$absorbed))
   formula <- reformulate(c(absorbed, problem$terms))
   whole <- model.matrix(formula, d)

@@ -14,7 +14,7 @@ import type { Absorption } from './fixed-effects/absorb.ts';
 import type { GlmFit, GlmSummary } from './inference/result.ts';
 import { summarise } from './inference/summary.ts';
 import { type AnyGlmOptions, checkOptions, familyAndLinkOf, type GlmOptions } from './options.ts';
-import { checkTerms } from './preparation/checks.ts';
+import { checkTerms, noValidMeans } from './preparation/checks.ts';
 import { estimate } from './solver/estimate.ts';
 import type { Iteration } from './solver/iteration.ts';
 import { advance, halve, type Step } from './solver/steps.ts';
@@ -56,6 +56,7 @@ async function fitDesign(comm: Communicator, whole: Design, options: AnyGlmOptio
     }
     const design = absorption?.design ?? whole;
     const estimated = await estimate(solver, design, model, { ...options, absorption });
+    if (estimated.step.status === 'invalid') throw noValidMeans(model);
     return await summarise(solver, design, estimated, { ...options, absorption });
   } finally {
     absorption?.release();

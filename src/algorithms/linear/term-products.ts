@@ -14,7 +14,7 @@ export function shapeOf(layout: DesignLayout, shifts: Float64Array): ColumnShape
 }
 
 /** The slots of the intercept and of each term. */
-export function slotsOf(layout: DesignLayout, products: ColumnProducts): Int32Array {
+export function slotsOf(layout: DesignLayout, products: Pick<ColumnProducts, 'firstSlots'>): Int32Array {
   const slots = new Int32Array(1 + layout.terms.length);
   for (const [column, { term }] of layout.numeric.entries()) slots[1 + term] = 1 + column;
   for (const [column, { firstTerm, levels }] of layout.categorical.entries()) {

@@ -13,8 +13,9 @@ import { countRowsAtEdge, lacksLogarithm } from './diagnostics.ts';
 import { logLikelihoodOf } from './likelihood.ts';
 import { factorOf } from './quadratic-forms.ts';
 import type { GlmSummary } from './result.ts';
+import { separationOf } from './separation.ts';
 import { finite, referenceOf, tabulateTerms } from './terms.ts';
-import { hasConverged, separatedTerms, warningsOf } from './warnings.ts';
+import { hasConverged, warningsOf } from './warnings.ts';
 
 /** The intercept goes into the first factor's effects, and each other factor's first level gets the effect 0. */
 function effectsOf({ problem, step }: Estimate, intercept: number, { kept }: Absorption): Float64Array[] {
@@ -104,6 +105,8 @@ export async function summarise(
   const offsetLacksLogarithm = await lacksLogarithm(solver, estimated, options.offsetName);
 
   const bread = comm.rank === 0 ? equations.information.inverse(space) : undefined;
+  const separation =
+    bread && step.status === 'separated' && rowsAtEdge === 0 ? separationOf(design, estimated, bread) : undefined;
   const sandwich =
     robust &&
     (await (
@@ -121,7 +124,7 @@ export async function summarise(
     rows: target.rows,
     ...(await tabulate(estimated, estimates, sandwich?.covariance ?? bread, freedom, options)),
     ...(design.intercept === false && { intercept: false }),
-    separated: rowsAtEdge > 0 ? [] : separatedTerms(estimated).map((index) => design.terms[index - 1] ?? INTERCEPT),
+    separated: separation?.terms ?? [],
     ...(robust && { robust }),
     ...(sandwich?.clusters && { clusters: sandwich.clusters }),
     deviance: step.deviance,
@@ -138,7 +141,12 @@ export async function summarise(
     optimality: Math.hypot(step.optimality, shape?.optimality ?? 0),
     history: estimated.history,
   };
-  const findings = { rowsAtEdge, lacksLogarithm: offsetLacksLogarithm, unitLeverages: sandwich?.unitLeverages ?? 0 };
+  const findings = {
+    rowsAtEdge,
+    separation,
+    lacksLogarithm: offsetLacksLogarithm,
+    unitLeverages: sandwich?.unitLeverages ?? 0,
+  };
   return {
     ...(await comm.bcast({ ...fit, warnings: warningsOf(design, estimated, fit, findings, options) })),
     ...effects,

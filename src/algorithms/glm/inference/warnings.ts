@@ -4,17 +4,18 @@ import { option } from '../../../option-names.ts';
 import { counted } from '../../../wording.ts';
 import { INTERCEPT } from '../../linear/linear-predictor.ts';
 import { listNames } from '../../linear/name-list.ts';
-import { effectPlaces, widthOf } from '../equations/equations.ts';
 import { logarithmAdvice } from '../preparation/checks.ts';
 import type { Estimate, EstimateOptions } from '../solver/estimate.ts';
 import type { Step } from '../solver/steps.ts';
 import type { GlmSummary } from './result.ts';
+import type { Separation } from './separation.ts';
 
 /** What the passes after the fit found. */
 export interface Findings {
   rowsAtEdge: number;
   lacksLogarithm: boolean;
   unitLeverages: number;
+  separation?: Separation;
 }
 
 /** A residual sum of squares below this share of the total is rounding. */
@@ -29,37 +30,6 @@ export function hasConverged({ status }: Step): boolean {
   return status === 'converged' || status === 'separated';
 }
 
-function divergingOf({ step }: Estimate): number[] {
-  return step.status === 'separated' ? [...new Set([...(step.diverging ?? []), ...step.collapsed])] : [];
-}
-
-/** The terms, counted from the intercept, that grow without bound. The intercept is among them only if it is alone. */
-export function separatedTerms(estimated: Estimate): number[] {
-  const { problem } = estimated;
-  const ofTerms = divergingOf(estimated).filter((index) => index < widthOf(problem));
-  const terms = [...new Set(ofTerms.map((index) => index % (1 + problem.design.terms.length)))].sort((a, b) => a - b);
-  return terms.length > 1 ? terms.filter((index) => index > 0) : terms;
-}
-
-/** Where a reference level is separated, most other levels of its column diverge, so it is named in their place. */
-function separatingNames({ terms, numeric, categorical, absorbed = [] }: Design, estimated: Estimate): string[] {
-  const [separated, diverging] = [separatedTerms(estimated), divergingOf(estimated)];
-  const places = effectPlaces(estimated.problem);
-  const factors = absorbed.filter((_, k) => diverging.some((index) => index >= places[k] && index < places[k + 1]));
-  const withIntercept = factors.length > 0 || diverging.some((index) => index % (1 + terms.length) === 0);
-  const byLevelsAlone = withIntercept && !numeric.some(({ term }) => separated.includes(1 + term));
-  const unnamed = new Set(separated);
-  const references: string[] = [];
-  for (const { name, firstTerm, levels, reference } of categorical) {
-    const own = separated.filter((index) => index > firstTerm && index <= firstTerm + levels.length);
-    if (!byLevelsAlone || own.length < Math.max(1, levels.length / 2) || reference === undefined) continue;
-    references.push(`the reference level ${name}=${reference} (with ${counted(own.length, 'term')} of ${name})`);
-    for (const index of own) unnamed.delete(index);
-  }
-  const names = [...references, ...[...unnamed].map((index) => (index === 0 ? INTERCEPT : terms[index - 1]))];
-  return names.length > 0 ? names : factors.map(({ name }) => `levels of ${name}`);
-}
-
 function* aboutTerms(design: Design, { equations }: Estimate): Iterable<string> {
   const aliased = design.terms.filter((_, term) => equations.information.aliased.has(1 + term));
   if (aliased.length > 0) {
@@ -71,14 +41,14 @@ function* aboutTerms(design: Design, { equations }: Estimate): Iterable<string> 
   if (single.length > 0) yield `no term for ${listNames(single)}: the fitted rows have only one level`;
 }
 
-function* aboutEnding(design: Design, estimated: Estimate, { rowsAtEdge }: Findings): Iterable<string> {
+function* aboutEnding(design: Design, estimated: Estimate, { rowsAtEdge, separation }: Findings): Iterable<string> {
   const { step, problem, shape } = estimated;
   const { family, link } = problem;
   if (rowsAtEdge > 0) {
     yield `the fit did not converge: with the ${link.name} link, the likelihood is highest where some rows' means are at the limit of their range, so the standard errors are not valid; choose another ${option('link')}`;
-  } else if (step.status === 'separated') {
+  } else if (separation) {
     const rows = family.targetKind?.startsWith('class') ? "some rows' classes" : "some rows' counts of 0";
-    yield `separation by ${listNames(separatingNames(design, estimated))}: ${rows} are predicted perfectly, so these estimates grow without bound and their standard errors and p-values mean nothing; merge rare levels, drop the column, or fit with a penalty`;
+    yield `separation by ${listNames(separation.causes)}: ${rows} are predicted perfectly, so these estimates grow without bound and their standard errors and p-values mean nothing; merge rare levels, drop the column, or fit with a penalty`;
   } else if (step.status === 'singular') {
     const names = step.collapsed.map((index) => design.terms[index - 1] ?? INTERCEPT);
     yield `the fit did not converge: the weights leave next to no information on ${listNames(names)}; look for extreme weights or values`;
@@ -122,16 +92,16 @@ function* aboutDispersion(
 
 function* aboutSandwich(
   { clusters = [], terms, anova, robust }: Omit<GlmSummary, 'warnings'>,
-  { unitLeverages }: Findings,
+  { unitLeverages, separation }: Findings,
 ): Iterable<string> {
   for (const { name, count } of clusters.filter(({ count }) => count < FEW_CLUSTERS)) {
     yield `${name} has only ${count} clusters, and with so few the standard errors tend to be too small`;
   }
   const negative = terms.filter(({ estimate, standardError }) => estimate !== null && standardError === null);
-  if (clusters.length > 1 && negative.length > 0) {
+  if (!separation && clusters.length > 1 && negative.length > 0) {
     yield `no standard error for ${listNames(negative.map(({ name }) => name))}: two-way clustering gave a negative variance; cluster by one column`;
   }
-  if (unitLeverages > 0)
+  if (!separation && unitLeverages > 0)
     yield `HC3 leaves out ${counted(unitLeverages, 'row')} of leverage 1, for which it is not defined; the terms that fit them have standard errors that are too small`;
   if (anova && robust)
     yield 'the likelihood-ratio tests take the rows as independent, with the variance of the family; only the standard errors are robust';

@@ -59,3 +59,8 @@ export function checkOffsetSize(target: TargetStatistics, model: FamilyAndLink, 
   const range = `runs from ${least} to ${greatest}, which no counts can follow`;
   throw new RankwiseError('input', `the offset ${name ? `${name} ` : ''}${range}; ${logarithmAdvice(name)}`);
 }
+
+export function noValidMeans({ link }: FamilyAndLink): RankwiseError {
+  const what = `no coefficients were found that give every row a valid mean under the ${link.name} link`;
+  return new RankwiseError('input', `${what}; choose another ${option('link')}, or check the offset and the intercept`);
+}

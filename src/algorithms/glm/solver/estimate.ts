@@ -1,8 +1,6 @@
 // All that goes before the loop of fit.ts: the checks of the target, the basis, the equations and the start.
-import { RankwiseError } from '../../../errors.ts';
 import type { Design } from '../../../features/design.ts';
 import { DEFAULT_SEED } from '../../../linalg/random.ts';
-import { option } from '../../../option-names.ts';
 import type { Problem } from '../equations/equations.ts';
 import type { Absorption } from '../fixed-effects/absorb.ts';
 import { type AnyGlmOptions, type FamilyAndLink, isMulticlass, MAX_ITERATIONS, TOLERANCE } from '../options.ts';
@@ -131,13 +129,6 @@ export async function estimate(
     const [step, shape] = toEstimate
       ? await fitWithShape(solver, start, iteration, toEstimate.limit(mean))
       : [await irwls(comm, start, iteration)];
-    if (step.status === 'invalid') {
-      const what = `no coefficients were found that give every row a valid mean under the ${model.link.name} link`;
-      throw new RankwiseError(
-        'input',
-        `${what}; choose another ${option('link')}, or check the offset and the intercept`,
-      );
-    }
     if (shape) {
       target = await targetStatistics(comm, design, iteration.problem.family);
       intercept &&= await fitIntercept(solver, iteration.problem, target, rules);

@@ -104,6 +104,6 @@ export async function fitWithShape(
     last = here;
     tolerance = isSettled ? rules.tolerance : Math.max(rules.tolerance, Math.min(tolerance, optimality / 100));
     iteration.problem = { ...problem, family: familyAt(next) };
-    step = { ...COLD_START, iteration: step.iteration, coefficients, diverging: step.diverging };
+    step = { ...COLD_START, iteration: step.iteration, coefficients };
   }
 }

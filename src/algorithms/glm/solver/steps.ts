@@ -32,8 +32,8 @@ export interface Step extends Pass {
   /** How many times its length the last lengthened step was, and whether that was the step to here. */
   lengthening?: number;
   lengthened?: boolean;
-  /** The coefficients that seem to grow without bound. */
-  diverging?: number[];
+  /** Whether a very long step has been taken, to tell separation from an outlier. */
+  probed?: boolean;
   collapsed?: number[];
 }
 
@@ -49,12 +49,15 @@ const MIN_DRIFT = 1e-4;
 const SEPARATION_INFORMATION = 1e-7;
 /** A move this small that does not shrink is rounding. */
 const ROUNDING_MOVE = 1e-5;
+/** Damping leaves a direction that has no information a move of at most this. */
+const DAMPED_MOVE = 1e-3;
 /** With a sample's information, steps shrink by a steady factor. It must be this one or better. */
 const BORROWED_RATE = 0.1;
 const MAX_LENGTHENING = 32;
+const PROBE_LENGTHENING = 64;
 
 /** How far a change moves a typical predictor through a coefficient, as a share of its scale or of the term's size. */
-function moveOf(change: number, from: Float64Array, i: number, { scales, predictorScale }: Rules): number {
+export function moveOf(change: number, from: Float64Array, i: number, { scales, predictorScale }: Rules): number {
   const scale = i < scales.length ? scales[i] : 1;
   return (Math.abs(change) * scale) / Math.max(predictorScale, Math.abs(from[i]) * scale);
 }
@@ -99,17 +102,6 @@ export function halve(step: Step, deviance: number, rules: Rules): Step | undefi
   };
 }
 
-/** The coefficients that are still moving while the deviance no longer falls. */
-function divergingAt(step: Step, { change, gain, collapsed }: Newton, size: number, rules: Rules): number[] {
-  const from = step.coefficients as Float64Array;
-  // Once a direction has lost its information it is damped, so what was seen before is kept.
-  const before = collapsed.length > 0 ? (step.diverging ?? []) : [];
-  if (!rules.maySeparate || size <= MIN_DRIFT || gain > 1e-3 * rules.unit) return before;
-  const moving = new Set(before);
-  for (let i = 0; i < change.length; i++) if (moveOf(change[i], from, i, rules) > size / 100) moving.add(i);
-  return [...moving];
-}
-
 /** How the fit ends at this point, if it does. */
 function endingAt(step: Step, here: Step, { gain, collapsed, unsolved }: Newton, rules: Rules): Step['status'] {
   const { tolerance, unit, maySeparate } = rules;
@@ -120,12 +112,18 @@ function endingAt(step: Step, here: Step, { gain, collapsed, unsolved }: Newton,
     const isDrifting = size > MIN_DRIFT && !isShrinking && gain <= SEPARATION_INFORMATION * unit * size ** 2;
     if (isDrifting && maySeparate) return 'separated';
     // A rare level barely counts in the score of many rows, so its own step must be small too.
-    if (size <= 10 * tolerance || (size <= ROUNDING_MOVE && !isShrinking)) {
+    const negligible = collapsed.length > 0 ? DAMPED_MOVE : ROUNDING_MOVE;
+    if (size <= 10 * tolerance || (size <= negligible && !isShrinking)) {
       return collapsed.length === 0 ? 'converged' : maySeparate ? 'separated' : 'singular';
     }
   }
   if ((step.halvings ?? 0) > MAX_HALVINGS) return 'stalled';
   return step.iteration >= rules.maxIterations ? 'stopped' : 'running';
+}
+
+/** Only the changes that repeat themselves are lengthened. The others are converging, and would overshoot. */
+function lengthen(change: Float64Array, before: Float64Array, factor: number): Float64Array {
+  return change.map((value, i) => (Math.abs(value - before[i]) <= Math.abs(value) / 4 ? factor * value : value));
 }
 
 /** The step from a point at which the fit goes on. */
@@ -138,16 +136,17 @@ function stepFrom(step: Step, here: Step, point: Iterate, rules: Rules): Step {
     !rules.linear &&
     !step.lengthened &&
     !step.halvings &&
-    size > ROUNDING_MOVE &&
+    size > (here.collapsed?.length ? DAMPED_MOVE : ROUNDING_MOVE) &&
     step.change &&
     largestMove(change, coefficients, rules, step.change) <= size / 10;
   const lengthening = isSteady ? Math.min(MAX_LENGTHENING, 2 * (step.lengthening ?? 2)) : step.lengthening;
   const isSlow = (isBorrowed || !rules.canonical) && !isSteady && !step.lengthened && size < 0.5;
   const points = isSlow ? [point, ...(step.earlier ?? [])] : [];
-  const taken = points.length > 1 ? accelerate(points) : change;
+  let taken = points.length > 1 ? accelerate(points) : change;
+  if (isSteady) taken = lengthen(change, step.change as Float64Array, lengthening as number);
 
   const rate = step.size === undefined ? undefined : size / step.size;
-  const moved = staleness + (isSteady ? 1 : taken === change ? size : largestMove(taken, coefficients, rules));
+  const moved = staleness + (taken === change ? size : largestMove(taken, coefficients, rules));
   const keepsBorrowing =
     isBorrowed && (rate === undefined || (rate <= BORROWED_RATE && size * rate > rules.maxStaleness / 2));
   const needsInformation =
@@ -155,13 +154,22 @@ function stepFrom(step: Step, here: Step, point: Iterate, rules: Rules): Step {
   return {
     ...here,
     iteration: step.iteration + 1,
-    coefficients: combination(1, coefficients, isSteady ? (lengthening as number) : 1, taken),
+    coefficients: combination(1, coefficients, 1, taken),
     needsInformation,
     staleness: rules.linear ? 0 : moved,
     earlier: isBorrowed && needsInformation ? [] : points.slice(0, DEPTH),
     lengthening,
     lengthened: Boolean(isSteady),
   };
+}
+
+/**
+ * Whether the step moves a term that is not a level. One outlier in such a term looks like separation until its own
+ * weight is so small that the other rows count.
+ */
+function movesNumber({ change, coefficients }: Step, rules: Rules): boolean {
+  const moves = (i: number): number => (change && coefficients ? moveOf(change[i], coefficients, i, rules) : 0);
+  return rules.scales.some((scale, i) => scale !== 1 && moves(i) > DAMPED_MOVE);
 }
 
 export function advance(step: Step, { score, deviance, pearson }: Sums, newton: Newton, rules: Rules): Step {
@@ -179,9 +187,19 @@ export function advance(step: Step, { score, deviance, pearson }: Sums, newton: 
     change,
     size,
     staleness: step.needsInformation ? 0 : step.staleness,
-    diverging: divergingAt(step, newton, size, rules),
     collapsed,
   };
   const status = endingAt(step, here, newton, rules);
+  if (status === 'separated' && !step.probed && step.iteration < rules.maxIterations && movesNumber(here, rules)) {
+    const far = combination(1, coefficients, 1, lengthen(change, step.change ?? change, PROBE_LENGTHENING));
+    return {
+      ...here,
+      iteration: step.iteration + 1,
+      coefficients: far,
+      needsInformation: true,
+      lengthened: true,
+      probed: true,
+    };
+  }
   return status === 'running' ? stepFrom(step, here, { coefficients, score, change }, rules) : { ...here, status };
 }
