@@ -52,8 +52,6 @@ async function readForPipeline(
     { ...reading, ordinal, legacyTypes: pipeline.version < 2 },
     (names) => ({
       ...wanted,
-      // A model of an intercept alone still needs the rows counted.
-      ...(wanted.columns.length === 0 && { columns: names.all.slice(0, 1), keys: names.all.slice(0, 1) }),
       copies: keep.map((column, place) => ({ column: names.spelling(column), name: copyName(place), local: true })),
     }),
   );

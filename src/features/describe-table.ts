@@ -98,9 +98,9 @@ export async function describeTable(
 ): Promise<TableDescription> {
   const reading = { format: options, budget: new MemoryBudget(options.memory), where: options.where };
   let chosen: string[] = [];
-  const { input } = await readInput(comm, files, reading, (names, reader) => {
+  const { input } = await readInput(comm, files, reading, (names, special) => {
     const spelt = (list: readonly string[] = []): string[] => list.map((name) => names.spelling(name));
-    const [dropped, nested] = [new Set(spelt(options.drop)), new Set(reader.nestedColumns())];
+    const [dropped, nested] = [new Set(spelt(options.drop)), new Set(special.nested)];
     chosen = [...new Set(options.columns ? spelt(options.columns) : names.all)].filter((name) => !dropped.has(name));
     const columns = chosen.filter((name) => !nested.has(name));
     return { columns, labels: spelt(options.categorical), numbers: [], lenient: true };

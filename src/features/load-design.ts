@@ -27,14 +27,19 @@ export async function loadDesign(
   const budget = new MemoryBudget(options.memory);
   const joinOf = (left: TableReader) => options.join && planJoin(left, options.join);
   let uses!: ColumnUses;
-  const { input, join } = await readInput(comm, files, { format, budget, where, ordinal, joinOf }, (names, reader) => {
-    uses = columnUsesOf(options, names, reader.indexColumn());
-    if (uses.target || uses.features.length > 0) return columnsToFit(uses);
-    throw new RankwiseError(
-      'usage',
-      `no column of ${names.where} is left; check ${option('features')} and ${option('drop')}`,
-    );
-  });
+  const { input, join } = await readInput(
+    comm,
+    files,
+    { format, budget, where, ordinal, joinOf },
+    (names, { indexes }) => {
+      uses = columnUsesOf(options, names, indexes);
+      if (uses.target || uses.features.length > 0) return columnsToFit(uses);
+      throw new RankwiseError(
+        'usage',
+        `no column of ${names.where} is left; check ${option('features')} and ${option('drop')}`,
+      );
+    },
+  );
   const loaded = await fitDesign(comm, input, uses, options, budget);
   const { pipeline } = loaded;
   if (join) {

@@ -88,9 +88,14 @@ export function variablesOf({ features }: Pipeline): Variable[] {
   }));
 }
 
+/** Several steps ask for the same columns, of which there may be very many. */
+const madeColumns = new WeakMap<Pipeline, TermColumns>();
+
 /** The columns that its formula makes, if it has one. */
 export function termColumns(pipeline: Pipeline): TermColumns | undefined {
-  return pipeline.formula && termColumnsOf(pipeline.formula, variablesOf(pipeline));
+  if (pipeline.formula && !madeColumns.has(pipeline))
+    madeColumns.set(pipeline, termColumnsOf(pipeline.formula, variablesOf(pipeline)));
+  return madeColumns.get(pipeline);
 }
 
 /** The pipeline of a model that was fitted to arrays: it takes these columns, or so many from x1 on, as numbers. */

@@ -25,11 +25,16 @@ export interface Reading {
   joinOf?(left: TableReader): Promise<Join | undefined> | undefined;
 }
 
+/** The columns that a default choice leaves out. */
+export interface SpecialColumns {
+  /** The unnamed first column of each table, in which R and pandas number the rows. */
+  indexes: string[];
+  /** Lists and records. */
+  nested: string[];
+}
+
 /** It is asked again if the rows of a JSON file turn out to have more keys. */
-export type ChooseColumns = (
-  names: ColumnNames,
-  reader: Pick<TableReader, 'indexColumn' | 'nestedColumns'>,
-) => WantedColumns;
+export type ChooseColumns = (names: ColumnNames, special: SpecialColumns) => WantedColumns;
 
 interface Plan {
   /** With the condition's own. */
@@ -60,16 +65,18 @@ export async function readInput(
 
   return withTableReader(comm, files, { format, budget, legacyTypes, mayMatch }, async (reader) => {
     const name = nameOfFiles(reader.files);
+    const joined = await reading.joinOf?.(reader);
+    const rightIndex = joined?.rule.columns.find(({ right }) => right === joined.right.indexColumn())?.name;
     let plan!: Plan;
     const planFor = (names: ColumnNames): WantedColumns => {
-      const wanted = choose(names, reader);
+      const indexes = [reader.indexColumn(), rightIndex].filter((index) => index !== undefined);
+      const wanted = choose(names, { indexes, nested: reader.nestedColumns() });
       const { needed, condition } = where
         ? planCondition(where, ordinal, names, wanted)
         : { needed: wanted, condition: undefined };
       plan = { needed, condition, passing: needed.columns.slice(wanted.columns.length) };
       return needed;
     };
-    const joined = await reading.joinOf?.(reader);
     if (joined === undefined) {
       const table = await reader.read((names) => planFor(new ColumnNames(names, name)));
       return { input: await filtered(new NamedTable(table, name), plan) };

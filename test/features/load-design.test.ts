@@ -218,8 +218,10 @@ test.serial('the unnamed index is left out with a note, unless it is named', asy
   for (const options of [{ target: 'y' }, { formula: 'y ~ .' }]) {
     const { terms, warnings } = await load(file, options);
     t.deepEqual(terms, ['x']);
-    t.regex(warnings.join(), /first column has no name/);
+    t.regex(warnings.join(), /first column that has no name/);
   }
   t.like(await load(file, { target: 'y', features: ['V1'] }), { terms: ['V1'], warnings: [] });
+  const join = { files: [fileOf(',x,v\n0,5,1\n1,7,2\n2,6,3\n')], on: ['x'] };
+  t.deepEqual((await load(file, { target: 'y', drop: ['x'], join })).terms, ['v']);
   t.deepEqual((await load(file, { target: 'y', drop: ['V1'] })).warnings, []);
 });

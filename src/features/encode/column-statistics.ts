@@ -91,17 +91,17 @@ function labelChecker(input: NamedTable, uses: ColumnUses): (rows: Rows) => void
   };
 }
 
-function tallyLabels(counts: BigUint64Array[], columns: string[], { input, block, selection, scratch }: Rows): void {
-  for (let index = 0; index < columns.length; index++) {
+function tallyLabels(counts: BigUint64Array[], places: number[], { block, selection, scratch }: Rows): void {
+  for (let index = 0; index < places.length; index++) {
     scratch.reset();
-    tallyCodes(counts[index], scratch.pick(input.codes(block, columns[index]), selection));
+    tallyCodes(counts[index], scratch.pick(block.cells[places[index]] as Int32Array, selection));
   }
 }
 
-function sumNumbers(totals: Float64Array[], columns: string[], { input, block, selection, scratch }: Rows): void {
-  for (let index = 0; index < columns.length; index++) {
+function sumNumbers(totals: Float64Array[], places: number[], { block, selection, scratch }: Rows): void {
+  for (let index = 0; index < places.length; index++) {
     scratch.reset();
-    addToTotals(totals[index], scratch.pick(input.numbers(block, columns[index]), selection));
+    addToTotals(totals[index], scratch.pick(block.cells[places[index]] as Float64Array, selection));
   }
 }
 
@@ -115,6 +115,7 @@ function localStatistics(
   const { target, weights, offset } = uses;
   const filter = new RowFilter(input, rules);
   const found: RowCounts = { fitted: 0, heldOut: 0, dropped: filter.dropped, target: { distinct: [] } };
+  const [labelPlaces, numberPlaces] = [labelled, summed].map((names) => names.map((name) => input.placeOf(name)));
   const checkLabels = labelChecker(input, uses);
   const space = new Workspace();
   const scratch = new ScratchColumns();
@@ -145,8 +146,8 @@ function localStatistics(
       if (target?.failures !== undefined) readTrials(target, rows);
       if (offset) readOffset(offset, rows);
       checkLabels(rows);
-      tallyLabels(countsOf, labelled, rows);
-      sumNumbers(totalsOf, summed, rows);
+      tallyLabels(countsOf, labelPlaces, rows);
+      sumNumbers(totalsOf, numberPlaces, rows);
       scratch.reset();
     }
 

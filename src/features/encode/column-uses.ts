@@ -37,8 +37,8 @@ export interface ColumnUses {
   clusters: GroupingUse[];
   formula?: FormulaUses;
   derivations: Derivation[];
-  /** The column of row numbers, if it would otherwise have been a feature. */
-  skippedIndex?: string;
+  /** The columns of row numbers that would otherwise have been features. */
+  skippedIndexes?: string[];
 }
 
 /** What a target's column must hold, if that can be told before it is read. */

@@ -47,7 +47,9 @@ export function interact(
     return joint as Int32Array;
   }
   const numbersOf = ({ numbers }: Product): Float64Array =>
-    numbers.map((feature) => cellsOf(feature) as Float64Array).reduce((x, y) => binary(scratch, '*', x, y));
+    numbers.length === 1
+      ? (cellsOf(numbers[0]) as Float64Array)
+      : numbers.map((feature) => cellsOf(feature) as Float64Array).reduce((x, y) => binary(scratch, '*', x, y));
 
   const made = new Map<Product, [Int32Array, Float64Array]>();
   const writtenOut = numeric.map(({ product, code }) => {

@@ -67,9 +67,9 @@ export function learnPipeline(
 ): LearntPipeline {
   const { missing = 'mean', reference = false, maxTerms = Number.POSITIVE_INFINITY } = options;
   const warnings: string[] = [];
-  if (uses.skippedIndex !== undefined) {
-    const wayOut = `to use it, name ${uses.skippedIndex} in ${option(uses.formula ? 'formula' : 'features')}`;
-    warnings.push(`${input.name}: the first column has no name and only labels the rows, so it is left out; ${wayOut}`);
+  for (const index of uses.skippedIndexes?.filter((name) => !uses.features.includes(name)) ?? []) {
+    const wayOut = `to use it, name ${index} in ${option(uses.formula ? 'formula' : 'features')}`;
+    warnings.push(`left out a first column that has no name and only labels the rows; ${wayOut}`);
   }
   const derived = new Set(uses.derivations.flatMap(({ names }) => names));
   const lacking: [string, number][] = [];

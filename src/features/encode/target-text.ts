@@ -14,7 +14,7 @@ type Comparison = Required<Pick<TargetRule, 'column' | 'comparison'>>;
 const SIGN = />=|<=|==|!=|=|>|</g;
 const QUOTED = /^(["'])(.*)\1$/;
 /** A label may hold & or |, as R&D does, but no second condition. */
-const SECOND_CONDITION = /[&|].*(?:[<>!]|==|%in%|is\.na)/;
+const SECOND_CONDITION = /^[^&|]*[&|].*(?:[<>!]|==|%in%|is\.na)/;
 
 function parsedIfValid(text: string, name: string): Parsed | undefined {
   try {

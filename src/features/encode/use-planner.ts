@@ -42,7 +42,7 @@ class UsePlanner {
   constructor(
     private readonly options: FeatureOptions,
     private readonly names: ColumnNames,
-    private readonly index: string | undefined,
+    private readonly indexes: readonly string[],
   ) {
     const [categorical, ordinal] = [this.spelt(options.categorical), ordinalOf(options, names)];
     const twice = [...ordinal.keys()].find((name) => categorical.has(name));
@@ -150,9 +150,8 @@ class UsePlanner {
   /** The columns that have no other use. */
   private remaining(): string[] {
     const columns = this.names.all.filter((name) => !this.otherwiseUsed.has(name) && !this.dropped.has(name));
-    if (this.index === undefined || !columns.includes(this.index)) return columns;
-    this.uses.skippedIndex = this.index;
-    return columns.filter((name) => name !== this.index);
+    this.uses.skippedIndexes = columns.filter((name) => this.indexes.includes(name));
+    return columns.filter((name) => !this.indexes.includes(name));
   }
 
   private addFeatures(offsets: Parsed[]): void {
@@ -196,7 +195,7 @@ class UsePlanner {
   }
 }
 
-/** `index` is the table's column of row numbers, if it has one. */
-export function columnUsesOf(options: FeatureOptions, names: ColumnNames, index: string | undefined): ColumnUses {
-  return new UsePlanner(options, names, index).plan();
+/** `indexes` are the unnamed columns of row numbers. */
+export function columnUsesOf(options: FeatureOptions, names: ColumnNames, indexes: readonly string[]): ColumnUses {
+  return new UsePlanner(options, names, indexes).plan();
 }

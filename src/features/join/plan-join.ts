@@ -42,7 +42,7 @@ export async function planJoin(
   const onTheLeft = new Set(leftNames);
   const taken = new Set([...leftNames, ...rightNames]);
   const columns = rightNames
-    .filter((right) => right !== rightTable.indexColumn() && on.every((key) => key.right !== right))
+    .filter((right) => on.every((key) => key.right !== right))
     .map((right) => {
       let name = right;
       if (onTheLeft.has(name)) while (taken.has(name)) name += CLASH_SUFFIX;

@@ -1,19 +1,34 @@
-import { ReusedSpace } from '../../data/store/reused-space.ts';
 import { lookUpCodes, pickCells } from '../../linalg/columns/column-passes.ts';
+import { allocate, release } from '../../linalg/memory/heap.ts';
 import { type ArrayType, type TypedArray, typeOf } from '../../typed-array.ts';
 
 /** The rows of a block that are wanted, ascending and on the heap. Undefined is all of them. */
 export type Selection = Int32Array | undefined;
 
-/** Heap arrays for the work on one block, which are used again for the next. */
+/** After each array, for kernels that write a few cells past its end. It also keeps arrays aligned. */
+const SLACK_BYTES = 64;
+/** Chunks double in size up to this, so that a wide table needs few. */
+const MAX_CHUNK_BYTES = 2 ** 22;
+
+/** Heap arrays for the work on one block. They are cut from chunks, which are used again for the next. */
 export class ScratchColumns {
-  private readonly spaces: ReusedSpace[] = [];
+  private readonly chunks: Uint8Array[] = [];
+  /** The chunk being cut, and the bytes taken from it. */
+  private current = 0;
   private used = 0;
 
   /** An array that holds anything, and lasts until `reset`. */
   take<T extends TypedArray>(type: ArrayType<T>, length: number): T {
-    this.spaces[this.used] ??= new ReusedSpace();
-    return this.spaces[this.used++].take(type, length);
+    const { chunks } = this;
+    const bytes = SLACK_BYTES * (Math.ceil((length * type.BYTES_PER_ELEMENT) / SLACK_BYTES) + 1);
+    while (this.current < chunks.length && this.used + bytes > chunks[this.current].length)
+      [this.current, this.used] = [this.current + 1, 0];
+    if (this.current === chunks.length) {
+      chunks.push(allocate(Uint8Array, Math.max(bytes, Math.min(2 * (chunks.at(-1)?.length ?? 0), MAX_CHUNK_BYTES))));
+    }
+    const { buffer, byteOffset } = chunks[this.current];
+    this.used += bytes;
+    return new type(buffer, byteOffset + this.used - bytes, length);
   }
 
   /** The selected cells of a heap column, with no copy if that is all of them. */
@@ -33,11 +48,12 @@ export class ScratchColumns {
   }
 
   reset(): void {
+    this.current = 0;
     this.used = 0;
   }
 
   release(): void {
-    for (const space of this.spaces.splice(0).reverse()) space.release();
-    this.used = 0;
+    for (const chunk of this.chunks.splice(0).reverse()) release(chunk);
+    this.reset();
   }
 }

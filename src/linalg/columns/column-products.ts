@@ -10,7 +10,7 @@ import type { Workspace } from '../memory/heap.ts';
 import { pickCells } from './column-passes.ts';
 import { batchKernel, levelKernel, type Stage } from './column-product-kernels.ts';
 import { listColumns } from './columns.ts';
-import { ProductSums } from './product-sums.ts';
+import { ProductSums, type SumsShape } from './product-sums.ts';
 
 /** Heap arrays with `rows` elements. */
 export interface Columns {
@@ -37,6 +37,8 @@ export interface ProductOptions {
   mostRows?: number;
   /** Where to put what is needed only until `finish`, if not with the rest. */
   batches?: Workspace;
+  /** The rows in a batch, where pairs of levels are most of the work. More of them bring the counts into cache less often. */
+  longBatch?: number;
 }
 
 /** Beyond this many numeric columns, packing them for the general product pays. */
@@ -49,11 +51,29 @@ const SHORT_BATCH = 496;
 /** Room for the kernels to write past a line. It also keeps the lines from competing for the same cache sets. */
 const LINE_GAP = 8;
 
+/** The shape of the sums of some columns, and the slot of each one-hot column's first level. */
+export function slotLayout(
+  { shifts, levels, multiplied = [] }: ColumnShape,
+  mostRows = Number.POSITIVE_INFINITY,
+): { shape: SumsShape; firstSlots: number[] } {
+  const width = 1 + shifts.length;
+  let slots = width;
+  const firstSlots = levels.map((count) => {
+    slots += count + 1;
+    return slots - count;
+  });
+  const hasMultipliers = multiplied.includes(true);
+  return {
+    shape: { width, slots, multiplied: hasMultipliers, counted: !hasMultipliers && mostRows < 2 ** 31 },
+    firstSlots,
+  };
+}
+
 export class ColumnProducts {
   /** Complete after `finish`. Slot 0 is the 1, and the numeric columns come next. */
   readonly sums: ProductSums;
   /** The slot of the first level of each one-hot column. */
-  readonly firstSlots: number[] = [];
+  readonly firstSlots: number[];
   /** If asked for: the least x − shift and the least shift − x of each numeric column, in unweighted rows. */
   readonly ranges: Float64Array;
 
@@ -79,25 +99,17 @@ export class ColumnProducts {
   /** Two lines for the products of multipliers with weights. */
   private readonly scaled: Float64Array[];
 
-  constructor(space: Workspace, { shifts, levels, multiplied = [] }: ColumnShape, options: ProductOptions = {}) {
-    const { ranges = false, mostRows = Number.POSITIVE_INFINITY, batches = space } = options;
-    const width = 1 + shifts.length;
-    let slots = width;
-    for (const count of levels) {
-      this.firstSlots.push(slots + 1);
-      slots += count + 1;
-    }
+  constructor(space: Workspace, columns: ColumnShape, options: ProductOptions = {}) {
+    const { shifts, levels, multiplied = [] } = columns;
+    const { ranges = false, mostRows, batches = space, longBatch = LONG_BATCH } = options;
+    const { shape, firstSlots } = slotLayout(columns, mostRows);
+    const { width, slots } = shape;
     this.width = width;
-    const hasMultipliers = multiplied.includes(true);
-    this.sums = new ProductSums(space, {
-      width,
-      slots,
-      multiplied: hasMultipliers,
-      counted: !hasMultipliers && mostRows < 2 ** 31,
-    });
+    this.firstSlots = firstSlots;
+    this.sums = new ProductSums(space, shape);
     this.ranges = space.allocate(Float64Array, ranges ? 2 * shifts.length : 0).fill(Number.POSITIVE_INFINITY);
 
-    this.capacity = levels.length > 1 && width <= MAX_UNPACKED ? LONG_BATCH : SHORT_BATCH;
+    this.capacity = levels.length > 1 && width <= MAX_UNPACKED ? longBatch : SHORT_BATCH;
     this.lineLength = this.capacity + LINE_GAP;
     const padded = 4 * Math.ceil(width / 4);
     this.shifts = batches.copy(shifts);
@@ -113,7 +125,7 @@ export class ColumnProducts {
     this.multipliers = levels.map((_, column) =>
       multiplied[column] ? batches.allocate(Float64Array, this.lineLength) : undefined,
     );
-    this.scaled = hasMultipliers ? [0, 1].map(() => batches.allocate(Float64Array, this.lineLength)) : [];
+    this.scaled = shape.multiplied ? [0, 1].map(() => batches.allocate(Float64Array, this.lineLength)) : [];
     for (let column = 0; column < levels.length; column++) {
       if (column === 0 || multiplied[column] || multiplied[column - 1]) this.runs.push({ first: column, end: column });
       this.runs[this.runs.length - 1].end++;

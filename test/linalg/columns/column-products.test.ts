@@ -1,6 +1,7 @@
 import test from 'ava';
 import { ColumnProducts } from '../../../src/linalg/columns/column-products.ts';
 import { addByLevel, addLevelEffects } from '../../../src/linalg/columns/columns.ts';
+import { JointLevels } from '../../../src/linalg/columns/joint-levels.ts';
 import { Workspace } from '../../../src/linalg/memory/heap.ts';
 import { normalAt, uniformAt } from '../../../src/linalg/random.ts';
 
@@ -54,4 +55,18 @@ test('effects and totals by level take multipliers', (t) => {
     [...totals],
     [0, ...[0, 1, 2].map((code) => levelColumn(0, code).reduce((total, x, row) => total + x * numeric[0][row], 0))],
   );
+});
+
+test('small factors that are counted jointly give the sums that they give apart', (t) => {
+  const [shape, options] = [{ shifts: new Float64Array(numeric.length), levels }, { mostRows: ROWS }];
+  const joint = new JointLevels(shape);
+  t.is(joint.shape.levels.length, 3);
+  const [apart, together, spread] = [shape, joint.shape, shape].map((each) => new ColumnProducts(space, each, options));
+  apart.add({ rows: ROWS, numeric, codes });
+  together.add({ rows: ROWS, numeric, codes: joint.codesOf(codes, () => space.allocate(Int32Array, ROWS)) });
+  for (const products of [apart, together]) products.finish();
+  joint.spread(space, together, spread.sums, spread.firstSlots);
+  const levelSlots = levels.flatMap((length, j) => Array.from({ length }, (_, code) => apart.firstSlots[j] + code));
+  const slots = [...Array(1 + numeric.length).keys(), ...levelSlots];
+  t.true(slots.every((a) => slots.every((b) => Math.abs(apart.sums.at(a, b) - spread.sums.at(a, b)) < 1e-9)));
 });

@@ -77,6 +77,13 @@ export function termWidths(formula: FormulaRule, features: readonly Variable[]):
 
 /** Adds a term's columns. Its first variable varies fastest. */
 function addTerm({ layout, numeric, categorical }: TermColumns, name: string, parts: Part[], reference?: string): void {
+  if (parts.length === 1 && !parts[0].levels) {
+    for (const [at, feature] of parts[0].features.entries()) {
+      layout.numeric.push({ name: parts[0].names[at], term: layout.terms.push(parts[0].names[at]) - 1 });
+      numeric.push({ product: { factors: [], numbers: [feature] }, code: 0 });
+    }
+    return;
+  }
   const [factors, numbers] = [parts.filter((part) => part.levels), parts.filter((part) => !part.levels)];
   const [cells, width] = [widthOf(factors), widthOf(parts)];
   const interleaves = parts.some(
