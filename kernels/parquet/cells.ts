@@ -33,6 +33,24 @@ export function compact(flags: usize, rows: usize, from: usize, width: usize, to
   }
 }
 
+function lookUpAs<T>(indices: usize, count: usize, cells: usize, to: usize): void {
+  const end = indices + (count << 2);
+  for (; indices + 16 <= end; indices += 16, to += 4 * sizeof<T>()) {
+    store<T>(to, load<T>(cells + load<usize>(indices) * sizeof<T>()));
+    store<T>(to, load<T>(cells + load<usize>(indices, 4) * sizeof<T>()), sizeof<T>());
+    store<T>(to, load<T>(cells + load<usize>(indices, 8) * sizeof<T>()), 2 * sizeof<T>());
+    store<T>(to, load<T>(cells + load<usize>(indices, 12) * sizeof<T>()), 3 * sizeof<T>());
+  }
+  for (; indices < end; indices += 4, to += sizeof<T>())
+    store<T>(to, load<T>(cells + load<usize>(indices) * sizeof<T>()));
+}
+
+/** Writes the cells of 4 or 8 bytes that have these indices. */
+export function lookUp(indices: usize, count: usize, cells: usize, width: usize, to: usize): void {
+  if (width === 8) lookUpAs<u64>(indices, count, cells, to);
+  else lookUpAs<u32>(indices, count, cells, to);
+}
+
 /** Copies the values with these indices end to end, and up to 8 bytes more. */
 export function pickValues(indices: usize, count: usize, from: usize, width: usize, to: usize): void {
   for (const end = indices + (count << 2); indices < end; indices += 4, to += width) {

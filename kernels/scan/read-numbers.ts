@@ -1,7 +1,7 @@
 // Turns columns of split text into numbers, each stretch of cells by the quickest way that fits it. `bounds` is as
 // split-rows.ts writes it, from the column's entry in the first row, and `stride` is in bytes.
 import { Column, tileRows } from './inline/cell-columns';
-import { parseDecimal, parsedNumber } from './inline/number';
+import { longCellValue, parseDecimal, parsedNumber } from './inline/number';
 import { bothFit, readDecimals, readFixed } from './inline/number-lanes';
 
 const SPACE: u8 = 0x20;
@@ -20,6 +20,10 @@ class NumberStyle {
 
 /** A number of any length, which may be padded or quoted, or NaN. */
 function anyNumber(start: usize, end: usize, mark: u8): f64 {
+  if (end - start > 15) {
+    const value = inline.always(longCellValue(start, end, mark));
+    if (!isNaN(value)) return value;
+  }
   while (start < end && load<u8>(start) === SPACE) start++;
   while (start < end && load<u8>(end - 1) === SPACE) end--;
   if (end - start > 2 && load<u8>(start) === QUOTE && load<u8>(end - 1) === QUOTE) {

@@ -1,7 +1,7 @@
 // Decimal text to the nearest double. Each function starts at `p`, takes what belongs to the number, and returns
 // the pointer after it: `p` itself if there is no number. It may read 17 bytes past that. The text must end in
 // some byte that is no part of a number. Words such as NaN and Inf are not numbers; 1e999 gives Infinity.
-import { nearestDouble } from './rounding';
+import { nearestDouble, quickQuotientBits } from './rounding';
 
 /** What `parseNumber` or `parseDecimal` last read. */
 export let parsedNumber: f64 = 0;
@@ -143,6 +143,39 @@ export function parseDecimal(p: usize, point: u32): usize {
   }
   parsedNumber = reinterpret<f64>(reinterpret<u64>(size) | ((<u64>negative) << 63));
   return end;
+}
+
+/**
+ * A whole cell of the form [−]digits.digits, as programs write a double in full, or else NaN. Since its end is known,
+ * its fraction is read backwards from there with no loop. It may read 24 bytes before the end.
+ */
+export function longCellValue(cell: usize, end: usize, point: u32): f64 {
+  const negative = <u32>(load<u8>(cell) === MINUS);
+  const start = cell + negative;
+  const opening = inline.always(wordAt(start));
+  const wholeDigits = inline.always(leadingDigits(opening));
+  const decimals = i32(end - start) - i32(wholeDigits) - 1;
+  if (<u32>load<u8>(start + usize(wholeDigits)) !== point || u32(decimals) > 22) return NaN;
+
+  const inFraction = i8x16.gt_s(v128.load(LANES_FROM_END), i8x16.splat(<i8>(-decimals - 1)));
+  const last = v128.and(i8x16.sub(v128.load(end - 16), v128.load(ZEROS)), inFraction);
+  const pairs = i16x8.shr_u(i16x8.mul(last, v128.load(PAIR_WEIGHTS)), 8);
+  const quads = i32x4.dot_i16x8_s(pairs, v128.load(QUAD_WEIGHTS));
+  const halves = i64x2.extract_lane(i32x4.dot_i16x8_s(i16x8.narrow_i32x4_u(quads, quads), v128.load(OCTET_WEIGHTS)), 0);
+  const firstWord = inline.always(wordAt(end - 24)) & ~(u64.MAX_VALUE >> u64(8 * max(decimals - 16, 0)));
+  const first = inline.always(valueOfDigits(firstWord, 8));
+  const whole = inline.always(valueOfDigits(opening, wholeDigits));
+  const digits =
+    whole * wholePower(min(decimals, 19)) +
+    first * 10000000000000000 +
+    (halves & 0xffffffff) * 100000000 +
+    (halves >> 32);
+  const hasOthers =
+    <i32>v128.any_true(i8x16.sub_sat_u(last, v128.load(NINES))) | <i32>(inline.always(leadingDigits(firstWord)) < 8);
+  const overflows = <i32>(first >= 1000) | (<i32>(whole !== 0) & <i32>(i32(wholeDigits) + decimals > 19));
+  if (hasOthers | overflows | <i32>(digits === 0)) return NaN;
+  const bits = inline.always(quickQuotientBits(digits, decimals));
+  return bits === 0 ? NaN : reinterpret<f64>(bits | ((<u64>negative) << 63));
 }
 
 /** A number with a decimal point. */

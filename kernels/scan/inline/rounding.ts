@@ -97,3 +97,20 @@ export function nearestDouble(leading: u64, dropped: i32, lastPower: i32, start:
   // The mantissa's leading bit, and any carry out of it, add to the exponent field.
   return reinterpret<f64>(((<u64>(exponent + 1074)) << 52) + mantissa + <u64>roundsUp);
 }
+
+/**
+ * The bits of digits / 10^decimals, for digits above 0 and at most 22 decimals. It takes no branch that the digits
+ * decide, and gives 0 for the few values that 64 bits of the power cannot settle.
+ */
+export function quickQuotientBits(digits: u64, decimals: i32): u64 {
+  const entry = POWERS_OF_FIVE + 16 * <usize>(-decimals - MIN_POWER);
+  if (load<u64>(entry) === 0) fillPower(entry, -decimals);
+  const zeros = <i32>clz(digits);
+  // The true product is less than 2 above this one.
+  const product = inline.always(highProduct(digits << zeros, load<u64>(entry)));
+  const spare = 11 - <i32>clz(product);
+  const half = (<u64>1) << (spare - 1);
+  const exponent = ((217706 * -decimals) >> 16) + 1 - zeros + spare;
+  const bits = ((<u64>(exponent + 1074)) << 52) + (((product >> (spare - 1)) + 1) >> 1);
+  return select<u64>(0, bits, half - (product & (2 * half - 1)) <= 2);
+}

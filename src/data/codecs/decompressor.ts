@@ -1,7 +1,9 @@
 // Decompresses a page of Parquet or a buffer of Arrow, whose length is known, from the heap to the heap.
+
 import { lazyKernel } from '../../linalg/memory/kernel.ts';
 import { type ArrayType, copyBytes } from '../../typed-array.ts';
 import { DamageError } from './damage.ts';
+import { systemZstd } from './system-zstd.ts';
 import { ZstdDecoder } from './zstd.ts';
 
 type BlockKernel = { decompress(from: number, length: number, target: number, room: number, history: number): number };
@@ -20,6 +22,7 @@ const MAX_RATIOS: Record<Codec, number> = {
   LZ4_RAW: 256,
   ZSTD: 2 ** 15,
 };
+const MIN_BYTES_FOR_LIBRARY = 2 * 2 ** 20;
 const LZ4_MAGIC = 0x184d2204;
 
 interface OutputSpace {
@@ -84,6 +87,9 @@ async function byZlib(codec: 'GZIP' | 'BROTLI', input: Uint8Array, output: Uint8
 export class Decompressor {
   private zstd: ZstdDecoder | undefined;
 
+  /** `fileBytes` tells whether there is enough to do for loading a library of the host to pay. */
+  constructor(private readonly fileBytes: number) {}
+
   /** The `length` bytes that `input` stands for, in `space`. */
   async decompress(codec: Codec, input: Uint8Array, length: number, space: OutputSpace): Promise<Uint8Array> {
     if (!(length >= 0 && length <= input.length * MAX_RATIOS[codec])) {
@@ -107,9 +113,12 @@ export class Decompressor {
         return block(lz4(), input, output);
       case 'LZ4':
         return anyLz4(input, output);
-      case 'ZSTD':
+      case 'ZSTD': {
+        const native = this.fileBytes >= MIN_BYTES_FOR_LIBRARY ? systemZstd() : undefined;
+        if (native) return native(input, output);
         this.zstd ??= new ZstdDecoder();
         return this.zstd.decompress(input, output);
+      }
       default:
         return byZlib(codec, input, output);
     }

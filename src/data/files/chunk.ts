@@ -20,6 +20,11 @@ export function atLine(path: string, line: number, message: string): string {
   return `${path}, line ${line}: ${message}`;
 }
 
+/** A Buffer searches many times faster than a plain array. */
+export function searchable(bytes: Uint8Array): Buffer {
+  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
 export function countLineFeeds(bytes: Uint8Array): number {
   let count = 0;
   for (let at = bytes.indexOf(LINE_FEED); at >= 0; at = bytes.indexOf(LINE_FEED, at + 1)) count++;
@@ -41,13 +46,13 @@ export class Chunk {
   ) {}
 
   text(start = 0, end: number = this.bytes.length): string {
-    return Buffer.from(this.bytes.buffer, this.bytes.byteOffset, this.bytes.length).toString('utf8', start, end);
+    return searchable(this.bytes).toString('utf8', start, end);
   }
 
   /** The text of the line that holds the byte at `offset`. */
   lineAt(offset: number): string {
-    const start = offset === 0 ? 0 : this.bytes.lastIndexOf(LINE_FEED, offset - 1) + 1;
-    return this.text(start, this.bytes.indexOf(LINE_FEED, start));
+    const start = offset === 0 ? 0 : searchable(this.bytes).lastIndexOf(LINE_FEED, offset - 1) + 1;
+    return this.text(start, searchable(this.bytes).indexOf(LINE_FEED, start));
   }
 
   /** The error to throw for the line that holds the byte at `offset`. */

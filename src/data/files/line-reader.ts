@@ -1,14 +1,14 @@
 // Reads the lines that start within a range of a file's content, a chunk at a time, straight into the heap.
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { allocate, release } from '../../linalg/memory/heap.ts';
-import { Chunk, countLineFeeds, LINE_FEED, LineFault, RETURN } from './chunk.ts';
+import { Chunk, countLineFeeds, LINE_FEED, LineFault, RETURN, searchable } from './chunk.ts';
 import { TextCleaner } from './clean-text.ts';
 import { type Content, openContent } from './content.ts';
 import type { Source } from './source.ts';
 
 export const MAX_LINE_BYTES = 64 * 2 ** 20;
 /** Small enough to be still in the processor's cache when it is scanned. */
-const CHUNK_BYTES = 512 * 1024;
+export const CHUNK_BYTES = 512 * 1024;
 const DOS_END_OF_FILE = 26;
 
 /** The lines whose first byte is at an offset from `start` up to `end`, which may be Infinity. */
@@ -154,11 +154,6 @@ export class LineReader {
 
 function isLineEnd(byte: number): boolean {
   return byte === LINE_FEED || byte === RETURN;
-}
-
-/** A Buffer searches many times faster than a plain array. */
-function searchable(bytes: Uint8Array): Buffer {
-  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
 /** The offset after the first line end at or after `from`, or 0 if there is none. */

@@ -78,11 +78,13 @@ export class TableReader {
     const corrected = new Map<string, Column['kind']>();
     const respelt = new Map<string, ColumnPlan['respell']>();
     for (let plan = await this.firstPlan(open, choose); ; plan = planOf(open, choose)) {
-      const columns = plan.columns.map((each) => ({
+      const isRevised = corrected.size + respelt.size > 0;
+      const revise = (each: ColumnPlan): ColumnPlan => ({
         ...each,
         kind: corrected.get(each.name) ?? each.kind,
         respell: respelt.get(each.name),
-      }));
+      });
+      const columns = isRevised ? plan.columns.map(revise) : plan.columns;
       const collector = await open.collect({ columns, picks: plan.picks });
       try {
         const pass = await compareRows(comm, collector);

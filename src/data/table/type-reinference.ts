@@ -75,6 +75,7 @@ export function inconsistentLabels(
   files: number,
   { labelStyles }: Findings,
 ): [string, (Respell | undefined)[]][] {
+  if (labelStyles.size === 0) return [];
   return columns.flatMap(({ name, kind, respell }, column): [string, (Respell | undefined)[]][] => {
     if (kind !== 'label' || respell) return [];
     const byFile = respellings(

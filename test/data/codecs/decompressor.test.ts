@@ -30,8 +30,8 @@ const CODECS = {
 /** A kernel may write 32 bytes past its output, and no others. */
 const [SLACK, GUARD] = [32, 4096];
 
-async function decompress(codec, bytes, length) {
-  const [space, decompressor] = [new Workspace(), new Decompressor()];
+async function decompress(codec, bytes, length, fileBytes = 0) {
+  const [space, decompressor] = [new Workspace(), new Decompressor(fileBytes)];
   const guarded = space.allocate(Uint8Array, length + SLACK + 2 * GUARD);
   const output = { take: () => guarded.subarray(GUARD, GUARD + length) };
   const outcome = await decompressor
@@ -74,6 +74,13 @@ for (const [name, codec] of Object.entries(CODECS)) {
     await t.notThrowsAsync(fc.assert(property, fuzzRuns(100)));
   });
 }
+
+test("a large file, which may be given to the host's library, gives the same", async (t) => {
+  t.true(content.equals(await decompress('ZSTD', sample('zstd-best'), content.length, 2 ** 30)));
+  t.true(
+    (await decompress('ZSTD', sample('zstd-best').fill(0, 2000, 2001), content.length, 2 ** 30)) instanceof DamageError,
+  );
+});
 
 test('a stream of Zstandard may have several frames, and skippable ones, in pieces of any size', async (t) => {
   const skippable = Buffer.concat([Buffer.from('502a4d1840420f00', 'hex'), Buffer.alloc(1_000_000, 1)]);

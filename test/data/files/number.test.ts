@@ -2,6 +2,7 @@ import test from 'ava';
 import fc from 'fast-check';
 import { allocate } from '../../../src/linalg/memory/heap.ts';
 import { lazyKernel } from '../../../src/linalg/memory/kernel.ts';
+import { readBack, save } from '../table/read-back.ts';
 
 const kernel = lazyKernel('scan/numbers');
 const text = allocate(Uint8Array, 4096);
@@ -75,4 +76,33 @@ test('unsigned numbers stop at the first byte that is no digit, and never wrap a
     return length === digits.length && (Number(digits) < 1e18 ? result[0] === Number(digits) : result[0] >= 1e18);
   });
   t.notThrows(() => fc.assert(property, settings));
+});
+
+test('a column of doubles written in full is read as JavaScript reads it', async (t) => {
+  const printed = fc.tuple(
+    fc.integer(),
+    fc.integer({ min: 1, max: 9999 }),
+    fc.integer({ min: 0, max: 12 }),
+    fc.integer({ min: 8, max: 24 }),
+  );
+  const cells = fc.sample(
+    fc.oneof(
+      printed.map(([a, b, shift, decimals]) => (a / b / 10 ** shift).toFixed(decimals)),
+      printed.map(([a, b, shift]) => String(a / b / 10 ** shift)),
+      fc.stringMatching(/^-?\d{0,9}\.0{0,4}\d{12,20}$/),
+      // As near to halfway between two doubles as 19 digits come.
+      fc
+        .double({ min: 1, max: 9, noNaN: true })
+        .map((value) => String(halfwayAbove(value)[0]).slice(0, 19).replace(/./, '$&.')),
+    ),
+    settings,
+  );
+  const { rows } = await readBack(save(`x\n${cells.join('\n')}\n`), { numbers: ['x'], decimal: '.' });
+  t.is(
+    cells.find((cell, row) => rows[row][0] !== Number(cell)),
+    undefined,
+  );
+  for (const cell of ['0.12345678901234567x', '0.1x345678901234567890', '1-.234567890123456789']) {
+    await t.throwsAsync(readBack(save(`x\n1.5\n${cell}\n`), { numbers: ['x'] }), { message: /line 3/ });
+  }
 });

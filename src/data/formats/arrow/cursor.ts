@@ -66,7 +66,6 @@ export class ArrowCursor implements ColumnCursor {
 
   release(): void {
     for (const held of [this.dictionary, this.entrySpace, ...this.parts.splice(0), this.array]) held.release();
-    this.lastPart = undefined;
   }
 
   private convert(slots: Uint8Array, present: number, cells: Cells): void {

@@ -1,6 +1,5 @@
 // A column's dictionary as cells, so that a row costs one look-up. An entry that is not a plain number is interpreted
 // only once a row uses it, so that a category which no row has is no level.
-import { pickCells } from '../../../linalg/columns/column-passes.ts';
 import { ReusedSpace } from '../../store/reused-space.ts';
 import { cellKernel } from './kernels.ts';
 import type { Cells, ValueReader } from './value-reader.ts';
@@ -36,9 +35,9 @@ export class Dictionary {
 
   /** Writes the cells of the first `count` scratch indices, which are below `size`, to the start of `target`. */
   lookUp(count: number, target: Cells): void {
-    const indices = this.reader.scratch.indices.subarray(0, count);
-    if (this.unseen > 0) this.interpretUnseen(indices, target);
-    pickCells(target, this.cells, indices);
+    const { indices } = this.reader.scratch;
+    if (this.unseen > 0) this.interpretUnseen(indices.subarray(0, count), target);
+    cellKernel().lookUp(indices.byteOffset, count, this.cells.byteOffset, target.BYTES_PER_ELEMENT, target.byteOffset);
   }
 
   release(): void {

@@ -5,6 +5,7 @@ export const cellKernel = lazyKernel<{
   countFlags(flags: number, rows: number): number;
   spread(flags: number, rows: number, cells: number, present: number, width: number): void;
   compact(flags: number, rows: number, from: number, width: number, to: number): void;
+  lookUp(indices: number, count: number, cells: number, width: number, to: number): void;
   pickValues(indices: number, count: number, from: number, width: number, to: number): void;
   copyRows(columns: number, count: number, first: number, rows: number, filled: number): void;
   listUnseen(indices: number, count: number, seen: number, list: number): number;

@@ -2,9 +2,11 @@
 //
 // A few columns are decoded side by side, straight into the collector's block. Many columns, or columns with very large
 // pages, are decoded one after another for a long run of rows, which is then cut into blocks.
+
 import { RankwiseError } from '../../../errors.ts';
 import { option } from '../../../option-names.ts';
 import { shown } from '../../../wording.ts';
+import { Decompressor } from '../../codecs/decompressor.ts';
 import { bytesBefore } from '../../files/share.ts';
 import { type RangeResult, type RangeTask, rowsOfRange } from '../../rows/range-task.ts';
 import type { RowCollector } from '../../rows/row-collector.ts';
@@ -25,15 +27,18 @@ export interface ColumnCursor {
   /** What it holds on the heap. */
   readonly bytes: number;
   seek(group: number, row: number): Promise<void>;
-  /** Fills `target` with the next rows, all of one group. The first has `line` rows before it in the file. */
-  read(target: Cells, line: number): Promise<void>;
-  /** It may seek again afterwards. */
+  /**
+   * Fills `target` with the next rows, all of one group. The first has `line` rows before it in the file. It gives a
+   * promise only if it must read from the file.
+   */
+  read(target: Cells, line: number): Promise<void> | undefined;
   release(): void;
 }
 
 interface OpenColumn {
   column: number;
-  cursor: ColumnCursor;
+  newCursor(): ColumnCursor;
+  cursor?: ColumnCursor;
   /** The row of the file that it is at, if that is within a group. */
   line?: number;
 }
@@ -63,17 +68,27 @@ class RunReader {
     for (let index = 0; index < columns.length; index++) {
       const open = columns[index];
       const own = cells[open.column];
-      const type = own instanceof Float64Array ? Float64Array : Int32Array;
-      const target = isStaged
-        ? new type(buffer as ArrayBuffer, byteOffset + index * stride, rows)
-        : own.subarray(filled, filled + rows);
-      if (isStaged) copies.set([target.byteOffset, own.byteOffset, own.BYTES_PER_ELEMENT], 3 * index);
+      let target = own;
+      if (isStaged) {
+        target = new (own instanceof Float64Array ? Float64Array : Int32Array)(
+          buffer as ArrayBuffer,
+          byteOffset + index * stride,
+          rows,
+        );
+        copies.set([target.byteOffset, own.byteOffset, own.BYTES_PER_ELEMENT], 3 * index);
+      } else if (rows < own.length) target = own.subarray(filled, filled + rows);
+      open.cursor ??= open.newCursor();
       if (open.line !== line) await open.cursor.seek(group, row);
-      await open.cursor.read(target, line);
+      const reading = open.cursor.read(target, line);
+      if (reading) await reading;
       const isKept = held + open.cursor.bytes <= MAX_HELD_BYTES;
       open.line = isKept && rows < left ? line + rows : undefined;
-      if (isKept) held += open.cursor.bytes;
-      else open.cursor.release();
+      // The next of many columns takes over the memory of one that has finished its group, while that is in cache.
+      if (isKept && !(isStaged && rows === left)) held += open.cursor.bytes;
+      else {
+        open.cursor.release();
+        open.cursor = undefined;
+      }
       this.isOverBudget ||= !isKept;
     }
     for (let done = 0; done < rows; ) {
@@ -104,13 +119,14 @@ export async function readColumns<F extends Field>(
       `${layout.path}: ${trouble}; leave it out with ${option('drop')} or ${option('features')}`,
     );
   }
-  const scratch = new Scratch();
+  const scratch = new Scratch(new Decompressor(range.source.size));
   const readers: ValueReader[] = [];
-  const columns = picks.flatMap((pick, column) => {
+  const columns = picks.flatMap((pick, column): OpenColumn | [] => {
     const type = fields[pick]?.type;
     if (type === undefined) return [];
-    readers.push(new ValueReader(type, collector, column, scratch));
-    return { column, cursor: open(fields[pick], readers[readers.length - 1]) };
+    const reader = new ValueReader(type, collector, column, scratch);
+    readers.push(reader);
+    return { column, newCursor: () => open(fields[pick], reader), cursor: undefined, line: undefined };
   });
   const runs = new RunReader(collector, columns);
   try {
@@ -133,7 +149,7 @@ export async function readColumns<F extends Field>(
     return { lines: 0, overrun: 0 };
   } finally {
     runs.release();
-    for (const { cursor } of columns.reverse()) cursor.release();
+    for (const { cursor } of columns.reverse()) cursor?.release();
     for (const reader of readers) reader.release();
     scratch.release();
   }

@@ -1,8 +1,7 @@
 // Turns one column's stored values into cells. A kernel converts numbers; any other value is interpreted here once, and
 // known by its bytes from then on.
-import { pickCells } from '../../../linalg/columns/column-passes.ts';
 import { Workspace } from '../../../linalg/memory/heap.ts';
-import { Decompressor } from '../../codecs/decompressor.ts';
+import type { Decompressor } from '../../codecs/decompressor.ts';
 import { type RowCollector, STRAY } from '../../rows/row-collector.ts';
 import { ReusedSpace } from '../../store/reused-space.ts';
 import { Spellings } from '../csv/spellings.ts';
@@ -11,8 +10,8 @@ import { type TextOf, textReader, type ValueType } from './value-type.ts';
 
 export type Cells = Float64Array | Int32Array;
 
-/** The most rows that a column decodes at a time, so that its working arrays stay in the nearest cache. */
-export const STEP_ROWS = 4096;
+/** The most rows that a column decodes at a time, so that its working arrays stay in cache. */
+export const STEP_ROWS = 16384;
 /** Text that is read as numbers seldom repeats, so it is forgotten past this. */
 const MAX_NUMBER_SPELLINGS = 4096;
 
@@ -25,7 +24,8 @@ export class Scratch {
   readonly codes = this.space.allocate(Int32Array, STEP_ROWS);
   readonly bounds = this.space.allocate(Uint32Array, 2 * STEP_ROWS);
   readonly compacted = new ReusedSpace();
-  readonly decompressor = new Decompressor();
+
+  constructor(readonly decompressor: Decompressor) {}
 
   release(): void {
     this.decompressor.release();
@@ -112,7 +112,7 @@ export class ValueReader {
       this.mayBeInfinite = true;
     }
     if (!this.holdsNumbers) {
-      pickCells(target, spellings.meanings, codes.subarray(0, count));
+      cellKernel().lookUp(codes.byteOffset, count, spellings.meanings.byteOffset, 4, target.byteOffset);
       if (this.collector.findings.overflows.has(this.column)) spellings.clear();
       return;
     }

@@ -7,6 +7,10 @@ export interface ColumnMark {
   settled: boolean;
 }
 
+const POINT: ColumnMark = { mark: '.', settled: true };
+const COMMA: ColumnMark = { mark: ',', settled: true };
+const UNSETTLED: ColumnMark = { mark: '.', settled: false };
+
 /** The one mark under which the cell is a number, `either` if the two give different numbers, or nothing. */
 export function markShownBy(cell: string): DecimalMark | 'either' | undefined {
   if (!cell.includes('.') && !cell.includes(',')) return undefined;
@@ -36,15 +40,13 @@ function votesOf(cells: readonly string[]): number {
 
 /** The mark of each column: its own if its cells show one, and else that of the file's other columns. */
 export function chooseMarks(columns: readonly (readonly string[])[], delimiter: string): ColumnMark[] {
+  // Between commas, one column with points settles it for all.
+  if (delimiter === ',' && columns.some((cells) => votesOf(cells) > 0)) return columns.map(() => POINT);
   const votes = columns.map((cells) => {
     const vote = votesOf(cells);
     // Between commas, a decimal comma needs quotes, and only a cell that cannot be read otherwise shows it.
     return vote < 0 && delimiter !== ';' && !cells.some((cell) => markShownBy(cell) === ',') ? 0 : vote;
   });
-  const hasPoints = votes.some((vote) => vote > 0);
   const overall = votes.reduce((sum, vote) => sum + Math.sign(vote), 0);
-  return votes.map((own) => {
-    const vote = delimiter === ',' && hasPoints ? 1 : own || overall;
-    return { mark: vote < 0 ? ',' : '.', settled: vote !== 0 };
-  });
+  return votes.map((own) => [COMMA, UNSETTLED, POINT][Math.sign(own || overall) + 1]);
 }

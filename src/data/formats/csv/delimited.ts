@@ -2,15 +2,15 @@
 
 import { option } from '../../../option-names.ts';
 import { counted, shown } from '../../../wording.ts';
-import { type Chunk, LINE_FEED, type LineFault } from '../../files/chunk.ts';
-import { LineReader } from '../../files/line-reader.ts';
+import { type Chunk, LINE_FEED, type LineFault, searchable } from '../../files/chunk.ts';
+import { CHUNK_BYTES, LineReader } from '../../files/line-reader.ts';
 import { bytesBefore } from '../../files/share.ts';
 import type { RangeResult, RangeTask } from '../../rows/range-task.ts';
 import type { Finding } from '../../schema/findings.ts';
 import { doubleEscapedQuotes, showsEscapes } from './backslashes.ts';
 import { ColumnReaders } from './column-readers.ts';
 import type { DelimitedLayout } from './delimited-layout.ts';
-import { RowSplitter, type SplitRows } from './row-splitter.ts';
+import { RowSplitter, type SplitRows, windowOf } from './row-splitter.ts';
 
 export { layoutOf, revise } from './delimited-layout.ts';
 
@@ -77,7 +77,7 @@ class DelimitedScanner {
     let last = bytes.length - 1;
     for (; last >= 0 && BLANK_BYTES.has(bytes[last]); last--) if (bytes[last] === LINE_FEED) line--;
     if (last < 0) return bytes.length;
-    const start = bytes.lastIndexOf(LINE_FEED, last) + 1;
+    const start = searchable(bytes).lastIndexOf(LINE_FEED, last) + 1;
     const short = last - start < MAX_LAST_LINE_BYTES ? chunk.lineAt(last) : '';
     // A line that starts as the one above it does is one of a run, and no summary.
     const text = start > 0 && short !== '' && chunk.lineAt(start - 1).startsWith(short.slice(0, 4)) ? '' : short;
@@ -120,7 +120,7 @@ class DelimitedScanner {
 
 export async function read(task: RangeTask<DelimitedLayout>): Promise<RangeResult> {
   const { range, skipLines, collector } = task;
-  const reader = new LineReader(range, { skipLines });
+  const reader = new LineReader(range, { skipLines, chunkBytes: Math.max(CHUNK_BYTES, windowOf(task.layout)) });
   const scanner = new DelimitedScanner(task);
   try {
     let unfinished = 0;

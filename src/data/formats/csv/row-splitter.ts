@@ -24,7 +24,7 @@ const kernel = lazyKernel<SplitKernel>('scan/split-rows');
 const STOPS = ['finished', 'open quote', 'long row', 'stray quote'] as const;
 /** Small enough that the text and its bounds stay in cache while each column is read. */
 const MIN_WINDOW = 128 * 1024;
-const MAX_WINDOW = 1024 * 1024;
+const MAX_WINDOW = 4 * 2 ** 20;
 /** The kernel writes bounds for a whole step of 64 bytes, eight at a time. */
 const SPARE_BOUNDS = 80;
 
@@ -60,6 +60,11 @@ export interface SplitOptions {
   cut?: boolean;
 }
 
+/** The bytes that are split at a time. A column is read fastest in runs of some dozens of rows. */
+export function windowOf({ width }: RowShape): number {
+  return Math.min(Math.max(MIN_WINDOW, width * 256), MAX_WINDOW);
+}
+
 export class RowSplitter {
   private readonly space = new Workspace();
   private readonly window: number;
@@ -68,7 +73,7 @@ export class RowSplitter {
   private readonly report = this.space.allocate(Uint32Array, 6);
 
   constructor(private readonly shape: RowShape) {
-    this.window = Math.min(Math.max(MIN_WINDOW, shape.width * 256), MAX_WINDOW);
+    this.window = windowOf(shape);
     this.bounds = this.space.allocate(Uint32Array, Math.max(this.window, shape.width) + SPARE_BOUNDS);
     this.lines = this.space.allocate(Int32Array, Math.floor(this.bounds.length / (shape.width + 1)));
   }

@@ -71,14 +71,15 @@ export class ParquetCursor implements ColumnCursor {
     for (let left = await this.nextPage(row); left > 0; left -= STEP_ROWS) this.take(Math.min(left, STEP_ROWS));
   }
 
-  async read(target: Cells, line: number): Promise<void> {
+  read(target: Cells, line: number): Promise<void> | undefined {
     for (let done = 0; done < target.length; ) {
-      if (this.pageLeft === 0) await this.nextPage(0);
+      if (this.pageLeft === 0) return this.nextPage(0).then(() => this.read(target.subarray(done), line + done));
       const rows = Math.min(target.length - done, this.pageLeft, STEP_ROWS);
       const cells = rows === target.length ? target : target.subarray(done, done + rows);
       this.reader.complete(cells, this.take(rows, cells), line + done);
       done += rows;
     }
+    return undefined;
   }
 
   release(): void {

@@ -19,7 +19,7 @@ export interface PageHeader {
   /** In version 1, where the levels are compressed with the values. */
   levelEncoding?: number;
   /** In version 2, where they are not. */
-  levelBytes?: number;
+  levelBytes: number;
   isCompressed: boolean;
 }
 
@@ -86,19 +86,27 @@ function isCount(value: unknown, most: number): boolean {
 export function parsePageHeader(bytes: Uint8Array): PageHeader {
   const reader = new ThriftReader(bytes);
   const fields = reader.struct(0);
-  const [, kind, fullBytes, storedBytes, checksum] = fields as number[];
+  const { 1: kind, 2: fullBytes, 3: storedBytes, 4: checksum } = fields as number[];
   const own = (fields[5 + kind] ?? []) as number[];
-  const common = { kind, headerBytes: reader.at, storedBytes, fullBytes, checksum, count: own[1] ?? 0 };
-  const header: PageHeader =
-    kind === DATA_PAGE_V2
-      ? { ...common, encoding: own[4], levelBytes: own[5] + own[6], isCompressed: own[7] !== 0 }
-      : { ...common, encoding: own[2], levelEncoding: own[3], isCompressed: true };
+  const isSecond = kind === DATA_PAGE_V2;
+  const header: PageHeader = {
+    kind,
+    headerBytes: reader.at,
+    storedBytes,
+    fullBytes,
+    checksum,
+    count: own[1] ?? 0,
+    encoding: own[isSecond ? 4 : 2],
+    levelEncoding: isSecond ? undefined : own[3],
+    levelBytes: isSecond ? own[5] + own[6] : 0,
+    isCompressed: !isSecond || own[7] !== 0,
+  };
   const fits =
     isCount(kind, DATA_PAGE_V2) &&
     isCount(storedBytes, MAX_PAGE_BYTES) &&
     isCount(fullBytes, MAX_PAGE_BYTES) &&
     isCount(header.count, 2 ** 31 - 1) &&
-    isCount(header.levelBytes ?? 0, storedBytes);
+    isCount(header.levelBytes, storedBytes);
   if (!fits) throw new DamageError('a page has impossible sizes');
   return header;
 }

@@ -55,7 +55,7 @@ export class PageReader {
 
   /** Of the page that `next` has just given. It is valid until the next page, or if `isKept`, as long as `space` is. */
   async content(header: PageHeader, space: ReusedSpace, isKept = false): Promise<PageContent> {
-    const { storedBytes, fullBytes, checksum, levelBytes = 0 } = header;
+    const { storedBytes, fullBytes, checksum, levelBytes } = header;
     const { position, chunk } = this;
     const stored = await this.window.at(
       position - storedBytes,
