@@ -1,10 +1,10 @@
 // node --import tsx bench/cp-quality.ts
-// Measures, on planted data, how well cp recovers the components and what the logistic term does for the AUC.
+// Measures, on planted data, how well cp recovers components of very different weights.
 import { fitCp } from '../src/algorithms/cp/fit.ts';
 import type { CpOptions } from '../src/algorithms/cp/options.ts';
 import type { CpFit } from '../src/algorithms/cp/results/summarise.ts';
 import { runInProcess } from '../src/runtime/in-process.ts';
-import { factorMatch, type Planted, plant, plantOutcome, shareOf } from './races/cp-planted.ts';
+import { factorMatch, type Planted, plant, shareOf } from './races/cp-planted.ts';
 
 const SEEDS = [1, 2, 3, 4, 5];
 
@@ -19,38 +19,16 @@ async function overSeeds(measure: (seed: number) => Promise<number>): Promise<st
   return `${mean.toFixed(3)} (${Math.min(...values).toFixed(3)} to ${Math.max(...values).toFixed(3)})`;
 }
 
-for (const solver of ['em', 'sgd'] as const) {
-  for (const ranks of [1, 2, 3, 4]) {
-    const match = await overSeeds(async (seed) => {
-      const tensor = plant({ shape: [200, 60, 80], weights: [3, 2, 2, 1, 1], nonzeros: 15_000, spread: 1.5, seed });
-      return factorMatch(tensor, (await fitOn(ranks, tensor, { components: 5, solver })).factors);
-    });
-    console.log(`factor match, ${solver} on ${ranks}: ${match}`);
-  }
-}
-
-// Large enough for the starts to be compared on a sample.
-const LARGE = {
-  shape: [20_000, 300, 300],
-  weights: [5, 4, 3, 2, 2, 1, 1, 1],
-  nonzeros: 300_000,
-  spread: [2.5, 1.5, 1.5],
-};
-for (const starts of [1, 5]) {
+// The lightest of ten components has a thirtieth of the heaviest's weight.
+const UNEVEN = Array.from({ length: 10 }, (_, r) => 30 ** (-r / 9));
+for (const [rows, nonzeros] of [
+  [150, 15_000],
+  [1500, 100_000],
+  [10_000, 500_000],
+]) {
   const match = await overSeeds(async (seed) => {
-    const tensor = plant({ ...LARGE, seed });
-    return factorMatch(tensor, (await fitOn(1, tensor, { components: 8, starts })).factors);
+    const tensor = plant({ shape: [rows, 100, 120], weights: UNEVEN, nonzeros, spread: 2, seed });
+    return factorMatch(tensor, (await fitOn(1, tensor, { components: 10 })).factors);
   });
-  console.log(`factor match, sampled, best of ${starts}: ${match}`);
-}
-
-for (const components of [4, 6]) {
-  for (const strength of [0, 0.3, 1]) {
-    const auc = await overSeeds(async (seed) => {
-      const { tensor, train, test } = plantOutcome(seed, 1000);
-      const options = { components, starts: 2, supervision: { train, test, strength } };
-      return (await fitOn(1, tensor, options)).test?.auc ?? Number.NaN;
-    });
-    console.log(`held-out AUC, ${components} components, supervision ${strength}: ${auc}`);
-  }
+  console.log(`factor match, weights of 30 to 1, ${nonzeros} nonzeros: ${match}`);
 }

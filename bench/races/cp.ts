@@ -15,8 +15,8 @@ function raceTensor(folder: string, scale: number): string {
 const race: Race = {
   workload: '10 components of a 38,159 × 234 × 511 .tns file with 1M nonzeros, the best of 5 starts',
   peer: 'CP-APR in NumPy and SciPy, on 2 processes',
-  mustReach: 10,
-  aim: 20,
+  mustReach: 35,
+  aim: 50,
   prepare(folder, scale) {
     const file = raceTensor(folder, scale);
     return {

@@ -75,7 +75,7 @@ test.serial("the example's own regularisers shape the components", async (t) => 
 test.serial('a range is chosen from, in the rows that --where keeps', async (t) => {
   const folder = scratchFolder(t);
   writeFileSync(join(folder, 'visits.csv'), `${visits()}p1,d,w,500\n`);
-  const flags = '--modes patient,diagnosis,drug --value n --where n<100 --components 1..3 --out m --json';
+  const flags = '--modes patient,diagnosis,drug --value n --where n<100 --components 1..3 --starts 1 --out m --json';
   const result = JSON.parse((await rankwise(folder, ['cp', 'visits.csv', ...flags.split(' '), ...ranks(2)])).stdout);
   t.like(result, { shape: [20, 3, 3], components: result.componentList.length });
   t.deepEqual(
@@ -103,3 +103,17 @@ test.serial('signed factors of the listed cells give the others, by their ids', 
     t.regex(stderr, /no value for 1 row/);
   }
 });
+
+test.serial(
+  "in the paper's study, the regularisers give distinct, sparse components that predict better",
+  async (t) => {
+    const { stdout } = await rankwise('examples', ['run', ...ranks(1), 'cp-study.ts']);
+    const [plain, all] = [/^CP-APR(.*)/m, /^all \(SGranite\)(.*)/m].map((row) =>
+      row
+        .exec(stdout)[1]
+        .match(/[\d.]+/g)
+        .map(Number),
+    );
+    t.true(all[0] < plain[0] / 2 && all[1] < plain[1] / 2 && all[3] > plain[3] + 0.1, stdout);
+  },
+);

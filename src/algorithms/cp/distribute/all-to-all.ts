@@ -2,7 +2,7 @@
 // forwarded as in Bruck's algorithm, so that a rank talks to ⌈lg p⌉ others in place of p − 1.
 import type { Communicator } from '../../../communicator.ts';
 import { Workspace } from '../../../linalg/memory/heap.ts';
-import { joined } from '../schedule/grid.ts';
+import { joined } from './joined.ts';
 import type { Round } from './rounds.ts';
 
 /** A message is copied as it is sent, and a long one would be copied to fresh pages. */
@@ -69,7 +69,7 @@ async function forwarded(
   let held = [...buffers.slice(rank), ...buffers.slice(0, rank)];
   for (let step = 1; step < size; step *= 2) {
     const leaving = held.filter((_, index) => index % 2 === 1);
-    const message = joined(Int32Array, [Int32Array.from(leaving, ({ length }) => length), ...leaving]);
+    const message = joined([Int32Array.from(leaving, ({ length }) => length), ...leaving]);
     const received = await comm.sendrecv(message, (rank + step) % size, (rank - step + size) % size);
     let end = leaving.length;
     held = held
@@ -77,7 +77,7 @@ async function forwarded(
       .map((staying, index) => {
         const length = index < leaving.length ? received[index] : 0;
         end += length;
-        return joined(Int32Array, [staying, received.subarray(end - length, end)]);
+        return joined([staying, received.subarray(end - length, end)]);
       });
   }
   return inbox.copy(held[0]);

@@ -119,11 +119,13 @@ export class FactorSpace {
     const [rows, slices] = await Promise.all(parts);
     if (rows === undefined || slices === undefined) return undefined;
     const whole = new Float64Array(this.shape[mode] * components);
-    for (const [rank, slice] of slices.entries()) {
-      for (let place = 0, own = rows[rank]; place < own.length; place++) {
-        for (let r = 0; r < components; r++) whole[own[place] * components + r] = slice[place * width + r];
-      }
-    }
+    for (const [rank, slice] of slices.entries()) placeRows(slice, width, rows[rank], whole, components);
     return whole;
+  }
+}
+
+function placeRows(slice: Float64Array, width: number, rows: Int32Array, whole: Float64Array, count: number): void {
+  for (let place = 0; place < rows.length; place++) {
+    for (let r = 0; r < count; r++) whole[rows[place] * count + r] = slice[place * width + r];
   }
 }

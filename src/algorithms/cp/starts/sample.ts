@@ -7,12 +7,12 @@
 import { positionsIn } from '../../../linalg/dense/vectors.ts';
 import { Workspace } from '../../../linalg/memory/heap.ts';
 import { deriveSeed } from '../../../linalg/random.ts';
+import { joined } from '../distribute/joined.ts';
 import { LocalBlocks, newEntries } from '../distribute/local-blocks.ts';
 import { copyOnHeap } from '../kernels/factors.ts';
 import { kernelsOf } from '../kernels/kernels.ts';
 import type { Problem } from '../objective/problem.ts';
 import { withProblem } from '../objective/with-problem.ts';
-import { joined } from '../schedule/grid.ts';
 import { ownedSpan } from '../schedule/layout.ts';
 
 const kernels = kernelsOf('sample', 'addByPlace', 'drawNonzeros', 'drawPlaces');
@@ -112,9 +112,7 @@ export async function withSample<T>(
     space.release();
     // The rows are numbered afresh, in their order in the tensor, so that a saved factor is as small as the sample.
     const { from, to } = ownedSpan(drawn.rows.length, layers[stationary]);
-    const taken = joined(Int32Array, await comm.allgather(drawn.rows.subarray(from, to)))
-      .slice()
-      .sort();
+    const taken = joined(await comm.allgather(drawn.rows.subarray(from, to))).sort();
     const sampled = layout.sampled(taken.length, positionsIn(drawn.rows, taken));
     const tensor = { ...whole.tensor, layout: sampled, blocks, totals: await blocks.totals(comm) };
     return await withProblem(tensor, { components, loss: whole.loss.name }, work);
