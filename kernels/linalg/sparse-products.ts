@@ -54,8 +54,8 @@ function walk<T>(
         const sums = t + lineBytes + panel;
         v128.store(sums, f64x2.add(v128.load(sums), t0));
         v128.store(sums, f64x2.add(v128.load(sums, 16), t1), 16);
-        v128.store(sums, f64x2.add(v128.load(sums, 32), t2), 32);
-        v128.store(sums, f64x2.add(v128.load(sums, 48), t3), 48);
+        if (isWhole) v128.store(sums, f64x2.add(v128.load(sums, 32), t2), 32);
+        if (isWhole) v128.store(sums, f64x2.add(v128.load(sums, 48), t3), 48);
       }
       for (let entry = first; scatters && entry < end; entry++) {
         const y = inline.always(valueAt<T>(values + (entry << 3)));
@@ -89,7 +89,10 @@ export function addNormalProduct(
   z: usize,
   isSingle: bool,
 ): void {
-  if (!isSingle) inline.always(walk<f64>(starts, indices, values, rows, lineBytes, origin, v, z, true, true, true));
+  if (!isSingle && lineBytes < PANEL_BYTES)
+    inline.always(walk<f64>(starts, indices, values, rows, PANEL_BYTES / 2, origin, v, z, true, true, false));
+  else if (!isSingle)
+    inline.always(walk<f64>(starts, indices, values, rows, lineBytes, origin, v, z, true, true, true));
   else if (lineBytes < PANEL_BYTES)
     inline.always(walk<f32>(starts, indices, values, rows, PANEL_BYTES / 2, origin, v, z, true, true, false));
   else inline.always(walk<f32>(starts, indices, values, rows, lineBytes, origin, v, z, true, true, true));

@@ -7,8 +7,10 @@ import { onEveryRank } from '../../data/files/first-fault.ts';
 import type { ColumnPartition } from './basis/column-partition.ts';
 import { withSpace } from './basis/steps.ts';
 import type { PcaOptions, PcaSolver } from './options.ts';
+import { checkOptions } from './options.ts';
 import type { PcaFit, RowsFit, Wanted } from './result.ts';
 import { resultOf } from './result.ts';
+import { onUsefulRanks } from './rows/fewer-ranks.ts';
 import type { PcaData } from './rows/open-rows.ts';
 import { openRows } from './rows/open-rows.ts';
 import type { RowSource } from './rows/row-source.ts';
@@ -29,14 +31,17 @@ export function fitPca(comm: Communicator, data: PcaData, options: PcaOptions = 
   });
 }
 
-export function fitRows(comm: Communicator, rows: RowSource, options: PcaOptions, wanted: Wanted): Promise<RowsFit> {
-  return withSpace(async (space) => {
-    const problem = { ...(await setUp(comm, space, rows, options)), scatterProduct };
-    const find = (each: Problem): Promise<Answer> => findEigenpairs(each, options.solver ?? 'auto');
-    if (options.mixture === undefined) return resultOf(problem, await find(problem), options, wanted);
-    const { fitMixture } = await import('./mixture/fit.ts');
-    return resultOf(problem, await fitMixture(problem, options.mixture, find), options, wanted);
-  });
+export function fitRows(world: Communicator, all: RowSource, given: PcaOptions, wanted: Wanted): Promise<RowsFit> {
+  checkOptions(given);
+  return withSpace((space) =>
+    onUsefulRanks(world, space, all, given, async (comm, rows, options) => {
+      const problem = { ...(await setUp(comm, space, rows, options)), scatterProduct };
+      const find = (each: Problem): Promise<Answer> => findEigenpairs(each, options.solver ?? 'auto');
+      if (options.mixture === undefined) return resultOf(problem, await find(problem), options, wanted);
+      const { fitMixture } = await import('./mixture/fit.ts');
+      return resultOf(problem, await fitMixture(problem, options.mixture, find), options, wanted);
+    }),
+  );
 }
 
 /** Solves, and checks the residuals on all the rows. Where some fail, it locks the pairs that hold and seeks the rest. */

@@ -11,7 +11,6 @@ import { option } from '../../option-names.ts';
 import { counted } from '../../wording.ts';
 import { ColumnPartition } from './basis/column-partition.ts';
 import type { PcaOptions } from './options.ts';
-import { checkOptions } from './options.ts';
 import { CentredRows } from './rows/centred-rows.ts';
 import { aboutZero, type Moments, measureColumns, scaledSquares } from './rows/moments.ts';
 import type { RowSource } from './rows/row-source.ts';
@@ -37,7 +36,6 @@ export async function setUp(
   options: PcaOptions,
 ): Promise<Omit<Problem, 'scatterProduct'>> {
   const warnings: string[] = [];
-  checkOptions(options);
   const { source: raw, rowCount, firstRow, hostMemory } = await agreeOnShape(comm, local);
   const components = componentCount(rowCount, raw.columns, options);
   const steps = await learnSteps(comm, raw, options);

@@ -21,11 +21,17 @@ export interface LineTable {
   width: number;
 }
 
-/** A zeroed table with room for `count` numbers in each line. */
-export function allocateTable(space: Workspace, lines: number, count: number, precision: Precision): LineTable {
+/** A zeroed table with room for `count` numbers in each line. Of the sparse products, only the normal one takes half lines. */
+export function allocateTable(
+  space: Workspace,
+  lines: number,
+  count: number,
+  precision: Precision,
+  mayHalve = false,
+): LineTable {
   const type = precision === 'single' ? Float32Array : Float64Array;
   const lanes = PANEL_BYTES / type.BYTES_PER_ELEMENT;
-  const width = precision === 'single' && count <= lanes / 2 ? lanes / 2 : lanes * Math.ceil(count / lanes);
+  const width = mayHalve && count <= lanes / 2 ? lanes / 2 : lanes * Math.ceil(count / lanes);
   return { data: space.allocate<LineTable['data']>(type, lines * width), width };
 }
 

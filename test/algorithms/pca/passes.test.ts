@@ -158,3 +158,33 @@ test.serial('with one column missing in some rows, em gives the closed-form maxi
   t.true(worstError(fit.explainedVariance, wanted) < 1e-7);
   t.true(worstError(fit.mean.subarray(1), [mean(ys) + slope * (mean(x) - mean(xs))]) < 1e-7);
 });
+
+test.serial(
+  'many ranks with few entries leave the passes to a few, and all get the fit, its checkpoints and its errors',
+  async (t) => {
+    const counts = wordCounts(600, 2000, 6);
+    const options = { solver: 'krylov', components: 6 };
+    const [alone] = await runInProcess(1, (comm) => fitPca(comm, counts, options));
+    const ranks = await runInProcess(13, async (comm) => {
+      let offers = 0;
+      const offer = async (snapshot) => {
+        offers = (await comm.allreduce(offers, 'min')) + 1;
+        await snapshot();
+      };
+      const fit = await fitPca(comm, ownRows(comm, counts), {
+        ...options,
+        checkpoint: { restore: () => comm.bcast(undefined), offer },
+      });
+      const sent = comm.bytesSent;
+      const refusal = await fitPca(comm, ownRows(comm, counts), { components: 601 }).catch((error) => error.message);
+      return { fit, offers, sent, refusal };
+    });
+    for (const { fit, offers, refusal } of ranks) {
+      t.true(worstError(fit.explainedVariance, alone.explainedVariance) < 1e-9);
+      t.true(dot(componentOf(fit, 0), componentOf(alone, 0)) > 0.9999);
+      t.is(offers, fit.iterations - 1);
+      t.regex(refusal, /have no 601 components/);
+    }
+    t.is(ranks.filter(({ sent }) => sent > alone.iterations * 2000 * 64).length, 5);
+  },
+);

@@ -32,9 +32,9 @@ test('each product equals the plain one, at any width and in both precisions', (
     fc.constantFrom('single', 'double'),
     (rows, columns, count, precision) => {
       const space = new Workspace();
-      const pack = (lines) => {
+      const pack = (lines, mayHalve = false) => {
         const [table, vectors] = [
-          allocateTable(space, lines.length, count, precision),
+          allocateTable(space, lines.length, count, precision, mayHalve),
           zeros(space, count, lines.length),
         ];
         vectors.data.set(transpose(lines).flat());
@@ -50,9 +50,9 @@ test('each product equals the plain one, at any width and in both precisions', (
       const y = sparseRowsOnHeap(space, dense);
       const scores = times(dense, v);
 
-      const [part, total] = [0, 1].map(() => allocateTable(space, columns, count, precision));
-      const start = pack([origin[0], origin[0].map(() => 0)]);
-      addNormalProduct(part, y, pack(v), start);
+      const [part, total] = [0, 1].map(() => allocateTable(space, columns, count, precision, true));
+      const start = pack([origin[0], origin[0].map(() => 0)], true);
+      addNormalProduct(part, y, pack(v, true), start);
       const sums = origin[0].map((first, j) => scores.reduce((sum, row) => sum + row[j] + first, 0));
       if (precision === 'double') t.deepEqual(unpack(start)[1], sums);
       moveSums(total, part);
@@ -69,8 +69,9 @@ test('each product equals the plain one, at any width and in both precisions', (
         const [product, g] = [allocateTable(space, rows, count, precision), zeros(space, columns, columns)];
         addProduct(product, y, pack(v));
         t.deepEqual(unpack(product), scores);
-        addTransposedProduct(part, y, product);
-        t.deepEqual(unpack(part), times(transpose(dense), scores));
+        const images = allocateTable(space, columns, count, precision);
+        addTransposedProduct(images, y, product);
+        t.deepEqual(unpack(images), times(transpose(dense), scores));
         addSparseGram(g, y);
         const wanted = times(transpose(dense), dense);
         t.true(wanted.every((row, i) => row.every((sum, j) => g.get(i, j) === (j <= i ? sum : 0))));

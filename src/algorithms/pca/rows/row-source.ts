@@ -70,7 +70,7 @@ export class StoredRows implements RowSource {
 }
 
 /** A copy that lives as long as `space`. */
-export function storeRows(space: Workspace, source: RowSource, budget?: MemoryBudget): StoredRows {
+export function storeRows(space: Workspace, source: Omit<RowSource, 'localRows'>, budget?: MemoryBudget): StoredRows {
   const stored = space.own(new StoredRows(source.columns, source.isDense, budget));
   for (const block of source.blocks()) stored.append(block);
   return stored;

@@ -65,7 +65,8 @@ export async function lanczos(problem: Problem, plan: LanczosPlan): Promise<Solu
           const converged = basis.size === partition.columns || error < controls.tolerance;
           if (converged || isLast) {
             const vectors = basis.combine(problem.space, rowsOf(ritz.vectors, 0, components));
-            return { values: ritz.values.slice(0, components), vectors, converged, iterations, history };
+            const residuals = basis.residualsOf(ritz);
+            return { values: ritz.values.slice(0, components), vectors, residuals, converged, iterations, history };
           }
           if (basis.isFull) basis.restart(ritz.values, basis.restartVectors(scratch, ritz));
           // A step seldom gains much more than a digit, so the small eigenproblem is not solved after each.
@@ -105,6 +106,8 @@ class KrylovBasis {
   private readonly images: Matrix;
   /** The inner products of the parts of the newest images that lie outside the basis. */
   private readonly outside: Matrix;
+  /** Those parts themselves. */
+  private readonly remainders: Matrix;
 
   constructor(
     space: Workspace,
@@ -115,6 +118,7 @@ class KrylovBasis {
     this.q = zeros(space, capacity + width, problem.partition.length);
     this.t = zeros(space, capacity, capacity);
     this.images = zeros(space, width, problem.partition.length);
+    this.remainders = zeros(space, width, problem.partition.length);
     this.outside = zeros(space, width, width);
   }
 
@@ -151,6 +155,7 @@ class KrylovBasis {
         (along, left) => {
           copyMatrix(newRows, along);
           copyMatrix(this.outside, left);
+          copyMatrix(this.remainders, images);
         },
       );
       for (let i = 0; i < width; i++) {
@@ -176,6 +181,14 @@ class KrylovBasis {
       );
     });
     return ritzError(values, squaredResiduals);
+  }
+
+  /** Only the newest images reach outside the basis, so every residual is made of their remainders. */
+  residualsOf({ vectors }: Eigenpairs): Solution['residuals'] {
+    const { space, partition, components } = this.problem;
+    if (this.size === partition.columns) return undefined;
+    const newest = block(vectors, 0, this.size - this.width, components, this.width);
+    return { coefficients: cloneMatrix(space, newest), block: cloneMatrix(space, this.remainders) };
   }
 
   /** The vectors with these coordinates in the basis. */

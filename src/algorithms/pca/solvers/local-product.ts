@@ -40,7 +40,7 @@ export class LocalProduct {
     count: number,
     precision: Precision = 'double',
   ) {
-    const table = (lines: number): LineTable => allocateTable(space, lines, count, precision);
+    const table = (lines: number): LineTable => allocateTable(space, lines, count, precision, true);
     [this.v, this.z, this.origin, this.scores] = [rows.columns, rows.columns, 2, TILE_ROWS].map(table);
     this.partial = precision === 'single' ? table(rows.columns) : this.z;
   }

@@ -62,6 +62,8 @@ export interface Solution extends Eigenpairs {
   history: ErrorEstimate[];
   /** The scatter matrix times the vectors, from a solver that has that matrix and so saves the check its pass. */
   images?: Matrix;
+  /** From Lanczos's recurrence: the residuals A·v − λ·v are the rows of `coefficients`·`block`. */
+  residuals?: { coefficients: Matrix; block: Matrix };
   /** How many of the pairs were locked while the rest were sought, if deflation was needed. */
   locked?: number;
   /** If the data has fewer directions of variance than there are vectors, their number. */

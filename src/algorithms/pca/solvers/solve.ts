@@ -63,5 +63,11 @@ function leading(space: Workspace, solution: Solution, count: number): Solution 
   const [vectors, images] = [solution.vectors, solution.images].map(
     (all) => all && cloneMatrix(space, rowsOf(all, 0, count)),
   );
-  return { ...solution, values: solution.values.slice(0, count), vectors: vectors as Matrix, images };
+  return {
+    ...solution,
+    values: solution.values.slice(0, count),
+    vectors: vectors as Matrix,
+    images,
+    residuals: undefined,
+  };
 }
