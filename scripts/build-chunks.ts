@@ -2,11 +2,22 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
 import { setFlagsFromString } from 'node:v8';
-import { build, type Metafile, transform } from 'esbuild';
+import { build, type Metafile, type Plugin, transform } from 'esbuild';
 import { cacheFolderName, compileChunk, wrapChunk } from '../src/boot/compile-chunk.ts';
 
 /** These serve reports, certificates, Parquet and HDF5. Few jobs load them, and those use little of them. */
 const SELDOM_USED = /node_modules\/(@observablehq|linkedom|@peculiar|hyparquet|h5wasm)/;
+
+/** protobufjs can do without `long`, which compiles WebAssembly as it loads. No message has a 64-bit integer. */
+const withoutLong: Plugin = {
+  name: 'without-long',
+  setup(build) {
+    build.onResolve({ filter: /^long$/ }, ({ importer }) =>
+      importer.includes('/protobufjs/') ? { path: 'long', namespace: 'omitted' } : undefined,
+    );
+    build.onLoad({ filter: /.*/, namespace: 'omitted' }, () => ({ contents: 'module.exports = null;' }));
+  },
+};
 
 /** esbuild splits only ES modules, and V8's cache is open only to scripts. */
 async function asScript(module: string): Promise<string> {
@@ -43,6 +54,7 @@ export async function buildChunks(entryPoints: Record<string, string>): Promise<
     target: 'node20',
     // grpc-js loads proto-loader only for services that are turned off here.
     external: ['esbuild', 'koffi', '@grpc/proto-loader'],
+    plugins: [withoutLong],
     minifySyntax: true,
     metafile: true,
     logLevel: 'warning',

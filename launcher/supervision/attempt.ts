@@ -1,4 +1,5 @@
 // One run of a job's ranks, from their start to their end.
+
 import { randomBytes } from 'node:crypto';
 import { resolve } from 'node:path';
 import { RankwiseError } from '../../src/errors.ts';
@@ -6,6 +7,7 @@ import type { Setup } from '../../src/runtime/control-messages.ts';
 import { hostNameOf, type Site } from '../hosts/site.ts';
 import type { Job, LaunchOptions } from '../job.ts';
 import { bundleScript } from '../script-bundle.ts';
+import { scriptVariables } from '../script-variables.ts';
 import { Supervisor } from './supervisor.ts';
 import { OUTPUT_CLOSED, type Termination } from './termination.ts';
 
@@ -23,6 +25,8 @@ function startRanks({ program, services = {}, onTerminate }: Job, options: Launc
     portRange: options.portRange ?? [],
   };
   const scripted = program.kind === 'script';
+  const forScript = scripted ? scriptVariables(program.path, { ...process.env, ...options.env }) : {};
+  const env = { ...site.env, ...forScript, ...options.env };
   const ranksOf = site.links.map((): number[] => []);
   for (const [rank, agent] of site.agents.entries()) ranksOf[agent].push(rank);
   for (const [agent, ranks] of ranksOf.entries()) {
@@ -34,7 +38,7 @@ function startRanks({ program, services = {}, onTerminate }: Job, options: Launc
       args: scripted ? [resolve(program.path), ...program.args] : [],
       cwd: resolve(options.workingFolder ?? '.'),
       cwdRequired: options.workingFolder !== undefined,
-      env: { ...site.env, ...options.env },
+      env,
       scripted,
       savesOnTerminate: onTerminate !== undefined,
       bindToCores: options.bindToCores ?? false,

@@ -1,5 +1,4 @@
 // A rank of `rankwise run`. Its arguments are the script's path and the script's own arguments.
-import nodeModule from 'node:module';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Loader } from '../boot/load-chunk.ts';
@@ -16,6 +15,7 @@ const PRELOADED = { spmd, ANY_SOURCE, ANY_TAG, PROC_NULL, RankwiseError };
 const FIRST_NODE_FOR_SYNC_HOOKS = 25;
 
 async function installHooks(importModule: Loader['importModule']): Promise<void> {
+  const nodeModule = await import('node:module');
   const url = pathToFileURL(join(packageRoot, 'dist', 'script-hooks.mjs'));
   if (Number.parseInt(process.versions.node, 10) < FIRST_NODE_FOR_SYNC_HOOKS) return nodeModule.register(url);
   const { resolve, loadSync } = (await importModule(url.href)) as Record<string, unknown>;

@@ -2,7 +2,6 @@
 // job's start, so each chunk comes with V8's bytecode for it. Under any other Node it is compiled as usual.
 
 import { existsSync, readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { basename, join } from 'node:path';
 import { catchWarningSignals } from '../system/warning-signals.ts';
 import { type ChunkBody, cacheFolderName, compileChunk } from './compile-chunk.ts';
@@ -10,20 +9,23 @@ import { type ChunkBody, cacheFolderName, compileChunk } from './compile-chunk.t
 const CHUNKS = join(__dirname, 'chunks');
 const CACHES = join(__dirname, 'bytecode', cacheFolderName());
 
-const requirePackage = createRequire(__filename);
 const loaded = new Map<string, { exports: object }>();
 
 /** Each takes Node milliseconds to load, and most jobs import them without ever calling them. */
-const SLOW_BUILTINS = new Set(['node:crypto', 'node:zlib', 'node:fs/promises']);
+const SLOW_BUILTINS = new Set(['node:crypto', 'node:zlib', 'node:fs/promises', 'node:module', 'node:v8']);
 
 /** Stands for a module, and loads it at the first use. */
 function lazily(name: string): object {
-  const get = (_: object, key: string | symbol): unknown => requirePackage(name)[key];
+  let module: object | undefined;
+  const get = (_: object, key: string | symbol): unknown => {
+    module ??= require(name);
+    return Reflect.get(module as object, key);
+  };
   return new Proxy(
     {},
     {
       get,
-      ownKeys: () => Reflect.ownKeys(requirePackage(name)),
+      ownKeys: () => Reflect.ownKeys(require(name)),
       // Reading every value would warn of the deprecated ones.
       getOwnPropertyDescriptor: (target, key) => ({
         get: () => get(target, key),
@@ -36,7 +38,7 @@ function lazily(name: string): object {
 
 function requireFromChunk(name: string): unknown {
   if (SLOW_BUILTINS.has(name)) return lazily(name);
-  return name.startsWith('./') ? loadChunk(basename(name, '.js')) : requirePackage(name);
+  return name.startsWith('./') ? loadChunk(basename(name, '.js')) : require(name);
 }
 
 /** The exports of dist/chunks/NAME.js. */

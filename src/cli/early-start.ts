@@ -1,4 +1,5 @@
 // Guesses from the bare arguments which ranks a job on this host will have, before any parser has been loaded.
+import { scriptVariables } from '../../launcher/script-variables.ts';
 import { resolve } from 'node:path';
 import { startEarly } from '../../launcher/agent/early-ranks.ts';
 import { rankCommands } from '../../launcher/agent/rank-command.ts';
@@ -11,7 +12,7 @@ const OTHER_LAUNCH = /^(-[Hfhx]|--?(host|machinefile|wdir|bind-to|export|dry-run
 
 export function startRanksEarly([command, ...args]: readonly string[]): void {
   const scripted = command === 'run';
-  if (!(scripted || isFit(command) || command === 'predict') || args.length === 0 || mayUseCluster({})) return;
+  if (!(scripted || isFit(command) || ['predict', 'describe'].includes(command)) || args.length === 0 || mayUseCluster({})) return;
   const operand = scripted ? args.findIndex((word) => /\.m?[jt]s$/.test(word)) : args.length;
   const flags = args.slice(0, operand);
   if (operand < 0 || flags.some((word) => OTHER_LAUNCH.test(word))) return;
@@ -23,6 +24,7 @@ export function startRanksEarly([command, ...args]: readonly string[]): void {
     ? { program: 'script-rank', args: [resolve(args[operand]), ...args.slice(operand + 1)] }
     : { program: 'fit-rank', args: [] };
   const ranks = Array.from({ length: Math.min(size, usableCores()) }, (_, rank) => rank);
-  const start = { ...program, ranks, scripted, cwd: resolve('.'), cwdRequired: false, env: {}, bindToCores: false };
+  const env = scripted ? scriptVariables(args[operand]) : {};
+  const start = { ...program, ranks, scripted, cwd: resolve('.'), cwdRequired: false, env, bindToCores: false };
   for (const rank of rankCommands(start, size, 'inherit')) startEarly(rank);
 }

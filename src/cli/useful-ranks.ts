@@ -4,9 +4,10 @@ import type { RankRequest } from './rank-messages.ts';
 
 const MIB = 2 ** 20;
 
-/** The bytes of text that keep one rank busy for about a tenth of a second, with a method's default options. */
+/** Roughly the bytes of text that can keep one rank busy for a tenth of a second. They err toward more ranks. */
 const BYTES_PER_RANK: Record<string, number> = {
   glm: 16 * MIB,
+  describe: 4 * MIB,
   predict: 4 * MIB,
   ridge: 4 * MIB,
   pca: 2 * MIB,
