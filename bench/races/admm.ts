@@ -38,8 +38,8 @@ async function objectivesOf(path: string, models: Float64Array[]): Promise<numbe
 const race: Race = {
   workload: 'L1 logistic regression on a LIBSVM file of 200k × 47,236 tf-idf, 86 a row',
   peer: 'LIBLINEAR (-s 6 -B 10 -e 0.001)',
-  mustReach: 1.5,
-  aim: 4,
+  mustReach: 7,
+  aim: 10,
   prepare(folder, scale) {
     const file = generateOnce(join(folder, 'documents.libsvm'), () => documentLines(Math.round(ROWS * scale)));
     const peerModel = join(folder, 'liblinear.model');

@@ -1,5 +1,5 @@
-// The steps of src/algorithms/admm/solvers/newton/conjugate-gradients.ts. A coordinate's sign is that of its orthant,
-// or 0 if it is held at 0, or FREE if it has neither an l1 nor a bound.
+// The steps of conjugate-gradients.ts and quasi-newton.ts in src/algorithms/admm/solvers/newton/. A coordinate's sign
+// is that of its orthant, or 0 if it is held at 0, or FREE if it has neither an l1 nor a bound.
 import { at, listed, put } from './inline/vectors';
 
 const FREE: f64 = 2;
@@ -101,4 +101,35 @@ export function project(start: usize, end: usize, share: f64): void {
     put(x, j, at(signs, j) !== FREE && at(signs, j) * weight < 0 ? 0 : weight);
     put(direction, j, at(x, j) - at(start, j));
   }
+}
+
+/** change += l2·step, which makes a change of the loss's gradient one of the smooth objective's. */
+export function addPenaltyChange(step: usize, change: usize): void {
+  for (let j: usize = 0; j < size; j++) put(change, j, at(change, j) + at(l2, j) * at(step, j));
+}
+
+/** Zeroes two vectors on the coordinates that are held, and gives their product. */
+export function restrict(step: usize, change: usize): f64 {
+  let sums = f64x2.splat(0);
+  for (let i: usize = 0; i < size << 3; i += 16) {
+    const isFree = f64x2.ne(v128.load(signs + i), f64x2.splat(0));
+    const steps = v128.and(v128.load(step + i), isFree);
+    const changes = v128.and(v128.load(change + i), isFree);
+    v128.store(step + i, steps);
+    v128.store(change + i, changes);
+    sums = f64x2.add(sums, f64x2.mul(steps, changes));
+  }
+  return f64x2.extract_lane(sums, 0) + f64x2.extract_lane(sums, 1);
+}
+
+/** Divides one output's run of a vector by the diagonal `inverses`, as if its columns had `means` taken from them. */
+export function precondition(vector: usize, first: usize, count: usize, inverses: usize, means: usize): void {
+  const intercept = at(vector, first);
+  let shift: f64 = 0;
+  for (let j = first + 1; j < first + count; j++) {
+    const value = select<f64>((at(vector, j) - at(means, j) * intercept) * at(inverses, j), 0, at(signs, j) !== 0);
+    put(vector, j, value);
+    shift += at(means, j) * value;
+  }
+  put(vector, first, intercept * at(inverses, first) - shift);
 }

@@ -121,3 +121,36 @@ test.serial('the examples resist outliers and find rare events', async (t) => {
     /plain: finds 0 of .*\nclass weights: finds 4\d\d .*\nchosen threshold: finds \d\d\d /,
   );
 });
+
+test.serial('lasso picks the loss from the target, and is admm with its defaults spelt out', async (t) => {
+  const folder = folderWith(t, {
+    'numbers.csv': tableOf(sample.x.map((row, at) => row[0] + sample.y[at])),
+    'text.csv': tableOf(sample.x.map((row) => (row[0] > 0.5 ? 'high' : row[1] > 0 ? 'left' : 'right'))),
+  });
+  const lasso = JSON.parse(await succeed(t, folder, 'lasso numbers.csv --target kind --json --out m', 2));
+  const spelt = '--loss squared --solver auto --standardize --path-length 100 --folds 10';
+  const admm = JSON.parse(await succeed(t, folder, `admm numbers.csv --target kind ${spelt} --json`, 2));
+  t.deepEqual([lasso.loss, lasso.terms, lasso.path], ['squared', admm.terms, admm.path]);
+  t.regex(readFileSync(join(folder, 'm', 'report.html'), 'utf8'), /Cross-validation.*one standard error.*The path/s);
+  t.is(JSON.parse(await succeed(t, folder, 'lasso rows.svm --l1 3,1 --json')).loss, 'logistic');
+  await succeed(t, folder, 'lasso text.csv --target kind --l1 9 --out m');
+  t.regex(await succeed(t, folder, 'predict m text.csv'), /^probability,class,probability\(high\)/);
+});
+
+test.serial("a formula's offset is fitted and predicted as --offset is", async (t) => {
+  const lines = sample.x.map((row, at) => [row[0], 'abc'[at % 3], 1 + (at % 4), 2 * (sample.y[at] > 0) + (at % 3)]);
+  const folder = folderWith(t, { 'rows.csv': ['x,group,days,y', ...lines].join('\n') });
+  const flags = '--loss poisson --l1 900 --penalty-factor group=0 --where days<4 --json';
+  const byFlags = JSON.parse(
+    await succeed(t, folder, `admm rows.csv --target y --drop days --offset log(days) ${flags}`),
+  );
+  const byFormula = JSON.parse(
+    await succeed(t, folder, `admm rows.csv --formula y~x+group+offset(log(days)) ${flags} --out m`, 2),
+  );
+  assertOptimal(t, byFormula, byFlags.objective);
+  const [, ...predicted] = cellsOf(await succeed(t, folder, 'predict m rows.csv'));
+  // With only the groups' weights, each group's rate is its counts over its days.
+  const group = lines.filter(([, name, days]) => name === 'b' && days < 4);
+  const rate = sum(group.map(([, , , y]) => y)) / sum(group.map(([, , days]) => days));
+  t.true(Math.abs(predicted[1][0] / (2 * rate) - 1) < 1e-6);
+});

@@ -9,7 +9,7 @@ import { distinct, firstOutside, gather, positionsIn, sumOf } from '../../../lin
 import type { Workspace } from '../../../linalg/memory/heap.ts';
 import { summariseColumns } from '../../../linalg/sparse/sparse-blocks.ts';
 import { type DenseMatrix, denseMatrixOf, subtractShifts } from './dense-matrix.ts';
-import { type FitMatrix, inWorkspace, range, type Transform } from './fit-matrix.ts';
+import { type FitMatrix, inWorkspace, range, type Transform, type WholeMatrix } from './fit-matrix.ts';
 import { SparseMatrix } from './sparse-matrix.ts';
 import { storeDense } from './store-dense.ts';
 
@@ -24,7 +24,7 @@ export interface Moments {
 }
 
 export interface CentredMatrix {
-  matrix: FitMatrix;
+  matrix: WholeMatrix;
   /** The number of the given matrix's columns. */
   width: number;
   /** Column j is the given matrix's column `columns[j]` less `shifts[j]`. These ascend. */
@@ -156,7 +156,7 @@ async function asSparse(x: DataMatrix, setting: Setting): Promise<CentredMatrix>
   for (const [at, j] of filled.entries()) [shifts[j], counts[j]] = [centres[at], rows];
   const plain = { matrix: given, width, columns, shifts, counts, moments: { sums, squares } };
   if (filled.length === 0 && kept.length === width) return plain;
-  const matrix = given.select(columns, shifts);
+  const matrix = given.copy(columns, shifts);
   keep(matrix);
   stored.release();
   return { ...plain, matrix, moments: await momentsOf(comm, matrix, isFitted) };

@@ -29,13 +29,17 @@ export interface FitMatrix {
   pass(pass: Pass): void;
   /** Adds the rows from `from` on of Xᵀ·diag(weights)·X to `out`, which is row-major. No weight is negative. */
   addGram(weights: Float64Array, from: number, out: Float64Array): void;
-  /** Some of the columns, in this order. The result may share this matrix's memory, and has its own `release`. */
-  select(columns: Int32Array): FitMatrix;
-  /** The same matrix, with the entries of a row in any order. It lasts until `release`. */
+  /** The same matrix, with the entries of a row in any order. It may lack a first column of ones, and lasts until `release`. */
   sparseRows(): SparseBlocks;
-  /** Collective: the rows of all ranks. */
-  allgather(comm: Communicator, budget: MemoryBudget): Promise<FitMatrix>;
   release(): void;
+}
+
+/** The matrix of all columns, which has none of ones. */
+export interface WholeMatrix extends FitMatrix {
+  /** The intercept and some of the columns. The result may share this matrix's memory, and has its own `release`. */
+  select(columns: Int32Array): FitMatrix;
+  /** Collective: the rows of all ranks. */
+  allgather(comm: Communicator, budget: MemoryBudget): Promise<WholeMatrix>;
 }
 
 /** Cuts a vector into `count` equal parts. */

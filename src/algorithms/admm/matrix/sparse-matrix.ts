@@ -1,4 +1,4 @@
-// Sparse rows in blocks. A selection of columns is a copy, so that a pass over it costs only its own entries.
+// Sparse rows in blocks. A selection of some columns is a copy, so that a pass over it costs only its own entries.
 import type { Communicator } from '../../../communicator.ts';
 import type { MemoryBudget } from '../../../data/store/block-store.ts';
 import { SparseStore } from '../../../data/store/sparse-store.ts';
@@ -6,8 +6,9 @@ import { withScratch } from '../../../linalg/dense/vectors.ts';
 import { Workspace } from '../../../linalg/memory/heap.ts';
 import { lazyKernel } from '../../../linalg/memory/kernel.ts';
 import type { SparseBlocks } from '../../../linalg/sparse/sparse-blocks.ts';
-import type { SparseRows } from '../../../linalg/sparse/sparse-rows.ts';
-import { type FitMatrix, INTERCEPT, type Pass, TRANSFORMS } from './fit-matrix.ts';
+import { allocateSparseRows, releaseSparseRows, type SparseRows } from '../../../linalg/sparse/sparse-rows.ts';
+import { type FitMatrix, INTERCEPT, type Pass, TRANSFORMS, type WholeMatrix } from './fit-matrix.ts';
+import { WithIntercept } from './with-intercept.ts';
 
 type Product = 'multiply' | 'multiplyTransposed' | 'multiplyFour' | 'multiplyFourTransposed';
 type Step = Product | 'bind' | 'transform' | 'interleave' | 'addLane' | 'select' | 'addGram';
@@ -25,7 +26,19 @@ function bind({ starts, indices, values, rows }: SparseRows): void {
   kernel().bind(starts.byteOffset, indices.byteOffset, values.byteOffset, rows);
 }
 
-export class SparseMatrix implements FitMatrix {
+function emptyRows(rows: number): SparseBlocks {
+  function* blocks(): Generator<SparseRows> {
+    const block = allocateSparseRows(rows, 0, 0);
+    try {
+      yield block;
+    } finally {
+      releaseSparseRows(block);
+    }
+  }
+  return { rows, columns: 0, blocks };
+}
+
+export class SparseMatrix implements WholeMatrix {
   readonly isDense = false;
   readonly rows: number;
   readonly columns: number;
@@ -100,8 +113,15 @@ export class SparseMatrix implements FitMatrix {
     }
   }
 
+  select(columns: Int32Array): FitMatrix {
+    const isWhole = columns.length === this.columns + 1 && columns.every((column, j) => column === j - 1);
+    if (isWhole) return new WithIntercept(this);
+    if (columns.length > 1) return this.copy(columns);
+    return new WithIntercept(new SparseMatrix(emptyRows(this.rows), this.budget, () => {}));
+  }
+
   /** A column with a shift has that subtracted, and so gets an entry in every row. */
-  select(columns: Int32Array, shifts?: Float64Array): SparseMatrix {
+  copy(columns: Int32Array, shifts?: Float64Array): SparseMatrix {
     const store = new SparseStore(this.budget, columns.length);
     const [space, buffers] = [new Workspace(), new Workspace()];
     try {

@@ -3,11 +3,11 @@
 import type { Communicator } from '../../../communicator.ts';
 import type { MemoryBudget } from '../../../data/store/block-store.ts';
 import { columnProducts } from '../matrix/centred-matrix.ts';
-import type { FitMatrix } from '../matrix/fit-matrix.ts';
+import type { WholeMatrix } from '../matrix/fit-matrix.ts';
 import type { RowData } from '../problem/data.ts';
 import { allgatherRows, type Partition } from './partition.ts';
 
-export function byRows(comm: Communicator, matrix: FitMatrix, rows: RowData): Partition {
+export function byRows(comm: Communicator, matrix: WholeMatrix, rows: RowData): Partition {
   return {
     comm,
     rows,
@@ -25,7 +25,7 @@ export function byRows(comm: Communicator, matrix: FitMatrix, rows: RowData): Pa
 /** Collective. */
 export async function replicated(
   comm: Communicator,
-  matrix: FitMatrix,
+  matrix: WholeMatrix,
   rows: RowData,
   budget: MemoryBudget,
 ): Promise<Partition> {

@@ -48,7 +48,15 @@ async function setupsOf(partition: Partition, task: Task, numbers: number[]): Pr
       const rows = at < 0 ? allRows : await partition.comm.allreduce(positionsBeyond(problem.weights, 0).length, 'sum');
       const scales = at < 0 ? whole : columnScales(x, { sums: sums[at], squares: squares[at] }, rows, task);
       const base = await fitNullModel(partition.comm, problem);
-      setups.push({ problem, rows, base, scales, standardize: task.standardize, nonnegative: task.nonnegative });
+      setups.push({
+        problem,
+        rows,
+        base,
+        scales,
+        shifts: x.shifts,
+        standardize: task.standardize,
+        nonnegative: task.nonnegative,
+      });
     }
     return setups;
   });

@@ -11,9 +11,9 @@ import type { SolverSettings } from './solution.ts';
 import { WorkingSet } from './working-set.ts';
 
 /** Solves stay rough while the columns outside a working set promise more than this share of the objective. */
-const ROUGH_GAIN = 0.01;
+const ROUGH_GAIN = 0.05;
 /** When columns must join, so do those within this share of l1. A sparse working set is dearer to change. */
-const MARGIN = { dense: 0.99, sparse: 0.85 };
+const MARGIN = { dense: 0.99, sparse: 0.75 };
 /** A working set may be this many times as large as it needs to be. */
 const SLACK = { rough: 1.3, path: 2.5 };
 
@@ -68,6 +68,7 @@ export class BatchSolver {
     for (const [at, { set, columns, kept }] of changes.entries()) {
       set.matrix = matrices[at];
       set.useColumns(columns, kept);
+      for (const iterate of set.iterates) iterate.stalled = false;
     }
     return new Set(changes.map(({ set }) => set));
   }

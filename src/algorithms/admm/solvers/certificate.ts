@@ -15,10 +15,12 @@ import type { Iterate } from './iterate.ts';
 import type { WorkingSet } from './working-set.ts';
 
 const BACKWARD_ERROR = 1e-9;
+/** What is allowed once no step gains anything: the share at which R's `lm` takes a column to repeat others. */
+const STALLED_BACKWARD_ERROR = 1e-7;
 /** Below this share of the objective with no features, what is left is rounding. */
 const NEGLIGIBLE = 1e-12;
-/** A row whose slope is below this share of the mean may be given the slope 0, at the cost of its loss. */
-const SMALL_SLOPE = 1e-7;
+/** A row whose slope is below one of these shares of the mean may be given the slope 0, at the cost of its loss. */
+const SMALL_SLOPES = [1e-7, 1e-10, 1e-13];
 
 /** Some slopes, by their products with the working set's columns. */
 interface DualPoint {
@@ -87,9 +89,13 @@ function gapAt(iterate: Iterate, point: DualPoint): number {
 }
 
 /** Copies the slopes without the small ones. It gives their cost in the gap and their sum of squares. */
-function dropSmallSlopes({ problem, rows, sums, setup }: Iterate, kept: Float64Array): [cost: number, squares: number] {
+function dropSmallSlopes(
+  { problem, rows, sums, setup }: Iterate,
+  share: number,
+  kept: Float64Array,
+): [cost: number, squares: number] {
   const { y, weights, scores, slopes } = rows;
-  const least = (SMALL_SLOPE * sums[SUM.absoluteSlopes]) / setup.rows;
+  const least = (share * sums[SUM.absoluteSlopes]) / setup.rows;
   let [cost, squares] = [0, 0];
   kept.set(slopes);
   for (let at = 0; at < slopes.length; at++) {
@@ -112,24 +118,54 @@ function dropSmallSlopes({ problem, rows, sums, setup }: Iterate, kept: Float64A
  * Collective: the gap with each column's Σ|x·s| worked out. Where some rows are separated, their slopes fall toward
  * 0 without ever balancing, so a second point leaves those out.
  */
-function exactGap(set: WorkingSet, iterate: Iterate, point: DualPoint): Promise<[gap: number, dropped: number]> {
-  const { rows, problem } = iterate;
+function exactGap(
+  set: WorkingSet,
+  iterate: Iterate,
+  point: DualPoint,
+  enough: number,
+): Promise<[gap: number, dropped: number]> {
+  const { rows, problem, stalled } = iterate;
+  const backwardError = stalled ? STALLED_BACKWARD_ERROR : BACKWARD_ERROR;
   return inWorkspace(async (space) => {
     const products = async (vector: Float64Array, transform: Transform): Promise<Float64Array> => {
-      const input = transform === 'absolute' ? space.copy(vector.map(Math.abs)) : vector;
-      const parts = await columnProducts(set.comm, space, set.matrix, partsOf(input, problem.outputs), transform);
+      const parts = await columnProducts(set.comm, space, set.matrix, partsOf(vector, problem.outputs), transform);
       return new Float64Array(parts[0].buffer, parts[0].byteOffset, iterate.x.length);
     };
-    const exact = { ...point, spreadScale: 1, backwardError: BACKWARD_ERROR };
-    const gap = gapAt(iterate, { ...exact, spreads: await products(rows.slopes, 'absolute') });
-    const kept = space.allocate(Float64Array, rows.slopes.length);
-    const [cost, squares] = await set.comm.allreduce(dropSmallSlopes(iterate, kept), 'sum');
-    if (squares === 0 || gap <= cost) return [gap, 0];
-    const [gradient, spreads] = [await products(kept, 'plain'), await products(kept, 'absolute')];
-    const imbalance = imbalanceOf(iterate, gradient);
-    const without = gapAt(iterate, { ...exact, gradient, spreads, imbalance, rowGap: point.rowGap + cost });
-    return without < gap ? [without, Math.sqrt(squares)] : [gap, 0];
+    const [kept, sizes] = [space.copy(rows.slopes), space.copy(rows.slopes)];
+    const gapOf = async (gradient: Float64Array, cost: number): Promise<number> => {
+      // A slope is also uncertain by what rounding its score changes it by, which counts where a fit is nearly exact.
+      const rounding = stalled ? (4 * Number.EPSILON) / backwardError : 0;
+      for (let at = 0; at < kept.length; at++)
+        sizes[at] = Math.abs(kept[at]) + rounding * rows.curvatures[at] * Math.abs(rows.scores[at]);
+      const spreads = await products(sizes, 'absolute');
+      const imbalance = Math.abs(gradient[0]) <= backwardError * spreads[0] ? 0 : imbalanceOf(iterate, gradient);
+      return gapAt(iterate, {
+        gradient,
+        spreads,
+        spreadScale: 1,
+        imbalance,
+        backwardError,
+        rowGap: point.rowGap + cost,
+      });
+    };
+    let best: [number, number] = [await gapOf(point.gradient, 0), 0];
+    for (const share of SMALL_SLOPES) {
+      if (best[0] <= enough) break;
+      const [cost, squares] = await set.comm.allreduce(dropSmallSlopes(iterate, share, kept), 'sum');
+      const gap = squares > 0 && cost < enough ? await gapOf(await products(kept, 'plain'), cost) : best[0];
+      if (gap < best[0]) best = [gap, Math.sqrt(squares)];
+    }
+    return best;
   });
+}
+
+/** About what the loss may change by when the model is returned, with the columns' centres in its intercept. */
+function uncentringError({ x, columns, setup, sums }: Iterate): number {
+  let size = 0;
+  for (let at = 0; at < x.length; at++)
+    if (x[at] !== 0) size += Math.abs(x[at] * (setup.shifts[columns[at % columns.length]] ?? 0));
+  const error = Number.EPSILON * size;
+  return error * (sums[SUM.absoluteSlopes] / Math.sqrt(setup.rows) + error * sums[SUM.curvature]);
 }
 
 /**
@@ -158,12 +194,15 @@ export async function certify(set: WorkingSet, iterate: Iterate, tolerance: numb
   };
   // No loss is negative, so 0 is a lower bound too.
   let [gap, dropped] = [Math.min(objective, gapAt(iterate, point)), 0];
-  if (gap > tolerance * scale && imbalance < 1e3 * BACKWARD_ERROR) {
-    const hoped = gapAt(iterate, { ...point, imbalance: 0, backwardError: BACKWARD_ERROR });
-    const exact = hoped <= tolerance * scale ? await exactGap(set, iterate, point) : [gap, 0];
+  const enough = tolerance * scale;
+  const mayPass = (): boolean =>
+    imbalance < 10 * BACKWARD_ERROR &&
+    gapAt(iterate, { ...point, imbalance: 0, backwardError: BACKWARD_ERROR }) <= enough;
+  if (gap > enough && (iterate.stalled || mayPass())) {
+    const exact = await exactGap(set, iterate, point, enough);
     if (exact[0] < gap) [gap, dropped] = exact;
   }
-  iterate.gap = Math.max(gap, 0) / scale;
+  iterate.gap = Math.max(gap + (gap <= enough ? uncentringError(iterate) : 0), 0) / scale;
   iterate.dualShift = imbalance * length + dropped;
 }
 

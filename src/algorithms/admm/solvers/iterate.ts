@@ -16,6 +16,8 @@ export interface IterateSetup {
   rows: number;
   base: NullModel;
   scales: ColumnScales;
+  /** What each column is centred by. */
+  shifts: Float64Array;
   standardize: boolean;
   nonnegative: boolean;
 }
@@ -156,6 +158,18 @@ export class Iterate {
       }
       return { intercept: x[0] + this.problem.origin, columns, weights };
     });
+  }
+
+  /** The multinomial loss is the same for any shift of a column's weights, so without a penalty they add up to 0. */
+  centreTarget(): void {
+    const { target, columns, problem } = this;
+    const { l1, l2, lower } = this.penalties;
+    for (let j = 0; problem.outputs > 1 && j < columns.length; j++) {
+      if (l1[j] > 0 || l2[j] > 0 || lower[j] === 0) continue;
+      let mean = 0;
+      for (let at = j; at < target.length; at += columns.length) mean += target[at] / problem.outputs;
+      for (let at = j; at < target.length; at += columns.length) target[at] -= mean;
+    }
   }
 
   record(round: Omit<AdmmRound, 'round'>): void {

@@ -1,13 +1,16 @@
 // Chooses the columns of a working set, from the gradient for all columns.
-import { positionsBeyond } from '../../../linalg/dense/vectors.ts';
+import { gather, positionsBeyond, sumOf } from '../../../linalg/dense/vectors.ts';
 import { SUM } from '../losses/row-loss.ts';
-import { INTERCEPT } from '../matrix/fit-matrix.ts';
+import { INTERCEPT, range } from '../matrix/fit-matrix.ts';
 import type { Iterate } from './iterate.ts';
 import type { WorkingSet } from './working-set.ts';
 
 /** At most this many columns join at once, or as many as have weights, or a share of the rows. */
 const MIN_GROWTH = 100;
 const ROWS_PER_JOINER = 8;
+/** Where so many sparse columns have this share of the entries, using all columns costs less than copying those. */
+const MANY_COLUMNS = 4000;
+const LARGE_SHARE = 0.4;
 
 /** Each column's gradient over its share of l1: the l1 below which its weight would leave 0. */
 export function entryPoints({ allGradients = [], setup }: Iterate): Float64Array {
@@ -94,7 +97,7 @@ export function markColumns(
  * times as large as it needs to be, the columns that have no weight and are not wanted leave.
  */
 export function nextColumns(set: WorkingSet, wanted: Uint8Array, slack: number): { columns: Int32Array; kept: number } {
-  const { columns, positions, iterates } = set;
+  const { columns, positions, iterates, counts } = set;
   for (const { x } of iterates)
     for (let at = 0; at < x.length; at++)
       if (x[at] !== 0 && at % columns.length > 0) wanted[columns[at % columns.length]] = 1;
@@ -103,6 +106,12 @@ export function nextColumns(set: WorkingSet, wanted: Uint8Array, slack: number):
     if (!wanted[j]) continue;
     all.push(j);
     if (positions[j] === 0) joining.push(j);
+  }
+  const isWhole = columns.length > wanted.length;
+  if (!set.matrix?.isDense && all.length > MANY_COLUMNS) {
+    const share = sumOf(gather(counts, Int32Array.from(all))) / sumOf(counts);
+    if (isWhole && share > LARGE_SHARE / 2) return { columns, kept: columns.length };
+    if (share > LARGE_SHARE) return { columns: range(wanted.length + 1, INTERCEPT), kept: 0 };
   }
   if (columns.length + joining.length > slack * all.length + MIN_GROWTH)
     return { columns: Int32Array.from(all), kept: 0 };

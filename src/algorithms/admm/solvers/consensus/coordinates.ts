@@ -15,6 +15,8 @@ const PRODUCTS_PER_ENTRY = 48;
 const FEW_PRODUCTS = 1e7;
 
 export interface Coordinates extends Layout {
+  /** Each coordinate's place in the working set. */
+  positions: Int32Array;
   /** The size of a typical non-zero cell at each coordinate. */
   scales: Float64Array;
 }
@@ -40,5 +42,13 @@ export function coordinatesOf(set: WorkingSet, { penalties, norms }: Iterate, is
   const scales = gather(norms, columns);
   for (let at = 0; at < scales.length; at++)
     scales[at] /= Math.sqrt(at === 0 ? set.rows : set.counts[set.columns[columns[at]]]);
-  return { width: set.columns.length, columns, coupled: coupled.size + 1, scales };
+  const { columns: width } = set.matrix.sparseRows();
+  const lacking = set.columns.length - width;
+  return {
+    width,
+    positions: columns,
+    columns: columns.map((j) => Math.max(j - lacking, 0)),
+    coupled: coupled.size + 1,
+    scales,
+  };
 }

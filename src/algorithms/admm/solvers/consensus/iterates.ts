@@ -83,7 +83,7 @@ export class Consensus {
   ): Promise<Consensus> {
     const { comm } = set;
     const coordinates = coordinatesOf(set, iterate, rho !== undefined);
-    const ordered = (vector: Float64Array): Float64Array => space.copy(gather(vector, coordinates.columns));
+    const ordered = (vector: Float64Array): Float64Array => space.copy(gather(vector, coordinates.positions));
     const { l1, l2, lower } = iterate.penalties;
     const local = new XUpdate(space, set.matrix.sparseRows(), iterate, coordinates, seed + comm.rank);
     const multipliers = ordered(iterate.gradient).map((slope) => -slope);

@@ -8,7 +8,7 @@ import { Consensus, type ConsensusLoop, type ConsensusSettings } from './iterate
 
 /** The squared residuals at which to stop, as a share of the objective, in tolerances; and the most rounds. */
 const LIMITS = {
-  smooth: { residuals: 100, rounds: 30 },
+  smooth: { residuals: 300, rounds: 30 },
   kinked: { residuals: 1, rounds: 100 },
   plain: { residuals: 1e-4, rounds: 5000 },
 };
@@ -32,8 +32,8 @@ export async function runConsensus(
   await inWorkspace(async (space) => {
     const admm = await Consensus.start(space, set, iterate, settings);
     const moveTo = async (z: Float64Array, isEvaluated: boolean): Promise<void> => {
-      const { columns } = admm.coordinates;
-      for (let at = 0; at < columns.length; at++) x[columns[at]] = z[at];
+      const { positions } = admm.coordinates;
+      for (let at = 0; at < positions.length; at++) x[positions[at]] = z[at];
       if (isEvaluated) await set.evaluate([iterate]);
     };
     try {

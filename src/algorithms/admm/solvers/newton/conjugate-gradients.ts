@@ -3,15 +3,12 @@
 // Wächter's orthant-based method). A product with the Hessian is one pass, which all folds make together.
 import { addMultiple } from '../../../../linalg/columns/columns.ts';
 import type { Workspace } from '../../../../linalg/memory/heap.ts';
-import { lazyKernel } from '../../../../linalg/memory/kernel.ts';
 import { columnProducts } from '../../matrix/centred-matrix.ts';
 import { inWorkspace, partsOf } from '../../matrix/fit-matrix.ts';
 import { changeOf } from '../coordinate-penalty.ts';
 import type { Iterate } from '../iterate.ts';
 import type { WorkingSet } from '../working-set.ts';
-
-type Steps = Record<'bind' | 'chooseOrthant' | 'advance' | 'redirect' | 'project', (...args: number[]) => number>;
-const kernel = lazyKernel<Steps>('admm/orthant');
+import { orthantSteps } from './orthant.ts';
 
 const MAX_PRODUCTS = 400;
 const MAX_HALVINGS = 20;
@@ -22,20 +19,15 @@ type Search = Generator<Float64Array, void, Float64Array>;
 /** Moves the iterate's `target` until the model's residual has fallen to `reduction` of what it was. */
 function* search(space: Workspace, iterate: Iterate, diagonal: Float64Array, reduction: number): Search {
   const { target: x, penalties } = iterate;
-  const { l1, l2, lower } = penalties;
+  const { l2 } = penalties;
   const vector = (): Float64Array => space.allocate(Float64Array, x.length);
   const [signs, direction, start, end, startGradient, inverse, scaled] = Array.from({ length: 7 }, vector);
   const gradient = space.copy(iterate.gradient);
   const sums = space.allocate(Float64Array, 2);
   for (let j = 0; j < x.length; j++) inverse[j] = diagonal[j] + l2[j] > 0 ? 1 / (diagonal[j] + l2[j]) : 0;
   x.set(iterate.x);
-  const list = space.copy(
-    Uint32Array.from([x, gradient, l1, l2, lower, inverse, signs, direction, scaled], (each) => each.byteOffset),
-  );
-  const steps = (): Steps => {
-    kernel().bind(x.length, list.byteOffset);
-    return kernel();
-  };
+  const steps = (): ReturnType<typeof orthantSteps> =>
+    orthantSteps({ x, gradient, ...penalties, inverse, signs, direction, scaled });
 
   let goal: number | undefined;
   for (let products = 0; products < MAX_PRODUCTS; ) {

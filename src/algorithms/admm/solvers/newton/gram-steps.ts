@@ -5,6 +5,7 @@ import { withScratch } from '../../../../linalg/dense/vectors.ts';
 import { SUM } from '../../losses/row-loss.ts';
 import { LOSSES } from '../../losses/table.ts';
 import { inWorkspace, partsOf } from '../../matrix/fit-matrix.ts';
+import type { Penalty } from '../../problem/problem.ts';
 import { FIXED } from '../coordinate-penalty.ts';
 import type { Iterate } from '../iterate.ts';
 import { QuadraticSolver } from '../quadratic/quadratic-solver.ts';
@@ -27,6 +28,22 @@ interface State {
   key?: { hessian: Hessian; version: number; l2: number; scale: number };
   /** Whether its last step had a Hessian that was taken at the step's start. */
   hadFresh: boolean;
+  /** The last penalty, the share of the one before that its l1 was, and where its first step was to end. */
+  first?: { penalty: Penalty; fall: number; target: Float64Array };
+}
+
+/** Along an even path, each penalty's first step misses by about what the last one's did, so that is added to it. */
+function correctFirstStep(state: State, { penalty, problem, x, target }: Iterate): void {
+  const { first } = state;
+  if (first?.penalty === penalty || problem.outputs > 1) return;
+  const fall = penalty.l1 / (first?.penalty.l1 ?? 0);
+  state.first = { penalty, fall, target: target.slice() };
+  if (!first || !(fall > 0.75 && Math.abs(fall - first.fall) < 0.02) || (state.own && problem.loss === LOSSES.squared))
+    return;
+  for (let j = 0; j < first.target.length; j++) {
+    const corrected = target[j] + x[j] - first.target[j];
+    if (x[j] * first.target[j] > 0 && corrected * target[j] > 0) target[j] = corrected;
+  }
 }
 
 export class GramSteps {
@@ -115,7 +132,10 @@ export class GramSteps {
         });
       }
       await comm.allreduceInto(message, 'sum');
-      for (const [at, iterate] of open.entries()) iterate.target.set(targets[at]);
+      for (const [at, iterate] of open.entries()) {
+        iterate.target.set(targets[at]);
+        correctFirstStep(this.states[iterates.indexOf(iterate)], iterate);
+      }
     });
   }
 

@@ -12,12 +12,15 @@ import { gramCost, passCost } from './costs.ts';
 import { GramSteps } from './gram-steps.ts';
 import { type Step, searchLines, smoothedObjective } from './line-search.ts';
 import { StepRecord } from './progress.ts';
+import { QuasiNewton } from './quasi-newton.ts';
 
 /** The most coordinates of a Hessian matrix, and the most numbers in those of all folds on one rank. */
 const MAX_GRAM_SIZE = 4000;
 const MAX_GRAM_CELLS = 3e7;
-/** The passes that conjugate gradients are expected to take, before any have run. */
+/** The passes that a solve with no Hessian matrix is expected to take, before any has run. */
 const EXPECTED_PASSES = 15;
+/** Conjugate gradients take over after this many steps of one solve, since they suffer less from ill conditioning. */
+const MAX_QUASI_NEWTON_STEPS = 150;
 const MAX_FRUITLESS_STEPS = 6;
 /** A rough solve ends after a step that promised less than this share of the objective. */
 const ROUGH = 0.02;
@@ -26,8 +29,9 @@ const DAMPING = { least: 1e-12, first: 1e-2, most: 1 };
 
 export class Newton {
   private gram?: { steps: GramSteps; generation: number };
+  private quasi?: QuasiNewton;
   private readonly records: Map<Iterate, StepRecord>;
-  /** The cost of all conjugate gradients so far. A Hessian matrix is made once it would have been cheaper. */
+  /** The cost of all steps so far that had no Hessian matrix. One is made once it would have been cheaper. */
   private spent = 0;
 
   constructor(
@@ -60,7 +64,7 @@ export class Newton {
     const pays =
       this.gram !== undefined ||
       gramCost(set) <= 1e7 + this.spent + EXPECTED_PASSES * passCost(set) * set.iterates.length;
-    if (!fits || this.gram?.generation !== set.generation) this.release();
+    if (!fits || this.gram?.generation !== set.generation) this.dropGram();
     if (fits && pays) this.gram ??= { steps: new GramSteps(set), generation: set.generation };
     return this.gram?.steps;
   }
@@ -69,7 +73,19 @@ export class Newton {
     const { set, recordOf } = this;
     const gram = this.gramSteps();
     const byMatrix = gram ? open.filter((iterate) => !recordOf(iterate).needsProducts) : [];
-    const byProducts = open.filter((iterate) => !byMatrix.includes(iterate));
+    const isCheapEnough = (iterate: Iterate): boolean =>
+      !gram &&
+      !iterate.envelope &&
+      !recordOf(iterate).needsProducts &&
+      recordOf(iterate).steps < MAX_QUASI_NEWTON_STEPS;
+    const byHistory = open.filter(isCheapEnough);
+    const byProducts = open.filter((iterate) => !byMatrix.includes(iterate) && !byHistory.includes(iterate));
+    if (this.quasi?.columns !== set.columns) this.dropQuasiNewton();
+    if (byHistory.length > 0) {
+      this.quasi ??= new QuasiNewton(set);
+      await this.quasi.findTargets(byHistory);
+      this.spent += passCost(set) * byHistory.length;
+    }
     if (gram && byMatrix.length > 0) await gram.findTargets(byMatrix, recordOf);
     if (byProducts.length === 0) return;
     // The gap is about proportional to the residual. Far from the optimum, the model itself is no better than this.
@@ -129,7 +145,7 @@ export class Newton {
       }
       await certify(this.set, iterate, tolerance);
       if (isCertified(iterate, tolerance) || iterate.stalled || iterate.history.length >= maxIterations) continue;
-      if (!isRough || this.recordOf(iterate).promised > ROUGH) open.push(iterate);
+      if (!isRough || this.recordOf(iterate).promised > (this.gram ? ROUGH : ROUGH ** 2)) open.push(iterate);
     }
     return open;
   }
@@ -141,6 +157,7 @@ export class Newton {
     while (open.length > 0) {
       const residuals = open.map(({ residual }) => residual);
       await this.findTargets(open);
+      for (const iterate of open) iterate.centreTarget();
       const steps = await searchLines(this.set, open);
       for (const [at, iterate] of open.entries()) this.note(iterate, steps[at], residuals[at]);
       await this.settings.onIteration?.();
@@ -149,8 +166,18 @@ export class Newton {
     }
   }
 
-  release(): void {
+  private dropGram(): void {
     this.gram?.steps.release();
     this.gram = undefined;
+  }
+
+  private dropQuasiNewton(): void {
+    this.quasi?.release();
+    this.quasi = undefined;
+  }
+
+  release(): void {
+    this.dropGram();
+    this.dropQuasiNewton();
   }
 }

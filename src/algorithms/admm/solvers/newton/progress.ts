@@ -8,6 +8,8 @@ export class StepRecord {
   promised = Number.POSITIVE_INFINITY;
   /** The steps since the objective or the residual last reached a new low. */
   fruitless = 0;
+  /** Since the function last changed. */
+  steps = 0;
   /** Set once a Hessian matrix has proved too inexact. */
   needsProducts = false;
   private lowestValue = Number.POSITIVE_INFINITY;
@@ -16,11 +18,12 @@ export class StepRecord {
   /** For when the function that is minimised has changed. */
   restart(): void {
     this.promised = this.lowestValue = this.lowestResidual = Number.POSITIVE_INFINITY;
-    this.fruitless = 0;
+    this.fruitless = this.steps = 0;
   }
 
   note(value: number, residual: number): void {
     const isLower = value + 1e-11 * Math.abs(value) < this.lowestValue || residual < 0.9 * this.lowestResidual;
+    this.steps++;
     this.fruitless = isLower ? 0 : this.fruitless + 1;
     this.lowestValue = Math.min(this.lowestValue, value);
     this.lowestResidual = Math.min(this.lowestResidual, residual);

@@ -41,7 +41,11 @@ export class QuadraticSolver {
         sweeps <= MAX_SWEEPS + MAX_FACTORED_STEPS && factored < MAX_FACTORED_STEPS;
         sweeps++
       ) {
-        const moved = quadraticKernel().sweep(...shared, l1.byteOffset, l2.byteOffset, lower.byteOffset);
+        // After a change of penalty, a sweep would let in many weights that leave again once the others have moved.
+        const moved =
+          sweeps === 1 && factor.count > 0
+            ? 0
+            : quadraticKernel().sweep(...shared, l1.byteOffset, l2.byteOffset, lower.byteOffset);
         this.spent += moved * x.length;
         if (isDone()) return;
         if (factor.count === 0 && this.spent < moved ** 3 / 8 && sweeps < MAX_SWEEPS) {
@@ -68,6 +72,7 @@ export class QuadraticSolver {
         if (changeOf([old, x], [oldGradient, gradient], penalty) < 0) continue;
         x.set(old);
         gradient.set(oldGradient);
+        if (sweeps === 1) continue;
         if (isBold) {
           isBold = false;
           continue;
