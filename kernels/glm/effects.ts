@@ -113,16 +113,9 @@ export function crossLanes(out: usize, x: usize, y: usize, levels: i32): void {
   }
 }
 
-/** to[i] = from[places[i]], for doubles that are `toStep` and `fromStep` bytes apart. With no places, i itself. */
-export function gatherCells(to: usize, toStep: usize, from: usize, fromStep: usize, places: usize, count: i32): void {
-  for (let i = 0; i < count; i++, to += toStep) {
-    store<f64>(to, load<f64>(from + fromStep * (places ? load<i32>(places + 4 * i) : i)));
-  }
-}
-
-/** to[places[i]] = from[i], for doubles in `from` that are `step` bytes apart. */
-export function scatterCells(to: usize, places: usize, from: usize, step: usize, count: i32): void {
-  for (let i = 0; i < count; i++, from += step) store<f64>(to + 8 * load<i32>(places + 4 * i), load<f64>(from));
+/** Copies x to every fourth double of `out`. */
+export function copyLane(out: usize, x: usize, count: i32): void {
+  for (let row = 0; row < count; row++) store<f64>(out + 32 * row, load<f64>(x + 8 * row));
 }
 
 /** Sets each row's bits in its level's byte: 1 if it is fitted, 2 if its target is not `low`, 4 if not `high`. */

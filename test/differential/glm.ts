@@ -49,6 +49,7 @@ function* differences(result: GlmResult, reference: Reference): Iterable<string>
   for (const [i, { name, estimate, standardError }] of result.terms.entries()) {
     if ((estimate === null) !== reference.aliased[i]) yield `${name} is ${estimate === null ? '' : 'not '}aliased`;
     yield* check(name, estimate, reference.estimates[i], 1e-5, reference.units[i] ?? 0);
+    if (result.separated.includes(name)) continue;
     yield* check(`the standard error of ${name}`, standardError, reference.errors?.[i], 1e-4);
   }
   for (const [i, statistic] of reference.anova?.entries() ?? []) {

@@ -66,7 +66,7 @@ export class FixedEffects extends SingleResponse {
   protected override addInformation(block: DesignBlock, weight: Float64Array): void {
     super.addInformation(block, weight);
     const { weights, levels } = this.projection;
-    const { packLane, gatherCells, sumByLevel } = effectKernels();
+    const { packLane, copyLane, sumByLevel } = effectKernels();
     const { rows } = block;
     const factors = levels.codes.at(weights.length).arrays;
     withScratch((space) => {
@@ -74,7 +74,7 @@ export class FixedEffects extends SingleResponse {
       const values = space.allocate(Float64Array, LANES * rows).byteOffset;
       for (const [place, { b }] of this.panels.entries()) {
         for (let lane = 0, term = LANES * place - 1; lane < LANES && term < columns.length; lane++, term++) {
-          if (term < 0) gatherCells(values, 8 * LANES, weight.byteOffset, 8, 0, rows);
+          if (term < 0) copyLane(values, weight.byteOffset, rows);
           else packLane(values + 8 * lane, columns[term].byteOffset, this.shifts[term], weight.byteOffset, rows);
         }
         for (const codes of factors) sumByLevel(b.byteOffset, codes.byteOffset, values, rows);

@@ -3,6 +3,7 @@
 import type { Communicator } from '../../../communicator.ts';
 import type { Design, DesignLayout } from '../../../features/design.ts';
 import { expandMultiplied } from '../../../features/expand-multiplied.ts';
+import { compareCells } from '../../../linalg/columns/column-passes.ts';
 import { ColumnProducts } from '../../../linalg/columns/column-products.ts';
 import { cholesky } from '../../../linalg/dense/cholesky.ts';
 import { block, cloneMatrix, type Matrix, transposed, zeros } from '../../../linalg/dense/matrix.ts';
@@ -78,8 +79,8 @@ function countRows(space: Workspace, design: Design, shifts: Float64Array): Colu
   const products = new ColumnProducts(space, shapeOf(design, shifts));
   for (const rows of design.blocks()) {
     withScratch((scratch) => {
-      const counted = rows.weights && scratch.copy(rows.weights);
-      for (let i = 0; counted && i < counted.length; i++) counted[i] = counted[i] > 0 ? 1 : 0;
+      const counted = rows.weights && scratch.allocate(Float64Array, rows.rows);
+      if (counted && rows.weights) compareCells(counted, rows.weights, 0, [0, 0, 1]);
       products.add(rows, counted);
     });
   }

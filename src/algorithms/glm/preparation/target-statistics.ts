@@ -46,6 +46,19 @@ function merge(a: TargetStatistics, b: TargetStatistics): TargetStatistics {
   return total;
 }
 
+/** Rows of weight 1 with the same whole target below this are added together. */
+const TABULATED = 256;
+
+function addAlike(target: Float64Array, { weights, trials }: DesignBlock, add: (row: number, count: number) => void): void {
+  const [counts, firstRows] = [new Int32Array(TABULATED), new Int32Array(TABULATED)];
+  for (let row = 0; row < target.length; row++) {
+    const y = target[row] & (TABULATED - 1);
+    if (y !== target[row] || (weights && weights[row] !== 1) || trials) add(row, 1);
+    else if (counts[y]++ === 0) firstRows[y] = row;
+  }
+  for (const [y, count] of counts.entries()) if (count > 0) add(firstRows[y], count);
+}
+
 function statisticsOf(design: Design, block: DesignBlock, family: FamilyEntry): TargetStatistics {
   const [target, { rows, weights, trials, offset }] = [targetOf(block), block];
   const ones = weights ? undefined : countOnes(target);
@@ -55,6 +68,7 @@ function statisticsOf(design: Design, block: DesignBlock, family: FamilyEntry): 
   const sums: TargetStatistics = { ...NO_SUMS, spread, largest: Number.NEGATIVE_INFINITY };
   const [low, high] = rangeOf(family);
   const [mustBeWhole, { excludesLimits, counts }] = [isMulticlass(family), family];
+  let firstImpossible = rows;
   /** Adds `count` rows like this one. */
   const add = (row: number, count: number): void => {
     const [y, weight] = [target[row], weights ? weights[row] : 1];
@@ -66,7 +80,8 @@ function statisticsOf(design: Design, block: DesignBlock, family: FamilyEntry): 
     if (y > sums.largest) sums.largest = y;
     if (y < low || y > high || (excludesLimits && (y === low || y === high)) || (mustBeWhole && y % 1 !== 0)) {
       const number = rowNumber(block, row);
-      sums.impossible ??= { value: y, place: design.locate?.(number) ?? `row ${number}, counting from 0` };
+      if (row < firstImpossible) sums.impossible = { value: y, place: design.locate?.(number) ?? `row ${number}, counting from 0` };
+      firstImpossible = Math.min(firstImpossible, row);
       return;
     }
     // A row with trials of its own stands for weight/trials rows like it.
@@ -74,7 +89,7 @@ function statisticsOf(design: Design, block: DesignBlock, family: FamilyEntry): 
     if (family.logConstant) sums.logConstant += count * (weight / own) * family.logConstant(y, own);
     if (counts && !counts.areWhole(y, own)) sums.fractional += count;
   };
-  if (ones === undefined) for (let row = 0; row < rows; row++) add(row, 1);
+  if (ones === undefined) addAlike(target, block, add);
   else for (const [y, count] of [rows - ones, ones].entries()) if (count > 0) add(target.indexOf(y), count);
   if (offset) {
     sums.offsets = withScratch((space) => {

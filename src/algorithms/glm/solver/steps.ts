@@ -102,6 +102,12 @@ export function halve(step: Step, deviance: number, rules: Rules): Step | undefi
   };
 }
 
+/** Whether a level's coefficient is still moving, though an outlier has made it so large that the move seems small. */
+function hasRunawayLevel({ change, coefficients }: Step, { scales, predictorScale }: Rules): boolean {
+  const isRunaway = (i: number): boolean => Math.min(Math.abs(change?.[i] ?? 0), 1e-7 * Math.abs(coefficients?.[i] ?? 0)) > predictorScale / 10;
+  return scales.some((scale, i) => scale === 1 && isRunaway(i));
+}
+
 /** How the fit ends at this point, if it does. */
 function endingAt(step: Step, here: Step, { gain, collapsed, unsolved }: Newton, rules: Rules): Step['status'] {
   const { tolerance, unit, maySeparate } = rules;
@@ -110,7 +116,7 @@ function endingAt(step: Step, here: Step, { gain, collapsed, unsolved }: Newton,
   if (tolerance > 0 && optimality <= tolerance && isFresh && !unsolved) {
     const isShrinking = size < (step.size ?? Number.POSITIVE_INFINITY) / 4;
     const isDrifting = size > MIN_DRIFT && !isShrinking && gain <= SEPARATION_INFORMATION * unit * size ** 2;
-    if (isDrifting && maySeparate) return 'separated';
+    if (maySeparate && (isDrifting || hasRunawayLevel(here, rules))) return 'separated';
     // A rare level barely counts in the score of many rows, so its own step must be small too.
     const negligible = collapsed.length > 0 ? DAMPED_MOVE : ROUNDING_MOVE;
     if (size <= 10 * tolerance || (size <= negligible && !isShrinking)) {
