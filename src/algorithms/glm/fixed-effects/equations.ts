@@ -24,7 +24,7 @@ import type { Limit, Panel, Projection } from './projection.ts';
 /** A term depends on the factors and on earlier terms if they leave less than this share of its sum of squares. */
 const DEPENDENT = 1e-10;
 /** The squared relative errors of Γ: in the first step, in later ones, near the end, and for sandwich estimators. */
-const [FIRST, ROUGH, FINE, EXACT] = [1e-5, 1e-4, 1e-9, 1e-15];
+const [FIRST, ROUGH, FINE, EXACT] = [1e-5, 1e-4, 1e-9, 1e-13];
 /** The squared relative error of u is at most this. */
 const FORCING = 1e-3;
 const ROUNDING = 1e-27;
@@ -144,7 +144,9 @@ export class FixedEffects extends SingleResponse {
       const local = projection.levels.owned.reduce((sum, range) => sum + projection.cross(x, b, ...range)[0], 0);
       const gain = Math.abs(await comm.allreduce(local, 'sum')) + error;
       const distance = gain / deviance;
-      let limit = gain * Math.min(FORCING, Math.max(distance, (1e-4 * rules.tolerance ** 2) / distance) || FORCING);
+      // Newton's method squares the distance. There is no need to go far below the tolerance.
+      const unneeded = Math.min(gain / 10, 1e-3 * rules.tolerance ** 2 * deviance);
+      let limit = Math.max(gain * Math.min(FORCING, distance || FORCING), unneeded);
       if (rules.linear && this.isFirst) [limit, relative] = [1e-19 * gain, 1e-19];
       else relative = this.isFirst ? FIRST : distance < 1e-8 ? FINE : ROUGH;
       return this.termLimits(0, relative).with(0, { error: limit, rounding: ROUNDING * (gain + deviance) });

@@ -104,9 +104,9 @@ export class Projection {
     searched.set(preconditioned);
     for (let iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
       this.condition = Math.max(this.condition, (iteration / 6) ** 2);
-      for (const lane of EACH_LANE)
-        active[lane] &&= errors[lane] > Math.max(limits[lane].error / this.condition, limits[lane].rounding);
-      if (!active.includes(true)) return true;
+      // A lane that has met its limit goes on beside the others, which costs nothing.
+      for (const lane of EACH_LANE) active[lane] &&= errors[lane] > limits[lane].rounding;
+      if (!EACH_LANE.some((lane) => active[lane] && errors[lane] * this.condition > limits[lane].error)) return true;
       await this.multiply(direction);
       const curvatures = dots(searched, product);
       for (const lane of EACH_LANE) active[lane] &&= curvatures[lane] > 0;

@@ -49,7 +49,11 @@ function merge(a: TargetStatistics, b: TargetStatistics): TargetStatistics {
 /** Rows of weight 1 with the same whole target below this are added together. */
 const TABULATED = 256;
 
-function addAlike(target: Float64Array, { weights, trials }: DesignBlock, add: (row: number, count: number) => void): void {
+function addAlike(
+  target: Float64Array,
+  { weights, trials }: DesignBlock,
+  add: (row: number, count: number) => void,
+): void {
   const [counts, firstRows] = [new Int32Array(TABULATED), new Int32Array(TABULATED)];
   for (let row = 0; row < target.length; row++) {
     const y = target[row] & (TABULATED - 1);
@@ -80,7 +84,8 @@ function statisticsOf(design: Design, block: DesignBlock, family: FamilyEntry): 
     if (y > sums.largest) sums.largest = y;
     if (y < low || y > high || (excludesLimits && (y === low || y === high)) || (mustBeWhole && y % 1 !== 0)) {
       const number = rowNumber(block, row);
-      if (row < firstImpossible) sums.impossible = { value: y, place: design.locate?.(number) ?? `row ${number}, counting from 0` };
+      if (row < firstImpossible)
+        sums.impossible = { value: y, place: design.locate?.(number) ?? `row ${number}, counting from 0` };
       firstImpossible = Math.min(firstImpossible, row);
       return;
     }
