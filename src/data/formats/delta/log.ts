@@ -1,22 +1,10 @@
 // Replays a Delta Lake log (PROTOCOL.md): its last whole checkpoint, and the commits after that.
+
 import { basename } from 'node:path';
 import { RankwiseError } from '../../../errors.ts';
 import type { FileEntry } from '../../files/open-file.ts';
 import { withStoredFile } from '../columnar/stored-file.ts';
-
-export interface AddedFile {
-  path: string;
-  partitionValues?: Record<string, string | null>;
-  deletionVector?: { storageType: string; pathOrInlineDv: string; offset?: number } | null;
-}
-
-export interface Action {
-  add?: AddedFile;
-  remove?: AddedFile;
-  metaData?: { partitionColumns?: string[]; configuration?: Record<string, string> };
-  protocol?: { minReaderVersion: number; readerFeatures?: string[] };
-  sidecar?: { path: string };
-}
+import type { Action, AddedFile } from './actions.ts';
 
 export interface Snapshot extends Pick<Action, 'metaData' | 'protocol'> {
   files: AddedFile[];

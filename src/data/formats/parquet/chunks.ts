@@ -20,10 +20,14 @@ export interface Chunk {
   codec?: Codec;
 }
 
+export function chunkFrom([start, end, index]: Iterable<number>): Chunk {
+  const codec = CODECS[index];
+  if (start === 0) throw new DamageError('a column is absent, encrypted or kept in another file');
+  if (codec === undefined) throw new DamageError('it is compressed with LZO or an unknown codec');
+  return { start, end, codec: codec === 'UNCOMPRESSED' ? undefined : codec };
+}
+
 export function chunkOf({ chunks, leaves }: Footer, group: number, leaf: number): Chunk {
   const at = CHUNK_WORDS * (group * leaves + leaf);
-  const codec = CODECS[chunks[at + 2]];
-  if (chunks[at] === 0) throw new DamageError('a column is absent, encrypted or kept in another file');
-  if (codec === undefined) throw new DamageError('it is compressed with LZO or an unknown codec');
-  return { start: chunks[at], end: chunks[at + 1], codec: codec === 'UNCOMPRESSED' ? undefined : codec };
+  return chunkFrom(chunks.subarray(at, at + CHUNK_WORDS));
 }

@@ -1,5 +1,5 @@
 // A Parquet file's metadata, which hyparquet parses, and the little of it that reading the rows takes.
-import { type FileMetaData, parquetMetadata } from 'hyparquet';
+import { type ColumnMetaData, type FileMetaData, parquetMetadata } from 'hyparquet';
 import { DamageError } from '../../codecs/damage.ts';
 import type { StoredFile } from '../columnar/stored-file.ts';
 import { CHUNK_WORDS, CODECS, type Footer } from './chunks.ts';
@@ -17,6 +17,13 @@ export async function readMetadata(file: StoredFile): Promise<FileMetaData> {
   return metadata;
 }
 
+/** A chunk as `Footer.chunks` has it. */
+export function wordsOf(chunk: ColumnMetaData): number[] {
+  const [dictionary, data] = [Number(chunk.dictionary_page_offset ?? 0), Number(chunk.data_page_offset)];
+  const start = dictionary > 0 && (dictionary < data || data <= 0) ? dictionary : data;
+  return [start, start + Number(chunk.total_compressed_size), (CODECS as readonly string[]).indexOf(chunk.codec)];
+}
+
 export function footerOf(metadata: FileMetaData, legacyTypes?: boolean): Footer {
   const fields = fieldsOf(metadata, legacyTypes);
   const groups = metadata.row_groups;
@@ -28,12 +35,7 @@ export function footerOf(metadata: FileMetaData, legacyTypes?: boolean): Footer 
     for (const { leaf, name, type } of fields) {
       const { meta_data: chunk, file_path: elsewhere, crypto_metadata: key } = columns[leaf];
       if (type === undefined || chunk?.path_in_schema[0] !== name || elsewhere || key) continue;
-      const [dictionary, data] = [Number(chunk.dictionary_page_offset ?? 0), Number(chunk.data_page_offset)];
-      const start = dictionary > 0 && (dictionary < data || data <= 0) ? dictionary : data;
-      const at = CHUNK_WORDS * (group * leaves + leaf);
-      chunks[at] = start;
-      chunks[at + 1] = start + Number(chunk.total_compressed_size);
-      chunks[at + 2] = (CODECS as readonly string[]).indexOf(chunk.codec);
+      chunks.set(wordsOf(chunk), CHUNK_WORDS * (group * leaves + leaf));
     }
   }
   return { fields, leaves, chunks };

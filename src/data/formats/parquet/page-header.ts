@@ -20,6 +20,8 @@ export interface PageHeader {
   levelEncoding?: number;
   /** In version 2, where they are not. */
   levelBytes: number;
+  /** Those of the levels that are of repetition, which come first. */
+  repetitionBytes: number;
   isCompressed: boolean;
 }
 
@@ -99,6 +101,7 @@ export function parsePageHeader(bytes: Uint8Array): PageHeader {
     encoding: own[isSecond ? 4 : 2],
     levelEncoding: isSecond ? undefined : own[3],
     levelBytes: isSecond ? own[5] + own[6] : 0,
+    repetitionBytes: isSecond ? own[6] : 0,
     isCompressed: !isSecond || own[7] !== 0,
   };
   const fits =

@@ -16,11 +16,11 @@ export function startRuns(runs: Uint32Array, bytes: Uint8Array, width: number, r
   runs[4] = 0;
 }
 
-/** Runs of single bits, after their length in four bytes. It gives what follows them. */
-export function startCountedRuns(runs: Uint32Array, bytes: Uint8Array, rows: number): Uint8Array {
+/** Runs after their length in four bytes. It gives what follows them. */
+export function startCountedRuns(runs: Uint32Array, bytes: Uint8Array, rows: number, width = 1): Uint8Array {
   const end = 4 + bytes[0] + (bytes[1] << 8) + (bytes[2] << 16) + bytes[3] * 2 ** 24;
   if (!(end <= bytes.length)) throw new DamageError('a page lacks values');
-  startRuns(runs, bytes.subarray(4, end), 1, rows);
+  startRuns(runs, bytes.subarray(4, end), width, rows);
   return bytes.subarray(end);
 }
 
