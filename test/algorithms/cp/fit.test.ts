@@ -133,6 +133,16 @@ test.serial("the first release's checkpoint resumes, with its leader and its cha
   near(t, fit.kl, 4876.478, 1e-5);
 });
 
+test.serial('a checkpoint of version 2 resumes, with its folds done and its reseeding under way', async (t) => {
+  const bytes = readFileSync(new URL('samples/search-2.state', import.meta.url));
+  const checkpoint = { restore: async () => decodeState(bytes), offer: async () => {} };
+  const phases = [];
+  const onProgress = ({ phase }) => phases.push(phase);
+  const fit = await fitOn(2, planted, { components: 2, maxComponents: 4, starts: 1, checkpoint, onProgress });
+  t.is(phases[0], 'reseeding the best start');
+  near(t, fit.kl, 4876.478, 1e-5);
+});
+
 test.serial('starts that share their epochs go as they would alone', async (t) => {
   const options = { components: 4, tolerance: 0, maxIterations: 60 };
   const [alone, together] = [

@@ -26,7 +26,7 @@ const SCREENING = 100;
 /** A reseeding that gains less than this share of the objective has found no new component. */
 const MIN_GAIN_OF_RESEEDING = 3e-4;
 /** A merge is cheap if it costs less than this share of what a component accounts for on average. */
-const CHEAP_MERGE = 0.2;
+const CHEAP_MERGE = 0.4;
 /** With more entries than this in the factors, messages are long and sharing them gains little. */
 const MAX_BATCHED_ENTRIES = 2 ** 18;
 
@@ -187,8 +187,8 @@ export class Multistart {
     const { tried, failures } = this.reseedings;
     const { best, start, objective } = this.leader as Run;
     const merges = await cheapestMerges(problem, best);
-    // Every second failure moves on to the next merge.
-    const merge = merges[Math.floor(failures / 2) % merges.length];
+    // Every third failure moves on to the next merge.
+    const merge = merges[Math.floor(failures / 3) % merges.length];
     if (!merge || sizeOf(objective, problem.lossScale) > Math.abs(objective)) return false;
     const isCheap = merge.cost < (CHEAP_MERGE * problem.lossScale) / problem.factors.components;
     if (failures >= (isCheap ? limits.cheap : limits.costly)) return false;

@@ -155,8 +155,10 @@ export async function reseed(
   randomise(problem, start, seed, freed.from);
   await problem.sumByRow(point, 'excess', excess);
   const totals = (await factors.columnSums(excess))[0].slice(0, components);
-  const ranking = [...totals.keys()].sort((a, b) => totals[b] - totals[a]);
-  const sources = choice === 0 ? ranking : [ranking[(choice - 1) % components]];
+  // A heavy component has much excess from noise alone, so each is judged by its excess for its weight.
+  const ranking = [...totals.keys()].sort((a, b) => totals[b] / weights[b] - totals[a] / weights[a] || 0);
+  const others = ranking.filter((r) => r !== freed.from);
+  const sources = choice === 0 ? ranking : [others[(choice - 1) % others.length]];
   const total = sources.reduce((sum, r) => sum + totals[r], 0);
   for (const mode of start.keys()) {
     const [values, byRow] = [factors.owned(start, mode), excess[mode]];

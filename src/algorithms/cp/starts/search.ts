@@ -10,12 +10,12 @@ import { sampleShare, withSample } from './sample.ts';
 /** Up to this many nonzeros times components, an epoch takes a millisecond or so. */
 const SMALL_WORK = 500_000;
 const LIMITS = {
-  small: { cheap: 5, costly: 3 },
+  small: { cheap: 5, costly: 4 },
   large: { cheap: 3, costly: 1 },
   /** The components that predict best need not be those that fit best. */
   supervised: { cheap: 6, costly: 6 },
   /** Only a component that is too light for the sample to show is left to find. */
-  afterSample: { cheap: 2, costly: 0 },
+  afterSample: { cheap: 3, costly: 0 },
 } satisfies Record<string, ReseedingLimits>;
 
 function limitsOf({ tensor, factors, penalties }: Problem): ReseedingLimits {
