@@ -12,6 +12,8 @@ import type { ScratchFile } from './scratch-file.ts';
 
 const SAMPLE_BYTES = 2 * 2 ** 20;
 const SAMPLE_STEP = 16 * 1024;
+/** Zstandard gives nothing of a block until it has all of it, so its sample must be longer. */
+const SAMPLE_STEPS = { gzip: 4, zstd: 32 };
 
 export interface EncodedFile extends FileEntry {
   compression?: Compression;
@@ -162,7 +164,7 @@ export async function readContent(file: EncodedFile, start: number, length: numb
 /** About how long a compressed file's content is, from how its start expands and what the file states. */
 export async function estimateLength(file: EncodedFile & { compression: Compression }): Promise<number> {
   const stored = { ...file, compression: undefined };
-  const sample = await readContent(stored, 0, 16 * SAMPLE_STEP);
+  const sample = await readContent(stored, 0, SAMPLE_STEPS[file.compression] * SAMPLE_STEP);
   let [taken, length] = [0, 0];
   async function* steps(): AsyncGenerator<Uint8Array> {
     while (taken < sample.length && length < SAMPLE_BYTES) {

@@ -191,7 +191,12 @@ export class RowCollector {
       if (cell === STRAY) this.note(this.straysOf(column), origin.first - 1, text, rows);
       arrays[column].fill(cell === STRAY ? Number.NaN : cell);
     }
-    for (const code of this.missing.numbers) for (const cells of arrays) blankOut(cells, code);
+    for (const marker of this.missing.numbers) {
+      for (const [column, cells] of arrays.entries()) {
+        blankOut(cells, marker);
+        if (this.columns[column].single && !this.format.legacyTypes) blankOut(cells, Math.fround(marker));
+      }
+    }
     this.store.append(arrays, { ...origin, rows, offsets: origin.offsets?.slice(0, rows) }, this.gaps);
     this.blockFiles.push(this.file);
     origin.offsets = undefined;

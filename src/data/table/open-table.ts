@@ -50,12 +50,9 @@ export async function openTable(
   const matching = matchingFiles(files, format);
   let sources = await examineFiles(comm, matching, patterns, format);
   if (sources.some((source) => formatOf(source).matrix)) {
-    return (await import('./sparse-table.ts')).openSparse(
-      comm,
-      await examineFiles(comm, files, patterns, format),
-      format,
-      budget,
-    );
+    // A sparse table has no partition columns to choose by.
+    if (matching.length < files.length) sources = await examineFiles(comm, files, patterns, format);
+    return (await import('./sparse-table.ts')).openSparse(comm, sources, format, budget);
   }
   const examine = (): Promise<FileLayout[]> => mapOverRanks(comm, sources, (source) => layoutOf(source, format));
   // Every rank loads its readers while the first ones examine the files.

@@ -47,6 +47,11 @@ test.serial('numbers as labels are exact and short, and text as numbers is check
   await t.throwsAsync(readBack(file, { numbers: ['far'] }, 2), { message: /row 3: column "far".*"-Infinity"/ });
 });
 
+test.serial('a missing marker matches in the precision of its column', async (t) => {
+  const file = parquetOf([{ name: 'x', type: 'FLOAT', data: [-99.9, 0.5] }]);
+  t.deepEqual((await readBack(file, { naAlso: ['-99.9'] })).rows, [[null], [0.5]]);
+});
+
 test.serial('the types of released models are as they were', async (t) => {
   const columns = ['digits', 'wait_ms', 'clock_us', 'at_ns', 'coded'];
   const { rows } = await readBack(join(samples, 'pyarrow-dictionary-zstd-v1.parquet'), { columns, legacyTypes: true });

@@ -58,6 +58,15 @@ function valueTypeOf(element: SchemaElement, legacyTypes: boolean): ValueType {
 
 type Notes = [name: string, note: Partial<ValueType>][];
 
+/** Other programs pass these notes on and may spoil them, which does the rows no harm. */
+function listIn<T>(json: string, key: string): T[] {
+  try {
+    return JSON.parse(json)[key].filter(Boolean);
+  } catch {
+    return [];
+  }
+}
+
 /** By key in the file's metadata, what its value says of the columns. */
 const NOTE_READERS: Record<string, (value: string) => Notes> = {
   'ARROW:schema'(value) {
@@ -69,13 +78,13 @@ const NOTE_READERS: Record<string, (value: string) => Notes> = {
     });
   },
   pandas(value) {
-    const columns: { name: string; pandas_type: string }[] = JSON.parse(value).columns;
+    const columns: { name: string; pandas_type: string }[] = listIn(value, 'columns');
     return columns
       .filter((column) => column.pandas_type === 'categorical')
       .map(({ name }) => [name, { isCategory: true }]);
   },
   'org.apache.spark.sql.parquet.row.metadata'(value) {
-    const fields: { name: string; type: unknown }[] = JSON.parse(value).fields;
+    const fields: { name: string; type: unknown }[] = listIn(value, 'fields');
     return fields
       .filter(({ type }) => String(type).startsWith('interval '))
       .map(({ name, type }) => [
