@@ -168,6 +168,23 @@ export function centreRows(
   }
 }
 
+/** The same for whole rows of singles with no missing cell, rounded to singles again. It may write one value too many. */
+export function centreSingles(
+  out: usize,
+  values: usize,
+  rows: usize,
+  columns: usize,
+  shift: usize,
+  factor: usize,
+): void {
+  for (; rows > 0; rows--, values += columns << 2, out += columns << 2) {
+    for (let at: usize = 0; at < columns << 2; at += 8) {
+      const centred = f64x2.sub(inline.always(pairAt<f32>(values + at)), v128.load(shift + (at << 1)));
+      v128.store64_lane(out + at, f32x4.demote_f64x2_zero(f64x2.mul(centred, v128.load(factor + (at << 1)))), 0);
+    }
+  }
+}
+
 /** Makes dense rows of `rows` cells, from the cell `first` on, of each column in a list of addresses. */
 export function interleave(out: usize, list: usize, columns: usize, first: usize, rows: usize): void {
   // A cache line of each row at a time.

@@ -190,3 +190,12 @@ export function tidyRows(
     first = end;
   }
 }
+
+/** Turns the singles that lie in the second half of an array of doubles into those doubles. */
+export function widen(values: usize, count: usize): void {
+  const singles = values + (count << 2);
+  let at: usize = 0;
+  for (; at + 2 <= count; at += 2)
+    v128.store(values + (at << 3), f64x2.promote_low_f32x4(v128.load64_zero(singles + (at << 2))));
+  if (at < count) store<f64>(values + (at << 3), <f64>load<f32>(singles + (at << 2)));
+}

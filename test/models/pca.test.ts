@@ -14,6 +14,7 @@ import {
   writeReport,
 } from '../../src/index.ts';
 import { heapBytesInUse } from '../../src/linalg/memory/heap.ts';
+import { uniformAt } from '../../src/linalg/random.ts';
 import { runInProcess } from '../../src/runtime/in-process.ts';
 import { scratchFolder } from '../cli/command-line.ts';
 
@@ -83,4 +84,21 @@ test.serial('.npy files give the same fit read as they lie, or as a table when a
     t.deepEqual(rounded(predictions), SCORES);
   }
   t.is(heapBytesInUse(), 0);
+});
+
+test.serial('a large matrix of singles, which a BLAS sums in singles, agrees with its fit in doubles', async (t) => {
+  const path = join(scratchFolder(t), 'a.npy');
+  const [rows, columns] = [10500, 999];
+  const cells = new Float32Array(rows * columns).map(
+    (_, at) => 100 + uniformAt(1, at) * (1 + 9 / (1 + (at % columns))),
+  );
+  const [[rounded, exact]] = await runInProcess(1, async (comm) => {
+    await writeNpy(comm, path, ndarray(cells, [rows, columns]));
+    const fitTo = async (tolerance) =>
+      (await fitModel(comm, 'pca', path, { components: 6, tolerance, solver: 'covariance' })).result;
+    return [await fitTo(1e-4), await fitTo(1e-10)];
+  });
+  t.like(rounded, { converged: true, iterations: 1 });
+  t.true(rounded.explainedVariance.every((variance, i) => Math.abs(variance / exact.explainedVariance[i] - 1) < 1e-5));
+  t.true(exact.optimality < 1e-10);
 });

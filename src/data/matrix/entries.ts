@@ -5,7 +5,15 @@ import { lazyKernel } from '../../linalg/memory/kernel.ts';
 import type { SparseRows } from '../../linalg/sparse/sparse-rows.ts';
 
 type KernelName =
-  'isAscending' | 'findStarts' | 'findSegments' | 'countKeys' | 'placeByKey' | 'tidyRows' | 'areBelow' | 'areFinite';
+  | 'isAscending'
+  | 'findStarts'
+  | 'findSegments'
+  | 'countKeys'
+  | 'placeByKey'
+  | 'tidyRows'
+  | 'widen'
+  | 'areBelow'
+  | 'areFinite';
 
 export const sortingKernel: () => Record<KernelName, (...words: number[]) => number> = lazyKernel('scan/sort-entries');
 

@@ -1,6 +1,7 @@
 // A matrix as binary files hold it, in SciPy's layouts, and the checked reading of its arrays.
 
 import { RankwiseError } from '../../errors.ts';
+import { isOnHeap } from '../../linalg/memory/heap.ts';
 import type { ArrayType, TypedArray } from '../../typed-array.ts';
 import { bytesOf, copyBytes } from '../../typed-array.ts';
 import { excessOf } from './collect-entries.ts';
@@ -60,6 +61,10 @@ export async function readInto(
   if (target.length === 0) return;
   const found = await array.read(first, target.length);
   if (target instanceof array.type) return copyBytes(bytesOf(target), bytesOf(found));
+  if (found instanceof Float32Array && target instanceof Float64Array && isOnHeap(target)) {
+    copyBytes(bytesOf(target, found.byteLength), bytesOf(found));
+    return void sortingKernel().widen(target.byteOffset, target.length);
+  }
   if (!(found instanceof BigInt64Array || found instanceof BigUint64Array)) return target.set(found);
   const words = new Int32Array(found.buffer, found.byteOffset, 2 * found.length);
   const isIndex = target instanceof Int32Array;

@@ -4,12 +4,13 @@ import { RankwiseError } from '../../errors.ts';
 import { loadKoffi, type NativeLibrary } from '../../system-call.ts';
 
 /** A Fortran routine. Numbers are passed as one-element arrays. */
-export type Routine = (...args: (string | number[] | Float64Array | Int32Array)[]) => void;
+export type Routine = (...args: (string | number[] | Float32Array | Float64Array | Int32Array)[]) => void;
 
 export interface SystemBlas {
   library: string;
   dgemm: Routine;
   dsyrk: Routine;
+  ssyrk: Routine;
   dtrsm: Routine;
   dpotrf?: Routine;
   dsyevr?: Routine;
@@ -35,10 +36,16 @@ const THREAD_VARIABLES = ['OPENBLAS', 'MKL', 'BLIS', 'OMP']
   .concat('VECLIB_MAXIMUM_THREADS');
 
 /**
- * Parameters by letter: a character, an integer, doubles, or space for integers. An integer is passed in 64 bits,
+ * Parameters by letter: a character, an integer, doubles, singles, or space for integers. An integer is passed in 64 bits,
  * which on a little-endian machine suits libraries built for either width.
  */
-const PARAMETERS: Record<string, string> = { c: 'const char *', i: 'int64_t *', d: 'double *', w: 'void *' };
+const PARAMETERS: Record<string, string> = {
+  c: 'const char *',
+  i: 'int64_t *',
+  d: 'double *',
+  s: 'float *',
+  w: 'void *',
+};
 
 /** Loading a library costs some 20 ms, which a few calls of this size repay. */
 const MIN_OPERATIONS = 1e8;
@@ -132,6 +139,7 @@ function bind(name: string, library: NativeLibrary): SystemBlas {
     library: name,
     dgemm: routine('dgemm', 'cciiiddididdi'),
     dsyrk: routine('dsyrk', 'cciiddiddi'),
+    ssyrk: routine('ssyrk', 'cciississi'),
     dtrsm: routine('dtrsm', 'cccciiddidi'),
   };
   // Some libraries read their thread count at the first call, not when they load.

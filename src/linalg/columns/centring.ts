@@ -12,6 +12,7 @@ type KernelName =
   | 'finishTallies'
   | 'centreEntries'
   | 'centreRows'
+  | 'centreSingles'
   | 'interleave';
 const kernel = lazyKernel<Record<KernelName, (...words: (number | boolean)[]) => number>>('linalg/centring');
 
@@ -91,6 +92,11 @@ export function centreRows(out: Float64Array, y: DenseRows, first: number, end: 
   const cells = [y.values.byteOffset + size * first, y.rows, size * y.columns, size === 4, end - first];
   const constants = [centring.shift, centring.factor, centring.fill].map((array) => array.byteOffset + 8 * first);
   kernel().centreRows(out.byteOffset, ...cells, ...constants);
+}
+
+/** For rows of singles with no missing cell. `out` needs room for one value more. */
+export function centreSingles(out: Float32Array, y: DenseRows, { shift, factor }: Centring): void {
+  kernel().centreSingles(out.byteOffset, y.values.byteOffset, y.rows, y.columns, shift.byteOffset, factor.byteOffset);
 }
 
 /** Fills `out` with rows, from the row `first` on, of the columns whose addresses are listed. */

@@ -2,6 +2,7 @@
 // if there is no library, the work is too small for it, or a view's strides are not ones that it takes.
 // Fortran is column-major, so it sees each row-major matrix as its transpose.
 
+import type { SystemBlas } from '../blas/system-blas.ts';
 import { systemBlasFor } from '../blas/system-blas.ts';
 import { type Matrix, mirrorLower, rowOf, transposed } from './matrix.ts';
 
@@ -44,6 +45,11 @@ export function systemGram(c: Matrix, a: Matrix, alpha: number, beta: number): b
   const form = factor.rowMajor ? 'N' : 'T';
   blas.dsyrk('U', form, [size], [inner], [alpha], factor.data, factor.lead, [beta], result.data, result.lead);
   return true;
+}
+
+/** The lower triangle of C += AᵀA in single precision, for a contiguous C and an A of `size` columns. No kernel does this. */
+export function systemGramOfSingles(blas: SystemBlas, c: Float32Array, a: Float32Array, size: number): void {
+  blas.ssyrk('U', 'N', [size], [a.length / size], [1], a, [size], [1], c, [size]);
 }
 
 /** B ← T⁻¹·B, for a triangular T with no zero on its diagonal. */

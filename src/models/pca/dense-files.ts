@@ -3,6 +3,7 @@
 // by way of a table.
 
 import { tileHeight } from '../../algorithms/pca/rows/centred-rows.ts';
+import { tallyColumns } from '../../algorithms/pca/rows/moments.ts';
 import type { RowSource } from '../../algorithms/pca/rows/row-source.ts';
 import type { Communicator } from '../../communicator.ts';
 import { fileAccess } from '../../data/files/file-access.ts';
@@ -13,7 +14,9 @@ import { evenParts } from '../../data/matrix/dense-store.ts';
 import { areFinite } from '../../data/matrix/entries.ts';
 import { ReusedSpace } from '../../data/store/reused-space.ts';
 import { RankwiseError } from '../../errors.ts';
+import type { Tallies } from '../../linalg/columns/centring.ts';
 import type { DenseRows } from '../../linalg/dense/dense-rows.ts';
+import { sumOf } from '../../linalg/dense/vectors.ts';
 import type { Workspace } from '../../linalg/memory/heap.ts';
 import { bytesOf } from '../../typed-array.ts';
 
@@ -68,15 +71,17 @@ export async function openPlainNpy(
       }
     }
   }
+  const localRows = parts.reduce((sum, [first, end]) => sum + end - first, 0);
+  const rows = { columns, localRows, isDense: true, isSingle: layouts.every(({ isSingle }) => isSingle), blocks };
+  let tallies: Tallies | undefined;
   const arePlain = await fromEveryRank(comm, async () => {
     for (const [index, [first, end]] of parts.entries())
       files.push(first < end ? await fileAccess().open(sources[index]) : undefined);
     if (files.some((file) => file && !file.readSync)) return false;
-    for (const { values } of blocks()) if (!areFinite(values)) return false;
-    return true;
+    tallies = tallyColumns(space, rows);
+    return areFinite(tallies.sums) && sumOf(tallies.missing) === 0;
   });
-  const localRows = parts.reduce((sum, [first, end]) => sum + end - first, 0);
-  return arePlain.every(Boolean) ? { columns, localRows, isDense: true, blocks } : undefined;
+  return arePlain.every(Boolean) ? { ...rows, tallies } : undefined;
 }
 
 /** What a table calls the columns of a plain array. */

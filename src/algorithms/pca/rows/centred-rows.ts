@@ -40,7 +40,7 @@ export type Tile = { rows: number } & (
 export class CentredRows {
   readonly columns: number;
   readonly offset: Float64Array;
-  private readonly centring: Centring;
+  readonly centring: Centring;
   private readonly isUnchanged: boolean;
 
   /** `scale` is what to divide each column by. */

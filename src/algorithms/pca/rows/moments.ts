@@ -3,6 +3,7 @@
 
 import type { Communicator } from '../../../communicator.ts';
 import { RankwiseError } from '../../../errors.ts';
+import type { Tallies } from '../../../linalg/columns/centring.ts';
 import {
   type ColumnMoments,
   momentsFrom,
@@ -26,6 +27,19 @@ export interface Moments extends ColumnMoments {
   missingCells: number;
 }
 
+/** One pass over the local rows. */
+export function tallyColumns(space: Workspace, source: RowSource): Tallies {
+  const tallies = {
+    sums: space.allocate(Float64Array, 4 * source.columns),
+    missing: space.allocate(Float64Array, source.columns),
+  };
+  for (const block of source.blocks()) {
+    if (isDense(block)) tallyRows(tallies, block);
+    else tallyEntries(tallies, block);
+  }
+  return tallies;
+}
+
 /** Collective. The arrays are allocated in `space`; `names` is for messages. */
 export async function measureColumns(
   comm: Communicator,
@@ -36,14 +50,8 @@ export async function measureColumns(
   const { columns } = source;
   const rows = await comm.allreduce(source.localRows, 'sum');
   const moments = await withSpace(async (scratch) => {
-    const tallies = {
-      sums: scratch.allocate(Float64Array, 4 * columns),
-      missing: scratch.allocate(Float64Array, columns),
-    };
-    for (const block of source.blocks()) {
-      if (isDense(block)) tallyRows(tallies, block);
-      else tallyEntries(tallies, block);
-    }
+    const { sums: own, missing } = source.tallies ?? tallyColumns(scratch, source);
+    const tallies = { sums: source.tallies ? scratch.copy(own) : own, missing };
     const pivots = await comm.allreduceInto(pivotsOf(scratch, tallies), 'max');
     const sums = await comm.allreduceInto(sumsAbout(pivots, tallies), 'sum');
     return momentsFrom(space, sums, pivots, rows);

@@ -3,6 +3,7 @@
 import type { Communicator } from '../../../communicator.ts';
 import { numberRows } from '../../../data/files/share.ts';
 import { BlockStore, MemoryBudget } from '../../../data/store/block-store.ts';
+import type { Tallies } from '../../../linalg/columns/centring.ts';
 import type { DenseRows } from '../../../linalg/dense/dense-rows.ts';
 import { sliceDenseRows } from '../../../linalg/dense/dense-rows.ts';
 import type { Workspace } from '../../../linalg/memory/heap.ts';
@@ -17,6 +18,10 @@ export interface RowSource {
   readonly localRows: number;
   /** A source's blocks are all dense or all sparse. */
   readonly isDense: boolean;
+  /** Whether every block is dense, and of singles. */
+  readonly isSingle?: boolean;
+  /** Those of its columns, if a pass has made them already. */
+  readonly tallies?: Tallies;
   /** One pass, in order. A block is valid until the next is asked for. */
   blocks(): Iterable<RowBlock>;
   /** Changes each block in place. Only rows of doubles that were read for this fit have it. */

@@ -20,6 +20,7 @@ import { blockWidth, mayLackRepeats } from './krylov.ts';
 import { lanczos } from './lanczos.ts';
 import type { ScatterProduct } from './problem.ts';
 import { EXACT, type Problem, type Solution, wantedCount } from './problem.ts';
+import { addGramInSingles } from './single-precision.ts';
 
 /** The order of the largest square matrix that a solver forms: 1.2 GB. */
 export const MAX_ORDER = 12000;
@@ -35,9 +36,17 @@ export async function solveByCovariance(problem: Problem): Promise<Solution> {
     );
   }
   return withSpace(async (space) => {
-    const scatter = await scatterMatrix(space, problem);
+    const { scatter, isRounded } = await scatterMatrix(space, problem);
     const isSmall = columns <= SMALL_ORDER || 8 * problem.components > columns;
     const solution = await (isSmall ? decomposeWhole(space, problem, scatter) : decomposeByLanczos(problem, scatter));
+    if (isRounded) {
+      // The pairs are exact for the rounded matrix, and the certificate's probes tell whether they are for the rows.
+      const [coefficients, none] = [
+        [solution.values.length, 1],
+        [1, problem.partition.length],
+      ].map(([height, width]) => zeros(problem.space, height, width));
+      return { residuals: { coefficients, block: none }, ...solution, iterations: 1, history: [] };
+    }
     const images = zeros(problem.space, solution.values.length, problem.partition.length);
     await productWith(problem, scatter)(images, solution.vectors);
     return { ...solution, images, iterations: 1, history: [] };
@@ -50,11 +59,12 @@ function workOf({ isDense, moments, partition }: Problem): number {
 }
 
 /** Σ y·yᵀ − N·μ·μᵀ. */
-async function scatterMatrix(space: Workspace, problem: Problem): Promise<Matrix> {
+async function scatterMatrix(space: Workspace, problem: Problem): Promise<{ scatter: Matrix; isRounded: boolean }> {
   const { partition, rows, moments } = problem;
   const scatter = zeros(space, rows.columns, rows.columns);
+  const isInSingles = addGramInSingles(problem, scatter);
   inSeries(workOf(problem), () => {
-    for (const tile of rows.tiles()) {
+    for (const tile of isInSingles ? [] : rows.tiles()) {
       if (tile.kind === 'sparse') addSparseGram(scatter, tile.values);
       else gramLower(scatter, tile.values, { beta: 1 });
     }
@@ -62,7 +72,7 @@ async function scatterMatrix(space: Workspace, problem: Problem): Promise<Matrix
   await partition.comm.allreduceInto(scatter.data, 'sum');
   gramLower(scatter, matrixOf(rows.offset, 1, rows.columns), { alpha: -moments.rows, beta: 1 });
   mirrorLower(scatter);
-  return scatter;
+  return { scatter, isRounded: (await partition.comm.allreduce(Number(isInSingles), 'max')) > 0 };
 }
 
 type Decomposition = Omit<Solution, 'iterations' | 'history'>;

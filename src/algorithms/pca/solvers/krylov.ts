@@ -2,13 +2,12 @@
 // data, products in single precision. If the block may have missed copies of a repeated eigenvalue, the search is
 // repeated with a wider one. If single precision was too little, the certificate fails, and the fit goes on in doubles.
 
-import { dot } from '../../../linalg/columns/columns.ts';
-import { placesOfLargest } from '../../../linalg/dense/long-vectors.ts';
 import type { Precision } from '../../../linalg/sparse/sparse-products.ts';
 import { withSpace } from '../basis/steps.ts';
 import { type LanczosState, lanczos } from './lanczos.ts';
 import { LocalProduct } from './local-product.ts';
 import { type Problem, RESOLUTION, type Solution } from './problem.ts';
+import { suitsSinglePrecision } from './single-precision.ts';
 
 /**
  * A pass reads and writes a line of a table for every entry, at random. The tables of about this many columns stay in
@@ -17,8 +16,6 @@ import { type Problem, RESOLUTION, type Solution } from './problem.ts';
 const CACHED_COLUMNS = 2 ** 15;
 /** Dense products need this many vectors to be limited by arithmetic, and not by memory. */
 const DENSE_BLOCK = 32;
-/** With fewer entries than this, a pass is too quick for single precision to matter. */
-const MIN_ENTRIES_IN_SINGLE = 1e6;
 
 interface Attempt {
   width: number;
@@ -81,12 +78,4 @@ export function mayLackRepeats(values: Float64Array, width: number): boolean {
       isClose(value, values[i + width - 1]) &&
       value - last > 1e-6 * value,
   );
-}
-
-/** Whether the columns are alike enough in size that seven digits are likely to do. */
-function suitsSinglePrecision({ moments, rows, squares, components, controls }: Problem): boolean {
-  if (moments.entries < MIN_ENTRIES_IN_SINGLE || controls.tolerance < 1e-5) return false;
-  const leading = placesOfLargest(squares, components, 0).map((column) => squares[column]);
-  const largest = Math.max(leading[0], moments.rows * dot(rows.offset, rows.offset));
-  return leading[components - 1] > 1e-4 * largest && largest > 1e-12 && largest < 1e24;
 }
