@@ -3,10 +3,8 @@ import type { Communicator } from '../../../communicator.ts';
 import { BlockStore, type MemoryBudget } from '../../../data/store/block-store.ts';
 import { SparseStore } from '../../../data/store/sparse-store.ts';
 import { inSeries } from '../../../linalg/blas/system-blas.ts';
-import { addMultiple } from '../../../linalg/columns/columns.ts';
-import { block, matrixOf, mirrorLower, rowOf, transposed, zeros } from '../../../linalg/dense/matrix.ts';
-import { gramLower, multiply } from '../../../linalg/dense/products.ts';
-import { systemMultiply } from '../../../linalg/dense/system-routines.ts';
+import { matrixOf, mirrorLower, transposed } from '../../../linalg/dense/matrix.ts';
+import { gramLower } from '../../../linalg/dense/products.ts';
 import { withScratch } from '../../../linalg/dense/vectors.ts';
 import type { Workspace } from '../../../linalg/memory/heap.ts';
 import { lazyKernel } from '../../../linalg/memory/kernel.ts';
@@ -20,9 +18,6 @@ const kernel = lazyKernel<Record<Step, (...args: number[]) => void>>('admm/dense
 const MIN_BLOCKED_GRAM = 48;
 /** The new rows of a Gram matrix that are made at once, so that their columns stay in cache. */
 const GRAM_ROWS = 16;
-
-const MIN_BLAS_VECTORS = 4;
-const PASSES_OF_A_PATH = 50;
 
 export interface DenseBlock {
   rows: number;
@@ -90,49 +85,19 @@ export class DenseMatrix implements WholeMatrix {
   }
 
   pass({ weights = [], scores = [], visit, inputs = [], sums = [], transform = 'plain' }: Pass): void {
-    const { multiplyTransposed } = kernel();
+    const { multiply, multiplyTransposed } = kernel();
     const code = TRANSFORMS.indexOf(transform);
-    if (code === 0 && !visit && weights.length === 0 && this.addProductsByBlas(inputs, sums)) return;
     withScratch((space) => {
       let scratch: Float64Array = new Float64Array(0);
       const [w, s, u, g] = [weights, scores, inputs, sums].map((vectors) => addressesOf(space, vectors));
       this.forEachBlock(space, (columns, rows, firstRow) => {
-        if (weights.length > 0) kernel().multiply(columns, this.columns, rows, w, s, weights.length, firstRow);
+        if (weights.length > 0) multiply(columns, this.columns, rows, w, s, weights.length, firstRow);
         visit?.(firstRow, rows);
         if (inputs.length === 0) return;
         if (code > 0 && scratch.length < 4 * (rows + 2)) scratch = space.allocate(Float64Array, 4 * (rows + 2));
         multiplyTransposed(columns, this.columns, rows, u, g, inputs.length, firstRow, code, scratch.byteOffset);
       });
     });
-  }
-
-  /** The gradients of many folds for all columns are a matrix product, which a system BLAS makes sooner. */
-  private addProductsByBlas(inputs: Float64Array[], sums: Float64Array[]): boolean {
-    const { columns, list } = this;
-    if (inputs.length < MIN_BLAS_VECTORS || list.some((column, j) => column !== j)) return false;
-    let isDone = true;
-    withScratch((space) =>
-      inSeries(PASSES_OF_A_PATH * 2 * inputs.length * this.rows * columns, () => {
-        const products = zeros(space, inputs.length, columns);
-        const joined = zeros(space, inputs.length, this.rows);
-        for (const [v, input] of inputs.entries()) rowOf(joined, v).set(input);
-        let firstRow = 0;
-        for (const { rows, cells } of this.source.blocks()) {
-          const [left, right] = [
-            block(joined, 0, firstRow, inputs.length, rows),
-            transposed(matrixOf(cells, columns, rows)),
-          ];
-          if (!systemMultiply(products, left, right, 1, 1)) {
-            isDone = firstRow > 0;
-            if (!isDone) return;
-            multiply(products, left, right, { beta: 1 });
-          }
-          firstRow += rows;
-        }
-        for (const [v, sum] of sums.entries()) addMultiple(sum, 1, rowOf(products, v));
-      }),
-    );
-    return isDone;
   }
 
   addGram(weights: Float64Array, from: number, out: Float64Array): void {

@@ -12,8 +12,9 @@ import { WorkingSet } from './working-set.ts';
 
 /** Solves stay rough while the columns outside a working set promise more than this share of the objective. */
 const ROUGH_GAIN = 0.05;
-/** When columns must join, so do those within this share of l1. A sparse working set is dearer to change. */
-const MARGIN = { dense: 0.99, sparse: 0.75 };
+/** When columns must join, so do those within this share of l1. A large, sparse working set is dear to change. */
+const MARGIN = { dense: 0.99, sparse: 0.9, large: 0.75 };
+const LARGE_SET = 4000;
 /** A working set may be this many times as large as it needs to be. */
 const SLACK = { rough: 1.3, path: 2.5 };
 
@@ -30,6 +31,10 @@ export interface BatchSettings extends SolverSettings {
 interface Group {
   set: WorkingSet;
   newton: Newton;
+}
+
+function marginOf({ matrix }: WorkingSet): number {
+  return MARGIN[matrix.isDense ? 'dense' : matrix.columns > LARGE_SET ? 'large' : 'sparse'];
 }
 
 export class BatchSolver {
@@ -118,10 +123,10 @@ export class BatchSolver {
     this.screens.clear();
   }
 
-  /** Collective: solves on the working set, roughly or until the certificate holds there. */
-  private async solveOn({ set, newton }: Group, iterates: Iterate[], isRough: boolean): Promise<void> {
+  /** Collective: solves on the working set, roughly or until the certificate holds there. It says whether more is left to do. */
+  private async solveOn({ set, newton }: Group, iterates: Iterate[], isRough: boolean): Promise<boolean> {
     const { settings } = this;
-    if (!isRough || !settings.admm) return newton.solve(iterates, isRough);
+    if (!isRough || !settings.admm) return (await newton.solve(iterates, isRough)) || isRough;
     const left: Iterate[] = [];
     for (const iterate of iterates) {
       await certify(set, iterate, settings.tolerance);
@@ -129,6 +134,7 @@ export class BatchSolver {
       if (!(await runConsensus(set, iterate, settings, settings.admm))) left.push(iterate);
     }
     await newton.solve(left, true);
+    return true;
   }
 
   /** Collective: solves for each iterate's penalty, if it is given one, from where the iterate is. */
@@ -159,26 +165,21 @@ export class BatchSolver {
     const points = new Map<Iterate, Float64Array>();
     let open = this.groups.filter(({ set }) => activeIn(set).length > 0);
     while (await this.partition.any(open.length > 0)) {
-      for (const group of open) await this.solveOn(group, activeIn(group.set), rough.has(group.set));
+      const unfinished = new Set<WorkingSet>();
+      for (const group of open)
+        if (await this.solveOn(group, activeIn(group.set), rough.has(group.set))) unfinished.add(group.set);
       for (const iterate of active) if (!iterate.allGradients) points.delete(iterate);
       await this.screen(active);
-      const wasRough = new Set(rough);
       const grown = await this.grow(
-        (set) => (wasRough.has(set) ? SLACK.rough : Number.POSITIVE_INFINITY),
+        (set) => (unfinished.has(set) ? SLACK.rough : Number.POSITIVE_INFINITY),
         (set, wanted) => {
           let gain = 0;
           for (const iterate of activeIn(set)) {
             const own = points.get(iterate) ?? entryPoints(iterate);
             points.set(iterate, own);
             const found = violations(set, iterate, own);
-            if (found.columns.length === 0 && !wasRough.has(set)) continue;
-            markColumns(
-              set,
-              iterate,
-              own,
-              MARGIN[set.matrix.isDense ? 'dense' : 'sparse'] * iterate.penalty.l1,
-              wanted,
-            );
+            if (found.columns.length === 0 && !unfinished.has(set)) continue;
+            markColumns(set, iterate, own, marginOf(set) * iterate.penalty.l1, wanted);
             // Those that only the certificate's doubt brings in are not marked by their points.
             for (const column of found.columns) if (own[column] < iterate.penalty.l1) wanted[column] = 1;
             if (iterate.history.length < maxIterations) gain = Math.max(gain, found.gain);
@@ -186,7 +187,7 @@ export class BatchSolver {
           if (!(gain > ROUGH_GAIN)) rough.delete(set);
         },
       );
-      open = this.groups.filter(({ set }) => activeIn(set).length > 0 && (grown.has(set) || wasRough.has(set)));
+      open = this.groups.filter(({ set }) => activeIn(set).length > 0 && (grown.has(set) || unfinished.has(set)));
     }
     for (const [iterate, own] of points) {
       this.screens.set(iterate, [

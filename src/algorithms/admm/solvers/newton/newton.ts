@@ -1,6 +1,7 @@
 // Proximal Newton steps on a working set (Lee, Sun and Saunders, 2014), for all of its problems at once, until the
 // certificate holds. A loss with kinks is smoothed, and the method of multipliers takes the smoothing's error to 0.
 import { RankwiseError } from '../../../../errors.ts';
+import { positionsBeyond } from '../../../../linalg/dense/vectors.ts';
 import { SUM } from '../../losses/row-loss.ts';
 import { ScalarRows } from '../../losses/scalar-rows.ts';
 import { certify, isCertified } from '../certificate.ts';
@@ -21,6 +22,8 @@ const MAX_GRAM_CELLS = 3e7;
 const EXPECTED_PASSES = 15;
 /** Conjugate gradients take over after this many steps of one solve, since they suffer less from ill conditioning. */
 const MAX_QUASI_NEWTON_STEPS = 150;
+/** The passes after which a solve first pauses. */
+const FIRST_PAUSE = 30;
 const MAX_FRUITLESS_STEPS = 6;
 /** A rough solve ends after a step that promised less than this share of the objective. */
 const ROUGH = 0.02;
@@ -33,6 +36,7 @@ export class Newton {
   private readonly records: Map<Iterate, StepRecord>;
   /** The cost of all steps so far that had no Hessian matrix. One is made once it would have been cheaper. */
   private spent = 0;
+  private passesToPause = FIRST_PAUSE;
 
   constructor(
     private readonly set: WorkingSet,
@@ -45,6 +49,7 @@ export class Newton {
 
   /** Collective: for a new penalty. */
   async restart(iterates: readonly Iterate[]): Promise<void> {
+    this.passesToPause = FIRST_PAUSE;
     const damped = iterates.filter((iterate) => {
       const { loss, typicalCurvature } = iterate;
       this.recordOf(iterate).needsProducts = false;
@@ -69,16 +74,16 @@ export class Newton {
     return this.gram?.steps;
   }
 
+  private takesQuasiNewtonSteps(iterate: Iterate): boolean {
+    const { needsProducts, steps } = this.recordOf(iterate);
+    return !this.gram && !iterate.envelope && !needsProducts && steps < MAX_QUASI_NEWTON_STEPS;
+  }
+
   private async findTargets(open: readonly Iterate[]): Promise<void> {
     const { set, recordOf } = this;
     const gram = this.gramSteps();
     const byMatrix = gram ? open.filter((iterate) => !recordOf(iterate).needsProducts) : [];
-    const isCheapEnough = (iterate: Iterate): boolean =>
-      !gram &&
-      !iterate.envelope &&
-      !recordOf(iterate).needsProducts &&
-      recordOf(iterate).steps < MAX_QUASI_NEWTON_STEPS;
-    const byHistory = open.filter(isCheapEnough);
+    const byHistory = open.filter((iterate) => this.takesQuasiNewtonSteps(iterate));
     const byProducts = open.filter((iterate) => !byMatrix.includes(iterate) && !byHistory.includes(iterate));
     if (this.quasi?.columns !== set.columns) this.dropQuasiNewton();
     if (byHistory.length > 0) {
@@ -109,6 +114,10 @@ export class Newton {
     if (loss instanceof ScalarRows && !loss.isBuiltIn) {
       const share = (loss.damping / typicalCurvature) * (length < 0.3 ? 5 : length < 1 ? 1 : 0.2);
       loss.damping = Math.min(Math.max(share, DAMPING.least), DAMPING.most) * typicalCurvature;
+    }
+    if (this.takesQuasiNewtonSteps(iterate)) {
+      if (length < 0.1) this.quasi?.forget(iterate);
+      if (record.fruitless >= MAX_FRUITLESS_STEPS / 2) [record.steps, record.fruitless] = [MAX_QUASI_NEWTON_STEPS, 0];
     }
     if (record.fruitless < MAX_FRUITLESS_STEPS || this.settings.tolerance === 0) return;
     // A Gram matrix squares the condition number. Products with the rows lose fewer digits.
@@ -150,8 +159,19 @@ export class Newton {
     return open;
   }
 
-  /** Collective: takes evaluated iterates, and leaves each with its certificate. */
-  async solve(iterates: readonly Iterate[], isRough: boolean): Promise<void> {
+  /** Whether slow steps are being taken on a working set that is mostly zeros. A smaller one may get a Hessian matrix. */
+  private isWasteful(open: readonly Iterate[], spent: number): boolean {
+    if (this.gram || this.settings.tolerance === 0 || spent < this.passesToPause * passCost(this.set) * open.length)
+      return false;
+    return open.every(({ x }) => 2 * positionsBeyond(x, 0).length < x.length);
+  }
+
+  /**
+   * Collective: takes evaluated iterates, and leaves each with its certificate. It says whether it paused, so that the
+   * working set can be chosen again.
+   */
+  async solve(iterates: readonly Iterate[], isRough: boolean): Promise<boolean> {
+    const { spent } = this;
     for (const iterate of iterates) this.recordOf(iterate).restart();
     let open = await this.unfinished(iterates, isRough);
     while (open.length > 0) {
@@ -163,7 +183,11 @@ export class Newton {
       await this.settings.onIteration?.();
       open = await this.unfinished(open, isRough);
       await this.updateMultipliers(open);
+      if (open.length === 0 || !this.isWasteful(open, this.spent - spent)) continue;
+      this.passesToPause *= 1.5;
+      return true;
     }
+    return false;
   }
 
   private dropGram(): void {

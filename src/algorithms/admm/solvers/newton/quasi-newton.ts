@@ -10,6 +10,8 @@ import type { WorkingSet } from '../working-set.ts';
 import { orthantSteps } from './orthant.ts';
 
 const MEMORY = 10;
+/** A column whose rows are all well fitted counts as having this share of the mean curvature, or its step is wild. */
+const MIN_CURVATURE = 0.03;
 /** The diagonal is taken again once the objective has changed by this share. */
 const STALE_AFTER = 0.02;
 
@@ -40,16 +42,22 @@ class History {
   /** Takes each output's Σ curvature·x and Σ curvature·x². */
   precondition(sums: Float64Array[], squares: Float64Array[]): void {
     const { inverse, means } = this.vectors;
-    const { l2 } = this.iterate.penalties;
+    const { penalties, norms, setup } = this.iterate;
+    const { l2 } = penalties;
     for (let output = 0, at = 0; output < sums.length; output++) {
+      const least = (MIN_CURVATURE * sums[output][0]) / setup.rows;
       for (let j = 0; j < sums[output].length; j++, at++) {
         means[at] = j > 0 ? sums[output][j] / sums[output][0] || 0 : 0;
-        const curvature =
-          Math.max(squares[output][j] - means[at] * sums[output][j], 1e-9 * squares[output][j]) + l2[at];
+        const curvature = Math.max(squares[output][j] - means[at] * sums[output][j], least * norms[at] ** 2) + l2[at];
         inverse[at] = curvature > 0 ? 1 / curvature : 0;
       }
     }
     this.takenAt = this.iterate.objective;
+  }
+
+  forget(): void {
+    for (const { step } of this.pairs) step.fill(0);
+    this.takenAt = Number.NaN;
   }
 
   private notePair(): void {
@@ -149,6 +157,11 @@ export class QuasiNewton {
       for (const iterate of stale) historyOf(iterate).precondition(sums.splice(0, outputs), squares.splice(0, outputs));
     });
     for (const iterate of open) historyOf(iterate).findTarget();
+  }
+
+  /** For after a step that failed. */
+  forget(iterate: Iterate): void {
+    this.histories.get(iterate)?.forget();
   }
 
   release(): void {
