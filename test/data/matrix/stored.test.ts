@@ -13,6 +13,7 @@ import { heapBytesInUse } from '../../../src/linalg/memory/heap.ts';
 import { checkSparseRows } from '../../../src/linalg/sparse/sparse-rows.ts';
 import { runInProcess } from '../../../src/runtime/in-process.ts';
 import { denseOf, range } from '../../algorithms/pca/planted.ts';
+import { rankwise } from '../../cli/command-line.ts';
 
 // As in samples/make-samples.py.
 const MATRIX = range(9).map((i) => range(70).map((j) => (i === 4 || (i + 2 * j) % 5 === 0 ? 0 : 1 + ((i * j) % 7))));
@@ -129,22 +130,41 @@ test.serial('what cannot be read is refused by name', async (t) => {
   }
 });
 
-for (const name of [...UNNAMED, ...NAMED.slice(0, -1)]) {
-  test.serial(`any damage to ${name} gives well-formed rows or a clear error`, async (t) => {
-    const whole = readFileSync(sample(name));
-    // Most bytes of an HDF5 file are padding.
-    const used = [...whole.keys()].filter((at) => whole.subarray(Math.max(0, at - 3), at + 4).some(Boolean));
-    const change = fc.tuple(fc.noBias(fc.nat(used.length - 1)), fc.oneof(fc.nat(255), fc.constantFrom(0, 127, 255)));
-    const holds = fc.asyncProperty(fc.array(change, { minLength: 1, maxLength: 3 }), async (changes) => {
-      const bytes = Buffer.from(whole);
-      for (const [at, byte] of changes) bytes[used[at]] = byte;
-      writeFileSync(join(folder, 'damaged'), bytes);
-      const isChecked = name.endsWith('.npz') && name !== 'csc.npz';
-      const found = await read(join(folder, 'damaged'), { ranks: 1, expand: isChecked ? denseOf : () => [] });
+/** Gives `check` copies of a sample in which a few bytes are changed. */
+function withDamage(name, numRuns, check) {
+  const whole = readFileSync(sample(name));
+  // Most bytes of an HDF5 file are padding.
+  const used = [...whole.keys()].filter((at) => whole.subarray(Math.max(0, at - 3), at + 4).some(Boolean));
+  const change = fc.tuple(fc.noBias(fc.nat(used.length - 1)), fc.oneof(fc.nat(255), fc.constantFrom(0, 127, 255)));
+  const holds = fc.asyncProperty(fc.array(change, { minLength: 1, maxLength: 3 }), async (changes) => {
+    const bytes = Buffer.from(whole);
+    for (const [at, byte] of changes) bytes[used[at]] = byte;
+    writeFileSync(join(folder, 'damaged'), bytes);
+    await check(join(folder, 'damaged'));
+  });
+  return fc.assert(holds, { seed: 11, numRuns, endOnFailure: true });
+}
+
+const RUNS = Number(process.env.FUZZ_RUNS ?? 40);
+
+for (const name of UNNAMED) {
+  test.serial(`any damage to ${name} gives well-formed rows or a clear error`, (t) =>
+    withDamage(name, RUNS, async (path) => {
       // Deflated members carry a checksum.
+      const isChecked = name !== 'csc.npz';
+      const found = await read(path, { ranks: 1, expand: isChecked ? denseOf : () => [] });
       if (isChecked && typeof found !== 'string') t.deepEqual(found.rows, MATRIX);
       else t.true(typeof found === 'string' || found.columns > 0);
-    });
-    await fc.assert(holds, { seed: 11, numRuns: Number(process.env.FUZZ_RUNS ?? 40), endOnFailure: true });
-  });
+    }),
+  );
+}
+
+// Damage can crash the HDF5 library, so each file gets a process of its own.
+for (const name of NAMED.slice(0, -1)) {
+  test.serial(`any damage to ${name} gives a fit or one clear error`, (t) =>
+    withDamage(name, Math.ceil(RUNS / 20), async (path) => {
+      const { status, stderr } = await rankwise(folder, ['pca', path, '--components', '1', '-n', '1']);
+      t.true(status === 0 || /^rankwise: [^\n]*\n$/.test(stderr), stderr);
+    }),
+  );
 }

@@ -67,7 +67,7 @@ export async function openArray(
         step * Math.floor(first / width / step),
         Math.min(rows, step * Math.ceil((first + count) / width / step)),
       ];
-      const cells = await file.use((root) => (root.get(name) as Dataset).slice([[from, to]]) as TypedArray);
+      const cells = await file.use((root) => (root.get(name) as Dataset).slice([[from, to]]) as TypedArray, true);
       held = { first: from * width, cells };
     }
     return held.cells.subarray(first - held.first, first - held.first + count);

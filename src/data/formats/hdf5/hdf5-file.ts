@@ -4,6 +4,7 @@
 // The library cannot wait for bytes. Where they come through the launcher, a read of bytes that are not at hand fails;
 // they are then fetched, and the call is made again.
 
+import { createContext, Script } from 'node:vm';
 import h5wasm, { type File } from 'h5wasm';
 import { RankwiseError } from '../../../errors.ts';
 import { shown } from '../../../wording.ts';
@@ -27,7 +28,13 @@ interface FileSystem {
   ErrnoError: new (code: number) => Error;
 }
 
+/** Damage can send the library round a loop for ever, so a look at a file's structure gets this long, and a second per MB. */
+const MIN_TIMEOUT_MS = 20_000;
+const timed = { script: new Script('work()'), context: createContext() };
+
 let opened = 0;
+/** The file on which the library crashed or was stopped. Its memory cannot be trusted after that. */
+let fatalFile: string | undefined;
 /** What the library has printed during the current call. That is how it tells of most errors. */
 let printed = '';
 
@@ -74,19 +81,34 @@ export class Hdf5File {
   }
 
   static async open(source: Source): Promise<Hdf5File> {
+    if (fatalFile !== undefined) {
+      throw new RankwiseError(
+        'input',
+        `${source.path} cannot be read by this process, since the damaged ${fatalFile} stopped its HDF5 library; run again without that file`,
+      );
+    }
     return new Hdf5File(await ready, source, await fileAccess().open(source));
   }
 
-  /** Gives `work` the root group. It may be called several times, and must keep nothing of the library's. */
-  async use<T>(work: (root: File) => T): Promise<T> {
+  /** Gives `work` the root group. It may be called several times, and must keep nothing of the library's. Bulk reads are not timed. */
+  async use<T>(work: (root: File) => T, isBulk = false): Promise<T> {
     for (const page of [...this.pages.keys()].slice(0, -KEPT_PAGES)) this.pages.delete(page);
     for (;;) {
       printed = '';
       let outcome: { result: T } | { error: unknown };
       try {
-        this.root ??= new h5wasm.File(this.name, 'r');
-        outcome = { result: work(this.root) };
+        timed.context.work = () => {
+          this.root ??= new h5wasm.File(this.name, 'r');
+          return work(this.root);
+        };
+        const timeout = isBulk ? undefined : MIN_TIMEOUT_MS + Math.ceil(this.source.size / 1000);
+        outcome = { result: timed.script.runInContext(timed.context, { timeout }) };
       } catch (error) {
+        const isStopped = (error as NodeJS.ErrnoException)?.code === 'ERR_SCRIPT_EXECUTION_TIMEOUT';
+        if (isStopped || error instanceof WebAssembly.RuntimeError) {
+          fatalFile = this.source.path;
+          throw damaged(fatalFile, `the HDF5 library ${isStopped ? 'does not finish' : 'crashes'} on it`);
+        }
         outcome = { error };
       }
       if (this.readError) throw this.readError;
@@ -111,7 +133,7 @@ export class Hdf5File {
 
   private closeRoot(): void {
     try {
-      this.root?.close();
+      if (fatalFile === undefined) this.root?.close();
     } catch {
       // It was damaged, which has been reported.
     }
