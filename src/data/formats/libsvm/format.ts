@@ -11,9 +11,9 @@ export const libsvm: FileFormat = {
     const lines = sampleLines(text);
     return ROW.test(lines[0] ?? '') && !lines.every((line) => CLOCK_TIME.test(line));
   },
-  async matrix(comm, sources, budget) {
+  async matrix(comm, sources, budget, { indexBase } = {}) {
     const { scanLibsvm } = await import('./read-libsvm.ts');
-    const data = await scanLibsvm(comm, sources, budget, { labelsOptional: true });
+    const data = await scanLibsvm(comm, sources, budget, { indexBase, labelsOptional: true });
     return { ...data, nameOf: (column) => `${column + data.base}`, labels: data.y };
   },
 };
