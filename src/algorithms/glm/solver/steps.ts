@@ -105,7 +105,7 @@ export function halve(step: Step, deviance: number, rules: Rules): Step | undefi
 /** Whether a level's coefficient is still moving, though an outlier has made it so large that the move seems small. */
 function hasRunawayLevel({ change, coefficients }: Step, { scales, predictorScale }: Rules): boolean {
   const isRunaway = (i: number): boolean =>
-    Math.min(Math.abs(change?.[i] ?? 0), 1e-7 * Math.abs(coefficients?.[i] ?? 0)) > predictorScale / 10;
+    Math.min(Math.abs(change?.[i] ?? 0), 1e-9 * Math.abs(coefficients?.[i] ?? 0)) > predictorScale / 1000;
   return scales.some((scale, i) => scale === 1 && isRunaway(i));
 }
 
