@@ -105,7 +105,9 @@ export class Multistart {
     const { problem, options, reseedings } = this;
     const { tolerance, maxIterations } = options;
     if (!reseedings.isOver && reseedings.tried === 0 && this.batch.length === 0) {
-      await this.advance([this.leader as Run], (run) => this.hasConverged(run, SCREENING * tolerance));
+      // Signed components that will cancel each other show it only after a long, slow stretch.
+      const needed = problem.factors.signed && limits.costly > 0 ? tolerance : SCREENING * tolerance;
+      await this.advance([this.leader as Run], (run) => this.hasConverged(run, needed), maxIterations / 2);
     }
     // A leader that ran out of iterations is in no optimum yet.
     while (!reseedings.isOver && (this.leader as Run).iterations < maxIterations) {

@@ -20,6 +20,8 @@ const FRESH_SHARE = 0.01;
 const SEED_WEIGHT = 0.1;
 /** A component is hidden if the cells with a value have less than this share of what they should of its squares. */
 const HIDDEN = 0.3;
+/** Two signed components whose congruence is below this may be on their way to cancelling each other. */
+const DEGENERATE = -0.4;
 
 /** Sets one mode of `start` to that of `point` times `scale`, of which the share `fresh` is replaced by even entries. */
 function blend(problem: Problem, start: Factors, point: Factors, mode: number, scale: number, fresh: number): void {
@@ -91,12 +93,11 @@ export async function cheapestMerges(problem: Problem, point: Factors): Promise<
       const times =
         grams.reduce((all, each, n) => (n === mode ? all : (all * at(each, from, into)) / at(each, into, into)), 1) ||
         0;
-      return {
-        from,
-        into,
-        along: { mode, times },
-        cost: (2 * distance * sizes[from] * sizes[into]) / (sizes[from] + sizes[into]) || 0,
-      };
+      const product = grams.reduce((all, each) => all * at(each, from, into), 1);
+      // Two that cancel each other are far larger than what they add to the model.
+      const isDegenerate = product < DEGENERATE * Math.sqrt(sizes[from] * sizes[into]);
+      const cost = (2 * distance * sizes[from] * sizes[into]) / (sizes[from] + sizes[into]) || 0;
+      return { from, into, along: { mode, times }, cost: isDegenerate ? 0 : cost };
     });
     return choices.reduce((best, merge) => (merge.cost < best.cost ? merge : best));
   });
