@@ -19,6 +19,8 @@ const MAX_UNSETTLED_SGD = 400;
 /** If stuck entries have this share of the residual, lifting them is worth the loss of momentum. */
 const MIN_STUCK_SHARE = 0.3;
 const MIN_ITERATIONS_BETWEEN_CHECKS = 4;
+/** Of the objective over the loss's scale. */
+const [EXACT, NEARLY_EXACT] = [1e-9, 1e-6];
 
 export class Refinement {
   readonly run: Run;
@@ -54,13 +56,16 @@ export class Refinement {
 
     await check.measure(run.best);
     this.converged = isSettled && check.passes(OPTIMALITY_PER_TOLERANCE * tolerance);
-    if (this.converged || run.iterations >= maxIterations) return true;
+    // EM creeps toward an exact fit by gains too small to tell from convergence.
+    const share = run.objective / this.problem.lossScale;
+    const creeps = canFallBack && share > EXACT && share < NEARLY_EXACT;
+    if ((this.converged && !creeps) || run.iterations >= maxIterations) return true;
     const lifts = check.stuckShare >= MIN_STUCK_SHARE;
     if (run.stalled && !canFallBack && !(lifts && checked.failures < MAX_FAILURES)) return true;
 
     const fallsBack =
       canFallBack &&
-      (isSlow || run.stalled || checked.failures + 1 >= MAX_FAILURES || search.solver instanceof SgdSolver);
+      (isSlow || creeps || run.stalled || checked.failures + 1 >= MAX_FAILURES || search.solver instanceof SgdSolver);
     if (lifts) await check.liftStuck(run);
     if (fallsBack) {
       search.solver = this.fallbacks[run.fallbacks ?? 0]();
