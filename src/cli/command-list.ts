@@ -14,7 +14,7 @@ export const COMMANDS: Readonly<Record<string, Entry>> = {
   submit: { kind: 'wrapper', description: 'Hand a command to a batch scheduler' },
   doctor: { kind: 'plain', description: 'Check that the hosts can run a job' },
   describe: { kind: 'plain', description: "Show a table's rows, and each column's type, missing cells and values" },
-  glm: { kind: 'fit', description: 'Fit a logistic, Poisson or linear regression, with standard errors' },
+  glm: { kind: 'fit', description: 'Fit a generalised linear model, with standard errors and fixed effects' },
   ridge: { kind: 'fit', description: 'Fit a ridge regression, choosing its penalty by cross-validation' },
   admm: { kind: 'fit', description: 'Fit a sparse classifier or the lasso by consensus ADMM' },
   lasso: { kind: 'fit', description: 'Fit a lasso or elastic net, choosing its penalty by cross-validation' },

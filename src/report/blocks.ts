@@ -5,7 +5,7 @@
 export type Cell = string | number | null;
 
 /** How a number is shown. By default: a whole number in full, any other to five significant digits. */
-export type NumberStyle = 'precise' | 'percent' | 'probability';
+export type NumberStyle = 'precise' | 'rough' | 'percent' | 'probability';
 
 /** Named values, one to a line. Entries whose value is undefined are left out. */
 export interface Facts {

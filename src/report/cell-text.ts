@@ -19,7 +19,7 @@ export function formatNumber(value: number, style?: NumberStyle): string {
   if (!Number.isFinite(value)) return value > 0 ? 'Inf' : '-Inf';
   if (style === 'percent') return `${(100 * value).toFixed(value !== 0 && Math.abs(value) < 0.01 ? 2 : 1)}%`;
   if (style === 'probability') return value < SMALLEST_PROBABILITY ? `<${SMALLEST_PROBABILITY}` : significant(value, 3);
-  return significant(value, style === 'precise' ? 9 : 5);
+  return significant(value, style === 'precise' ? 9 : style === 'rough' ? 2 : 5);
 }
 
 export function formatCell(cell: Cell | undefined, style?: NumberStyle): string {

@@ -55,7 +55,7 @@ function fitFacts(result: AdmmResult, models: number): Facts {
       ['l1 ratio', result.l1Ratio],
       ['Non-zero weights', `${grouped(String(nonzeros))} of ${grouped(String(weights))}`],
       ['Objective', result.objective, 'precise'],
-      ['Optimality (duality gap)', result.optimality],
+      ['Optimality (duality gap)', result.optimality, 'rough'],
       ['Intercept correction', result.interceptCorrection],
     ],
   };

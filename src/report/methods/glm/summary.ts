@@ -88,7 +88,7 @@ function fitFacts({ result, details }: GlmOutcome, { weights }: GlmSettings): Fa
       ['Std. error of theta', result.thetaStandardError ?? undefined],
       ['AIC', result.aic ?? undefined, 'precise'],
       ['Deviance by iteration', historyText(result)],
-      ['Optimality', result.optimality],
+      ['Optimality', result.optimality, 'rough'],
     ],
   };
 }

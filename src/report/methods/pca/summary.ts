@@ -61,7 +61,7 @@ export function pcaSummary({ result }: PcaOutcome): TextBlock[] {
         ['Columns', result.columns],
         ['Missing cells', result.missingCells || undefined],
         ['Solver', result.solver],
-        ['Optimality', Number(result.optimality.toPrecision(2))],
+        ['Optimality', result.optimality, 'rough'],
         ['Log-likelihood', result.logLikelihood, 'precise'],
         ['Total variance', result.totalVariance],
         ['Noise variance', result.solver === 'em' && result.noiseVariance > 0 ? result.noiseVariance : undefined],
