@@ -86,6 +86,7 @@ export interface Communicator {
   exscan: Reduction<[], undefined>;
   /** Rank i gets every rank's `parts[i]`, combined. */
   reduceScatter<T extends Numeric>(parts: readonly T[], op: NamedOperation): Promise<Widened<T>>;
+  /** The same by a function of your own, which is applied in rank order. */
   reduceScatter<T>(parts: readonly T[], op: Combine<T>): Promise<T>;
   /** Every rank's data in rank order, on the root. */
   gather<T>(data: T, root?: number): Promise<T[] | undefined>;
@@ -156,6 +157,7 @@ export interface Grid extends Communicator {
   readonly coordinates: readonly number[];
   /** The rank at these coordinates, or `PROC_NULL` beyond an edge that does not wrap. */
   rankAt(coordinates: readonly number[]): number;
+  /** The place of a rank along each axis. */
   coordinatesOf(rank: number): number[];
   /** The ranks `by` places (default 1) below and above this one along an axis. */
   neighbors(axis: number, by?: number): { source: number; dest: number };

@@ -11,7 +11,7 @@ const RELEASED = [
     fitAdmm fitCp fitGlm fitPca fitRidge l2Penalty loadDesign pcaScores predictAdmm predictGlm predictRidge
     readColumnNames readLibsvm readMatrixMarket readTable readTableTensor readTns runInProcess scoreAdmm
     scoreClassifier scoreGlm scoreRidge simplexProjection sparseRowsFrom spmd topK
-    datasetPath describeTable fitModel loadModel predict readNpy saveModel summary toModel writeNpy writeReport
+    cpValues datasetPath describeTable fitModel loadModel predict readNpy saveModel summary toModel writeNpy writeReport
     writeResults writeTable`,
   ],
   [linalg, 'cholesky choleskySolve gram multiply qr svd symmetricEigen triangularSolve'],

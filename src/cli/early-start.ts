@@ -1,10 +1,11 @@
 // Guesses from the bare arguments which ranks a job on this host will have, before any parser has been loaded.
-import { scriptVariables } from '../../launcher/script-variables.ts';
+
 import { resolve } from 'node:path';
 import { startEarly } from '../../launcher/agent/early-ranks.ts';
 import { rankCommands } from '../../launcher/agent/rank-command.ts';
 import { usableCores } from '../../launcher/hosts/cores.ts';
 import { mayUseCluster } from '../../launcher/hosts/site.ts';
+import { scriptVariables } from '../../launcher/script-variables.ts';
 import { isFit } from './command-list.ts';
 
 /** Flags with which no rank, or another kind of rank, is started here. */
@@ -12,7 +13,12 @@ const OTHER_LAUNCH = /^(-[Hfhx]|--?(host|machinefile|wdir|bind-to|export|dry-run
 
 export function startRanksEarly([command, ...args]: readonly string[]): void {
   const scripted = command === 'run';
-  if (!(scripted || isFit(command) || ['predict', 'describe'].includes(command)) || args.length === 0 || mayUseCluster({})) return;
+  if (
+    !(scripted || isFit(command) || ['predict', 'describe'].includes(command)) ||
+    args.length === 0 ||
+    mayUseCluster({})
+  )
+    return;
   const operand = scripted ? args.findIndex((word) => /\.m?[jt]s$/.test(word)) : args.length;
   const flags = args.slice(0, operand);
   if (operand < 0 || flags.some((word) => OTHER_LAUNCH.test(word))) return;

@@ -1,3 +1,8 @@
+/**
+ * Dense products and factorizations, for a solver of your own.
+ * @module rankwise/linalg
+ */
+
 export type { MatrixLike, VectorLike } from '../linalg/arrays/copies.ts';
 export {
   cholesky,

@@ -148,7 +148,8 @@ test.serial('what the Gram matrix cannot tell apart is solved on the rows', asyn
 test.serial('many rows of small factors, which are counted jointly, need no refinement', async (t) => {
   const data = randomColumns(5, 4000, ['y', 'x']);
   const factors = ['a', 'b', 'c', 'd', 'e'];
-  for (const [j, name] of factors.entries()) data[name] = data.x.map((_, row) => `l${Math.floor(99 + 50 * normalAt(j, row)) % (2 + (j % 2))}`);
+  for (const [j, name] of factors.entries())
+    data[name] = data.x.map((_, row) => `l${Math.floor(99 + 50 * normalAt(j, row)) % (2 + (j % 2))}`);
   const { result } = await fitOn(1, data, { features: ['x', ...factors], target: 'y' }, { alpha: 1 });
   t.true(result.iterations === 1 && result.optimality < 1e-13);
 });

@@ -5,6 +5,7 @@
 export interface Loss {
   name: string;
   target: 'classes' | 'numbers';
+  /** What a row with this target pays for this score. */
   value(y: number, score: number): number;
   /** The derivative in the score. At a kink, any slope between those on its two sides. */
   gradient(y: number, score: number): number;

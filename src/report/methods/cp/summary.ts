@@ -16,7 +16,7 @@ function facts({ result, details }: CpOutcome): Facts {
       ['Counts outside every component', result.unexplained, 'percent'],
       ['Relative error', relativeError],
       ['Overlap', overlap ?? undefined],
-      ['Optimality', result.optimality === undefined ? undefined : Number(result.optimality.toPrecision(2))],
+      ['Optimality', result.optimality, 'rough'],
       [`AUC ${of}, ${formatNumber(train?.rows ?? 0)} in training`, train?.auc],
       [`AUC ${of}, ${formatNumber(test?.rows ?? 0)} held out`, test?.auc],
     ],
