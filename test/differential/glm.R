@@ -50,6 +50,11 @@ maximise <- function(X, y, w, offset, family, beta = NULL) {
     root <- sqrt(here$weight)
     decomposition <- qr(X * root, tol = 1e-300)
     step <- qr.coef(decomposition, ifelse(root > 0, here$score / root, 0))
+    # Rows far on the wrong side have huge working residuals, whose rounding in QR can keep the steps from settling.
+    if (iteration > 100 && all(diag(qr.R(decomposition)) != 0)) {
+      R <- qr.R(decomposition)
+      step[decomposition$pivot] <- backsolve(R, backsolve(R, crossprod(X, here$score)[decomposition$pivot], transpose = TRUE))
+    }
     step[!is.finite(step)] <- 0
     gain <- sum(here$weight * drop(X %*% step)^2)
     # Further along a direction of separation, the steps would be rounding.

@@ -105,14 +105,14 @@ export async function summarise(
   const offsetLacksLogarithm = await lacksLogarithm(solver, estimated, options.offsetName);
 
   const bread = comm.rank === 0 ? equations.information.inverse(space) : undefined;
-  const separation =
-    bread && step.status === 'separated' && rowsAtEdge === 0 ? separationOf(design, estimated, bread) : undefined;
   const sandwich =
     robust &&
     (await (
       await import('./sandwich.ts')
     ).sandwichOf(comm, space, estimated, { bread, kind: robust, freedom: target.rows - parameters }));
   if (bread && !sandwich) for (let cell = 0; cell < bread.data.length; cell++) bread.data[cell] *= dispersion;
+  const separation =
+    step.status === 'separated' && rowsAtEdge === 0 ? await separationOf(solver, design, estimated) : undefined;
   const anova = options.anova ? await testTerms(solver, design, estimated, dispersion, options) : undefined;
 
   const estimates = step.coefficients.slice(0, widthOf(problem));

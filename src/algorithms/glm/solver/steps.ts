@@ -156,8 +156,8 @@ function stepFrom(step: Step, here: Step, point: Iterate, rules: Rules): Step {
   const moved = staleness + (taken === change ? size : largestMove(taken, coefficients, rules));
   const keepsBorrowing =
     isBorrowed && (rate === undefined || (rate <= BORROWED_RATE && size * rate > rules.maxStaleness / 2));
-  const needsInformation =
-    !rules.linear && moved > rules.maxStaleness && (!keepsBorrowing || step.iteration + 1 >= rules.maxIterations);
+  const isStale = moved > rules.maxStaleness || hasRunawayLevel(here, rules);
+  const needsInformation = !rules.linear && isStale && (!keepsBorrowing || step.iteration + 1 >= rules.maxIterations);
   return {
     ...here,
     iteration: step.iteration + 1,
