@@ -4,6 +4,10 @@ import { withScratch } from '../../../linalg/dense/vectors.ts';
 import type { SparseBlocks } from '../../../linalg/sparse/sparse-blocks.ts';
 import { type FitMatrix, type Pass, partsOf } from './fit-matrix.ts';
 
+function addConstant(vector: Float64Array, constant: number): void {
+  for (let at = 0; at < vector.length; at++) vector[at] += constant;
+}
+
 export class WithIntercept implements FitMatrix {
   readonly isDense = false;
   readonly rows: number;
@@ -17,10 +21,7 @@ export class WithIntercept implements FitMatrix {
   pass(pass: Pass): void {
     const { weights = [], scores = [], inputs = [], sums = [] } = pass;
     const tails = (vectors: Float64Array[]): Float64Array[] => vectors.map((vector) => vector.subarray(1));
-    withScratch((space) => {
-      const ones = space.allocate(Float64Array, weights.length > 0 ? this.rows : 0).fill(1);
-      for (const [v, own] of scores.entries()) addMultiple(own, weights[v][0], ones);
-    });
+    for (const [v, own] of scores.entries()) addConstant(own, weights[v][0]);
     this.rest.pass({ ...pass, weights: tails(weights), sums: tails(sums) });
     for (const [v, own] of sums.entries()) own[0] += total(inputs[v]);
   }

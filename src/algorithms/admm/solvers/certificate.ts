@@ -56,9 +56,10 @@ function columnGaps(
   for (let j = problem.outputs > 1 ? 0 : 1; j < x.length; j++) {
     if (l1[j] === FIXED) continue;
     const weight = x[j];
-    const isBounded = lower[j] === 0;
     let slope = gradient[j];
     let doubt = imbalance * spreadScale * spreads[j];
+    if (weight === 0 && Math.abs(slope) + doubt <= l1[j]) continue;
+    const isBounded = lower[j] === 0;
     if (backwardError > 0) {
       const clamped = Math.max(-l1[j], isBounded ? slope : Math.min(slope, l1[j]));
       const ideal = weight === 0 ? clamped : -Math.sign(weight) * l1[j] - l2[j] * weight;

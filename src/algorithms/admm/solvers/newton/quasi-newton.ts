@@ -2,6 +2,7 @@
 // matrix is the Hessian's diagonal for centred columns, which takes out the one large eigenvalue that sparse data has.
 import { addMultiple, dot } from '../../../../linalg/columns/columns.ts';
 import { Workspace } from '../../../../linalg/memory/heap.ts';
+import { SUM } from '../../losses/row-loss.ts';
 import { columnProducts } from '../../matrix/centred-matrix.ts';
 import { inWorkspace, partsOf } from '../../matrix/fit-matrix.ts';
 import { changeOf } from '../coordinate-penalty.ts';
@@ -124,6 +125,10 @@ class History {
     residual.set(x);
     addMultiple(residual, 1, direction);
     steps.project(x.byteOffset, residual.byteOffset, 1);
+    // Weights that stop at 0 move the mean score, and every frequent column's gradient with it. So the intercept takes
+    // its own Newton step, given where the weights end.
+    const intercept = x[0] - gradient[0] / iterate.sums[SUM.curvature] + dot(means, x) - dot(means, target);
+    if (problem.outputs === 1 && Number.isFinite(intercept)) target[0] = intercept;
     // A projection can turn a long step uphill. A shorter one loses only weights that would have moved the wrong way.
     for (let share = 0.5; share > 1e-6 && changeOf([x, target], [gradient, gradient], penalties) >= 0; share /= 2) {
       steps.project(x.byteOffset, residual.byteOffset, share);
