@@ -3,9 +3,12 @@
 const NUMBER = /-?\d[\d,]*\.\d+(?:e[+-]?\d+)?|-?\d+e[+-]?\d+/g;
 /** A residual this small is rounding, and differs between machines. */
 const NEGLIGIBLE = 1e-5;
+/** What a command prints only when the machine is slow. */
+const PROGRESS = /^(reading|fitting|scoring)(: |$)|: .*(about|at most) [^,]+ left\b|: [\d,/]+, objective /;
 
 /** Times, traffic, the number of ranks and the host's name differ from run to run. */
 function steady(line) {
+  if (PROGRESS.test(line)) return '';
   return line
     .replace(/^(Converged in|Not converged after) [\d,]+ iterations?/, '$1 N iterations')
     .replace(/ on \d+ ranks?: .*/, ' on N ranks')
