@@ -4,14 +4,14 @@ import { formatRatio, type Outcome, ratioOf } from './outcome.ts';
 
 /** An SVG with a bar for each race, on a scale where 1 is the peer. */
 export function drawOutcomes(outcomes: readonly Outcome[]): string {
-  const rows = outcomes.map((outcome) => ({ name: outcome.name, ratio: ratioOf(outcome), aim: outcome.aim }));
-  const extremes = rows.flatMap(({ ratio, aim }) => [ratio, aim, 1]);
+  const rows = outcomes.map((outcome) => ({ name: outcome.name, ratio: ratioOf(outcome) }));
+  const extremes = rows.flatMap(({ ratio }) => [ratio, 1]);
   const domain = [Math.min(...extremes) / 1.3, Math.max(...extremes) * 1.2];
   const svg = Plot.plot({
     document: parseHTML('<html></html>').document as unknown as Document,
     width: 760,
-    height: 60 + 32 * rows.length,
-    marginLeft: 130,
+    height: 60 + 24 * rows.length,
+    marginLeft: 180,
     marginRight: 100,
     marginBottom: 44,
     x: {
@@ -19,7 +19,7 @@ export function drawOutcomes(outcomes: readonly Outcome[]): string {
       domain,
       ticks: [0.2, 0.5, 1, 2, 5, 10, 20, 50].filter((tick) => tick >= domain[0] && tick <= domain[1]),
       tickFormat: (value: number) => `${value}×`,
-      label: 'Speed relative to the peer; the tick marks the aim',
+      label: 'Speed relative to the peer',
       labelAnchor: 'center',
       labelArrow: 'none',
       grid: true,
@@ -27,7 +27,6 @@ export function drawOutcomes(outcomes: readonly Outcome[]): string {
     y: { domain: rows.map(({ name }) => name), label: null, tickSize: 0, padding: 0.3 },
     marks: [
       Plot.barX(rows, { y: 'name', x1: 1, x2: 'ratio', fill: ({ ratio }) => (ratio >= 1 ? '#3b75af' : '#d9904a') }),
-      Plot.tickX(rows, { y: 'name', x: 'aim', strokeWidth: 2 }),
       Plot.ruleX([1]),
       Plot.text(rows, {
         y: 'name',

@@ -1,5 +1,5 @@
 // Each method on a few random rows for each rank, for a set number of iterations. A method's traffic depends on its
-// columns and iterations and, but for cp's first dealing of the nonzeros, not on its rows.
+// columns and iterations and, but for cp's first redistribution of the nonzeros, not on its rows.
 import ndarray from 'ndarray';
 import {
   type Communicator,
