@@ -74,3 +74,12 @@ test('a report needs a fit, and a missing model is an error on every rank', asyn
   });
   for (const message of messages) t.regex(message, /a report needs what fitModel gives.*\ncannot read .*absent/);
 });
+
+test('a condition on rows is refused for a LIBSVM file, not ignored', async (t) => {
+  const path = join(scratchFolder(t), 'rows.libsvm');
+  writeFileSync(path, '1 1:2\n0 1:1\n1 1:3\n0 2:1\n');
+  const predicting = runInProcess(2, async (comm) =>
+    predict(comm, await fitModel(comm, 'admm', path, { l2: 1 }), path, { where: 'V1 > 1' }),
+  );
+  await t.throwsAsync(predicting, { message: /`where` is for tables/ });
+});

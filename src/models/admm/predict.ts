@@ -16,6 +16,7 @@ import { checkPipeline, layoutOf, type Pipeline, pipelineOfColumns } from '../..
 import { sparseBlocks } from '../../features/sparse-blocks.ts';
 import type { Cell, PredictContext, PredictedCells } from '../method.ts';
 import { type PredictedBlock, predictTable } from '../predict-table.ts';
+import { refuseTableOptions } from '../sparse-checks.ts';
 import { labelOf, requireLibsvm } from './input.ts';
 import type { SavedAdmm } from './outcome.ts';
 
@@ -89,6 +90,7 @@ export async function predict(context: PredictContext, model: SavedAdmm): Promis
   const { comm, files, options, memory, phase, emit } = context;
   const data = await phase('reading', async () => {
     const sources = await openSources(comm, files, { encoding: options.encoding });
+    refuseTableOptions({ where: options.where, keep: options.keep }, sources[0].path, 'read as a LIBSVM file');
     await requireLibsvm(comm, sources, 'but the model was fitted to one; give it the same kind');
     return scanLibsvm(comm, sources, new MemoryBudget(memory), {
       like: model.libsvm,

@@ -37,7 +37,7 @@ function validationTable({ cv, weights }: CpResult): Grid[] {
     {
       kind: 'table',
       title: 'Held-out cells',
-      columns: ['components', 'loss', 'above the least', 'std. error', ''],
+      columns: ['components', 'loss', 'excess', 'std. error', ''],
       rows,
     },
   ];
