@@ -11,7 +11,7 @@ export function drawOutcomes(outcomes: readonly Outcome[]): string {
     document: parseHTML('<html></html>').document as unknown as Document,
     width: 760,
     height: 60 + 24 * rows.length,
-    marginLeft: 180,
+    marginLeft: 200,
     marginRight: 100,
     marginBottom: 44,
     x: {
