@@ -34,3 +34,8 @@ export class RankwiseError extends Error {
     super(message);
   }
 }
+
+/** Throws a `usage` error. */
+export function refuse(message: string): never {
+  throw new RankwiseError('usage', message);
+}

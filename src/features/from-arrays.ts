@@ -3,7 +3,7 @@ import type { NdArray } from 'ndarray';
 import type { Communicator } from '../communicator.ts';
 import { onEveryRank } from '../data/files/first-fault.ts';
 import { MemoryBudget } from '../data/store/block-store.ts';
-import { RankwiseError } from '../errors.ts';
+import { RankwiseError, refuse } from '../errors.ts';
 import { countMissing } from '../linalg/columns/column-passes.ts';
 import { DEFAULT_SEED } from '../linalg/random.ts';
 import type { Design } from './design.ts';
@@ -34,10 +34,6 @@ interface Vectors {
   y?: Float64Array;
   weights?: Float64Array;
   offset?: Float64Array;
-}
-
-function refuse(fault: string): never {
-  throw new RankwiseError('usage', fault);
 }
 
 /** Collective: a fault on one rank is thrown on all, and says which. */

@@ -2,7 +2,7 @@
 import type { NdArray } from 'ndarray';
 import { MemoryBudget } from '../data/store/block-store.ts';
 import { SparseStore } from '../data/store/sparse-store.ts';
-import { RankwiseError } from '../errors.ts';
+import { refuse } from '../errors.ts';
 import { isOnHeap, Workspace } from '../linalg/memory/heap.ts';
 import type { SparseBlocks } from '../linalg/sparse/sparse-blocks.ts';
 import { checkSparseRows, type SparseRows, sliceSparseRows } from '../linalg/sparse/sparse-rows.ts';
@@ -27,10 +27,6 @@ export interface MatrixOptions {
 
 const BLOCK_CELLS = 2 ** 17;
 const MIN_BLOCK_ROWS = 64;
-
-function refuse(fault: string): never {
-  throw new RankwiseError('usage', fault);
-}
 
 export function isDesign(x: unknown): x is Design {
   return typeof x === 'object' && x !== null && 'terms' in x && 'blocks' in x;

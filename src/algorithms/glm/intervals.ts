@@ -1,4 +1,5 @@
 // Intervals for predictions: of the mean, made on the scale of the link, or of a new observation.
+import { refuse } from '../../errors.ts';
 import type { DesignBlock, DesignLayout } from '../../features/design.ts';
 import { option } from '../../option-names.ts';
 import { blockPredictor } from '../linear/linear-predictor.ts';
@@ -6,7 +7,7 @@ import { rangeOf } from './families/family.ts';
 import { quadraticForms } from './inference/quadratic-forms.ts';
 import type { GlmSummary } from './inference/result.ts';
 import { referenceOf } from './inference/terms.ts';
-import { familyAndLinkOf, MAX_INTERVAL_TERMS, refuse } from './options.ts';
+import { familyAndLinkOf, MAX_INTERVAL_TERMS } from './options.ts';
 import { type AnyModel, coefficientsOf } from './predict.ts';
 
 /** What intervals need of a fit. */

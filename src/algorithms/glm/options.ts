@@ -1,4 +1,4 @@
-import { RankwiseError } from '../../errors.ts';
+import { refuse } from '../../errors.ts';
 import { option } from '../../option-names.ts';
 import type { FitControls } from '../fit-controls.ts';
 import type { Family, FamilyEntry } from './families/family.ts';
@@ -52,10 +52,6 @@ export const MAX_TERMS = 8000;
 export const MAX_INTERVAL_TERMS = 2000;
 export const MAX_ITERATIONS = 100;
 export const TOLERANCE = 1e-8;
-
-export function refuse(reason: string): never {
-  throw new RankwiseError('usage', reason);
-}
 
 /** A table's entry by its name, or a script's own object if it has these functions. */
 function lookUp<T>(kind: string, table: Record<string, T>, given: string | T, functions: (keyof T)[]): T {

@@ -1,6 +1,6 @@
 // Copies between a script's arrays and the kernels' heap, so that the functions of this folder never show the heap.
 import type { NdArray } from 'ndarray';
-import { RankwiseError } from '../../errors.ts';
+import { refuse } from '../../errors.ts';
 import { copyMatrix, type Matrix, matrixOf, rowOf, zeros } from '../dense/matrix.ts';
 import { firstOutside } from '../dense/vectors.ts';
 import type { Workspace } from '../memory/heap.ts';
@@ -9,10 +9,6 @@ import type { Workspace } from '../memory/heap.ts';
 export type MatrixLike = NdArray | readonly ArrayLike<number>[];
 /** A typed array or a list of numbers. */
 export type VectorLike = ArrayLike<number>;
-
-export function refuse(fault: string): never {
-  throw new RankwiseError('usage', fault);
-}
 
 export function isVector(a: MatrixLike | VectorLike): a is VectorLike {
   return ArrayBuffer.isView(a) || (Array.isArray(a) && typeof a[0] === 'number');

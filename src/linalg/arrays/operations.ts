@@ -1,5 +1,6 @@
 // Products and factorizations of a script's own arrays. Each leaves its arguments as they were, and gives new
 // row-major ndarrays of doubles.
+import { refuse } from '../../errors.ts';
 import * as factor from '../dense/cholesky.ts';
 import * as eigen from '../dense/eigen.ts';
 import { type Matrix, transposed, zeros } from '../dense/matrix.ts';
@@ -7,7 +8,7 @@ import * as products from '../dense/products.ts';
 import { solveLower, solveLowerTransposed } from '../dense/triangular.ts';
 import { withScratch } from '../dense/vectors.ts';
 import type { Workspace } from '../memory/heap.ts';
-import { copyIn, copyOut, isVector, type MatrixLike, refuse, type VectorLike } from './copies.ts';
+import { copyIn, copyOut, isVector, type MatrixLike, type VectorLike } from './copies.ts';
 import { householderQr, jacobiSvd } from './orthogonal.ts';
 
 /** A vector for a vector, and a matrix for a matrix. */

@@ -1,6 +1,6 @@
 import type { CpOptions } from '../../algorithms/cp/options.ts';
 import type { TableFormat } from '../../data/table/table.ts';
-import { RankwiseError } from '../../errors.ts';
+import { refuse } from '../../errors.ts';
 import { option } from '../../option-names.ts';
 import { checkWhere, tableFormatOf } from '../table-options.ts';
 
@@ -54,10 +54,6 @@ const NEEDS = {
   angular: ['angularThreshold'],
   labels: ['outcome', 'supervision', 'holdout', 'test'],
 };
-
-function refuse(message: string): never {
-  throw new RankwiseError('usage', message);
-}
 
 function rangeOf(components: CpModelOptions['components'] = 10): Pick<CpOptions, 'components' | 'maxComponents'> {
   if (typeof components === 'number') return { components };

@@ -1,6 +1,7 @@
 import type { FamilyName } from '../../algorithms/glm/families/table.ts';
 import type { LinkName } from '../../algorithms/glm/links/table.ts';
-import { checkOptions, type GlmInferenceOptions, refuse } from '../../algorithms/glm/options.ts';
+import { checkOptions, type GlmInferenceOptions } from '../../algorithms/glm/options.ts';
+import { refuse } from '../../errors.ts';
 import { option } from '../../option-names.ts';
 import { readTableOptions, requireTarget, type TableColumnOptions } from '../table-options.ts';
 import type { GlmSettings } from './outcome.ts';

@@ -1,11 +1,12 @@
 // The stored model of a GLM, and its predictions.
+
 import { FAMILIES } from '../../algorithms/glm/families/table.ts';
 import type { GlmFit } from '../../algorithms/glm/inference/result.ts';
 import { checkIntervals, intervalPredictor } from '../../algorithms/glm/intervals.ts';
 import { LINKS } from '../../algorithms/glm/links/table.ts';
-import { refuse } from '../../algorithms/glm/options.ts';
 import { type GlmModel, glmPredictor, predictGlm, termsByPredictor } from '../../algorithms/glm/predict.ts';
 import { collectRows } from '../../algorithms/linear/linear-predictor.ts';
+import { refuse } from '../../errors.ts';
 import type { DesignBlock, DesignLayout } from '../../features/design.ts';
 import { columnBlocks, type DataMatrix, isDesign, matrixLayout, matrixShape } from '../../features/matrix.ts';
 import { checkPipeline, layoutOf, type Pipeline, pipelineOfColumns } from '../../features/pipeline.ts';

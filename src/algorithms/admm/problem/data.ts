@@ -3,7 +3,7 @@ import type { NdArray } from 'ndarray';
 import type { Communicator } from '../../../communicator.ts';
 import { onEveryRank } from '../../../data/files/first-fault.ts';
 import type { MemoryBudget } from '../../../data/store/block-store.ts';
-import { RankwiseError } from '../../../errors.ts';
+import { RankwiseError, refuse } from '../../../errors.ts';
 import { checkPlainTerms, type Design, termGroups } from '../../../features/design.ts';
 import { type DataMatrix, isDesign, matrixShape } from '../../../features/matrix.ts';
 import { firstOutside, gather, positionsBeyond } from '../../../linalg/dense/vectors.ts';
@@ -60,10 +60,6 @@ export function whereWeighted(values: Float64Array, weights: Float64Array): Floa
 export function indicatorOf(weights: Float64Array): Float64Array {
   const ones = new Float64Array(weights.length).fill(1);
   return firstOutside(weights, Number.MIN_VALUE, Number.MAX_VALUE) < 0 ? ones : weights.map(Math.sign);
-}
-
-function refuse(fault: string): never {
-  throw new RankwiseError('usage', fault);
 }
 
 function rowsOfDesign(design: Design): RowData {

@@ -2,14 +2,14 @@
 
 import { formatBytes } from '../../../byte-size.ts';
 import type { Communicator } from '../../../communicator.ts';
-import { RankwiseError } from '../../../errors.ts';
+import { RankwiseError, refuse } from '../../../errors.ts';
 import type { Design } from '../../../features/design.ts';
 import { countOthers } from '../../../linalg/columns/column-passes.ts';
 import { Workspace } from '../../../linalg/memory/heap.ts';
 import { option } from '../../../option-names.ts';
 import { grouped } from '../../../wording.ts';
 import type { Equations, Problem } from '../equations/equations.ts';
-import { type AnyGlmOptions, type FamilyAndLink, isMulticlass, refuse } from '../options.ts';
+import { type AnyGlmOptions, type FamilyAndLink, isMulticlass } from '../options.ts';
 import { checkTarget, targetStatistics } from '../preparation/target-statistics.ts';
 import { FixedEffects } from './equations.ts';
 import { LANES } from './kernel.ts';

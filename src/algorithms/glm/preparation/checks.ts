@@ -1,10 +1,10 @@
 // Refusals of models that cannot be fitted, made before any iteration.
-import { RankwiseError } from '../../../errors.ts';
+import { RankwiseError, refuse } from '../../../errors.ts';
 import type { Design } from '../../../features/design.ts';
 import { option } from '../../../option-names.ts';
 import { shown } from '../../../wording.ts';
 import { checkDesign, tooManyTerms } from '../../linear/check-design.ts';
-import { type AnyGlmOptions, type FamilyAndLink, MAX_TERMS, refuse } from '../options.ts';
+import { type AnyGlmOptions, type FamilyAndLink, MAX_TERMS } from '../options.ts';
 import type { TargetStatistics } from './target-statistics.ts';
 
 /** The information has a block for each two classes. */
