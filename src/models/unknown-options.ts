@@ -1,6 +1,6 @@
 // `rankwise run` does not check a script's types, so a misspelt option would otherwise be passed over in silence.
-import { closest, distance } from 'fastest-levenshtein';
 import { RankwiseError } from '../errors.ts';
+import { nearestName } from '../nearest-name.ts';
 import { option } from '../option-names.ts';
 
 /** Calls `read`, and refuses any option that it did not look at and that is not among `others`. */
@@ -20,8 +20,7 @@ export function refuseUnreadOptions(
   read(watched);
   const [unknown] = Object.entries(options).find(([name, value]) => value !== undefined && !known.has(name)) ?? [];
   if (unknown === undefined) return;
-  const nearest = closest(unknown, [...known]);
-  const hint =
-    distance(unknown, nearest) <= Math.max(2, unknown.length / 3) ? `; did you mean ${option(nearest)}?` : '';
+  const nearest = nearestName(unknown, [...known]);
+  const hint = nearest === undefined ? '' : `; did you mean ${option(nearest)}?`;
   throw new RankwiseError('usage', `${what} has no option ${option(unknown)}${hint}`);
 }

@@ -2,8 +2,8 @@
 
 import { closeSync, createReadStream, openSync, readdirSync, realpathSync, type Stats, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { closest, distance } from 'fastest-levenshtein';
 import { RankwiseError } from '../../errors.ts';
+import { nearestName } from '../../nearest-name.ts';
 import type { FileAccess, FileEntry, OpenFile } from './open-file.ts';
 import { readFully, ScratchFile } from './scratch-file.ts';
 import { reasonOf } from './system-error.ts';
@@ -84,11 +84,10 @@ function noSuchFile(path: string): RankwiseError {
   const name = basename(path);
   let hint = 'check the path';
   try {
-    const near = closest(name, readdirSync(dirname(path)));
-    if (near === name) hint = 'it is a link to a file that does not exist';
-    else if (near && distance(name, near) <= Math.max(2, name.length / 3)) {
-      hint = `did you mean ${join(dirname(path), near)}?`;
-    }
+    const names = readdirSync(dirname(path));
+    const near = nearestName(name, names);
+    if (names.includes(name)) hint = 'it is a link to a file that does not exist';
+    else if (near !== undefined) hint = `did you mean ${join(dirname(path), near)}?`;
   } catch {
     hint = `there is no readable folder ${dirname(path)}`;
   }

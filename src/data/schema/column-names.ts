@@ -1,11 +1,10 @@
-import { distance } from 'fastest-levenshtein';
 import { RankwiseError } from '../../errors.ts';
+import { nearestName } from '../../nearest-name.ts';
 import { option } from '../../option-names.ts';
 import { counted, shown } from '../../wording.ts';
 import { tidy } from './cell-text.ts';
 
 const NAMES_LISTED = 12;
-const MAX_COMPARED_LENGTH = 200;
 
 function folded(name: string): string {
   return tidy(name).toLowerCase();
@@ -36,24 +35,9 @@ function newFinder(names: readonly string[]): (name: string) => number {
   };
 }
 
-function nearest(name: string, names: readonly string[]): string | undefined {
-  const keyOf = (text: string): string => folded(text.slice(0, MAX_COMPARED_LENGTH)).replace(/[\s_.-]/g, '');
-  const wanted = keyOf(name);
-  let best: string | undefined;
-  let least = Math.min(wanted.length, Math.floor((wanted.length + 1) / 3) + 1);
-  for (const candidate of names) {
-    const key = keyOf(candidate);
-    const apart = distance(wanted, key);
-    // Two letters that changed places are one slip.
-    const edits = apart === 2 && [...key].sort().join() === [...wanted].sort().join() ? 1 : apart;
-    if (edits < least) [best, least] = [candidate, edits];
-  }
-  return best ?? names.find((candidate) => wanted.length > 2 && keyOf(candidate).includes(wanted));
-}
-
 /** The error for a name that is not among the columns of `where`, which is usually a file. */
 export function unknownColumn(name: string, names: readonly string[], where: string): RankwiseError {
-  const near = nearest(name, names);
+  const near = nearestName(tidy(name), names);
   const more = names.length > NAMES_LISTED ? ` and ${counted(names.length - NAMES_LISTED, 'other')}` : '';
   let advice = `its columns are ${names.slice(0, NAMES_LISTED).map(shown).join(', ')}${more}`;
   if (names.length > 0 && names.every((each, index) => each === `V${index + 1}`)) {
