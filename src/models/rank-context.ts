@@ -9,9 +9,11 @@ interface ContextOptions extends Pick<FitControls, 'onProgress'> {
   memory?: number;
 }
 
-function ranksOnThisHost({ rank }: Communicator): number {
-  const hosts = currentSession()?.welcome.setup.hosts ?? [];
-  return hosts.filter((host) => host === hosts[rank]).length || 1;
+/** Those of the whole job, since they share the host's memory whatever communicator a fit is on. */
+function ranksOnThisHost(): number {
+  const session = currentSession();
+  const hosts = session?.welcome.setup.hosts ?? [];
+  return hosts.filter((host) => host === hosts[session?.worldRank ?? 0]).length || 1;
 }
 
 /** The context of one fit or prediction. `seconds` adds up the time of each phase. */
@@ -32,7 +34,7 @@ export function rankContext(
   return {
     comm,
     files: [files].flat(),
-    memory: memory ?? defaultMemory(ranksOnThisHost(comm)),
+    memory: memory ?? defaultMemory(ranksOnThisHost()),
     onProgress,
     phase,
     seconds,

@@ -37,22 +37,22 @@ export class LaunchedRank {
   private counted = { bytes: 0, messages: 0 };
 
   constructor(
-    rank: number,
+    readonly worldRank: number,
     readonly welcome: Welcome,
     socket: Socket,
     private readonly send: Send<FromRank>,
   ) {
     const { hosts, hostNames, secret, tlsKey, tlsCertificate, tracing, services, transport, portRange } = welcome.setup;
     this.rank = new Rank({
-      rank,
+      rank: worldRank,
       hosts,
-      host: hostNames[hosts[rank]],
+      host: hostNames[hosts[worldRank]],
       taskQueues: {
         openQueue: (request) => this.call('openQueue', request),
         takeItems: (request) => this.call('takeItems', request),
       },
       keepsCheckpoints: services.includes('saveCheckpoint'),
-      maxUnreceived: unreceivedLimit(welcome.setup, rank),
+      maxUnreceived: unreceivedLimit(welcome.setup, worldRank),
       tracing,
       hasOwnCore: welcome.hasOwnCore,
       firstTransport: transport,
