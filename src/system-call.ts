@@ -22,12 +22,12 @@ export function loadKoffi(): Koffi | undefined {
   }
 }
 
-/** Calls a function of Linux's C library that only makes things quicker. Without koffi, it does nothing. */
-export function hintSystem(declaration: string, ...args: unknown[]): void {
-  if (process.platform !== 'linux') return;
+/** A function of Linux's C library that only makes things quicker. Undefined elsewhere, and without koffi. */
+export function optionalSystemCall(declaration: string): ((...args: unknown[]) => unknown) | undefined {
+  if (process.platform !== 'linux') return undefined;
   try {
-    loadKoffi()?.load('libc.so.6').func(declaration)(...args);
+    return loadKoffi()?.load(null).func(declaration);
   } catch {
-    // The job runs as it would have.
+    return undefined;
   }
 }

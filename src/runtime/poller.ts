@@ -2,6 +2,7 @@
 // core takes far longer than a short message does, above all in a virtual machine.
 import { performance } from 'node:perf_hooks';
 import { type Polling, Progress } from '../comm/transport/transport.ts';
+import { optionalSystemCall } from '../system-call.ts';
 import type { Activity } from './activity.ts';
 import { PollingPeriod } from './polling-period.ts';
 
@@ -13,11 +14,18 @@ const MAX_MS_BETWEEN_TURNS = 1;
 const EMPTY_TURN_MS = 0.01;
 const POLLS_PER_CLOCK_READING = 8;
 
+let schedYield: (() => unknown) | null | undefined;
+
+function yieldCore(): boolean {
+  if (schedYield === undefined) schedYield = optionalSystemCall('int sched_yield()') ?? null;
+  return schedYield?.() === 0;
+}
+
 export class Poller {
   /** Whether the next turn of the event loop polls. Unless it does, the transports have asked to be woken. */
   private scheduled = false;
   private scheduledAt = 0;
-  private readonly period = new PollingPeriod();
+  private readonly period = new PollingPeriod(yieldCore);
 
   /** A rank without a core of its own never spins, since that would hold up the rank that it waits for. */
   constructor(

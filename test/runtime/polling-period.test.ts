@@ -14,11 +14,16 @@ function polls(period, waits) {
 const count = (flags) => flags.filter(Boolean).length;
 
 test('a rank all but stops polling while that is in vain, and takes it up again when it pays', (t) => {
-  const period = new PollingPeriod();
-  t.true(count(polls(period, new Array(2000).fill(5))) < 20);
+  const period = new PollingPeriod(() => true);
+  t.true(count(polls(period, new Array(2000).fill(50))) < 20);
   t.true(count(polls(period, new Array(2000).fill(0.1))) > 1700);
 });
 
 test('a long wait between short ones costs them nothing', (t) => {
-  t.is(count(polls(new PollingPeriod(), new Array(50).fill([5, 0.1, 0.1]).flat())), 150);
+  t.is(count(polls(new PollingPeriod(() => true), new Array(50).fill([50, 0.1, 0.1]).flat())), 150);
+});
+
+test('a rank polls through waits of a few milliseconds only if it can yield its core meanwhile', (t) => {
+  t.is(count(polls(new PollingPeriod(() => true), new Array(2000).fill(5))), 2000);
+  t.true(count(polls(new PollingPeriod(() => false), new Array(2000).fill(5))) < 20);
 });
