@@ -1,9 +1,10 @@
 // A copy in memory of some of a design's rows, chosen by the seed and by their numbers in the input.
 import type { Communicator } from '../../communicator.ts';
+import { ReusedSpace } from '../../data/store/reused-space.ts';
 import { type Design, type DesignBlock, rowNumber } from '../../features/design.ts';
 import { matrixLayout } from '../../features/matrix.ts';
 import { pickCells } from '../../linalg/columns/column-passes.ts';
-import { allocate, release, Workspace } from '../../linalg/memory/heap.ts';
+import { Workspace } from '../../linalg/memory/heap.ts';
 import { uniformAt } from '../../linalg/random.ts';
 import { typeOf } from '../../typed-array.ts';
 import { type Column, mapColumns } from './design-views.ts';
@@ -23,6 +24,7 @@ const MIN_BLOCK_ROWS = 64;
 /** Draws the sample from the blocks of one pass. It does not keep the rows' numbers. */
 export class RowSampler {
   private readonly space = new Workspace();
+  private readonly chosen = this.space.own(new ReusedSpace());
   private readonly blocks: DesignBlock[] = [];
   private readonly capacity: number;
   private localRows = 0;
@@ -37,8 +39,7 @@ export class RowSampler {
 
   add(block: DesignBlock): void {
     const { blocks, capacity, options } = this;
-    const room = allocate(Int32Array, block.rows);
-    let chosen = chooseRows(room, block, options.rows / this.design.rows, options);
+    let chosen = chooseRows(this.chosen.take(Int32Array, block.rows), block, options.rows / this.design.rows, options);
     while (chosen.length > 0) {
       if (this.localRows % capacity === 0) blocks.push(emptyLike(this.space, block, capacity));
       const count = Math.min(chosen.length, capacity - (this.localRows % capacity));
@@ -46,7 +47,6 @@ export class RowSampler {
       chosen = chosen.subarray(count);
       this.localRows += count;
     }
-    release(room);
   }
 
   /** Collective. */
@@ -76,21 +76,35 @@ export function sampleRows(comm: Communicator, design: Design, options: SampleOp
   return sampler.finish(comm);
 }
 
+/** The first of a block's rows whose number is `number` or more. */
+function firstRowFrom(block: DesignBlock, number: number): number {
+  const { rows, firstRow, rowOffsets } = block;
+  if (!rowOffsets) return Math.min(Math.max(number - firstRow, 0), rows);
+  let [low, high] = [0, rows];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (firstRow + rowOffsets[middle] < number) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/** A stratified sample: the input's runs are cut into strata of 1 / `share`, and one run is drawn from each. */
 function chooseRows(
   room: Int32Array,
   block: DesignBlock,
   share: number,
   { seed, runLength }: SampleOptions,
 ): Int32Array {
+  const runsPerStratum = Math.max(1, 1 / share);
+  const stratumOf = (row: number): number => Math.floor(rowNumber(block, row) / runLength / runsPerStratum);
   let count = 0;
-  for (let row = 0; row < block.rows; ) {
-    const number = rowNumber(block, row);
-    const run = Math.floor(number / runLength);
-    const next = (run + 1) * runLength;
-    let end = Math.min(block.rows, row + next - number);
-    if (block.rowOffsets) while (rowNumber(block, end - 1) >= next) end--;
-    if (uniformAt(seed, run) < share) while (row < end) room[count++] = row++;
-    row = end;
+  // A stratum's ends are rounded down to whole runs, so a row may be in the one after its own.
+  for (let stratum = stratumOf(0), last = stratumOf(block.rows - 1) + 1; stratum <= last; stratum++) {
+    const first = Math.floor(stratum * runsPerStratum);
+    const run = first + Math.floor(uniformAt(seed, stratum) * (Math.floor((stratum + 1) * runsPerStratum) - first));
+    const end = firstRowFrom(block, (run + 1) * runLength);
+    for (let row = firstRowFrom(block, run * runLength); row < end; row++) room[count++] = row;
   }
   return room.subarray(0, count);
 }
