@@ -72,14 +72,18 @@ export function squaredResidual(
 
 /** Σ (a + b)/2·(x − old), plus the penalty at x less that at `old`. */
 export function change(size: usize, x: usize, old: usize, a: usize, b: usize, l1: usize, l2: usize): f64 {
-  let sum: f64 = 0;
-  for (let j: usize = 0; j < size; j++) {
-    const step = at(x, j) - at(old, j);
-    if (step === 0) continue;
-    const slope = 0.5 * (at(a, j) + at(b, j) + at(l2, j) * (at(x, j) + at(old, j)));
-    sum += slope * step + at(l1, j) * (abs(at(x, j)) - abs(at(old, j)));
+  const half = f64x2.splat(0.5);
+  let sums = f64x2.splat(0);
+  for (let i: usize = 0; i < size << 3; i += 16) {
+    const from = v128.load(old + i);
+    // Past an odd end there is no step.
+    const to = i + 8 < size << 3 ? v128.load(x + i) : v128.load64_lane(x + i, from, 0);
+    const slopes = addProduct(f64x2.add(v128.load(a + i), v128.load(b + i)), v128.load(l2 + i), f64x2.add(to, from));
+    const smooth = f64x2.mul(f64x2.mul(half, slopes), f64x2.sub(to, from));
+    const both = addProduct(smooth, v128.load(l1 + i), f64x2.sub(f64x2.abs(to), f64x2.abs(from)));
+    sums = f64x2.add(sums, v128.andnot(both, i64x2.eq(to, from)));
   }
-  return sum;
+  return inline.always(lanesTotal(sums));
 }
 
 function rowOf(factor: usize, row: usize): usize {

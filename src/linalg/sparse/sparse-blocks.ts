@@ -2,7 +2,7 @@
 
 import { addressOf, withScratch } from '../dense/vectors.ts';
 import { lazyKernel } from '../memory/kernel.ts';
-import type { SparseRows } from './sparse-rows.ts';
+import { prefetchEntries, type SparseRows } from './sparse-rows.ts';
 
 type BlockPass = (starts: number, indices: number, values: number, rows: number, input: number, out: number) => void;
 
@@ -37,7 +37,9 @@ export function summariseColumns(matrix: SparseBlocks, weights: Float64Array): C
   return withScratch((space) => {
     const records = space.allocate(Float64Array, 4 * matrix.columns).byteOffset;
     let weight = addressOf(space, weights);
-    for (const { starts, indices, values, rows } of matrix.blocks()) {
+    for (const block of matrix.blocks()) {
+      const { starts, indices, values, rows } = block;
+      prefetchEntries(block);
       kernel().summarise(starts.byteOffset, indices.byteOffset, values.byteOffset, rows, weight, records);
       weight += 8 * rows;
     }
@@ -63,7 +65,9 @@ export function multiplyBlocks(
     kernel().scatter(addressOf(space, columns), addressOf(space, weights), columns.length, vector, matrix.columns);
     const products = space.allocate(Float64Array, matrix.rows).fill(offset);
     let product = products.byteOffset;
-    for (const { starts, indices, values, rows } of matrix.blocks()) {
+    for (const block of matrix.blocks()) {
+      const { starts, indices, values, rows } = block;
+      prefetchEntries(block);
       kernel().multiply(starts.byteOffset, indices.byteOffset, values.byteOffset, rows, vector, product);
       product += 8 * rows;
     }

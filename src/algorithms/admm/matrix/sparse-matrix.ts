@@ -6,7 +6,12 @@ import { withScratch } from '../../../linalg/dense/vectors.ts';
 import { Workspace } from '../../../linalg/memory/heap.ts';
 import { lazyKernel } from '../../../linalg/memory/kernel.ts';
 import type { SparseBlocks } from '../../../linalg/sparse/sparse-blocks.ts';
-import { allocateSparseRows, releaseSparseRows, type SparseRows } from '../../../linalg/sparse/sparse-rows.ts';
+import {
+  allocateSparseRows,
+  prefetchEntries,
+  releaseSparseRows,
+  type SparseRows,
+} from '../../../linalg/sparse/sparse-rows.ts';
 import { type FitMatrix, INTERCEPT, type Pass, TRANSFORMS, type WholeMatrix } from './fit-matrix.ts';
 import { WithIntercept } from './with-intercept.ts';
 
@@ -22,7 +27,9 @@ interface Lanes {
   rowVectors: number[];
 }
 
-function bind({ starts, indices, values, rows }: SparseRows): void {
+function bind(block: SparseRows): void {
+  const { starts, indices, values, rows } = block;
+  prefetchEntries(block);
   kernel().bind(starts.byteOffset, indices.byteOffset, values.byteOffset, rows);
 }
 
@@ -54,7 +61,7 @@ export class SparseMatrix implements WholeMatrix {
 
   private lanesOf(space: Workspace, overColumns: Float64Array[], overRows: Float64Array[]): Lanes[] {
     const all: Lanes[] = [];
-    for (let first = 0; first < overColumns.length; first += 4) {
+    for (let first = 0; this.columns > 0 && first < overColumns.length; first += 4) {
       const columnVectors = overColumns.slice(first, first + 4);
       const rowVectors = overRows.slice(first, first + 4).map(({ byteOffset }) => byteOffset);
       const isAlone = columnVectors.length === 1;

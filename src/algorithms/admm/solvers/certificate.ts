@@ -7,12 +7,16 @@
 //
 // A column with no penalty needs a gradient of exactly 0, which doubles cannot give. Its gradient counts as 0 once
 // it is below BACKWARD_ERROR·Σ|x·s|: the point is then exactly feasible for cells that differ by that share at most.
+import { withScratch } from '../../../linalg/dense/vectors.ts';
+import { lazyKernel } from '../../../linalg/memory/kernel.ts';
 import { isScalar, SUM } from '../losses/row-loss.ts';
 import { columnProducts } from '../matrix/centred-matrix.ts';
 import { inWorkspace, partsOf, type Transform } from '../matrix/fit-matrix.ts';
 import { FIXED } from './coordinate-penalty.ts';
 import type { Iterate } from './iterate.ts';
 import type { WorkingSet } from './working-set.ts';
+
+const kernel = lazyKernel<{ columnGaps(...args: number[]): void }>('admm/certificate');
 
 const BACKWARD_ERROR = 1e-9;
 /** What is allowed once no step gains anything: the share at which R's `lm` takes a column to repeat others. */
@@ -22,7 +26,7 @@ const NEGLIGIBLE = 1e-12;
 /** A row whose slope is below one of these shares of the mean may be given the slope 0, at the cost of its loss. */
 const SMALL_SLOPES = [1e-7, 1e-10, 1e-13];
 
-/** Some slopes, by their products with the working set's columns. */
+/** Some slopes, by their products with the working set's columns. The vectors are on the heap. */
 interface DualPoint {
   gradient: Float64Array;
   /** Times `spreadScale`, at least Σ|x·s| for each coordinate. */
@@ -50,30 +54,14 @@ function columnGaps(
   point: DualPoint,
   t: number,
 ): [gap: number, needed: number, whole: number] {
-  const { l1, l2, lower } = penalties;
   const { gradient, spreads, spreadScale, imbalance, backwardError } = point;
-  let [gap, needed, whole] = [0, 1, 1];
-  for (let j = problem.outputs > 1 ? 0 : 1; j < x.length; j++) {
-    if (l1[j] === FIXED) continue;
-    const weight = x[j];
-    let slope = gradient[j];
-    let doubt = imbalance * spreadScale * spreads[j];
-    if (weight === 0 && Math.abs(slope) + doubt <= l1[j]) continue;
-    const isBounded = lower[j] === 0;
-    if (backwardError > 0) {
-      const clamped = Math.max(-l1[j], isBounded ? slope : Math.min(slope, l1[j]));
-      const ideal = weight === 0 ? clamped : -Math.sign(weight) * l1[j] - l2[j] * weight;
-      if (Math.abs(slope - ideal) + doubt <= backwardError * spreadScale * spreads[j]) [slope, doubt] = [ideal, 0];
-    }
-    const bound = (isBounded ? -slope : Math.abs(slope)) + doubt;
-    if (bound > l1[j]) {
-      if (l2[j] === 0) needed = Math.min(needed, l1[j] / bound);
-      else if (t * bound > l1[j]) gap += (t * bound - l1[j]) ** 2 / (2 * l2[j]);
-      if (l1[j] > 0) whole = Math.min(whole, l1[j] / bound);
-    }
-    if (weight !== 0) gap += (l1[j] + t * doubt) * Math.abs(weight) + (0.5 * l2[j] * weight + t * slope) * weight;
-  }
-  return [gap, needed, Math.min(whole, needed)];
+  const vectors = [x, gradient, spreads, penalties.l1, penalties.l2, penalties.lower].map((each) => each.byteOffset);
+  const shares = [imbalance * spreadScale, backwardError * spreadScale];
+  return withScratch((space) => {
+    const out = space.allocate(Float64Array, 3);
+    kernel().columnGaps(out.byteOffset, problem.outputs > 1 ? 0 : 1, x.length, ...vectors, FIXED, ...shares, t);
+    return [out[0], out[1], out[2]];
+  });
 }
 
 function gapAt(iterate: Iterate, point: DualPoint): number {

@@ -4,7 +4,7 @@ import { cloneMatrix, copyMatrix, matrixOf } from '../../../../linalg/dense/matr
 import { withScratch } from '../../../../linalg/dense/vectors.ts';
 import type { Workspace } from '../../../../linalg/memory/heap.ts';
 import { lazyKernel } from '../../../../linalg/memory/kernel.ts';
-import type { SparseRows } from '../../../../linalg/sparse/sparse-rows.ts';
+import { prefetchEntries, type SparseRows } from '../../../../linalg/sparse/sparse-rows.ts';
 import { weightedDistance } from './vector-steps.ts';
 
 const kernel = lazyKernel<{
@@ -50,6 +50,11 @@ export interface SweepVectors {
 
 /** Doubles in a column's record: x, z, 1/P and its slot. */
 const RECORD = 4;
+
+function bindRows(block: SparseRows): void {
+  prefetchEntries(block);
+  kernel().bindRows(block.starts.byteOffset, block.indices.byteOffset, block.values.byteOffset);
+}
 
 export class DualAscent {
   /** The vector that `move` changes, and the one that `measure` also multiplies by. */
@@ -125,10 +130,11 @@ export class DualAscent {
     this.bind();
     kernel().loadRecords(columns.byteOffset, dense, columns.length);
     let first = 0;
-    for (const { starts, indices, values, rows } of blocks) {
+    for (const block of blocks) {
+      const { rows } = block;
       if (this.order.length < rows) this.order = this.space.allocate(Int32Array, 2 * rows);
       this.random = kernel().shuffle(this.order.byteOffset, rows, this.random);
-      kernel().bindRows(starts.byteOffset, indices.byteOffset, values.byteOffset);
+      bindRows(block);
       visit(this.order.subarray(0, rows), first);
       first += rows;
     }
@@ -173,8 +179,9 @@ export class DualAscent {
     this.bind();
     sums.fill(0, 0, dense);
     let weight = weights.byteOffset;
-    for (const { starts, indices, values, rows } of blocks) {
-      kernel().bindRows(starts.byteOffset, indices.byteOffset, values.byteOffset);
+    for (const block of blocks) {
+      const { rows } = block;
+      bindRows(block);
       kernel().accumulate(rows, weight, sums.byteOffset, matrix);
       weight += 8 * rows;
     }
