@@ -4,7 +4,8 @@ import { packageRoot } from '../src/package-root.ts';
 import type { Run } from '../test/cluster/rig/run.ts';
 import type { Printed } from './race.ts';
 
-export const RANKWISE: readonly string[] = [process.execPath, join(packageRoot, 'dist', 'cli.js')];
+/** The installed command is a link to this file. */
+export const RANKWISE: readonly string[] = [join(packageRoot, 'dist', 'cli.js')];
 
 export interface Timed extends Printed {
   seconds: number;

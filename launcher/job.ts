@@ -4,7 +4,7 @@ import type { SiteOptions } from './hosts/site.ts';
 export type Program =
   | { kind: 'script'; path: string; args: string[] }
   /** One of ours: src/bin/NAME.ts, which starts by calling `joinJob`. */
-  | { kind: 'builtin'; name: string };
+  | { kind: 'builtin'; name: string; args: string[] };
 
 /** Runs in the launcher when a rank calls `callLauncher`. Arguments and results are what `structuredClone` takes. */
 export type Service = (argument: never, rank: number) => unknown;

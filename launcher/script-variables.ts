@@ -1,5 +1,5 @@
-// Where NODE_EXTRA_CA_CERTS is set, Node 20 reads those certificates as it starts, which takes longer than all the rest
-// of its start. The ranks of a script that plainly has no way to make a connection are spared that.
+// Spares the ranks of a script that plainly has no way to make a connection the slow start that
+// src/system/extra-certificates.ts describes.
 import { readSystemFile } from '../src/system/control-groups.ts';
 
 const SPECIFIERS = /\b(?:from|import)\s*['"]([^'"]*)/g;

@@ -4,6 +4,7 @@
 import { chmodSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
 import { type BuildOptions, build } from 'esbuild';
+import { HIDE_CERTIFICATES_SCRIPT } from '../src/system/extra-certificates.ts';
 import { DEBUGGER_FLAG_SCRIPT } from '../src/system/warning-signals.ts';
 import { buildChunks } from './build-chunks.ts';
 import { buildKernels } from './build-kernels.ts';
@@ -25,7 +26,10 @@ function writeLines(path: string, ...lines: string[]): void {
  * Makes the command a shell script as well, which starts Node on this same file with its debugger shut. A `#!` line
  * cannot pass Node a flag on every system. To JavaScript, the second line is a string and a comment.
  */
-const SHELL_HEADER = ['#!/bin/sh', `':' //; ${DEBUGGER_FLAG_SCRIPT}; exec node \${flag:+"$flag"} "$0" "$@"`];
+const SHELL_HEADER = [
+  '#!/bin/sh',
+  `':' //; ${DEBUGGER_FLAG_SCRIPT}; ${HIDE_CERTIFICATES_SCRIPT}; exec node \${flag:+"$flag"} "$0" "$@"`,
+];
 
 /** Node starts a CommonJS program sooner than an ES module. */
 function writePrograms(): void {

@@ -35,7 +35,7 @@ function startRanks({ program, services = {}, onTerminate }: Job, options: Launc
       setup,
       ranks,
       program: scripted ? 'script-rank' : program.name,
-      args: scripted ? [resolve(program.path), ...program.args] : [],
+      args: scripted ? [resolve(program.path), ...program.args] : program.args,
       cwd: resolve(options.workingFolder ?? '.'),
       cwdRequired: options.workingFolder !== undefined,
       env,

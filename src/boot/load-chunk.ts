@@ -1,8 +1,8 @@
 // dist/load.js, through which every program and the library load the bundle. Parsing and compiling were most of a
 // job's start, so each chunk comes with V8's bytecode for it. Under any other Node it is compiled as usual.
 
-import { existsSync, readFileSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { readFileSync } from 'node:fs';
+import { join, sep } from 'node:path';
 import { catchWarningSignals } from '../system/warning-signals.ts';
 import { type ChunkBody, cacheFolderName, compileChunk } from './compile-chunk.ts';
 
@@ -38,7 +38,15 @@ function lazily(name: string): object {
 
 function requireFromChunk(name: string): unknown {
   if (SLOW_BUILTINS.has(name)) return lazily(name);
-  return name.startsWith('./') ? loadChunk(basename(name, '.js')) : require(name);
+  return name.startsWith('./') ? loadChunk(name.slice('./'.length, -'.js'.length)) : require(name);
+}
+
+function bytecodeOf(name: string): Buffer | undefined {
+  try {
+    return readFileSync(`${CACHES}${sep}${name}.bin`);
+  } catch {
+    return undefined;
+  }
 }
 
 /** The exports of dist/chunks/NAME.js. */
@@ -49,9 +57,8 @@ export function loadChunk(name: string): object {
   const withDefaultFlags = Reflect.get(globalThis, Symbol.for('rankwise.withDefaultFlags'));
   if (withDefaultFlags) return withDefaultFlags(() => loadChunk(name));
   const module = { exports: {} };
-  const path = join(CHUNKS, `${name}.js`);
-  const cache = join(CACHES, `${name}.bin`);
-  const script = compileChunk(path, readFileSync(path, 'utf8'), existsSync(cache) ? readFileSync(cache) : undefined);
+  const path = `${CHUNKS}${sep}${name}.js`;
+  const script = compileChunk(path, readFileSync(path, 'utf8'), bytecodeOf(name));
   loaded.set(name, module);
   (script.runInThisContext() as ChunkBody)(module, requireFromChunk, path);
   return module.exports;

@@ -1,10 +1,8 @@
 // The flags of a fit, which commands/METHOD/command.ts has as its default export. Their values are the options of
 // the method in src/models/, under the same names in camel case.
 import type { Command, OptionValues } from 'commander';
-import type { MethodName } from '../models/methods.ts';
 
 export interface FitCommand {
-  method: MethodName;
   /** Whole command lines, for `--help`. */
   examples: string[];
   /**

@@ -2,6 +2,7 @@
 import type { Command, Option, OptionValues } from 'commander';
 import type { JobIdentity } from '../checkpoint/identity.ts';
 import type { FittedModel } from '../models/fit-model.ts';
+import type { MethodName } from '../models/methods.ts';
 import { option } from '../option-names.ts';
 import { ProgressDisplay } from '../report/terminal/progress.ts';
 import type { FitCommand } from './fit-command.ts';
@@ -16,6 +17,7 @@ import { listInputs } from './served-files.ts';
 const REPORT_DELAY_MS = 50;
 
 interface Invocation {
+  method: MethodName;
   command: FitCommand;
   cli: Command;
   files: string[];
@@ -24,11 +26,11 @@ interface Invocation {
   deciding: readonly Option[];
 }
 
-async function requestFor({ command, files, flags, deciding }: Invocation): Promise<FitRequest> {
+async function requestFor({ method, command, files, flags, deciding }: Invocation): Promise<FitRequest> {
   command.checkFlags(flags);
   return {
     task: 'fit',
-    method: command.method,
+    method,
     files,
     inputs: await listInputs([...files, ...inputsIn(deciding, flags)]),
     options: { ...valuesOf(deciding, flags), maxIterations: flags.maxIterations, memory: flags.memory },
@@ -42,13 +44,13 @@ function warnOfIgnoredFlags({ command, cli, flags }: Invocation, display: Progre
   }
 }
 
-async function checkOut({ command, flags }: Invocation): Promise<void> {
-  const { tableFiles } = await (await import('../report/fit-summary.ts')).reportOf(command.method);
+async function checkOut({ method, flags }: Invocation): Promise<void> {
+  const { tableFiles } = await (await import('../report/fit-summary.ts')).reportOf(method);
   await (await import('../models/out-folder.ts')).checkOutFolder(flags.out, tableFiles);
 }
 
 async function runFit(invocation: Invocation): Promise<void> {
-  const { command, flags, deciding } = invocation;
+  const { method, flags, deciding } = invocation;
   const request = await requestFor(invocation);
   if (request.saving) await checkOut(invocation);
 
@@ -58,15 +60,14 @@ async function runFit(invocation: Invocation): Promise<void> {
     const { fingerprint } = await import('../checkpoint/identity.ts');
     const entries = [...request.inputs.values()].flat();
     return {
-      command: command.method,
+      command: method,
       options: describeFlags(deciding, flags),
       inputs: await fingerprint(entries),
       maxIterations: flags.maxIterations,
     };
   };
   // The launcher has nothing else to do while the ranks work.
-  const loadReport = (): void =>
-    void import('../report/fit-summary.ts').then(({ reportOf }) => reportOf(command.method));
+  const loadReport = (): void => void import('../report/fit-summary.ts').then(({ reportOf }) => reportOf(method));
   setTimeout(loadReport, REPORT_DELAY_MS).unref();
   const reply = await withCheckpoints(flags, identify, display, (hooks) =>
     runRankJob<FittedModel>({ request, display, ...hooks }, flags),
@@ -86,7 +87,7 @@ async function runFit(invocation: Invocation): Promise<void> {
   if (request.saving && !flags.json) display.note(`Wrote the model, its tables and report.html to ${flags.out}`);
 }
 
-export function declareFit(cli: Command, command: FitCommand): void {
+export function declareFit(cli: Command, method: MethodName, command: FitCommand): void {
   cli.argument('<file...>', 'files, folders or globs; the format is told from the content');
   command.declareFlags(cli);
   addFittingFlags(cli.optionsGroup('Options of every fit:'));
@@ -95,5 +96,5 @@ export function declareFit(cli: Command, command: FitCommand): void {
   addLaunchFlags(cli);
   cli
     .addHelpText('after', ['\nExamples:', ...command.examples].join('\n  '))
-    .action((files: string[], flags: OptionValues) => runFit({ command, cli, files, flags, deciding }));
+    .action((files: string[], flags: OptionValues) => runFit({ method, command, cli, files, flags, deciding }));
 }

@@ -3,7 +3,7 @@ import { reasonOf } from '../data/files/system-error.ts';
 import { RankwiseError } from '../errors.ts';
 import { nameOptionsAsFlags } from '../option-names.ts';
 import { version } from '../version.ts';
-import { COMMANDS, isFit } from './command-list.ts';
+import { COMMANDS } from './command-list.ts';
 import { respellMpirunFlags } from './flags/single-dash.ts';
 
 const EXAMPLES = `
@@ -16,7 +16,8 @@ Examples:
 async function load(command: Command): Promise<void> {
   const name = command.name();
   const module = await import(`./commands/${name}/command.ts`);
-  if (isFit(name)) (await import('./fit-runner.ts')).declareFit(command, module.default);
+  const { method } = COMMANDS[name];
+  if (method) (await import('./fit-runner.ts')).declareFit(command, method, module.default);
   else module.declare(command, load);
 }
 
@@ -35,11 +36,11 @@ async function runProgram(args: readonly string[]): Promise<void> {
     });
   const asked = args[0] === 'help' ? args[1] : args[0];
   let respelt = args;
-  for (const [name, { kind, description }] of Object.entries(COMMANDS)) {
+  for (const [name, { isWrapper = false, description }] of Object.entries(COMMANDS)) {
     const command = program.command(name).description(description);
     if (name !== asked) continue;
     await load(command);
-    respelt = [args[0], ...respellMpirunFlags(command, args.slice(1), kind === 'wrapper')];
+    respelt = [args[0], ...respellMpirunFlags(command, args.slice(1), isWrapper)];
   }
   await program.parseAsync(respelt, { from: 'user' });
 }

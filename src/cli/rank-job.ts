@@ -29,8 +29,9 @@ export async function runRankJob<Reply>(job: RankJob, flags: OptionValues): Prom
   const services = { ...job.services, ...own };
   const { onTerminate } = job;
   const options = { ...readLaunchFlags(flags), usefulRanks: usefulRanks(job.request) };
+  const args = job.request.task === 'fit' ? [job.request.method] : [];
   try {
-    await launch({ program: { kind: 'builtin', name: 'fit-rank' }, services, onTerminate }, options);
+    await launch({ program: { kind: 'builtin', name: 'fit-rank', args }, services, onTerminate }, options);
   } finally {
     job.display.stop();
   }

@@ -1,6 +1,6 @@
 // Input for ranks on hosts that do not see the launcher's files: they read byte ranges through the launcher, which
 // serves the job's own inputs and nothing else.
-import { stat } from 'node:fs/promises';
+import { statSync } from 'node:fs';
 import { expandPaths, localFiles } from '../data/files/local-files.ts';
 import type { FileAccess, FileEntry, OpenFile } from '../data/files/open-file.ts';
 import { RankwiseError } from '../errors.ts';
@@ -45,9 +45,13 @@ export function serveInputs(inputs: Inputs): ReadRange {
 }
 
 /** A file of the same name may be a stale copy, so its size and time must agree too. */
-async function isVisible({ path, size, mtimeMs, piped }: FileEntry): Promise<boolean> {
-  const here = piped ? undefined : await stat(path).catch(() => undefined);
-  return here?.size === size && here.mtimeMs === mtimeMs;
+function isVisible({ path, size, mtimeMs, piped }: FileEntry): boolean {
+  try {
+    const here = piped ? undefined : statSync(path);
+    return here?.size === size && here.mtimeMs === mtimeMs;
+  } catch {
+    return false;
+  }
 }
 
 function openServed({ path, size }: FileEntry, readRange: ReadRange): OpenFile {
@@ -99,7 +103,7 @@ export function servedFiles(inputs: Inputs, readRange: ReadRange): FileAccess {
     },
     async open(file) {
       if (!entries.has(file.path)) return localFiles.open(file);
-      const own = (await isVisible(file)) ? await localFiles.open(file).catch(() => undefined) : undefined;
+      const own = isVisible(file) ? await localFiles.open(file).catch(() => undefined) : undefined;
       return own ?? openServed(file, readRange);
     },
   };

@@ -3,7 +3,6 @@ import type { FitCommand } from '../../fit-command.ts';
 import { addPenaltyFlags, lossFlag } from './flags.ts';
 
 const admm: FitCommand = {
-  method: 'admm',
   examples: [
     'rankwise admm train.libsvm --l1 1 --test test.libsvm --names words.txt',
     'rankwise admm houses.csv --target price --loss squared --standardize --l1 auto --folds 5 --out model',

@@ -57,7 +57,6 @@ function declareFlags(command: Command): void {
 }
 
 const cp: FitCommand = {
-  method: 'cp',
   examples: [
     'rankwise cp counts.tns --components 10 --out model',
     'rankwise cp counts.tns --components 2..12 --out model',

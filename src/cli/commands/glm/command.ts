@@ -8,7 +8,6 @@ import { addTableFlags } from '../../flags/table.ts';
 import { anyNumber, fraction, listOf } from '../../flags/values.ts';
 
 const glm: FitCommand = {
-  method: 'glm',
   examples: [
     "rankwise glm flights.csv --formula 'delay >= 15 ~ log(distance) + poly(hour, 3)' --exponentiate",
     "rankwise glm flights.csv --family gaussian --formula 'delay ~ hour | origin + destination' --cluster origin",

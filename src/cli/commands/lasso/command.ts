@@ -18,7 +18,6 @@ function defaultsFor({ l1 = 'auto', rho, foldColumn }: OptionValues): OptionValu
 }
 
 const lasso: FitCommand = {
-  method: 'admm',
   examples: [
     'rankwise lasso penguins.csv --target mass --select 1se --out model',
     'rankwise lasso genes.csv --target tumour --l1-ratio 0.2,0.5,1 --score auc',

@@ -41,7 +41,6 @@ function declareFlags(command: Command): void {
 }
 
 const pca: FitCommand = {
-  method: 'pca',
   examples: [
     'rankwise pca words.mtx.gz --components 50 --tfidf --no-center --names vocabulary.txt',
     'rankwise pca cells.h5ad --normalize 10000 --log1p --components 50 --out model',

@@ -4,7 +4,6 @@ import { addTableFlags } from '../../flags/table.ts';
 import { listOf, nonNegativeNumber, wholeNumber } from '../../flags/values.ts';
 
 const ridge: FitCommand = {
-  method: 'ridge',
   examples: [
     'rankwise ridge houses.csv --target price --holdout 0.3 --out model',
     'rankwise ridge people.csv --join homes.csv --on home --target income --alpha 1,100,10000 --pca 75',
