@@ -28,9 +28,9 @@ const DEFAULTS = {
   MALLOC_MMAP_THRESHOLD_: `${32 * 2 ** 20}`,
   MALLOC_TRIM_THRESHOLD_: `${256 * 2 ** 20}`,
   MALLOC_TOP_PAD_: `${16 * 2 ** 20}`,
-  // Large arrays get huge pages, and so fewer page faults.
-  GLIBC_TUNABLES: 'glibc.malloc.hugetlb=1',
 };
+/** A script's large arrays get huge pages, and so fewer page faults. A fit has its own on the kernels' heap. */
+const SCRIPT_DEFAULTS = { GLIBC_TUNABLES: 'glibc.malloc.hugetlb=1' };
 
 /** By default V8 reserves 10 GiB of addresses for each WebAssembly memory, in place of checking its bounds. */
 export const BOUNDS_CHECKS_FLAG = '--disable-wasm-trap-handler';
@@ -73,6 +73,7 @@ export function rankCommands(start: RankStart, jobSize: number, stdin: RankComma
   const defaults = isCapped ? { ...DEFAULTS, MALLOC_ARENA_MAX: '1' } : DEFAULTS;
   const env: NodeJS.ProcessEnv = {
     ...defaults,
+    ...(start.scripted && SCRIPT_DEFAULTS),
     ...inherited,
     PWD: cwd,
     ...start.env,

@@ -9,7 +9,7 @@ import { RankwiseError } from '../../errors.ts';
 import { option } from '../../option-names.ts';
 import { freeAddressSpace } from '../../system/memory.ts';
 import { type ArrayType, copyInto, type TypedArray, typeOf } from '../../typed-array.ts';
-import { adviseHugePages } from './huge-pages.ts';
+import { type HugePages, hugePagesFor } from './huge-pages.ts';
 
 /** The start of the memory holds the kernels' constants. */
 export const STATIC_BYTES = 3 * 1024 * 1024;
@@ -30,6 +30,7 @@ interface Span {
 }
 
 let memory: WebAssembly.Memory | undefined;
+let hugePages: HugePages | undefined;
 /** Every byte from here on has never been handed out, and so is zero. */
 let untouched = STATIC_BYTES;
 /** The end of the last span in use. */
@@ -50,7 +51,7 @@ function growTo(end: number): void {
   const needed = Math.ceil(end / PAGE_BYTES);
   if (needed <= pages) return;
   const grown = Math.max(needed, Math.min(2 * pages, MAX_PAGES));
-  if (pages <= HUGE_FROM_PAGES && grown > HUGE_FROM_PAGES) adviseHugePages(heapMemory(), HEAP_CAPACITY);
+  if (pages <= HUGE_FROM_PAGES && grown > HUGE_FROM_PAGES) hugePages = hugePagesFor(heapMemory(), HEAP_CAPACITY);
   try {
     heapMemory().grow(grown - pages);
   } catch {
@@ -85,6 +86,7 @@ export function allocate<T extends TypedArray>(type: ArrayType<T>, length: numbe
   const { buffer } = heapMemory();
   buffers.add(buffer);
   if (start < untouched) new Float64Array(buffer, start, Math.min(bytes, untouched - start) / 8).fill(0);
+  if (start + bytes > untouched) hugePages?.beforeFirstUse(untouched, start + bytes);
   untouched = Math.max(untouched, start + bytes);
   sizes.set(start, bytes);
   inUse += bytes;
