@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import type { Readable } from 'node:stream';
 import { RankwiseError } from '../../src/errors.ts';
 import { MARKER, readRuntime } from './runtime-files.ts';
+import { runtimeSources } from './runtime-sources.ts';
 import { MIN_NODE, startScript } from './start-script.ts';
 import { StarterProcess } from './starter-process.ts';
 
@@ -31,7 +32,7 @@ const MIN_BYTES_PER_SECOND = 20_000;
 
 export function preparePayload(root: string, node: string | undefined): Payload {
   const loader = readFileSync(join(root, 'dist', 'loader.cjs'), 'utf8');
-  return { ...readRuntime(root), script: startScript(loader, node), node };
+  return { ...readRuntime(root, runtimeSources(root)), script: startScript(loader, node), node };
 }
 
 /** Reads up to the next marked line and no further, passing over whatever a login script prints. */

@@ -1,6 +1,6 @@
 // The runtime as a set of files: how it is named by its content, and how it travels.
 import { createHash } from 'node:crypto';
-import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { gunzipSync, gzipSync } from 'node:zlib';
 
@@ -10,17 +10,9 @@ export const MARKER = '@@rankwise ';
 export interface Manifest {
   /** Where the launcher has the files. */
   root: string;
-  /** Their paths from there, and their lengths. */
-  files: [path: string, length: number][];
+  /** Their paths in a copy, and their lengths. Those that are not at that path from `root` also say where they are. */
+  files: [path: string, length: number, source?: string][];
   digest: string;
-}
-
-function filesUnder(root: string, folder: string): string[] {
-  return readdirSync(join(root, folder), { withFileTypes: true }).flatMap((entry) => {
-    const path = `${folder}/${entry.name}`;
-    if (path === 'dist/types') return [];
-    return entry.isDirectory() ? filesUnder(root, path) : [path];
-  });
 }
 
 function digestOf(paths: string[], contents: Buffer[]): string {
@@ -30,15 +22,18 @@ function digestOf(paths: string[], contents: Buffer[]): string {
   return hash.digest('hex').slice(0, 32);
 }
 
-/** Reads the runtime under `root`. It is compressed only if some host turns out to need it. */
-export function readRuntime(root: string): { manifest: Manifest; archive(): Buffer } {
-  const paths = ['package.json', ...filesUnder(root, 'dist'), ...filesUnder(root, 'proto')].sort();
-  const contents = paths.map((path) => readFileSync(join(root, path)));
+/** Reads the files of runtime-sources.ts. It is compressed only if some host turns out to need it. */
+export function readRuntime(root: string, sources: Map<string, string>): { manifest: Manifest; archive(): Buffer } {
+  const paths = [...sources.keys()].sort();
+  const contents = paths.map((path) => readFileSync(sources.get(path) as string));
   let archive: Buffer | undefined;
   return {
     manifest: {
       root,
-      files: paths.map((path, index) => [path, contents[index].length]),
+      files: paths.map((path, index) => {
+        const [source, { length }] = [sources.get(path), contents[index]];
+        return source === join(root, path) ? [path, length] : [path, length, source];
+      }),
       digest: digestOf(paths, contents),
     },
     archive: () => (archive ??= gzipSync(Buffer.concat(contents), { level: 3 })),
@@ -49,7 +44,10 @@ export function readRuntime(root: string): { manifest: Manifest; archive(): Buff
 export function holdsRuntime(folder: string, manifest: Manifest): boolean {
   const paths = manifest.files.map(([path]) => path);
   try {
-    const contents = paths.map((path) => readFileSync(join(folder, path)));
+    const isOriginal = folder === manifest.root;
+    const contents = manifest.files.map(([path, , source]) =>
+      readFileSync((isOriginal && source) || join(folder, path)),
+    );
     return digestOf(paths, contents) === manifest.digest;
   } catch {
     return false;

@@ -26,8 +26,11 @@ const JOB = `
   });`;
 
 test('hosts, map and windows work where some ranks share memory and others cannot', async (t) => {
-  // Host b is sent its runtime, which comes without koffi.
-  const cluster = await Cluster.start([{ name: 'a' }, { name: 'b', unshared: true }]);
+  // Host a has to be sent all that shared memory needs.
+  const cluster = await Cluster.start([
+    { name: 'a', unshared: true },
+    { name: 'b', setup: 'mount -t tmpfs -o size=64k tmpfs /dev/shm' },
+  ]);
   t.teardown(() => cluster.stop());
   writeFileSync(join(cluster.work, 'job.ts'), JOB);
   const { status, stdout, stderr } = await cluster.rankwise(['run', '-H', 'a:3,b:2', '--stats', 'job.ts']).finished;
