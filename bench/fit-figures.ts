@@ -16,11 +16,6 @@ export interface FitFigures extends FitCosts {
   peakMemory: number;
 }
 
-/** Reading, fitting and scoring: all but the job's start and end. */
-export function secondsWorking({ seconds: { total: _, ...phases } }: FitCosts): number {
-  return Object.values(phases).reduce((sum, seconds) => sum + seconds);
-}
-
 /** The quickest of some runs of a fit on this host. */
 export function measureFit(
   args: readonly string[],
@@ -28,7 +23,7 @@ export function measureFit(
   repeats = 1,
   env: Record<string, string> = {},
 ): FitFigures {
-  const runs = Array.from({ length: repeats }, () => timed([...RANKWISE, ...args, '-n', `${ranks}`, '--json'], env));
+  const runs = Array.from({ length: repeats }, () => timed([RANKWISE, ...args, '-n', `${ranks}`, '--json'], env));
   const [run] = runs.sort((a, b) => a.seconds - b.seconds);
   const costs: FitCosts = JSON.parse(run.stdout);
   const most = (field: 'computing' | 'peakMemory'): number => Math.max(...costs.ranks.map((rank) => rank[field]));

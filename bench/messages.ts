@@ -51,9 +51,7 @@ function measure(run: readonly string[], program: string, empty: readonly string
 
 function race({ suffix, peer, flags, peerFlags, limits }: Pairing, repeats: number): Outcome[] {
   const runs = Array.from({ length: repeats }, () => ({
-    ours: measure([...RANKWISE, 'run', '-n', '2', ...flags], 'messages-rank.ts', [
-      join(import.meta.dirname, 'empty.mjs'),
-    ]),
+    ours: measure([RANKWISE, 'run', '-n', '2', ...flags], 'messages-rank.ts', [join(import.meta.dirname, 'empty.mjs')]),
     theirs: measure([...MPIRUN, ...peerFlags, '/usr/bin/python3'], 'messages-peer.py', [
       '-c',
       'from mpi4py import MPI',

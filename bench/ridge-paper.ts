@@ -20,7 +20,7 @@ if (folder === undefined) throw new Error('usage: ridge-paper.ts FOLDER [SCALE]'
 mkdirSync(folder, { recursive: true });
 for (const levels of SHAPES) {
   const { rankwise } = prepareCensus(folder, { rows: Math.round(ROWS * Number(scale)), levels });
-  const { stdout, seconds } = timed([...RANKWISE, ...withFileTenTimes(rankwise), '--json']);
+  const { stdout, seconds } = timed([RANKWISE, ...withFileTenTimes(rankwise), '--json']);
   const { rows, terms, cv, seconds: phases } = JSON.parse(stdout);
   const r2 = cv[0].r2.toFixed(4);
   console.log(`${rows} rows × ${terms.length - 1} features: ${seconds.toFixed(1)} s, held-out R² ${r2}`, phases);

@@ -15,7 +15,7 @@ async function raceMethod(name: string, scale: number, repeats: number): Promise
   let agreement = '';
   // The two take turns, so that a change in the machine's load falls on both.
   for (let repeat = 0; repeat < repeats; repeat++) {
-    const run = timed([...RANKWISE, ...prepared.rankwise, ...(race.launchFlags ?? ['-n', '2']), '--json']);
+    const run = timed([RANKWISE, ...prepared.rankwise, ...(race.launchFlags ?? ['-n', '2']), '--json']);
     const peer = timed(prepared.peer);
     agreement = await prepared.compare(JSON.parse(run.stdout), peer);
     ours.push(run.seconds);

@@ -1,37 +1,37 @@
 // node --import tsx bench/second-rank.ts [NAME...]
-// How much sooner two ranks read and fit than one, on a method's race and on ten times the rows. Waiting counts, and
-// start-up does not. The ceiling is what two cores give with nothing shared: two whole fits of one rank, side by side.
+// How much sooner two ranks finish than one, as whole processes, on a race's data and on ten times the rows. The
+// ceiling is what two cores give with nothing shared: two whole fits of one rank, side by side.
 import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
-import { allowedCpus } from '../launcher/hosts/cores.ts';
-import { measureFit, secondsWorking } from './fit-figures.ts';
-import { markdownRow, markdownTable } from './outcome.ts';
+import { measureFit } from './fit-figures.ts';
+import { formatTiming, markdownRow, markdownTable } from './outcome.ts';
 import { methodsAsked, prepareRace, prepareTenfold } from './prepare.ts';
-import { median, RANKWISE } from './timed.ts';
+import { BENCH_ENVIRONMENT, median, RANKWISE } from './timed.ts';
+
+const REPEATS = { race: 7, tenfold: 3 };
 
 async function sideBySide(args: readonly string[]): Promise<number> {
-  const fitOn = async (cpu: number): Promise<number> => {
-    const words = ['-c', `${cpu}`, ...RANKWISE, ...args, '-n', '1', '--json'];
-    return secondsWorking(JSON.parse((await promisify(execFile)('taskset', words, { maxBuffer: 2 ** 30 })).stdout));
-  };
-  return Math.max(...(await Promise.all(allowedCpus().slice(0, 2).map(fitOn))));
+  const start = performance.now();
+  const options = { env: BENCH_ENVIRONMENT, maxBuffer: 2 ** 30 };
+  await Promise.all([0, 1].map(() => promisify(execFile)(RANKWISE, [...args, '-n', '1', '--json'], options)));
+  return (performance.now() - start) / 1000;
 }
 
-/** Each rank is bound to a core. Otherwise a lone rank's compiler and garbage collector would have the second. */
-function onRanks(args: readonly string[], ranks: number): number {
-  return secondsWorking(measureFit([...args, '--bind-to', 'core'], ranks));
+/** The median seconds on one rank and on two, which take turns. */
+function onOneAndTwo(args: readonly string[], repeats: number): [one: number, two: number] {
+  const runs = Array.from({ length: repeats }, () => [1, 2].map((ranks) => measureFit(args, ranks).wall));
+  return [median(runs.map(([one]) => one)), median(runs.map(([, two]) => two))];
 }
 
-console.log(markdownTable(['Method', 'The race', '10× the rows', 'Its ceiling'], []));
-for (const method of methodsAsked()) {
-  const race = (await prepareRace(method, 1)).prepared.rankwise;
-  const large = await prepareTenfold(method);
-  const gains: number[][] = [[], [], []];
-  for (let repeat = 0; repeat < 3; repeat++) {
-    const alone = onRanks(large, 1);
-    gains[1].push(alone / onRanks(large, 2));
-    gains[2].push((2 * alone) / (await sideBySide(large)));
-    gains[0].push(onRanks(race, 1) / onRanks(race, 2));
-  }
-  console.log(markdownRow([method, ...gains.map((runs) => `${median(runs).toFixed(1)}×`)]));
+function times(ratio: number): string {
+  return `${ratio.toFixed(2)}×`;
+}
+
+console.log(markdownTable(['Race', 'Two ranks', 'Gain', 'At 10× the rows', 'Gain', 'Its ceiling', 'Growth'], []));
+for (const name of methodsAsked()) {
+  const [one, two] = onOneAndTwo((await prepareRace(name, 1)).prepared.rankwise, REPEATS.race);
+  const large = await prepareTenfold(name);
+  const [largeOne, largeTwo] = onOneAndTwo(large, REPEATS.tenfold);
+  const ratios = [largeOne / largeTwo, (2 * largeOne) / (await sideBySide(large)), largeTwo / two];
+  console.log(markdownRow([name, formatTiming(two), times(one / two), formatTiming(largeTwo), ...ratios.map(times)]));
 }

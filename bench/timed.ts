@@ -5,18 +5,21 @@ import type { Run } from '../test/cluster/rig/run.ts';
 import type { Printed } from './race.ts';
 
 /** The installed command is a link to this file. */
-export const RANKWISE: readonly string[] = [join(packageRoot, 'dist', 'cli.js')];
+export const RANKWISE: string = join(packageRoot, 'dist', 'cli.js');
+
+const { OPENBLAS_CORETYPE: _type, OPENBLAS_L2_SIZE: _size, ...unpinned } = process.env;
+/** Settings that pin OpenBLAS to an older processor are dropped, since they slow the peers. */
+export const BENCH_ENVIRONMENT: NodeJS.ProcessEnv = unpinned;
 
 export interface Timed extends Printed {
   seconds: number;
 }
 
-/** Runs a whole process. Settings that pin OpenBLAS to an older processor are dropped, since they slow the peers. */
+/** Runs a whole process. */
 export function timed([executable, ...args]: readonly string[], extra: Record<string, string> = {}): Timed {
-  const { OPENBLAS_CORETYPE: _type, OPENBLAS_L2_SIZE: _size, ...env } = process.env;
   const start = performance.now();
   const run = spawnSync(executable, args, {
-    env: { ...env, ...extra },
+    env: { ...BENCH_ENVIRONMENT, ...extra },
     encoding: 'utf8',
     maxBuffer: 2 ** 30,
     stdio: ['ignore', 'pipe', 'pipe'],
