@@ -30,7 +30,12 @@ export async function compareRows(comm: Communicator, collector: RowCollector): 
   const all = await comm.allgather({ findings, rows, labels: shared.map(labelsOf), missingCounts });
   const levels = columns.map(({ local }, column) => (local ? labelsOf(column) : []));
   for (const [index, column] of shared.entries()) {
-    levels[column] = sortLevels(new Set(all.flatMap(({ labels }) => labels[index])));
+    const own = collector.labels[column];
+    const others = new Set<string>();
+    for (const { labels } of all.toSpliced(comm.rank, 1)) {
+      for (const label of labels[index]) if (!own.has(label)) others.add(label);
+    }
+    levels[column] = sortLevels(labelsOf(column).concat([...others]));
   }
   return {
     collector,

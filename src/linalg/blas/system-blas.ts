@@ -71,11 +71,11 @@ export function systemBlasFor(operations: number): SystemBlas | undefined {
  * Runs `products`, which must not wait, as part of a series that is expected to take `operations` in all. The caller
  * works that out from its problem: a running total would have ranks, or a resumed job, round one product differently.
  */
-export function inSeries(operations: number, products: () => void): void {
+export function inSeries<T>(operations: number, products: () => T): T {
   const before = minOperations;
   if (operations >= MIN_IN_SERIES) minOperations = MIN_IN_EACH;
   try {
-    products();
+    return products();
   } finally {
     minOperations = before;
   }

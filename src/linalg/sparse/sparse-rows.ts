@@ -1,11 +1,6 @@
 import { RankwiseError } from '../../errors.ts';
 import { allocate, release } from '../memory/heap.ts';
-import { lazyKernel } from '../memory/kernel.ts';
-
-const kernel = lazyKernel<{ prefetch(start: number, bytes: number): number }>('linalg/prefetch');
-
-/** About as many as a core's own cache holds. */
-const MAX_PREFETCHED_ENTRIES = 2 ** 16;
+import { prefetch } from '../memory/prefetch.ts';
 
 /**
  * A block of a sparse matrix, in compressed rows (SciPy's CSR). Row i has the entries from `starts[i]` up
@@ -27,12 +22,9 @@ export function entryCount(block: SparseRows): number {
   return block.starts[block.rows];
 }
 
-/** Brings a block on the heap into cache, if it fits, ahead of a loop that does much with each entry. */
+/** For a block on the heap. */
 export function prefetchEntries(block: SparseRows): void {
-  const entries = entryCount(block);
-  if (entries > MAX_PREFETCHED_ENTRIES) return;
-  kernel().prefetch(block.indices.byteOffset, 4 * entries);
-  kernel().prefetch(block.values.byteOffset, 8 * entries);
+  prefetch([block.indices, block.values].map((array) => array.subarray(0, entryCount(block))));
 }
 
 /** A zeroed block on the kernels' heap, with room for `entries`. It lives until `releaseSparseRows`. */

@@ -1,6 +1,7 @@
 // The information matrix XᵀWX, and Newton's step from it. Rank 0 alone factorises and solves, so ranks with unlike
 // BLAS libraries cannot come to differ.
 import type { Communicator } from '../../../communicator.ts';
+import { inSeries } from '../../../linalg/blas/system-blas.ts';
 import { cholesky, choleskyInverse, choleskySolve } from '../../../linalg/dense/cholesky.ts';
 import { type Matrix, zeros } from '../../../linalg/dense/matrix.ts';
 import type { Workspace } from '../../../linalg/memory/heap.ts';
@@ -19,6 +20,9 @@ export interface Newton {
 const COLLAPSE = 1e-13;
 /** The share of its diagonal entry that is added to such a pivot, as in Levenberg and Marquardt's method. */
 const DAMPING = 1e-9;
+
+/** A fit's factorizations and inverses take about this many times p³ operations. */
+const CUBES_IN_A_FIT = 6;
 
 export function diagonalOf(matrix: Matrix): Float64Array {
   return Float64Array.from({ length: matrix.shape[0] }, (_, i) => matrix.get(i, i));
@@ -48,7 +52,10 @@ export class Information {
    * subtracted from, which sets the size of the rounding.
    */
   factorise(fill: (matrix: Matrix) => Float64Array | undefined): void {
-    if (this.comm.rank !== 0) return;
+    if (this.comm.rank === 0) this.inFit(() => this.factoriseOnRoot(fill));
+  }
+
+  private factoriseOnRoot(fill: (matrix: Matrix) => Float64Array | undefined): void {
     const { factor, aliased } = this;
     const diagonal = fill(factor) ?? diagonalOf(factor);
     const least = diagonal.map((entry, i) => (aliased.has(i) ? Number.POSITIVE_INFINITY : COLLAPSE * entry));
@@ -80,6 +87,11 @@ export class Information {
 
   /** On rank 0. */
   inverse(space: Workspace): Matrix {
-    return choleskyInverse(space, this.factor);
+    return this.inFit(() => choleskyInverse(space, this.factor));
+  }
+
+  /** The other ranks wait for this work, and a fit does it often enough to repay loading LAPACK. */
+  private inFit<T>(work: () => T): T {
+    return inSeries(CUBES_IN_A_FIT * this.factor.shape[0] ** 3, work);
   }
 }

@@ -7,6 +7,7 @@ import type { Communicator } from '../../../communicator.ts';
 import { BlockStore } from '../../../data/store/block-store.ts';
 import { listColumns } from '../../../linalg/columns/columns.ts';
 import type { Workspace } from '../../../linalg/memory/heap.ts';
+import { prefetch } from '../../../linalg/memory/prefetch.ts';
 import { effectKernels, LANES } from './kernel.ts';
 import type { LocalLevels } from './local-levels.ts';
 
@@ -140,7 +141,9 @@ export class Projection {
     const eachBlock = (kernel: (...args: number[]) => void): void => {
       for (let index = 0; list.length > 1 && index < this.weights.length; index++) {
         const [weight] = this.weights.at(index).arrays;
-        const factors = listColumns(list, this.levels.codes.at(index).arrays as Int32Array[]);
+        const codes = this.levels.codes.at(index).arrays as Int32Array[];
+        prefetch([weight, ...codes]);
+        const factors = listColumns(list, codes);
         kernel(v.byteOffset, factors, list.length, weight.byteOffset, weight.length);
       }
     };

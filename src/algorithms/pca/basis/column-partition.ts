@@ -117,10 +117,17 @@ export class ColumnPartition {
     space.release();
   }
 
+  /** That `work`, or more if a basis has grown longer than it assumes. */
+  workWith(vectors: number): number {
+    return Math.max(this.work, (4 * vectors ** 2 * this.columns) / this.comm.size);
+  }
+
   /** A·Bᵀ, over all columns. */
   async innerProducts(space: Workspace, a: Matrix, b: Matrix): Promise<Matrix> {
     const products = zeros(space, a.shape[0], b.shape[0]);
-    inSeries(this.work, () => (a === b ? gram(products, transposed(a)) : multiply(products, a, transposed(b))));
+    inSeries(this.workWith(b.shape[0]), () =>
+      a === b ? gram(products, transposed(a)) : multiply(products, a, transposed(b)),
+    );
     await this.comm.allreduceInto(products.data, 'sum');
     return products;
   }
@@ -128,7 +135,7 @@ export class ColumnPartition {
   /** Takes from `vectors` their parts along an orthonormal basis, and gives those parts' coefficients. */
   async project(space: Workspace, vectors: Matrix, basis: Matrix): Promise<Matrix> {
     const coefficients = await this.innerProducts(space, vectors, basis);
-    inSeries(this.work, () => multiply(vectors, coefficients, basis, { alpha: -1, beta: 1 }));
+    inSeries(this.workWith(basis.shape[0]), () => multiply(vectors, coefficients, basis, { alpha: -1, beta: 1 }));
     return coefficients;
   }
 

@@ -169,7 +169,13 @@ class KrylovBasis {
     const t = cloneMatrix(space, block(this.t, 0, 0, this.size, this.size));
     mirrorLower(t);
     const { partition, components } = this.problem;
-    return agreedEigen(partition.comm, space, t, Math.min(this.size, components + this.width), partition.work);
+    return agreedEigen(
+      partition.comm,
+      space,
+      t,
+      Math.min(this.size, components + this.width),
+      partition.workWith(this.size),
+    );
   }
 
   errorOf({ values, vectors }: Eigenpairs): number {
