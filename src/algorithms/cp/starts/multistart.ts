@@ -9,7 +9,7 @@ import type { Checkpointer, FitControls } from '../../fit-controls.ts';
 import { MAX_BATCH, type Problem } from '../objective/problem.ts';
 import type { Solver } from '../solvers/solver.ts';
 import { cannotCatchUp, hasConverged, sizeOf } from '../solvers/stopping.ts';
-import { cheapestMerges, reseed } from './reseed.ts';
+import { cheapestMerges, type Merge, mergeSigned, reseed } from './reseed.ts';
 import {
   beginRuns,
   loadRun,
@@ -27,6 +27,8 @@ const SCREENING = 100;
 const MIN_GAIN_OF_RESEEDING = 3e-4;
 /** A merge is cheap if it costs less than this share of what a component accounts for on average. */
 const CHEAP_MERGE = 0.4;
+/** The most iterations between a merge of signed components and the drawing of a new one. */
+const SETTLING_STEPS = 50;
 /** With more entries than this in the factors, messages are long and sharing them gains little. */
 const MAX_BATCHED_ENTRIES = 2 ** 18;
 
@@ -195,9 +197,24 @@ export class Multistart {
     const isCheap = merge.cost < (CHEAP_MERGE * problem.lossScale) / problem.factors.components;
     if (failures >= (isCheap ? limits.cheap : limits.costly)) return false;
     const arrays = this.spares.pop() ?? newRunArrays(problem.factors);
-    await reseed(problem, best, arrays.best, merge, failures, deriveSeed(options.seed, options.starts + tried));
+    const seed = deriveSeed(options.seed, options.starts + tried);
+    if (problem.factors.signed) await this.reseedSigned(arrays, merge, seed);
+    else await reseed(problem, best, arrays.best, merge, failures, seed);
     this.batch = await beginRuns(problem, solver, start, [arrays]);
     return true;
+  }
+
+  /**
+   * A random component finds the largest residual by itself. That would be what the merge has just left, so the other
+   * components first settle without it. A checkpoint from meanwhile starts again at the merge.
+   */
+  private async reseedSigned(arrays: RunArrays, merge: Merge, seed: number): Promise<void> {
+    const { problem, solver, options } = this;
+    await mergeSigned(problem, (this.leader as Run).best, arrays.best, merge);
+    const [run] = await beginRuns(problem, solver, 0, [arrays]);
+    await this.advance([run], () => this.hasConverged(run, SCREENING * options.tolerance), SETTLING_STEPS);
+    Object.assign(arrays, { best: run.best, kept: run.kept });
+    randomise(problem, arrays.best, seed, merge.from);
   }
 
   /** Runs the batch to its end, takes the new leader from it if it has one, and returns its runs. */

@@ -127,10 +127,22 @@ function merge({ factors }: Problem, point: Factors, { from, into }: Merge, weig
   }
 }
 
+/** Sets `start` to a signed `point` after a merge, with zeros in the place that this frees. */
+export async function mergeSigned({ factors }: Problem, point: Factors, start: Factors, freed: Merge): Promise<void> {
+  const { from, into, along: { mode, times } = { mode: 0, times: 0 } } = freed;
+  factors.copy(start, point);
+  const values = factors.owned(start, mode);
+  for (let row = 0; row < values.length; row += factors.width) {
+    values[row + into] += times * values[row + from];
+    values[row + from] = 0;
+  }
+  await factors.normalise(start, true);
+}
+
 /**
- * Sets `start` to a normalised `point` after a merge, with a new component in the place that this frees. That is made
+ * Sets `start` to a normalised, non-negative `point` after a merge, with a new component in the place that this frees. That is made
  * from all the excess of the data over the model if `choice` is 0, and otherwise from the excess in one component's
- * cells, the worst fitted first. A signed one is drawn at random, and finds the largest residual by itself.
+ * cells, the worst fitted first.
  */
 export async function reseed(
   problem: Problem,
@@ -143,14 +155,6 @@ export async function reseed(
   const { factors, mttkrp: excess } = problem;
   const { width, components } = factors;
   factors.copy(start, point);
-  if (factors.signed) {
-    const { from, into, along: { mode, times } = { mode: 0, times: 0 } } = freed;
-    const values = factors.owned(start, mode);
-    for (let row = 0; row < values.length; row += width) values[row + into] += times * values[row + from];
-    await factors.normalise(start, true);
-    return randomise(problem, start, seed, from);
-  }
-
   const weights = (await factors.columnSums(point))[0].slice();
   merge(problem, start, freed, weights);
   randomise(problem, start, seed, freed.from);
