@@ -13,8 +13,9 @@ export interface Crossovers {
 const KIB = 1024;
 
 /**
- * Where the long-message algorithms overtake the short-message ones, from bench/crossovers.ts on two cores. The
- * long broadcast gains only where every rank has a core, which two cores cannot show, so its rows put the
+ * Where the long-message algorithms overtake the short-message ones, from bench/crossovers.ts on two cores. The long
+ * allreduce is the quicker from 128 KiB through shared memory, and no slower from 256 KiB by gRPC. The long
+ * broadcast gains only where every rank has a core, which two cores cannot show, so its rows put the
  * measured times of a step (0.1 ms) and of a byte (1.6 GB/s) into the two algorithms' costs.
  */
 export const CROSSOVERS: Crossovers = {
@@ -22,10 +23,7 @@ export const CROSSOVERS: Crossovers = {
     { ranks: 4, bytes: 1280 * KIB },
     { ranks: 8, bytes: 768 * KIB },
   ],
-  allreduce: [
-    { ranks: 2, bytes: 1024 * KIB },
-    { ranks: 4, bytes: 512 * KIB },
-  ],
+  allreduce: [{ ranks: 2, bytes: 256 * KIB }],
 };
 
 export function isLong(rows: readonly Crossover[], ranks: number, bytes: number): boolean {
