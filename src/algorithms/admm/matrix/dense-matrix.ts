@@ -2,9 +2,10 @@
 import type { Communicator } from '../../../communicator.ts';
 import { BlockStore, type MemoryBudget } from '../../../data/store/block-store.ts';
 import { SparseStore } from '../../../data/store/sparse-store.ts';
-import { inSeries } from '../../../linalg/blas/system-blas.ts';
-import { matrixOf, mirrorLower, transposed } from '../../../linalg/dense/matrix.ts';
-import { gramLower } from '../../../linalg/dense/products.ts';
+import { inSeries, systemBlasFor } from '../../../linalg/blas/system-blas.ts';
+import { addMultiple } from '../../../linalg/columns/columns.ts';
+import { block, matrixOf, mirrorLower, rowOf, transposed, zeros } from '../../../linalg/dense/matrix.ts';
+import { gramLower, multiply as multiplyMatrices } from '../../../linalg/dense/products.ts';
 import { withScratch } from '../../../linalg/dense/vectors.ts';
 import type { Workspace } from '../../../linalg/memory/heap.ts';
 import { lazyKernel } from '../../../linalg/memory/kernel.ts';
@@ -18,6 +19,9 @@ const kernel = lazyKernel<Record<Step, (...args: number[]) => void>>('admm/dense
 const MIN_BLOCKED_GRAM = 48;
 /** The new rows of a Gram matrix that are made at once, so that their columns stay in cache. */
 const GRAM_ROWS = 16;
+const MIN_VECTORS_FOR_BLAS = 4;
+/** A path multiplies all the columns by its slopes at least once for each of its penalties. */
+const TYPICAL_SCREENINGS = 50;
 
 export interface DenseBlock {
   rows: number;
@@ -85,6 +89,8 @@ export class DenseMatrix implements WholeMatrix {
   }
 
   pass({ weights = [], scores = [], visit, inputs = [], sums = [], transform = 'plain' }: Pass): void {
+    const isPlainTransposed = weights.length === 0 && !visit && transform === 'plain';
+    if (isPlainTransposed && this.addByBlas(inputs, sums)) return;
     const { multiply, multiplyTransposed } = kernel();
     const code = TRANSFORMS.indexOf(transform);
     withScratch((space) => {
@@ -97,6 +103,28 @@ export class DenseMatrix implements WholeMatrix {
         if (code > 0 && scratch.length < 4 * (rows + 2)) scratch = space.allocate(Float64Array, 4 * (rows + 2));
         multiplyTransposed(columns, this.columns, rows, u, g, inputs.length, firstRow, code, scratch.byteOffset);
       });
+    });
+  }
+
+  /** Xᵀ·inputs for all of the source's columns. It gives false, having done nothing, unless a system BLAS is quicker. */
+  private addByBlas(inputs: Float64Array[], sums: Float64Array[]): boolean {
+    const { rows, columns, list } = this;
+    const operations = 2 * inputs.length * rows * columns;
+    if (inputs.length < MIN_VECTORS_FOR_BLAS || !list.every((column, j) => column === j)) return false;
+    return inSeries(TYPICAL_SCREENINGS * operations, () => {
+      if (!systemBlasFor(operations)) return false;
+      withScratch((space) => {
+        const [vectors, products] = [rows, columns].map((length) => zeros(space, inputs.length, length));
+        for (const [v, input] of inputs.entries()) rowOf(vectors, v).set(input);
+        let firstRow = 0;
+        for (const { rows: height, cells } of this.source.blocks()) {
+          const left = block(vectors, 0, firstRow, inputs.length, height);
+          multiplyMatrices(products, left, transposed(matrixOf(cells, columns, height)), { beta: 1 });
+          firstRow += height;
+        }
+        for (const [v, sum] of sums.entries()) addMultiple(sum, 1, rowOf(products, v));
+      });
+      return true;
     });
   }
 
@@ -168,7 +196,7 @@ export class DenseMatrix implements WholeMatrix {
     const all = (await comm.allgather(own)).flat();
     const store = new BlockStore<number>(budget);
     for (const { rows, cells } of all) store.append([cells], rows);
-    const rows = all.reduce((sum, block) => sum + block.rows, 0);
+    const rows = all.reduce((sum, each) => sum + each.rows, 0);
     return denseMatrixOf(store, rows, this.columns);
   }
 

@@ -3,17 +3,11 @@
 // gradient for all columns, is shared: each rank gets every solve's slopes, and multiplies its own columns by them.
 import type { Communicator } from '../../../communicator.ts';
 import { BlockStore, type MemoryBudget } from '../../../data/store/block-store.ts';
-import { inSeries, systemBlasFor } from '../../../linalg/blas/system-blas.ts';
-import { block, matrixOf, transposed } from '../../../linalg/dense/matrix.ts';
-import { multiply } from '../../../linalg/dense/products.ts';
 import { allocate, release } from '../../../linalg/memory/heap.ts';
 import { blocksOf, type DenseBlock, DenseMatrix, type DenseSource } from '../matrix/dense-matrix.ts';
-import { INTERCEPT, partsOf, range, type Transform } from '../matrix/fit-matrix.ts';
+import { INTERCEPT, partsOf, range } from '../matrix/fit-matrix.ts';
 import type { RowData } from '../problem/data.ts';
 import { allgatherRows, type Partition, type Selection } from './partition.ts';
-
-const MIN_VECTORS_FOR_BLAS = 4;
-const TYPICAL_SCREENINGS = 50;
 
 /** Whole columns in one block, with room for more. The intercept is not stored. */
 class FetchedColumns implements DenseSource {
@@ -96,30 +90,6 @@ export async function byColumns(
     return copy;
   }
 
-  /** `sums` += the products of this rank's columns with `count` vectors. A system BLAS is quicker for several at once. */
-  function multiplyLocal(
-    vectors: Float64Array,
-    sums: Float64Array,
-    count: number,
-    transform: Transform = 'plain',
-  ): void {
-    const width = local.columns;
-    const operations = 2 * count * height * width;
-    // A path screens all the columns at least once for each of its penalties.
-    inSeries(TYPICAL_SCREENINGS * operations, () => {
-      if (transform !== 'plain' || count < MIN_VECTORS_FOR_BLAS || !systemBlasFor(operations)) {
-        local.pass({ inputs: partsOf(vectors, count), sums: partsOf(sums, count), transform });
-        return;
-      }
-      let firstRow = 0;
-      for (const { rows, cells } of blocks()) {
-        const left = block(matrixOf(vectors, count, height), 0, firstRow, count, rows);
-        multiply(matrixOf(sums, count, width), left, transposed(matrixOf(cells, width, rows)), { beta: 1 });
-        firstRow += rows;
-      }
-    });
-  }
-
   async function select(selections: Selection[]): Promise<DenseMatrix[]> {
     const wanted = selections.map(({ columns, kept }) => columns.subarray(Math.max(kept, 1)));
     const requests = await comm.allgather(Int32Array.from(wanted.flatMap((columns) => [...columns])));
@@ -154,7 +124,7 @@ export async function byColumns(
         done += counts[rank];
         return sums.subarray(start, done * local.columns);
       });
-      if (total > 0) multiplyLocal(vectors, sums, total, transform);
+      if (total > 0) local.pass({ inputs: partsOf(vectors, total), sums: partsOf(sums, total), transform });
       const received = await comm.alltoall(outputs);
       return inputs.map((_, v) => {
         const whole = space.allocate(Float64Array, matrix.columns);
@@ -166,6 +136,7 @@ export async function byColumns(
     any: async (says) => (await comm.allreduce(Number(says), 'max')) > 0,
     release() {
       for (const store of stores) store.release();
+      return alone.free();
     },
   };
 }

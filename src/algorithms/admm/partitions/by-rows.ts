@@ -18,7 +18,7 @@ export function byRows(comm: Communicator, matrix: WholeMatrix, rows: RowData): 
         return matrix.select(columns);
       }),
     any: async (says) => says,
-    release() {},
+    async release() {},
   };
 }
 
@@ -31,5 +31,11 @@ export async function replicated(
 ): Promise<Partition> {
   const [alone, allRows] = [await comm.split(comm.rank), await allgatherRows(comm, rows)];
   const whole = await matrix.allgather(comm, budget);
-  return { ...byRows(alone, whole, allRows), release: () => whole.release() };
+  return {
+    ...byRows(alone, whole, allRows),
+    release() {
+      whole.release();
+      return alone.free();
+    },
+  };
 }

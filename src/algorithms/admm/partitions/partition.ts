@@ -23,7 +23,7 @@ export interface Partition {
   select(selections: Selection[]): Promise<FitMatrix[]>;
   /** Whether any rank that must make these calls together with this one says so. */
   any(says: boolean): Promise<boolean>;
-  release(): void;
+  release(): Promise<void>;
 }
 
 /** Collective: the rows of all ranks. */

@@ -166,6 +166,6 @@ export async function solvePaths(
     }
     return saved.solutions as Solution[][];
   } finally {
-    partition.release();
+    await partition.release();
   }
 }
