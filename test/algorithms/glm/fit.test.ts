@@ -207,7 +207,8 @@ test.serial('a start from a sample saves passes, and survives rows that the samp
   y[7] = 1;
   const rare = await fitAndScore(3, { x, y, g }, { ...model, features: ['x', 'g'] });
   t.like(rare.result, { converged: true, warnings: [] });
-  t.true(rare.score < 1e-4);
+  // The tolerance of 1e-8 allows a score of that times √(deviance × information), which is over 1e-3 here.
+  t.true(rare.score < 1e-3);
 
   const outlier = await fitAndScore(1, { x: x.with(5, 400).with(300_000, 400), y }, model, { family: 'poisson' });
   t.true(outlier.result.converged && outlier.score < 1e-3);

@@ -45,9 +45,9 @@ for (const [how, release] of [
         for (let round = 0; round < 3; round++) await sleep(10).then(() => gc());
         return process.memoryUsage().heapUsed;
       };
-      const before = await heapAfter(1000);
-      const growth = (await heapAfter(3000)) - before;
-      if (comm.rank === 0) console.log(growth / 3000);`;
+      const [first, second, third] = [await heapAfter(1000), await heapAfter(2000), await heapAfter(2000)];
+      // A leak would show in both stretches, and the loading of gRPC shows in one at most.
+      if (comm.rank === 0) console.log(Math.min(second - first, third - second) / 2000);`;
     t.true(Number.parseFloat((await runBody(t, 2, body)).stdout) < 400);
   });
 }
