@@ -61,8 +61,9 @@ maximise <- function(X, y, w, offset, family, beta = NULL) {
     is_moving <- max(abs(X %*% step) / (1 + abs(X %*% beta))) > 1e-3
     if (gain < (if (is_moving) 1e-14 else 1e-21) * (here$deviance + 1e-3 * unit)) break
     # Rows that are far on the wrong side have no weight, and make the step absurd. Damping restores it.
-    if (!isTRUE(at(beta + step / 1024)$deviance <= here$deviance * (1 + 1e-11))) {
-      damped <- here$weight + 1e-3 * abs(here$score)
+    for (least in c(0, 1e-20, 1e-14, 1e-8)) {
+      if (isTRUE(at(beta + step / 1024)$deviance <= here$deviance * (1 + 1e-11))) break
+      damped <- here$weight + 1e-3 * abs(here$score) + least * max(here$weight)
       step <- qr.coef(qr(X * sqrt(damped), tol = 1e-300), ifelse(damped > 0, here$score / sqrt(damped), 0))
     }
     for (halving in 0:100) {
