@@ -87,7 +87,7 @@ export async function summarise(
   clearUndetermined(problem, best, check.curvature);
   const weights = await arrangeComponents(problem, best);
   const measures = await measure(problem, best);
-  const warnings = await warningsOf(problem, refinement, options);
+  const warnings = await warningsOf(problem, refinement, weights, options);
   const scores = supervision && (await scoreSupervision(problem, best, supervision));
   const selection = stability && { cv, stability: await stability(best) };
   problem.factors.divide(best, 0, Float64Array.from(weights));

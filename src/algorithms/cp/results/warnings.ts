@@ -7,6 +7,8 @@ import { cosinesOf } from './measures.ts';
 
 /** Two signed components whose congruence is below this mostly cancel each other. */
 const DEGENERATE = -0.85;
+/** Three or more can cancel with no such pair. The weights' squares then add up to many times the model's. */
+const MAX_CANCELLATION = 25;
 
 function convergenceWarning({ run, check }: Refinement, { maxIterations }: FullOptions): string {
   const residual = `its optimality is ${check.optimality.toPrecision(2)}`;
@@ -16,18 +18,27 @@ function convergenceWarning({ run, check }: Refinement, { maxIterations }: FullO
   return `the fit did not converge: ${residual}, and no step lowers the objective; try weaker regularisers or fewer components`;
 }
 
-async function degeneracyWarning(problem: Problem, point: Factors): Promise<string | undefined> {
+async function degeneracyWarning(problem: Problem, point: Factors, weights: number[]): Promise<string | undefined> {
   const modes = await cosinesOf(problem, point, 0);
-  for (let r = 0, pair = 0; r < problem.factors.components; r++) {
+  const squares = weights.reduce((sum, weight) => sum + weight * weight, 0);
+  let [least, modelSquares] = [0, squares];
+  for (let r = 0, pair = 0; r < weights.length; r++) {
     for (let p = 0; p < r; p++, pair++) {
-      if (modes.reduce((product, cosines) => product * cosines[pair], 1) >= DEGENERATE) continue;
-      return `some components mostly cancel each other, so their weights mean little; try fewer, or ${option('l2')}`;
+      const congruence = modes.reduce((product, cosines) => product * cosines[pair], 1);
+      least = Math.min(least, congruence);
+      modelSquares += 2 * weights[r] * weights[p] * congruence;
     }
   }
-  return undefined;
+  if (least >= DEGENERATE && squares <= MAX_CANCELLATION * modelSquares) return undefined;
+  return `some components mostly cancel each other, so their weights mean little; try fewer, or ${option('l2')}`;
 }
 
-export async function warningsOf(problem: Problem, refinement: Refinement, options: FullOptions): Promise<string[]> {
+export async function warningsOf(
+  problem: Problem,
+  refinement: Refinement,
+  weights: number[],
+  options: FullOptions,
+): Promise<string[]> {
   const { comm, layout, signed, components, shape } = problem.factors;
   const { negatives, nonzeros } = problem.tensor.totals;
   const warnings = [
@@ -38,7 +49,7 @@ export async function warningsOf(problem: Problem, refinement: Refinement, optio
     !signed &&
       negatives > nonzeros / 3 &&
       `${negatives} of the ${nonzeros} values are negative, which non-negative factors cannot follow; see ${option('signed')}`,
-    signed && shape.length > 2 && (await degeneracyWarning(problem, refinement.run.best)),
+    signed && shape.length > 2 && (await degeneracyWarning(problem, refinement.run.best, weights)),
     components === options.maxComponents &&
       components > options.components &&
       `the most components that were tried, ${components}, did best; try a range that goes higher`,

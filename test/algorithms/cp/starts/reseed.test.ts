@@ -1,4 +1,7 @@
+import { join } from 'node:path';
 import test from 'ava';
+import { fitCp } from '../../../../src/algorithms/cp/fit.ts';
+import { readTns } from '../../../../src/data/tensor/read-tensor.ts';
 import { runInProcess } from '../../../../src/runtime/in-process.ts';
 import subject from '../../../differential/cp.ts';
 import { folderWith } from '../../../runtime/script.ts';
@@ -33,3 +36,16 @@ for (const [seed, what] of [
     }
   });
 }
+
+test('a fit whose weights dwarf its model is warned of, though no two components cancel', async (t) => {
+  const problem = subject.generate(410);
+  const folder = folderWith(t, problem.files);
+  const squares = (values) => values.reduce((sum, value) => sum + (value ?? 0) ** 2, 0);
+  // One start with no reseeding, so that it stays where it first sinks.
+  const options = { components: 6, loss: 'squared', signed: true, absent: 'missing', starts: 1, tolerance: 0 };
+  const [{ weights, warnings }] = await runInProcess(1, async (comm) =>
+    fitCp(comm, await readTns(comm, join(folder, 'tensor.tns'), { signed: true }), { ...options, maxIterations: 400 }),
+  );
+  t.true(squares(weights) > 50 * squares(problem.cells), `${weights}`);
+  t.regex(warnings.join(), /cancel each other/);
+});
