@@ -60,6 +60,12 @@ maximise <- function(X, y, w, offset, family, beta = NULL) {
     # Further along a direction of separation, the steps would be rounding.
     is_moving <- max(abs(X %*% step) / (1 + abs(X %*% beta))) > 1e-3
     if (gain < (if (is_moving) 1e-14 else 1e-21) * (here$deviance + 1e-3 * unit)) break
+    # With nearly dependent columns, the deviance's rounding can hide what a small step gains.
+    if (!is_moving && iteration > 100 && gain < 1e-9 * here$deviance) {
+      beta <- beta + step / 2
+      here <- at(beta)
+      next
+    }
     # Rows that are far on the wrong side have no weight, and make the step absurd. Damping restores it.
     for (least in c(0, 1e-20, 1e-14, 1e-8)) {
       if (isTRUE(at(beta + step / 1024)$deviance <= here$deviance * (1 + 1e-11))) break
