@@ -5,6 +5,7 @@ import { readTns } from '../../../../src/data/tensor/read-tensor.ts';
 import { runInProcess } from '../../../../src/runtime/in-process.ts';
 import subject from '../../../differential/cp.ts';
 import { folderWith } from '../../../runtime/script.ts';
+import { recorder } from '../tensors.ts';
 
 /** The loss of the planted model. For an outlier, its lightest component gives way to one that fits that cell alone. */
 function attainableLoss({ shape, planted, cells, traits }) {
@@ -48,4 +49,20 @@ test('a fit whose weights dwarf its model is warned of, though no two components
   );
   t.true(squares(weights) > 50 * squares(problem.cells), `${weights}`);
   t.regex(warnings.join(), /cancel each other/);
+});
+
+test('a signed fit resumes from a checkpoint that was taken while its components settled', async (t) => {
+  const folder = folderWith(t, subject.generate(420).files);
+  const fitWith = (checkpointOf) =>
+    runInProcess(1, async (comm) => {
+      const tensor = await readTns(comm, join(folder, 'tensor.tns'), { signed: true });
+      return fitCp(comm, tensor, { components: 6, loss: 'squared', signed: true, checkpoint: checkpointOf(comm) });
+    });
+  const states = [];
+  const [whole] = await fitWith((comm) => recorder(comm, states, 5));
+  const settling = states.find(({ search: { heat, reseedings } }) => heat.length === 0 && reseedings.tried > 0);
+  t.false(settling.search.reseedings.isOver);
+  const [resumed] = await fitWith(() => ({ restore: async () => structuredClone(settling), offer: async () => {} }));
+  t.true(resumed.converged);
+  t.true(Math.abs(resumed.objective / whole.objective - 1) < 1e-4, `${resumed.objective}, ${whole.objective}`);
 });
