@@ -1,8 +1,10 @@
 // A copy in memory of some of a design's rows, chosen by the seed and by their numbers in the input.
+
 import type { Communicator } from '../../communicator.ts';
 import { ReusedSpace } from '../../data/store/reused-space.ts';
 import { type Design, type DesignBlock, rowNumber } from '../../features/design.ts';
 import { matrixLayout } from '../../features/matrix.ts';
+import { countBelow } from '../../linalg/binary-search.ts';
 import { pickCells } from '../../linalg/columns/column-passes.ts';
 import { Workspace } from '../../linalg/memory/heap.ts';
 import { uniformAt } from '../../linalg/random.ts';
@@ -77,16 +79,8 @@ export function sampleRows(comm: Communicator, design: Design, options: SampleOp
 }
 
 /** The first of a block's rows whose number is `number` or more. */
-function firstRowFrom(block: DesignBlock, number: number): number {
-  const { rows, firstRow, rowOffsets } = block;
-  if (!rowOffsets) return Math.min(Math.max(number - firstRow, 0), rows);
-  let [low, high] = [0, rows];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (firstRow + rowOffsets[middle] < number) low = middle + 1;
-    else high = middle;
-  }
-  return low;
+function firstRowFrom({ rows, firstRow, rowOffsets }: DesignBlock, number: number): number {
+  return rowOffsets ? countBelow(rowOffsets, number - firstRow) : Math.min(Math.max(number - firstRow, 0), rows);
 }
 
 /** A stratified sample: the input's runs are cut into strata of 1 / `share`, and one run is drawn from each. */

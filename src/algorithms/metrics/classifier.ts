@@ -1,6 +1,8 @@
 // How well scores tell two classes apart. Every figure is exact, and has the same bits on any number of ranks.
+
 import type { Communicator } from '../../communicator.ts';
 import { RankwiseError } from '../../errors.ts';
+import { countBelow } from '../../linalg/binary-search.ts';
 import { firstOutside } from '../../linalg/dense/vectors.ts';
 import { Workspace } from '../../linalg/memory/heap.ts';
 import { type ClassifierCurves, CurveTracer } from './curves.ts';
@@ -8,7 +10,6 @@ import { walkRanking } from './ranking.ts';
 import {
   addSums,
   bestF1,
-  countBelow,
   type ExactSums,
   type ScoredRows,
   type SortedScores,

@@ -1,17 +1,11 @@
 // Puts the scores of all ranks in one descending order by a sample sort, so that no rank holds them all.
 // The order is cut into segments, which go to the ranks in turn. So beside its own sorted scores,
 // a rank needs room for just one segment.
+
 import type { Communicator } from '../../communicator.ts';
+import { countBelow } from '../../linalg/binary-search.ts';
 import { Workspace } from '../../linalg/memory/heap.ts';
-import {
-  type ClassRows,
-  countBelow,
-  countRows,
-  mergeTallies,
-  type Ranking,
-  type SortedScores,
-  tally,
-} from './tallies.ts';
+import { type ClassRows, countRows, mergeTallies, type Ranking, type SortedScores, tally } from './tallies.ts';
 
 const ROWS_PER_SEGMENT = 2 ** 15;
 const SAMPLES_PER_SEGMENT = 32;

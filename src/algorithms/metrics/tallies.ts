@@ -75,17 +75,6 @@ export function sortScores(space: Workspace, rows: number, batches: Iterable<Sco
   return [byClass.subarray(0, positives).sort(), byClass.subarray(positives + room).sort()];
 }
 
-/** How many of some ascending scores are below `least`. */
-export function countBelow(scores: Float64Array, least: number): number {
-  let [low, high] = [0, scores.length];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (scores[middle] < least) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}
-
 export function tally(space: Workspace, sorted: SortedScores): Tallies {
   const [positives, negatives] = sorted.map(({ byteOffset, length }) => [byteOffset, length]);
   const most = kernel().countDistinct(...positives) + kernel().countDistinct(...negatives);

@@ -37,17 +37,6 @@ export function addressesOf(entries: Entries): number[] {
   return entries.map((array) => array.byteOffset);
 }
 
-/** How many of some ascending numbers are below `limit`. */
-export function countBelow(ascending: Int32Array, limit: number): number {
-  let [low, high] = [0, ascending.length];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (ascending[middle] < limit) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}
-
 /** Puts each row's entries in the order of their columns, and adds up those that share one. The block is on the heap. */
 export function tidyRows({ rows, columns, starts, indices, values }: SparseRows): void {
   withScratch((space) => {

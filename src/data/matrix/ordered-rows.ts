@@ -3,10 +3,11 @@
 // only those are left to the sort. If any rank meets an entry out of order, all give their rows back to be sorted.
 
 import type { Communicator } from '../../communicator.ts';
+import { countBelow } from '../../linalg/binary-search.ts';
 import { Workspace } from '../../linalg/memory/heap.ts';
 import type { MemoryBudget } from '../store/block-store.ts';
 import { SparseStore } from '../store/sparse-store.ts';
-import { countBelow, type Entries, MAX_BLOCK_ROWS, sliceEntries, sortingKernel, tidyRows } from './entries.ts';
+import { type Entries, MAX_BLOCK_ROWS, sliceEntries, sortingKernel, tidyRows } from './entries.ts';
 import type { EntryList } from './entry-list.ts';
 import { cutAt, planSegments, type Segments, sortIntoRows } from './sort-entries.ts';
 

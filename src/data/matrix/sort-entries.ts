@@ -3,6 +3,7 @@
 // sent to their owners; then each segment's pieces become one block of compressed rows.
 
 import type { Communicator } from '../../communicator.ts';
+import { countBelow } from '../../linalg/binary-search.ts';
 import { Workspace } from '../../linalg/memory/heap.ts';
 import type { SparseRows } from '../../linalg/sparse/sparse-rows.ts';
 import { BlockStore, type MemoryBudget } from '../store/block-store.ts';
@@ -10,7 +11,6 @@ import type { SparseStore } from '../store/sparse-store.ts';
 import {
   addressesOf,
   allocateEntries,
-  countBelow,
   type Entries,
   MAX_BLOCK_ROWS,
   sliceEntries,
