@@ -60,8 +60,9 @@ export class SparseMatrix implements WholeMatrix {
   }
 
   private lanesOf(space: Workspace, overColumns: Float64Array[], overRows: Float64Array[]): Lanes[] {
+    if (this.columns === 0) return [];
     const all: Lanes[] = [];
-    for (let first = 0; this.columns > 0 && first < overColumns.length; first += 4) {
+    for (let first = 0; first < overColumns.length; first += 4) {
       const columnVectors = overColumns.slice(first, first + 4);
       const rowVectors = overRows.slice(first, first + 4).map(({ byteOffset }) => byteOffset);
       const isAlone = columnVectors.length === 1;

@@ -113,18 +113,10 @@ export async function byColumns(
     async products(space, inputs, transform) {
       const joined = new Float64Array(inputs.length * height);
       for (const [v, input] of inputs.entries()) joined.set(input, v * height);
-      const all = await comm.allgather(joined);
-      const counts = all.map((part) => part.length / height);
-      const total = counts.reduce((sum, count) => sum + count);
-      const [vectors, sums] = [height, local.columns].map((length) => space.allocate(Float64Array, total * length));
-      let done = 0;
-      const outputs = all.map((part, rank) => {
-        vectors.set(part, done * height);
-        const start = done * local.columns;
-        done += counts[rank];
-        return sums.subarray(start, done * local.columns);
-      });
-      if (total > 0) local.pass({ inputs: partsOf(vectors, total), sums: partsOf(sums, total), transform });
+      const all = (await comm.allgather(joined)).map((part) => partsOf(space.copy(part), part.length / height));
+      const outputs = all.map((vectors) => space.allocate(Float64Array, vectors.length * local.columns));
+      const sums = outputs.flatMap((output, rank) => partsOf(output, all[rank].length));
+      if (sums.length > 0) local.pass({ inputs: all.flat(), sums, transform });
       const received = await comm.alltoall(outputs);
       return inputs.map((_, v) => {
         const whole = space.allocate(Float64Array, matrix.columns);
