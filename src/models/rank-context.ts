@@ -9,13 +9,6 @@ interface ContextOptions extends Pick<FitControls, 'onProgress'> {
   memory?: number;
 }
 
-/** Those of the whole job, since they share the host's memory whatever communicator a fit is on. */
-function ranksOnThisHost(): number {
-  const session = currentSession();
-  const hosts = session?.welcome.setup.hosts ?? [];
-  return hosts.filter((host) => host === hosts[session?.worldRank ?? 0]).length || 1;
-}
-
 /** The context of one fit or prediction. `seconds` adds up the time of each phase. */
 export function rankContext(
   comm: Communicator,
@@ -34,7 +27,7 @@ export function rankContext(
   return {
     comm,
     files: [files].flat(),
-    memory: memory ?? defaultMemory(ranksOnThisHost()),
+    memory: memory ?? defaultMemory(currentSession()?.ranksOnHost),
     onProgress,
     phase,
     seconds,

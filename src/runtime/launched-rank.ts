@@ -11,8 +11,7 @@ import { IdleWatch } from './idle-watch.ts';
 import { Rank } from './rank.ts';
 
 /** By default, half of a rank's share of the host's memory. Finding that takes time, so it is done on first use. */
-function unreceivedLimit({ hosts, maxUnreceivedBytes }: Setup, rank: number): MailboxLimit {
-  const ranksOnHost = hosts.filter((host) => host === hosts[rank]).length;
+function unreceivedLimit({ maxUnreceivedBytes }: Setup, ranksOnHost: number): MailboxLimit {
   return {
     get bytes(): number {
       return maxUnreceivedBytes || memoryLimit() / ranksOnHost / 2;
@@ -25,6 +24,8 @@ function unreceivedLimit({ hosts, maxUnreceivedBytes }: Setup, rank: number): Ma
 /** A rank that a launcher started: its side of the control protocol. */
 export class LaunchedRank {
   readonly rank: Rank;
+  /** Those of the whole job, which share the host's memory whatever communicator they work on. */
+  readonly ranksOnHost: number;
   private loading: Promise<unknown> | undefined;
   private readonly idleWatch: IdleWatch;
   private running = false;
@@ -37,22 +38,23 @@ export class LaunchedRank {
   private counted = { bytes: 0, messages: 0 };
 
   constructor(
-    readonly worldRank: number,
+    rank: number,
     readonly welcome: Welcome,
     socket: Socket,
     private readonly send: Send<FromRank>,
   ) {
     const { hosts, hostNames, secret, tlsKey, tlsCertificate, tracing, services, transport, portRange } = welcome.setup;
+    this.ranksOnHost = hosts.filter((host) => host === hosts[rank]).length;
     this.rank = new Rank({
-      rank: worldRank,
+      rank,
       hosts,
-      host: hostNames[hosts[worldRank]],
+      host: hostNames[hosts[rank]],
       taskQueues: {
         openQueue: (request) => this.call('openQueue', request),
         takeItems: (request) => this.call('takeItems', request),
       },
       keepsCheckpoints: services.includes('saveCheckpoint'),
-      maxUnreceived: unreceivedLimit(welcome.setup, worldRank),
+      maxUnreceived: unreceivedLimit(welcome.setup, this.ranksOnHost),
       tracing,
       hasOwnCore: welcome.hasOwnCore,
       firstTransport: transport,
