@@ -22,7 +22,7 @@ interface TensorProblem extends Problem {
   spacing: number;
 }
 
-function indicesOf(shape: number[], cell: number): number[] {
+export function indicesOf(shape: number[], cell: number): number[] {
   return shape.map((size, mode) => Math.floor(cell / shape.slice(mode + 1).reduce((a, b) => a * b, 1)) % size);
 }
 

@@ -140,9 +140,9 @@ export async function mergeSigned({ factors }: Problem, point: Factors, start: F
 }
 
 /**
- * Sets `start` to a normalised, non-negative `point` after a merge, with a new component in the place that this frees. That is made
- * from all the excess of the data over the model if `choice` is 0, and otherwise from the excess in one component's
- * cells, the worst fitted first.
+ * Sets `start` to a normalised, non-negative `point` after a merge, with a new component in the place that this frees.
+ * That is made from all the excess of the data over the model if `choice` is 0, and otherwise from the excess in one
+ * component's cells, the worst fitted first.
  */
 export async function reseed(
   problem: Problem,

@@ -3,7 +3,7 @@ import test from 'ava';
 import { fitCp } from '../../../../src/algorithms/cp/fit.ts';
 import { readTns } from '../../../../src/data/tensor/read-tensor.ts';
 import { runInProcess } from '../../../../src/runtime/in-process.ts';
-import subject from '../../../differential/cp.ts';
+import subject, { indicesOf } from '../../../differential/cp.ts';
 import { folderWith } from '../../../runtime/script.ts';
 import { recorder } from '../tensors.ts';
 
@@ -12,7 +12,7 @@ function attainableLoss({ shape, planted, cells, traits }) {
   const outliers = Number(traits.includes('outlier'));
   const kept = [...planted[0][0].keys()].slice(0, planted[0][0].length - outliers);
   const losses = cells.map((value, cell) => {
-    const rows = shape.map((size, mode) => Math.floor(cell / shape.slice(mode + 1).reduce((a, b) => a * b, 1)) % size);
+    const rows = indicesOf(shape, cell);
     const model = kept.reduce((sum, r) => sum + rows.reduce((product, i, mode) => product * planted[mode][i][r], 1), 0);
     return value === null ? 0 : (value - model) ** 2 / 2;
   });
